@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/date.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define SECONDS_PER_DAY 86400
+
+bool
+idl_date_make(unsigned int year, unsigned int month, unsigned int day, idl_date *date)
+{
+	static const unsigned int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+	bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+
+	if (year < 1 || year > 9999 || month < 1 || month > 12 || day < 1 ||
+		day > days[month - 1] + (month == 2 && leap))
+		return false;
+	*date = year * 10000 + month * 100 + day;
+	return true;
+}
+
+bool
+idl_date_parse(const char *text, idl_date *date)
+{
+	static const char shape[] = "0000-00-00";
+	unsigned int digits = 0;
+
+	if (strlen(text) != strlen(shape))
+		return false;
+	for (size_t i = 0; shape[i] != '\0'; i++) {
+		if (shape[i] == '0' && text[i] >= '0' && text[i] <= '9')
+			digits = digits * 10 + (unsigned int)(text[i] - '0');
+		else if (text[i] != shape[i])
+			return false;
+	}
+	return idl_date_make(digits / 10000, digits / 100 % 100, digits % 100, date);
+}
+
+const char *
+idl_date_format(idl_date date, char text[IDL_DATE_LEN])
+{
+	snprintf(text, IDL_DATE_LEN, "%04u-%02u-%02u", date / 10000 % 10000, date / 100 % 100, date % 100);
+	return text;
+}
+
+idl_date
+idl_date_of(time_t time)
+{
+	struct tm tm = {0};
+
+	gmtime_r(&time, &tm);
+	return (idl_date)((tm.tm_year + 1900) * 10000 + (tm.tm_mon + 1) * 100 + tm.tm_mday);
+}
+
+struct idl_period
+idl_period_of(idl_date date)
+{
+	struct tm tm = {
+		.tm_year = (int)(date / 10000) - 1900,
+		.tm_mon = (int)(date / 100 % 100) - 1,
+		.tm_mday = (int)(date % 100),
+	};
+	time_t first = date != 0 ? timegm(&tm) : time(NULL);
+
+	return (struct idl_period){first, date != 0 ? first + SECONDS_PER_DAY - 1 : first};
+}

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Calendar days, and the time at which a licence is judged. */
+
+#ifndef IDL_BASE_DATE_H
+#define IDL_BASE_DATE_H
+
+#include <stdbool.h>
+#include <time.h>
+
+#define IDL_DATE_LEN sizeof("YYYY-MM-DD")
+
+/* A day as the decimal number YYYYMMDD, so that days compare as numbers. */
+typedef unsigned int idl_date;
+
+/* One instant, or a whole day. What is valid at any time in it counts as valid. */
+struct idl_period {
+	time_t first, last;
+};
+
+bool idl_date_make(unsigned int year, unsigned int month, unsigned int day, idl_date *date);
+bool idl_date_parse(const char *text, idl_date *date);
+const char *idl_date_format(idl_date date, char text[IDL_DATE_LEN]);
+idl_date idl_date_of(time_t time);
+
+/* The whole of that day in UTC, or this instant for the date 0. */
+struct idl_period idl_period_of(idl_date date);
+
+#endif

@@ -1,0 +1,198 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/text.h"
+
+#include <iconv.h>
+#include <string.h>
+#include <strings.h>
+
+#include <openssl/crypto.h>
+
+#define REPLACEMENT 0xfffd
+
+bool
+idl_take_utf8(struct idl_span *in, uint32_t *character)
+{
+	static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
+	struct idl_span rest = *in;
+	uint32_t c, byte;
+	size_t more;
+
+	if (!idl_take_uint(&rest, 1, &c) || (c >= 0x80 && c < 0xc0) || c > 0xf4)
+		return false;
+	more = (size_t)(c >= 0xc0) + (c >= 0xe0) + (c >= 0xf0);
+	if (more > 0)
+		c &= 0x3fU >> more;
+	for (size_t i = 0; i < more; i++) {
+		if (!idl_take_uint(&rest, 1, &byte) || (byte & 0xc0) != 0x80)
+			return false;
+		c = c << 6 | (byte & 0x3f);
+	}
+	if (c < least[more] || c > 0x10ffff || (c >= 0xd800 && c < 0xe000))
+		return false;
+	*in = rest;
+	*character = c;
+	return true;
+}
+
+void
+idl_add_utf8(struct idl_buf *out, uint32_t character)
+{
+	static const uint32_t lead[] = {0, 0xc0, 0xe0, 0xf0};
+	size_t more = (size_t)(character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
+
+	idl_buf_add_uint(out, lead[more] | character >> 6 * more, 1);
+	while (more-- > 0)
+		idl_buf_add_uint(out, 0x80 | (character >> 6 * more & 0x3f), 1);
+}
+
+bool
+idl_is_control(uint32_t character)
+{
+	bool reorders =
+		(character >= 0x2028 && character <= 0x202e) || (character >= 0x2066 && character <= 0x2069);
+
+	return character < 0x20 || (character >= 0x7f && character < 0xa0) || reorders;
+}
+
+void
+idl_add_latin1(struct idl_buf *out, struct idl_span latin1)
+{
+	for (size_t i = 0; i < latin1.len; i++)
+		idl_add_utf8(out, latin1.data[i]);
+}
+
+bool
+idl_add_charset(struct idl_buf *out, const char *charset, struct idl_span text)
+{
+	iconv_t converter = iconv_open("UTF-8", charset);
+	size_t in_left = text.len, out_left = 4 * text.len;
+	struct idl_buf copy = {0};
+	char *from, *to;
+	bool ok = false;
+
+	if ((intptr_t)converter == -1)
+		return false;
+	out->failed |= idl_buf_set(&copy, text) != IDL_OK;
+	from = (char *)copy.data;
+	if ((to = (char *)idl_buf_extend(out, out_left)) != NULL) {
+		ok = iconv(converter, &from, &in_left, &to, &out_left) != (size_t)-1;
+		idl_buf_truncate(out, out->len - out_left);
+	}
+	idl_buf_free(&copy);
+	iconv_close(converter);
+	return ok;
+}
+
+void
+idl_add_printable(struct idl_buf *out, struct idl_span utf8)
+{
+	uint32_t c;
+
+	while (utf8.len > 0) {
+		if (!idl_take_utf8(&utf8, &c)) {
+			idl_skip(&utf8, 1);
+			c = REPLACEMENT;
+		}
+		idl_add_utf8(out, idl_is_control(c) ? REPLACEMENT : c);
+	}
+}
+
+/* Without a mark, UTF-16 shows by the zero half of its first two characters. */
+static const char *
+take_utf16_mark(struct idl_span *text)
+{
+	const uint8_t *b = text->data;
+
+	if (idl_take_prefix(text, IDL_BYTES(0xff, 0xfe)))
+		return "UTF-16LE";
+	if (idl_take_prefix(text, IDL_BYTES(0xfe, 0xff)))
+		return "UTF-16BE";
+	if (text->len >= 4 && b[0] != 0 && b[1] == 0 && b[2] != 0 && b[3] == 0)
+		return "UTF-16LE";
+	if (text->len >= 4 && b[0] == 0 && b[1] != 0 && b[2] == 0 && b[3] != 0)
+		return "UTF-16BE";
+	return NULL;
+}
+
+void
+idl_add_saved_text(struct idl_buf *out, struct idl_span saved)
+{
+	struct idl_span text = saved;
+	const char *charset = take_utf16_mark(&text);
+	size_t start = out->len;
+
+	if (charset != NULL && idl_add_charset(out, charset, text))
+		return;
+	idl_buf_truncate(out, start);
+	idl_take_prefix(&saved, IDL_BYTES(0xef, 0xbb, 0xbf));
+	idl_buf_add(out, saved);
+}
+
+void
+idl_add_hex(struct idl_buf *out, struct idl_span bytes)
+{
+	static const uint8_t digits[] = "0123456789ABCDEF";
+
+	for (size_t i = 0; i < bytes.len; i++)
+		idl_buf_add(out, IDL_BYTES(digits[bytes.data[i] >> 4], digits[bytes.data[i] & 0x0f]));
+}
+
+static bool
+is_space(uint8_t c)
+{
+	return c == ' ' || (c >= '\t' && c <= '\r');
+}
+
+bool
+idl_add_unhex(struct idl_buf *out, struct idl_span hex)
+{
+	int high = -1;
+
+	for (size_t i = 0; i < hex.len; i++) {
+		int digit = OPENSSL_hexchar2int(hex.data[i]);
+
+		if (is_space(hex.data[i]) || hex.data[i] == ':')
+			continue;
+		if (digit < 0)
+			return false;
+		if (high >= 0)
+			idl_buf_add_uint(out, (size_t)(high << 4 | digit), 1);
+		high = high < 0 ? digit : -1;
+	}
+	return high < 0;
+}
+
+struct idl_span
+idl_trim(struct idl_span text)
+{
+	while (text.len > 0 && is_space(text.data[0]))
+		idl_skip(&text, 1);
+	while (text.len > 0 && is_space(text.data[text.len - 1]))
+		text.len--;
+	return text;
+}
+
+bool
+idl_parse_number(const char *text, size_t most, size_t *number)
+{
+	size_t len = strlen(text), value = 0;
+
+	if (len == 0 || len > 9 || strspn(text, "0123456789") != len)
+		return false;
+	for (size_t i = 0; i < len; i++)
+		value = value * 10 + (size_t)(text[i] - '0');
+	if (value > most)
+		return false;
+	*number = value;
+	return true;
+}
+
+int
+idl_find_word(const char *const *words, const char *word)
+{
+	for (int i = 0; words[i] != NULL; i++)
+		if (strcasecmp(words[i], word) == 0)
+			return i;
+	return -1;
+}

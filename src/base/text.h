@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Conversions between UTF-8 and the other forms that text arrives in. All append to out. */
+
+#ifndef IDL_BASE_TEXT_H
+#define IDL_BASE_TEXT_H
+
+#include "base/buf.h"
+
+bool idl_take_utf8(struct idl_span *in, uint32_t *character);
+void idl_add_utf8(struct idl_buf *out, uint32_t character);
+bool idl_is_control(uint32_t character);
+
+void idl_add_latin1(struct idl_buf *out, struct idl_span latin1);
+/* From any character set that iconv knows. */
+bool idl_add_charset(struct idl_buf *out, const char *charset, struct idl_span text);
+/* UTF-8 with U+FFFD in the place of each control character and invalid byte. */
+void idl_add_printable(struct idl_buf *out, struct idl_span utf8);
+/* Text as an editor saved it: a byte-order mark is dropped, and UTF-16 becomes UTF-8. */
+void idl_add_saved_text(struct idl_buf *out, struct idl_span saved);
+
+void idl_add_hex(struct idl_buf *out, struct idl_span bytes);
+/* Spaces and colons may stand between the digits. */
+bool idl_add_unhex(struct idl_buf *out, struct idl_span hex);
+
+struct idl_span idl_trim(struct idl_span text);
+bool idl_parse_number(const char *text, size_t most, size_t *number);
+/* The index of a word, in any case, in a list that ends with NULL; or -1. */
+int idl_find_word(const char *const *words, const char *word);
+
+#endif

@@ -1,0 +1,193 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/tlv.h"
+
+#include "base/limits.h"
+
+#define MAX_HEADER 8
+
+enum header_state {
+	HEADER_COMPLETE,
+	HEADER_CUT,
+	HEADER_BAD,
+};
+
+struct header {
+	uint32_t tag;
+	uint32_t len;
+	bool indefinite;
+	size_t size; /* when cut: the least size that it can turn out to have */
+};
+
+static enum header_state
+read_header(struct idl_span in, struct header *header)
+{
+	uint32_t byte;
+	bool more, constructed;
+
+	*header = (struct header){.size = 2};
+	if (!idl_take_uint(&in, 1, &header->tag))
+		return HEADER_CUT;
+	constructed = (header->tag & 0x20) != 0;
+	for (more = (header->tag & 0x1f) == 0x1f; more; more = (byte & 0x80) != 0) {
+		if (++header->size > 4)
+			return HEADER_BAD;
+		if (!idl_take_uint(&in, 1, &byte))
+			return HEADER_CUT;
+		header->tag = header->tag << 8 | byte;
+	}
+	if (!idl_take_uint(&in, 1, &byte))
+		return HEADER_CUT;
+	if (byte < 0x80) {
+		header->len = byte;
+		return HEADER_COMPLETE;
+	}
+	header->indefinite = byte == 0x80;
+	if (byte > 0x84 || (header->indefinite && !constructed))
+		return HEADER_BAD;
+	header->size += byte - 0x80;
+	return idl_take_uint(&in, byte - 0x80, &header->len) ? HEADER_COMPLETE : HEADER_CUT;
+}
+
+int
+idl_tlv_measure(struct idl_span start, struct idl_extent *extent)
+{
+	size_t depth = 0;
+
+	*extent = (struct idl_extent){0};
+	do {
+		size_t limit = depth > 0 ? IDL_MAX_INDEFINITE_FILE : IDL_MAX_FILE;
+		struct idl_span rest = start;
+		struct header header;
+		enum header_state state =
+			read_header(idl_skip(&rest, extent->len) ? rest : IDL_EMPTY, &header);
+
+		if (state == HEADER_BAD)
+			return IDL_ERR_MALFORMED;
+		if (header.len > limit || (extent->len += header.size + header.len) > limit)
+			return IDL_ERR_LIMIT;
+		if (state == HEADER_CUT)
+			return IDL_OK;
+		if (header.indefinite && ++depth > IDL_MAX_DEPTH)
+			return IDL_ERR_LIMIT;
+		if (header.tag == 0 && header.len == 0 && depth > 0)
+			depth--;
+	} while (depth > 0);
+	extent->exact = true;
+	return IDL_OK;
+}
+
+bool
+idl_tlv_next(struct idl_span *in, struct idl_tlv *tlv)
+{
+	struct idl_span rest = *in;
+	struct idl_extent extent;
+	struct header header;
+
+	if (read_header(rest, &header) != HEADER_COMPLETE || !idl_skip(&rest, header.size))
+		return false;
+	tlv->tag = header.tag;
+	if (!header.indefinite)
+		return idl_take(&rest, header.len, &tlv->value) &&
+			idl_take(in, header.size + header.len, &tlv->whole);
+	return idl_tlv_measure(*in, &extent) == IDL_OK && extent.exact &&
+		idl_take(&rest, extent.len - header.size - 2, &tlv->value) &&
+		idl_take(in, extent.len, &tlv->whole);
+}
+
+bool
+idl_tlv_take(struct idl_span *in, uint32_t tag, struct idl_span *value)
+{
+	struct idl_span rest = *in;
+	struct idl_tlv tlv;
+
+	if (!idl_tlv_next(&rest, &tlv) || tlv.tag != tag)
+		return false;
+	*in = rest;
+	*value = tlv.value;
+	return true;
+}
+
+bool
+idl_tlv_take_int(struct idl_span *in, int *value)
+{
+	struct idl_span rest = *in, bytes;
+	uint32_t number;
+
+	if (!idl_tlv_take(&rest, IDL_TAG_INTEGER, &bytes) || bytes.len == 0 ||
+		!idl_take_uint(&bytes, bytes.len, &number) || number > INT32_MAX)
+		return false;
+	*in = rest;
+	*value = (int)number;
+	return true;
+}
+
+bool
+idl_tlv_find(struct idl_span in, uint32_t tag, struct idl_span *value)
+{
+	struct idl_tlv tlv;
+
+	while (idl_tlv_next(&in, &tlv)) {
+		if (tlv.tag == tag) {
+			*value = tlv.value;
+			return true;
+		}
+	}
+	return false;
+}
+
+static size_t
+width_of(size_t value)
+{
+	size_t width = 1;
+
+	while ((value >>= 8) != 0)
+		width++;
+	return width;
+}
+
+size_t
+idl_tlv_header_len(uint32_t tag, size_t len)
+{
+	return width_of(tag) + 1 + (len < 0x80 ? 0 : width_of(len));
+}
+
+static struct idl_span
+write_header(uint8_t header[MAX_HEADER], uint32_t tag, uint32_t len)
+{
+	size_t at = 0;
+
+	for (size_t i = width_of(tag); i > 0; i--)
+		header[at++] = (uint8_t)(tag >> 8 * (i - 1));
+	if (len >= 0x80)
+		header[at++] = (uint8_t)(0x80 | width_of(len));
+	for (size_t i = width_of(len); i > 0; i--)
+		header[at++] = (uint8_t)(len >> 8 * (i - 1));
+	return idl_span(header, at);
+}
+
+void
+idl_tlv_put(struct idl_buf *out, uint32_t tag, struct idl_span value)
+{
+	uint8_t header[MAX_HEADER];
+
+	idl_buf_add(out, write_header(header, tag, (uint32_t)value.len));
+	idl_buf_add(out, value);
+}
+
+void
+idl_tlv_put_int(struct idl_buf *out, uint32_t value)
+{
+	size_t start = out->len;
+
+	idl_buf_add_uint(out, value, width_of((size_t)value * 2));
+	idl_tlv_wrap(out, start, IDL_TAG_INTEGER);
+}
+
+void
+idl_tlv_wrap(struct idl_buf *out, size_t start, uint32_t tag)
+{
+	uint8_t header[MAX_HEADER];
+
+	idl_buf_splice(out, start, 0, write_header(header, tag, (uint32_t)(out->len - start)));
+}

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* BER-TLV as in ISO/IEC 7816-4: tags of up to three bytes, lengths of up to four. */
+
+#ifndef IDL_BASE_TLV_H
+#define IDL_BASE_TLV_H
+
+#include "base/buf.h"
+
+enum {
+	IDL_TAG_INTEGER = 0x02,
+	IDL_TAG_BIT_STRING = 0x03,
+	IDL_TAG_OCTET_STRING = 0x04,
+	IDL_TAG_OID = 0x06,
+	IDL_TAG_SEQUENCE = 0x30,
+	IDL_TAG_SET = 0x31,
+};
+
+struct idl_tlv {
+	uint32_t tag;
+	struct idl_span value;
+	struct idl_span whole;
+};
+
+/* Takes the next object; on failure in is untouched, so in->len tells the end from damage. */
+bool idl_tlv_next(struct idl_span *in, struct idl_tlv *tlv);
+/* Takes the next object only if it has this tag. */
+bool idl_tlv_take(struct idl_span *in, uint32_t tag, struct idl_span *value);
+/* Takes a non-negative INTEGER of up to 31 bits. */
+bool idl_tlv_take_int(struct idl_span *in, int *value);
+/* Finds the first object with this tag, without descending. */
+bool idl_tlv_find(struct idl_span in, uint32_t tag, struct idl_span *value);
+
+/* How long an object is, judged by its first bytes. */
+struct idl_extent {
+	size_t len;
+	bool exact; /* else len is the least that must be there before more can be said */
+};
+
+/* Fails on a malformed header, and on an object or a nesting past the limits. */
+int idl_tlv_measure(struct idl_span start, struct idl_extent *extent);
+
+size_t idl_tlv_header_len(uint32_t tag, size_t len);
+void idl_tlv_put(struct idl_buf *out, uint32_t tag, struct idl_span value);
+void idl_tlv_put_int(struct idl_buf *out, uint32_t value);
+/* Makes all that was appended since out->len was start the value of an object. */
+void idl_tlv_wrap(struct idl_buf *out, size_t start, uint32_t tag);
+
+#endif
