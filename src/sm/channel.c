@@ -1,0 +1,183 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "sm/channel.h"
+
+#include "base/limits.h"
+
+bool
+idl_is_fault(int error)
+{
+	return error == IDL_ERR_TRANSMIT || error == IDL_ERR_RESET || error == IDL_ERR_MAC ||
+		error == IDL_ERR_UNPROTECTED || error == IDL_ERR_AGAIN;
+}
+
+int
+idl_channel_secure(struct idl_channel *channel, enum idl_cipher cipher, struct idl_span secret)
+{
+	channel->keys_proven = false;
+	return idl_sm_start(&channel->sm, channel->crypto, cipher, secret);
+}
+
+void
+idl_channel_drop(struct idl_channel *channel)
+{
+	channel->keys_proven = false;
+	idl_sm_stop(&channel->sm);
+}
+
+static int
+broken(struct idl_channel *channel, int error)
+{
+	idl_channel_drop(channel);
+	if (error == IDL_ERR_UNPROTECTED)
+		return idl_fail(
+			channel->why, error, "%s, with status %04X", idl_strerror(error), channel->sw);
+	channel->sw = 0;
+	if (error == IDL_ERR_LIMIT)
+		return idl_fail(channel->why, error,
+			"the chip's answer exceeds the limit of %d GET RESPONSE rounds or %d bytes",
+			IDL_MAX_GET_RESPONSE, IDL_EXTENDED_LE);
+	return idl_fail(channel->why, error, "%s", idl_strerror(error));
+}
+
+int
+idl_channel_encode(struct idl_channel *channel, const struct idl_apdu *apdu, struct idl_buf *command)
+{
+	int r = idl_sm_active(&channel->sm) ? idl_sm_wrap_command(&channel->sm, apdu, command)
+					    : idl_apdu_encode(apdu, command);
+
+	return r == IDL_OK ? r : broken(channel, r);
+}
+
+static int
+transmit(const struct idl_channel *channel, const struct idl_buf *command, struct idl_answer *answer)
+{
+	idl_buf_free(&answer->data);
+	answer->sw = 0;
+	return channel->transport->transmit(channel->transport->reader, idl_buf_span(command), answer);
+}
+
+static int
+get_response(struct idl_channel *channel, bool protect, struct idl_answer *answer)
+{
+	struct idl_apdu apdu = {.ins = IDL_INS_GET_RESPONSE, .le = idl_sw_count(answer->sw, IDL_SW_MORE)};
+	struct idl_answer part = {0};
+	struct idl_buf command = {0};
+	int r = protect ? idl_sm_wrap_command(&channel->sm, &apdu, &command)
+			: idl_apdu_encode(&apdu, &command);
+
+	if (r == IDL_OK && (r = transmit(channel, &command, &part)) == IDL_OK) {
+		idl_buf_add_buf(&answer->data, &part.data);
+		answer->sw = part.sw;
+		r = idl_buf_status(&answer->data);
+	}
+	idl_buf_free(&command);
+	idl_buf_free(&part.data);
+	return r;
+}
+
+/*
+ * A chip splits an answer in one of two ways: it cuts up the protected answer, or it protects each
+ * piece. The first is fetched in the clear before the MAC is checked, the second under protection.
+ */
+int
+idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer)
+{
+	bool secure = idl_sm_active(&channel->sm);
+	struct idl_buf whole = {0};
+	int r = IDL_OK;
+
+	for (int rounds = 0; r == IDL_OK; rounds++) {
+		bool more = idl_sw_count(answer->sw, IDL_SW_MORE) > 0;
+		bool unwrap = secure && (!more || idl_sm_is_complete(idl_buf_span(&answer->data)));
+
+		channel->sw = answer->sw;
+		if (unwrap && (r = idl_sm_unwrap_answer(&channel->sm, answer)) != IDL_OK)
+			break;
+		if (unwrap || !secure) {
+			idl_buf_add_buf(&whole, &answer->data);
+			idl_buf_free(&answer->data);
+			if ((r = idl_buf_status(&whole)) != IDL_OK ||
+				idl_sw_count(answer->sw, IDL_SW_MORE) == 0)
+				break;
+		}
+		if (rounds == IDL_MAX_GET_RESPONSE || whole.len + answer->data.len > IDL_EXTENDED_LE)
+			r = IDL_ERR_LIMIT;
+		else
+			r = get_response(channel, unwrap, answer);
+	}
+	idl_buf_move(&answer->data, &whole);
+	if (r != IDL_OK) {
+		idl_buf_free(&answer->data);
+		return broken(channel, r);
+	}
+	channel->sw = answer->sw;
+	channel->keys_proven = secure;
+	return IDL_OK;
+}
+
+int
+idl_channel_exchange(struct idl_channel *channel, const struct idl_apdu *apdu, struct idl_answer *answer)
+{
+	struct idl_buf command = {0};
+	int r = idl_channel_encode(channel, apdu, &command);
+
+	if (r == IDL_OK) {
+		r = transmit(channel, &command, answer);
+		r = r == IDL_OK ? idl_channel_complete(channel, answer) : broken(channel, r);
+	}
+	idl_buf_free(&command);
+	return r;
+}
+
+bool
+idl_channel_is_long(const struct idl_channel *channel, size_t data_len)
+{
+	return data_len > idl_sm_capacity(&channel->sm, IDL_SHORT_DATA);
+}
+
+int
+idl_channel_call(
+	struct idl_channel *channel, const char *step, const struct idl_apdu *apdu, struct idl_buf *data)
+{
+	struct idl_answer answer = {.sw = IDL_SW_OK};
+	struct idl_apdu last = *apdu;
+	int r = IDL_OK;
+
+	while (r == IDL_OK && answer.sw == IDL_SW_OK && channel->chain &&
+		idl_channel_is_long(channel, last.data.len)) {
+		struct idl_apdu link = {
+			.cla = IDL_CLA_CHAIN, .ins = apdu->ins, .p1 = apdu->p1, .p2 = apdu->p2};
+
+		idl_take(&last.data, idl_sm_capacity(&channel->sm, IDL_SHORT_DATA), &link.data);
+		r = idl_channel_exchange(channel, &link, &answer);
+	}
+	if (r == IDL_OK && answer.sw == IDL_SW_OK)
+		r = idl_channel_exchange(channel, &last, &answer);
+	if (r == IDL_OK && idl_sw_count(answer.sw, IDL_SW_WRONG_LE) > 0) {
+		last.le = idl_sw_count(answer.sw, IDL_SW_WRONG_LE);
+		r = idl_channel_exchange(channel, &last, &answer);
+	}
+	if (r != IDL_OK)
+		idl_fail(channel->why, r, "%s: %s", step, idl_explain(channel->why, r));
+	else if (answer.sw != IDL_SW_OK)
+		r = idl_fail(channel->why, IDL_ERR_REFUSED, "%s: the chip refused with status %04X", step,
+			answer.sw);
+	else if (data != NULL)
+		idl_buf_move(data, &answer.data);
+	idl_buf_free(&answer.data);
+	return r;
+}
+
+int
+idl_channel_send(struct idl_channel *channel, const char *step, struct idl_apdu header,
+	struct idl_buf *content, struct idl_buf *data)
+{
+	int r = idl_buf_status(content);
+
+	header.data = idl_buf_span(content);
+	if (r == IDL_OK)
+		r = idl_channel_call(channel, step, &header, data);
+	idl_buf_free(content);
+	return r;
+}
