@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* DG1, the mandatory text and the categories, in the ISO and the EU encoding. */
+
+#ifndef IDL_LDS_DG1_H
+#define IDL_LDS_DG1_H
+
+#include "lds/fields.h"
+
+/* Numbered as ISO/IEC 18013-2 numbers them. */
+enum idl_dg1_element {
+	IDL_FAMILY_NAME = 1,
+	IDL_GIVEN_NAMES,
+	IDL_BIRTH_DATE,
+	IDL_ISSUE_DATE,
+	IDL_EXPIRY_DATE,
+	IDL_ISSUING_COUNTRY,
+	IDL_ISSUING_AUTHORITY,
+	IDL_LICENCE_NUMBER,
+};
+
+/* An element's bytes as stored, from the content of the group. */
+bool idl_dg1_element(struct idl_span content, unsigned int element, struct idl_span *value);
+
+void idl_decode_dg1(struct idl_values *values, json_object *licence, struct idl_span content, idl_date today);
+
+#endif

@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "lds/image.h"
+
+#include "base/limits.h"
+#include "base/tlv.h"
+#include "lds/tags.h"
+
+#define JP2_SIGNATURE 0, 0, 0, 12, 'j', 'P', ' ', ' ', 0x0d, 0x0a, 0x87, 0x0a
+#define JP2_BOX_HEADER 8
+#define J2K_START 0xff, 0x4f, 0xff, 0x51
+#define MAX_COMPONENTS 4
+
+#define FACE_INFORMATION_LEN 20
+#define FEATURE_POINT_LEN 8
+#define IMAGE_INFORMATION_LEN 12
+
+const char *
+idl_image_format_name(enum idl_image_format format)
+{
+	return format == IDL_IMAGE_UNKNOWN ? "unknown" : format == IDL_IMAGE_JPEG ? "JPEG" : "JPEG 2000";
+}
+
+static bool
+is_frame_marker(uint32_t marker)
+{
+	return marker >= 0xffc0 && marker <= 0xffcf && marker != 0xffc4 && marker != 0xffc8 &&
+		marker != 0xffcc;
+}
+
+static bool
+probe_jpeg(struct idl_span in, struct idl_image *image)
+{
+	struct idl_span segment;
+	uint32_t marker, len;
+
+	do {
+		while (idl_span_starts(in, IDL_BYTES(0xff, 0xff)))
+			idl_skip(&in, 1);
+		if (!idl_take_uint(&in, 2, &marker) || marker < 0xffc0 || !idl_take_uint(&in, 2, &len) ||
+			len < 2 || !idl_take(&in, len - 2, &segment))
+			return false;
+	} while (!is_frame_marker(marker));
+	return idl_skip(&segment, 1) && idl_take_uint(&segment, 2, &image->height) &&
+		idl_take_uint(&segment, 2, &image->width);
+}
+
+/* A decoder allocates by the SIZ segment, so that is what counts, not the file's own header. */
+static bool
+probe_code_stream(struct idl_span in, struct idl_image *image)
+{
+	uint32_t tile_width, tile_height, components;
+
+	return idl_take_prefix(&in, IDL_BYTES(J2K_START)) && idl_skip(&in, 4) &&
+		idl_take_uint(&in, 4, &image->width) && idl_take_uint(&in, 4, &image->height) &&
+		idl_skip(&in, 8) && idl_take_uint(&in, 4, &tile_width) &&
+		idl_take_uint(&in, 4, &tile_height) && idl_skip(&in, 8) &&
+		idl_take_uint(&in, 2, &components) && components <= MAX_COMPONENTS && tile_width > 0 &&
+		tile_height > 0 &&
+		((uint64_t)image->width / tile_width + 1) * (image->height / tile_height + 1) <=
+		IDL_MAX_IMAGE_TILES;
+}
+
+static bool
+probe_jp2(struct idl_span in, struct idl_image *image)
+{
+	uint32_t len;
+
+	while (idl_take_uint(&in, 4, &len)) {
+		if (idl_take_prefix(&in, idl_span_text("jp2c")))
+			return (len != 1 || idl_skip(&in, 8)) && probe_code_stream(in, image);
+		if (len < JP2_BOX_HEADER || !idl_skip(&in, len - 4))
+			break;
+	}
+	return false;
+}
+
+void
+idl_image_probe(struct idl_span bytes, struct idl_image *image)
+{
+	bool sound = false;
+
+	*image = (struct idl_image){.bytes = bytes};
+	if (idl_take_prefix(&bytes, IDL_BYTES(0xff, 0xd8))) {
+		image->format = IDL_IMAGE_JPEG;
+		sound = probe_jpeg(bytes, image);
+	} else if (idl_take_prefix(&bytes, IDL_BYTES(JP2_SIGNATURE))) {
+		image->format = IDL_IMAGE_JP2;
+		sound = probe_jp2(bytes, image);
+	} else if (idl_span_starts(bytes, IDL_BYTES(J2K_START))) {
+		image->format = IDL_IMAGE_J2K;
+		sound = probe_code_stream(bytes, image);
+	}
+	image->within_limits = sound && image->width > 0 && image->height > 0 &&
+		image->width <= IDL_MAX_IMAGE_SIDE && image->height <= IDL_MAX_IMAGE_SIDE;
+}
+
+bool
+idl_face_record_image(struct idl_span record, struct idl_span *image)
+{
+	uint32_t len, points;
+	size_t before;
+
+	if (!idl_take_prefix(&record, IDL_BYTES('F', 'A', 'C', 0, '0', '1', '0', 0)) ||
+		!idl_skip(&record, 6) || !idl_take_uint(&record, 4, &len) ||
+		!idl_take_uint(&record, 2, &points))
+		return false;
+	before = FACE_INFORMATION_LEN + (size_t)points * FEATURE_POINT_LEN + IMAGE_INFORMATION_LEN;
+	if (!idl_skip(&record, before - 6))
+		return false;
+	*image = len > before ? idl_span_first(record, len - before) : record;
+	return true;
+}
+
+bool
+idl_group_image(enum idl_file group, struct idl_span file, struct idl_image *image)
+{
+	struct idl_span in;
+	bool found;
+
+	if (!idl_file_content(group, file, &in))
+		return false;
+	if (group == IDL_DG4)
+		found = idl_tlv_find(in, IDL_TAG_PORTRAIT_TEMPLATE, &in) &&
+			idl_tlv_find(in, IDL_TAG_PORTRAIT, &in);
+	else if (group == IDL_DG5)
+		found = idl_tlv_find(in, IDL_TAG_SIGNATURE_IMAGE, &in);
+	else
+		found = idl_tlv_find(in, IDL_TAG_BIOMETRIC_GROUP, &in) &&
+			idl_tlv_find(in, IDL_TAG_BIOMETRIC_TEMPLATE, &in) &&
+			(idl_tlv_find(in, IDL_TAG_BIOMETRIC_DATA, &in) ||
+				idl_tlv_find(in, IDL_TAG_BIOMETRIC_DATA_ENCIPHERED, &in)) &&
+			idl_face_record_image(in, &in);
+	if (found)
+		idl_image_probe(in, image);
+	return found && in.len > 0;
+}

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What a user types to open a licence: an MRZ, a CAN or the input string itself. */
+
+#ifndef IDL_LDS_INPUT_H
+#define IDL_LDS_INPUT_H
+
+#include "base/buf.h"
+#include "crypto/cipher.h"
+
+#define IDL_COUNTRY_LEN 3
+
+struct idl_input {
+	struct idl_buf string;
+	bool can;
+	enum idl_cipher bap;               /* the BAP configuration that the string asks for */
+	char country[IDL_COUNTRY_LEN + 1]; /* empty unless an MRZ gave it */
+};
+
+/* The cause of IDL_ERR_INPUT may give away a character of the input: show it, but do not log it. */
+int idl_input_parse(struct idl_span typed, struct idl_input *input, struct idl_why *why);
+int idl_input_copy(struct idl_input *to, const struct idl_input *from);
+bool idl_input_equal(const struct idl_input *a, const struct idl_input *b);
+void idl_input_free(struct idl_input *input);
+
+uint8_t idl_check_digit(struct idl_span characters);
+
+#endif

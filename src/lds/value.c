@@ -1,0 +1,173 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "lds/value.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/text.h"
+
+static bool
+attach(struct idl_values *values, json_object *parent, const char *key, json_object *value)
+{
+	bool ok = parent != NULL &&
+		(key != NULL ? json_object_object_add(parent, key, value)
+			     : json_object_array_add(parent, value)) == 0;
+
+	values->failed |= !ok;
+	return ok;
+}
+
+json_object *
+idl_put(struct idl_values *values, json_object *parent, const char *key, json_object *value)
+{
+	if (value != NULL && attach(values, parent, key, value))
+		return value;
+	values->failed = true;
+	json_object_put(value);
+	return NULL;
+}
+
+json_object *
+idl_put_object(struct idl_values *values, json_object *parent, const char *key)
+{
+	return idl_put(values, parent, key, json_object_new_object());
+}
+
+json_object *
+idl_put_array(struct idl_values *values, json_object *parent, const char *key)
+{
+	return idl_put(values, parent, key, json_object_new_array());
+}
+
+void
+idl_put_null(struct idl_values *values, json_object *parent, const char *key)
+{
+	attach(values, parent, key, NULL);
+}
+
+void
+idl_put_bool(struct idl_values *values, json_object *parent, const char *key, bool value)
+{
+	idl_put(values, parent, key, json_object_new_boolean(value));
+}
+
+void
+idl_put_number(struct idl_values *values, json_object *parent, const char *key, size_t value)
+{
+	idl_put(values, parent, key, json_object_new_int64((int64_t)value));
+}
+
+void
+idl_put_buf(struct idl_values *values, json_object *parent, const char *key, struct idl_buf *utf8)
+{
+	values->failed |= utf8->failed;
+	idl_put(values, parent, key, json_object_new_string_len(idl_buf_text(utf8), (int)utf8->len));
+	idl_buf_free(utf8);
+}
+
+void
+idl_put_text(struct idl_values *values, json_object *parent, const char *key, const char *utf8)
+{
+	struct idl_buf text = {0};
+
+	idl_add_printable(&text, idl_span_text(utf8));
+	idl_put_buf(values, parent, key, &text);
+}
+
+void
+idl_put_format(struct idl_values *values, json_object *parent, const char *key, const char *format, ...)
+{
+	char text[2 * IDL_WHY_LEN];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	idl_put_text(values, parent, key, text);
+}
+
+void
+idl_put_latin1(struct idl_values *values, json_object *parent, const char *key, struct idl_span text)
+{
+	struct idl_buf utf8 = {0};
+
+	idl_add_latin1(&utf8, text);
+	idl_put_buf(values, parent, key, &utf8);
+}
+
+void
+idl_put_hex(struct idl_values *values, json_object *parent, const char *key, struct idl_span bytes)
+{
+	struct idl_buf hex = {0};
+
+	idl_add_hex(&hex, bytes);
+	idl_put_buf(values, parent, key, &hex);
+}
+
+void
+idl_put_date(struct idl_values *values, json_object *parent, const char *key, idl_date date)
+{
+	char text[IDL_DATE_LEN];
+
+	idl_put_text(values, parent, key, idl_date_format(date, text));
+}
+
+void
+idl_problem(struct idl_values *values, const char *format, ...)
+{
+	char text[IDL_WHY_LEN];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	idl_put_format(values, values->problems, NULL, "%s: %s", values->source, text);
+}
+
+json_object *
+idl_member(const json_object *object, const char *key)
+{
+	json_object *value = NULL;
+
+	json_object_object_get_ex(object, key, &value);
+	return value;
+}
+
+struct idl_span
+idl_value_text(json_object *value)
+{
+	const char *text = json_object_get_string(value);
+
+	if (json_object_is_type(value, json_type_string))
+		return idl_span(text, (size_t)json_object_get_string_len(value));
+	return idl_span_text(text != NULL ? text : "");
+}
+
+size_t
+idl_array_len(const json_object *array)
+{
+	return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
+}
+
+int
+idl_value_serialize(json_object *value, struct idl_buf *out)
+{
+	struct idl_span text = IDL_EMPTY;
+	uint32_t c;
+
+	text.data = (const uint8_t *)json_object_to_json_string_length(value,
+		JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE,
+		&text.len);
+	if (text.data == NULL)
+		return IDL_ERR_MEMORY;
+	/* json-c escapes the control characters below the space, and no others. */
+	while (idl_take_utf8(&text, &c)) {
+		if (c > ' ' && idl_is_control(c))
+			idl_buf_printf(out, "\\u%04x", (unsigned int)c);
+		else
+			idl_add_utf8(out, c);
+	}
+	idl_buf_add_text(out, "\n");
+	return text.len == 0 ? idl_buf_status(out) : IDL_ERR_MALFORMED;
+}
