@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "protocols/active_auth.h"
+
+#define IMPLICIT_TRAILER 0xbc
+#define TRAILER_NIBBLE 0x0c
+
+int
+idl_internal_authenticate(struct idl_channel *channel, struct idl_span challenge, size_t le, bool extended,
+	struct idl_buf *response)
+{
+	struct idl_apdu apdu = {
+		.ins = IDL_INS_INTERNAL_AUTHENTICATE, .data = challenge, .le = le, .extended = extended};
+
+	return idl_channel_call(channel, "INTERNAL AUTHENTICATE", &apdu, response);
+}
+
+uint16_t
+idl_iso9796_trailer(enum idl_hash hash)
+{
+	static const uint16_t trailers[] = {
+		[IDL_SHA1] = 0x33cc,
+		[IDL_SHA224] = 0x38cc,
+		[IDL_SHA256] = 0x34cc,
+		[IDL_SHA384] = 0x36cc,
+		[IDL_SHA512] = 0x35cc,
+	};
+
+	return trailers[hash];
+}
+
+/* Cuts the trailer off, and returns the hash that it names. */
+static enum idl_hash
+drop_trailer(struct idl_span *message)
+{
+	if (message->len < 2)
+		return IDL_HASH_NONE;
+	if (message->data[--message->len] == IMPLICIT_TRAILER)
+		return IDL_SHA1;
+	message->len--;
+	for (enum idl_hash hash = IDL_SHA1; hash <= IDL_SHA512; hash++)
+		if ((message->data[message->len] << 8 | message->data[message->len + 1]) ==
+			idl_iso9796_trailer(hash))
+			return hash;
+	return IDL_HASH_NONE;
+}
+
+int
+idl_iso9796_verify(const struct idl_crypto *crypto, struct idl_span message, struct idl_span challenge,
+	enum idl_hash *hash)
+{
+	uint8_t digest[IDL_MAX_DIGEST];
+	struct idl_span recovered;
+	int r;
+
+	message = idl_span_minimal(message);
+	if (!idl_take_prefix(&message, IDL_BYTES(IDL_ISO9796_HEADER)) ||
+		(*hash = drop_trailer(&message)) == IDL_HASH_NONE || message.len < idl_hash_len(*hash) ||
+		!idl_take(&message, message.len - idl_hash_len(*hash), &recovered))
+		return IDL_ERR_SIGNATURE;
+	if ((r = idl_digest(crypto, *hash, recovered, challenge, digest)) != IDL_OK)
+		return r;
+	return idl_span_equal(message, idl_span(digest, message.len)) ? IDL_OK : IDL_ERR_SIGNATURE;
+}
+
+/* The standard lets a signer send n - s in the place of s, which gives back n - message. */
+static int
+verify_rsa(const struct idl_crypto *crypto, const struct idl_public_key *key, struct idl_span challenge,
+	struct idl_span response, struct idl_chip_signature *signature)
+{
+	struct idl_buf message = {0};
+	int r;
+
+	response = idl_span_minimal(response);
+	if (response.len > idl_signature_len(key))
+		return IDL_ERR_SIGNATURE;
+	idl_buf_extend(&signature->bytes, idl_signature_len(key) - response.len);
+	idl_buf_add(&signature->bytes, response);
+	if ((r = idl_buf_status(&signature->bytes)) == IDL_OK &&
+		(r = idl_rsa_recover(crypto, key, idl_buf_span(&signature->bytes), &message)) == IDL_OK &&
+		((message.data[message.len - 1] & 0x0f) == TRAILER_NIBBLE ||
+			(r = idl_rsa_negate(key->pkey, &message)) == IDL_OK))
+		r = idl_iso9796_verify(crypto, idl_buf_span(&message), challenge, &signature->hash);
+	idl_buf_free(&message);
+	return r;
+}
+
+static int
+verify_plain(const struct idl_crypto *crypto, const struct idl_public_key *key, enum idl_hash declared,
+	struct idl_span challenge, struct idl_chip_signature *signature)
+{
+	int r = IDL_ERR_SIGNATURE;
+
+	for (enum idl_hash hash = IDL_SHA1; hash <= IDL_SHA512 && r == IDL_ERR_SIGNATURE; hash++) {
+		signature->hash = hash;
+		if (declared == IDL_HASH_NONE || declared == hash)
+			r = idl_verify(crypto, key, (struct idl_scheme){IDL_ECDSA, hash}, challenge,
+				idl_buf_span(&signature->bytes));
+	}
+	return r;
+}
+
+/* Plain comes first, since a plain signature can look like DER. */
+static int
+verify_ecdsa(const struct idl_crypto *crypto, const struct idl_public_key *key, enum idl_hash hash,
+	struct idl_span challenge, struct idl_span response, struct idl_chip_signature *signature)
+{
+	int r;
+
+	if ((r = idl_buf_set(&signature->bytes, response)) == IDL_OK &&
+		(r = verify_plain(crypto, key, hash, challenge, signature)) == IDL_ERR_SIGNATURE &&
+		(r = idl_ecdsa_to_plain(response, idl_signature_len(key), &signature->bytes)) == IDL_OK)
+		r = verify_plain(crypto, key, hash, challenge, signature);
+	return r;
+}
+
+int
+idl_active_auth_verify(const struct idl_crypto *crypto, const struct idl_public_key *key, enum idl_hash hash,
+	struct idl_span challenge, struct idl_span response, struct idl_chip_signature *signature)
+{
+	int r = IDL_ERR_SIGNATURE;
+
+	idl_buf_free(&signature->bytes);
+	if (challenge.len == IDL_CHALLENGE_LEN)
+		r = key->curve != NULL ? verify_ecdsa(crypto, key, hash, challenge, response, signature)
+				       : verify_rsa(crypto, key, challenge, response, signature);
+	if (r != IDL_OK)
+		idl_buf_free(&signature->bytes);
+	return r;
+}

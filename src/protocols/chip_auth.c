@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "protocols/chip_auth.h"
+
+#include "base/tlv.h"
+#include "crypto/group.h"
+#include "lds/oids.h"
+
+/* False if every entry for this key is of another version. */
+static bool
+find_cipher(const struct idl_security_infos *infos, struct idl_chip_auth *choice)
+{
+	bool mentioned = false;
+
+	choice->cipher = IDL_3DES;
+	for (size_t i = 0; i < infos->count; i++) {
+		const struct idl_info *info = &infos->entries[i];
+
+		if (info->kind != IDL_INFO_CHIP_AUTHENTICATION || info->suite.ec != choice->key->suite.ec ||
+			(info->id != choice->key->id && info->id != IDL_NO_ID &&
+				choice->key->id != IDL_NO_ID))
+			continue;
+		mentioned = true;
+		if (info->version == 1 && info->suite.cipher >= choice->cipher) {
+			choice->cipher = info->suite.cipher;
+			choice->announced = true;
+		}
+	}
+	return choice->announced || !mentioned;
+}
+
+static uint64_t
+rank(const struct idl_chip_auth *choice)
+{
+	return (uint64_t)choice->announced << 48 | (uint64_t)choice->cipher << 32 |
+		(uint64_t)choice->key->suite.ec << 16 | choice->bits;
+}
+
+int
+idl_chip_auth_choose(
+	const struct idl_crypto *crypto, const struct idl_security_infos *infos, struct idl_chip_auth *choice)
+{
+	int r = IDL_ERR_NOT_FOUND;
+
+	*choice = (struct idl_chip_auth){0};
+	for (size_t i = 0; i < infos->count; i++) {
+		struct idl_chip_auth candidate = {.key = &infos->entries[i]};
+		struct idl_group *group;
+		struct idl_span element;
+
+		if (candidate.key->kind != IDL_INFO_CHIP_KEY || !find_cipher(infos, &candidate))
+			continue;
+		if ((r = idl_group_from_key(crypto, candidate.key->value, &group, &element)) ==
+			IDL_ERR_MEMORY)
+			return r;
+		if (r != IDL_OK)
+			continue;
+		candidate.bits = idl_group_bits(group);
+		idl_group_free(&group);
+		if (choice->key == NULL || rank(&candidate) > rank(choice))
+			*choice = candidate;
+	}
+	return choice->key != NULL ? IDL_OK : r;
+}
+
+static int
+send_key(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
+	struct idl_span own_key)
+{
+	struct idl_apdu apdu = {.ins = IDL_INS_GENERAL_AUTHENTICATE, .le = IDL_SHORT_LE};
+	struct idl_buf content = {0};
+	int r;
+
+	if (set_kat) {
+		idl_tlv_put(&content, IDL_TAG_MSE_EPHEMERAL_KEY, own_key);
+		idl_put_mse_id(&content, choice->key->id);
+		return idl_manage_environment(channel, "MSE:Set KAT", IDL_MSE_KEY_AGREEMENT, &content);
+	}
+	idl_tlv_put(&content, IDL_TAG_MSE_PROTOCOL,
+		IDL_BYTES(IDL_OID_CA, choice->key->suite.ec ? IDL_ARC_ECDH : IDL_ARC_DH,
+			(uint8_t)choice->cipher));
+	idl_put_mse_id(&content, choice->key->id);
+	if ((r = idl_manage_environment(channel, "MSE:Set AT", IDL_MSE_CHIP_AUTHENTICATION, &content)) !=
+		IDL_OK)
+		return r;
+	idl_tlv_put(&content, IDL_TAG_CA_TERMINAL_KEY, own_key);
+	idl_tlv_wrap(&content, 0, IDL_TAG_AUTHENTICATION_DATA);
+	return idl_channel_send(channel, "GENERAL AUTHENTICATE", apdu, &content, NULL);
+}
+
+int
+idl_chip_authenticate(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
+	struct idl_buf *terminal_id)
+{
+	struct idl_buf secret = {0}, own_key = {0}, shared = {0};
+	struct idl_group *group;
+	struct idl_span chip_key;
+	int r;
+
+	if ((r = idl_group_from_key(channel->crypto, choice->key->value, &group, &chip_key)) == IDL_OK &&
+		(r = idl_group_generate(group, &secret, &own_key)) == IDL_OK &&
+		(r = idl_group_agree(group, idl_buf_span(&secret), chip_key, &shared)) == IDL_OK &&
+		(r = idl_group_compress(group, idl_buf_span(&own_key), terminal_id)) == IDL_OK &&
+		(r = send_key(channel, choice, set_kat, idl_buf_span(&own_key))) == IDL_OK)
+		r = idl_channel_secure(channel, choice->cipher, idl_buf_span(&shared));
+	idl_group_free(&group);
+	idl_buf_free(&secret);
+	idl_buf_free(&own_key);
+	idl_buf_free(&shared);
+	return r;
+}

@@ -1,0 +1,157 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "protocols/cv_chain.h"
+
+#include <string.h>
+
+struct search {
+	const struct idl_crypto *crypto;
+	const struct idl_list *certificates;
+	const struct idl_trust_points *points;
+	idl_date today; /* 0 to overlook expiry */
+	struct idl_cv_chain *chain;
+	bool visited[IDL_MAX_CV_CERTIFICATES];
+};
+
+static bool
+certificate_at(const struct idl_list *certificates, size_t i, struct idl_cvc *cvc)
+{
+	return idl_cvc_parse(idl_buf_span(&certificates->items[i]), cvc);
+}
+
+/* A chip takes an expired link certificate, so that it can catch up after years in a drawer. */
+static bool
+has_expired(const struct idl_cvc *cvc, idl_date today)
+{
+	return cvc->role != IDL_ROLE_CVCA && cvc->last_day < today;
+}
+
+static bool
+is_trusted(const struct idl_trust_points *points, struct idl_span name)
+{
+	for (size_t i = 0; i < points->count; i++)
+		if (idl_span_equal(points->names[i], name))
+			return true;
+	return false;
+}
+
+/* Adds the link and all above it. */
+static bool
+climb(struct search *search, const struct idl_cvc *link)
+{
+	struct idl_cv_chain *chain = search->chain;
+	struct idl_cvc issuer;
+
+	if (chain->count == IDL_MAX_CV_CHAIN || has_expired(link, search->today))
+		return false;
+	chain->links[chain->count++] = *link;
+	if (is_trusted(search->points, link->issuer))
+		return true;
+	for (size_t i = 0; i < search->certificates->count; i++) {
+		if (search->visited[i] || !certificate_at(search->certificates, i, &issuer) ||
+			issuer.role == IDL_ROLE_TERMINAL || !idl_span_equal(issuer.holder, link->issuer) ||
+			idl_span_equal(issuer.holder, issuer.issuer) ||
+			idl_cvc_verify(search->crypto, &issuer, link->body, link->signature) != IDL_OK)
+			continue;
+		search->visited[i] = true;
+		if (climb(search, &issuer))
+			return true;
+	}
+	if (search->points->count == 0 && link->role != IDL_ROLE_TERMINAL)
+		return true;
+	chain->count--;
+	return false;
+}
+
+static bool
+build_from(struct search *search, const struct idl_cvc *terminal, idl_date today)
+{
+	memset(search->visited, 0, sizeof(search->visited));
+	search->chain->count = 0;
+	search->today = today;
+	return climb(search, terminal);
+}
+
+/* A key in a token need not show its public half, so the key signs and the certificate verifies. */
+static int
+certifies_key(const struct idl_crypto *crypto, const struct idl_credentials *credentials,
+	const struct idl_cvc *cvc, struct idl_why *why)
+{
+	struct idl_span probe = idl_span_text("opensc-idl key check");
+	struct idl_buf signature = {0};
+	int r = idl_credentials_sign(crypto, credentials, cvc->scheme, probe, &signature, why);
+
+	if (r == IDL_OK)
+		r = idl_cvc_verify(crypto, cvc, probe, idl_buf_span(&signature));
+	idl_buf_free(&signature);
+	return r;
+}
+
+static void
+explain_failure(struct search *search, const struct idl_cvc *terminal, idl_date today, struct idl_why *why)
+{
+	struct idl_cv_name holder = idl_cv_name(terminal->holder), name;
+	char day[IDL_DATE_LEN];
+
+	if (build_from(search, terminal, 0)) {
+		const struct idl_cvc *link = search->chain->links;
+
+		while (!has_expired(link, today) && link + 1 < search->chain->links + search->chain->count)
+			link++;
+		name = idl_cv_name(link->holder);
+		idl_fail(why, IDL_ERR_CREDENTIALS, "the certificate of %s expired on %s", name.text,
+			idl_date_format(link->last_day, day));
+	} else if (search->points->count > 0) {
+		name = idl_cv_name(search->points->names[0]);
+		idl_fail(why, IDL_ERR_CREDENTIALS,
+			"no chain of certificates leads from %s to the chip's trust point %s", holder.text,
+			name.text);
+	} else {
+		name = idl_cv_name(terminal->issuer);
+		idl_fail(why, IDL_ERR_CREDENTIALS, "the certificate of %s, which issued %s, is missing",
+			name.text, holder.text);
+	}
+}
+
+int
+idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials *credentials,
+	const struct idl_trust_points *points, idl_date today, struct idl_cv_chain *chain,
+	struct idl_why *why)
+{
+	struct search search = {.crypto = crypto,
+		.certificates = &credentials->certificates,
+		.points = points,
+		.chain = chain};
+	bool key_is_certified = false;
+	struct idl_cvc terminal;
+
+	idl_fail(why, IDL_ERR_CREDENTIALS, "none of the CV certificates is a terminal's");
+	for (size_t i = 0; i < credentials->certificates.count; i++) {
+		struct idl_why cause = {0};
+		int r;
+
+		if (!certificate_at(&credentials->certificates, i, &terminal) ||
+			terminal.role != IDL_ROLE_TERMINAL)
+			continue;
+		if ((r = certifies_key(crypto, credentials, &terminal, &cause)) == IDL_ERR_MEMORY)
+			return r;
+		if (r != IDL_OK) {
+			if (!key_is_certified)
+				idl_fail(why, IDL_ERR_CREDENTIALS, "%s",
+					r == IDL_ERR_CREDENTIALS
+						? cause.text
+						: "the terminal key does not match any terminal certificate");
+			continue;
+		}
+		key_is_certified = true;
+		if (build_from(&search, &terminal, today)) {
+			chain->anchored = points->count > 0;
+			chain->rights = terminal.rights;
+			for (size_t k = 0; k < chain->count; k++)
+				chain->rights &= chain->links[k].rights;
+			return IDL_OK;
+		}
+		explain_failure(&search, &terminal, today, why);
+	}
+	return IDL_ERR_CREDENTIALS;
+}

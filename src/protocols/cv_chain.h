@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Builds the chain of CV certificates from the terminal's key up to a key that the chip trusts. */
+
+#ifndef IDL_PROTOCOLS_CV_CHAIN_H
+#define IDL_PROTOCOLS_CV_CHAIN_H
+
+#include "base/limits.h"
+#include "lds/cvc.h"
+#include "protocols/credentials.h"
+
+struct idl_cv_chain {
+	struct idl_cvc
+		links[IDL_MAX_CV_CHAIN]; /* the terminal's first; the chip holds the last one's issuer */
+	size_t count;
+	bool anchored; /* else the chip's trust points are unknown, and any link's issuer may be one */
+	unsigned int rights;
+};
+
+/* With no trust points, the chain goes as far up as the certificates do. */
+int idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials *credentials,
+	const struct idl_trust_points *points, idl_date today, struct idl_cv_chain *chain,
+	struct idl_why *why);
+
+#endif

@@ -1,0 +1,107 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "protocols/pace_choice.h"
+
+#include <stdio.h>
+
+#include "base/apdu.h"
+#include "crypto/group.h"
+
+/* Identifiers from here on name parameters that the card states itself. */
+#define FIRST_PROPRIETARY_ID 32
+
+/* Leaves *domain NULL unless the entry's parameters are standardized ones, by number or by value. */
+static int
+find_domain(const struct idl_crypto *crypto, const struct idl_security_infos *infos,
+	const struct idl_info *pace, const struct idl_domain **domain)
+{
+	*domain = idl_domain_by_id(pace->id);
+	if (pace->id != IDL_NO_ID && pace->id < FIRST_PROPRIETARY_ID)
+		return IDL_OK;
+	for (size_t i = 0; i < infos->count; i++) {
+		const struct idl_info *info = &infos->entries[i];
+		struct idl_group *group;
+		int r;
+
+		if (info->kind != IDL_INFO_PACE_DOMAIN || info->id != pace->id ||
+			info->suite.ec != pace->suite.ec || info->suite.mapping != pace->suite.mapping)
+			continue;
+		if ((r = idl_group_from_algorithm(crypto, info->value, &group)) == IDL_OK)
+			*domain = idl_group_domain(group);
+		idl_group_free(&group);
+		return r == IDL_ERR_MEMORY ? r : IDL_OK;
+	}
+	return IDL_OK;
+}
+
+static const char *
+obstacle(const struct idl_info *info, const struct idl_domain *domain, bool extended_length)
+{
+	if (info->version != 1 && info->version != 2)
+		return "its version is unknown";
+	if (domain == NULL || domain->ec != info->suite.ec)
+		return "its parameters are not standardized ones";
+	if (info->suite.mapping == IDL_MAPPING_INTEGRATED && !idl_domain_maps_integrated(domain))
+		return "this build has no Integrated Mapping for its curve";
+	if (!domain->ec && domain->bits / 8 > IDL_SHORT_DATA && !extended_length)
+		return "its keys need extended length, which the reader does not offer";
+	return NULL;
+}
+
+/* The weaker of cipher and group decides; then the cipher, the group and the mapping, in turn. */
+static uint64_t
+rank(const struct idl_pace_choice *choice)
+{
+	uint64_t cipher = idl_cipher_strength(choice->suite.cipher), group = choice->domain->strength;
+
+	return IDL_MIN(cipher, group) << 48 | cipher << 32 | group << 16 | choice->suite.mapping;
+}
+
+static void
+insert(struct idl_pace_choices *choices, struct idl_pace_choice choice)
+{
+	for (size_t i = 0; i < choices->count; i++) {
+		if (rank(&choice) > rank(&choices->best[i])) {
+			struct idl_pace_choice weaker = choices->best[i];
+
+			choices->best[i] = choice;
+			choice = weaker;
+		}
+	}
+	if (choices->count < IDL_MAX_PACE_CHOICES)
+		choices->best[choices->count++] = choice;
+}
+
+int
+idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos, bool extended_length,
+	struct idl_pace_choices *choices)
+{
+	*choices = (struct idl_pace_choices){0};
+	for (size_t i = 0; i < infos->count; i++) {
+		const struct idl_info *info = &infos->entries[i];
+		const struct idl_domain *domain;
+		const char *reason;
+		int r;
+
+		if (info->kind != IDL_INFO_PACE)
+			continue;
+		if ((r = find_domain(crypto, infos, info, &domain)) != IDL_OK)
+			return r;
+		if ((reason = obstacle(info, domain, extended_length)) != NULL)
+			choices->obstacle = reason;
+		else
+			insert(choices, (struct idl_pace_choice){info->suite, domain, info->id});
+	}
+	return IDL_OK;
+}
+
+struct idl_suite_name
+idl_pace_name(const struct idl_pace_choice *choice)
+{
+	struct idl_suite_name name;
+
+	snprintf(name.text, sizeof(name.text), "%s-%s %s %s", choice->suite.ec ? "ECDH" : "DH",
+		idl_mapping_name(choice->suite.mapping), idl_cipher_name(choice->suite.cipher),
+		choice->domain->name);
+	return name;
+}

@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "protocols/terminal_auth.h"
+
+#include <stdio.h>
+
+#include "base/tlv.h"
+
+static int
+select_key(struct idl_channel *channel, uint16_t purpose, struct idl_span name)
+{
+	struct idl_cv_name printable = idl_cv_name(name);
+	struct idl_buf content = {0};
+	char step[64];
+
+	snprintf(step, sizeof(step), "selecting the key %s", printable.text);
+	idl_tlv_put(&content, IDL_TAG_MSE_NAME, name);
+	return idl_manage_environment(channel, step, purpose, &content);
+}
+
+static int
+present(struct idl_channel *channel, const struct idl_cvc *cvc)
+{
+	struct idl_apdu apdu = {.ins = IDL_INS_PSO, .p2 = IDL_PSO_VERIFY_CERTIFICATE, .data = cvc->content};
+	struct idl_cv_name holder = idl_cv_name(cvc->holder);
+	int r = select_key(channel, IDL_MSE_CERTIFICATE_ISSUER, cvc->issuer);
+	char step[64];
+
+	snprintf(step, sizeof(step), "presenting the certificate of %s", holder.text);
+	return r != IDL_OK ? r : idl_channel_call(channel, step, &apdu, NULL);
+}
+
+/* Without trust points, the chip shows where its trust starts by the first certificate it takes. */
+static int
+present_chain(struct idl_channel *channel, const struct idl_cv_chain *chain)
+{
+	size_t at = chain->anchored ? chain->count - 1 : 1;
+	int r;
+
+	while ((r = present(channel, &chain->links[at])) == IDL_ERR_REFUSED && at + 1 < chain->count)
+		at++;
+	while (r == IDL_OK && at > 0)
+		r = present(channel, &chain->links[--at]);
+	return r;
+}
+
+int
+idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
+	const struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id)
+{
+	struct idl_apdu apdu = {.ins = IDL_INS_EXTERNAL_AUTHENTICATE};
+	const struct idl_cvc *terminal = &chain->links[0];
+	struct idl_buf message = {0}, signature = {0};
+	uint8_t challenge[IDL_CHALLENGE_LEN];
+	int r;
+
+	if ((r = present_chain(channel, chain)) != IDL_OK ||
+		(r = select_key(channel, IDL_MSE_TERMINAL_KEY, terminal->holder)) != IDL_OK ||
+		(r = idl_get_challenge(channel, challenge)) != IDL_OK)
+		return r;
+	idl_buf_add(&message, chip_id);
+	idl_buf_add(&message, IDL_SPAN(challenge));
+	idl_buf_add(&message, terminal_id);
+	if ((r = idl_buf_status(&message)) == IDL_OK &&
+		(r = idl_credentials_sign(channel->crypto, credentials, terminal->scheme,
+			 idl_buf_span(&message), &signature, channel->why)) == IDL_OK)
+		r = idl_channel_send(channel, "EXTERNAL AUTHENTICATE", apdu, &signature, NULL);
+	if (r == IDL_ERR_REFUSED && channel->sw == IDL_SW_AUTHENTICATION_FAILED)
+		r = idl_fail(channel->why, IDL_ERR_SIGNATURE, "the chip rejected the terminal's signature");
+	idl_buf_free(&message);
+	idl_buf_free(&signature);
+	return r;
+}

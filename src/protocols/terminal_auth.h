@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Terminal Authentication version 1 (BSI TR-03110-1, 3.5). Chip Authentication comes first. */
+
+#ifndef IDL_PROTOCOLS_TERMINAL_AUTH_H
+#define IDL_PROTOCOLS_TERMINAL_AUTH_H
+
+#include "protocols/commands.h"
+#include "protocols/cv_chain.h"
+
+#define IDL_PSO_VERIFY_CERTIFICATE 0xbe
+
+/* IDL_ERR_SIGNATURE if the chip took the certificates but not the signature. */
+int idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
+	const struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id);
+
+#endif
