@@ -1,0 +1,210 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Opens the chip with PACE, BAP or nothing, and opens it again when a session is lost. */
+
+#include <stdio.h>
+
+#include "licence/session.h"
+#include "protocols/bap.h"
+
+/* A refusal in the clear may be noise, or the end of another program's session. */
+#define MAX_REFUSALS 3
+
+static int
+run_pace(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+	struct idl_key key;
+	int r;
+
+	if ((r = idl_enter_master(licence)) == IDL_OK &&
+		(r = idl_derive_key(&licence->crypto, login->pace.suite.cipher,
+			 idl_buf_span(&login->input.string), IDL_KEY_PASSWORD, &key)) == IDL_OK)
+		r = idl_pace(&licence->channel, &login->pace,
+			login->input.can ? IDL_PASSWORD_CAN : IDL_PASSWORD_INPUT_STRING, &key,
+			&login->pace_result);
+	idl_wipe(&key, sizeof(key));
+	/* The chip refused SELECT MF, and perhaps PACE for being asked in the wrong place. */
+	if (r == IDL_ERR_REFUSED && licence->place != IDL_IN_MASTER)
+		licence->quirks.reset_for_master = true;
+	return r;
+}
+
+static int
+run_bap(struct idl_licence *licence)
+{
+	const struct idl_input *input = &licence->login.input;
+	struct idl_bap_keys keys;
+	int r;
+
+	if ((r = idl_select_application(licence)) == IDL_OK &&
+		(r = idl_bap_keys(&licence->crypto, input->bap, licence->settings->bap_cmac,
+			 idl_buf_span(&input->string), &keys)) == IDL_OK)
+		r = idl_bap(&licence->channel, &keys);
+	idl_wipe(&keys, sizeof(keys));
+	return r;
+}
+
+/* Whether the chip stopped before it judged the password, so that another try gives nothing away. */
+static bool
+stopped_early(int error)
+{
+	return error == IDL_ERR_REFUSED || error == IDL_ERR_MALFORMED || error == IDL_ERR_BAD_KEY;
+}
+
+static int
+insist(struct idl_licence *licence, int (*run)(struct idl_licence *))
+{
+	int r, refusals = 0;
+
+	while (stopped_early(r = run(licence)) && ++refusals < MAX_REFUSALS)
+		idl_disconnect(licence);
+	return r;
+}
+
+static int
+authenticate(struct idl_licence *licence, void *unused)
+{
+	struct idl_login *login = &licence->login;
+	enum idl_access access = login->dossier.access;
+	int r;
+
+	(void)unused;
+	r = insist(licence,
+		access == IDL_ACCESS_PACE          ? run_pace
+			: access == IDL_ACCESS_BAP ? run_bap
+						   : idl_select_application);
+	login->accepted |= r == IDL_OK;
+	if (r == IDL_OK && access == IDL_ACCESS_PACE && (r = idl_check_mapping_proof(licence)) == IDL_OK)
+		r = idl_select_application(licence);
+	login->connected = r == IDL_OK;
+	return r;
+}
+
+int
+idl_connect(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+	bool plain = login->dossier.access == IDL_ACCESS_NONE && !login->chip.due;
+	int r;
+
+	if (login->connected && (plain || idl_sm_active(&licence->channel.sm))) {
+		r = idl_select_application(licence);
+		return r == IDL_ERR_REFUSED ? IDL_ERR_AGAIN : r;
+	}
+	idl_disconnect(licence);
+	/* Only a fresh proof shows that this is still the same chip. */
+	login->challenged &= login->chip.due;
+	if ((r = authenticate(licence, NULL)) == IDL_ERR_REJECTED)
+		return idl_fail(&licence->why, IDL_ERR_REMOVED,
+			"the chip no longer takes the input: the card was changed");
+	/* From here on, a refusal would be taken for one of the step that needed the session. */
+	if (r != IDL_OK && !idl_is_mishap(r))
+		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, r));
+	if (r == IDL_OK && (r = idl_run_chip_proof(licence, true)) == IDL_OK)
+		r = idl_run_terminal_proof(licence);
+	login->connected = r == IDL_OK;
+	return r;
+}
+
+static int
+open_with(struct idl_licence *licence, enum idl_access access, const char *suite)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+
+	dossier->access = access;
+	snprintf(dossier->suite, sizeof(dossier->suite), "%s", suite);
+	return idl_persist(licence, authenticate, NULL);
+}
+
+/* IDL_ERR_UNSUPPORTED, with the cause, wherever PACE cannot be run and BAP may be tried. */
+static int
+open_with_pace(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+	struct idl_security_infos infos;
+	struct idl_pace_choices choices;
+	int r;
+
+	idl_security_infos_parse(idl_buf_span(&licence->card_access), &infos);
+	if ((r = idl_pace_choose(&licence->crypto, &infos, licence->quirks.reader_extended, &choices)) !=
+		IDL_OK)
+		return r;
+	r = idl_fail(&licence->why, IDL_ERR_UNSUPPORTED, "PACE cannot be run: %s",
+		choices.obstacle != NULL ? choices.obstacle : "EF.CardAccess has no entry for it");
+	if (choices.count > 0 && login->input.string.len == 0)
+		return IDL_ERR_LOCKED;
+	for (size_t i = 0; i < choices.count; i++) {
+		struct idl_suite_name name = idl_pace_name(&choices.best[i]);
+
+		login->pace = choices.best[i];
+		if ((r = open_with(licence, IDL_ACCESS_PACE, name.text)) != IDL_ERR_REFUSED ||
+			login->accepted)
+			return r == IDL_ERR_UNSUPPORTED
+				? idl_fail(&licence->why, IDL_ERR_REFUSED, "%s", licence->why.text)
+				: r;
+		r = idl_fail(&licence->why, IDL_ERR_UNSUPPORTED, "%s", licence->why.text);
+		idl_disconnect(licence);
+	}
+	return r;
+}
+
+/* Reading EF.SOD in the clear shows whether the chip has any access control. */
+static int
+try_reading_openly(struct idl_licence *licence, void *unused)
+{
+	struct idl_transfer transfer;
+	int r = insist(licence, idl_select_application);
+
+	(void)unused;
+	idl_transfer_init(&transfer, &idl_files[IDL_EF_SOD], false);
+	transfer.read.fixed_len = 1;
+	if (r == IDL_OK)
+		r = idl_run_transfer(licence, &transfer);
+	idl_transfer_free(&transfer);
+	return r;
+}
+
+static int
+open_without_pace(struct idl_licence *licence)
+{
+	const struct idl_input *input = &licence->login.input;
+	char suite[32];
+	int r;
+
+	if ((r = idl_persist(licence, try_reading_openly, NULL)) == IDL_OK)
+		return open_with(licence, IDL_ACCESS_NONE, "");
+	if (idl_is_mishap(r))
+		return r;
+	if (input->string.len == 0)
+		return IDL_ERR_LOCKED;
+	if (input->can)
+		return idl_fail(&licence->why, IDL_ERR_REJECTED,
+			"a CAN works only with PACE; give the MRZ or the input string");
+	snprintf(suite, sizeof(suite), "BAP-%d %s", (int)input->bap, idl_cipher_name(input->bap));
+	return open_with(licence, IDL_ACCESS_BAP, suite);
+}
+
+int
+idl_open_chip(struct idl_licence *licence)
+{
+	struct idl_why pace;
+	bool changed = false;
+	int r;
+
+	if (licence->card_access.len == 0)
+		return open_without_pace(licence);
+	if ((r = open_with_pace(licence)) == IDL_ERR_UNSUPPORTED) {
+		pace = licence->why;
+		if ((r = idl_reread_card_access(licence, &changed)) != IDL_OK)
+			return r;
+		licence->why = pace;
+		r = changed ? open_with_pace(licence) : IDL_ERR_UNSUPPORTED;
+	}
+	if (r != IDL_ERR_UNSUPPORTED)
+		return r;
+	pace = licence->why;
+	if ((r = open_without_pace(licence)) == IDL_OK)
+		return idl_dossier_warn(&licence->login.dossier, "%s", pace.text);
+	return idl_fail(&licence->why, r, "%s; %s", idl_explain(&licence->why, r), pace.text);
+}

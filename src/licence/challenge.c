@@ -1,0 +1,148 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Active Authentication: for the verdict, and as the signature that PKCS #11 asks for. */
+
+#include "licence/crosscheck.h"
+#include "licence/session.h"
+
+#define MAX_TRIES 4
+#define MAX_DER_OVERHEAD 9
+
+struct signing {
+	struct idl_public_key key;
+	struct idl_span challenge;
+	struct idl_buf response;
+	struct idl_chip_signature *signature;
+	unsigned int attempt, failures;
+};
+
+static int
+ask_once(struct idl_licence *licence, struct signing *signing, bool *cut_short)
+{
+	struct idl_channel *channel = &licence->channel;
+	size_t len = idl_signature_len(&signing->key);
+	bool is_long = len + (signing->key.curve != NULL ? MAX_DER_OVERHEAD : 0) >
+		idl_sm_capacity(&channel->sm, IDL_SHORT_LE);
+	bool extended = is_long && idl_quirks_extend_signature(&licence->quirks, signing->attempt++);
+	int r;
+
+	/* Exactly the signature's length: some chips give nothing when asked for 65,536 bytes. */
+	r = idl_internal_authenticate(
+		channel, signing->challenge, extended ? len : IDL_SHORT_LE, extended, &signing->response);
+	*cut_short = is_long &&
+		(r == IDL_OK ? signing->response.len < len
+			     : channel->sw == IDL_SW_WRONG_LENGTH ||
+					idl_sw_count(channel->sw, IDL_SW_WRONG_LE) > 0);
+	if (r != IDL_OK)
+		return r;
+	r = idl_active_auth_verify(&licence->crypto, &signing->key,
+		licence->login.dossier.infos.active_authentication_hash, signing->challenge,
+		idl_buf_span(&signing->response), signing->signature);
+	if (r == IDL_OK && is_long)
+		licence->quirks.short_signature = !extended;
+	return r == IDL_ERR_SIGNATURE
+		? idl_fail(&licence->why, r, "the chip's signature does not verify with the key in DG13")
+		: r;
+}
+
+/* IDL_ERR_SIGNATURE if the chip fails; IDL_ERR_UNSUPPORTED if the reader keeps it from answering. */
+static int
+ask(struct idl_licence *licence, void *arg)
+{
+	struct signing *signing = arg;
+	bool cut_short;
+	int r;
+
+	do {
+		if ((r = idl_connect(licence)) != IDL_OK ||
+			(r = ask_once(licence, signing, &cut_short)) == IDL_OK || idl_is_mishap(r))
+			return r;
+		/* Under a MAC, a whole wrong signature is the chip's own. */
+		if (r == IDL_ERR_SIGNATURE && !cut_short && idl_sm_active(&licence->channel.sm))
+			return r;
+	} while (++signing->failures < MAX_TRIES);
+	if (cut_short && !licence->quirks.reader_extended)
+		return idl_fail(&licence->why, IDL_ERR_UNSUPPORTED,
+			"the chip's signature needs extended length, which the reader does not offer");
+	return idl_fail(&licence->why, IDL_ERR_SIGNATURE, "%s", idl_explain(&licence->why, r));
+}
+
+static int
+load_key(struct idl_licence *licence, struct idl_public_key *key)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+	int r;
+
+	*key = (struct idl_public_key){0};
+	if ((r = idl_fetch(licence, IDL_DG13)) == IDL_OK && (r = idl_active_key(dossier, key)) != IDL_OK &&
+		r != IDL_ERR_MEMORY)
+		idl_fail(&licence->why, r, "%s", dossier->checks[IDL_CHECK_ACTIVE].reason);
+	return r;
+}
+
+int
+idl_licence_active_key(struct idl_licence *licence, struct idl_public_key *key)
+{
+	int r = idl_require_login(licence);
+
+	return r != IDL_OK ? r : load_key(licence, key);
+}
+
+int
+idl_licence_sign(struct idl_licence *licence, struct idl_span challenge, struct idl_chip_signature *signature)
+{
+	struct signing signing = {.challenge = challenge, .signature = signature};
+	int r;
+
+	if (challenge.len != IDL_CHALLENGE_LEN)
+		return idl_fail(&licence->why, IDL_ERR_ARGUMENT,
+			"the chip signs a challenge of %d bytes, not %zu", IDL_CHALLENGE_LEN, challenge.len);
+	if ((r = idl_licence_active_key(licence, &signing.key)) == IDL_OK)
+		r = idl_persist(licence, ask, &signing);
+	idl_public_key_free(&signing.key);
+	idl_buf_free(&signing.response);
+	return r;
+}
+
+static int
+record(struct idl_licence *licence, struct signing *signing, int result)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+	struct idl_check *check = &dossier->checks[IDL_CHECK_ACTIVE];
+
+	if (result == IDL_OK)
+		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG13 (%s)",
+			signing->key.bits, signing->key.curve != NULL ? "ECDSA" : "RSA",
+			idl_hash_name(signing->signature->hash));
+	else if (result == IDL_ERR_SIGNATURE || result == IDL_ERR_UNSUPPORTED)
+		idl_check_set(check, result == IDL_ERR_SIGNATURE ? IDL_FAILED : IDL_SKIPPED, "%s",
+			idl_explain(&licence->why, result));
+	else
+		return result;
+	dossier->proof_owed |= result == IDL_ERR_UNSUPPORTED;
+	if (result != IDL_ERR_UNSUPPORTED)
+		idl_buf_move(&dossier->response, &signing->response);
+	result = idl_buf_set(&dossier->challenge, signing->challenge);
+	licence->login.challenged = result == IDL_OK;
+	return result;
+}
+
+int
+idl_challenge_chip(struct idl_licence *licence)
+{
+	uint8_t challenge[IDL_CHALLENGE_LEN];
+	struct idl_chip_signature signature = {0};
+	struct signing signing = {.challenge = IDL_SPAN(challenge), .signature = &signature};
+	int r;
+
+	if (licence->login.challenged || licence->login.dossier.checks[IDL_CHECK_ACTIVE].result == IDL_FAILED)
+		return IDL_OK;
+	if ((r = load_key(licence, &signing.key)) != IDL_OK)
+		return idl_is_mishap(r) ? r : IDL_OK;
+	if ((r = idl_random(&licence->crypto, challenge, sizeof(challenge))) == IDL_OK)
+		r = record(licence, &signing, idl_persist(licence, ask, &signing));
+	idl_public_key_free(&signing.key);
+	idl_buf_free(&signing.response);
+	idl_buf_free(&signature.bytes);
+	return r;
+}

@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Recognises a licence by its application. This sees every card, so it is short and changes nothing. */
+
+#include "lds/tags.h"
+#include "licence/session.h"
+
+#define MAX_TRIES 3
+
+struct candidates {
+	struct idl_span aids[IDL_MAX_PROFILES + 2];
+	size_t count;
+};
+
+static void
+add_candidate(struct candidates *candidates, struct idl_span aid)
+{
+	for (size_t i = 0; i < candidates->count; i++)
+		if (idl_span_equal(candidates->aids[i], aid))
+			return;
+	candidates->aids[candidates->count++] = aid;
+}
+
+static struct idl_apdu
+select_by_name(struct idl_span aid)
+{
+	return (struct idl_apdu){.ins = IDL_INS_SELECT, .p1 = 0x04, .p2 = 0x0c, .data = aid};
+}
+
+/* Another program may have left a secure session, which the first plain command only ends. */
+static int
+probe(struct idl_licence *licence, struct idl_apdu apdu, struct idl_buf *data)
+{
+	int r, tries = 0;
+
+	do
+		r = idl_channel_call(&licence->channel, "detection", &apdu, data);
+	while (++tries < MAX_TRIES &&
+		(idl_is_fault(r) ||
+			(r == IDL_ERR_REFUSED && tries == 1 && idl_sw_ends_session(licence->channel.sw))));
+	return r;
+}
+
+static int
+read_directory(struct idl_licence *licence, struct idl_answer *answer)
+{
+	uint16_t fid = idl_ef_dir.fid;
+	struct idl_apdu select = {.ins = IDL_INS_SELECT,
+		.p1 = 0x02,
+		.p2 = 0x0c,
+		.data = IDL_BYTES((uint8_t)(fid >> 8), (uint8_t)fid)};
+	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .le = IDL_SHORT_LE};
+	int r;
+
+	if ((r = probe(licence, select, NULL)) == IDL_OK &&
+		(r = idl_channel_exchange(&licence->channel, &read, answer)) == IDL_OK &&
+		(read.le = idl_sw_count(answer->sw, IDL_SW_WRONG_LE)) > 0)
+		r = idl_channel_exchange(&licence->channel, &read, answer);
+	return r;
+}
+
+static int
+find_in_directory(struct idl_licence *licence, const struct candidates *candidates)
+{
+	struct idl_answer answer = {0};
+	struct idl_span in, aid;
+	struct idl_tlv entry;
+	int r = read_directory(licence, &answer);
+
+	for (in = idl_buf_span(&answer.data);
+		r == IDL_OK && licence->aid.len == 0 && idl_tlv_next(&in, &entry);)
+		for (size_t i = 0; i < candidates->count; i++)
+			if (entry.tag == IDL_TAG_APPLICATION &&
+				idl_tlv_find(entry.value, IDL_TAG_AID, &aid) &&
+				idl_span_equal(aid, candidates->aids[i]))
+				r = idl_buf_set(&licence->aid, aid);
+	idl_buf_free(&answer.data);
+	return r == IDL_OK && licence->aid.len == 0 ? IDL_ERR_REFUSED : r;
+}
+
+static int
+try_application(struct idl_licence *licence, struct idl_span aid)
+{
+	int r = probe(licence, select_by_name(aid), NULL);
+
+	if (r != IDL_OK)
+		return r;
+	licence->place = IDL_IN_APPLICATION;
+	return idl_buf_set(&licence->aid, aid);
+}
+
+static int
+find_application(struct idl_licence *licence, const struct candidates *candidates)
+{
+	const struct idl_profile *forced = licence->profiles->forced;
+	bool first_denied = false, other_denied = false;
+	int r;
+
+	for (size_t i = 0; i < candidates->count; i++) {
+		if ((r = try_application(licence, candidates->aids[i])) != IDL_ERR_REFUSED)
+			return r;
+		*(i == 0 ? &first_denied : &other_denied) |= licence->channel.sw == IDL_SW_DENIED;
+	}
+	/* Some chips end an old session with 6982. */
+	if (first_denied && !other_denied) {
+		if ((r = try_application(licence, candidates->aids[0])) != IDL_ERR_REFUSED)
+			return r;
+		first_denied = licence->channel.sw == IDL_SW_DENIED;
+	}
+	/* Others refuse the application until PACE has run. */
+	if (first_denied && forced != NULL)
+		return idl_buf_set(&licence->aid, idl_profile_aid(forced));
+	return first_denied || other_denied ? find_in_directory(licence, candidates) : IDL_ERR_REFUSED;
+}
+
+int
+idl_licence_detect(struct idl_licence *licence, const struct idl_transport *transport)
+{
+	const struct idl_profiles *profiles = licence->profiles;
+	struct candidates candidates = {.count = 0};
+	int r;
+
+	licence->transport = *transport;
+	idl_quirks_init(&licence->quirks, transport, licence->settings->extended_length);
+	if (profiles->forced != NULL)
+		add_candidate(&candidates, idl_profile_aid(profiles->forced));
+	add_candidate(&candidates, idl_aid_eu);
+	add_candidate(&candidates, idl_aid_iso);
+	for (size_t i = 0; i < profiles->count; i++)
+		add_candidate(&candidates, idl_profile_aid(&profiles->items[i]));
+	r = find_application(licence, &candidates);
+	return r == IDL_ERR_REFUSED ? IDL_ERR_NO_LICENCE : r;
+}
+
+struct idl_span
+idl_licence_aid(const struct idl_licence *licence)
+{
+	return idl_buf_span(&licence->aid);
+}
+
+int
+idl_select_application(struct idl_licence *licence)
+{
+	struct idl_apdu apdu = select_by_name(idl_buf_span(&licence->aid));
+	int r;
+
+	if (licence->place == IDL_IN_APPLICATION)
+		return IDL_OK;
+	if ((r = idl_channel_call(&licence->channel, "selecting the application", &apdu, NULL)) == IDL_OK)
+		licence->place = IDL_IN_APPLICATION;
+	return r;
+}

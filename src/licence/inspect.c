@@ -1,0 +1,156 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Reads files on demand, and the whole inspection. */
+
+#include "licence/crosscheck.h"
+#include "licence/report.h"
+#include "licence/session.h"
+#include "licence/verdict.h"
+
+static int
+resume_transfer(struct idl_licence *licence, void *transfer)
+{
+	int r = idl_connect(licence);
+
+	return r != IDL_OK ? r : idl_run_transfer(licence, transfer);
+}
+
+static int
+fetch_once(struct idl_licence *licence, enum idl_file file)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+	struct idl_transfer transfer;
+	int r;
+
+	idl_transfer_init(&transfer, &idl_files[file], false);
+	if ((r = idl_persist(licence, resume_transfer, &transfer)) == IDL_OK) {
+		r = idl_dossier_add(dossier, file, &transfer.bytes);
+	} else if (!idl_is_mishap(r)) {
+		if (r == IDL_ERR_LOCKED && idl_is_group(file) && file < IDL_DG12)
+			idl_explain_lock(licence, file);
+		idl_dossier_lack(dossier, file, r, idl_explain(&licence->why, r));
+		r = IDL_OK;
+	}
+	idl_transfer_free(&transfer);
+	return r;
+}
+
+int
+idl_fetch(struct idl_licence *licence, enum idl_file id)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+	const struct idl_dossier_file *file = &dossier->files[id];
+	const struct idl_profile *profile;
+	int r;
+
+	if (idl_dossier_has_tried(dossier, id) || idl_in_master_file(id) ||
+		(idl_is_group(id) && !idl_dossier_lists(dossier, id)))
+		return IDL_OK;
+	if ((r = fetch_once(licence, id)) != IDL_OK)
+		return r;
+	/* Without secure messaging, noise looks like forgery until the file has been read twice. */
+	if (dossier->access == IDL_ACCESS_NONE && (file->state == IDL_MISMATCH || file->state == IDL_UNREAD))
+		r = fetch_once(licence, id);
+	if (r == IDL_OK && id == IDL_DG1 &&
+		(profile = idl_dossier_profile(dossier, licence->profiles)) != NULL)
+		idl_quirks_limit_reads(&licence->quirks, profile->max_read);
+	return r;
+}
+
+static int
+load_trust(struct idl_licence *licence)
+{
+	int r = IDL_OK;
+
+	if (!licence->trust_loaded)
+		r = idl_trust_load(
+			&licence->crypto, &licence->settings->trust, &licence->trust, &licence->why);
+	licence->trust_loaded = r == IDL_OK;
+	return r;
+}
+
+int
+idl_licence_prepare(struct idl_licence *licence)
+{
+	int r;
+
+	if ((r = idl_crypto_open(&licence->crypto)) != IDL_OK || (r = load_trust(licence)) != IDL_OK)
+		return r;
+	r = idl_load_credentials(licence);
+	return r == IDL_ERR_NOT_FOUND || r == IDL_ERR_CREDENTIALS ? IDL_OK : r;
+}
+
+static int
+fetch_all(struct idl_licence *licence, unsigned int files)
+{
+	int r = IDL_OK;
+
+	for (enum idl_file file = IDL_EF_COM; file <= IDL_DG14 && r == IDL_OK; file++)
+		if ((files & IDL_BIT(file)) != 0)
+			r = idl_fetch(licence, file);
+	return r;
+}
+
+int
+idl_licence_inspect(struct idl_licence *licence, unsigned int files)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+	int r;
+
+	if ((r = idl_require_login(licence)) != IDL_OK || (r = load_trust(licence)) != IDL_OK ||
+		(r = fetch_all(licence, files | IDL_BIT(IDL_DG12))) != IDL_OK ||
+		(r = fetch_all(licence, idl_non_match_needs(dossier))) != IDL_OK ||
+		(r = idl_persist(licence, idl_confirm_chip_proof, NULL)) != IDL_OK ||
+		(r = idl_challenge_chip(licence)) != IDL_OK)
+		return r;
+	idl_check_non_match(dossier, &licence->login.input);
+	return idl_judge(dossier, &licence->trust, idl_period_of(licence->settings->date));
+}
+
+int
+idl_require_authentic(struct idl_licence *licence)
+{
+	const struct idl_dossier *dossier = &licence->login.dossier;
+	int r;
+
+	if (!licence->settings->require_authentic)
+		return IDL_OK;
+	if ((r = idl_licence_inspect(licence, IDL_ALL_GROUPS)) != IDL_OK ||
+		dossier->verdict == IDL_VERDICT_AUTHENTIC)
+		return r;
+	return idl_fail(&licence->why, IDL_ERR_NOT_AUTHENTIC,
+		"require_authentic is set, and the verdict is %s", idl_verdict_name(dossier->verdict));
+}
+
+static int
+read_card_access(struct idl_licence *licence, struct idl_span *bytes)
+{
+	int r = licence->gone             ? IDL_ERR_REMOVED
+		: licence->login.complete ? IDL_OK
+					  : idl_seek_card_access(licence, true);
+
+	*bytes = idl_buf_span(&licence->card_access);
+	return r == IDL_OK && bytes->len == 0 ? IDL_ERR_NOT_FOUND : r;
+}
+
+int
+idl_licence_read(struct idl_licence *licence, enum idl_file file, struct idl_span *bytes)
+{
+	const struct idl_dossier *dossier = &licence->login.dossier;
+	int r;
+
+	if (file == IDL_EF_CARD_ACCESS)
+		return read_card_access(licence, bytes);
+	if ((r = idl_require_login(licence)) != IDL_OK)
+		return r;
+	if (idl_is_group(file) && dossier->checks[IDL_CHECK_SIGNATURE].result == IDL_FAILED)
+		return idl_fail(
+			&licence->why, IDL_ERR_FORGED, "%s", dossier->checks[IDL_CHECK_SIGNATURE].reason);
+	if (idl_is_group(file) && !idl_dossier_lists(dossier, file))
+		return idl_fail(
+			&licence->why, IDL_ERR_NOT_FOUND, "EF.SOD does not list %s", idl_files[file].name);
+	if ((idl_is_group(file) && (r = idl_require_authentic(licence)) != IDL_OK) ||
+		(r = idl_fetch(licence, file)) != IDL_OK)
+		return r;
+	return idl_dossier_get(dossier, file, bytes, &licence->why);
+}

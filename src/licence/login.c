@@ -1,0 +1,158 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* From a locked licence to one whose groups can be read, and back. */
+
+#include <string.h>
+
+#include "licence/crosscheck.h"
+#include "licence/session.h"
+
+#define MAX_STARTS 3
+
+static int
+begin(struct idl_licence *licence, const struct idl_input *input)
+{
+	struct idl_login *login = &licence->login;
+	const struct idl_profile *profile;
+	int r;
+
+	idl_dossier_init(&login->dossier, &licence->crypto, true);
+	if (input != NULL && (r = idl_input_copy(&login->input, input)) != IDL_OK)
+		return r;
+	if ((profile = idl_profiles_select(licence->profiles, idl_span_text(login->input.country),
+		     idl_licence_aid(licence))) != NULL)
+		idl_quirks_limit_reads(&licence->quirks, profile->max_read);
+	if ((r = idl_crypto_open(&licence->crypto)) != IDL_OK ||
+		(r = idl_seek_card_access(licence, false)) != IDL_OK)
+		return r;
+	return idl_seek_declaration(licence);
+}
+
+/* The caller's objects describe one licence. Another must be detected anew, even if no reader saw the change.
+ */
+static int
+check_identity(struct idl_licence *licence)
+{
+	const struct idl_dossier_file *sod = &licence->login.dossier.files[IDL_EF_SOD];
+	uint8_t identity[IDL_MAX_DIGEST] = {0};
+	int r;
+
+	if ((r = idl_digest(&licence->crypto, IDL_SHA256, idl_buf_span(&sod->bytes), IDL_EMPTY, identity)) !=
+		IDL_OK)
+		return r;
+	if (licence->has_identity && memcmp(identity, licence->identity, sizeof(identity)) != 0) {
+		idl_licence_removed(licence);
+		return idl_fail(
+			&licence->why, IDL_ERR_REMOVED, "another licence has taken the place of the first");
+	}
+	memcpy(licence->identity, identity, sizeof(identity));
+	licence->has_identity = sod->state == IDL_VERIFIED;
+	return IDL_OK;
+}
+
+static int
+read_security_files(struct idl_licence *licence)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+	struct idl_buf copy = {0};
+	int r;
+
+	if ((r = idl_fetch(licence, IDL_EF_SOD)) != IDL_OK || (r = check_identity(licence)) != IDL_OK ||
+		(r = idl_fetch(licence, IDL_DG14)) != IDL_OK)
+		return r;
+	if (licence->card_access.len == 0)
+		idl_dossier_lack(
+			dossier, IDL_EF_CARD_ACCESS, IDL_ERR_NOT_FOUND, "the chip has no EF.CardAccess");
+	else if ((r = idl_buf_set(&copy, idl_buf_span(&licence->card_access))) == IDL_OK)
+		r = idl_dossier_add(dossier, IDL_EF_CARD_ACCESS, &copy);
+	idl_check_card_access(dossier);
+	return r;
+}
+
+/* In the first session the next file's answer confirms the new keys, which saves a command. */
+static int
+authenticate_both(struct idl_licence *licence, void *first_try)
+{
+	struct idl_login *login = &licence->login;
+	bool *first = first_try;
+	int r;
+
+	if (!login->chip.due)
+		return IDL_OK;
+	if (!*first || !login->connected)
+		return idl_connect(licence);
+	*first = false;
+	if ((r = idl_run_chip_proof(licence, login->terminal.due)) == IDL_OK)
+		r = idl_run_terminal_proof(licence);
+	return r;
+}
+
+/* Sets *again where the chip was opened by an EF.CardAccess that now reads otherwise. */
+static int
+log_in(struct idl_licence *licence, const struct idl_input *input, bool *again)
+{
+	struct idl_login *login = &licence->login;
+	bool first = true;
+	int r;
+
+	if ((r = begin(licence, input)) != IDL_OK || (r = idl_open_chip(licence)) != IDL_OK ||
+		(r = read_security_files(licence)) != IDL_OK)
+		return r;
+	if (login->dossier.checks[IDL_CHECK_CARD_ACCESS].result == IDL_FAILED &&
+		((r = idl_reread_card_access(licence, again)) != IDL_OK || *again))
+		return r;
+	if ((r = idl_plan_chip_proof(licence)) != IDL_OK || (r = idl_plan_terminal_proof(licence)) != IDL_OK)
+		return r;
+	return idl_persist(licence, authenticate_both, &first);
+}
+
+int
+idl_licence_login(struct idl_licence *licence, const struct idl_input *input)
+{
+	struct idl_login *login = &licence->login;
+	bool again = true;
+	int r = IDL_OK;
+
+	if (licence->gone)
+		return IDL_ERR_REMOVED;
+	if (login->complete && (input == NULL || idl_input_equal(input, &login->input)))
+		return IDL_OK;
+	for (int starts = 0; r == IDL_OK && again; starts++) {
+		again = false;
+		if (login->dossier.live)
+			idl_licence_logout(licence);
+		r = starts < MAX_STARTS ? log_in(licence, input, &again)
+					: idl_fail(&licence->why, IDL_ERR_TRANSMIT,
+						  "EF.CardAccess reads differently each time");
+	}
+	if (r == IDL_ERR_LOCKED)
+		idl_require_login(licence);
+	login->complete = r == IDL_OK;
+	if (r == IDL_OK) {
+		idl_log(licence, "the licence is open%s%s", login->dossier.suite[0] != '\0' ? ": " : "",
+			login->dossier.suite);
+	} else {
+		struct idl_why cause = licence->why;
+
+		idl_licence_logout(licence);
+		licence->why = cause;
+	}
+	return r;
+}
+
+/* A plain command ends the session on the chip; not every reader's reset does. */
+void
+idl_licence_hang_up(struct idl_licence *licence)
+{
+	if (!idl_sm_active(&licence->channel.sm))
+		return;
+	idl_disconnect(licence);
+	idl_select_application(licence);
+}
+
+void
+idl_licence_logout(struct idl_licence *licence)
+{
+	idl_licence_hang_up(licence);
+	idl_forget_login(licence);
+}

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The master file, and what can be read there before the chip is open. */
+
+#include "licence/session.h"
+
+struct search {
+	bool glance;
+	struct idl_transfer transfer;
+};
+
+int
+idl_enter_master(struct idl_licence *licence)
+{
+	int r;
+
+	if (licence->place == IDL_IN_MASTER)
+		return IDL_OK;
+	idl_disconnect(licence);
+	if ((r = idl_quirks_select_master(&licence->quirks, &licence->channel)) == IDL_OK)
+		licence->place = IDL_IN_MASTER;
+	return r == IDL_ERR_REFUSED ? IDL_OK : r;
+}
+
+static int
+read_card_access(struct idl_licence *licence, struct search *search)
+{
+	int r = idl_enter_master(licence);
+
+	idl_transfer_free(&search->transfer);
+	idl_transfer_init(&search->transfer, &idl_files[IDL_EF_CARD_ACCESS], true);
+	search->transfer.read.hasty = search->glance && licence->place == IDL_IN_MASTER;
+	return r != IDL_OK ? r : idl_run_transfer(licence, &search->transfer);
+}
+
+static int
+find_card_access(struct idl_licence *licence, void *arg)
+{
+	int r = read_card_access(licence, arg);
+
+	/* The chip refused SELECT MF, and the file cannot be seen from where it is. */
+	if (r != IDL_OK && !idl_is_fault(r) && !idl_is_mishap(r) && licence->place != IDL_IN_MASTER) {
+		licence->quirks.reset_for_master = true;
+		r = read_card_access(licence, arg);
+	}
+	return r;
+}
+
+int
+idl_seek_card_access(struct idl_licence *licence, bool glance)
+{
+	struct search search = {.glance = glance};
+	int r;
+
+	if (licence->card_access_search == IDL_SOUGHT ||
+		(glance && licence->card_access_search == IDL_GLANCED))
+		return IDL_OK;
+	r = idl_persist(licence, find_card_access, &search);
+	if (r == IDL_OK)
+		idl_buf_move(&licence->card_access, &search.transfer.bytes);
+	else if (!idl_is_mishap(r) && r != IDL_ERR_NOT_FOUND)
+		idl_log(licence, "%s", idl_explain(&licence->why, r));
+	idl_transfer_free(&search.transfer);
+	if (idl_is_mishap(r))
+		return r;
+	licence->card_access_search =
+		r == IDL_OK || (!glance && r == IDL_ERR_NOT_FOUND) ? IDL_SOUGHT : IDL_GLANCED;
+	return IDL_OK;
+}
+
+int
+idl_reread_card_access(struct idl_licence *licence, bool *changed)
+{
+	struct idl_buf first = {0};
+	int r;
+
+	idl_buf_move(&first, &licence->card_access);
+	idl_disconnect(licence);
+	licence->card_access_search = IDL_NOT_SOUGHT;
+	r = idl_seek_card_access(licence, false);
+	*changed = !idl_span_equal(idl_buf_span(&first), idl_buf_span(&licence->card_access));
+	idl_buf_free(&first);
+	return r;
+}
+
+static int
+read_declaration(struct idl_licence *licence, void *unused)
+{
+	struct idl_transfer transfer;
+	int r = idl_enter_master(licence);
+
+	(void)unused;
+	idl_transfer_init(&transfer, &idl_ef_atr, true);
+	transfer.read.fixed_len = IDL_SHORT_LE;
+	transfer.read.hasty = true;
+	if (r == IDL_OK && (r = idl_run_transfer(licence, &transfer)) == IDL_OK)
+		idl_quirks_declare(&licence->quirks, &licence->transport, idl_buf_span(&transfer.bytes));
+	idl_transfer_free(&transfer);
+	return r;
+}
+
+int
+idl_seek_declaration(struct idl_licence *licence)
+{
+	int r;
+
+	if (licence->declaration_sought || !idl_quirks_wants_declaration(&licence->quirks))
+		return IDL_OK;
+	if (idl_is_mishap(r = idl_persist(licence, read_declaration, NULL)))
+		return r;
+	licence->declaration_sought = true;
+	return IDL_OK;
+}

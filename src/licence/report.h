@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A dossier as the JSON of docs/json.md, from which every other form of output is made. */
+
+#ifndef IDL_LICENCE_REPORT_H
+#define IDL_LICENCE_REPORT_H
+
+#include "lds/value.h"
+#include "licence/dossier.h"
+#include "licence/profile.h"
+#include "licence/settings.h"
+
+enum idl_report_part {
+	IDL_REPORT_VERIFICATION = 1,
+	IDL_REPORT_LICENCE = 2,
+	IDL_REPORT_GROUPS = 4,
+	IDL_REPORT_ALL = 7,
+};
+
+/* The groups that the member "licence" is made of. */
+#define IDL_TEXT_GROUPS (IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG2) | IDL_BIT(IDL_DG3) | IDL_BIT(IDL_DG11))
+
+int idl_report(const struct idl_dossier *dossier, const struct idl_settings *settings,
+	const struct idl_profiles *profiles, unsigned int parts, json_object **report);
+
+/* The issuer's profile, by the country in DG1; NULL if there is none that fits. */
+const struct idl_profile *idl_dossier_profile(
+	const struct idl_dossier *dossier, const struct idl_profiles *profiles);
+
+#endif

@@ -1,0 +1,178 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The life of a licence object, and the recovery from faults. */
+
+#include "licence/session.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Above what it takes to learn every quirk of a chip that ends the session at each refusal. */
+#define MAX_FAULTS_IN_A_ROW 12
+#define MAX_FAULTS 64
+
+int
+idl_licence_new(const struct idl_settings *settings, const struct idl_profiles *profiles,
+	const struct idl_observer *observer, struct idl_licence **out)
+{
+	struct idl_licence *licence = calloc(1, sizeof(*licence));
+
+	if ((*out = licence) == NULL)
+		return IDL_ERR_MEMORY;
+	licence->settings = settings;
+	licence->profiles = profiles;
+	licence->observer = *observer;
+	licence->channel = (struct idl_channel){
+		.transport = &licence->transport, .crypto = &licence->crypto, .why = &licence->why};
+	return IDL_OK;
+}
+
+void
+idl_forget_login(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+
+	idl_channel_drop(&licence->channel);
+	idl_credentials_free(&licence->credentials);
+	idl_input_free(&login->input);
+	idl_pace_result_free(&login->pace_result);
+	idl_buf_free(&login->chip.terminal_id);
+	idl_transfer_free(&login->chip.card_security);
+	idl_transfer_free(&login->terminal.cvca);
+	idl_dossier_free(&login->dossier);
+	idl_wipe(login, sizeof(*login));
+}
+
+void
+idl_licence_free(struct idl_licence **licence)
+{
+	struct idl_licence *l = *licence;
+
+	if (l == NULL)
+		return;
+	idl_forget_login(l);
+	idl_trust_free(&l->trust);
+	idl_buf_free(&l->aid);
+	idl_buf_free(&l->card_access);
+	idl_crypto_close(&l->crypto);
+	free(l);
+	*licence = NULL;
+}
+
+const char *
+idl_licence_explain(const struct idl_licence *licence, int error)
+{
+	return idl_explain(&licence->why, error);
+}
+
+struct idl_crypto *
+idl_licence_crypto(struct idl_licence *licence)
+{
+	return &licence->crypto;
+}
+
+const struct idl_dossier *
+idl_licence_dossier(const struct idl_licence *licence)
+{
+	return licence->login.complete ? &licence->login.dossier : NULL;
+}
+
+int
+idl_require_login(struct idl_licence *licence)
+{
+	if (licence->gone)
+		return IDL_ERR_REMOVED;
+	return licence->login.complete
+		? IDL_OK
+		: idl_fail(&licence->why, IDL_ERR_LOCKED, "the licence is locked: it needs the input string");
+}
+
+void
+idl_log(const struct idl_licence *licence, const char *format, ...)
+{
+	char text[2 * IDL_WHY_LEN];
+	va_list args;
+
+	if (licence->observer.log == NULL)
+		return;
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	licence->observer.log(licence->observer.arg, text);
+}
+
+bool
+idl_is_mishap(int error)
+{
+	return error == IDL_ERR_TRANSMIT || error == IDL_ERR_RESET || error == IDL_ERR_REMOVED ||
+		error == IDL_ERR_MEMORY || error == IDL_ERR_CRYPTO;
+}
+
+void
+idl_disconnect(struct idl_licence *licence)
+{
+	idl_notice_chip_proof(licence);
+	idl_channel_drop(&licence->channel);
+	licence->login.connected = false;
+	licence->login.chip.unconfirmed = false;
+	licence->place = IDL_SOMEWHERE;
+}
+
+/* Another program's doings show under secure messaging as a fault. In the clear they would not show. */
+void
+idl_licence_regained(struct idl_licence *licence, bool was_reset)
+{
+	if (was_reset || !idl_sm_active(&licence->channel.sm))
+		idl_disconnect(licence);
+}
+
+void
+idl_licence_removed(struct idl_licence *licence)
+{
+	idl_forget_login(licence);
+	idl_buf_free(&licence->card_access);
+	licence->gone = true;
+}
+
+int
+idl_persist(struct idl_licence *licence, idl_step *step, void *arg)
+{
+	unsigned int in_a_row = 0;
+	int r;
+
+	for (unsigned int faults = 1;; faults++) {
+		size_t before = licence->bytes_read;
+
+		r = licence->gone ? IDL_ERR_REMOVED : step(licence, arg);
+		idl_notice_chip_proof(licence);
+		if (!idl_is_fault(r))
+			break;
+		idl_disconnect(licence);
+		in_a_row = licence->bytes_read > before ? 1 : in_a_row + 1;
+		if (in_a_row == MAX_FAULTS_IN_A_ROW || faults == MAX_FAULTS)
+			return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
+				"the link to the chip failed %u times, last with: %s", faults,
+				idl_explain(&licence->why, r));
+		idl_log(licence, "trying again after: %s", idl_explain(&licence->why, r));
+	}
+	if (r == IDL_ERR_REMOVED)
+		idl_licence_removed(licence);
+	return r;
+}
+
+int
+idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer)
+{
+	size_t before = transfer->read.offset, max_read = licence->quirks.max_read;
+	bool secure = idl_sm_active(&licence->channel.sm);
+	int r = idl_transfer_run(transfer, &licence->channel, &licence->quirks, &licence->observer);
+
+	licence->bytes_read += transfer->read.offset - before;
+	/* Smaller requests did not help, so their size was not the trouble. */
+	if (r == IDL_ERR_MALFORMED || r == IDL_ERR_REFUSED)
+		licence->quirks.max_read = max_read;
+	if (secure && !idl_sm_active(&licence->channel.sm))
+		idl_disconnect(licence);
+	return r;
+}

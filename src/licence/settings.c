@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "licence/settings.h"
+
+#include "base/text.h"
+
+enum {
+	TRUST,
+	TERMINAL_CERTIFICATES,
+	TERMINAL_KEY,
+	PROFILE,
+	PROFILE_FOLDER,
+	EXTENDED_LENGTH,
+	BAP_CMAC,
+	REQUIRE_AUTHENTIC,
+	SHOW_SENSITIVE,
+};
+
+const char *const idl_setting_names[] = {
+	[TRUST] = "trust",
+	[TERMINAL_CERTIFICATES] = "terminal_certificates",
+	[TERMINAL_KEY] = "terminal_key",
+	[PROFILE] = "profile",
+	[PROFILE_FOLDER] = "profile_folder",
+	[EXTENDED_LENGTH] = "extended_length",
+	[BAP_CMAC] = "bap_cmac",
+	[REQUIRE_AUTHENTIC] = "require_authentic",
+	[SHOW_SENSITIVE] = "show_sensitive",
+	NULL,
+};
+
+static int
+wrong_value(const char *name, const char *value, const char *allowed, struct idl_why *why)
+{
+	return idl_fail(why, IDL_ERR_ARGUMENT, "%s must be %s, not '%s'", name, allowed, value);
+}
+
+static int
+set_flag(bool *flag, const char *name, const char *value, struct idl_why *why)
+{
+	int word = idl_find_word((const char *const[]){"false", "true", "no", "yes", NULL}, value);
+
+	if (word < 0)
+		return wrong_value(name, value, "true or false", why);
+	*flag = word % 2 == 1;
+	return IDL_OK;
+}
+
+int
+idl_settings_set(struct idl_settings *settings, const char *name, const char *value, struct idl_why *why)
+{
+	int word;
+
+	switch (idl_find_word(idl_setting_names, name)) {
+	case TRUST:
+		return idl_list_add(&settings->trust, idl_span_text(value));
+	case TERMINAL_CERTIFICATES:
+		return idl_list_add(&settings->terminal_certificates, idl_span_text(value));
+	case TERMINAL_KEY:
+		return idl_buf_set(&settings->terminal_key, idl_span_text(value));
+	case PROFILE:
+		return idl_buf_set(&settings->profile, idl_span_text(value));
+	case PROFILE_FOLDER:
+		return idl_buf_set(&settings->profile_folder, idl_span_text(value));
+	case EXTENDED_LENGTH:
+		if ((word = idl_find_word((const char *const[]){"auto", "on", "off", NULL}, value)) < 0)
+			return wrong_value(name, value, "auto, on or off", why);
+		settings->extended_length = (enum idl_extended_length)word;
+		return IDL_OK;
+	case BAP_CMAC:
+		if ((word = idl_find_word((const char *const[]){"standard", "iso2009", NULL}, value)) < 0)
+			return wrong_value(name, value, "standard or iso2009", why);
+		settings->bap_cmac = (enum idl_cmac)word;
+		return IDL_OK;
+	case REQUIRE_AUTHENTIC:
+		return set_flag(&settings->require_authentic, name, value, why);
+	case SHOW_SENSITIVE:
+		return set_flag(&settings->show_sensitive, name, value, why);
+	default:
+		return idl_fail(why, IDL_ERR_ARGUMENT, "there is no setting '%s'", name);
+	}
+}
+
+void
+idl_settings_free(struct idl_settings *settings)
+{
+	idl_list_free(&settings->trust);
+	idl_list_free(&settings->terminal_certificates);
+	idl_buf_free(&settings->terminal_key);
+	idl_buf_free(&settings->profile);
+	idl_buf_free(&settings->profile_folder);
+	*settings = (struct idl_settings){0};
+}

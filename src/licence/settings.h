@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What the user can set, in opensc.conf or with a flag of idl-tool. */
+
+#ifndef IDL_LICENCE_SETTINGS_H
+#define IDL_LICENCE_SETTINGS_H
+
+#include "base/date.h"
+#include "base/list.h"
+#include "crypto/cipher.h"
+
+enum idl_extended_length {
+	IDL_EXTENDED_AUTO,
+	IDL_EXTENDED_ON,
+	IDL_EXTENDED_OFF,
+};
+
+/* All zeros are the defaults. */
+struct idl_settings {
+	struct idl_list trust;
+	struct idl_list terminal_certificates;
+	struct idl_buf terminal_key;
+	struct idl_buf profile;
+	struct idl_buf profile_folder;
+	enum idl_extended_length extended_length;
+	enum idl_cmac bap_cmac;
+	bool require_authentic;
+	bool show_sensitive;
+	idl_date date; /* 0 for the present */
+};
+
+/* The names that opensc.conf knows, up to a NULL. */
+extern const char *const idl_setting_names[];
+
+/* Sets a value, or adds one to a list. */
+int idl_settings_set(struct idl_settings *settings, const char *name, const char *value, struct idl_why *why);
+void idl_settings_free(struct idl_settings *settings);
+
+#endif
