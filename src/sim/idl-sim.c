@@ -1,0 +1,169 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* idl-sim: issues a virtual licence, and puts it into a reader. */
+
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "sim/issue.h"
+#include "sim/vpcd.h"
+
+#define EXIT_USAGE 2
+
+static const char usage[] =
+	"Usage: idl-sim issue FOLDER [NAME=VALUE]...\n"
+	"       idl-sim serve FOLDER [--port N]\n"
+	"       idl-sim config [FOLDER] [--extended]\n"
+	"       idl-sim switches\n"
+	"\n"
+	"  issue       make a fictitious driving licence, with a test PKI\n"
+	"  serve       put it into pcscd's virtual reader (vsmartcard-vpcd)\n"
+	"  config      print an opensc.conf for the embedded reader, which trusts FOLDER's PKI\n"
+	"  switches    list what NAME=VALUE can be\n"
+	"\n"
+	"  --port N    vpcd's port on this machine (default 35963)\n"
+	"  --extended  let the embedded reader carry extended length\n"
+	"  --help      show this text\n"
+	"  --version   show the version\n"
+	"\n"
+	"The embedded reader holds the licence in the folder that " SIM_CARD_VARIABLE " names.\n";
+
+struct request {
+	char **words; /* those after the command */
+	size_t count;
+	size_t port;
+	bool extended;
+};
+
+static int
+issue(const struct request *request, struct idl_why *why)
+{
+	struct idl_crypto crypto = {0};
+	struct sim_card card;
+	int r = idl_crypto_open(&crypto);
+
+	sim_card_init(&card);
+	for (size_t i = 1; i < request->count && r == IDL_OK; i++)
+		r = sim_switches_set(&card.switches, idl_span_text(request->words[i]), why);
+	if (r == IDL_OK && (r = sim_issue(&crypto, &card, why)) == IDL_OK &&
+		(r = sim_card_save(&card, request->words[0], why)) == IDL_OK)
+		fputs((const char *)sim_card_get(&card, SIM_MRZ_FILE).data, stdout);
+	sim_card_free(&card);
+	idl_crypto_close(&crypto);
+	return r;
+}
+
+static int
+serve(const struct request *request, struct idl_why *why)
+{
+	struct sim_slot slot = {0};
+	int r = sim_slot_insert(&slot, request->words[0], why);
+
+	if (r == IDL_OK)
+		r = sim_vpcd_serve(&slot, request->words[0], (uint16_t)request->port, why);
+	sim_slot_eject(&slot);
+	return r;
+}
+
+static int
+print_config(const struct request *request, struct idl_why *why)
+{
+	char *folder = request->count > 0 ? realpath(request->words[0], NULL) : NULL;
+	struct sim_card card;
+	int r = IDL_OK;
+
+	sim_card_init(&card);
+	if (request->count > 0 && (r = sim_card_load(&card, request->words[0], why)) != IDL_OK)
+		goto out;
+	printf("app default {\n\treader_driver pcsc {\n\t\tprovider_library = \"%s/idl-sim-pcsc.so\";\n",
+		IDL_MODULE_DIR);
+	if (request->extended)
+		printf("\t\tmax_send_size = 65535;\n\t\tmax_recv_size = 65536;\n");
+	printf("\t}\n\tcard_drivers = idl, internal;\n\tcard_driver idl {\n\t\tmodule = \"%s/card-idl.so\";\n",
+		IDL_MODULE_DIR);
+	if (folder != NULL)
+		printf("\t\ttrust = \"%s/trust\";\n", folder);
+	if (folder != NULL && sim_card_get(&card, SIM_TRUST_POINT_FILE).len > 0)
+		printf("\t\tterminal_certificates = \"%s/terminal\";\n\t\tterminal_key = \"%s/terminal.key\";\n",
+			folder, folder);
+	printf("\t}\n\tframework pkcs15 {\n\t\temulate idl {\n\t\t\tmodule = \"%s/card-idl.so\";\n\t\t}\n\t}\n}\n",
+		IDL_MODULE_DIR);
+out:
+	sim_card_free(&card);
+	free(folder);
+	return r;
+}
+
+static int
+print_switches(const struct request *request, struct idl_why *why)
+{
+	struct idl_buf text = {0};
+	int r;
+
+	(void)request, (void)why;
+	sim_switches_describe(&text);
+	fputs(idl_buf_text(&text), stdout);
+	r = idl_buf_status(&text);
+	idl_buf_free(&text);
+	return r;
+}
+
+static int
+run(const char *name, const struct request *request)
+{
+	static const struct {
+		const char *name;
+		size_t least, most;
+		int (*run)(const struct request *, struct idl_why *);
+	} commands[] = {
+		{"issue", 1, SIZE_MAX, issue},
+		{"serve", 1, 1, serve},
+		{"config", 0, 1, print_config},
+		{"switches", 0, 0, print_switches},
+	};
+	struct idl_why why = {0};
+
+	for (size_t i = 0; i < IDL_COUNT(commands); i++) {
+		int r;
+
+		if (strcmp(name, commands[i].name) != 0 || request->count < commands[i].least ||
+			request->count > commands[i].most)
+			continue;
+		if ((r = commands[i].run(request, &why)) == IDL_OK)
+			return EXIT_SUCCESS;
+		fprintf(stderr, "idl-sim: %s\n", idl_explain(&why, r));
+		return r == IDL_ERR_ARGUMENT ? EXIT_USAGE : EXIT_FAILURE;
+	}
+	fputs(usage, stderr);
+	return EXIT_USAGE;
+}
+
+int
+main(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{"port", required_argument, NULL, 'p'},
+		{"extended", no_argument, NULL, 'e'},
+		{"help", no_argument, NULL, 'h'},
+		{"version", no_argument, NULL, 'V'},
+		{0},
+	};
+	struct request request = {.port = SIM_VPCD_PORT};
+	int option;
+
+	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
+		if (option == 'h' || option == 'V')
+			return fputs(option == 'h' ? usage : "idl-sim " PACKAGE_VERSION "\n", stdout) < 0;
+		if (option == 'e')
+			request.extended = true;
+		else if (option != 'p' || !idl_parse_number(optarg, UINT16_MAX, &request.port))
+			return run("", &request);
+	}
+	if (optind == argc)
+		return run("", &request);
+	request.words = argv + optind + 1;
+	request.count = (size_t)(argc - optind - 1);
+	return run(argv[optind], &request);
+}
