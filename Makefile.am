@@ -1,0 +1,187 @@
+ACLOCAL_AMFLAGS = -I m4
+
+moduledir = $(libdir)/opensc-idl
+profiledir = $(pkgdatadir)/profiles
+completiondir = $(datadir)/bash-completion/completions
+
+AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir) $(DEPENDENCY_CFLAGS) $(OPENSC_CFLAGS) \
+	-D_GNU_SOURCE -DOPENSSL_API_COMPAT=30000 -DOPENSSL_NO_DEPRECATED \
+	-DIDL_MODULE_DIR='"$(moduledir)"' -DIDL_PROFILE_DIR='"$(profiledir)"'
+AM_CFLAGS = -std=c11 -fvisibility=hidden -ffunction-sections -fdata-sections $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
+AM_LDFLAGS = $(HARDENING_LDFLAGS)
+MODULE_LDFLAGS = $(AM_LDFLAGS) -module -avoid-version -shared
+
+bin_PROGRAMS = idl-tool idl-sim
+module_LTLIBRARIES = card-idl.la idl-sim-pcsc.la
+noinst_LTLIBRARIES = libcore.la libglue.la libchip.la libissuer.la libtools.la
+
+dist_profile_DATA = \
+	profiles/algeria.conf \
+	profiles/generic-eu.conf \
+	profiles/generic-iso.conf \
+	profiles/netherlands.conf
+
+# All that knows nothing of OpenSC.
+libcore_la_LIBADD = $(CRYPTO_LIBS) $(JSON_LIBS) $(P11_LIBS)
+libcore_la_SOURCES = \
+	src/base/apdu.c src/base/apdu.h \
+	src/base/buf.c src/base/buf.h \
+	src/base/date.c src/base/date.h \
+	src/base/error.c src/base/error.h \
+	src/base/file.c src/base/file.h \
+	src/base/limits.h \
+	src/base/list.c src/base/list.h \
+	src/base/span.c src/base/span.h \
+	src/base/text.c src/base/text.h \
+	src/base/tlv.c src/base/tlv.h \
+	src/crypto/cipher.c src/crypto/cipher.h \
+	src/crypto/context.c src/crypto/context.h \
+	src/crypto/domain.c src/crypto/domain.h \
+	src/crypto/group.c src/crypto/group.h \
+	src/crypto/group_dh.c \
+	src/crypto/group_ec.c \
+	src/crypto/group_kind.h \
+	src/crypto/pem.c src/crypto/pem.h \
+	src/crypto/signature.c src/crypto/signature.h \
+	src/sm/channel.c src/sm/channel.h \
+	src/sm/sm.c src/sm/sm.h \
+	src/lds/biometrics.c src/lds/biometrics.h \
+	src/lds/cvc.c src/lds/cvc.h \
+	src/lds/details.c src/lds/details.h \
+	src/lds/dg1.c src/lds/dg1.h \
+	src/lds/dg12.c src/lds/dg12.h \
+	src/lds/fields.c src/lds/fields.h \
+	src/lds/files.c src/lds/files.h \
+	src/lds/image.c src/lds/image.h \
+	src/lds/input.c src/lds/input.h \
+	src/lds/mechanisms.c src/lds/mechanisms.h \
+	src/lds/oids.h \
+	src/lds/security_infos.c src/lds/security_infos.h \
+	src/lds/signed_data.c src/lds/signed_data.h \
+	src/lds/sod.c src/lds/sod.h \
+	src/lds/tags.h \
+	src/lds/value.c src/lds/value.h \
+	src/protocols/active_auth.c src/protocols/active_auth.h \
+	src/protocols/bap.c src/protocols/bap.h \
+	src/protocols/check.c src/protocols/check.h \
+	src/protocols/chip_auth.c src/protocols/chip_auth.h \
+	src/protocols/commands.c src/protocols/commands.h \
+	src/protocols/credentials.c src/protocols/credentials.h \
+	src/protocols/cv_chain.c src/protocols/cv_chain.h \
+	src/protocols/pace.c src/protocols/pace.h \
+	src/protocols/pace_choice.c src/protocols/pace_choice.h \
+	src/protocols/pace_math.c src/protocols/pace_math.h \
+	src/protocols/passive_auth.c src/protocols/passive_auth.h \
+	src/protocols/password.c src/protocols/password.h \
+	src/protocols/revocation.c src/protocols/revocation.h \
+	src/protocols/terminal_auth.c src/protocols/terminal_auth.h \
+	src/protocols/token_key.c src/protocols/token_key.h \
+	src/protocols/token_module.c src/protocols/token_module.h \
+	src/protocols/trust.c src/protocols/trust.h \
+	src/licence/access.c \
+	src/licence/challenge.c \
+	src/licence/chip_proof.c \
+	src/licence/crosscheck.c src/licence/crosscheck.h \
+	src/licence/detect.c \
+	src/licence/dossier.c src/licence/dossier.h \
+	src/licence/folder.c src/licence/folder.h \
+	src/licence/inspect.c \
+	src/licence/licence.h \
+	src/licence/login.c \
+	src/licence/master.c \
+	src/licence/profile.c src/licence/profile.h \
+	src/licence/quirks.c src/licence/quirks.h \
+	src/licence/relay.c \
+	src/licence/report.c src/licence/report.h \
+	src/licence/session.c src/licence/session.h \
+	src/licence/settings.c src/licence/settings.h \
+	src/licence/terminal_proof.c \
+	src/licence/transfer.c src/licence/transfer.h \
+	src/licence/verdict.c src/licence/verdict.h
+
+# What the module and idl-tool both need of OpenSC.
+libglue_la_LIBADD = $(OPENSC_LIBS)
+libglue_la_SOURCES = \
+	drivers/abi/card.h \
+	drivers/abi/constants.h \
+	drivers/abi/gap.h \
+	drivers/abi/pkcs15.h \
+	drivers/abi/scconf.h \
+	drivers/config.c drivers/config.h \
+	drivers/opensc.h \
+	drivers/profiles.c \
+	drivers/reader.c drivers/reader.h
+
+card_idl_la_LDFLAGS = $(MODULE_LDFLAGS)
+card_idl_la_LIBADD = libglue.la libcore.la
+card_idl_la_SOURCES = \
+	drivers/card-idl.c drivers/card-idl.h \
+	drivers/files-idl.c \
+	drivers/login-idl.c \
+	drivers/pkcs15-idl.c \
+	drivers/sign-idl.c \
+	drivers/sm-idl.c
+
+libtools_la_LIBADD = $(OPENJPEG_LIBS) $(PNG_LIBS)
+libtools_la_SOURCES = \
+	tools/card.c tools/card.h \
+	tools/conf_edit.c tools/conf_edit.h \
+	tools/conf_syntax.c tools/conf_syntax.h \
+	tools/configuration.c \
+	tools/doctor.c \
+	tools/outcome.c \
+	tools/read.c \
+	tools/render.h \
+	tools/render_html.c \
+	tools/render_png.c \
+	tools/render_tables.c \
+	tools/render_text.c \
+	tools/setup.c \
+	tools/terminal.c tools/terminal.h \
+	tools/tool.h \
+	tools/verify.c
+
+idl_tool_LDADD = libtools.la libglue.la libcore.la
+idl_tool_SOURCES = tools/idl-tool.c
+
+libchip_la_SOURCES = \
+	src/sim/algorithms.c src/sim/algorithms.h \
+	src/sim/card.c src/sim/card.h \
+	src/sim/chip.c src/sim/chip.h \
+	src/sim/chip_active.c \
+	src/sim/chip_attacks.c \
+	src/sim/chip_bap.c \
+	src/sim/chip_commands.c \
+	src/sim/chip_eac.c \
+	src/sim/chip_files.c \
+	src/sim/chip_pace.c \
+	src/sim/chip_state.h \
+	src/sim/slot.c src/sim/slot.h \
+	src/sim/switches.c src/sim/switches.h \
+	src/sim/vpcd.c src/sim/vpcd.h
+
+libissuer_la_LIBADD = $(OPENJPEG_LIBS) -lm
+libissuer_la_SOURCES = \
+	src/sim/issue.c src/sim/issue.h \
+	src/sim/issue_holder.c \
+	src/sim/issue_pki.c \
+	src/sim/issue_security.c \
+	src/sim/issue_terminal.c \
+	src/sim/issuer.h \
+	src/sim/picture.c src/sim/picture.h \
+	src/sim/picture_jp2.c \
+	src/sim/picture_jpeg.c
+
+idl_sim_LDADD = libissuer.la libchip.la libcore.la
+idl_sim_SOURCES = src/sim/idl-sim.c
+
+idl_sim_pcsc_la_LDFLAGS = $(MODULE_LDFLAGS) -pthread
+idl_sim_pcsc_la_LIBADD = libchip.la libcore.la
+idl_sim_pcsc_la_SOURCES = src/sim/embedded_reader.c
+
+# Nothing links to the modules, so libtool's descriptions of them are of no use.
+install-data-hook:
+	cd "$(DESTDIR)$(moduledir)" && rm -f $(module_LTLIBRARIES)
+
+uninstall-local:
+	rm -f "$(DESTDIR)$(moduledir)/card-idl.so" "$(DESTDIR)$(moduledir)/idl-sim-pcsc.so"

@@ -1,0 +1,240 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Contexts, readers, cards and card drivers. A structure that we never allocate may be cut short. */
+
+#ifndef IDL_DRIVERS_ABI_CARD_H
+#define IDL_DRIVERS_ABI_CARD_H
+
+#include "drivers/abi/constants.h"
+#include "drivers/abi/gap.h"
+#include "drivers/abi/scconf.h"
+
+struct sc_card;
+
+struct sc_context {
+#if IDL_OPENSC_ABI >= 2400
+	IDL_GAP(0, 40);
+	char *app_name;
+	IDL_GAP(48, 56);
+	int debug;
+	IDL_GAP(60, 616);
+#else
+	IDL_GAP(0, 32);
+	char *app_name;
+	int debug;
+	IDL_GAP(44, 600);
+#endif
+	struct sc_card_driver *forced_driver;
+};
+
+struct sc_reader {
+	IDL_GAP(0, 32);
+	char *name;
+	IDL_GAP(40, 56);
+	unsigned long flags;
+	IDL_GAP(64, 76);
+	unsigned int active_protocol;
+	size_t max_send_size;
+	size_t max_recv_size;
+};
+
+struct sc_atr {
+	u8 value[33];
+	size_t len;
+};
+
+struct sc_aid {
+	u8 value[16];
+	size_t len;
+};
+
+struct sc_object_id {
+	int value[16];
+};
+
+struct sc_path {
+	u8 value[16];
+	size_t len;
+	IDL_GAP(24, 28);
+	int count;
+	int type;
+	struct sc_aid aid;
+};
+
+struct sc_file {
+	IDL_GAP(0, 64);
+	u8 name[16];
+	size_t namelen;
+	unsigned int type;
+	unsigned int ef_structure;
+	IDL_GAP(96, 104);
+	size_t size;
+	int id;
+	int sid;
+};
+
+struct sc_apdu {
+	int cse;
+	u8 cla;
+	u8 ins;
+	u8 p1;
+	u8 p2;
+	IDL_GAP(8, 16);
+	size_t le;
+	const u8 *data;
+	size_t datalen;
+	u8 *resp;
+	size_t resplen;
+	IDL_GAP(56, 64);
+	unsigned int sw1;
+	unsigned int sw2;
+	IDL_GAP(72, 88);
+	unsigned long flags;
+	IDL_GAP(96, 104);
+};
+
+struct sc_pin_cmd_pin {
+	IDL_GAP(0, 8);
+	const u8 *data;
+#if IDL_OPENSC_ABI >= 2500
+	size_t len;
+	IDL_GAP(24, 72);
+#else
+	int len;
+	IDL_GAP(20, 72);
+#endif
+	int max_tries;
+	int tries_left;
+	int logged_in;
+};
+
+struct sc_pin_cmd_data {
+	unsigned int cmd;
+	IDL_GAP(4, 24);
+	struct sc_pin_cmd_pin pin1;
+};
+
+struct sc_security_env {
+	IDL_GAP(0, 8);
+	int operation;
+#if IDL_OPENSC_ABI >= 2500
+	IDL_GAP(12, 24);
+	unsigned long algorithm_flags;
+#else
+	IDL_GAP(12, 16);
+	unsigned int algorithm_flags;
+#endif
+};
+
+struct sm_card_operations {
+	IDL_GAP(0, 8);
+	int (*get_sm_apdu)(struct sc_card *, struct sc_apdu *, struct sc_apdu **);
+	int (*free_sm_apdu)(struct sc_card *, struct sc_apdu *, struct sc_apdu **);
+	IDL_GAP(24, 48);
+};
+
+struct sm_context {
+	IDL_GAP(0, 64);
+	unsigned int sm_mode;
+	IDL_GAP(68, 704);
+	struct sm_card_operations ops;
+	IDL_GAP(752, 952);
+};
+
+struct sc_card_operations {
+	int (*match_card)(struct sc_card *);
+	int (*init)(struct sc_card *);
+	int (*finish)(struct sc_card *);
+#if IDL_OPENSC_ABI >= 2400
+	int (*read_binary)(struct sc_card *, unsigned int, u8 *, size_t, unsigned long *);
+#else
+	int (*read_binary)(struct sc_card *, unsigned int, u8 *, size_t, unsigned long);
+#endif
+	IDL_GAP(32, 88);
+	int (*select_file)(struct sc_card *, const struct sc_path *, struct sc_file **);
+	int (*get_response)(struct sc_card *, size_t *, u8 *);
+	IDL_GAP(104, 120);
+	int (*logout)(struct sc_card *);
+	IDL_GAP(128, 136);
+	int (*set_security_env)(struct sc_card *, const struct sc_security_env *, int);
+	IDL_GAP(144, 152);
+	int (*compute_signature)(struct sc_card *, const u8 *, size_t, u8 *, size_t);
+	IDL_GAP(160, 192);
+	int (*list_files)(struct sc_card *, u8 *, size_t);
+	int (*check_sw)(struct sc_card *, unsigned int, unsigned int);
+	IDL_GAP(208, 232);
+	int (*pin_cmd)(struct sc_card *, struct sc_pin_cmd_data *, int *);
+	IDL_GAP(240, 272);
+	int (*card_reader_lock_obtained)(struct sc_card *, int);
+	IDL_GAP(280, 312);
+};
+
+struct sc_card_driver {
+	const char *name;
+	const char *short_name;
+	struct sc_card_operations *ops;
+	IDL_GAP(24, 48);
+};
+
+struct sc_card {
+	struct sc_context *ctx;
+	struct sc_reader *reader;
+	struct sc_atr atr;
+	IDL_GAP(64, 96);
+	unsigned long caps;
+	IDL_GAP(104, 232);
+	struct sc_card_driver *driver;
+	IDL_GAP(240, 248);
+	const char *name;
+	void *drv_data;
+#if IDL_OPENSC_ABI >= 2700
+	IDL_GAP(264, 344);
+#else
+	IDL_GAP(264, 432);
+#endif
+	struct sm_context sm_ctx;
+};
+
+#if IDL_OPENSC_ABI >= 2500
+typedef size_t idl_key_length;
+#else
+typedef unsigned int idl_key_length;
+#endif
+
+const char *sc_get_version(void);
+const char *sc_strerror(int error);
+void sc_do_log(struct sc_context *ctx, int level, const char *file, int line, const char *function,
+	const char *format, ...) __attribute__((format(printf, 6, 7)));
+
+int sc_establish_context(struct sc_context **ctx, const char *app_name);
+int sc_release_context(struct sc_context *ctx);
+scconf_block *sc_get_conf_block(struct sc_context *ctx, const char *key, const char *name, int priority);
+int sc_ctx_detect_readers(struct sc_context *ctx);
+unsigned int sc_ctx_get_reader_count(struct sc_context *ctx);
+struct sc_reader *sc_ctx_get_reader(struct sc_context *ctx, unsigned int index);
+int sc_detect_card_presence(struct sc_reader *reader);
+
+int sc_connect_card(struct sc_reader *reader, struct sc_card **card);
+int sc_disconnect_card(struct sc_card *card);
+int sc_lock(struct sc_card *card);
+int sc_unlock(struct sc_card *card);
+int sc_reset(struct sc_card *card, int cold);
+int sc_bytes2apdu(struct sc_context *ctx, const u8 *bytes, size_t len, struct sc_apdu *apdu);
+int sc_transmit_apdu(struct sc_card *card, struct sc_apdu *apdu);
+struct sc_card_driver *sc_get_iso7816_driver(void);
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): OpenSC's names */
+int _sc_card_add_rsa_alg(
+	struct sc_card *card, idl_key_length bits, unsigned long flags, unsigned long exponent);
+int _sc_card_add_ec_alg(struct sc_card *card, idl_key_length bits, unsigned long flags,
+	unsigned long ext_flags, struct sc_object_id *curve);
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+
+void sc_format_path(const char *text, struct sc_path *path);
+void sc_init_oid(struct sc_object_id *oid);
+struct sc_file *sc_file_new(void);
+void sc_file_free(struct sc_file *file);
+int sc_file_add_acl_entry(
+	struct sc_file *file, unsigned int operation, unsigned int method, unsigned long key_ref);
+
+#endif

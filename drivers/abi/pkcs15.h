@@ -1,0 +1,145 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* OpenSC's PKCS #15 objects. */
+
+#ifndef IDL_DRIVERS_ABI_PKCS15_H
+#define IDL_DRIVERS_ABI_PKCS15_H
+
+#include "drivers/abi/card.h"
+
+struct sc_pkcs15_card;
+struct sc_pkcs15_cert;
+
+struct sc_pkcs15_id {
+	u8 value[255];
+	size_t len;
+};
+
+struct sc_pkcs15_der {
+	u8 *value;
+	size_t len;
+};
+
+struct sc_pkcs15_object {
+	unsigned int type;
+	char label[255];
+	unsigned int flags;
+	struct sc_pkcs15_id auth_id;
+	IDL_GAP(528, 2712);
+	void *data;
+	IDL_GAP(2720, 2736);
+	struct sc_pkcs15_object *next;
+#if IDL_OPENSC_ABI >= 2601
+	IDL_GAP(2744, 2784);
+#else
+	IDL_GAP(2744, 2776);
+#endif
+};
+
+struct sc_pkcs15_pin_attributes {
+	unsigned int flags;
+	unsigned int type;
+	IDL_GAP(8, 24);
+	size_t max_length;
+	int reference;
+};
+
+struct sc_pkcs15_auth_info {
+	struct sc_pkcs15_id auth_id;
+	IDL_GAP(264, 328);
+	unsigned int auth_type;
+	union {
+		struct sc_pkcs15_pin_attributes pin;
+		IDL_GAP(336, 608);
+	} attrs;
+	unsigned int auth_method;
+	int tries_left;
+	int max_tries;
+	IDL_GAP(620, 632);
+};
+
+struct sc_pkcs15_data_info {
+	IDL_GAP(0, 264);
+	char app_label[255];
+	struct sc_object_id app_oid;
+	struct sc_path path;
+	struct sc_pkcs15_der data;
+};
+
+struct sc_pkcs15_cert_info {
+	struct sc_pkcs15_id id;
+	IDL_GAP(264, 336);
+	struct sc_pkcs15_der value;
+};
+
+struct sc_pkcs15_prkey_info {
+	struct sc_pkcs15_id id;
+	unsigned int usage;
+	unsigned int access_flags;
+	int native;
+	int key_reference;
+	size_t modulus_length;
+	size_t field_length;
+	IDL_GAP(296, 472);
+};
+
+struct sc_pkcs15_pubkey_info {
+	struct sc_pkcs15_id id;
+	unsigned int usage;
+	unsigned int access_flags;
+	IDL_GAP(272, 276);
+	int key_reference;
+	size_t modulus_length;
+	size_t field_length;
+	IDL_GAP(296, 464);
+	struct {
+		IDL_GAP(464, 480);
+		struct sc_pkcs15_der spki;
+	} direct;
+};
+
+struct sc_pkcs15_df {
+	IDL_GAP(0, 68);
+	unsigned int type;
+	int enumerated;
+};
+
+struct sc_pkcs15_tokeninfo {
+	IDL_GAP(0, 4);
+	unsigned int flags;
+	char *label;
+	char *serial_number;
+	char *manufacturer_id;
+};
+
+struct sc_pkcs15_card_opts {
+	int use_file_cache;
+	int use_pin_cache;
+	IDL_GAP(8, 20);
+};
+
+struct sc_pkcs15_operations {
+	int (*parse_df)(struct sc_pkcs15_card *, struct sc_pkcs15_df *);
+	void (*clear)(struct sc_pkcs15_card *);
+	IDL_GAP(16, 24);
+};
+
+struct sc_pkcs15_card {
+	struct sc_card *card;
+	IDL_GAP(8, 64);
+	struct sc_pkcs15_object *obj_list;
+	struct sc_pkcs15_tokeninfo *tokeninfo;
+	IDL_GAP(80, 92);
+	struct sc_pkcs15_card_opts opts;
+	IDL_GAP(112, 136);
+	struct sc_pkcs15_operations ops;
+};
+
+int sc_pkcs15_add_df(struct sc_pkcs15_card *p15card, unsigned int type, const struct sc_path *path);
+int sc_pkcs15emu_object_add(struct sc_pkcs15_card *p15card, unsigned int type,
+	const struct sc_pkcs15_object *object, const void *info);
+int sc_pkcs15_read_certificate(struct sc_pkcs15_card *p15card, const struct sc_pkcs15_cert_info *info,
+	int is_private, struct sc_pkcs15_cert **certificate);
+void sc_pkcs15_free_certificate(struct sc_pkcs15_cert *certificate);
+
+#endif

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* OpenSC's parser for configuration files. These structures are the same in every release. */
+
+#ifndef IDL_DRIVERS_ABI_SCCONF_H
+#define IDL_DRIVERS_ABI_SCCONF_H
+
+#define SCCONF_ITEM_TYPE_VALUE 2
+
+typedef struct scconf_list {
+	struct scconf_list *next;
+	char *data;
+} scconf_list;
+
+typedef struct scconf_item {
+	struct scconf_item *next;
+	int type;
+	char *key;
+	union {
+		scconf_list *list;
+	} value;
+} scconf_item;
+
+typedef struct scconf_block {
+	struct scconf_block *parent;
+	scconf_list *name;
+	scconf_item *items;
+} scconf_block;
+
+typedef struct {
+	char *filename;
+	int debug;
+	scconf_block *root;
+	char *errmsg;
+} scconf_context;
+
+scconf_context *scconf_new(const char *filename);
+void scconf_free(scconf_context *config);
+int scconf_parse_string(scconf_context *config, const char *text);
+scconf_block **scconf_find_blocks(
+	const scconf_context *config, const scconf_block *block, const char *key, const char *name);
+const scconf_list *scconf_find_list(const scconf_block *block, const char *key);
+const char *scconf_get_str(const scconf_block *block, const char *key, const char *otherwise);
+
+#endif

@@ -1,0 +1,274 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The card driver: the module's entry points, and the life of a card. */
+
+#include "drivers/card-idl.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <openssl/err.h>
+
+#define MAX_UNLOGGED 4096
+
+static struct sc_card_driver driver;
+/* OpenSC takes the driver only from a module of its own version, and says so by asking for it. */
+static atomic_bool accepted;
+
+static void
+flush_log(struct idl_card *priv)
+{
+	struct sc_context *ctx = priv->reader.card->ctx;
+	struct idl_span rest = idl_buf_span(&priv->unlogged), line;
+
+	if (ctx->debug == 0)
+		return;
+	while (idl_take_until(&rest, '\n', &line))
+		sc_do_log(ctx, SC_LOG_DEBUG_NORMAL, "card-idl.c", __LINE__, "idl", "%.*s", (int)line.len,
+			line.data);
+	idl_buf_free(&priv->unlogged);
+}
+
+void
+idl_card_log(void *arg, const char *message)
+{
+	struct idl_card *priv = arg;
+
+	if (priv->unlogged.len > MAX_UNLOGGED)
+		idl_buf_free(&priv->unlogged);
+	idl_buf_printf(&priv->unlogged, "%s\n", message);
+	flush_log(priv);
+}
+
+void
+idl_card_forget(struct idl_card *priv)
+{
+	idl_buf_free(&priv->file);
+	priv->file_error = IDL_ERR_LOCKED;
+	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
+		if (priv->bindings[i] != NULL)
+			idl_pkcs15_forget(priv->bindings[i]);
+}
+
+static void
+notice_removal(struct idl_card *priv)
+{
+	if (!priv->reader.card_gone)
+		return;
+	idl_licence_removed(priv->licence);
+	idl_card_forget(priv);
+}
+
+int
+idl_card_enter(struct sc_card *card)
+{
+	struct idl_card *priv = card->drv_data;
+	int r = sc_lock(card);
+
+	priv->reader.card_gone |= idl_error_from_opensc(r) == IDL_ERR_REMOVED;
+	notice_removal(priv);
+	if (r == SC_SUCCESS)
+		ERR_set_mark(); /* the application must not find our errors in its thread's queue */
+	return r;
+}
+
+int
+idl_card_leave(struct sc_card *card, int error)
+{
+	struct idl_card *priv = card->drv_data;
+
+	/* The cause of a malformed input may quote a character of it. */
+	if (error != IDL_OK)
+		idl_card_log(priv,
+			error == IDL_ERR_INPUT ? idl_strerror(error)
+					       : idl_licence_explain(priv->licence, error));
+	priv->reader.card_gone |= error == IDL_ERR_REMOVED;
+	notice_removal(priv);
+	idl_crypto_leave_thread(idl_licence_crypto(priv->licence));
+	ERR_pop_to_mark();
+	sc_unlock(card);
+	return idl_error_to_opensc(error);
+}
+
+static void
+release(struct sc_card *card)
+{
+	struct idl_card *priv = card->drv_data;
+
+	flush_log(priv);
+	idl_licence_free(&priv->licence);
+	idl_config_free(&priv->config);
+	idl_buf_free(&priv->unlogged);
+	idl_buf_free(&priv->file);
+	free(priv);
+	card->drv_data = NULL;
+}
+
+/* A mistake in the settings must stop licences alone, so it waits until the card is known to be one. */
+static void
+configure(struct idl_card *priv)
+{
+	const scconf_block *block =
+		sc_get_conf_block(priv->reader.card->ctx, "card_driver", IDL_DRIVER_NAME, 1);
+	struct idl_why why = {0};
+	int r;
+
+	if ((r = idl_config_read_settings(&priv->config, block, &why)) != IDL_OK ||
+		(r = idl_config_read_profiles(&priv->config, &why)) != IDL_OK)
+		idl_fail(&priv->config_trouble, r, "%s", idl_explain(&why, r));
+}
+
+static int
+match_card(struct sc_card *card)
+{
+	struct idl_card *priv = calloc(1, sizeof(*priv));
+	struct idl_transport transport;
+
+	if (priv == NULL)
+		return 0;
+	card->drv_data = priv;
+	priv->reader.card = card;
+	priv->file_error = IDL_ERR_NOT_FOUND;
+	configure(priv);
+	transport = idl_reader_transport(&priv->reader);
+	if (idl_licence_new(&priv->config.settings, &priv->config.profiles,
+		    &(struct idl_observer){.log = idl_card_log, .arg = priv}, &priv->licence) == IDL_OK &&
+		sc_lock(card) == SC_SUCCESS) {
+		int r = idl_licence_detect(priv->licence, &transport);
+
+		sc_unlock(card);
+		if (r == IDL_OK)
+			return 1;
+	}
+	release(card);
+	return 0;
+}
+
+static int
+init(struct sc_card *card)
+{
+	struct idl_card *priv = card->drv_data;
+	struct idl_span aid;
+	int r;
+
+	if (priv == NULL) /* the driver was forced on another card */
+		return SC_ERROR_INVALID_CARD;
+	for (size_t i = 0; i < priv->config.unknown.count; i++)
+		sc_do_log(card->ctx, SC_LOG_DEBUG_NORMAL, "card-idl.c", __LINE__, "idl",
+			"there is no setting '%s'", idl_buf_text(&priv->config.unknown.items[i]));
+	if (priv->config_trouble.error != IDL_OK) {
+		idl_card_log(priv, priv->config_trouble.text);
+		r = SC_ERROR_INCONSISTENT_CONFIGURATION;
+	} else {
+		r = idl_card_add_algorithms(card);
+	}
+	if (r != SC_SUCCESS) {
+		release(card);
+		return r;
+	}
+	aid = idl_licence_aid(priv->licence);
+	card->name = idl_span_equal(aid, idl_aid_eu) ? "EU driving licence" : "ISO/IEC 18013 driving licence";
+	/* This only lets extended APDUs through OpenSC; whether to send any is decided elsewhere. */
+	card->caps |= SC_CARD_CAP_APDU_EXT | SC_CARD_CAP_ISO7816_PIN_INFO;
+	idl_sm_hook(card);
+	return SC_SUCCESS;
+}
+
+static int
+finish(struct sc_card *card)
+{
+	const struct idl_card *priv = card->drv_data;
+
+	if (idl_licence_dossier(priv->licence) != NULL)
+		idl_card_logout(card);
+	release(card);
+	return SC_SUCCESS;
+}
+
+/* OpenSC also calls this in the middle of an exchange that met a reset. */
+static int
+lock_obtained(struct sc_card *card, int was_reset)
+{
+	struct idl_card *priv = card->drv_data;
+
+	if (priv == NULL || priv->licence == NULL)
+		return SC_SUCCESS;
+	flush_log(priv);
+	if (was_reset > 0)
+		idl_reader_was_reset(&priv->reader);
+	idl_licence_regained(priv->licence, was_reset > 0);
+	/* OpenSC turns secure messaging off after any failure of it. */
+	if (card->sm_ctx.ops.get_sm_apdu != NULL)
+		idl_sm_hook(card);
+	return SC_SUCCESS;
+}
+
+static int
+get_response(struct sc_card *card, size_t *count, u8 *out)
+{
+	return sc_get_iso7816_driver()->ops->get_response(card, count, out);
+}
+
+static int
+check_sw(struct sc_card *card, unsigned int sw1, unsigned int sw2)
+{
+	return sc_get_iso7816_driver()->ops->check_sw(card, sw1, sw2);
+}
+
+static struct sc_card_operations operations = {
+	.match_card = match_card,
+	.init = init,
+	.finish = finish,
+	.card_reader_lock_obtained = lock_obtained,
+	.get_response = get_response,
+	.check_sw = check_sw,
+	.select_file = idl_card_select_file,
+	.read_binary = idl_card_read_binary,
+	.list_files = idl_card_list_files,
+	.pin_cmd = idl_card_pin_cmd,
+	.logout = idl_card_logout,
+	.set_security_env = idl_card_set_security_env,
+	.compute_signature = idl_card_compute_signature,
+};
+
+static struct sc_card_driver driver = {
+	.name = "Chip driving licence (ISO/IEC 18013-3, EU)",
+	.short_name = IDL_DRIVER_NAME,
+	.ops = &operations,
+};
+
+static struct sc_card_driver *
+get_driver(void)
+{
+	return &driver;
+}
+
+/*
+ * OpenSC calls the emulator of a stale module too. Its own version is not proof enough: where the
+ * old library is still installed, that is the one which answers sc_get_version().
+ */
+bool
+idl_card_is_ours(const struct sc_pkcs15_card *p15card)
+{
+	return accepted && idl_opensc_matches() && p15card->card->driver == &driver;
+}
+
+const char *
+sc_driver_version(void)
+{
+	return IDL_OPENSC_VERSION;
+}
+
+void *
+sc_module_init(const char *name)
+{
+	union {
+		struct sc_card_driver *(*function)(void);
+		void *object;
+	} entry = {get_driver};
+
+	(void)name;
+	accepted = idl_opensc_matches();
+	return accepted ? entry.object : NULL;
+}

@@ -1,0 +1,84 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What the parts of the OpenSC module share. */
+
+#ifndef IDL_DRIVERS_CARD_IDL_H
+#define IDL_DRIVERS_CARD_IDL_H
+
+#include "drivers/config.h"
+#include "drivers/reader.h"
+#include "licence/licence.h"
+
+#define IDL_EXPORT __attribute__((visibility("default")))
+#define IDL_PIN_REFERENCE 1
+#define IDL_MAX_BINDINGS 4
+
+/* The application has no file identifier on the chip, and the decoded objects are no files at all. */
+enum {
+	IDL_FID_MASTER = 0x3f00,
+	IDL_FID_APPLICATION = 0xdf01,
+	IDL_FID_LICENCE = 0xf001,
+	IDL_FID_VERIFICATION,
+	IDL_FID_PORTRAIT,
+	IDL_FID_SIGNATURE,
+	IDL_FID_SIGNER,
+};
+
+struct idl_card {
+	struct idl_reader reader;
+	struct idl_config config;
+	struct idl_why config_trouble;
+	struct idl_licence *licence;
+	bool variable_failed;    /* IDL_INPUT did not open the chip, and is not sent again */
+	bool known_locked;       /* the chip does not open without an input */
+	struct idl_buf unlogged; /* OpenSC turns its log off while it handles a PIN */
+
+	bool in_application;
+	struct idl_buf file; /* the selected one, whole */
+	int file_error;      /* why it cannot be read */
+	unsigned long signing_flags;
+	struct sc_pkcs15_card *bindings[IDL_MAX_BINDINGS];
+};
+
+IDL_EXPORT void *sc_module_init(const char *name);
+IDL_EXPORT const char *sc_driver_version(void);
+IDL_EXPORT int sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_aid *aid);
+
+/* card-idl.c */
+bool idl_card_is_ours(const struct sc_pkcs15_card *p15card);
+void idl_card_log(void *priv, const char *message);
+/*
+ * Every use of the licence lies between these two, which hold the card's lock. The first returns
+ * an OpenSC error; the second takes one of ours, and returns it as OpenSC's.
+ */
+int idl_card_enter(struct sc_card *card);
+int idl_card_leave(struct sc_card *card, int error);
+/* Drops the holder's data wherever the module or OpenSC keeps it. */
+void idl_card_forget(struct idl_card *priv);
+
+/* login-idl.c */
+/* Logs in with IDL_INPUT if that is set; with try_open, also where the chip needs no input. */
+int idl_card_unlock(struct idl_card *priv, bool try_open);
+int idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data, int *tries_left);
+int idl_card_logout(struct sc_card *card);
+
+/* files-idl.c */
+int idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc_file **file);
+int idl_card_read_binary(
+	struct sc_card *card, unsigned int offset, u8 *out, size_t count, idl_read_flags flags);
+int idl_card_list_files(struct sc_card *card, u8 *out, size_t size);
+
+/* sign-idl.c */
+int idl_card_add_algorithms(struct sc_card *card);
+int idl_card_set_security_env(struct sc_card *card, const struct sc_security_env *env, int number);
+int idl_card_compute_signature(struct sc_card *card, const u8 *data, size_t len, u8 *out, size_t size);
+
+/* sm-idl.c */
+void idl_sm_hook(struct sc_card *card);
+
+/* pkcs15-idl.c */
+void idl_pkcs15_forget(struct sc_pkcs15_card *p15card);
+/* A size of 0 is one that is not known. */
+void idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t size);
+
+#endif

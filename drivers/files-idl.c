@@ -1,0 +1,275 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * The licence as a file system. Selecting a file reads and checks all of it, so that its size is
+ * the true one and no read can fail halfway. A path that is not ours costs no command.
+ */
+
+#include <string.h>
+
+#include "drivers/card-idl.h"
+#include "licence/report.h"
+
+static int
+report(struct idl_card *priv, enum idl_report_part part)
+{
+	json_object *json;
+	int r = idl_report(idl_licence_dossier(priv->licence), &priv->config.settings, &priv->config.profiles,
+		part, &json);
+
+	if (r == IDL_OK)
+		r = idl_value_serialize(
+			part == IDL_REPORT_LICENCE ? idl_member(json, "licence") : json, &priv->file);
+	json_object_put(json);
+	return r;
+}
+
+/* DG1 must be sound. Of the optional groups, those that the chip lacks or locks are left out. */
+static int
+make_licence(struct idl_card *priv)
+{
+	struct idl_span bytes;
+
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++) {
+		int r = (IDL_TEXT_GROUPS & IDL_BIT(group)) != 0
+			? idl_licence_read(priv->licence, group, &bytes)
+			: IDL_OK;
+
+		if (r != IDL_OK && (group == IDL_DG1 || (r != IDL_ERR_NOT_FOUND && r != IDL_ERR_LOCKED)))
+			return r;
+	}
+	return report(priv, IDL_REPORT_LICENCE);
+}
+
+static int
+make_verification(struct idl_card *priv)
+{
+	int r = idl_licence_inspect(priv->licence, IDL_BIT(IDL_EF_COM) | IDL_ALL_GROUPS);
+
+	return r != IDL_OK ? r : report(priv, IDL_REPORT_VERIFICATION);
+}
+
+static int
+make_image(struct idl_card *priv, enum idl_file group)
+{
+	struct idl_image image;
+	struct idl_span bytes;
+	int r;
+
+	if ((r = idl_licence_read(priv->licence, group, &bytes)) != IDL_OK)
+		return r;
+	return idl_group_image(group, bytes, &image) ? idl_buf_set(&priv->file, image.bytes)
+						     : IDL_ERR_MALFORMED;
+}
+
+static int
+make_portrait(struct idl_card *priv)
+{
+	enum idl_file group = idl_dossier_portrait_group(idl_licence_dossier(priv->licence));
+	int r = make_image(priv, group);
+
+	if ((r == IDL_ERR_NOT_FOUND || r == IDL_ERR_LOCKED || r == IDL_ERR_MALFORMED) &&
+		idl_dossier_portrait_group(idl_licence_dossier(priv->licence)) != group)
+		r = make_image(priv, IDL_DG6);
+	return r;
+}
+
+static int
+make_signer(struct idl_card *priv)
+{
+	const X509 *signer = idl_licence_dossier(priv->licence)->sod.wrapper.signer;
+
+	return signer != NULL ? idl_certificate_encode(signer, &priv->file) : IDL_ERR_NOT_FOUND;
+}
+
+/* IDL_FILE_COUNT if the chip has no file of that identifier. */
+static enum idl_file
+find_file(uint32_t fid)
+{
+	enum idl_file file = IDL_EF_COM;
+
+	while (file < IDL_FILE_COUNT && idl_files[file].fid != fid)
+		file++;
+	return file;
+}
+
+static int
+load(struct idl_card *priv, uint32_t fid)
+{
+	enum idl_file file = find_file(fid);
+	struct idl_span bytes;
+	int r;
+
+	if (file != IDL_EF_CARD_ACCESS && (r = idl_card_unlock(priv, true)) != IDL_OK)
+		return r;
+	switch (fid) {
+	case IDL_FID_LICENCE:
+		return make_licence(priv);
+	case IDL_FID_VERIFICATION:
+		return make_verification(priv);
+	case IDL_FID_PORTRAIT:
+		return make_portrait(priv);
+	case IDL_FID_SIGNATURE:
+		return make_image(priv, IDL_DG5);
+	case IDL_FID_SIGNER:
+		return make_signer(priv);
+	default:
+		return (r = idl_licence_read(priv->licence, file, &bytes)) != IDL_OK
+			? r
+			: idl_buf_set(&priv->file, bytes);
+	}
+}
+
+/* File identifiers are unique across the card, so the directories in a path may be left out. */
+static bool
+resolve(const struct idl_card *priv, const struct sc_path *path, uint32_t *fid)
+{
+	struct idl_span aid = idl_licence_aid(priv->licence), rest = idl_span(path->value, path->len);
+
+	*fid = path->aid.len > 0 || path->type == SC_PATH_TYPE_DF_NAME ? IDL_FID_APPLICATION : IDL_FID_MASTER;
+	if (path->aid.len > 0 && !idl_span_equal(idl_span(path->aid.value, path->aid.len), aid))
+		return false;
+	if (path->type == SC_PATH_TYPE_DF_NAME)
+		return idl_span_equal(rest, aid);
+	while ((*fid == IDL_FID_MASTER || *fid == IDL_FID_APPLICATION) && idl_take_uint(&rest, 2, fid))
+		continue;
+	return rest.len == 0 &&
+		(*fid == IDL_FID_MASTER || *fid == IDL_FID_APPLICATION || find_file(*fid) != IDL_FILE_COUNT ||
+			(*fid >= IDL_FID_LICENCE && *fid <= IDL_FID_SIGNER));
+}
+
+static int
+describe(const struct idl_card *priv, uint32_t fid, struct sc_file *file)
+{
+	struct idl_span aid = idl_licence_aid(priv->licence);
+	enum idl_file known = find_file(fid);
+	int r;
+
+	file->id = (int)fid;
+	if (fid == IDL_FID_MASTER || fid == IDL_FID_APPLICATION) {
+		file->type = SC_FILE_TYPE_DF;
+		file->namelen = fid == IDL_FID_APPLICATION ? aid.len : 0;
+		memcpy(file->name, aid.data, file->namelen);
+		r = sc_file_add_acl_entry(file, SC_AC_OP_SELECT, SC_AC_NONE, SC_AC_KEY_REF_NONE);
+		return r < 0
+			? r
+			: sc_file_add_acl_entry(file, SC_AC_OP_LIST_FILES, SC_AC_NONE, SC_AC_KEY_REF_NONE);
+	}
+	file->type = SC_FILE_TYPE_WORKING_EF;
+	file->ef_structure = SC_FILE_EF_TRANSPARENT;
+	file->size = priv->file.len;
+	if (known != IDL_FILE_COUNT) {
+		file->sid = idl_files[known].sfi;
+		file->namelen = strlen(idl_files[known].name);
+		memcpy(file->name, idl_files[known].name, file->namelen);
+	}
+	r = sc_file_add_acl_entry(file, SC_AC_OP_UPDATE, SC_AC_NEVER, SC_AC_KEY_REF_NONE);
+	return r < 0 ? r
+		     : sc_file_add_acl_entry(file, SC_AC_OP_READ,
+			       known == IDL_EF_CARD_ACCESS ? SC_AC_NONE : SC_AC_CHV, IDL_PIN_REFERENCE);
+}
+
+/* A locked file can be selected, with the size 0; reading it gives the error. */
+static int
+open_file(struct sc_card *card, uint32_t fid)
+{
+	struct idl_card *priv = card->drv_data;
+	int r, error;
+
+	if ((r = idl_card_enter(card)) != SC_SUCCESS)
+		return r;
+	if ((error = load(priv, fid)) != IDL_OK)
+		idl_buf_free(&priv->file);
+	r = idl_card_leave(card, error);
+	priv->file_error = error;
+	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
+		if (priv->bindings[i] != NULL)
+			idl_pkcs15_set_size(priv->bindings[i], fid, priv->file.len);
+	return error == IDL_ERR_LOCKED ? SC_SUCCESS : r;
+}
+
+int
+idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc_file **file)
+{
+	struct idl_card *priv = card->drv_data;
+	uint32_t fid;
+	int r;
+
+	if (!resolve(priv, path, &fid))
+		return SC_ERROR_FILE_NOT_FOUND;
+	idl_buf_free(&priv->file);
+	priv->file_error = IDL_ERR_NOT_FOUND;
+	if (fid == IDL_FID_MASTER || fid == IDL_FID_APPLICATION)
+		priv->in_application = fid == IDL_FID_APPLICATION;
+	else if ((r = open_file(card, fid)) != SC_SUCCESS)
+		return r;
+	if (file == NULL)
+		return SC_SUCCESS;
+	if ((*file = sc_file_new()) == NULL)
+		return SC_ERROR_OUT_OF_MEMORY;
+	if ((r = describe(priv, fid, *file)) != SC_SUCCESS) {
+		sc_file_free(*file);
+		*file = NULL;
+	}
+	return r;
+}
+
+int
+idl_card_read_binary(struct sc_card *card, unsigned int offset, u8 *out, size_t count, idl_read_flags flags)
+{
+	const struct idl_card *priv = card->drv_data;
+	struct idl_span rest = idl_buf_span(&priv->file);
+
+	(void)flags;
+	if (priv->reader.card_gone)
+		return SC_ERROR_CARD_REMOVED;
+	if (priv->file_error != IDL_OK)
+		return idl_error_to_opensc(priv->file_error);
+	if (!idl_skip(&rest, offset) || rest.len == 0)
+		return 0;
+	rest = idl_span_first(rest, count);
+	memcpy(out, rest.data, rest.len);
+	return (int)rest.len;
+}
+
+static int
+list(struct idl_card *priv, struct idl_buf *fids)
+{
+	const struct idl_dossier *dossier;
+	struct idl_span bytes;
+	int r = idl_card_unlock(priv, true);
+
+	if (r != IDL_OK && r != IDL_ERR_LOCKED)
+		return r;
+	dossier = idl_licence_dossier(priv->licence);
+	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT; file++) {
+		bool present = file == IDL_EF_COM || file == IDL_EF_SOD || file == IDL_DG1 ||
+			(dossier != NULL && idl_dossier_lists(dossier, file));
+
+		if (idl_in_master_file(file) != priv->in_application &&
+			(present ||
+				(idl_in_master_file(file) &&
+					idl_licence_read(priv->licence, file, &bytes) == IDL_OK)))
+			idl_buf_add_uint(fids, idl_files[file].fid, 2);
+		dossier = idl_licence_dossier(priv->licence);
+	}
+	if (!priv->in_application)
+		idl_buf_add_uint(fids, IDL_FID_APPLICATION, 2);
+	return idl_buf_status(fids);
+}
+
+int
+idl_card_list_files(struct sc_card *card, u8 *out, size_t size)
+{
+	struct idl_buf fids = {0};
+	int r;
+
+	if ((r = idl_card_enter(card)) != SC_SUCCESS)
+		return r;
+	if ((r = idl_card_leave(card, list(card->drv_data, &fids))) == SC_SUCCESS)
+		r = fids.len <= size ? (int)fids.len : SC_ERROR_BUFFER_TOO_SMALL;
+	if (r > 0 && fids.data != NULL)
+		memcpy(out, fids.data, fids.len);
+	idl_buf_free(&fids);
+	return r;
+}

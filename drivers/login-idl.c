@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The input string as OpenSC's PIN. */
+
+#include <stdlib.h>
+
+#include "drivers/card-idl.h"
+
+/* An empty input opens a chip that has no access control. */
+static int
+log_in(struct idl_card *priv, struct idl_span typed)
+{
+	struct idl_input input = {0};
+	struct idl_why why;
+	int r = typed.len > 0 ? idl_input_parse(typed, &input, &why) : IDL_OK;
+
+	if (r == IDL_OK)
+		r = idl_licence_login(priv->licence, typed.len > 0 ? &input : NULL);
+	idl_input_free(&input);
+	return r;
+}
+
+static bool
+says_nothing_of_the_input(int error)
+{
+	return error == IDL_OK || error == IDL_ERR_MEMORY || error == IDL_ERR_REMOVED;
+}
+
+int
+idl_card_unlock(struct idl_card *priv, bool try_open)
+{
+	const char *variable = secure_getenv(IDL_INPUT_VARIABLE);
+	int r = IDL_ERR_LOCKED;
+
+	if (idl_licence_dossier(priv->licence) != NULL)
+		return IDL_OK;
+	if (variable != NULL && variable[0] != '\0' && !priv->variable_failed) {
+		r = log_in(priv, idl_span_text(variable));
+		if ((priv->variable_failed = !says_nothing_of_the_input(r))) {
+			idl_card_log(priv, IDL_INPUT_VARIABLE " does not open the licence");
+			idl_card_log(priv,
+				r == IDL_ERR_INPUT ? idl_strerror(r) : idl_licence_explain(priv->licence, r));
+			r = IDL_ERR_LOCKED;
+		}
+	} else if (try_open && !priv->known_locked) {
+		r = log_in(priv, IDL_EMPTY);
+		priv->known_locked = r == IDL_ERR_LOCKED;
+	}
+	return r;
+}
+
+static int
+verify(struct sc_card *card, struct idl_span typed)
+{
+	struct idl_card *priv = card->drv_data;
+	int r;
+
+	if ((r = idl_card_enter(card)) != SC_SUCCESS)
+		return r;
+	idl_card_forget(priv);
+	r = typed.len > 0 ? log_in(priv, typed) : idl_card_unlock(priv, true);
+	return idl_card_leave(card, r == IDL_ERR_LOCKED ? IDL_ERR_REJECTED : r);
+}
+
+int
+idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data, int *tries_left)
+{
+	const struct idl_card *priv = card->drv_data;
+	int r = SC_SUCCESS;
+
+	if (data->cmd == SC_PIN_CMD_VERIFY)
+		r = verify(card,
+			idl_span(data->pin1.data, data->pin1.data != NULL ? (size_t)data->pin1.len : 0));
+	else if (data->cmd != SC_PIN_CMD_GET_INFO)
+		return SC_ERROR_NOT_SUPPORTED;
+	/* A chip does not count attempts. */
+	data->pin1.max_tries = data->pin1.tries_left = -1;
+	data->pin1.logged_in = idl_licence_dossier(priv->licence) != NULL && !priv->reader.card_gone
+		? SC_PIN_STATE_LOGGED_IN
+		: SC_PIN_STATE_LOGGED_OUT;
+	if (tries_left != NULL)
+		*tries_left = -1;
+	return r;
+}
+
+/* The keys and the data go even if the card cannot be reached. */
+int
+idl_card_logout(struct sc_card *card)
+{
+	struct idl_card *priv = card->drv_data;
+	bool entered = idl_card_enter(card) == SC_SUCCESS;
+
+	idl_licence_logout(priv->licence);
+	idl_card_forget(priv);
+	return entered ? idl_card_leave(card, IDL_OK) : SC_SUCCESS;
+}

@@ -1,0 +1,380 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * The PKCS #15 emulation (docs/objects.md). A locked licence tells nothing of itself, so most
+ * objects are added by parse_df(), which OpenSC calls again after each login until it succeeds.
+ */
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "drivers/card-idl.h"
+
+#define PIN_ID 0x01
+#define KEY_ID 0x0d
+#define SIGNER_ID 0x1d
+#define SIGNER_LABEL "Document Signer"
+#define KEY_LABEL "Active Authentication"
+
+enum guard {
+	PUBLIC,
+	/* C_Login adopts only the PIN's objects, but OpenSC cannot read a private key's public half. */
+	PUBLIC_AFTER_LOGIN,
+	PRIVATE,
+};
+
+static struct sc_pkcs15_id
+id_of(u8 value)
+{
+	return (struct sc_pkcs15_id){.value = {value}, .len = 1};
+}
+
+/*
+ * The PKCS #11 module hides private objects until C_Login, while IDL_INPUT promises to do without
+ * one. The tools need no such help, and pkcs15-tool would print every object that has no PIN.
+ */
+static bool
+needs_login(const struct sc_card *card)
+{
+	return (card->caps & SC_CARD_CAP_PROTECTED_AUTHENTICATION_PATH) == 0 ||
+		strstr(card->ctx->app_name, "opensc-pkcs11") == NULL;
+}
+
+static int
+add_object(struct sc_pkcs15_card *p15card, unsigned int type, const char *label, enum guard guard,
+	const void *info)
+{
+	struct sc_pkcs15_object object = {0};
+
+	snprintf(object.label, sizeof(object.label), "%s", label);
+	if (guard != PUBLIC && needs_login(p15card->card)) {
+		object.auth_id = id_of(PIN_ID);
+		object.flags = guard == PRIVATE ? SC_PKCS15_CO_FLAG_PRIVATE : 0;
+	}
+	return sc_pkcs15emu_object_add(p15card, type, &object, info) == SC_SUCCESS ? IDL_OK : IDL_ERR_MEMORY;
+}
+
+static int
+add_pin(struct sc_pkcs15_card *p15card)
+{
+	struct sc_pkcs15_auth_info info = {
+		.auth_id = id_of(PIN_ID),
+		.auth_type = SC_PKCS15_PIN_AUTH_TYPE_PIN,
+		.auth_method = SC_AC_CHV,
+		.tries_left = -1,
+		.max_tries = -1,
+	};
+
+	info.attrs.pin.flags = SC_PKCS15_PIN_FLAG_CASE_SENSITIVE | SC_PKCS15_PIN_FLAG_INITIALIZED |
+		SC_PKCS15_PIN_FLAG_CHANGE_DISABLED | SC_PKCS15_PIN_FLAG_UNBLOCK_DISABLED;
+	info.attrs.pin.type = SC_PKCS15_PIN_TYPE_UTF8;
+	info.attrs.pin.max_length = IDL_MAX_INPUT;
+	info.attrs.pin.reference = IDL_PIN_REFERENCE;
+	return add_object(p15card, SC_PKCS15_TYPE_AUTH_PIN, "Input string", PUBLIC, &info);
+}
+
+/* NULL after the last. */
+static struct sc_pkcs15_data_info *
+next_data(struct sc_pkcs15_object **cursor)
+{
+	while (*cursor != NULL) {
+		const struct sc_pkcs15_object *object = *cursor;
+
+		*cursor = object->next;
+		if (object->type == SC_PKCS15_TYPE_DATA_OBJECT)
+			return object->data;
+	}
+	return NULL;
+}
+
+static struct sc_pkcs15_data_info *
+find_data(const struct sc_pkcs15_card *p15card, unsigned int fid)
+{
+	struct sc_pkcs15_object *cursor = p15card->obj_list;
+	struct sc_pkcs15_data_info *info;
+
+	while ((info = next_data(&cursor)) != NULL)
+		if ((unsigned int)(info->path.value[info->path.len - 2] << 8 |
+			    info->path.value[info->path.len - 1]) == fid)
+			break;
+	return info;
+}
+
+static int
+add_data(struct sc_pkcs15_card *p15card, const char *label, unsigned int fid, enum guard guard)
+{
+	struct sc_pkcs15_data_info info = {0};
+	char path[sizeof("3F00DF01FFFF")];
+
+	if (find_data(p15card, fid) != NULL)
+		return IDL_OK;
+	if (fid == idl_files[IDL_EF_CARD_ACCESS].fid)
+		snprintf(path, sizeof(path), "%04X%04X", IDL_FID_MASTER, fid & 0xffff);
+	else
+		snprintf(path, sizeof(path), "%04X%04X%04X", IDL_FID_MASTER, IDL_FID_APPLICATION,
+			fid & 0xffff);
+	sc_format_path(path, &info.path);
+	sc_init_oid(&info.app_oid);
+	snprintf(info.app_label, sizeof(info.app_label), "%s", label);
+	return add_object(p15card, SC_PKCS15_TYPE_DATA_OBJECT, label, guard, &info);
+}
+
+static int
+add_file(struct sc_pkcs15_card *p15card, enum idl_file file)
+{
+	return add_data(p15card, idl_files[file].name, idl_files[file].fid, PRIVATE);
+}
+
+static int
+add_card_access(struct sc_pkcs15_card *p15card, enum guard guard)
+{
+	const struct idl_file_info *file = &idl_files[IDL_EF_CARD_ACCESS];
+	const struct idl_card *priv = p15card->card->drv_data;
+	struct idl_span bytes;
+	int r = idl_licence_read(priv->licence, IDL_EF_CARD_ACCESS, &bytes);
+
+	return r == IDL_OK               ? add_data(p15card, file->name, file->fid, guard)
+		: r == IDL_ERR_NOT_FOUND ? IDL_OK
+					 : r;
+}
+
+static int
+add_listed_data(struct sc_pkcs15_card *p15card, const struct idl_dossier *dossier)
+{
+	int r = add_card_access(p15card, PUBLIC_AFTER_LOGIN);
+
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14 && r == IDL_OK; group++)
+		if (idl_dossier_lists(dossier, group))
+			r = add_file(p15card, group);
+	if (r == IDL_OK && idl_dossier_lists(dossier, idl_dossier_portrait_group(dossier)))
+		r = add_data(p15card, "Portrait", IDL_FID_PORTRAIT, PRIVATE);
+	if (r == IDL_OK && idl_dossier_lists(dossier, IDL_DG5))
+		r = add_data(p15card, "Signature", IDL_FID_SIGNATURE, PRIVATE);
+	return r;
+}
+
+/* OpenSC frees the value with the object. */
+static int
+add_with_value(struct sc_pkcs15_card *p15card, unsigned int type, const char *label, enum guard guard,
+	const void *info, struct idl_buf *value)
+{
+	int r = add_object(p15card, type, label, guard, info);
+
+	if (r == IDL_OK)
+		*value = (struct idl_buf){0};
+	return r;
+}
+
+static int
+add_private_key(struct sc_pkcs15_card *p15card, const struct idl_public_key *key)
+{
+	struct sc_pkcs15_prkey_info info = {
+		.id = id_of(KEY_ID),
+		.usage = SC_PKCS15_PRKEY_USAGE_SIGN,
+		.access_flags = SC_PKCS15_PRKEY_ACCESS_SENSITIVE | SC_PKCS15_PRKEY_ACCESS_ALWAYSSENSITIVE |
+			SC_PKCS15_PRKEY_ACCESS_NEVEREXTRACTABLE,
+		.native = 1,
+		.key_reference = KEY_ID,
+	};
+
+	*(key->curve != NULL ? &info.field_length : &info.modulus_length) = key->bits;
+	/* OpenSC signs only with a key of exactly a size that the card has declared. */
+	if (key->curve == NULL &&
+		_sc_card_add_rsa_alg(p15card->card, key->bits, SC_ALGORITHM_RSA_RAW, 0) != SC_SUCCESS)
+		return IDL_ERR_MEMORY;
+	return add_object(p15card, key->curve != NULL ? SC_PKCS15_TYPE_PRKEY_EC : SC_PKCS15_TYPE_PRKEY_RSA,
+		KEY_LABEL, PRIVATE, &info);
+}
+
+static int
+add_public_key(struct sc_pkcs15_card *p15card, const struct idl_public_key *key)
+{
+	struct sc_pkcs15_pubkey_info info = {
+		.id = id_of(KEY_ID),
+		.usage = SC_PKCS15_PRKEY_USAGE_VERIFY,
+		.access_flags = SC_PKCS15_PRKEY_ACCESS_EXTRACTABLE,
+		.key_reference = KEY_ID,
+	};
+	struct idl_buf spki = {0};
+	int r = idl_public_key_encode(key->pkey, &spki);
+
+	*(key->curve != NULL ? &info.field_length : &info.modulus_length) = key->bits;
+	info.direct.spki = (struct sc_pkcs15_der){spki.data, spki.len};
+	if (r == IDL_OK)
+		r = add_with_value(p15card,
+			key->curve != NULL ? SC_PKCS15_TYPE_PUBKEY_EC : SC_PKCS15_TYPE_PUBKEY_RSA, KEY_LABEL,
+			PUBLIC_AFTER_LOGIN, &info, &spki);
+	idl_buf_free(&spki);
+	return r;
+}
+
+static int
+add_key(struct sc_pkcs15_card *p15card, int (*add)(struct sc_pkcs15_card *, const struct idl_public_key *))
+{
+	const struct idl_card *priv = p15card->card->drv_data;
+	struct idl_public_key key = {0};
+	int r = idl_licence_active_key(priv->licence, &key);
+
+	if (r == IDL_OK)
+		r = add(p15card, &key);
+	idl_public_key_free(&key);
+	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
+}
+
+/*
+ * OpenSC cannot parse a certificate with explicit curve parameters, and C_Login goes on with a wild
+ * pointer after one that it cannot parse. Such a certificate becomes a data object.
+ */
+static int
+add_signer(struct sc_pkcs15_card *p15card, const X509 *signer, unsigned int directory)
+{
+	struct sc_pkcs15_cert_info info = {.id = id_of(SIGNER_ID)};
+	struct sc_pkcs15_cert *parsed = NULL;
+	struct idl_buf der = {0};
+	int r;
+
+	if (signer == NULL)
+		return IDL_OK;
+	if ((r = idl_certificate_encode(signer, &der)) != IDL_OK)
+		return r;
+	info.value = (struct sc_pkcs15_der){der.data, der.len};
+	if (sc_pkcs15_read_certificate(p15card, &info, 0, &parsed) == SC_SUCCESS) {
+		sc_pkcs15_free_certificate(parsed);
+		if (directory == SC_PKCS15_CDF)
+			r = add_with_value(p15card, SC_PKCS15_TYPE_CERT_X509, SIGNER_LABEL,
+				PUBLIC_AFTER_LOGIN, &info, &der);
+	} else if (directory == SC_PKCS15_DODF) {
+		r = add_data(p15card, SIGNER_LABEL, IDL_FID_SIGNER, PRIVATE);
+	}
+	idl_buf_free(&der);
+	return r;
+}
+
+static int
+parse_df(struct sc_pkcs15_card *p15card, struct sc_pkcs15_df *df)
+{
+	const struct idl_card *priv = p15card->card->drv_data;
+	const struct idl_dossier *dossier;
+	int r;
+
+	if (idl_licence_dossier(priv->licence) == NULL)
+		return SC_ERROR_SECURITY_STATUS_NOT_SATISFIED;
+	if ((r = idl_card_enter(p15card->card)) != SC_SUCCESS)
+		return r;
+	if ((dossier = idl_licence_dossier(priv->licence)) == NULL)
+		r = IDL_ERR_REMOVED;
+	else if (df->type == SC_PKCS15_PRKDF || df->type == SC_PKCS15_PUKDF)
+		r = add_key(p15card, df->type == SC_PKCS15_PRKDF ? add_private_key : add_public_key);
+	else if (df->type == SC_PKCS15_CDF || (r = add_listed_data(p15card, dossier)) == IDL_OK)
+		r = add_signer(p15card, dossier->sod.wrapper.signer, df->type);
+	df->enumerated = r == IDL_OK;
+	return idl_card_leave(p15card->card, r);
+}
+
+/* OpenSC keeps a value once it has read it, and would hand it out after the logout. */
+void
+idl_pkcs15_forget(struct sc_pkcs15_card *p15card)
+{
+	struct sc_pkcs15_object *cursor = p15card->obj_list;
+	struct sc_pkcs15_data_info *info;
+
+	while ((info = next_data(&cursor)) != NULL) {
+		idl_wipe(info->data.value, info->data.len);
+		free(info->data.value);
+		info->data = (struct sc_pkcs15_der){NULL, 0};
+	}
+}
+
+/*
+ * From 0.24 OpenSC cuts a file at 65,535 bytes unless its path has a count. It looks at the count
+ * after selecting the file, which is when the size becomes known.
+ */
+void
+idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t size)
+{
+	struct sc_pkcs15_data_info *info = find_data(p15card, fid);
+
+	if (info != NULL)
+		info->path.count = size > 0 ? (int)size : -1;
+}
+
+static bool
+swap_binding(struct idl_card *priv, const struct sc_pkcs15_card *from, struct sc_pkcs15_card *to)
+{
+	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++) {
+		if (priv->bindings[i] == from) {
+			priv->bindings[i] = to;
+			return true;
+		}
+	}
+	return false;
+}
+
+static void
+clear(struct sc_pkcs15_card *p15card)
+{
+	idl_pkcs15_forget(p15card);
+	swap_binding(p15card->card->drv_data, p15card, NULL);
+	p15card->ops.parse_df = NULL;
+	p15card->ops.clear = NULL;
+}
+
+static int
+describe_token(struct sc_pkcs15_tokeninfo *token)
+{
+	free(token->label);
+	free(token->manufacturer_id);
+	free(token->serial_number);
+	token->flags = SC_PKCS15_TOKEN_READONLY;
+	token->label = strdup("Driving licence");
+	token->manufacturer_id = strdup("ISO/IEC 18013");
+	token->serial_number = strdup("0"); /* a locked chip has none to tell */
+	return token->label != NULL && token->manufacturer_id != NULL && token->serial_number != NULL
+		? IDL_OK
+		: IDL_ERR_MEMORY;
+}
+
+static int
+bind_licence(struct sc_pkcs15_card *p15card)
+{
+	static const unsigned int directories[] = {
+		SC_PKCS15_DODF, SC_PKCS15_PRKDF, SC_PKCS15_PUKDF, SC_PKCS15_CDF};
+	struct idl_card *priv = p15card->card->drv_data;
+	struct sc_path path;
+	int r;
+
+	if (!swap_binding(priv, NULL, p15card))
+		return IDL_ERR_LIMIT;
+	p15card->ops.parse_df = parse_df;
+	p15card->ops.clear = clear;
+	/* The one would write personal data to disk, the other send a rejected input again. */
+	p15card->opts.use_file_cache = SC_PKCS15_OPTS_CACHE_NO_FILES;
+	p15card->opts.use_pin_cache = 0;
+	sc_format_path("3F00", &path);
+	for (size_t i = 0; i < IDL_COUNT(directories); i++)
+		if (sc_pkcs15_add_df(p15card, directories[i], &path) != SC_SUCCESS)
+			return IDL_ERR_MEMORY;
+	if (idl_licence_dossier(priv->licence) == NULL && idl_card_unlock(priv, false) == IDL_OK)
+		p15card->card->caps |= SC_CARD_CAP_PROTECTED_AUTHENTICATION_PATH;
+	if ((r = describe_token(p15card->tokeninfo)) != IDL_OK || (r = add_pin(p15card)) != IDL_OK ||
+		(r = add_card_access(p15card, PUBLIC)) != IDL_OK ||
+		(r = add_file(p15card, IDL_EF_COM)) != IDL_OK ||
+		(r = add_file(p15card, IDL_EF_SOD)) != IDL_OK || (r = add_file(p15card, IDL_DG1)) != IDL_OK ||
+		(r = add_data(p15card, "Licence", IDL_FID_LICENCE, PRIVATE)) != IDL_OK)
+		return r;
+	return add_data(p15card, "Verification", IDL_FID_VERIFICATION, PRIVATE);
+}
+
+int
+sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_aid *aid)
+{
+	int r;
+
+	(void)aid;
+	if (!idl_card_is_ours(p15card))
+		return SC_ERROR_WRONG_CARD;
+	if ((r = idl_card_enter(p15card->card)) != SC_SUCCESS)
+		return r;
+	return idl_card_leave(p15card->card, bind_licence(p15card));
+}

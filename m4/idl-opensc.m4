@@ -1,0 +1,80 @@
+# IDL_OPENSC
+#
+# Finds libopensc, which has no headers, no pkg-config file and no unversioned link; asks it for its
+# release; and chooses between our declarations of its ABI and the headers in a source tree.
+AC_DEFUN([IDL_OPENSC], [
+AC_ARG_WITH([opensc-prefix],
+	[AS_HELP_STRING([--with-opensc-prefix=DIR], [build for the OpenSC that is installed in DIR])])
+AC_ARG_WITH([opensc-src],
+	[AS_HELP_STRING([--with-opensc-src=DIR], [compile against the headers in that OpenSC's source tree])])
+AC_ARG_WITH([opensc-conf],
+	[AS_HELP_STRING([--with-opensc-conf=FILE], [OpenSC's configuration file (default: as libopensc has it)])])
+AC_ARG_VAR([OPENSC_VERSION], [OpenSC's release, where libopensc cannot be run to tell it])
+
+AC_MSG_CHECKING([for libopensc])
+opensc_library=
+for number in 20 19 18 17 16 15 14 13 12 11 10 9 8 7 6; do
+	if test -n "$with_opensc_prefix"; then
+		candidates=`echo "$with_opensc_prefix"/lib*/libopensc.so.$number "$with_opensc_prefix"/lib/*/libopensc.so.$number`
+	else
+		candidates=`$CC -print-file-name=libopensc.so.$number`
+	fi
+	for candidate in $candidates; do
+		if test -z "$opensc_library" && test -f "$candidate"; then
+			opensc_libdir=`AS_DIRNAME(["$candidate"])`
+			opensc_libdir=`cd "$opensc_libdir" && pwd -P`
+			opensc_library=libopensc.so.$number
+		fi
+	done
+done
+AS_IF([test -z "$opensc_library"],
+	[AC_MSG_ERROR([libopensc not found; install OpenSC, or give --with-opensc-prefix=DIR])])
+AC_MSG_RESULT([$opensc_libdir/$opensc_library])
+OPENSC_LIBS="-l:$opensc_library"
+AS_IF([test -n "$with_opensc_prefix"], [OPENSC_LIBS="-L$opensc_libdir -Wl,-rpath,$opensc_libdir $OPENSC_LIBS"])
+
+AC_MSG_CHECKING([OpenSC's release])
+AS_IF([test -z "$OPENSC_VERSION"], [
+	saved_LIBS=$LIBS
+	LIBS="$OPENSC_LIBS $LIBS"
+	AC_RUN_IFELSE([AC_LANG_PROGRAM([[
+#include <stdio.h>
+const char *sc_get_version(void);
+]], [[
+FILE *out = fopen("conftest.version", "w");
+return out == NULL || fputs(sc_get_version(), out) < 0 || fclose(out) != 0;
+]])], [OPENSC_VERSION=`cat conftest.version`], [], [:])
+	LIBS=$saved_LIBS
+])
+AS_IF([test -z "$OPENSC_VERSION"], [AC_MSG_ERROR([libopensc cannot be run here; set OPENSC_VERSION])])
+AC_MSG_RESULT([$OPENSC_VERSION])
+opensc_abi=`echo "$OPENSC_VERSION" | $AWK -F'[[.-]]' '{ print $[]1 * 10000 + $[]2 * 100 + $[]3 }'`
+
+AS_IF([test -n "$with_opensc_src"], [
+	AS_IF([test ! -f "$with_opensc_src/src/libopensc/opensc.h"],
+		[AC_MSG_ERROR([$with_opensc_src is not the top of an OpenSC source tree])])
+	OPENSC_CFLAGS="-isystem `cd "$with_opensc_src" && pwd`/src"
+	AC_DEFINE([IDL_OPENSC_HEADERS])
+], [
+	dnl Even a patch release can move a member, so only those that were measured count.
+	AS_CASE(["$host_cpu $host_os $OPENSC_VERSION"],
+		["x86_64 linux-gnu "0.23.0 | "x86_64 linux-gnu "0.24.0 | "x86_64 linux-gnu "0.25.0-rc1], [],
+		["x86_64 linux-gnu "0.2[[567]].[[01]]], [],
+		[AC_MSG_ERROR([the ABI of OpenSC $OPENSC_VERSION on $host is not known here;
+give its source tree with --with-opensc-src=DIR])])
+])
+
+AC_MSG_CHECKING([for OpenSC's configuration file])
+opensc_conf=$with_opensc_conf
+AS_IF([test -z "$opensc_conf"],
+	[opensc_conf=`LC_ALL=C tr '\0' '\n' <"$opensc_libdir/$opensc_library" | LC_ALL=C grep -a '^/.*/opensc[[^/]]*\.conf$' | sed 1q`])
+AS_IF([test -z "$opensc_conf"], [AC_MSG_ERROR([not found; give --with-opensc-conf=FILE])])
+AC_MSG_RESULT([$opensc_conf])
+
+AC_DEFINE_UNQUOTED([IDL_OPENSC_VERSION], ["$OPENSC_VERSION"])
+AC_DEFINE_UNQUOTED([IDL_OPENSC_ABI], [$opensc_abi])
+AC_DEFINE_UNQUOTED([IDL_OPENSC_CONF], ["$opensc_conf"])
+AC_SUBST([OPENSC_CFLAGS])
+AC_SUBST([OPENSC_LIBS])
+AC_SUBST([OPENSC_PREFIX], [$with_opensc_prefix])
+])

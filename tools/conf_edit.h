@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * Puts the driver into the text of an opensc.conf, and takes it out again. Every added line ends in
+ * a mark, so that the text alone says how to get the original back.
+ */
+
+#ifndef IDL_TOOLS_CONF_EDIT_H
+#define IDL_TOOLS_CONF_EDIT_H
+
+#include "base/buf.h"
+
+int conf_enable(struct idl_buf *text, const char *module, bool new_file, struct idl_why *why);
+/* A block of ours stays if the user has put a setting into it. *was_new_file is what conf_enable() was told.
+ */
+int conf_disable(struct idl_buf *text, bool *was_new_file, struct idl_why *why);
+
+#endif

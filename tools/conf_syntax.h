@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * Where things stand in the text of an opensc.conf. OpenSC's parser forgets that, and its writer
+ * would reformat the user's file. This one takes the same tokens, but forgives no mistake.
+ */
+
+#ifndef IDL_TOOLS_CONF_SYNTAX_H
+#define IDL_TOOLS_CONF_SYNTAX_H
+
+#include "base/buf.h"
+
+#define CONF_TOP (-1)
+#define CONF_NONE (-2)
+#define CONF_MAX_NODES 4096
+
+struct conf_node {
+	int parent;
+	bool is_block;
+	struct idl_span key, name; /* the name is a block's first, or a setting's first value */
+	size_t start, end;         /* from the first value or the '{', to the ';' or the '}' */
+};
+
+struct conf_tree {
+	struct idl_span text;
+	struct conf_node nodes[CONF_MAX_NODES];
+	int count;
+};
+
+/* The cause of a failure names the line. */
+int conf_parse(struct idl_span text, struct conf_tree *tree, struct idl_why *why);
+/* Whether a node is a block with this key and name, or a setting with this key for a NULL name. An empty name
+ * fits any. */
+bool conf_is(const struct conf_tree *tree, int node, const char *key, const char *name);
+/* The first child that is that, or CONF_NONE. */
+int conf_find(const struct conf_tree *tree, int parent, const char *key, const char *name);
+/* The place of a word among a setting's values, from 0; or -1. */
+int conf_value_index(const struct conf_tree *tree, int setting, const char *word);
+
+#endif

@@ -1,0 +1,267 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* idl-tool: the command line. */
+
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "tools/tool.h"
+
+static const char usage[] =
+	"Usage: idl-tool read [OPTION]...\n"
+	"       idl-tool verify FOLDER [OPTION]...\n"
+	"       idl-tool setup [--config FILE] [--remove] [--print]\n"
+	"       idl-tool doctor [OPTION]...\n"
+	"\n"
+	"  read      read a driving licence, and say whether it is genuine\n"
+	"  verify    repeat the checks on a licence that --save stored\n"
+	"  setup     enable the driver in opensc.conf\n"
+	"  doctor    check the installation, and name the mend for each fault\n"
+	"\n"
+	"For read:\n"
+	"  --reader N              the reader's number, or a part of its name\n"
+	"  --wait                  wait for a licence\n"
+	"  --groups LIST           read only these data groups, such as 1,6\n"
+	"  --save FOLDER           store the files there; nothing is overwritten\n"
+	"  --verbose               tell of each step and each retry\n"
+	"For read and verify:\n"
+	"  --input TEXT            the MRZ, can:DIGITS, raw:TEXT or hex:BYTES; - for standard input\n"
+	"  --json                  print JSON\n"
+	"  --report FILE           write an HTML page\n"
+	"  --at DATE               judge as on this day, YYYY-MM-DD\n"
+	"In the place of a setting in opensc.conf, also for doctor:\n"
+	"  --trust PATH            trusted certificates, master lists and CRLs; repeatable\n"
+	"  --cvc PATH              the terminal's CV certificates; repeatable\n"
+	"  --key FILE              the terminal's key, or a pkcs11: URI\n"
+	"  --extended-length MODE  auto, on or off\n"
+	"  --bap-cmac MODE         standard or iso2009\n"
+	"  --profile NAME          force an issuer profile\n"
+	"  --profile-folder PATH   more issuer profiles\n"
+	"  --show-sensitive        do not mask fields such as a citizen number\n"
+	"For setup:\n"
+	"  --config FILE           the file to change, in the place of OpenSC's own\n"
+	"  --remove                take out what setup put in\n"
+	"  --print                 show the result, and change nothing\n"
+	"\n"
+	"  --help                  show this text\n"
+	"  --version               show the version\n"
+	"\n"
+	"Exit: 0 authentic, 1 failed, 2 wrong usage or an unreadable file, 3 access refused,\n"
+	"4 no reader or licence, 5 unverified.\n";
+
+enum command {
+	READ = 1,
+	VERIFY = 2,
+	SETUP = 4,
+	DOCTOR = 8,
+	ANY = 15,
+};
+
+enum flag {
+	FLAG_READER,
+	FLAG_WAIT,
+	FLAG_GROUPS,
+	FLAG_SAVE,
+	FLAG_VERBOSE,
+	FLAG_INPUT,
+	FLAG_JSON,
+	FLAG_REPORT,
+	FLAG_AT,
+	FLAG_CONFIG,
+	FLAG_REMOVE,
+	FLAG_PRINT,
+	FLAG_HELP,
+	FLAG_VERSION,
+	FLAG_SETTING,
+};
+
+static const struct {
+	const char *name;
+	bool has_value;
+	enum flag flag;
+	unsigned int commands;
+	const char *setting;
+} flags[] = {
+	{"reader", true, FLAG_READER, READ, NULL},
+	{"wait", false, FLAG_WAIT, READ, NULL},
+	{"groups", true, FLAG_GROUPS, READ, NULL},
+	{"save", true, FLAG_SAVE, READ, NULL},
+	{"verbose", false, FLAG_VERBOSE, READ, NULL},
+	{"input", true, FLAG_INPUT, READ | VERIFY, NULL},
+	{"json", false, FLAG_JSON, READ | VERIFY, NULL},
+	{"report", true, FLAG_REPORT, READ | VERIFY, NULL},
+	{"at", true, FLAG_AT, READ | VERIFY, NULL},
+	{"config", true, FLAG_CONFIG, SETUP, NULL},
+	{"remove", false, FLAG_REMOVE, SETUP, NULL},
+	{"print", false, FLAG_PRINT, SETUP, NULL},
+	{"help", false, FLAG_HELP, ANY, NULL},
+	{"version", false, FLAG_VERSION, ANY, NULL},
+	{"trust", true, FLAG_SETTING, ANY - SETUP, "trust"},
+	{"cvc", true, FLAG_SETTING, ANY - SETUP, "terminal_certificates"},
+	{"key", true, FLAG_SETTING, ANY - SETUP, "terminal_key"},
+	{"extended-length", true, FLAG_SETTING, ANY - SETUP, "extended_length"},
+	{"bap-cmac", true, FLAG_SETTING, ANY - SETUP, "bap_cmac"},
+	{"profile", true, FLAG_SETTING, ANY - SETUP, "profile"},
+	{"profile-folder", true, FLAG_SETTING, ANY - SETUP, "profile_folder"},
+	{"show-sensitive", false, FLAG_SETTING, ANY - SETUP, "show_sensitive"},
+};
+
+static const struct {
+	const char *name;
+	enum command command;
+	int (*run)(const struct tool_options *);
+} commands[] = {
+	{"read", READ, tool_read},
+	{"verify", VERIFY, tool_verify},
+	{"setup", SETUP, tool_setup},
+	{"doctor", DOCTOR, tool_doctor},
+};
+
+struct command_line {
+	struct tool_options options;
+	bool given[IDL_COUNT(flags)];
+	const char *reply; /* to --help or --version */
+};
+
+static int
+parse_groups(char *list, unsigned int *files, struct idl_why *why)
+{
+	char *item;
+
+	while ((item = strsep(&list, ",")) != NULL) {
+		size_t group;
+
+		item += strspn(item, " ");
+		if (!idl_parse_number(item + (strncasecmp(item, "DG", 2) == 0 ? 2 : 0), IDL_DG14, &group) ||
+			group < IDL_DG1)
+			return idl_fail(why, IDL_ERR_ARGUMENT,
+				"--groups takes numbers from 1 to 14 with commas between, not '%s'", item);
+		*files |= IDL_BIT(group);
+	}
+	return IDL_OK;
+}
+
+/* The argument is wiped, so that it shows in the process list for a moment only. */
+static int
+take_secret(char *argument, struct idl_buf *to)
+{
+	int r = idl_buf_set(to, idl_span_text(argument));
+
+	idl_wipe(argument, strlen(argument));
+	return r;
+}
+
+static int
+add_setting(struct tool_options *options, const char *name, const char *value)
+{
+	int r = idl_list_add(&options->setting_names, idl_span_text(name));
+
+	return r != IDL_OK ? r : idl_list_add(&options->setting_values, idl_span_text(value));
+}
+
+static int
+apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
+{
+	struct tool_options *options = &line->options;
+	const char **texts[FLAG_SETTING + 1] = {
+		[FLAG_READER] = &options->reader,
+		[FLAG_SAVE] = &options->save,
+		[FLAG_REPORT] = &options->report,
+		[FLAG_CONFIG] = &options->config,
+	};
+	bool *switches[FLAG_SETTING + 1] = {
+		[FLAG_WAIT] = &options->wait,
+		[FLAG_VERBOSE] = &options->verbose,
+		[FLAG_INPUT] = &options->has_input,
+		[FLAG_JSON] = &options->json,
+		[FLAG_REMOVE] = &options->remove,
+		[FLAG_PRINT] = &options->print,
+	};
+	enum flag flag = flags[index].flag;
+
+	line->given[index] = true;
+	if (texts[flag] != NULL)
+		*texts[flag] = value;
+	if (switches[flag] != NULL)
+		*switches[flag] = true;
+	if (flag == FLAG_HELP || flag == FLAG_VERSION)
+		line->reply = flag == FLAG_HELP ? usage
+						: TOOL_NAME " " PACKAGE_VERSION
+							    " (for OpenSC " IDL_OPENSC_VERSION ")\n";
+	if (flag == FLAG_AT && !idl_date_parse(value, &options->date))
+		return idl_fail(why, IDL_ERR_ARGUMENT, "--at takes a date as YYYY-MM-DD, not '%s'", value);
+	if (flag == FLAG_SETTING)
+		return add_setting(options, flags[index].setting, value != NULL ? value : "true");
+	if (flag == FLAG_INPUT)
+		return take_secret(value, &options->input);
+	return flag == FLAG_GROUPS ? parse_groups(value, &options->files, why) : IDL_OK;
+}
+
+static int
+parse_flags(int argc, char **argv, struct command_line *line, struct idl_why *why)
+{
+	struct option table[IDL_COUNT(flags) + 1] = {0};
+	int r = IDL_OK, found;
+
+	for (size_t i = 0; i < IDL_COUNT(flags); i++)
+		table[i] = (struct option){flags[i].name,
+			flags[i].has_value ? required_argument : no_argument, NULL, (int)i + 1};
+	while (r == IDL_OK && (found = getopt_long(argc, argv, "h", table, NULL)) != -1) {
+		if (found == 'h')
+			line->reply = usage;
+		else if (found == '?')
+			r = idl_fail(why, IDL_ERR_ARGUMENT, "see '" TOOL_NAME " --help'");
+		else
+			r = apply(line, (size_t)found - 1, optarg, why);
+	}
+	return r;
+}
+
+static int
+run(char **words, int count, struct command_line *line)
+{
+	struct idl_why why;
+	size_t i = 0;
+
+	while (count > 0 && i < IDL_COUNT(commands) && strcmp(words[0], commands[i].name) != 0)
+		i++;
+	if (count == 0 || i == IDL_COUNT(commands)) {
+		fputs(usage, stderr);
+		return TOOL_USAGE;
+	}
+	for (size_t k = 0; k < IDL_COUNT(flags); k++)
+		if (line->given[k] && (flags[k].commands & commands[i].command) == 0)
+			return tool_fail(idl_fail(&why, IDL_ERR_ARGUMENT, "--%s does not go with %s",
+						 flags[k].name, words[0]),
+				why.text);
+	if (count != (commands[i].command == VERIFY ? 2 : 1))
+		return tool_fail(IDL_ERR_ARGUMENT,
+			commands[i].command == VERIFY ? "verify takes one folder"
+						      : "this command takes only options");
+	line->options.folder = words[count - 1];
+	return commands[i].run(&line->options);
+}
+
+int
+main(int argc, char **argv)
+{
+	struct command_line line = {0};
+	struct idl_why why = {0};
+	int r = parse_flags(argc, argv, &line, &why), status = EXIT_SUCCESS;
+
+	if (r != IDL_OK)
+		status = tool_fail(r, idl_explain(&why, r));
+	else if (line.reply != NULL)
+		fputs(line.reply, stdout);
+	else
+		status = run(argv + optind, argc - optind, &line);
+	if (fflush(stdout) != 0 || ferror(stdout))
+		status = tool_fail(IDL_ERR_FILE, "the output cannot be written");
+	idl_buf_free(&line.options.input);
+	idl_list_free(&line.options.setting_names);
+	idl_list_free(&line.options.setting_values);
+	return status;
+}

@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* idl-tool setup */
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "tools/conf_edit.h"
+#include "tools/tool.h"
+
+static int
+change(const struct tool_options *options, struct idl_buf *text, bool exists, bool *unneeded,
+	struct idl_why *why)
+{
+	const char *path = tool_config_path(options);
+	scconf_context *parsed = NULL;
+	int r;
+
+	r = options->remove ? conf_disable(text, unneeded, why)
+			    : conf_enable(text, IDL_MODULE_DIR "/card-idl.so", !exists, why);
+	if (r != IDL_OK)
+		return idl_fail(why, r, "%s: %s", path, idl_explain(why, r));
+	*unneeded &= text->len == 0;
+	/* OpenSC has the last word on what it can read. */
+	r = idl_config_parse(path, idl_buf_text(text), &parsed, why);
+	scconf_free(parsed);
+	return r;
+}
+
+static int
+store(const struct tool_options *options, const struct idl_buf *before, const struct idl_buf *after,
+	bool unneeded, struct idl_why *why)
+{
+	const char *path = tool_config_path(options);
+	int r = IDL_OK;
+
+	if (options->print) {
+		fputs(idl_buf_text(after), stdout);
+		return IDL_OK;
+	}
+	if (idl_span_equal(idl_buf_span(before), idl_buf_span(after))) {
+		printf("%s: %s; nothing changed.\n", path,
+			options->remove ? "setup has put nothing there" : "the driver is enabled already");
+		return IDL_OK;
+	}
+	if (!unneeded)
+		r = idl_file_replace(path, idl_buf_span(after), 0644, why);
+	else if (unlink(path) != 0)
+		r = idl_fail(why, IDL_ERR_FILE, "%s: %s", path, strerror(errno));
+	if (r == IDL_OK)
+		printf("%s: the driver is %s.\n", path, options->remove ? "taken out" : "enabled");
+	return r;
+}
+
+int
+tool_setup(const struct tool_options *options)
+{
+	struct idl_buf before = {0}, after = {0};
+	struct idl_why why = {0};
+	int r = tool_config_text(tool_config_path(options), &before, &why);
+	bool exists = r != IDL_ERR_NOT_FOUND, unneeded = false;
+
+	if ((r == IDL_OK || !exists) && (r = idl_buf_set(&after, idl_buf_span(&before))) == IDL_OK &&
+		(r = change(options, &after, exists, &unneeded, &why)) == IDL_OK)
+		r = store(options, &before, &after, unneeded, &why);
+	idl_buf_free(&before);
+	idl_buf_free(&after);
+	if (r == IDL_OK)
+		return 0;
+	tool_warn("%s; nothing was changed", idl_explain(&why, r));
+	return TOOL_USAGE;
+}

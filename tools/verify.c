@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* idl-tool verify */
+
+#include <stdlib.h>
+
+#include "licence/folder.h"
+#include "licence/verdict.h"
+#include "tools/terminal.h"
+
+int
+tool_verify(const struct tool_options *options)
+{
+	struct idl_config config = {0};
+	struct idl_crypto crypto = {0};
+	struct idl_trust trust = {0};
+	struct idl_input input = {0};
+	struct idl_dossier dossier;
+	struct idl_why why = {0};
+	int r, status;
+
+	idl_dossier_init(&dossier, &crypto, false);
+	/* IDL_INPUT is about the card in the reader, which need not be the one in the folder. */
+	if ((r = tool_configure(options, &config, &why)) == IDL_OK &&
+		(!options->has_input || (r = terminal_given_input(options, &input, &why)) == IDL_OK) &&
+		(r = idl_crypto_open(&crypto)) == IDL_OK &&
+		(r = idl_trust_load(&crypto, &config.settings.trust, &trust, &why)) == IDL_OK &&
+		(r = idl_folder_load(options->folder, &input, &dossier, &why)) == IDL_OK)
+		r = idl_judge(&dossier, &trust, idl_period_of(config.settings.date));
+	status = r == IDL_OK ? tool_conclude(options, &config, &dossier) : tool_fail(r, idl_explain(&why, r));
+	idl_dossier_free(&dossier);
+	idl_input_free(&input);
+	idl_trust_free(&trust);
+	idl_crypto_close(&crypto);
+	idl_config_free(&config);
+	return status;
+}
