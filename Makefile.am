@@ -185,3 +185,6 @@ install-data-hook:
 
 uninstall-local:
 	rm -f "$(DESTDIR)$(moduledir)/card-idl.so" "$(DESTDIR)$(moduledir)/idl-sim-pcsc.so"
+
+EXTRA_DIST =
+include tests/Makefile.am

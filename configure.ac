@@ -24,7 +24,8 @@ PKG_CHECK_VAR([P11_MODULE_CONFIGS], [p11-kit-1], [p11_module_configs])
 AC_DEFINE_UNQUOTED([P11_MODULE_PATH], ["$P11_MODULE_PATH"])
 AC_DEFINE_UNQUOTED([P11_MODULE_CONFIGS], ["$P11_MODULE_CONFIGS"])
 
-dnl For the tests and benchmarks alone.
+dnl For the tests and benchmarks alone. Debian's Python modules are for the interpreter in /usr/bin.
+AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin$PATH_SEPARATOR$PATH])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 PKG_CHECK_MODULES([OPENPACE], [libeac], [have_openpace=yes], [have_openpace=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])

@@ -192,6 +192,8 @@ idl_sign(const struct idl_crypto *crypto, EVP_PKEY *key, struct idl_scheme schem
 		r = scheme.signing == IDL_ECDSA
 			? idl_ecdsa_to_plain(idl_span(raw.data, len), 2 * width, signature)
 			: idl_buf_set(signature, idl_span(raw.data, len));
+	else if (raw.failed)
+		r = IDL_ERR_MEMORY;
 	EVP_MD_CTX_free(ctx);
 	idl_buf_free(&raw);
 	return r;
@@ -212,7 +214,7 @@ idl_rsa_recover(const struct idl_crypto *crypto, const struct idl_public_key *ke
 			? IDL_OK
 			: IDL_ERR_SIGNATURE;
 	EVP_PKEY_CTX_free(ctx);
-	return r;
+	return out->failed ? IDL_ERR_MEMORY : r;
 }
 
 int

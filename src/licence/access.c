@@ -172,7 +172,13 @@ open_without_pace(struct idl_licence *licence)
 	char suite[32];
 	int r;
 
-	if ((r = idl_persist(licence, try_reading_openly, NULL)) == IDL_OK)
+	/* A locked chip may say "not found" too; so does an open one that a reset took out of the
+	 * application. */
+	if ((r = idl_persist(licence, try_reading_openly, NULL)) == IDL_ERR_NOT_FOUND) {
+		idl_disconnect(licence);
+		r = idl_persist(licence, try_reading_openly, NULL);
+	}
+	if (r == IDL_OK)
 		return open_with(licence, IDL_ACCESS_NONE, "");
 	if (idl_is_mishap(r))
 		return r;

@@ -60,6 +60,8 @@ ask(struct idl_licence *licence, void *arg)
 		/* Under a MAC, a whole wrong signature is the chip's own. */
 		if (r == IDL_ERR_SIGNATURE && !cut_short && idl_sm_active(&licence->channel.sm))
 			return r;
+		idl_licence_regained(
+			licence, false); /* in the clear, an unseen reset may have left the application */
 	} while (++signing->failures < MAX_TRIES);
 	if (cut_short && !licence->quirks.reader_extended)
 		return idl_fail(&licence->why, IDL_ERR_UNSUPPORTED,

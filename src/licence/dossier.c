@@ -122,6 +122,7 @@ idl_dossier_lack(struct idl_dossier *dossier, enum idl_file id, int error, const
 	struct idl_dossier_file *file = &dossier->files[id];
 
 	idl_fail(&file->trouble, error, "%s", cause);
+	file->state = IDL_UNREAD;
 	if (error == IDL_ERR_LOCKED || error == IDL_ERR_NOT_FOUND)
 		file->state = error == IDL_ERR_LOCKED ? IDL_LOCKED : IDL_MISSING;
 	else if (idl_is_group(id) && (error == IDL_ERR_MALFORMED || error == IDL_ERR_LIMIT))

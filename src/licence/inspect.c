@@ -7,6 +7,8 @@
 #include "licence/session.h"
 #include "licence/verdict.h"
 
+#define MAX_PLAIN_READS 4
+
 static int
 resume_transfer(struct idl_licence *licence, void *transfer)
 {
@@ -35,6 +37,26 @@ fetch_once(struct idl_licence *licence, enum idl_file file)
 	return r;
 }
 
+/*
+ * Without secure messaging, noise looks like forgery until a file has come the same way twice. In
+ * EF.SOD it may hit the certificate, where it would show only as an unknown signer.
+ */
+static int
+fetch_until_stable(struct idl_licence *licence, enum idl_file id)
+{
+	struct idl_buf *bytes = &licence->login.dossier.files[id].bytes, previous = {0};
+	int r, reads = 1;
+
+	do {
+		idl_licence_regained(licence, false); /* an unseen reset may have left the application */
+		idl_buf_move(&previous, bytes);
+		r = fetch_once(licence, id);
+	} while (r == IDL_OK && ++reads < MAX_PLAIN_READS &&
+		!idl_span_equal(idl_buf_span(&previous), idl_buf_span(bytes)));
+	idl_buf_free(&previous);
+	return r;
+}
+
 int
 idl_fetch(struct idl_licence *licence, enum idl_file id)
 {
@@ -48,9 +70,8 @@ idl_fetch(struct idl_licence *licence, enum idl_file id)
 		return IDL_OK;
 	if ((r = fetch_once(licence, id)) != IDL_OK)
 		return r;
-	/* Without secure messaging, noise looks like forgery until the file has been read twice. */
-	if (dossier->access == IDL_ACCESS_NONE && (file->state == IDL_MISMATCH || file->state == IDL_UNREAD))
-		r = fetch_once(licence, id);
+	if (dossier->access == IDL_ACCESS_NONE && (id == IDL_EF_SOD || file->trouble.error != IDL_OK))
+		r = fetch_until_stable(licence, id);
 	if (r == IDL_OK && id == IDL_DG1 &&
 		(profile = idl_dossier_profile(dossier, licence->profiles)) != NULL)
 		idl_quirks_limit_reads(&licence->quirks, profile->max_read);

@@ -11,6 +11,7 @@ struct search {
 	idl_date today; /* 0 to overlook expiry */
 	struct idl_cv_chain *chain;
 	bool visited[IDL_MAX_CV_CERTIFICATES];
+	bool out_of_memory;
 };
 
 static bool
@@ -35,6 +36,15 @@ is_trusted(const struct idl_trust_points *points, struct idl_span name)
 	return false;
 }
 
+static bool
+has_signed(struct search *search, const struct idl_cvc *issuer, const struct idl_cvc *link)
+{
+	int r = idl_cvc_verify(search->crypto, issuer, link->body, link->signature);
+
+	search->out_of_memory |= r == IDL_ERR_MEMORY;
+	return r == IDL_OK;
+}
+
 /* Adds the link and all above it. */
 static bool
 climb(struct search *search, const struct idl_cvc *link)
@@ -50,8 +60,7 @@ climb(struct search *search, const struct idl_cvc *link)
 	for (size_t i = 0; i < search->certificates->count; i++) {
 		if (search->visited[i] || !certificate_at(search->certificates, i, &issuer) ||
 			issuer.role == IDL_ROLE_TERMINAL || !idl_span_equal(issuer.holder, link->issuer) ||
-			idl_span_equal(issuer.holder, issuer.issuer) ||
-			idl_cvc_verify(search->crypto, &issuer, link->body, link->signature) != IDL_OK)
+			idl_span_equal(issuer.holder, issuer.issuer) || !has_signed(search, &issuer, link))
 			continue;
 		search->visited[i] = true;
 		if (climb(search, &issuer))
@@ -153,5 +162,5 @@ idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials
 		}
 		explain_failure(&search, &terminal, today, why);
 	}
-	return IDL_ERR_CREDENTIALS;
+	return search.out_of_memory ? IDL_ERR_MEMORY : IDL_ERR_CREDENTIALS;
 }

@@ -1,0 +1,53 @@
+# Included by the Makefile.am at the top. Every test prints TAP.
+
+TEST_EXTENSIONS = .py
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+PY_LOG_DRIVER = $(LOG_DRIVER)
+PY_LOG_COMPILER = $(PYTHON) -B
+AM_TESTS_ENVIRONMENT = CMOCKA_MESSAGE_OUTPUT=TAP IDL_BUILD='$(abs_builddir)' OPENSC_PREFIX='$(OPENSC_PREFIX)' CC='$(CC)'; \
+	export CMOCKA_MESSAGE_OUTPUT IDL_BUILD OPENSC_PREFIX CC;
+
+# For the test programs, which link to all that is not OpenSC's.
+LDADD = libsupport.la libissuer.la libchip.la libcore.la $(CMOCKA_LIBS)
+
+unit_tests =
+check_LTLIBRARIES =
+
+if HAVE_CMOCKA
+check_LTLIBRARIES += libsupport.la
+unit_tests += \
+	tests/unit/test_base \
+	tests/unit/test_input \
+	tests/unit/test_sm \
+	tests/unit/test_decode \
+	tests/unit/test_vectors_bap \
+	tests/unit/test_vectors_pace \
+	tests/unit/test_vectors_eac \
+	tests/unit/test_vectors_active \
+	tests/unit/test_vectors_passive \
+	tests/unit/test_suites \
+	tests/unit/test_rights \
+	tests/unit/test_verdict \
+	tests/unit/test_chips \
+	tests/unit/test_faults \
+	tests/unit/test_memory
+endif
+
+if HAVE_OPENPACE
+unit_tests += tests/unit/test_openpace
+endif
+
+libsupport_la_SOURCES = \
+	tests/unit/rig.c tests/unit/rig.h \
+	tests/unit/scalars.c tests/unit/scalars.h \
+	tests/unit/script.c \
+	tests/unit/support.c tests/unit/support.h
+
+tests_unit_test_memory_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=calloc,--wrap=realloc \
+	-Wl,--wrap=json_object_new_object,--wrap=json_object_new_array,--wrap=json_object_new_string_len
+
+tests_unit_test_openpace_LDADD = $(LDADD) $(OPENPACE_LIBS)
+tests_unit_test_openpace_SOURCES = tests/unit/test_openpace.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
+
+check_PROGRAMS = $(unit_tests)
+TESTS = $(unit_tests)

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The inspection procedure against a virtual licence, with nothing in between. */
+
+#ifndef IDL_TESTS_UNIT_RIG_H
+#define IDL_TESTS_UNIT_RIG_H
+
+#include "licence/licence.h"
+#include "sim/chip.h"
+#include "tests/unit/support.h"
+
+#define RIG_ALL_FILES (IDL_BIT(IDL_EF_COM) | IDL_ALL_GROUPS)
+/* Algorithms that cost little time, and files that cost few commands. */
+#define RIG_QUICK \
+	"pace=ecdh-gm-aes128:12 chip=ecdh-aes128:12 active=ecdsa-sha256:12 pki=ecdsa-sha256:12 groups=1,5,11,12 "
+
+struct rig {
+	const char *folder;
+	struct sim_card card;
+	struct sim_chip *chip;
+	struct idl_transport transport;
+	struct idl_settings settings;
+	struct idl_profiles profiles;
+	struct idl_licence *licence;
+	struct idl_buf log;
+};
+
+/*
+ * Issues a licence by switches with spaces between, trusts its root, and takes its terminal
+ * credentials. The word "long-reader" gives the reader extended length.
+ */
+struct rig *rig_new(const char *switches);
+void rig_free(struct rig *rig);
+
+void rig_switch(struct rig *rig, const char *switches);
+void rig_set(struct rig *rig, const char *setting, const char *value);
+/* A new chip with the same files, and a terminal that knows nothing of it yet. */
+void rig_restart(struct rig *rig);
+/* Detects the licence if that is still to do. NULL stands for the card's own MRZ, and "" for no input. */
+int rig_login(struct rig *rig, const char *typed);
+int rig_inspect(struct rig *rig);
+
+const struct idl_dossier *rig_dossier(const struct rig *rig);
+const struct idl_check *rig_check(const struct rig *rig, enum idl_check_id id);
+struct sim_counts rig_counts(const struct rig *rig);
+const char *rig_explain(const struct rig *rig, int error);
+
+/* Each file that was read has the card's bytes. */
+void rig_check_files(const struct rig *rig);
+/* A full inspection succeeds, and gives an authentic licence with every listed group but the locked ones. */
+void rig_expect_authentic(struct rig *rig, unsigned int locked);
+/* A test that expects this, and a genuine chip, of a row that is just the switches. */
+void reads_as_genuine(void **state);
+
+#endif

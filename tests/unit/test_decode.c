@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Decoding of damaged and unusual groups. The end-to-end tests decode sound ones. */
+
+#include <string.h>
+
+#include "base/limits.h"
+#include "lds/biometrics.h"
+#include "lds/details.h"
+#include "lds/dg1.h"
+#include "lds/dg12.h"
+#include "lds/image.h"
+#include "lds/mechanisms.h"
+#include "lds/security_infos.h"
+#include "tests/unit/support.h"
+
+static const struct idl_domestic_layout layout = {
+	{{0x80, "Number", "ISO-8859-1", true}, {0x81, "Greek", "ISO-8859-7", false},
+		{0x82, "Modern", "UTF-8", false}},
+	3,
+};
+
+static const char *
+decode(enum idl_file file, struct idl_span content)
+{
+	struct idl_values values = {.source = idl_files[file].name};
+	json_object *root = json_object_new_object();
+	const char *text;
+
+	values.problems = idl_put_array(&values, root, "problems");
+	if (file == IDL_EF_COM)
+		idl_decode_com(&values, root, content);
+	else if (file == IDL_DG1)
+		idl_decode_dg1(&values, root, content, 20200101);
+	else if (file == IDL_DG2)
+		idl_decode_dg2(&values, root, content);
+	else if (file == IDL_DG5)
+		idl_decode_dg5(&values, root, content);
+	else if (file == IDL_DG6)
+		idl_decode_biometrics(&values, root, content);
+	else if (file == IDL_DG11)
+		idl_decode_dg11(&values, idl_put_array(&values, root, "fields"), content, &layout,
+			IDL_MASK_SENSITIVE);
+	else if (file == IDL_DG12)
+		idl_decode_dg12(&values, root, content, false);
+	else if (file == IDL_DG13)
+		idl_decode_dg13(&values, root, content, test_crypto());
+	else
+		idl_decode_dg14(&values, root, content, test_crypto());
+	assert_ok(idl_values_status(&values));
+	text = format("%s", json_object_to_json_string_ext(root, JSON_C_TO_STRING_PLAIN));
+	json_object_put(root);
+	return text;
+}
+
+static const struct sample {
+	const char *name;
+	enum idl_file file;
+	const char *content;
+	const char *expected[4];
+} samples[] = {
+	{"an impossible date", IDL_DG1, "5F0213 5F04034DFC6C 5F060431021990 5F0E03313233",
+		{"\"family_name\":\"M\xc3\xbcl\"", "\"birth_date\":null", "birth_date cannot be decoded",
+			"\"licence_number\":\"123\""}},
+	{"unknown and repeated tags", IDL_DG1, "5F020C 5F040141 5F040142 5F7701FF",
+		{"\"family_name\":\"A\"", "\"5F04\":\"42\"", "\"5F77\":\"FF\""}},
+	{"damage after a field", IDL_DG1, "5F0207 5F040141 5F0509",
+		{"\"family_name\":\"A\"", "last 3 bytes", "given_names is missing"}},
+	{"a cut ISO record", IDL_DG1, "5F1F0A 0141 0142 19740812 2024",
+		{"\"birth_date\":\"1974-08-12\"", "issue_date is missing", "\"expired\":null"}},
+	{"an expired licence", IDL_DG1, "5F0207 5F0B0431122019", {"\"expired\":true"}},
+	{"a licence on its last day", IDL_DG1, "5F0207 5F0B0401012020", {"\"expired\":false"}},
+	{"odd categories", IDL_DG1,
+		"5F0200 7F631E 020199 8709423B3B010120303B3B 8708414C4C3B3B3B3738 87013B 870141",
+		{"\"B\",\"issue_date\":null,\"expiry_date\":\"2030-01-01\"", "\"restrictions\":[\"78\"]",
+			"names no category", "\"category\":\"A\""}},
+	{"holder details", IDL_DG2, "5F350101 5F64020180 5F650200AA",
+		{"\"gender\":\"M\"", "\"height_cm\":180", "weight_kg cannot"}},
+	{"a version in two bytes", IDL_EF_COM, "5F01020100 5C0161", {"\"version\":\"0100\""}},
+	{"no version", IDL_EF_COM, "5C0161", {"version cannot be decoded", "\"tags\":\"61\""}},
+	{"no image", IDL_DG5, "890103", {"the image is missing"}},
+	{"a huge image", IDL_DG5, "5F430F FFD8 FFC0000B08 FFFF FFFF 01011100",
+		{"\"width\":65535", "exceeds the limits"}},
+	{"a template without data", IDL_DG6, "7F610B 020101 7F6005 A103810102",
+		{"\"biometric_type\":\"02\"", "no biometric data"}},
+	{"character sets", IDL_DG11, "800131 8101E1 8201FF",
+		{"\"value\":\"(masked)\"", "\"value\":\"\xce\xb1\"", "Modern is not UTF-8"}},
+	{"a sensitive field in an unknown object", IDL_DG11, "A103800131 830141 80093132",
+		{"\"A1\",\"value\":\"(masked)\"", "\"hex\":\"41\"", "{\"value\":\"(masked)\""}},
+	{"the standard's position", IDL_DG12, "8203010108 81080001000029245914",
+		{"\"reference_element\":8", "\"existing field\"",
+			"\"side\":\"portrait side\",\"left_mm\":29,\"top_mm\":24,\"right_mm\":59,\"bottom_mm\":14"}},
+	{"a barcode", IDL_DG12, "82020041 81022202", {"\"input_string\":\"A\"", "\"barcode\":\"Code 128\""}},
+	{"no reference", IDL_DG12, "820102 810177", {"cannot be decoded", "other (07)"}},
+	{"no key", IDL_DG13, "3000", {"a key cannot be used"}},
+	{"no set", IDL_DG14, "3000", {"malformed"}},
+};
+
+static void
+decodes(void **state)
+{
+	const struct sample *sample = *state;
+	const char *text = decode(sample->file, hex(sample->content));
+
+	for (size_t i = 0; i < IDL_COUNT(sample->expected) && sample->expected[i] != NULL; i++)
+		assert_contains(text, sample->expected[i]);
+}
+
+static struct idl_span
+repeated(const char *object, size_t count, uint32_t outer)
+{
+	struct idl_buf out = {0};
+
+	for (size_t i = 0; i < count; i++)
+		idl_buf_add(&out, hex(object));
+	idl_tlv_wrap(&out, 0, outer);
+	return keep(&out);
+}
+
+static void
+stops_at_the_limits_on_entries(void **state)
+{
+	struct idl_security_infos infos;
+
+	(void)state;
+	assert_contains(
+		decode(IDL_DG1, repeated("870142", IDL_MAX_ENTRIES + 1, 0x7f63)), "past the limit of 256");
+	assert_ok(idl_security_infos_parse(repeated("3000", IDL_MAX_SECURITY_INFOS, IDL_TAG_SET), &infos));
+	assert_int_equal(
+		idl_security_infos_parse(repeated("3000", IDL_MAX_SECURITY_INFOS + 1, IDL_TAG_SET), &infos),
+		IDL_ERR_LIMIT);
+}
+
+static void
+finds_ef_cvca_where_dg14_puts_it(void **state)
+{
+	struct idl_security_infos infos;
+
+	(void)state;
+	assert_ok(idl_security_infos_parse(
+		hex("3118 3016 060804007F0007020202 020101 3007 04020123 040105"), &infos));
+	assert_true(infos.terminal_authentication && infos.cvca_fid == 0x0123 && infos.cvca_sfi == 5);
+}
+
+static void
+keeps_many_tiles_from_the_decoder(void **state)
+{
+	struct idl_image image;
+
+	(void)state;
+	for (unsigned int tile = 4; tile <= 256; tile += 252) {
+		idl_image_probe(
+			hex(format(
+				"FF4FFF51 0029 0000 00000100 00000100 00000000 00000000 %08X %08X 00000000 00000000 0001",
+				tile, tile)),
+			&image);
+		assert_int_equal(image.format, IDL_IMAGE_J2K);
+		assert_int_equal(image.within_limits, tile == 256);
+	}
+}
+
+static void
+escapes_every_control_character_in_json(void **state)
+{
+	struct idl_values values = {0};
+	json_object *list = json_object_new_array();
+	struct idl_buf text = {0};
+
+	(void)state;
+	idl_put_latin1(&values, list, NULL, hex("00 1B 7F 9B 22 E9"));
+	assert_ok(idl_value_serialize(list, &text));
+	assert_contains((const char *)keep(&text).data, "\"\\u0000\\u001b\\u007f\\u009b\\\"\xc3\xa9\"");
+	json_object_put(list);
+}
+
+int
+main(void)
+{
+	add_cases(decodes, samples);
+	add_test(stops_at_the_limits_on_entries);
+	add_test(finds_ef_cvca_where_dg14_puts_it);
+	add_test(keeps_many_tiles_from_the_decoder);
+	add_test(escapes_every_control_character_in_json);
+	return run_added_tests();
+}

@@ -1,0 +1,270 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A disturbed link, a card that goes, and a chip that cheats. */
+
+#include <string.h>
+
+#include "tests/unit/rig.h"
+
+static const char *const faults[] = {"answer", "command", "status", "lost", "reset", "foreign"};
+
+static const struct licence {
+	const char *switches;
+	size_t unprotected; /* the commands up to the end of PACE or BAP */
+} licences[] = {
+	{"terminal=ecdsa-sha256:12 groups=1,12", 8},
+	{"access=bap chip=ecdh-3des:12 groups=1,12", 9},
+	{"pace=ecdh-cam-aes128:12 chip=none groups=1", 8},
+	{"access=none chip=none groups=1,12", 6},
+	{"extended=declared long-reader active=rsa-sha256:2048 long-answer=cut", 9},
+};
+
+/* Before secure messaging, noise can look like a wrong input or another card. After it, nothing is lost. */
+static void
+one_fault_anywhere_is_survived(void **state)
+{
+	const struct licence *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
+	size_t commands;
+
+	rig_expect_authentic(rig, 0);
+	commands = rig_counts(rig).commands;
+	for (size_t i = 0; i < IDL_COUNT(faults) * commands; i++) {
+		const char *fault = format("fault=%s fault-at=%zu", faults[i / commands], i % commands + 1);
+		int r;
+
+		rig_switch(rig, fault);
+		rig_restart(rig);
+		if ((r = rig_inspect(rig)) != IDL_OK && i % commands < row->unprotected) {
+			assert_true(r == IDL_ERR_REJECTED || r == IDL_ERR_NO_LICENCE);
+			assert_true(rig_counts(rig).attempts <= 1);
+			continue;
+		}
+		if (r != IDL_OK || rig_dossier(rig)->chip != IDL_CHIP_GENUINE ||
+			rig_dossier(rig)->verdict != IDL_VERDICT_AUTHENTIC)
+			assert_string_equal(
+				format("%s: %s", fault,
+					r != IDL_OK ? rig_explain(rig, r) : rig_dossier(rig)->reason),
+				"genuine");
+		rig_expect_authentic(rig, 0);
+	}
+	rig_free(rig);
+}
+
+static const char *const clones[] = {"active=none", "chip=none", "active=none chip=ecdh-3des:12 access=bap",
+	"active=none chip=none pace=ecdh-cam-aes128:12", "chip=none access=none"};
+
+static void
+no_faults_make_a_clone_genuine(void **state)
+{
+	struct rig *rig = rig_new(format(RIG_QUICK "groups=1 forge=clone %s", *(const char *const *)*state));
+	uint64_t seed = 383;
+	size_t verdicts = 0;
+
+	for (int round = 0; round < 90; round++) {
+		rig_switch(rig,
+			format("fault=%s fault-at=%u fault-every=%u",
+				faults[(size_t)round % IDL_COUNT(faults)], 1 + next_random(&seed) % 45,
+				round % 2 == 0 ? 0 : 1 + next_random(&seed) % 15));
+		rig_restart(rig);
+		if (rig_inspect(rig) != IDL_OK)
+			continue;
+		assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_FAILED);
+		assert_int_not_equal(rig_dossier(rig)->chip, IDL_CHIP_GENUINE);
+		verdicts++;
+	}
+	assert_true(verdicts > 30);
+	rig_free(rig);
+}
+
+static void
+resumes_at_the_same_offset_with_the_same_rights(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "terminal=ecdsa-sha256:12 sizes=DG7:40000");
+	struct idl_span bytes;
+
+	(void)state;
+	assert_ok(rig_login(rig, NULL));
+	sim_chip_restart_counts(rig->chip);
+	rig_switch(rig, "fault=reset fault-at=50 fault-every=60");
+	assert_ok(idl_licence_read(rig->licence, IDL_DG7, &bytes));
+	assert_span_equal(bytes, sim_card_file(&rig->card, IDL_DG7));
+	assert_true(rig_counts(rig).sessions >= 3);
+	/* One byte in each new session confirms its keys. */
+	assert_int_equal(rig_counts(rig).bytes_read, bytes.len + rig_counts(rig).sessions);
+	rig_free(rig);
+}
+
+static void
+gives_up_on_a_dead_link(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK);
+	struct idl_span bytes;
+
+	(void)state;
+	assert_ok(rig_login(rig, NULL));
+	sim_chip_restart_counts(rig->chip);
+	rig_switch(rig, "fault=lost fault-every=1");
+	assert_int_equal(idl_licence_read(rig->licence, IDL_DG1, &bytes), IDL_ERR_TRANSMIT);
+	assert_in_range(rig_counts(rig).commands, 2, 20);
+	rig_switch(rig, "fault=none");
+	rig_expect_authentic(rig, 0);
+	rig_free(rig);
+}
+
+static void
+a_pulled_card_is_removed_wherever_it_goes(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "groups=1");
+	struct idl_span bytes;
+	size_t commands;
+
+	(void)state;
+	rig_expect_authentic(rig, 0);
+	commands = rig_counts(rig).commands;
+	for (size_t at = 2; at <= commands; at++) {
+		rig_switch(rig, format("fault=removed fault-at=%zu", at));
+		rig_restart(rig);
+		assert_int_equal(rig_inspect(rig), IDL_ERR_REMOVED);
+		assert_contains(rig_explain(rig, IDL_ERR_REMOVED), "card removed");
+		assert_null(idl_licence_dossier(rig->licence));
+		assert_int_equal(idl_licence_read(rig->licence, IDL_EF_SOD, &bytes), IDL_ERR_REMOVED);
+		assert_int_equal(rig_counts(rig).commands, at);
+	}
+	rig_free(rig);
+}
+
+static struct sim_chip *in_reader;
+
+static int
+transmit_to_either(void *unused, struct idl_span command, struct idl_answer *answer)
+{
+	(void)unused;
+	return sim_chip_transmit(in_reader, command, answer);
+}
+
+static const char *const successors[] = {"mrz=2", "mrz=1"};
+
+/* A reader that misses the change shows it as a lost session. */
+static void
+an_unnoticed_change_of_card_passes_nothing_on(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK),
+		   *next = rig_new(format(RIG_QUICK "%s", *(const char *const *)*state));
+	struct idl_span bytes;
+	int r;
+
+	in_reader = rig->chip;
+	rig->transport.transmit = transmit_to_either;
+	assert_ok(rig_login(rig, NULL));
+	in_reader = next->chip;
+	assert_int_not_equal(idl_licence_read(rig->licence, IDL_DG13, &bytes), IDL_OK);
+	if ((r = idl_licence_inspect(rig->licence, RIG_ALL_FILES)) == IDL_OK)
+		assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_FAILED);
+	else
+		assert_true(r == IDL_ERR_REMOVED && rig_counts(next).attempts == 1);
+	idl_licence_logout(rig->licence);
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_REMOVED);
+	rig_free(rig);
+	rig_free(next);
+}
+
+static const struct attack {
+	const char *switches;
+	int error;
+	const char *cause;
+} attacks[] = {
+	{"attack=invalid-key", IDL_ERR_BAD_KEY, "mapping: invalid public key"},
+	{"attack=invalid-key pace=dh-im-aes128:0", IDL_ERR_BAD_KEY, "key agreement: invalid public key"},
+	{"attack=small-subgroup pace=dh-gm-aes128:0", IDL_ERR_BAD_KEY, "invalid public key"},
+	{"attack=reflect-key", IDL_ERR_BAD_KEY, "own key back"},
+	{"attack=reflect-token", IDL_ERR_TRANSMIT, "token does not prove"},
+	{"attack=reflect-token access=bap", IDL_ERR_TRANSMIT, "answer does not prove"},
+	{"attack=replay", IDL_ERR_TRANSMIT, "integrity check"},
+	{"attack=no-mac", IDL_ERR_TRANSMIT, "integrity check"},
+	{"attack=no-status", IDL_ERR_TRANSMIT, "integrity check"},
+	{"attack=bare-9000", IDL_ERR_TRANSMIT, "integrity check"},
+	{"attack=endless", IDL_ERR_LIMIT, "GET RESPONSE"},
+};
+
+static void
+refuses(void **state)
+{
+	const struct attack *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
+
+	assert_int_equal(rig_inspect(rig), row->error);
+	assert_contains(rig_explain(rig, row->error), row->cause);
+	assert_in_range(rig_counts(rig).commands, 1, 400);
+	assert_null(idl_licence_dossier(rig->licence));
+	rig_free(rig);
+}
+
+static const struct attack excesses[] = {
+	{"attack=huge", IDL_ERR_LIMIT, "limit of 1048576 bytes"},
+	{"attack=trickle", IDL_ERR_REFUSED, "fewer than the limit"},
+};
+
+static void
+stops_at_a_limit(void **state)
+{
+	const struct attack *row = *state;
+	struct rig *rig = rig_new(RIG_QUICK "groups=1,6");
+	struct idl_span bytes;
+
+	assert_ok(rig_login(rig, NULL));
+	rig_switch(rig, row->switches);
+	assert_int_equal(idl_licence_read(rig->licence, IDL_DG6, &bytes), row->error);
+	assert_contains(rig_explain(rig, row->error), row->cause);
+	assert_in_range(rig_counts(rig).commands, 1, 400);
+	rig_switch(rig, "attack=none");
+	assert_ok(rig_inspect(rig));
+	assert_int_not_equal(rig_dossier(rig)->verdict, IDL_VERDICT_AUTHENTIC);
+	rig_free(rig);
+}
+
+static void
+refuses_a_replayed_signature(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "chip=none attack=replay-signature");
+
+	(void)state;
+	rig_expect_authentic(rig, 0);
+	idl_licence_logout(rig->licence);
+	assert_ok(rig_inspect(rig));
+	assert_int_equal(rig_dossier(rig)->chip, IDL_CHIP_FAILED);
+	rig_free(rig);
+}
+
+static void
+refuses_a_file_that_ends_early(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK);
+	struct idl_buf cut = {0};
+	struct idl_span bytes;
+
+	(void)state;
+	idl_buf_add(&cut, idl_span_first(sim_card_file(&rig->card, IDL_DG5), 500));
+	assert_ok(sim_card_put_file(&rig->card, IDL_DG5, &cut));
+	assert_ok(rig_inspect(rig));
+	assert_int_equal(idl_licence_read(rig->licence, IDL_DG5, &bytes), IDL_ERR_MALFORMED);
+	assert_contains(rig_dossier(rig)->reason, "DG5: it ends before its stated length");
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_FAILED);
+	rig_free(rig);
+}
+
+int
+main(void)
+{
+	add_cases(one_fault_anywhere_is_survived, licences);
+	add_cases(no_faults_make_a_clone_genuine, clones);
+	add_test(resumes_at_the_same_offset_with_the_same_rights);
+	add_test(gives_up_on_a_dead_link);
+	add_test(a_pulled_card_is_removed_wherever_it_goes);
+	add_cases(an_unnoticed_change_of_card_passes_nothing_on, successors);
+	add_cases(refuses, attacks);
+	add_cases(stops_at_a_limit, excesses);
+	add_test(refuses_a_replayed_signature);
+	add_test(refuses_a_file_that_ends_early);
+	return run_added_tests();
+}

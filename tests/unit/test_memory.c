@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Fails each of our allocations in turn. The linker sends calloc(), realloc() and json-c's makers here. */
+
+#include <stdlib.h>
+
+#include "licence/folder.h"
+#include "licence/report.h"
+#include "licence/verdict.h"
+#include "tests/unit/rig.h"
+
+static size_t countdown; /* 0 while nothing is to fail */
+static bool paused, struck;
+
+static bool
+fails_now(void)
+{
+	if (paused || countdown == 0 || --countdown > 0)
+		return false;
+	return struck = true;
+}
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses): the
+ * linker's names */
+#define WRAP(type, name, parameters, arguments) \
+	type __real_##name parameters; \
+	type __wrap_##name parameters; \
+	type __wrap_##name parameters \
+	{ \
+		return fails_now() ? NULL : __real_##name arguments; \
+	}
+
+WRAP(void *, calloc, (size_t count, size_t size), (count, size))
+WRAP(void *, realloc, (void *old, size_t size), (old, size))
+WRAP(json_object *, json_object_new_object, (void), ())
+WRAP(json_object *, json_object_new_array, (void), ())
+WRAP(json_object *, json_object_new_string_len, (const char *text, int len), (text, len))
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses) */
+
+static int
+transmit_with_memory(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	int r;
+
+	paused = true;
+	r = sim_chip_transmit(chip, command, answer);
+	paused = false;
+	return r;
+}
+
+static int
+serialize(const struct idl_dossier *dossier, const struct rig *rig, struct idl_buf *text)
+{
+	json_object *report;
+	int r = idl_report(dossier, &rig->settings, &rig->profiles, IDL_REPORT_ALL, &report);
+
+	if (r == IDL_OK)
+		r = idl_value_serialize(report, text);
+	json_object_put(report);
+	return r;
+}
+
+static int
+read_chip(struct rig *rig, struct idl_buf *text)
+{
+	int r = rig_inspect(rig);
+
+	return r != IDL_OK ? r : serialize(idl_licence_dossier(rig->licence), rig, text);
+}
+
+static int
+read_folder(struct rig *rig, struct idl_buf *text)
+{
+	struct idl_dossier dossier;
+	struct idl_trust trust;
+	struct idl_why why;
+	int r;
+
+	idl_dossier_init(&dossier, test_crypto(), false);
+	if ((r = idl_trust_load(test_crypto(), &rig->settings.trust, &trust, &why)) == IDL_OK &&
+		(r = idl_folder_load(rig->folder, &(struct idl_input){0}, &dossier, &why)) == IDL_OK &&
+		(r = idl_judge(&dossier, &trust, idl_period_of(0))) == IDL_OK)
+		r = serialize(&dossier, rig, text);
+	idl_trust_free(&trust);
+	idl_dossier_free(&dossier);
+	return r;
+}
+
+static const struct job {
+	const char *switches;
+	int (*run)(struct rig *, struct idl_buf *);
+} jobs[] = {
+	{"long-reader extended=declared terminal=ecdsa-sha256:12 groups=1,12", read_chip},
+	{"long-reader extended=declared pace=ecdh-cam-aes128:12 active=none groups=1", read_chip},
+	{"long-reader extended=atr access=bap chip=none active=rsa-sha1:1024 groups=1 forge=revoked",
+		read_chip},
+	{"encoding=iso groups=1,2,3,4,5,6,11,12", read_folder},
+};
+
+/* Either the error says so, or the result is the same as ever. */
+static void
+reports_no_memory_or_the_right_result(void **state)
+{
+	const struct job *job = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", job->switches));
+	struct idl_buf text = {0};
+	struct idl_span expected;
+	size_t at = 0;
+
+	rig->transport.transmit = transmit_with_memory;
+	assert_ok(job->run(rig, &text));
+	expected = keep(&text);
+	do {
+		int r;
+
+		rig_restart(rig);
+		struck = false;
+		countdown = ++at;
+		r = job->run(rig, &text);
+		countdown = 0;
+		if (r == IDL_OK)
+			assert_string_equal(idl_buf_text(&text), (const char *)expected.data);
+		else if (r != IDL_ERR_MEMORY && r != IDL_ERR_CRYPTO)
+			assert_string_equal(
+				format("allocation %zu: %s", at, idl_strerror(r)), "out of memory");
+		idl_buf_free(&text);
+	} while (struck);
+	assert_true(at > 200);
+	rig_free(rig);
+}
+
+int
+main(void)
+{
+	add_cases(reports_no_memory_or_the_right_result, jobs);
+	return run_added_tests();
+}
