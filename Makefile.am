@@ -22,7 +22,7 @@ dist_profile_DATA = \
 	profiles/netherlands.conf
 
 # All that knows nothing of OpenSC.
-libcore_la_LIBADD = $(CRYPTO_LIBS) $(JSON_LIBS) $(P11_LIBS)
+libcore_la_LIBADD = $(CRYPTO_LIBS) $(JSON_LIBS)
 libcore_la_SOURCES = \
 	src/base/apdu.c src/base/apdu.h \
 	src/base/buf.c src/base/buf.h \
@@ -68,6 +68,7 @@ libcore_la_SOURCES = \
 	src/protocols/commands.c src/protocols/commands.h \
 	src/protocols/credentials.c src/protocols/credentials.h \
 	src/protocols/cv_chain.c src/protocols/cv_chain.h \
+	src/protocols/p11_kit.c src/protocols/p11_kit.h \
 	src/protocols/pace.c src/protocols/pace.h \
 	src/protocols/pace_choice.c src/protocols/pace_choice.h \
 	src/protocols/pace_math.c src/protocols/pace_math.h \

@@ -17,36 +17,37 @@
 #define TAG_NULL 0x05
 
 struct idl_token_key {
+	struct idl_p11_kit kit;
 	CK_FUNCTION_LIST *module;
 	CK_SESSION_HANDLE session;
 	CK_OBJECT_HANDLE object;
 };
 
 static int
-token_failed(struct idl_why *why, const char *what, CK_RV rv)
+token_failed(const struct idl_token_key *key, struct idl_why *why, const char *what, CK_RV rv)
 {
 	return idl_fail(
-		why, IDL_ERR_CREDENTIALS, "the terminal key's token %s: %s", what, p11_kit_strerror(rv));
+		why, IDL_ERR_CREDENTIALS, "the terminal key's token %s: %s", what, key->kit.strerror(rv));
 }
 
 static int
 open_session(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 {
-	CK_SLOT_ID slots[MAX_SLOTS], wanted = p11_kit_uri_get_slot_id(uri);
+	CK_SLOT_ID slots[MAX_SLOTS], wanted = key->kit.uri_get_slot_id(uri);
 	CK_ULONG count = MAX_SLOTS;
 	CK_TOKEN_INFO token;
 	CK_RV rv;
 
 	if ((rv = key->module->C_GetSlotList(CK_TRUE, slots, &count)) != CKR_OK)
-		return token_failed(why, "cannot be listed", rv);
+		return token_failed(key, why, "cannot be listed", rv);
 	for (CK_ULONG i = 0; i < count; i++) {
 		if ((wanted != (CK_SLOT_ID)-1 && wanted != slots[i]) ||
 			key->module->C_GetTokenInfo(slots[i], &token) != CKR_OK ||
 			(token.flags & CKF_TOKEN_INITIALIZED) == 0 ||
-			!p11_kit_uri_match_token_info(uri, &token))
+			!key->kit.uri_match_token_info(uri, &token))
 			continue;
 		rv = key->module->C_OpenSession(slots[i], CKF_SERIAL_SESSION, NULL, NULL, &key->session);
-		return rv == CKR_OK ? IDL_OK : token_failed(why, "opens no session", rv);
+		return rv == CKR_OK ? IDL_OK : token_failed(key, why, "opens no session", rv);
 	}
 	return idl_fail(why, IDL_ERR_CREDENTIALS, "no token matches the terminal key's URI");
 }
@@ -54,7 +55,7 @@ open_session(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 static int
 log_in(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 {
-	const char *value = p11_kit_uri_get_pin_value(uri), *source = p11_kit_uri_get_pin_source(uri);
+	const char *value = key->kit.uri_get_pin_value(uri), *source = key->kit.uri_get_pin_source(uri);
 	struct idl_buf file = {0}, pin = {0};
 	int r = IDL_OK;
 	CK_RV rv;
@@ -69,7 +70,7 @@ log_in(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 	if (r == IDL_OK && pin.len > 0 &&
 		(rv = key->module->C_Login(key->session, CKU_USER, pin.data, pin.len)) != CKR_OK &&
 		rv != CKR_USER_ALREADY_LOGGED_IN)
-		r = token_failed(why, "refused the login", rv);
+		r = token_failed(key, why, "refused the login", rv);
 	idl_buf_free(&file);
 	idl_buf_free(&pin);
 	return r;
@@ -84,12 +85,12 @@ find_key(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 	CK_ULONG count = 0;
 	CK_RV rv;
 
-	if (p11_kit_uri_set_attribute(uri, &(CK_ATTRIBUTE){CKA_CLASS, &class, sizeof(class)}) !=
+	if (key->kit.uri_set_attribute(uri, &(CK_ATTRIBUTE){CKA_CLASS, &class, sizeof(class)}) !=
 		P11_KIT_URI_OK)
 		return IDL_ERR_MEMORY;
-	template = p11_kit_uri_get_attributes(uri, &count);
+	template = key->kit.uri_get_attributes(uri, &count);
 	if ((rv = key->module->C_FindObjectsInit(key->session, template, count)) != CKR_OK)
-		return token_failed(why, "cannot be searched", rv);
+		return token_failed(key, why, "cannot be searched", rv);
 	rv = key->module->C_FindObjects(key->session, found, IDL_COUNT(found), &count);
 	key->module->C_FindObjectsFinal(key->session);
 	if (rv != CKR_OK || count == 0)
@@ -102,25 +103,35 @@ find_key(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 	return IDL_OK;
 }
 
+static int
+open_uri(struct idl_token_key *key, const char *text, struct idl_why *why)
+{
+	P11KitUri *uri = key->kit.uri_new();
+	int r, parsed;
+
+	if (uri == NULL)
+		return IDL_ERR_MEMORY;
+	if ((parsed = key->kit.uri_parse(text, P11_KIT_URI_FOR_ANY, uri)) != P11_KIT_URI_OK)
+		r = idl_fail(why, IDL_ERR_CREDENTIALS, "the terminal key's URI is invalid: %s",
+			key->kit.uri_message(parsed));
+	else if (key->kit.uri_any_unrecognized(uri))
+		r = idl_fail(why, IDL_ERR_CREDENTIALS,
+			"the terminal key's URI has an unknown attribute before its '?'");
+	else if ((r = idl_token_module_open(&key->kit, uri, &key->module, why)) == IDL_OK &&
+		(r = open_session(key, uri, why)) == IDL_OK && (r = log_in(key, uri, why)) == IDL_OK)
+		r = find_key(key, uri, why);
+	key->kit.uri_free(uri);
+	return r;
+}
+
 int
 idl_token_key_open(const char *text, struct idl_token_key **key, struct idl_why *why)
 {
-	P11KitUri *uri = p11_kit_uri_new();
-	int r, parsed;
+	int r;
 
-	if ((*key = calloc(1, sizeof(**key))) == NULL || uri == NULL)
-		r = IDL_ERR_MEMORY;
-	else if ((parsed = p11_kit_uri_parse(text, P11_KIT_URI_FOR_ANY, uri)) != P11_KIT_URI_OK)
-		r = idl_fail(why, IDL_ERR_CREDENTIALS, "the terminal key's URI is invalid: %s",
-			p11_kit_uri_message(parsed));
-	else if (p11_kit_uri_any_unrecognized(uri))
-		r = idl_fail(why, IDL_ERR_CREDENTIALS,
-			"the terminal key's URI has an unknown attribute before its '?'");
-	else if ((r = idl_token_module_open(uri, &(*key)->module, why)) == IDL_OK &&
-		(r = open_session(*key, uri, why)) == IDL_OK && (r = log_in(*key, uri, why)) == IDL_OK)
-		r = find_key(*key, uri, why);
-	p11_kit_uri_free(uri);
-	if (r != IDL_OK)
+	if ((*key = calloc(1, sizeof(**key))) == NULL)
+		return IDL_ERR_MEMORY;
+	if ((r = idl_p11_kit_load(&(*key)->kit, why)) != IDL_OK || (r = open_uri(*key, text, why)) != IDL_OK)
 		idl_token_key_close(key);
 	return r;
 }
@@ -169,7 +180,7 @@ idl_token_key_sign(const struct idl_crypto *crypto, struct idl_token_key *key, s
 	else if ((rv = key->module->C_SignInit(key->session, &mechanism, key->object)) != CKR_OK ||
 		(rv = key->module->C_Sign(key->session, input.data, input.len, signature->data, &len)) !=
 			CKR_OK)
-		r = token_failed(why, "does not sign", rv);
+		r = token_failed(key, why, "does not sign", rv);
 	else
 		idl_buf_truncate(signature, len);
 	idl_buf_free(&input);
@@ -184,7 +195,7 @@ idl_token_key_close(struct idl_token_key **key)
 	if (k != NULL && k->module != NULL) {
 		if (k->session != CK_INVALID_HANDLE)
 			k->module->C_CloseSession(k->session);
-		idl_token_module_close(k->module);
+		idl_token_module_close(&k->kit, k->module);
 	}
 	free(k);
 	*key = NULL;

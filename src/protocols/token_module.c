@@ -71,9 +71,10 @@ would_enter_opensc(const char *path)
 }
 
 int
-idl_token_module_open(P11KitUri *uri, CK_FUNCTION_LIST **module, struct idl_why *why)
+idl_token_module_open(
+	const struct idl_p11_kit *kit, P11KitUri *uri, CK_FUNCTION_LIST **module, struct idl_why *why)
 {
-	const char *name = p11_kit_uri_get_module_name(uri), *path = p11_kit_uri_get_module_path(uri);
+	const char *name = kit->uri_get_module_name(uri), *path = kit->uri_get_module_path(uri);
 	struct idl_buf resolved = {0};
 	int r = IDL_ERR_CREDENTIALS;
 	CK_RV rv;
@@ -91,11 +92,11 @@ idl_token_module_open(P11KitUri *uri, CK_FUNCTION_LIST **module, struct idl_why 
 		idl_fail(
 			why, r, "the terminal key cannot be behind %s, which would enter OpenSC again", path);
 	} else if ((path[0] == '/' && access(path, R_OK) != 0) ||
-		(*module = p11_kit_module_load(path, 0)) == NULL) {
+		(*module = kit->module_load(path, 0)) == NULL) {
 		idl_fail(why, r, "the PKCS #11 module %s cannot be loaded", path);
-	} else if ((rv = p11_kit_module_initialize(*module)) != CKR_OK) {
-		idl_fail(why, r, "the PKCS #11 module %s does not start: %s", path, p11_kit_strerror(rv));
-		p11_kit_module_release(*module);
+	} else if ((rv = kit->module_initialize(*module)) != CKR_OK) {
+		idl_fail(why, r, "the PKCS #11 module %s does not start: %s", path, kit->strerror(rv));
+		kit->module_release(*module);
 		*module = NULL;
 	} else {
 		r = IDL_OK;
@@ -105,8 +106,8 @@ idl_token_module_open(P11KitUri *uri, CK_FUNCTION_LIST **module, struct idl_why 
 }
 
 void
-idl_token_module_close(CK_FUNCTION_LIST *module)
+idl_token_module_close(const struct idl_p11_kit *kit, CK_FUNCTION_LIST *module)
 {
-	p11_kit_module_finalize(module);
-	p11_kit_module_release(module);
+	kit->module_finalize(module);
+	kit->module_release(module);
 }

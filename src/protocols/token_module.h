@@ -5,12 +5,10 @@
 #ifndef IDL_PROTOCOLS_TOKEN_MODULE_H
 #define IDL_PROTOCOLS_TOKEN_MODULE_H
 
-#include <p11-kit/p11-kit.h>
-#include <p11-kit/uri.h>
+#include "protocols/p11_kit.h"
 
-#include "base/error.h"
-
-int idl_token_module_open(P11KitUri *uri, CK_FUNCTION_LIST **module, struct idl_why *why);
-void idl_token_module_close(CK_FUNCTION_LIST *module);
+int idl_token_module_open(
+	const struct idl_p11_kit *kit, P11KitUri *uri, CK_FUNCTION_LIST **module, struct idl_why *why);
+void idl_token_module_close(const struct idl_p11_kit *kit, CK_FUNCTION_LIST *module);
 
 #endif
