@@ -64,6 +64,8 @@ int idl_card_logout(struct sc_card *card);
 
 /* files-idl.c */
 int idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc_file **file);
+/* SC_SUCCESS, or why the selected file cannot be read. */
+int idl_card_readable(const struct sc_card *card);
 int idl_card_read_binary(
 	struct sc_card *card, unsigned int offset, u8 *out, size_t count, idl_read_flags flags);
 int idl_card_list_files(struct sc_card *card, u8 *out, size_t size);

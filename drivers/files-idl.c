@@ -215,16 +215,23 @@ idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc
 }
 
 int
+idl_card_readable(const struct sc_card *card)
+{
+	const struct idl_card *priv = card->drv_data;
+
+	return priv->reader.card_gone ? SC_ERROR_CARD_REMOVED : idl_error_to_opensc(priv->file_error);
+}
+
+int
 idl_card_read_binary(struct sc_card *card, unsigned int offset, u8 *out, size_t count, idl_read_flags flags)
 {
 	const struct idl_card *priv = card->drv_data;
 	struct idl_span rest = idl_buf_span(&priv->file);
+	int r = idl_card_readable(card);
 
 	(void)flags;
-	if (priv->reader.card_gone)
-		return SC_ERROR_CARD_REMOVED;
-	if (priv->file_error != IDL_OK)
-		return idl_error_to_opensc(priv->file_error);
+	if (r != SC_SUCCESS)
+		return r;
 	if (!idl_skip(&rest, offset) || rest.len == 0)
 		return 0;
 	rest = idl_span_first(rest, count);

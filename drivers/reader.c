@@ -3,9 +3,12 @@
 #include "drivers/reader.h"
 
 #include <string.h>
+#include <time.h>
 
 /* Some chips overrun a short answer's 256 bytes by their secure messaging. */
 #define SHORT_ROOM 1024
+/* pcscd looks for a card every 400 ms. The retries must outlast that to tell a pulled card from noise. */
+#define PAUSE_AFTER_FAULT_NS 60000000
 
 bool
 idl_opensc_matches(void)
@@ -97,6 +100,8 @@ settle(struct idl_reader *reader, int opensc_error)
 {
 	int r = idl_error_from_opensc(opensc_error);
 
+	if (r == IDL_ERR_TRANSMIT)
+		nanosleep(&(struct timespec){.tv_nsec = PAUSE_AFTER_FAULT_NS}, NULL);
 	reader->card_gone |= r == IDL_ERR_REMOVED;
 	return reader->card_gone ? IDL_ERR_REMOVED : r;
 }

@@ -104,9 +104,20 @@ free_sm_apdu(struct sc_card *card, struct sc_apdu *plain, struct sc_apdu **sent)
 	return r;
 }
 
+/* OpenSC 0.23 reports every error of the driver's own read_binary as "offset too large". */
+static int
+before_read(struct sc_card *card, unsigned int offset, u8 *out, size_t count)
+{
+	(void)offset;
+	(void)out;
+	(void)count;
+	return idl_card_readable(card);
+}
+
 void
 idl_sm_hook(struct sc_card *card)
 {
+	card->sm_ctx.ops.read_binary = before_read;
 	card->sm_ctx.ops.get_sm_apdu = get_sm_apdu;
 	card->sm_ctx.ops.free_sm_apdu = free_sm_apdu;
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;

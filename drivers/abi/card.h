@@ -130,7 +130,9 @@ struct sm_card_operations {
 	IDL_GAP(0, 8);
 	int (*get_sm_apdu)(struct sc_card *, struct sc_apdu *, struct sc_apdu **);
 	int (*free_sm_apdu)(struct sc_card *, struct sc_apdu *, struct sc_apdu **);
-	IDL_GAP(24, 48);
+	IDL_GAP(24, 32);
+	int (*read_binary)(struct sc_card *, unsigned int, u8 *, size_t);
+	IDL_GAP(40, 48);
 };
 
 struct sm_context {
