@@ -49,5 +49,19 @@ tests_unit_test_memory_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=calloc,--wrap=realloc 
 tests_unit_test_openpace_LDADD = $(LDADD) $(OPENPACE_LIBS)
 tests_unit_test_openpace_SOURCES = tests/unit/test_openpace.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 
-check_PROGRAMS = $(unit_tests)
-TESTS = $(unit_tests)
+tests_e2e_threads_LDADD =
+tests_e2e_threads_LDFLAGS = $(AM_LDFLAGS) -pthread
+
+# The slowest first, so that a parallel run ends evenly.
+e2e_tests = \
+	tests/e2e/test_pcscd.py \
+	tests/e2e/test_tool.py \
+	tests/e2e/test_stock_tools.py \
+	tests/e2e/test_keys.py \
+	tests/e2e/test_applications.py \
+	tests/e2e/test_setup.py \
+	tests/e2e/test_abi.py
+
+check_PROGRAMS = $(unit_tests) tests/e2e/threads
+TESTS = $(e2e_tests) $(unit_tests)
+EXTRA_DIST += $(e2e_tests) tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py tests/e2e/stock.py

@@ -1,0 +1,168 @@
+"""Runs OpenSC's stock tools and ours against virtual licences, and prints the results as TAP.
+
+IDL_BUILD names a build tree, or IDL_PREFIX an installation. OPENSC_PREFIX names the OpenSC that it
+was built for, if that is not the system's.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parents[2]
+PREFIX = os.environ.get("IDL_PREFIX")
+BUILD = Path(os.environ.get("IDL_BUILD", SOURCE))
+BIN = Path(PREFIX, "bin") if PREFIX else BUILD
+OPENSC = Path(os.environ.get("OPENSC_PREFIX") or "/usr")
+# A sanitizer's runtime, for programs that were not built with it but load modules that were.
+PRELOAD = os.environ.get("IDL_PRELOAD")
+SANITIZER_STATUS = 99
+QUICK = ("pace=ecdh-gm-aes128:12", "chip=ecdh-aes128:12", "active=ecdsa-sha256:12")
+
+
+def find_library(prefix, name):
+    return next(path for pattern in ("lib*/", "lib/*/") for path in sorted(Path(prefix).glob(pattern + name)))
+
+
+MODULES = find_library(PREFIX, "opensc-idl") if PREFIX else BUILD / ".libs"
+PKCS11 = find_library(OPENSC, "opensc-pkcs11.so")
+
+
+def lacking(what):
+    """Skips a test visibly, except in CI, where nothing may be missing."""
+    if os.environ.get("CI"):
+        raise AssertionError(f"{what} is missing in CI")
+    raise unittest.SkipTest(f"needs {what}")
+
+
+def need(*programs):
+    for program in programs:
+        if shutil.which(program, path=os.environ["PATH"] + ":/usr/sbin") is None:
+            lacking(program)
+
+
+def shared(name):
+    if not os.environ.get("IDL_SHARED"):
+        lacking("IDL_SHARED")
+    return Path(os.environ["IDL_SHARED"], name)
+
+
+def locate(program):
+    for folder in (BIN, OPENSC / "bin"):
+        if (folder / program).is_file():
+            return str(folder / program)
+    return program
+
+
+class Case(unittest.TestCase):
+    """Gives each test a folder, an opensc.conf in it, and an environment that points there."""
+
+    def setUp(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="idl-test-"))
+        self.addCleanup(shutil.rmtree, self.folder)
+        self.conf = self.folder / "opensc.conf"
+        self.trace = self.folder / "trace"
+        self.env = {k: v for k, v in os.environ.items() if k not in ("IDL_INPUT", "OPENSC_DEBUG", "OPENSC_DRIVER")}
+        self.env.update(OPENSC_CONF=str(self.conf), HOME=str(self.folder), XDG_CACHE_HOME=str(self.folder / "cache"),
+                        IDL_SIM_TRACE=str(self.trace), DBUS_SESSION_BUS_ADDRESS="disabled:")
+        self.card = None
+        self.configure()
+
+    def configure(self, settings="", extended=False, embedded=True, framework="", module=MODULES / "card-idl.so"):
+        provider = f'provider_library = "{MODULES}/idl-sim-pcsc.so";' if embedded else ""
+        sizes = "max_send_size = 65535; max_recv_size = 65536;" if extended else ""
+        profiles = "" if PREFIX or "profile_folder" in settings else f'profile_folder = "{SOURCE}/profiles";'
+        self.conf.write_text(f"""app default {{
+            reader_driver pcsc {{ {provider} {sizes} }}
+            card_drivers = idl, internal;
+            card_driver idl {{ module = "{module}"; {profiles} {settings} }}
+            framework pkcs15 {{ {framework} emulate idl {{ module = "{module}"; }} }}
+        }}\n""")
+
+    def issue(self, *switches):
+        card = Path(tempfile.mkdtemp(prefix="card", dir=self.folder))
+        self.tool("idl-sim", "issue", card, *switches)
+        return card
+
+    def insert(self, *switches, **options):
+        """Puts a new licence into the embedded reader, and trusts its root."""
+        self.card = self.issue(*switches)
+        self.mrz = (self.card / "mrz.txt").read_text().strip()
+        self.env["IDL_SIM_CARD"] = str(self.card)
+        self.trust = f'trust = "{self.card}/trust";'
+        self.credentials = f'terminal_certificates = "{self.card}/terminal"; terminal_key = "{self.card}/terminal.key";'
+        self.configure(self.trust, **options)
+        return self.card
+
+    def environment(self, program, **variables):
+        env = dict(self.env, **{name: str(value) for name, value in variables.items()})
+        if PRELOAD and not str(program).startswith(str(BIN)):
+            env.update(LD_PRELOAD=PRELOAD, ASAN_OPTIONS=f"detect_leaks=0:exitcode={SANITIZER_STATUS}")
+        return env
+
+    def tool(self, program, *arguments, status=0, stdin=b"", **variables):
+        """Runs a program to its end. A status of None stands for any failure but a crash."""
+        program = locate(str(program))
+        done = subprocess.run([program, *map(str, arguments)], input=stdin, capture_output=True, cwd=self.folder,
+                              env=self.environment(program, **variables), timeout=300, check=False)
+        done.text = (done.stdout + done.stderr).decode(errors="replace")
+        if status is None:
+            self.assertTrue(done.returncode > 0 and done.returncode != SANITIZER_STATUS, (done.returncode, done.text))
+        elif status != "any":
+            self.assertEqual(done.returncode, status, done.text)
+        return done
+
+    def helper(self, *command, **options):
+        """Runs a program that loads nothing of ours."""
+        return subprocess.run(list(map(str, command)), capture_output=True, check=True, cwd=self.folder, env=self.env,
+                              timeout=300, **options).stdout
+
+    def pkcs11(self, *arguments, pin="", **options):
+        login = () if pin is None else ("--login", "--pin", pin or self.mrz)
+        return self.tool("pkcs11-tool", "--module", PKCS11, *login, *arguments, **options)
+
+    def object(self, label, kind="data", **options):
+        return self.pkcs11("--read-object", "--type", kind, "--label", label, **options).stdout
+
+    def read(self, *arguments, **options):
+        return json.loads(self.tool("idl-tool", "read", "--json", "--input", self.mrz, *arguments, **options).stdout)
+
+    def file(self, name):
+        return (self.card / f"{name}.bin").read_bytes()
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def commands(self):
+        """The commands, in hex, that reached a chip since the last call."""
+        lines = self.trace.read_text().splitlines() if self.trace.exists() else []
+        self.trace.write_text("")
+        return [line.split(" ")[0] for line in lines]
+
+
+def each(suite):
+    for item in suite:
+        yield from each(item) if isinstance(item, unittest.TestSuite) else [item]
+
+
+def main():
+    tests = [test for test in each(unittest.defaultTestLoader.loadTestsFromModule(sys.modules["__main__"]))
+             if all(word in test.id() for word in sys.argv[1:])]
+    print(f"1..{len(tests)}", flush=True)
+    failed = False
+    for number, test in enumerate(tests, 1):
+        result = test.run(unittest.TestResult())
+        troubles = result.errors + result.failures
+        note = f" # SKIP {result.skipped[0][1]}" if result.skipped else ""
+        print(f"{'not ok' if troubles else 'ok'} {number} - {test.id().split('.', 1)[1]}{note}", flush=True)
+        for case, text in troubles:
+            print("".join(f"# {line}\n" for line in f"{case}\n{text}".splitlines()), end="", flush=True)
+        failed |= bool(troubles)
+    sys.exit(failed)

@@ -1,0 +1,84 @@
+"""The programs that people already use, as docs/applications.md has them."""
+
+import json
+import re
+import subprocess
+import time
+
+from client import Client
+from harness import PKCS11, QUICK, SOURCE, Case, find_library, main, need
+
+TOKEN = "pkcs11:manufacturer=ISO%2FIEC%2018013"
+
+
+class Applications(Case):
+    def p11tool(self, module, *arguments, **options):
+        need("p11tool")
+        return self.tool("p11tool", "--provider", module, *arguments, GNUTLS_PIN=self.mrz, **options)
+
+    def check_p11tool(self, module):
+        self.assertIn("Driving licence", self.p11tool(module, "--list-tokens").text)
+        self.assertIn("Label: DG6", self.p11tool(module, "--login", "--list-all", TOKEN).text)
+        pem = self.p11tool(module, "--login", "--export", f"{TOKEN};object=Document%20Signer;type=cert").stdout
+        self.assertIn(self.helper("openssl", "x509", "-outform", "der", input=pem), self.file("EF.SOD"))
+
+    def test_gnutls(self):
+        self.insert(*QUICK)
+        self.check_p11tool(PKCS11)
+
+    def test_nss_lists_without_a_pin(self):
+        need("modutil", "certutil")
+        self.insert(*QUICK)
+        database = f"sql:{self.folder}"
+        self.helper("certutil", "-N", "--empty-password", "-d", database)
+        self.tool("modutil", "-force", "-dbdir", database, "-add", "OpenSC", "-libfile", PKCS11)
+        token = re.search(r"token: (Driving licence.*)", self.tool("modutil", "-dbdir", database, "-list").text)[1]
+        self.commands()
+        self.assertNotRegex(self.tool("certutil", "-L", "-d", database, "-h", "all").text, "(?i)password|pin")
+        self.assertEqual({command[2:4] for command in self.commands()}, {"A4", "B0"})
+        self.assertIn("Active Authentication", self.tool("certutil", "-K", "-d", database, "-h", token, "-f", self.card / "mrz.txt").text)
+
+    def test_the_python_recipe(self):
+        Client(self)
+        self.insert(*QUICK)
+        recipe = re.search(r"(?s)```python\n(.*?)```", (SOURCE / "docs/applications.md").read_text())[1]
+        script = self.write("recipe.py", re.sub(r'"/usr/.*opensc-pkcs11.so"', f'"{PKCS11}"', recipe))
+        done = self.tool("/usr/bin/python3", script, stdin=self.mrz.encode())
+        self.assertEqual(done.stdout.decode().split("\n")[:2], ["Eriksson authentic", "64 bytes of signature"])
+        self.assertTrue(self.file("DG6").endswith((self.folder / "portrait").read_bytes()))
+
+    def test_logout_takes_back_what_was_read(self):
+        self.insert(*QUICK)
+        client = Client(self)
+        self.assertEqual(client(f"open() or login('{self.mrz}') or value('DG1')"), self.file("DG1").hex())
+        self.assertEqual(json.loads(bytes.fromhex(client("value('Verification')")))["chip"], "genuine")
+        self.assertEqual(len(client("sign(b'12345678')")), 128)
+        self.commands()
+        client("logout()")
+        self.assertEqual([command[:4] for command in self.commands()], ["00A4"])
+        for call in ("value('DG1')", "value('Verification')", "sign(b'12345678')"):
+            self.assertEqual(client(call), "CKR_USER_NOT_LOGGED_IN")
+        self.assertEqual(client("login('1WRONG')"), "CKR_PIN_INCORRECT")
+        self.assertEqual(client(f"login('{self.mrz}') or value('DG1')"), self.file("DG1").hex())
+
+    def test_a_reader_behind_p11_kit_server(self):
+        need("p11-kit")
+        self.insert(*QUICK)
+        socket = self.folder / "socket"
+        command = ["p11-kit", "server", "--foreground", "--name", socket, "--provider", PKCS11, TOKEN]
+        with subprocess.Popen(command, env=self.environment("p11-kit"), stdout=subprocess.DEVNULL) as server:
+            try:
+                while not socket.exists() and server.poll() is None:
+                    time.sleep(0.02)
+                # The client's side has no reader and no configuration.
+                self.env.update(P11_KIT_SERVER_ADDRESS=f"unix:path={socket}", OPENSC_CONF="/dev/null", IDL_SIM_CARD="")
+                module = find_library("/usr", "pkcs11/p11-kit-client.so")
+                self.check_p11tool(module)
+                done = self.tool("pkcs11-tool", "--module", module, "-l", "-p", self.mrz, "-r", "-y", "data", "-a", "DG6")
+                self.assertEqual(done.stdout, self.file("DG6"))
+            finally:
+                server.terminate()
+
+
+if __name__ == "__main__":
+    main()
