@@ -6,7 +6,20 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/limits.h"
 #include "base/text.h"
+
+/* After a comment in the wrong place, OpenSC leaves an item without a key, and crashes when it searches. */
+static bool
+has_all_keys(const scconf_block *block, unsigned int depth) /* NOLINT(misc-no-recursion): depth is bounded */
+{
+	for (const scconf_item *item = block->items; item != NULL; item = item->next)
+		if ((item->type != SCCONF_ITEM_TYPE_COMMENT && item->key == NULL) ||
+			(item->type == SCCONF_ITEM_TYPE_BLOCK && depth < IDL_MAX_DEPTH &&
+				!has_all_keys(item->value.block, depth + 1)))
+			return false;
+	return true;
+}
 
 int
 idl_config_parse(const char *path, const char *text, scconf_context **parsed, struct idl_why *why)
@@ -16,7 +29,11 @@ idl_config_parse(const char *path, const char *text, scconf_context **parsed, st
 	if ((*parsed = scconf_new(NULL)) == NULL)
 		return IDL_ERR_MEMORY;
 	if (scconf_parse_string(*parsed, text) == 1)
-		return IDL_OK;
+		return has_all_keys((*parsed)->root, 0)
+			? IDL_OK
+			: idl_fail(why, IDL_ERR_FILE,
+				  "%s: a comment or an empty line stands between a name and its '=' or '{'",
+				  path);
 	cause = idl_trim(idl_span_text((*parsed)->errmsg != NULL ? (*parsed)->errmsg : "syntax error"));
 	return idl_fail(why, IDL_ERR_FILE, "%s: %.*s", path, (int)cause.len, cause.data);
 }
@@ -38,7 +55,8 @@ idl_config_read_settings(struct idl_config *config, const scconf_block *block, s
 
 	for (const scconf_item *item = block != NULL ? block->items : NULL; item != NULL && r == IDL_OK;
 		item = item->next) {
-		if (item->type != SCCONF_ITEM_TYPE_VALUE || strcasecmp(item->key, "module") == 0)
+		if (item->type != SCCONF_ITEM_TYPE_VALUE || item->key == NULL ||
+			strcasecmp(item->key, "module") == 0)
 			continue;
 		if (idl_find_word(idl_setting_names, item->key) < 0) {
 			r = idl_list_add(&config->unknown, idl_span_text(item->key));

@@ -31,9 +31,9 @@ contains(struct idl_span text, const char *part)
 }
 
 static const char *
-line_break(const struct idl_buf *text)
+line_break(struct idl_span text)
 {
-	return contains(idl_buf_span(text), "\r\n") ? "\r\n" : "\n";
+	return contains(text, "\r\n") ? "\r\n" : "\n";
 }
 
 /* The line around an offset, with its line break. */
@@ -69,7 +69,7 @@ append(struct editor *editor, int parent, const char *line, bool is_block)
 	size_t start = offset_of(editor->text, line_at(editor->text, at));
 	struct idl_span before = idl_span(idl_buf_text(editor->text) + start, at - start);
 	bool split = parent == CONF_TOP ? before.len > 0 : idl_trim(before).len > 0;
-	const char *eol = line_break(editor->text);
+	const char *eol = line_break(idl_buf_span(editor->text));
 	struct idl_buf added = {0}, indent = {0};
 
 	for (int node = parent; node != CONF_TOP; node = editor->tree.nodes[node].parent)
@@ -157,11 +157,12 @@ restore_one_list(struct editor *editor)
 	for (int node = 0; node < tree->count; node++) {
 		const struct conf_node *list = &tree->nodes[node], *app;
 
-		if (!conf_is(tree, node, "card_drivers", NULL) ||
+		if (conf_find(tree, list->parent, "card_drivers", NULL) != node ||
 			!conf_is(tree, list->parent, "app", ANY_NAME))
 			continue;
 		app = &tree->nodes[list->parent];
-		if (contains(idl_span(tree->text.data + app->start, app->end - app->start), LIST_NOTE) &&
+		if (contains(idl_span(tree->text.data + app->start, app->end - app->start),
+			    LIST_NOTE " " MARK) &&
 			idl_span_starts(idl_span(tree->text.data + list->start, list->end - list->start),
 				idl_span_text(LIST_ENTRY))) {
 			idl_buf_splice(editor->text, list->start, strlen(LIST_ENTRY), IDL_EMPTY);
@@ -211,13 +212,15 @@ closes_our_block(struct idl_span line)
 static size_t
 remove_marked(struct idl_buf *text, struct idl_span line, size_t more)
 {
-	size_t start = offset_of(text, line), eol = strlen(line_break(text));
-	bool split = contains(line, MARK_SPLIT) && start >= eol;
+	size_t start = offset_of(text, line), eol = strlen(line_break(line));
+	bool split = contains(line, MARK_SPLIT) && start >= eol &&
+		memcmp(text->data + start - eol, line_break(line), eol) == 0;
 
 	idl_buf_splice(text, start, line.len + more, IDL_EMPTY);
 	if (split &&
 		(start == text->len ||
-			(!contains(line_at(text, start - 1), "#") && !is_marked(line_at(text, start)))))
+			(!conf_ends_in_comment(idl_span(text->data, start - eol)) &&
+				!is_marked(line_at(text, start)))))
 		idl_buf_splice(text, start -= eol, eol, IDL_EMPTY);
 	return offset_of(text, line_at(text, start));
 }

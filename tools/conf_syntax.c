@@ -105,11 +105,15 @@ int
 conf_parse(struct idl_span text, struct conf_tree *tree, struct idl_why *why)
 {
 	struct lexer lexer = {text, text};
+	const uint8_t *zero = text.len > 0 ? memchr(text.data, 0, text.len) : NULL;
 	int open = CONF_TOP, r = IDL_OK;
 	struct token token;
 
 	tree->text = text;
 	tree->count = 0;
+	if (zero != NULL)
+		return syntax_error(
+			text, (size_t)(zero - text.data), "a zero byte; is this a text file?", why);
 	while (r == IDL_OK && (token = next_token(&lexer)).kind != END) {
 		if (token.kind == '}' && open != CONF_TOP) {
 			tree->nodes[open].end = token.offset;
@@ -130,6 +134,20 @@ conf_parse(struct idl_span text, struct conf_tree *tree, struct idl_why *why)
 	if (r == IDL_OK && open != CONF_TOP)
 		r = syntax_error(text, tree->nodes[open].start, "this block is never closed", why);
 	return r;
+}
+
+bool
+conf_ends_in_comment(struct idl_span text)
+{
+	struct lexer lexer = {text, text};
+	struct idl_span tail = text;
+	bool in_comment = false;
+
+	while (next_token(&lexer).kind != END)
+		tail = lexer.rest;
+	for (size_t i = 0; i < tail.len; i++)
+		in_comment = tail.data[i] == '#' || (in_comment && strchr("\r\n", tail.data[i]) == NULL);
+	return in_comment;
 }
 
 static bool

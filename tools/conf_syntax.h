@@ -29,6 +29,8 @@ struct conf_tree {
 
 /* The cause of a failure names the line. */
 int conf_parse(struct idl_span text, struct conf_tree *tree, struct idl_why *why);
+bool conf_ends_in_comment(struct idl_span text);
+
 /* Whether a node is a block with this key and name, or a setting with this key for a NULL name. An empty name
  * fits any. */
 bool conf_is(const struct conf_tree *tree, int node, const char *key, const char *name);

@@ -5,6 +5,8 @@
 #ifndef IDL_DRIVERS_ABI_SCCONF_H
 #define IDL_DRIVERS_ABI_SCCONF_H
 
+#define SCCONF_ITEM_TYPE_COMMENT 0
+#define SCCONF_ITEM_TYPE_BLOCK 1
 #define SCCONF_ITEM_TYPE_VALUE 2
 
 typedef struct scconf_list {
@@ -17,6 +19,7 @@ typedef struct scconf_item {
 	int type;
 	char *key;
 	union {
+		struct scconf_block *block;
 		scconf_list *list;
 	} value;
 } scconf_item;

@@ -12,6 +12,7 @@
 #include "base/tlv.h"
 
 #define BYTES_PER_LINE 48
+#define BEGIN "-----BEGIN "
 
 /* Takes all before the mark, and drops the mark. */
 static bool
@@ -49,14 +50,16 @@ add_block(struct idl_span body, struct idl_list *objects)
 static int
 add_blocks(struct idl_span saved, struct idl_list *objects)
 {
-	struct idl_span in, skipped, body;
+	struct idl_span in = saved, skipped, body;
 	struct idl_buf text = {0};
 	size_t before = objects->count;
 	int r;
 
-	idl_add_saved_text(&text, saved);
-	in = idl_buf_span(&text);
-	for (r = idl_buf_status(&text); r == IDL_OK && take_before(&in, "-----BEGIN ", &skipped);)
+	/* Only UTF-16 needs a copy, and a bundle may be large. */
+	if (!take_before(&in, BEGIN, &skipped))
+		idl_add_saved_text(&text, saved);
+	in = text.len > 0 ? idl_buf_span(&text) : saved;
+	for (r = idl_buf_status(&text); r == IDL_OK && take_before(&in, BEGIN, &skipped);)
 		r = take_before(&in, "-----", &skipped) && take_before(&in, "-----END ", &body)
 			? add_block(body, objects)
 			: IDL_ERR_MALFORMED;
@@ -104,7 +107,7 @@ idl_add_pem(struct idl_buf *out, const char *label, struct idl_span der)
 {
 	struct idl_span line;
 
-	idl_buf_printf(out, "-----BEGIN %s-----\n", label);
+	idl_buf_printf(out, BEGIN "%s-----\n", label);
 	while (der.len > 0 && idl_take(&der, IDL_MIN(der.len, BYTES_PER_LINE), &line)) {
 		idl_add_base64(out, line);
 		idl_buf_add_text(out, "\n");
