@@ -10,8 +10,9 @@
 #include "base/text.h"
 
 /* After a comment in the wrong place, OpenSC leaves an item without a key, and crashes when it searches. */
+/* NOLINTBEGIN(misc-no-recursion): depth is bounded */
 static bool
-has_all_keys(const scconf_block *block, unsigned int depth) /* NOLINT(misc-no-recursion): depth is bounded */
+has_all_keys(const scconf_block *block, unsigned int depth)
 {
 	for (const scconf_item *item = block->items; item != NULL; item = item->next)
 		if ((item->type != SCCONF_ITEM_TYPE_COMMENT && item->key == NULL) ||
@@ -20,6 +21,7 @@ has_all_keys(const scconf_block *block, unsigned int depth) /* NOLINT(misc-no-re
 			return false;
 	return true;
 }
+/* NOLINTEND(misc-no-recursion) */
 
 int
 idl_config_parse(const char *path, const char *text, scconf_context **parsed, struct idl_why *why)

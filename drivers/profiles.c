@@ -44,8 +44,8 @@ parse_hex(const char *text, size_t least, size_t most, uint8_t *to, size_t *len)
 static const char *
 parse_field(const scconf_block *block, struct idl_domestic_field *field)
 {
-	int sensitive = idl_find_word(
-		(const char *const[]){"false", "true", NULL}, scconf_get_str(block, "sensitive", "false"));
+	int sensitive =
+		idl_find_word(IDL_WORDS("false", "true"), scconf_get_str(block, "sensitive", "false"));
 	uint8_t bytes[3];
 	struct idl_span tag = IDL_SPAN(bytes);
 

@@ -38,14 +38,12 @@ IDL_PRINTF(5, 6)
 static void
 say(struct doctor *doctor, enum finding finding, const char *topic, const char *mend, const char *format, ...)
 {
-	char text[2 * IDL_WHY_LEN];
 	struct idl_buf printable = {0};
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
+	idl_add_message(&printable, format, args);
 	va_end(args);
-	idl_add_printable(&printable, idl_span_text(text));
 	printf("%-7s %-14s %s\n",
 		finding == FINE             ? "ok"
 			: finding == ADVICE ? "advice"

@@ -15,14 +15,12 @@
 void
 tool_warn(const char *format, ...)
 {
-	char text[2 * IDL_WHY_LEN];
 	struct idl_buf printable = {0};
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
+	idl_add_message(&printable, format, args);
 	va_end(args);
-	idl_add_printable(&printable, idl_span_text(text));
 	fprintf(stderr, TOOL_NAME ": %s\n", idl_buf_text(&printable));
 	idl_buf_free(&printable);
 }

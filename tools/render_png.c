@@ -2,6 +2,7 @@
 
 /* Browsers do not show JPEG 2000. */
 
+#include <math.h>
 #include <string.h>
 
 #include <openjpeg.h>
@@ -79,7 +80,8 @@ static double
 sample(const opj_image_t *image, size_t component, size_t x, size_t y)
 {
 	const opj_image_comp_t *first = &image->comps[0], *own = &image->comps[component];
-	double value = own->data[y * own->h / first->h * own->w + x * own->w / first->w];
+	size_t row = y * own->h / first->h, column = x * own->w / first->w;
+	double value = own->data[row * own->w + column];
 
 	return (value + (own->sgnd ? 1 << (own->prec - 1) : 0)) * UINT8_MAX / ((1 << own->prec) - 1);
 }
@@ -87,7 +89,7 @@ sample(const opj_image_t *image, size_t component, size_t x, size_t y)
 static uint8_t
 clamp(double value)
 {
-	return value <= 0 ? 0 : value >= UINT8_MAX ? UINT8_MAX : (uint8_t)(value + 0.5);
+	return value <= 0 ? 0 : value >= UINT8_MAX ? UINT8_MAX : (uint8_t)lround(value);
 }
 
 static void

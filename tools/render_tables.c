@@ -71,6 +71,7 @@ start_labelled_row(struct tables *t, const char *prefix, const char *key)
 	idl_put_text(&t->values, t->row, NULL, label);
 }
 
+/* NOLINTBEGIN(misc-no-recursion): a report has few levels */
 static void
 add_fields(struct tables *t, json_object *object, const char *prefix)
 {
@@ -86,6 +87,7 @@ add_fields(struct tables *t, json_object *object, const char *prefix)
 		}
 	}
 }
+/* NOLINTEND(misc-no-recursion) */
 
 static void
 add_members(struct tables *t, json_object *object, const char *const *keys)
@@ -127,8 +129,6 @@ add_lines(struct tables *t, json_object *list)
 	}
 }
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 json_object *
 render_tables(json_object *report)
 {
@@ -138,16 +138,16 @@ render_tables(json_object *report)
 	start_table(&t, "Licence", NULL);
 	add_fields(&t, licence, "");
 	add_domestic(&t, idl_member(licence, "domestic"));
-	start_table(&t, "Categories", WORDS("Category", "From", "Until", "Restrictions"));
+	start_table(&t, "Categories", IDL_WORDS("Category", "From", "Until", "Restrictions"));
 	for (size_t i = 0; i < idl_array_len(categories); i++) {
 		start_row(&t);
 		add_members(&t, json_object_array_get_idx(categories, i),
-			WORDS("category", "issue_date", "expiry_date", "restrictions"));
+			IDL_WORDS("category", "issue_date", "expiry_date", "restrictions"));
 	}
 	start_table(&t, "Checks", NULL);
-	add_named_rows(&t, idl_member(report, "checks"), WORDS("result", "reason"));
-	start_table(&t, "Files", WORDS("File", "State", "Bytes"));
-	add_named_rows(&t, idl_member(report, "files"), WORDS("state", "size"));
+	add_named_rows(&t, idl_member(report, "checks"), IDL_WORDS("result", "reason"));
+	start_table(&t, "Files", IDL_WORDS("File", "State", "Bytes"));
+	add_named_rows(&t, idl_member(report, "files"), IDL_WORDS("state", "size"));
 	start_table(&t, "Warnings", NULL);
 	add_lines(&t, idl_member(report, "warnings"));
 	add_lines(&t, idl_member(licence, "problems"));

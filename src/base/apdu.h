@@ -30,6 +30,17 @@ enum {
 	IDL_INS_GET_RESPONSE = 0xc0,
 };
 
+/* Parameters of SELECT and READ BINARY, and the objects of READ BINARY's odd form. */
+enum {
+	IDL_P1_MASTER = 0x00,
+	IDL_P1_FILE = 0x02,
+	IDL_P1_APPLICATION = 0x04,
+	IDL_P1_SFI = 0x80, /* with the identifier in the low bits */
+	IDL_P2_NO_ANSWER = 0x0c,
+	IDL_TAG_READ_DATA = 0x53,
+	IDL_TAG_READ_OFFSET = 0x54,
+};
+
 enum {
 	IDL_SW_OK = 0x9000,
 	IDL_SW_MORE = 0x6100, /* with a count in the low byte */
@@ -61,6 +72,13 @@ struct idl_apdu {
 	size_t le;     /* 0 when no data is expected */
 	bool extended; /* extended length even though short would do */
 };
+
+/* Its data lives to the end of the enclosing block. */
+#define IDL_SELECT_FILE(fid) \
+	((struct idl_apdu){.ins = IDL_INS_SELECT, \
+		.p1 = IDL_P1_FILE, \
+		.p2 = IDL_P2_NO_ANSWER, \
+		.data = IDL_BYTES((uint8_t)((fid) >> 8), (uint8_t)(fid))})
 
 struct idl_answer {
 	struct idl_buf data;

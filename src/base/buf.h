@@ -18,16 +18,16 @@ struct idl_buf {
 	bool failed;
 };
 
-static inline struct idl_span
-idl_buf_span(const struct idl_buf *buf)
-{
-	return idl_span(buf->data, buf->len);
-}
-
 static inline const char *
 idl_buf_text(const struct idl_buf *buf)
 {
 	return buf->data != NULL ? (const char *)buf->data : "";
+}
+
+static inline struct idl_span
+idl_buf_span(const struct idl_buf *buf)
+{
+	return idl_span(idl_buf_text(buf), buf->len);
 }
 
 static inline int

@@ -141,6 +141,7 @@ is_visible(const struct dirent *entry)
 	return entry->d_name[0] != '.';
 }
 
+/* NOLINTBEGIN(misc-no-recursion): depth is bounded */
 static int
 walk_path(const struct walk *walk, const char *path, int depth)
 {
@@ -167,6 +168,7 @@ walk_path(const struct walk *walk, const char *path, int depth)
 	free(entries);
 	return r;
 }
+/* NOLINTEND(misc-no-recursion) */
 
 int
 idl_file_walk(

@@ -3,6 +3,7 @@
 #include "base/text.h"
 
 #include <iconv.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -113,6 +114,15 @@ take_utf16_mark(struct idl_span *text)
 	if (text->len >= 4 && b[0] == 0 && b[1] != 0 && b[2] == 0 && b[3] != 0)
 		return "UTF-16BE";
 	return NULL;
+}
+
+void
+idl_add_message(struct idl_buf *out, const char *format, va_list args)
+{
+	char text[2 * IDL_WHY_LEN];
+
+	vsnprintf(text, sizeof(text), format, args);
+	idl_add_printable(out, idl_span_text(text));
 }
 
 void

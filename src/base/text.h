@@ -5,6 +5,8 @@
 #ifndef IDL_BASE_TEXT_H
 #define IDL_BASE_TEXT_H
 
+#include <stdarg.h>
+
 #include "base/buf.h"
 
 bool idl_take_utf8(struct idl_span *in, uint32_t *character);
@@ -16,6 +18,8 @@ void idl_add_latin1(struct idl_buf *out, struct idl_span latin1);
 bool idl_add_charset(struct idl_buf *out, const char *charset, struct idl_span text);
 /* UTF-8 with U+FFFD in the place of each control character and invalid byte. */
 void idl_add_printable(struct idl_buf *out, struct idl_span utf8);
+/* The same for a formatted message, which is cut if it is very long. */
+void idl_add_message(struct idl_buf *out, const char *format, va_list args) IDL_PRINTF(2, 0);
 /* Text as an editor saved it: a byte-order mark is dropped, and UTF-16 becomes UTF-8. */
 void idl_add_saved_text(struct idl_buf *out, struct idl_span saved);
 
@@ -25,6 +29,7 @@ bool idl_add_unhex(struct idl_buf *out, struct idl_span hex);
 
 struct idl_span idl_trim(struct idl_span text);
 bool idl_parse_number(const char *text, size_t most, size_t *number);
+#define IDL_WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 /* The index of a word, in any case, in a list that ends with NULL; or -1. */
 int idl_find_word(const char *const *words, const char *word);
 

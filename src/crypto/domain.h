@@ -23,6 +23,8 @@ struct idl_parameters {
 };
 
 #define IDL_MAX_DOMAIN_ID 18
+/* Identifiers from here on name parameters that the card states itself. */
+#define IDL_FIRST_EXPLICIT_ID 32
 
 /* NULL for an identifier that is not assigned. */
 const struct idl_domain *idl_domain_by_id(int id);

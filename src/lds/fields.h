@@ -20,7 +20,7 @@ enum idl_field_kind {
 };
 
 /* A table ends with the tag 0. */
-struct idl_field {
+struct idl_field { /* NOLINT(clang-analyzer-optin.performance.Padding): in the order that tables read in */
 	uint32_t tag;
 	const char *key;
 	enum idl_field_kind kind;

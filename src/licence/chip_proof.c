@@ -10,7 +10,6 @@
 #include "licence/session.h"
 
 #define MIN_TRIES 3
-#define SFI_FLAG 0x80
 
 static struct idl_check *
 chip_check(struct idl_licence *licence)
@@ -158,9 +157,8 @@ static int
 ask_anything(struct idl_licence *licence)
 {
 	const struct idl_file_info *dg14 = &idl_files[IDL_DG14];
-	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .p1 = SFI_FLAG | dg14->sfi, .le = 1};
-	struct idl_apdu select = {
-		.ins = IDL_INS_SELECT, .p1 = 0x02, .p2 = 0x0c, .data = IDL_BYTES(0, (uint8_t)dg14->fid)};
+	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .p1 = IDL_P1_SFI | dg14->sfi, .le = 1};
+	struct idl_apdu select = IDL_SELECT_FILE(dg14->fid);
 	struct idl_answer answer = {0};
 	int r = idl_channel_exchange(
 		&licence->channel, licence->quirks.no_sfi_in_application ? &select : &read, &answer);

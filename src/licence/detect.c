@@ -24,7 +24,8 @@ add_candidate(struct candidates *candidates, struct idl_span aid)
 static struct idl_apdu
 select_by_name(struct idl_span aid)
 {
-	return (struct idl_apdu){.ins = IDL_INS_SELECT, .p1 = 0x04, .p2 = 0x0c, .data = aid};
+	return (struct idl_apdu){
+		.ins = IDL_INS_SELECT, .p1 = IDL_P1_APPLICATION, .p2 = IDL_P2_NO_ANSWER, .data = aid};
 }
 
 /* Another program may have left a secure session, which the first plain command only ends. */
@@ -44,15 +45,11 @@ probe(struct idl_licence *licence, struct idl_apdu apdu, struct idl_buf *data)
 static int
 read_directory(struct idl_licence *licence, struct idl_answer *answer)
 {
-	uint16_t fid = idl_ef_dir.fid;
-	struct idl_apdu select = {.ins = IDL_INS_SELECT,
-		.p1 = 0x02,
-		.p2 = 0x0c,
-		.data = IDL_BYTES((uint8_t)(fid >> 8), (uint8_t)fid)};
+
 	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .le = IDL_SHORT_LE};
 	int r;
 
-	if ((r = probe(licence, select, NULL)) == IDL_OK &&
+	if ((r = probe(licence, IDL_SELECT_FILE(idl_ef_dir.fid), NULL)) == IDL_OK &&
 		(r = idl_channel_exchange(&licence->channel, &read, answer)) == IDL_OK &&
 		(read.le = idl_sw_count(answer->sw, IDL_SW_WRONG_LE)) > 0)
 		r = idl_channel_exchange(&licence->channel, &read, answer);

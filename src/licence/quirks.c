@@ -228,9 +228,9 @@ idl_quirks_select_master(const struct idl_quirks *quirks, struct idl_channel *ch
 {
 	static const uint8_t master[] = {0x3f, 0x00};
 	static const struct idl_apdu forms[] = {
-		{.ins = IDL_INS_SELECT, .p2 = 0x0c, .data = {master, sizeof(master)}},
-		{.ins = IDL_INS_SELECT, .p2 = 0x0c},
-		{.ins = IDL_INS_SELECT, .p2 = 0x0c, .data = {master, sizeof(master)}},
+		{.ins = IDL_INS_SELECT, .p2 = IDL_P2_NO_ANSWER, .data = {master, sizeof(master)}},
+		{.ins = IDL_INS_SELECT, .p2 = IDL_P2_NO_ANSWER},
+		{.ins = IDL_INS_SELECT, .p2 = IDL_P2_NO_ANSWER, .data = {master, sizeof(master)}},
 	};
 	int r = IDL_ERR_REFUSED;
 

@@ -27,7 +27,7 @@ idl_licence_wrap(struct idl_licence *licence, const struct idl_apdu *apdu, struc
 		return r;
 	if (protect && !(login->connected && idl_sm_active(&licence->channel.sm)))
 		r = idl_persist(licence, reconnect, NULL);
-	if (apdu->ins == IDL_INS_SELECT && apdu->p1 != 0x02)
+	if (apdu->ins == IDL_INS_SELECT && apdu->p1 != IDL_P1_FILE)
 		licence->place = IDL_SOMEWHERE;
 	return r == IDL_OK && protect ? idl_channel_encode(&licence->channel, apdu, command) : r;
 }

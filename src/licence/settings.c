@@ -38,7 +38,7 @@ wrong_value(const char *name, const char *value, const char *allowed, struct idl
 static int
 set_flag(bool *flag, const char *name, const char *value, struct idl_why *why)
 {
-	int word = idl_find_word((const char *const[]){"false", "true", "no", "yes", NULL}, value);
+	int word = idl_find_word(IDL_WORDS("false", "true", "no", "yes"), value);
 
 	if (word < 0)
 		return wrong_value(name, value, "true or false", why);
@@ -63,12 +63,12 @@ idl_settings_set(struct idl_settings *settings, const char *name, const char *va
 	case PROFILE_FOLDER:
 		return idl_buf_set(&settings->profile_folder, idl_span_text(value));
 	case EXTENDED_LENGTH:
-		if ((word = idl_find_word((const char *const[]){"auto", "on", "off", NULL}, value)) < 0)
+		if ((word = idl_find_word(IDL_WORDS("auto", "on", "off"), value)) < 0)
 			return wrong_value(name, value, "auto, on or off", why);
 		settings->extended_length = (enum idl_extended_length)word;
 		return IDL_OK;
 	case BAP_CMAC:
-		if ((word = idl_find_word((const char *const[]){"standard", "iso2009", NULL}, value)) < 0)
+		if ((word = idl_find_word(IDL_WORDS("standard", "iso2009"), value)) < 0)
 			return wrong_value(name, value, "standard or iso2009", why);
 		settings->bap_cmac = (enum idl_cmac)word;
 		return IDL_OK;

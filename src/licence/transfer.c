@@ -6,9 +6,6 @@
 
 #define MAX_SFI_OFFSET 0xff
 #define MAX_EVEN_OFFSET 0x7fff
-#define SFI_FLAG 0x80
-#define TAG_OFFSET 0x54
-#define TAG_DATA 0x53
 /* Past this many requests, a chip must have given as many bytes a request. */
 #define FREE_REQUESTS 256
 #define MIN_BYTES_PER_REQUEST 16
@@ -29,13 +26,7 @@ idl_transfer_free(struct idl_transfer *transfer)
 static int
 select_file(const struct idl_transfer *transfer, struct idl_channel *channel, struct idl_answer *answer)
 {
-	uint16_t fid = transfer->file.fid;
-	struct idl_apdu apdu = {.ins = IDL_INS_SELECT,
-		.p1 = 0x02,
-		.p2 = 0x0c,
-		.data = IDL_BYTES((uint8_t)(fid >> 8), (uint8_t)fid)};
-
-	return idl_channel_exchange(channel, &apdu, answer);
+	return idl_channel_exchange(channel, &IDL_SELECT_FILE(transfer->file.fid), answer);
 }
 
 /* Past offset 7FFF the instruction is the odd one, which wraps both offset and data in objects. */
@@ -51,12 +42,13 @@ read_binary(struct idl_transfer *transfer, struct idl_channel *channel, const st
 	bool odd = offset > MAX_EVEN_OFFSET;
 	int r;
 
-	idl_quirks_plan_read(quirks, &channel->sm, read, odd ? idl_tlv_header_len(TAG_DATA, rest) : 0);
+	idl_quirks_plan_read(
+		quirks, &channel->sm, read, odd ? idl_tlv_header_len(IDL_TAG_READ_DATA, rest) : 0);
 	if (read->by_sfi)
-		apdu.p1 = SFI_FLAG | transfer->file.sfi;
+		apdu.p1 = IDL_P1_SFI | transfer->file.sfi;
 	if (odd) {
 		idl_buf_add_uint(&position, offset, offset > UINT16_MAX ? 3 : 2);
-		idl_tlv_wrap(&position, 0, TAG_OFFSET);
+		idl_tlv_wrap(&position, 0, IDL_TAG_READ_OFFSET);
 		apdu = (struct idl_apdu){.ins = IDL_INS_READ_BINARY_ODD, .data = idl_buf_span(&position)};
 	}
 	apdu.le = read->asked;
@@ -74,7 +66,8 @@ keep_data(struct idl_transfer *transfer, struct idl_span data)
 	struct idl_read *read = &transfer->read;
 	int r;
 
-	if (read->offset > MAX_EVEN_OFFSET && (!idl_tlv_take(&data, TAG_DATA, &data) || data.len == 0))
+	if (read->offset > MAX_EVEN_OFFSET &&
+		(!idl_tlv_take(&data, IDL_TAG_READ_DATA, &data) || data.len == 0))
 		return IDL_ERR_MALFORMED;
 	if (data.len > read->asked)
 		return IDL_ERR_MALFORMED;

@@ -2,7 +2,6 @@
 
 #include "protocols/active_auth.h"
 
-#define IMPLICIT_TRAILER 0xbc
 #define TRAILER_NIBBLE 0x0c
 
 int
@@ -35,7 +34,7 @@ drop_trailer(struct idl_span *message)
 {
 	if (message->len < 2)
 		return IDL_HASH_NONE;
-	if (message->data[--message->len] == IMPLICIT_TRAILER)
+	if (message->data[--message->len] == IDL_ISO9796_SHA1_TRAILER)
 		return IDL_SHA1;
 	message->len--;
 	for (enum idl_hash hash = IDL_SHA1; hash <= IDL_SHA512; hash++)

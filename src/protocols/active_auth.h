@@ -10,6 +10,8 @@
 
 /* The first byte of an ISO/IEC 9796-2 message with partial recovery. */
 #define IDL_ISO9796_HEADER 0x6a
+/* The last byte where the hash is implied. */
+#define IDL_ISO9796_SHA1_TRAILER 0xbc
 
 struct idl_chip_signature {
 	struct idl_buf bytes; /* at full length; ECDSA in the plain form */

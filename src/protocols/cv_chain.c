@@ -46,6 +46,7 @@ has_signed(struct search *search, const struct idl_cvc *issuer, const struct idl
 }
 
 /* Adds the link and all above it. */
+/* NOLINTBEGIN(misc-no-recursion): a chain is short */
 static bool
 climb(struct search *search, const struct idl_cvc *link)
 {
@@ -71,6 +72,7 @@ climb(struct search *search, const struct idl_cvc *link)
 	chain->count--;
 	return false;
 }
+/* NOLINTEND(misc-no-recursion) */
 
 static bool
 build_from(struct search *search, const struct idl_cvc *terminal, idl_date today)

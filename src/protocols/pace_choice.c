@@ -7,16 +7,13 @@
 #include "base/apdu.h"
 #include "crypto/group.h"
 
-/* Identifiers from here on name parameters that the card states itself. */
-#define FIRST_PROPRIETARY_ID 32
-
 /* Leaves *domain NULL unless the entry's parameters are standardized ones, by number or by value. */
 static int
 find_domain(const struct idl_crypto *crypto, const struct idl_security_infos *infos,
 	const struct idl_info *pace, const struct idl_domain **domain)
 {
 	*domain = idl_domain_by_id(pace->id);
-	if (pace->id != IDL_NO_ID && pace->id < FIRST_PROPRIETARY_ID)
+	if (pace->id != IDL_NO_ID && pace->id < IDL_FIRST_EXPLICIT_ID)
 		return IDL_OK;
 	for (size_t i = 0; i < infos->count; i++) {
 		const struct idl_info *info = &infos->entries[i];

@@ -10,8 +10,6 @@
 
 #include "base/text.h"
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 /* The index of the next word; or -1, and then nothing is taken. */
 static int
 take_word(struct idl_span *in, const char *const *words)
@@ -40,8 +38,9 @@ read_number(struct idl_span digits, size_t *number)
 static bool
 parse_agreement(struct idl_span in, struct sim_algorithm *out)
 {
-	int ec = take_word(&in, WORDS("dh", "ecdh")), mapping = take_word(&in, WORDS("im", "gm", "cam"));
-	int cipher = take_word(&in, WORDS("3des", "aes128", "aes192", "aes256"));
+	int ec = take_word(&in, IDL_WORDS("dh", "ecdh")),
+	    mapping = take_word(&in, IDL_WORDS("im", "gm", "cam"));
+	int cipher = take_word(&in, IDL_WORDS("3des", "aes128", "aes192", "aes256"));
 	size_t id;
 
 	if (ec < 0 || cipher < 0 || !read_number(in, &id) ||
@@ -57,8 +56,8 @@ parse_agreement(struct idl_span in, struct sim_algorithm *out)
 static bool
 parse_signature(struct idl_span in, struct sim_algorithm *out)
 {
-	int signing = take_word(&in, WORDS("ecdsa", "rsa", "pss"));
-	int hash = take_word(&in, WORDS("sha1", "sha224", "sha256", "sha384", "sha512"));
+	int signing = take_word(&in, IDL_WORDS("ecdsa", "rsa", "pss"));
+	int hash = take_word(&in, IDL_WORDS("sha1", "sha224", "sha256", "sha384", "sha512"));
 	size_t number;
 
 	if (signing < 0 || hash < 0 || !read_number(in, &number))

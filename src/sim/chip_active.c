@@ -9,7 +9,6 @@
 #include "protocols/active_auth.h"
 #include "sim/chip_state.h"
 
-#define IMPLICIT_TRAILER 0xbc
 #define SW_NO_LE 0x6c80
 
 static int
@@ -29,8 +28,8 @@ build_iso9796(const struct sim_chip *chip, struct idl_span challenge, struct idl
 		(r = idl_digest(chip->crypto, hash, idl_span(own, len), challenge, digest)) != IDL_OK)
 		return r;
 	idl_buf_add(message, idl_span(digest, idl_hash_len(hash)));
-	idl_buf_add_uint(
-		message, trailer_len == 1 ? IMPLICIT_TRAILER : idl_iso9796_trailer(hash), trailer_len);
+	idl_buf_add_uint(message, trailer_len == 1 ? IDL_ISO9796_SHA1_TRAILER : idl_iso9796_trailer(hash),
+		trailer_len);
 	return idl_buf_status(message);
 }
 

@@ -6,10 +6,6 @@
 #include "lds/tags.h"
 #include "sim/chip_state.h"
 
-#define SFI_FLAG 0x80
-#define TAG_OFFSET 0x54
-#define TAG_DATA 0x53
-
 struct address {
 	bool by_sfi;
 	unsigned int id;
@@ -126,15 +122,16 @@ sim_select(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *o
 	uint16_t sw;
 
 	(void)out;
-	if (apdu->p2 != 0x0c || (apdu->p1 != 0x00 && apdu->p1 != 0x02 && apdu->p1 != 0x04))
+	if (apdu->p2 != IDL_P2_NO_ANSWER ||
+		(apdu->p1 != IDL_P1_MASTER && apdu->p1 != IDL_P1_FILE && apdu->p1 != IDL_P1_APPLICATION))
 		return IDL_SW_WRONG_P1P2;
-	if (apdu->p1 == 0x02)
+	if (apdu->p1 == IDL_P1_FILE)
 		return data.len == 2 && idl_take_uint(&data, 2, &fid)
 			? open_file(chip, (struct address){false, fid})
 			: IDL_SW_WRONG_LENGTH;
-	if ((sw = apdu->p1 == 0x04 ? select_application(chip, data) : select_master(chip, data)) ==
-		IDL_SW_OK) {
-		chip->in_application = apdu->p1 == 0x04;
+	if ((sw = apdu->p1 == IDL_P1_APPLICATION ? select_application(chip, data)
+						 : select_master(chip, data)) == IDL_SW_OK) {
+		chip->in_application = apdu->p1 == IDL_P1_APPLICATION;
 		idl_buf_free(&chip->current_file);
 	}
 	return sw;
@@ -179,10 +176,10 @@ find_offset(struct sim_chip *chip, const struct idl_apdu *apdu, uint32_t *offset
 	if (apdu->ins == IDL_INS_READ_BINARY_ODD) {
 		if (sim_is(chip->switches, SIM_ODD_READ, "no"))
 			return IDL_SW_NO_INSTRUCTION;
-		if (*offset != 0 || !idl_tlv_take(&data, TAG_OFFSET, &data) ||
+		if (*offset != 0 || !idl_tlv_take(&data, IDL_TAG_READ_OFFSET, &data) ||
 			!idl_take_uint(&data, data.len, offset))
 			return IDL_SW_WRONG_DATA;
-	} else if ((apdu->p1 & SFI_FLAG) != 0) {
+	} else if ((apdu->p1 & IDL_P1_SFI) != 0) {
 		*offset = apdu->p2;
 		if (sim_status(chip->switches, SIM_SFI) != 0)
 			return sim_status(chip->switches, SIM_SFI);
@@ -205,7 +202,7 @@ sim_read_binary(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_b
 	rest = idl_buf_span(&chip->current_file);
 	if (!idl_skip(&rest, offset) || rest.len == 0)
 		return IDL_SW_WRONG_OFFSET;
-	while (odd && len > 0 && len + idl_tlv_header_len(TAG_DATA, len) > apdu->le)
+	while (odd && len > 0 && len + idl_tlv_header_len(IDL_TAG_READ_DATA, len) > apdu->le)
 		len--;
 	if (len == 0)
 		return IDL_SW_WRONG_LENGTH;
@@ -214,8 +211,8 @@ sim_read_binary(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_b
 	chip->counts.bytes_read += len;
 	idl_buf_add(out, idl_span_first(rest, len));
 	if (odd && len > 0)
-		idl_tlv_wrap(out, 0, TAG_DATA);
-	if (!odd && (apdu->p1 & SFI_FLAG) != 0 && sim_is(chip->switches, SIM_SFI, "forgets"))
+		idl_tlv_wrap(out, 0, IDL_TAG_READ_DATA);
+	if (!odd && (apdu->p1 & IDL_P1_SFI) != 0 && sim_is(chip->switches, SIM_SFI, "forgets"))
 		idl_buf_free(&chip->current_file);
 	return sw;
 }

@@ -7,8 +7,6 @@
 #include "protocols/pace_math.h"
 #include "sim/chip_state.h"
 
-#define FIRST_EXPLICIT_ID 32
-
 enum {
 	STEP_NONCE = 1,
 	STEP_MAPPING,
@@ -39,7 +37,7 @@ find_suite(const struct sim_chip *chip, struct idl_pace_suite suite, struct idl_
 		const struct sim_algorithm *own = &chip->pace_suites.items[i];
 		size_t own_id = sim_is(chip->switches, SIM_PACE_PARAMETERS, "numbered")
 			? (size_t)own->domain->id
-			: FIRST_EXPLICIT_ID + i;
+			: IDL_FIRST_EXPLICIT_ID + i;
 
 		if (own->suite.ec == suite.ec && own->suite.mapping == suite.mapping &&
 			own->suite.cipher == suite.cipher &&

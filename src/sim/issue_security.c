@@ -10,7 +10,6 @@
 #include "lds/tags.h"
 #include "sim/issuer.h"
 
-#define FIRST_EXPLICIT_ID 32
 #define CARD_SECURITY_TYPE "0.4.0.127.0.7.3.2.1"
 
 static void
@@ -177,7 +176,7 @@ put_pace_infos(const struct sim_issuer *issuer, struct idl_buf *out)
 
 	for (size_t i = 0; i < issuer->pace.count; i++) {
 		const struct sim_algorithm *pace = &issuer->pace.items[i];
-		size_t id = numbered ? (size_t)pace->domain->id : FIRST_EXPLICIT_ID + i;
+		size_t id = numbered ? (size_t)pace->domain->id : IDL_FIRST_EXPLICIT_ID + i;
 		struct idl_buf oid = {0};
 
 		idl_pace_suite_oid(pace->suite, &oid);
