@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Any file under a valid signature, through the decoders and into every form of output. */
+
+#include <string.h>
+
+#include "licence/crosscheck.h"
+#include "licence/report.h"
+#include "tests/fuzz/fuzz.h"
+#include "tools/render.h"
+
+static void
+check_outputs(json_object *report)
+{
+	struct idl_buf json = {0}, text = {0}, html = {0};
+	json_object *again;
+
+	REQUIRE(idl_value_serialize(report, &json) == IDL_OK && fuzz_is_printable(idl_buf_span(&json)));
+	REQUIRE((again = json_tokener_parse(idl_buf_text(&json))) != NULL &&
+		json_object_equal(report, again));
+	REQUIRE(render_text(report, &text) == IDL_OK && fuzz_is_printable(idl_buf_span(&text)));
+	REQUIRE(render_html(report, NULL, &html) == IDL_OK && strstr(idl_buf_text(&html), "<script") == NULL);
+	json_object_put(again);
+	idl_buf_free(&json);
+	idl_buf_free(&text);
+	idl_buf_free(&html);
+}
+
+void
+fuzz(struct idl_span input)
+{
+	static struct idl_profile profile = {.name = "fuzzed",
+		.domestic = {{{0x5f01, "Text", "UTF-8"}, {0x7f10, "Arabic", "ISO-8859-6"},
+				     {0x5f68, "Number", "", true}},
+			3}};
+	static struct idl_dossier dossier;
+	const struct idl_profiles profiles = {&profile, 1, &profile};
+	const struct idl_settings settings = {.show_sensitive = fuzz_number(&input, 1) % 2 == 1};
+	enum idl_file file = fuzz_number(&input, 1) % IDL_FILE_COUNT;
+	struct idl_input typed;
+	struct idl_why why;
+	json_object *report;
+
+	idl_dossier_init(&dossier, fuzz_crypto(), false);
+	dossier.sod.groups = IDL_BIT(file) & IDL_ALL_GROUPS;
+	dossier.files[file].state = IDL_VERIFIED;
+	idl_buf_add(&dossier.files[file].bytes, input);
+	REQUIRE(idl_input_parse(idl_span_text("1INPUT"), &typed, &why) == IDL_OK);
+	idl_check_non_match(&dossier, &typed);
+	idl_dossier_has_eap(&dossier);
+	REQUIRE(idl_report(&dossier, &settings, &profiles, IDL_REPORT_ALL, &report) == IDL_OK);
+	check_outputs(report);
+	json_object_put(report);
+	idl_input_free(&typed);
+	idl_dossier_free(&dossier);
+}
