@@ -1,0 +1,154 @@
+"""Prints the tables of docs/performance.md, which also gives the method."""
+
+import math
+import ssl
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
+from harness import BUILD, PKCS11, Case, locate
+from pcscd import Daemon, isolate
+
+PASSPORT = "aid=A0000002471001"
+RATES = (106, 424, 848)
+SHORT_BLOCK = 223  # the most plain bytes in a 256-byte answer under AES
+FRAME, FRAME_OVERHEAD, BITS_A_BYTE, TURNAROUND = 253, 3, 9, 0.005
+# EF.CardAccess, five for PACE, SELECT, two for Chip Authentication
+OPENING = 9
+GROUPS = ("EF.SOD", "DG1", "DG5", "DG6", "DG11", "DG12", "DG13", "DG14")
+
+
+def table(title, head, rows):
+    print(f"\n{title}\n")
+    for row in (head, ["---"] * len(head), *rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+
+
+def verdict(value, most):
+    return f"{most}" + ("" if value <= most else " MISSED")
+
+
+def on_air(messages, rate):
+    frames = [math.ceil(len(message) / FRAME) for message in messages]
+    # Each frame but the last of a message is acknowledged by an empty one.
+    size = sum(map(len, messages)) + sum(2 * count - 1 for count in frames) * FRAME_OVERHEAD
+    return size * BITS_A_BYTE / (rate * 1000) + len(messages) / 2 * TURNAROUND
+
+
+class RoundTrips(Case):
+    def reads(self, names, block):
+        return sum(math.ceil(len(self.file(name)) / block) for name in names)
+
+    def row(self, name, floor, most):
+        messages = [bytes.fromhex(word) for word in self.trace.read_text().split()]
+        count = len(self.commands())
+        return [name, count, floor, verdict(count, most), sum(map(len, messages)), *(f"{on_air(messages, rate):.2f} s" for rate in RATES)]
+
+    def rows(self):
+        self.insert("benchmark")
+        self.read()
+        yield self.row("Full inspection, short APDUs", OPENING + self.reads(GROUPS, SHORT_BLOCK) + 1, 130)
+        self.insert("benchmark", "extended=declared", extended=True)
+        self.read()
+        yield self.row("Full inspection, 32,767-byte buffers", OPENING + 1 + self.reads(GROUPS, 32700) + 1, 24)
+        self.insert("benchmark")
+        self.object("DG1")
+        yield self.row("Login and DG1 by `pkcs11-tool`", OPENING + self.reads(("EF.SOD", "DG14", "DG1"), SHORT_BLOCK), 32)
+        self.pkcs11("--list-token-slots", "--list-objects", pin=None)
+        yield self.row("Listing the locked token", 1, 4)
+        for name, switches, floor, most in (("", (), 2, 2), (" that answers 6982", ("hidden=yes",), 3, 4)):
+            self.insert(PASSPORT, *switches)
+            self.tool("opensc-tool", "-n", OPENSC_DRIVER="idl", status=None)
+            yield self.row("Declining another card" + name, floor, most)
+
+    def report(self):
+        table("Round trips. The times on air are a model, not a measurement.",
+              ["Work", "APDUs", "Floor", "Target", "Bytes", *(f"{rate} kbit/s" for rate in RATES)], self.rows())
+
+
+class Programs:
+    def seconds(self, runs, *commands):
+        """The median time of each (arguments, variables), run in turns."""
+        times = [[] for _ in commands]
+        for _ in range(runs):
+            for (arguments, variables), taken in zip(commands, times):
+                start = time.perf_counter()
+                subprocess.run([locate(arguments[0]), *arguments[1:]], env={**self.env, **variables}, check=True,
+                               stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+                taken.append(time.perf_counter() - start)
+        return [statistics.median(taken) for taken in times]
+
+    def megabytes(self, program, *arguments):
+        runs = [self.tool("/usr/bin/time", "-f", "%M", locate(program), *arguments).stderr.split()[-1] for _ in range(9)]
+        return statistics.median(map(int, runs)) * 1024 / 1e6
+
+    def another_card(self, reader):
+        self.insert(PASSPORT)
+        self.env.pop("IDL_SIM_TRACE", None)
+        without = self.write("without.conf", self.conf.read_text().replace("idl, internal", "internal"))
+        name = ("opensc-tool", "-n")
+        return f"`opensc-tool -n` on another card {reader}, against no driver", *self.seconds(501, (name, {}), (name, {"OPENSC_CONF": str(without)}))
+
+
+class Embedded(Programs, Case):
+    def growth(self, name, points):
+        times, sizes = zip(*points)
+        steps = [f"{(values[2] - values[1]) / (values[1] - values[0]):.2f}" for values in (times, sizes)]
+        return [name, ", ".join(f"{value * 1000:.1f}" for value in times), steps[0], ", ".join(f"{value:.2f}" for value in sizes), steps[1]]
+
+    def inspect(self, *arguments):
+        command = ("idl-tool", "read", "--input", self.mrz, *arguments)
+        return self.seconds(41, (command, {}))[0], self.megabytes(*command)
+
+    def with_group(self, size):
+        self.insert("benchmark", f"sizes=DG6:{size}")
+        return self.inspect()
+
+    def with_roots(self, count):
+        """Copies of the root under other names, and then the root."""
+        root = ssl.PEM_cert_to_DER_cert((self.card / "trust/csca.pem").read_text())
+        copies = [root.replace(b"Test CSCA", b"%09d" % number) for number in range(count - 1)]
+        return self.inspect("--trust", self.write("roots.pem", "".join(map(ssl.DER_cert_to_PEM_cert, [*copies, root]))))
+
+    def report(self):
+        self.env.pop("IDL_SIM_TRACE", None)
+        table("Growth of `idl-tool read`. The second step over the first is 1 where growth is linear.",
+              ["With", "Time, ms", "Steps", "Peak memory, MB", "Steps"],
+              [self.growth("DG6 of 20, 110, 200 kB", [self.with_group(size) for size in (20000, 110000, 200000)]),
+               self.growth("500, 2,750, 5,000 roots", [self.with_roots(count) for count in (500, 2750, 5000)])])
+
+
+class ThroughPcscd(Programs, Daemon):
+    def report(self):
+        self.pull()
+        empty = self.megabytes("pkcs11-tool", "--module", PKCS11, "--list-slots")
+        self.insert("benchmark")
+        full = self.megabytes("pkcs11-tool", "--module", PKCS11, "-l", "-p", self.mrz, "-r", "-y", "data", "-a", "Verification", "-o", "out")
+        table("Peak memory of `pkcs11-tool`, MB.", ["Full inspection", "Empty reader", "Difference", "Target"],
+              [[f"{full:.1f}", f"{empty:.1f}", f"{full - empty:.1f}", verdict(full - empty, 4)]])
+
+
+def main():
+    round_trips, embedded, daemon = fixtures = RoundTrips(), Embedded(), ThroughPcscd()
+    try:
+        for fixture in fixtures:
+            fixture.setUp()
+        round_trips.report()
+        pairs = [line.split("\t") for line in embedded.helper(BUILD / "tests/bench/bench", text=True).splitlines()]
+        pairs += [daemon.another_card("through pcscd"), embedded.another_card("in the embedded reader")]
+        table("Host time.", ["Work", "Ours, ms", "Other, ms", "Ratio", "Target"],
+              [[name, f"{float(ours) * 1000:.3f}", f"{float(other) * 1000:.3f}", f"{(ratio := float(ours) / float(other)):.2f}", verdict(ratio, most)]
+               for (name, ours, other), most in zip(pairs, (1, 1, 1.5, 1.05, 1.05))])
+        daemon.report()
+        embedded.report()
+    finally:
+        for fixture in fixtures:
+            fixture.doCleanups()
+
+
+if __name__ == "__main__":
+    isolate()
+    main()
