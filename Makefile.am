@@ -123,7 +123,7 @@ card_idl_la_SOURCES = \
 	drivers/sign-idl.c \
 	drivers/sm-idl.c
 
-libtools_la_LIBADD = $(OPENJPEG_LIBS) $(PNG_LIBS)
+libtools_la_LIBADD = $(OPENJPEG_LIBS) $(PNG_LIBS) -lm
 libtools_la_SOURCES = \
 	tools/card.c tools/card.h \
 	tools/conf_edit.c tools/conf_edit.h \
@@ -180,6 +180,11 @@ idl_sim_pcsc_la_LDFLAGS = $(MODULE_LDFLAGS) -pthread
 idl_sim_pcsc_la_LIBADD = libchip.la libcore.la
 idl_sim_pcsc_la_SOURCES = src/sim/embedded_reader.c
 
+# For clang-tidy and clangd.
+CLEANFILES = compile_flags.txt
+compile_flags.txt: Makefile
+	printf '%s\n' $(DEFS) $(AM_CPPFLAGS) -std=c11 >$@
+
 # Nothing links to the modules, so libtool's descriptions of them are of no use.
 install-data-hook:
 	cd "$(DESTDIR)$(moduledir)" && rm -f $(module_LTLIBRARIES)
@@ -187,5 +192,26 @@ install-data-hook:
 uninstall-local:
 	rm -f "$(DESTDIR)$(moduledir)/card-idl.so" "$(DESTDIR)$(moduledir)/idl-sim-pcsc.so"
 
-EXTRA_DIST =
+dist_man_MANS = docs/man/idl-sim.1 docs/man/idl-tool.1
+dist_completion_DATA = packaging/completion/idl-sim packaging/completion/idl-tool
+dist_doc_DATA = NEWS README.md \
+	docs/applications.md \
+	docs/architecture.md \
+	docs/chips.md \
+	docs/contributing.md \
+	docs/installing.md \
+	docs/json.md \
+	docs/objects.md \
+	docs/performance.md \
+	docs/profiles.md \
+	docs/protocols.md \
+	docs/report.png \
+	docs/security.md \
+	docs/settings.md \
+	docs/terminal-authentication.md \
+	docs/troubleshooting.md \
+	docs/virtual-licence.md
+
+EXTRA_DIST = .clang-format .clang-tidy packaging/debian packaging/opensc-idl.spec scripts
+
 include tests/Makefile.am

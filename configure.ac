@@ -46,6 +46,7 @@ AS_IF([test "$enable_ecdh_im" = no], [AC_DEFINE([IDL_DISABLE_ECDH_IM])])
 AC_ARG_ENABLE([fuzzing],
 	[AS_HELP_STRING([--enable-fuzzing], [build the libFuzzer targets; needs clang])])
 AM_CONDITIONAL([FUZZING], [test "$enable_fuzzing" = yes])
+AC_SUBST([FUZZER_FLAGS], [-fsanitize=fuzzer])
 
 IDL_COMPILER_FLAGS
 

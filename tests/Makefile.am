@@ -60,8 +60,22 @@ e2e_tests = \
 	tests/e2e/test_keys.py \
 	tests/e2e/test_applications.py \
 	tests/e2e/test_setup.py \
+	tests/e2e/test_manual.py \
 	tests/e2e/test_abi.py
 
 check_PROGRAMS = $(unit_tests) tests/e2e/threads
 TESTS = $(e2e_tests) $(unit_tests)
+
+include tests/fuzz/Makefile.am
+
 EXTRA_DIST += $(e2e_tests) tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py tests/e2e/stock.py
+
+EXTRA_PROGRAMS = tests/bench/bench
+CLEANFILES += $(EXTRA_PROGRAMS)
+EXTRA_DIST += tests/bench/bench.py tests/release/test_release.py
+tests_bench_bench_LDADD = libcore.la $(OPENPACE_LIBS)
+tests_bench_bench_SOURCES = tests/bench/bench.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
+
+.PHONY: bench
+bench: all tests/bench/bench$(EXEEXT)
+	@$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/tests/bench/bench.py

@@ -104,11 +104,11 @@ class Case(unittest.TestCase):
             env.update(LD_PRELOAD=PRELOAD, ASAN_OPTIONS=f"detect_leaks=0:exitcode={SANITIZER_STATUS}")
         return env
 
-    def tool(self, program, *arguments, status=0, stdin=b"", **variables):
+    def tool(self, program, *arguments, status=0, stdin=b"", timeout=300, **variables):
         """Runs a program to its end. A status of None stands for any failure but a crash."""
         program = locate(str(program))
         done = subprocess.run([program, *map(str, arguments)], input=stdin, capture_output=True, cwd=self.folder,
-                              env=self.environment(program, **variables), timeout=300, check=False)
+                              env=self.environment(program, **variables), timeout=timeout, check=False)
         done.text = (done.stdout + done.stderr).decode(errors="replace")
         if status is None:
             self.assertTrue(done.returncode > 0 and done.returncode != SANITIZER_STATUS, (done.returncode, done.text))

@@ -15,6 +15,7 @@ ORIGINALS = {
     "on one line": "app default { debug = 0; framework pkcs15 { use_pin_caching = false; } } # mine\n",
     "with a list": "app default {\n  card_drivers = PIV-II,\n      internal;   # mine\n  # card_drivers = old;\n}\n",
     "with an application's own blocks": 'app opensc-pkcs11 {\n card_drivers = "internal";\n framework pkcs15 { }\n}\n' + DEBIAN,
+    "with a # in a value": 'app default { debug_file = "#1"; }\r',
     "with settings": 'app default {\n card_driver idl {\n  bap_cmac = standard; # a } in a comment\n }\n}\n',
 }
 

@@ -50,7 +50,7 @@ add_pace_suites(void)
 	static struct idl_pace_suite suites[19];
 	size_t count = 0;
 
-	for (unsigned int i = 0; i < 2 * 3 * IDL_COUNT(ciphers); i++) {
+	for (unsigned int i = 0; i < IDL_COUNT(ciphers) * 2 * 3; i++) {
 		struct idl_pace_suite suite = {
 			(enum idl_mapping)(i / 2 % 3), i % 2 == 1, (enum idl_cipher)(IDL_3DES + i / 6)};
 		char name[64];

@@ -1,0 +1,80 @@
+"""The man pages, the completions and the manual against --help and the program's own lists."""
+
+import re
+
+from harness import SOURCE, Case, locate, main, need
+
+PROGRAMS = ("idl-tool", "idl-sim")
+
+
+def flags(text):
+    return set(re.findall(r"--[a-z][a-z-]+", text))
+
+
+def page(program):
+    return (SOURCE / f"docs/man/{program}.1").read_text().replace("\\-", "-")
+
+
+class Manual(Case):
+    def help(self, program):
+        text = self.tool(program, "--help").text
+        return set(re.findall(rf"{program} ([a-z]+)", text)), flags(text)
+
+    def complete(self, program, *words):
+        script = f'. "{SOURCE}/packaging/completion/{program}"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _{program.replace("-", "_")}; echo "${{COMPREPLY[@]}}"'
+        return set(self.helper("bash", "-c", script, "bash", locate(program), *words, text=True).split())
+
+    def test_man_pages_agree_with_help(self):
+        need("groff")
+        for program in PROGRAMS:
+            described = "\n".join(re.findall(r"\.TP\n(.*)", page(program)))
+            commands = set(re.findall(r"\.TP\n\.B (\w+)\n", page(program).split(".SH OPTIONS")[0]))
+            self.assertEqual((commands, flags(described)), self.help(program))
+            self.assertEqual(self.tool("groff", "-man", "-ww", "-z", SOURCE / f"docs/man/{program}.1").text, "")
+
+    def test_completions_agree_with_help(self):
+        for program in PROGRAMS:
+            commands, options = self.help(program)
+            first = self.complete(program, "")
+            offered = set().union(*(self.complete(program, command, "folder", "--") for command in commands))
+            self.assertEqual((first - options, offered | (first & options)), (commands, options))
+        self.assertEqual(self.complete("idl-tool", "read", "--extended-length", "o"), {"on", "off"})
+        self.assertEqual(self.complete("idl-sim", "issue", "folder", "forg"), {"forge="})
+
+    def test_completes_the_flags_that_each_command_takes(self):
+        commands, options = self.help("idl-tool")
+        values = {"--at": "2020-01-01", "--groups": "1"}
+        for command in commands:
+            # Too many words stop each command before it runs.
+            taken = {flag for flag in options - {"--help", "--version"}
+                     if "does not go" not in self.tool("idl-tool", command, flag, values.get(flag, "x"), "y", "z", status=2).text}
+            self.assertEqual(self.complete("idl-tool", command, "--"), taken)
+
+    def test_lists_every_setting(self):
+        source = (SOURCE / "src/licence/settings.c").read_text()
+        names = set(re.findall(r'"(\w+)"', re.search(r"(?s)idl_setting_names\[\] = \{(.*?)\}", source)[1]))
+        self.assertEqual(set(re.findall(r"(?m)^\| `(\w+)` \|", (SOURCE / "docs/settings.md").read_text())), names)
+        self.assertEqual(set(re.findall(r"\.TP\n\.BR? (\w+)", page("idl-tool").split(".SH SETTINGS")[1].split(".SH")[0])), names)
+
+    def test_names_switches_that_work(self):
+        rows = re.findall(r"`([a-z-]+=[^` ]+(?: [^`]+)?)`", (SOURCE / "docs/chips.md").read_text())
+        self.assertGreater(len(rows), 35)
+        for switches in rows:
+            self.insert(*switches.split())
+            verdict = "failed" if switches == "signature=refused" else "authentic"
+            with self.subTest(switches):
+                self.assertEqual(self.read("--profile", "generic-eu", status="any")["verdict"], verdict)
+
+    def test_links_lead_somewhere(self):
+        pages = [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]
+        for path in pages:
+            for target, anchor in re.findall(r"\]\(([^):#]+)(?:#([^)]*))?\)", path.read_text()):
+                self.assertTrue((path.parent / target).exists(), (path, target))
+                if anchor:
+                    self.assertRegex((path.parent / target).read_text().lower(), rf"#+ {anchor.replace('-', '[ -]')}\n")
+        for path in pages[1:]:
+            self.assertIn(f"(docs/{path.name})", pages[0].read_text())
+
+
+if __name__ == "__main__":
+    main()
