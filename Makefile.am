@@ -113,7 +113,7 @@ libglue_la_SOURCES = \
 	drivers/profiles.c \
 	drivers/reader.c drivers/reader.h
 
-card_idl_la_LDFLAGS = $(MODULE_LDFLAGS)
+card_idl_la_LDFLAGS = $(MODULE_LDFLAGS) -export-symbols-regex '^sc_'
 card_idl_la_LIBADD = libglue.la libcore.la
 card_idl_la_SOURCES = \
 	drivers/card-idl.c drivers/card-idl.h \

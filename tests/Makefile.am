@@ -68,7 +68,8 @@ TESTS = $(e2e_tests) $(unit_tests)
 
 include tests/fuzz/Makefile.am
 
-EXTRA_DIST += $(e2e_tests) tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py tests/e2e/stock.py
+EXTRA_DIST += $(e2e_tests) tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py \
+	tests/e2e/start_asan.c tests/e2e/stock.py
 
 EXTRA_PROGRAMS = tests/bench/bench
 CLEANFILES += $(EXTRA_PROGRAMS)

@@ -20,7 +20,7 @@ BIN = Path(PREFIX, "bin") if PREFIX else BUILD
 OPENSC = Path(os.environ.get("OPENSC_PREFIX") or "/usr")
 # A sanitizer's runtime, for programs that were not built with it but load modules that were.
 PRELOAD = os.environ.get("IDL_PRELOAD")
-SANITIZER_STATUS = 99
+OPENSC_TOOLS = ("opensc-tool", "pkcs11-tool", "pkcs15-tool")
 QUICK = ("pace=ecdh-gm-aes128:12", "chip=ecdh-aes128:12", "active=ecdsa-sha256:12")
 
 
@@ -98,20 +98,24 @@ class Case(unittest.TestCase):
         self.configure(self.trust, **options)
         return self.card
 
-    def environment(self, program, **variables):
+    def environment(self, program, *arguments, **variables):
         env = dict(self.env, **{name: str(value) for name, value in variables.items()})
         if PRELOAD and not str(program).startswith(str(BIN)):
-            env.update(LD_PRELOAD=PRELOAD, ASAN_OPTIONS=f"detect_leaks=0:exitcode={SANITIZER_STATUS}")
+            # pkcs11-tool leaks by itself when it lists, and so do most other programs.
+            leaks = Path(program).name in OPENSC_TOOLS and not {"--list-objects", "-O"} & set(arguments)
+            env.update(LD_PRELOAD=PRELOAD, ASAN_OPTIONS=f"detect_leaks={leaks:d}")
         return env
 
-    def tool(self, program, *arguments, status=0, stdin=b"", timeout=300, **variables):
+    def tool(self, program, *arguments, status=0, stdin=b"", timeout=120, **variables):
         """Runs a program to its end. A status of None stands for any failure but a crash."""
         program = locate(str(program))
         done = subprocess.run([program, *map(str, arguments)], input=stdin, capture_output=True, cwd=self.folder,
-                              env=self.environment(program, **variables), timeout=timeout, check=False)
+                              env=self.environment(program, *arguments, **variables), timeout=timeout, check=False)
         done.text = (done.stdout + done.stderr).decode(errors="replace")
+        self.assertFalse("Sanitizer" in done.text or "runtime error:" in done.text, done.text)
+        self.assertGreaterEqual(done.returncode, 0, done.text)
         if status is None:
-            self.assertTrue(done.returncode > 0 and done.returncode != SANITIZER_STATUS, (done.returncode, done.text))
+            self.assertNotEqual(done.returncode, 0, done.text)
         elif status != "any":
             self.assertEqual(done.returncode, status, done.text)
         return done
@@ -119,7 +123,7 @@ class Case(unittest.TestCase):
     def helper(self, *command, **options):
         """Runs a program that loads nothing of ours."""
         return subprocess.run(list(map(str, command)), capture_output=True, check=True, cwd=self.folder, env=self.env,
-                              timeout=300, **options).stdout
+                              timeout=120, **options).stdout
 
     def pkcs11(self, *arguments, pin="", **options):
         login = () if pin is None else ("--login", "--pin", pin or self.mrz)

@@ -50,7 +50,7 @@ class Daemon(Case):
 
     def wait_for(self, reader, presence):
         for _ in range(400):
-            if f"\n{reader}    {presence} " in self.helper(locate("opensc-tool"), "--list-readers", "-c", "default", text=True):
+            if f"\n{reader}    {presence} " in self.tool("opensc-tool", "--list-readers", OPENSC_CONF="/dev/null").text:
                 return
             time.sleep(0.05)
         self.fail(f"reader {reader} never said {presence}")

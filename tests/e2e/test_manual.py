@@ -30,7 +30,7 @@ class Manual(Case):
             described = "\n".join(re.findall(r"\.TP\n(.*)", page(program)))
             commands = set(re.findall(r"\.TP\n\.B (\w+)\n", page(program).split(".SH OPTIONS")[0]))
             self.assertEqual((commands, flags(described)), self.help(program))
-            self.assertEqual(self.tool("groff", "-man", "-ww", "-z", SOURCE / f"docs/man/{program}.1").text, "")
+            self.assertEqual(self.helper("sh", "-c", f"groff -man -ww -z '{SOURCE}/docs/man/{program}.1' 2>&1"), b"")
 
     def test_completions_agree_with_help(self):
         for program in PROGRAMS:
