@@ -8,7 +8,7 @@ AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir) $(DEPENDENCY_CFLAGS) $(OPENSC_CFLAGS) 
 	-D_GNU_SOURCE -DOPENSSL_API_COMPAT=30000 -DOPENSSL_NO_DEPRECATED \
 	-DIDL_MODULE_DIR='"$(moduledir)"' -DIDL_PROFILE_DIR='"$(profiledir)"'
 AM_CFLAGS = -std=c11 -fvisibility=hidden -ffunction-sections -fdata-sections $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
-AM_LDFLAGS = $(HARDENING_LDFLAGS)
+AM_LDFLAGS = $(HARDENING_LDFLAGS) $(OPENSC_LDFLAGS)
 MODULE_LDFLAGS = $(AM_LDFLAGS) -module -avoid-version -shared
 
 bin_PROGRAMS = idl-tool idl-sim
@@ -119,6 +119,7 @@ card_idl_la_SOURCES = \
 	drivers/card-idl.c drivers/card-idl.h \
 	drivers/files-idl.c \
 	drivers/login-idl.c \
+	drivers/logout-idl.c \
 	drivers/pkcs15-idl.c \
 	drivers/sign-idl.c \
 	drivers/sm-idl.c
@@ -194,7 +195,7 @@ uninstall-local:
 
 dist_man_MANS = docs/man/idl-sim.1 docs/man/idl-tool.1
 dist_completion_DATA = packaging/completion/idl-sim packaging/completion/idl-tool
-dist_doc_DATA = NEWS README.md \
+nobase_dist_doc_DATA = NEWS README.md \
 	docs/applications.md \
 	docs/architecture.md \
 	docs/chips.md \

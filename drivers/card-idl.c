@@ -64,11 +64,13 @@ int
 idl_card_enter(struct sc_card *card)
 {
 	struct idl_card *priv = card->drv_data;
-	int r = sc_lock(card);
+	int r;
 
+	idl_card_notice_logout(card); /* with lock_login, the lock is never obtained anew */
+	r = sc_lock(card);
 	priv->reader.card_gone |= idl_error_from_opensc(r) == IDL_ERR_REMOVED;
 	notice_removal(priv);
-	if (r == SC_SUCCESS)
+	if ((priv->busy = r == SC_SUCCESS))
 		ERR_set_mark(); /* the application must not find our errors in its thread's queue */
 	return r;
 }
@@ -87,6 +89,7 @@ idl_card_leave(struct sc_card *card, int error)
 	notice_removal(priv);
 	idl_crypto_leave_thread(idl_licence_crypto(priv->licence));
 	ERR_pop_to_mark();
+	priv->busy = false;
 	sc_unlock(card);
 	return idl_error_to_opensc(error);
 }
@@ -198,6 +201,7 @@ lock_obtained(struct sc_card *card, int was_reset)
 	if (was_reset > 0)
 		idl_reader_was_reset(&priv->reader);
 	idl_licence_regained(priv->licence, was_reset > 0);
+	idl_card_notice_logout(card);
 	/* OpenSC turns secure messaging off after any failure of it. */
 	if (card->sm_ctx.ops.get_sm_apdu != NULL)
 		idl_sm_hook(card);

@@ -29,6 +29,7 @@ struct idl_card {
 	struct idl_config config;
 	struct idl_why config_trouble;
 	struct idl_licence *licence;
+	bool busy;               /* between idl_card_enter() and idl_card_leave() */
 	bool variable_failed;    /* IDL_INPUT did not open the chip, and is not sent again */
 	bool known_locked;       /* the chip does not open without an input */
 	struct idl_buf unlogged; /* OpenSC turns its log off while it handles a PIN */
@@ -38,6 +39,7 @@ struct idl_card {
 	int file_error;      /* why it cannot be read */
 	unsigned long signing_flags;
 	struct sc_pkcs15_card *bindings[IDL_MAX_BINDINGS];
+	struct sc_pkcs15_object *marked_pin;
 };
 
 IDL_EXPORT void *sc_module_init(const char *name);
@@ -60,7 +62,12 @@ void idl_card_forget(struct idl_card *priv);
 /* Logs in with IDL_INPUT if that is set; with try_open, also where the chip needs no input. */
 int idl_card_unlock(struct idl_card *priv, bool try_open);
 int idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data, int *tries_left);
+/* logout-idl.c */
 int idl_card_logout(struct sc_card *card);
+int idl_card_mark_login(struct sc_card *card);
+void idl_card_unmark_login(struct idl_card *priv);
+/* Logs out if a C_Logout has taken the mark away, or if the card may be another one. */
+void idl_card_notice_logout(struct sc_card *card);
 
 /* files-idl.c */
 int idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc_file **file);

@@ -57,8 +57,11 @@ verify(struct sc_card *card, struct idl_span typed)
 
 	if ((r = idl_card_enter(card)) != SC_SUCCESS)
 		return r;
+
 	idl_card_forget(priv);
 	r = typed.len > 0 ? log_in(priv, typed) : idl_card_unlock(priv, true);
+	if (r == IDL_OK && (r = idl_card_mark_login(card)) != IDL_OK)
+		idl_licence_logout(priv->licence);
 	return idl_card_leave(card, r == IDL_ERR_LOCKED ? IDL_ERR_REJECTED : r);
 }
 
@@ -81,16 +84,4 @@ idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data, int *tries_
 	if (tries_left != NULL)
 		*tries_left = -1;
 	return r;
-}
-
-/* The keys and the data go even if the card cannot be reached. */
-int
-idl_card_logout(struct sc_card *card)
-{
-	struct idl_card *priv = card->drv_data;
-	bool entered = idl_card_enter(card) == SC_SUCCESS;
-
-	idl_licence_logout(priv->licence);
-	idl_card_forget(priv);
-	return entered ? idl_card_leave(card, IDL_OK) : SC_SUCCESS;
 }

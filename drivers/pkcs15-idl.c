@@ -314,6 +314,7 @@ swap_binding(struct idl_card *priv, const struct sc_pkcs15_card *from, struct sc
 static void
 clear(struct sc_pkcs15_card *p15card)
 {
+	idl_card_unmark_login(p15card->card->drv_data);
 	idl_pkcs15_forget(p15card);
 	swap_binding(p15card->card->drv_data, p15card, NULL);
 	p15card->ops.parse_df = NULL;

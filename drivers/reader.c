@@ -74,7 +74,9 @@ idl_error_to_opensc(int error)
 void
 idl_reader_was_reset(struct idl_reader *reader)
 {
-	reader->card_gone |= (reader->card->reader->flags & SC_READER_CARD_CHANGED) != 0;
+	/* From 0.27 OpenSC also sets this flag for the same card, if another program has reset it. */
+	if ((reader->card->reader->flags & SC_READER_CARD_CHANGED) != 0)
+		*(IDL_OPENSC_ABI >= 2700 ? &reader->card_in_doubt : &reader->card_gone) = true;
 }
 
 int

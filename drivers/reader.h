@@ -11,6 +11,7 @@
 struct idl_reader {
 	struct sc_card *card;
 	bool card_gone;
+	bool card_in_doubt; /* it may be another one, so a login must not carry over */
 };
 
 /* Whether the library that runs is the release whose structures this was built for. */

@@ -31,12 +31,12 @@ AS_IF([test -z "$opensc_library"],
 	[AC_MSG_ERROR([libopensc not found; install OpenSC, or give --with-opensc-prefix=DIR])])
 AC_MSG_RESULT([$opensc_libdir/$opensc_library])
 OPENSC_LIBS="-l:$opensc_library"
-AS_IF([test -n "$with_opensc_prefix"], [OPENSC_LIBS="-L$opensc_libdir -Wl,-rpath,$opensc_libdir $OPENSC_LIBS"])
+AS_IF([test -n "$with_opensc_prefix"], [OPENSC_LDFLAGS="-L$opensc_libdir -Wl,-rpath,$opensc_libdir"])
 
 AC_MSG_CHECKING([OpenSC's release])
 AS_IF([test -z "$OPENSC_VERSION"], [
 	saved_LIBS=$LIBS
-	LIBS="$OPENSC_LIBS $LIBS"
+	LIBS="$OPENSC_LDFLAGS $OPENSC_LIBS $LIBS"
 	AC_RUN_IFELSE([AC_LANG_PROGRAM([[
 #include <stdio.h>
 const char *sc_get_version(void);
@@ -75,6 +75,7 @@ AC_DEFINE_UNQUOTED([IDL_OPENSC_VERSION], ["$OPENSC_VERSION"])
 AC_DEFINE_UNQUOTED([IDL_OPENSC_ABI], [$opensc_abi])
 AC_DEFINE_UNQUOTED([IDL_OPENSC_CONF], ["$opensc_conf"])
 AC_SUBST([OPENSC_CFLAGS])
+AC_SUBST([OPENSC_LDFLAGS])
 AC_SUBST([OPENSC_LIBS])
 AC_SUBST([OPENSC_PREFIX], [$with_opensc_prefix])
 ])

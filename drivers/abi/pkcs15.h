@@ -29,10 +29,13 @@ struct sc_pkcs15_object {
 	void *data;
 	IDL_GAP(2720, 2736);
 	struct sc_pkcs15_object *next;
+	IDL_GAP(2744, 2752);
+	struct sc_pkcs15_der content;
 #if IDL_OPENSC_ABI >= 2601
-	IDL_GAP(2744, 2784);
+	void (*content_free)(void *, size_t);
+	IDL_GAP(2776, 2784);
 #else
-	IDL_GAP(2744, 2776);
+	IDL_GAP(2768, 2776);
 #endif
 };
 

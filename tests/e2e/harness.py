@@ -6,6 +6,7 @@ was built for, if that is not the system's.
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -134,6 +135,10 @@ class Case(unittest.TestCase):
 
     def read(self, *arguments, **options):
         return json.loads(self.tool("idl-tool", "read", "--json", "--input", self.mrz, *arguments, **options).stdout)
+
+    def release(self):
+        """Of the OpenSC that the build is for."""
+        return tuple(map(int, re.search(r"OpenSC (\d+)\.(\d+)\.(\d+)", self.tool("idl-tool", "--version").text).groups()))
 
     def file(self, name):
         return (self.card / f"{name}.bin").read_bytes()

@@ -55,9 +55,12 @@ class Applications(Case):
         self.assertEqual(len(client("sign(b'12345678')")), 128)
         self.commands()
         client("logout()")
-        self.assertEqual([command[:4] for command in self.commands()], ["00A4"])
+        at_once = self.commands()
         for call in ("value('DG1')", "value('Verification')", "sign(b'12345678')"):
             self.assertEqual(client(call), "CKR_USER_NOT_LOGGED_IN")
+        # These releases give the driver no sign until the card is used again.
+        hang_up = self.commands() if (0, 24, 0) <= self.release() <= (0, 26, 0) else at_once
+        self.assertEqual([command[:4] for command in hang_up[:1]], ["00A4"])
         self.assertEqual(client("login('1WRONG')"), "CKR_PIN_INCORRECT")
         self.assertEqual(client(f"login('{self.mrz}') or value('DG1')"), self.file("DG1").hex())
 

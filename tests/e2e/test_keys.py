@@ -29,7 +29,7 @@ class Signing(Case):
     def test_rsa_is_iso_9796(self):
         for bits in (1824, 3072):
             self.insert(*QUICK, f"active=rsa-sha256:{bits}")
-            self.assertIn(f"RSA {bits} bits", self.pkcs11("--list-objects").text)
+            self.assertRegex(self.pkcs11("--list-objects").text, f"RSA +{bits} bits")
             self.export_key()
             self.sign("RSA-X-509")
             message = self.helper("openssl", "pkeyutl", "-verifyrecover", "-pubin", "-inkey", "key.pem", "-in", "signature",

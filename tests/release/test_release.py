@@ -69,7 +69,7 @@ class Release(Case):
 
     def test_the_debian_package(self):
         need("dpkg-buildpackage", "lintian", "autopkgtest")
-        package = Path(self.shell(f"'{SOURCE}/scripts/deb'").split()[-1])
+        package = Path(self.tool(SOURCE / "scripts/deb", timeout=900).stdout.decode().splitlines()[-1])
         release = re.search(r"for OpenSC (\S+)\)", self.tool("idl-tool", "--version").text)[1]
         self.assertIn(f"opensc-pkcs11 (<< {release}.0~)", self.shell(f"dpkg-deb --field '{package}' Depends"))
         (self.folder / "changes").mkdir()
