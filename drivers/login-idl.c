@@ -57,7 +57,6 @@ verify(struct sc_card *card, struct idl_span typed)
 
 	if ((r = idl_card_enter(card)) != SC_SUCCESS)
 		return r;
-
 	idl_card_forget(priv);
 	r = typed.len > 0 ? log_in(priv, typed) : idl_card_unlock(priv, true);
 	if (r == IDL_OK && (r = idl_card_mark_login(card)) != IDL_OK)

@@ -81,8 +81,8 @@ class Programs:
                 taken.append(time.perf_counter() - start)
         return [statistics.median(taken) for taken in times]
 
-    def megabytes(self, program, *arguments):
-        runs = [self.tool("/usr/bin/time", "-f", "%M", locate(program), *arguments).stderr.split()[-1] for _ in range(9)]
+    def megabytes(self, program, *arguments, **variables):
+        runs = [self.tool("/usr/bin/time", "-f", "%M", locate(program), *arguments, **variables).stderr.split()[-1] for _ in range(9)]
         return statistics.median(map(int, runs)) * 1024 / 1e6
 
     def another_card(self, reader):
@@ -94,31 +94,30 @@ class Programs:
 
 
 class Embedded(Programs, Case):
-    def growth(self, name, points):
-        times, sizes = zip(*points)
-        steps = [f"{(values[2] - values[1]) / (values[1] - values[0]):.2f}" for values in (times, sizes)]
-        return [name, ", ".join(f"{value * 1000:.1f}" for value in times), steps[0], ", ".join(f"{value:.2f}" for value in sizes), steps[1]]
+    def growth(self, name, commands):
+        times = self.seconds(51, *commands)
+        sizes = [self.megabytes(*arguments, **variables) for arguments, variables in commands]
+        steps = [f"{(values[-1] - values[-2]) / (values[-2] - values[-3]):.2f}" for values in (times, sizes)]
+        return [name, ", ".join(f"{value * 1000:.1f}" for value in times), steps[0], ", ".join(f"{value:.1f}" for value in sizes), steps[1]]
 
-    def inspect(self, *arguments):
-        command = ("idl-tool", "read", "--input", self.mrz, *arguments)
-        return self.seconds(41, (command, {}))[0], self.megabytes(*command)
+    def inspection(self, trust):
+        return ("idl-tool", "read", "--input", self.mrz, "--trust", trust), {"IDL_SIM_CARD": str(self.card)}
 
     def with_group(self, size):
-        self.insert("benchmark", f"sizes=DG6:{size}")
-        return self.inspect()
+        return self.inspection(self.insert("benchmark", f"sizes=DG6:{size}") / "trust")
 
     def with_roots(self, count):
         """Copies of the root under other names, and then the root."""
-        root = ssl.PEM_cert_to_DER_cert((self.card / "trust/csca.pem").read_text())
+        root = ssl.PEM_cert_to_DER_cert((self.insert("benchmark") / "trust/csca.pem").read_text())
         copies = [root.replace(b"Test CSCA", b"%09d" % number) for number in range(count - 1)]
-        return self.inspect("--trust", self.write("roots.pem", "".join(map(ssl.DER_cert_to_PEM_cert, [*copies, root]))))
+        return self.inspection(self.write(f"{count}.pem", "".join(map(ssl.DER_cert_to_PEM_cert, [*copies, root]))))
 
     def report(self):
         self.env.pop("IDL_SIM_TRACE", None)
-        table("Growth of `idl-tool read`. The second step over the first is 1 where growth is linear.",
+        table("Growth of `idl-tool read`. The last step over the one before is 1 where growth is linear.",
               ["With", "Time, ms", "Steps", "Peak memory, MB", "Steps"],
-              [self.growth("DG6 of 20, 110, 200 kB", [self.with_group(size) for size in (20000, 110000, 200000)]),
-               self.growth("500, 2,750, 5,000 roots", [self.with_roots(count) for count in (500, 2750, 5000)])])
+              [self.growth("DG6 of 20, 200, 380, 560 kB", [self.with_group(size) for size in (20000, 200000, 380000, 560000)]),
+               self.growth("500, 5,000, 9,500, 14,000 roots", [self.with_roots(count) for count in (500, 5000, 9500, 14000)])])
 
 
 class ThroughPcscd(Programs, Daemon):

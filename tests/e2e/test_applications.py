@@ -6,7 +6,7 @@ import subprocess
 import time
 
 from client import Client
-from harness import PKCS11, QUICK, SOURCE, Case, find_library, main, need
+from harness import OPENSC, PKCS11, QUICK, SOURCE, Case, find_library, main, need
 
 TOKEN = "pkcs11:manufacturer=ISO%2FIEC%2018013"
 
@@ -14,7 +14,7 @@ TOKEN = "pkcs11:manufacturer=ISO%2FIEC%2018013"
 class Applications(Case):
     def p11tool(self, module, *arguments, **options):
         need("p11tool")
-        return self.tool("p11tool", "--provider", module, *arguments, GNUTLS_PIN=self.mrz, **options)
+        return self.tool("p11tool", *(("--provider", module) if module else ()), *arguments, GNUTLS_PIN=self.mrz, **options)
 
     def check_p11tool(self, module):
         self.assertIn("Driving licence", self.p11tool(module, "--list-tokens").text)
@@ -24,7 +24,8 @@ class Applications(Case):
 
     def test_gnutls(self):
         self.insert(*QUICK)
-        self.check_p11tool(PKCS11)
+        # Only the system's OpenSC is registered with p11-kit.
+        self.check_p11tool(None if str(OPENSC) == "/usr" else PKCS11)
 
     def test_nss_lists_without_a_pin(self):
         need("modutil", "certutil")
