@@ -8,6 +8,7 @@ UNIT_TEST_PACKAGES="libcmocka-dev libeac-dev"
 DEB_PACKAGES="build-essential debhelper dpkg-dev fakeroot lintian"
 
 top=$PWD
+sources=$top
 jobs=$(nproc)
 
 say() {
@@ -43,10 +44,14 @@ build() {
 	folder=$top/build/$1
 	shift
 	[ -x configure ] || quietly autoreconf --install || return
-	if [ "$(cat "$folder/arguments" 2>/dev/null)" != "$top $*" ]; then
+	if [ -f config.status ]; then # a tree that is configured in place serves no other build
+		sources=$top/build/sources
+		mkdir -p build && quietly make distdir distdir=build/sources || return
+	fi
+	if [ "$(cat "$folder/arguments" 2>/dev/null)" != "$sources $*" ]; then
 		rm -rf "$folder" && mkdir -p "$folder" || return
-		(cd "$folder" && quietly "$top/configure" "$@") || return
-		echo "$top $*" >"$folder/arguments"
+		(cd "$folder" && quietly "$sources/configure" "$@") || return
+		echo "$sources $*" >"$folder/arguments"
 	fi
 	quietly make -C "$folder" -j "$jobs"
 }
