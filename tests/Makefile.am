@@ -2,6 +2,7 @@
 
 TEST_EXTENSIONS = .py
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+LOG_COMPILER = $(srcdir)/tests/unit/run
 PY_LOG_DRIVER = $(LOG_DRIVER)
 PY_LOG_COMPILER = $(PYTHON) -B
 AM_TESTS_ENVIRONMENT = CMOCKA_MESSAGE_OUTPUT=TAP IDL_BUILD='$(abs_builddir)' OPENSC_PREFIX='$(OPENSC_PREFIX)' CC='$(CC)'; \
@@ -69,7 +70,7 @@ TESTS = $(e2e_tests) $(unit_tests)
 include tests/fuzz/Makefile.am
 
 EXTRA_DIST += $(e2e_tests) tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py \
-	tests/e2e/start_asan.c tests/e2e/stock.py
+	tests/e2e/start_asan.c tests/e2e/stock.py tests/unit/run
 
 EXTRA_PROGRAMS = tests/bench/bench
 CLEANFILES += $(EXTRA_PROGRAMS)

@@ -41,7 +41,9 @@ class Release(Case):
     def test_distcheck(self):
         """The other builds run every test, so a few of each kind show that the tarball has what they need."""
         tests = "tests/unit/test_vectors_pace tests/e2e/test_abi.py tests/e2e/test_manual.py tests/e2e/test_applications.py"
-        self.assertIn("ready for distribution", self.shell(f"make -C '{BUILD}' {JOBS} distcheck CFLAGS=-O0 TESTS='{tests}'"))
+        # As for a packager, who has no public test files.
+        text = self.shell(f"unset CI IDL_SHARED; make -C '{BUILD}' {JOBS} distcheck CFLAGS=-O0 TESTS='{tests}'")
+        self.assertRegex(text, r"(?s)SKIP: tests/unit/test_vectors_pace.*ready for distribution")
 
     def test_the_tarball_has_every_file_of_the_repository(self):
         if not (SOURCE / ".git").exists():
