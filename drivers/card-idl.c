@@ -41,6 +41,14 @@ idl_card_log(void *arg, const char *message)
 	flush_log(priv);
 }
 
+/* The cause of a malformed input may quote a character of it. */
+void
+idl_card_log_error(struct idl_card *priv, int error)
+{
+	idl_card_log(priv,
+		error == IDL_ERR_INPUT ? idl_strerror(error) : idl_licence_explain(priv->licence, error));
+}
+
 void
 idl_card_forget(struct idl_card *priv)
 {
@@ -80,11 +88,8 @@ idl_card_leave(struct sc_card *card, int error)
 {
 	struct idl_card *priv = card->drv_data;
 
-	/* The cause of a malformed input may quote a character of it. */
 	if (error != IDL_OK)
-		idl_card_log(priv,
-			error == IDL_ERR_INPUT ? idl_strerror(error)
-					       : idl_licence_explain(priv->licence, error));
+		idl_card_log_error(priv, error);
 	priv->reader.card_gone |= error == IDL_ERR_REMOVED;
 	notice_removal(priv);
 	idl_crypto_leave_thread(idl_licence_crypto(priv->licence));

@@ -49,6 +49,7 @@ IDL_EXPORT int sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_
 /* card-idl.c */
 bool idl_card_is_ours(const struct sc_pkcs15_card *p15card);
 void idl_card_log(void *priv, const char *message);
+void idl_card_log_error(struct idl_card *priv, int error);
 /*
  * Every use of the licence lies between these two, which hold the card's lock. The first returns
  * an OpenSC error; the second takes one of ours, and returns it as OpenSC's.

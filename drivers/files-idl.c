@@ -120,6 +120,12 @@ load(struct idl_card *priv, uint32_t fid)
 	}
 }
 
+static bool
+is_directory(uint32_t fid)
+{
+	return fid == IDL_FID_MASTER || fid == IDL_FID_APPLICATION;
+}
+
 /* File identifiers are unique across the card, so the directories in a path may be left out. */
 static bool
 resolve(const struct idl_card *priv, const struct sc_path *path, uint32_t *fid)
@@ -131,10 +137,10 @@ resolve(const struct idl_card *priv, const struct sc_path *path, uint32_t *fid)
 		return false;
 	if (path->type == SC_PATH_TYPE_DF_NAME)
 		return idl_span_equal(rest, aid);
-	while ((*fid == IDL_FID_MASTER || *fid == IDL_FID_APPLICATION) && idl_take_uint(&rest, 2, fid))
+	while (is_directory(*fid) && idl_take_uint(&rest, 2, fid))
 		continue;
 	return rest.len == 0 &&
-		(*fid == IDL_FID_MASTER || *fid == IDL_FID_APPLICATION || find_file(*fid) != IDL_FILE_COUNT ||
+		(is_directory(*fid) || find_file(*fid) != IDL_FILE_COUNT ||
 			(*fid >= IDL_FID_LICENCE && *fid <= IDL_FID_SIGNER));
 }
 
@@ -146,7 +152,7 @@ describe(const struct idl_card *priv, uint32_t fid, struct sc_file *file)
 	int r;
 
 	file->id = (int)fid;
-	if (fid == IDL_FID_MASTER || fid == IDL_FID_APPLICATION) {
+	if (is_directory(fid)) {
 		file->type = SC_FILE_TYPE_DF;
 		file->namelen = fid == IDL_FID_APPLICATION ? aid.len : 0;
 		memcpy(file->name, aid.data, file->namelen);
@@ -199,7 +205,7 @@ idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc
 		return SC_ERROR_FILE_NOT_FOUND;
 	idl_buf_free(&priv->file);
 	priv->file_error = IDL_ERR_NOT_FOUND;
-	if (fid == IDL_FID_MASTER || fid == IDL_FID_APPLICATION)
+	if (is_directory(fid))
 		priv->in_application = fid == IDL_FID_APPLICATION;
 	else if ((r = open_file(card, fid)) != SC_SUCCESS)
 		return r;

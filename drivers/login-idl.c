@@ -38,8 +38,7 @@ idl_card_unlock(struct idl_card *priv, bool try_open)
 		r = log_in(priv, idl_span_text(variable));
 		if ((priv->variable_failed = !says_nothing_of_the_input(r))) {
 			idl_card_log(priv, IDL_INPUT_VARIABLE " does not open the licence");
-			idl_card_log(priv,
-				r == IDL_ERR_INPUT ? idl_strerror(r) : idl_licence_explain(priv->licence, r));
+			idl_card_log_error(priv, r);
 			r = IDL_ERR_LOCKED;
 		}
 	} else if (try_open && !priv->known_locked) {

@@ -84,7 +84,7 @@ put_verification(struct reporting *r, json_object *root)
 	idl_put_text(values, root, "reason", dossier->reason);
 	idl_put_text(values, root, "chip", idl_chip_name(dossier->chip));
 	idl_put_text(values, root, "source", dossier->live ? "chip" : "folder");
-	idl_put_date(values, root, "date", idl_date_of(idl_period_of(r->settings->date).first));
+	idl_put_date(values, root, "date", idl_settings_day(r->settings));
 	object = idl_put_object(values, root, "access");
 	idl_put_text(values, object, "protocol", protocols[dossier->access]);
 	idl_put_text(values, object, "suite", dossier->suite);
@@ -143,7 +143,7 @@ put_licence(struct reporting *r, json_object *licence)
 	struct idl_span content;
 
 	if (open_file(r, IDL_DG1, &content))
-		idl_decode_dg1(values, licence, content, idl_date_of(idl_period_of(r->settings->date).first));
+		idl_decode_dg1(values, licence, content, idl_settings_day(r->settings));
 	if (open_file(r, IDL_DG2, &content))
 		idl_decode_dg2(values, idl_put_object(values, licence, "holder"), content);
 	if (open_file(r, IDL_DG3, &content))

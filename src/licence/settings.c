@@ -81,6 +81,12 @@ idl_settings_set(struct idl_settings *settings, const char *name, const char *va
 	}
 }
 
+idl_date
+idl_settings_day(const struct idl_settings *settings)
+{
+	return idl_date_of(idl_period_of(settings->date).first);
+}
+
 void
 idl_settings_free(struct idl_settings *settings)
 {

@@ -34,6 +34,8 @@ extern const char *const idl_setting_names[];
 
 /* Sets a value, or adds one to a list. */
 int idl_settings_set(struct idl_settings *settings, const char *name, const char *value, struct idl_why *why);
+/* The day for which a licence is judged: the one that was set, or today. */
+idl_date idl_settings_day(const struct idl_settings *settings);
 void idl_settings_free(struct idl_settings *settings);
 
 #endif

@@ -96,7 +96,7 @@ static int
 build_chain(struct idl_licence *licence)
 {
 	struct idl_terminal_proof *proof = &licence->login.terminal;
-	idl_date today = idl_date_of(idl_period_of(licence->settings->date).first);
+	idl_date today = idl_settings_day(licence->settings);
 	struct idl_trust_points points;
 	int r;
 
