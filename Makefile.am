@@ -41,8 +41,11 @@ libcore_la_SOURCES = \
 	src/crypto/group_dh.c \
 	src/crypto/group_ec.c \
 	src/crypto/group_kind.h \
+	src/crypto/p11_kit.c src/crypto/p11_kit.h \
 	src/crypto/pem.c src/crypto/pem.h \
 	src/crypto/signature.c src/crypto/signature.h \
+	src/crypto/token_key.c src/crypto/token_key.h \
+	src/crypto/token_module.c src/crypto/token_module.h \
 	src/sm/channel.c src/sm/channel.h \
 	src/sm/sm.c src/sm/sm.h \
 	src/lds/biometrics.c src/lds/biometrics.h \
@@ -56,49 +59,46 @@ libcore_la_SOURCES = \
 	src/lds/input.c src/lds/input.h \
 	src/lds/mechanisms.c src/lds/mechanisms.h \
 	src/lds/oids.h \
+	src/lds/profile.c src/lds/profile.h \
 	src/lds/security_infos.c src/lds/security_infos.h \
 	src/lds/signed_data.c src/lds/signed_data.h \
 	src/lds/sod.c src/lds/sod.h \
 	src/lds/tags.h \
 	src/lds/value.c src/lds/value.h \
+	src/pki/chain.c src/pki/chain.h \
+	src/pki/check.c src/pki/check.h \
+	src/pki/revocation.c src/pki/revocation.h \
+	src/pki/trust.c src/pki/trust.h \
 	src/protocols/active_auth.c src/protocols/active_auth.h \
 	src/protocols/bap.c src/protocols/bap.h \
-	src/protocols/check.c src/protocols/check.h \
 	src/protocols/chip_auth.c src/protocols/chip_auth.h \
 	src/protocols/commands.c src/protocols/commands.h \
 	src/protocols/credentials.c src/protocols/credentials.h \
 	src/protocols/cv_chain.c src/protocols/cv_chain.h \
-	src/protocols/p11_kit.c src/protocols/p11_kit.h \
 	src/protocols/pace.c src/protocols/pace.h \
 	src/protocols/pace_choice.c src/protocols/pace_choice.h \
 	src/protocols/pace_math.c src/protocols/pace_math.h \
-	src/protocols/passive_auth.c src/protocols/passive_auth.h \
 	src/protocols/password.c src/protocols/password.h \
-	src/protocols/revocation.c src/protocols/revocation.h \
 	src/protocols/terminal_auth.c src/protocols/terminal_auth.h \
-	src/protocols/token_key.c src/protocols/token_key.h \
-	src/protocols/token_module.c src/protocols/token_module.h \
-	src/protocols/trust.c src/protocols/trust.h \
+	src/verdict/crosscheck.c src/verdict/crosscheck.h \
+	src/verdict/dossier.c src/verdict/dossier.h \
+	src/verdict/folder.c src/verdict/folder.h \
+	src/verdict/report.c src/verdict/report.h \
+	src/verdict/verdict.c src/verdict/verdict.h \
 	src/licence/access.c \
 	src/licence/challenge.c \
 	src/licence/chip_proof.c \
-	src/licence/crosscheck.c src/licence/crosscheck.h \
 	src/licence/detect.c \
-	src/licence/dossier.c src/licence/dossier.h \
-	src/licence/folder.c src/licence/folder.h \
 	src/licence/inspect.c \
 	src/licence/licence.h \
 	src/licence/login.c \
 	src/licence/master.c \
-	src/licence/profile.c src/licence/profile.h \
 	src/licence/quirks.c src/licence/quirks.h \
 	src/licence/relay.c \
-	src/licence/report.c src/licence/report.h \
 	src/licence/session.c src/licence/session.h \
 	src/licence/settings.c src/licence/settings.h \
 	src/licence/terminal_proof.c \
-	src/licence/transfer.c src/licence/transfer.h \
-	src/licence/verdict.c src/licence/verdict.h
+	src/licence/transfer.c src/licence/transfer.h
 
 # What the module and idl-tool both need of OpenSC.
 libglue_la_LIBADD = $(OPENSC_LIBS)
@@ -108,10 +108,10 @@ libglue_la_SOURCES = \
 	drivers/abi/gap.h \
 	drivers/abi/pkcs15.h \
 	drivers/abi/scconf.h \
-	drivers/config.c drivers/config.h \
 	drivers/opensc.h \
-	drivers/profiles.c \
-	drivers/reader.c drivers/reader.h
+	drivers/common/config.c drivers/common/config.h \
+	drivers/common/profiles.c \
+	drivers/common/reader.c drivers/common/reader.h
 
 card_idl_la_LDFLAGS = $(MODULE_LDFLAGS) -export-symbols-regex '^sc_'
 card_idl_la_LIBADD = libglue.la libcore.la
@@ -127,21 +127,21 @@ card_idl_la_SOURCES = \
 libtools_la_LIBADD = $(OPENJPEG_LIBS) $(PNG_LIBS) -lm
 libtools_la_SOURCES = \
 	tools/card.c tools/card.h \
-	tools/conf_edit.c tools/conf_edit.h \
-	tools/conf_syntax.c tools/conf_syntax.h \
 	tools/configuration.c \
 	tools/doctor.c \
 	tools/outcome.c \
 	tools/read.c \
-	tools/render.h \
-	tools/render_html.c \
-	tools/render_png.c \
-	tools/render_tables.c \
-	tools/render_text.c \
 	tools/setup.c \
 	tools/terminal.c tools/terminal.h \
 	tools/tool.h \
-	tools/verify.c
+	tools/verify.c \
+	tools/conf/edit.c tools/conf/edit.h \
+	tools/conf/syntax.c tools/conf/syntax.h \
+	tools/render/html.c \
+	tools/render/png.c \
+	tools/render/render.h \
+	tools/render/tables.c \
+	tools/render/text.c
 
 idl_tool_LDADD = libtools.la libglue.la libcore.la
 idl_tool_SOURCES = tools/idl-tool.c
@@ -149,37 +149,37 @@ idl_tool_SOURCES = tools/idl-tool.c
 libchip_la_SOURCES = \
 	src/sim/algorithms.c src/sim/algorithms.h \
 	src/sim/card.c src/sim/card.h \
-	src/sim/chip.c src/sim/chip.h \
-	src/sim/chip_active.c \
-	src/sim/chip_attacks.c \
-	src/sim/chip_bap.c \
-	src/sim/chip_commands.c \
-	src/sim/chip_eac.c \
-	src/sim/chip_files.c \
-	src/sim/chip_pace.c \
-	src/sim/chip_state.h \
-	src/sim/slot.c src/sim/slot.h \
 	src/sim/switches.c src/sim/switches.h \
-	src/sim/vpcd.c src/sim/vpcd.h
+	src/sim/chip/active.c \
+	src/sim/chip/attacks.c \
+	src/sim/chip/bap.c \
+	src/sim/chip/chip.c src/sim/chip/chip.h \
+	src/sim/chip/commands.c \
+	src/sim/chip/eac.c \
+	src/sim/chip/files.c \
+	src/sim/chip/pace.c \
+	src/sim/chip/state.h \
+	src/sim/reader/slot.c src/sim/reader/slot.h \
+	src/sim/reader/vpcd.c src/sim/reader/vpcd.h
 
 libissuer_la_LIBADD = $(OPENJPEG_LIBS) -lm
 libissuer_la_SOURCES = \
-	src/sim/issue.c src/sim/issue.h \
-	src/sim/issue_holder.c \
-	src/sim/issue_pki.c \
-	src/sim/issue_security.c \
-	src/sim/issue_terminal.c \
-	src/sim/issuer.h \
-	src/sim/picture.c src/sim/picture.h \
-	src/sim/picture_jp2.c \
-	src/sim/picture_jpeg.c
+	src/sim/issue/holder.c \
+	src/sim/issue/issue.c src/sim/issue/issue.h \
+	src/sim/issue/issuer.h \
+	src/sim/issue/picture.c src/sim/issue/picture.h \
+	src/sim/issue/picture_jp2.c \
+	src/sim/issue/picture_jpeg.c \
+	src/sim/issue/pki.c \
+	src/sim/issue/security.c \
+	src/sim/issue/terminal.c
 
 idl_sim_LDADD = libissuer.la libchip.la libcore.la
 idl_sim_SOURCES = src/sim/idl-sim.c
 
 idl_sim_pcsc_la_LDFLAGS = $(MODULE_LDFLAGS) -pthread
 idl_sim_pcsc_la_LIBADD = libchip.la libcore.la
-idl_sim_pcsc_la_SOURCES = src/sim/embedded_reader.c
+idl_sim_pcsc_la_SOURCES = src/sim/reader/embedded.c
 
 # For clang-tidy and clangd.
 CLEANFILES = compile_flags.txt

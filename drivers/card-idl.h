@@ -5,8 +5,8 @@
 #ifndef IDL_DRIVERS_CARD_IDL_H
 #define IDL_DRIVERS_CARD_IDL_H
 
-#include "drivers/config.h"
-#include "drivers/reader.h"
+#include "drivers/common/config.h"
+#include "drivers/common/reader.h"
 #include "licence/licence.h"
 
 #define IDL_EXPORT __attribute__((visibility("default")))

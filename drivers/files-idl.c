@@ -8,14 +8,14 @@
 #include <string.h>
 
 #include "drivers/card-idl.h"
-#include "licence/report.h"
+#include "verdict/report.h"
 
 static int
 report(struct idl_card *priv, enum idl_report_part part)
 {
 	json_object *json;
-	int r = idl_report(idl_licence_dossier(priv->licence), &priv->config.settings, &priv->config.profiles,
-		part, &json);
+	int r = idl_report(idl_licence_dossier(priv->licence),
+		idl_settings_view(&priv->config.settings, &priv->config.profiles), part, &json);
 
 	if (r == IDL_OK)
 		r = idl_value_serialize(

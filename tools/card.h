@@ -5,7 +5,7 @@
 #ifndef IDL_TOOLS_CARD_H
 #define IDL_TOOLS_CARD_H
 
-#include "drivers/reader.h"
+#include "drivers/common/reader.h"
 #include "licence/licence.h"
 #include "tools/tool.h"
 

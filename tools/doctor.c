@@ -11,8 +11,8 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "pki/trust.h"
 #include "protocols/cv_chain.h"
-#include "protocols/trust.h"
 #include "tools/card.h"
 
 #define PCSCD_SOCKET "/run/pcscd/pcscd.comm"

@@ -7,10 +7,10 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "licence/folder.h"
-#include "licence/report.h"
-#include "tools/render.h"
+#include "tools/render/render.h"
 #include "tools/tool.h"
+#include "verdict/folder.h"
+#include "verdict/report.h"
 
 void
 tool_warn(const char *format, ...)
@@ -69,7 +69,7 @@ write_output(const struct tool_options *options, const struct idl_config *config
 	struct idl_buf text = {0};
 	struct idl_values values = {0};
 	json_object *report;
-	int r = idl_report(dossier, &config->settings, &config->profiles,
+	int r = idl_report(dossier, idl_settings_view(&config->settings, &config->profiles),
 		withheld ? IDL_REPORT_VERIFICATION : IDL_REPORT_ALL, &report);
 
 	if (r == IDL_OK && withheld) {

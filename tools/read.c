@@ -2,9 +2,9 @@
 
 /* idl-tool read */
 
-#include "licence/folder.h"
 #include "tools/card.h"
 #include "tools/terminal.h"
+#include "verdict/folder.h"
 
 static void
 tell(void *unused, const char *message)

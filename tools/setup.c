@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "tools/conf_edit.h"
+#include "tools/conf/edit.h"
 #include "tools/tool.h"
 
 static int

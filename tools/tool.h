@@ -5,8 +5,8 @@
 #ifndef IDL_TOOLS_TOOL_H
 #define IDL_TOOLS_TOOL_H
 
-#include "drivers/config.h"
-#include "licence/dossier.h"
+#include "drivers/common/config.h"
+#include "verdict/dossier.h"
 
 #define TOOL_NAME "idl-tool"
 

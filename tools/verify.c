@@ -4,9 +4,9 @@
 
 #include <stdlib.h>
 
-#include "licence/folder.h"
-#include "licence/verdict.h"
 #include "tools/terminal.h"
+#include "verdict/folder.h"
+#include "verdict/verdict.h"
 
 int
 tool_verify(const struct tool_options *options)

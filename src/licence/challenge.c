@@ -2,8 +2,8 @@
 
 /* Active Authentication: for the verdict, and as the signature that PKCS #11 asks for. */
 
-#include "licence/crosscheck.h"
 #include "licence/session.h"
+#include "verdict/crosscheck.h"
 
 #define MAX_TRIES 4
 #define MAX_DER_OVERHEAD 9

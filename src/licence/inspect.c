@@ -2,10 +2,10 @@
 
 /* Reads files on demand, and the whole inspection. */
 
-#include "licence/crosscheck.h"
-#include "licence/report.h"
 #include "licence/session.h"
-#include "licence/verdict.h"
+#include "verdict/crosscheck.h"
+#include "verdict/report.h"
+#include "verdict/verdict.h"
 
 #define MAX_PLAIN_READS 4
 

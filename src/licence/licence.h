@@ -9,10 +9,10 @@
 #define IDL_LICENCE_LICENCE_H
 
 #include "crypto/signature.h"
-#include "licence/dossier.h"
-#include "licence/profile.h"
+#include "lds/profile.h"
 #include "licence/transfer.h"
 #include "protocols/active_auth.h"
+#include "verdict/dossier.h"
 
 struct idl_licence;
 

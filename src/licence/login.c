@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-#include "licence/crosscheck.h"
 #include "licence/session.h"
+#include "verdict/crosscheck.h"
 
 #define MAX_STARTS 3
 

@@ -6,10 +6,10 @@
 #define IDL_LICENCE_SESSION_H
 
 #include "licence/licence.h"
+#include "pki/trust.h"
 #include "protocols/chip_auth.h"
 #include "protocols/cv_chain.h"
 #include "protocols/pace.h"
-#include "protocols/trust.h"
 
 enum idl_place {
 	IDL_SOMEWHERE,

@@ -87,6 +87,14 @@ idl_settings_day(const struct idl_settings *settings)
 	return idl_date_of(idl_period_of(settings->date).first);
 }
 
+struct idl_view
+idl_settings_view(const struct idl_settings *settings, const struct idl_profiles *profiles)
+{
+	return (struct idl_view){.profiles = profiles,
+		.day = idl_settings_day(settings),
+		.show_sensitive = settings->show_sensitive};
+}
+
 void
 idl_settings_free(struct idl_settings *settings)
 {

@@ -8,6 +8,7 @@
 #include "base/date.h"
 #include "base/list.h"
 #include "crypto/cipher.h"
+#include "verdict/report.h"
 
 enum idl_extended_length {
 	IDL_EXTENDED_AUTO,
@@ -36,6 +37,7 @@ extern const char *const idl_setting_names[];
 int idl_settings_set(struct idl_settings *settings, const char *name, const char *value, struct idl_why *why);
 /* The day for which a licence is judged: the one that was set, or today. */
 idl_date idl_settings_day(const struct idl_settings *settings);
+struct idl_view idl_settings_view(const struct idl_settings *settings, const struct idl_profiles *profiles);
 void idl_settings_free(struct idl_settings *settings);
 
 #endif

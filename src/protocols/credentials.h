@@ -6,7 +6,7 @@
 #define IDL_PROTOCOLS_CREDENTIALS_H
 
 #include "base/list.h"
-#include "protocols/token_key.h"
+#include "crypto/token_key.h"
 
 struct idl_credentials {
 	struct idl_list certificates; /* the content of each */

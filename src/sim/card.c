@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 #include "base/file.h"
-#include "licence/folder.h"
+#include "verdict/folder.h"
 
 struct loading {
 	struct sim_card *card;

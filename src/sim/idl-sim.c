@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "sim/issue.h"
-#include "sim/vpcd.h"
+#include "sim/issue/issue.h"
+#include "sim/reader/vpcd.h"
 
 #define EXIT_USAGE 2
 

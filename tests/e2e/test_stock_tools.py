@@ -230,7 +230,7 @@ class Module(Case):
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, r"FAULT +Driver .* is for OpenSC 0\.22")
 
     def test_keeps_to_its_layers(self):
-        layers = ["base", "crypto", "sm", "lds", "protocols", "licence", "sim", "drivers", "tools"]
+        layers = ["base", "crypto", "sm", "lds", "pki", "protocols", "verdict", "licence", "sim", "drivers", "tools"]
         for path in (path for top in ("src", "drivers", "tools") for path in (SOURCE / top).rglob("*.[ch]")):
             own = next(part for part in path.relative_to(SOURCE).parts if part in layers)
             allowed = [layer for layer in layers[:layers.index(own) + 1] if layer != "sim" or own == "sim"]

@@ -7,7 +7,7 @@
 #include <openssl/err.h>
 
 #include "base/text.h"
-#include "sim/issue.h"
+#include "sim/issue/issue.h"
 
 #define QUICK \
 	"pace=ecdh-gm-aes128:12 chip=ecdh-aes128:12 active=ecdsa-sha256:12 pki=ecdsa-sha256:12 groups=1,11,12 "

@@ -2,7 +2,7 @@
 
 /* The virtual chip, under any switches and any commands. */
 
-#include "sim/chip.h"
+#include "sim/chip/chip.h"
 #include "tests/fuzz/fuzz.h"
 
 void

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "tests/fuzz/fuzz.h"
-#include "tools/conf_edit.h"
+#include "tools/conf/edit.h"
 
 #define MODULE "/lib/card-idl.so"
 #define MARK "idl-tool setup"

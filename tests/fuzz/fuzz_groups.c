@@ -4,10 +4,10 @@
 
 #include <string.h>
 
-#include "licence/crosscheck.h"
-#include "licence/report.h"
 #include "tests/fuzz/fuzz.h"
-#include "tools/render.h"
+#include "tools/render/render.h"
+#include "verdict/crosscheck.h"
+#include "verdict/report.h"
 
 static void
 check_outputs(json_object *report)
@@ -48,7 +48,8 @@ fuzz(struct idl_span input)
 	REQUIRE(idl_input_parse(idl_span_text("1INPUT"), &typed, &why) == IDL_OK);
 	idl_check_non_match(&dossier, &typed);
 	idl_dossier_has_eap(&dossier);
-	REQUIRE(idl_report(&dossier, &settings, &profiles, IDL_REPORT_ALL, &report) == IDL_OK);
+	REQUIRE(idl_report(&dossier, idl_settings_view(&settings, &profiles), IDL_REPORT_ALL, &report) ==
+		IDL_OK);
 	check_outputs(report);
 	json_object_put(report);
 	idl_input_free(&typed);

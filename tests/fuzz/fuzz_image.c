@@ -3,7 +3,7 @@
 /* Image headers and face records, and the conversion of what they let through. */
 
 #include "tests/fuzz/fuzz.h"
-#include "tools/render.h"
+#include "tools/render/render.h"
 
 /* Larger ones are allowed, and only take the decoder's time. */
 #define MAX_PIXELS (256 * 256)

@@ -2,8 +2,8 @@
 
 /* EF.SOD and DG1 against a file of roots, CRLs or master lists. */
 
-#include "licence/verdict.h"
 #include "tests/fuzz/fuzz.h"
+#include "verdict/verdict.h"
 
 static void
 add(struct idl_dossier *dossier, enum idl_file file, struct idl_span bytes)

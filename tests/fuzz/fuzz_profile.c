@@ -3,7 +3,7 @@
 /* Issuer profiles and settings, as OpenSC's parser hands them over. */
 
 #include "base/file.h"
-#include "drivers/config.h"
+#include "drivers/common/config.h"
 #include "tests/fuzz/fuzz.h"
 
 void

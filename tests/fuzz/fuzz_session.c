@@ -6,7 +6,7 @@
  */
 
 #include "licence/licence.h"
-#include "sim/chip.h"
+#include "sim/chip/chip.h"
 #include "tests/fuzz/fuzz.h"
 
 /* Far above any honest inspection, with all its retries. */

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "licence/verdict.h"
-#include "sim/issue.h"
+#include "sim/issue/issue.h"
+#include "verdict/verdict.h"
 
 #define LONG_READER "long-reader"
 

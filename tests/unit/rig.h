@@ -6,7 +6,7 @@
 #define IDL_TESTS_UNIT_RIG_H
 
 #include "licence/licence.h"
-#include "sim/chip.h"
+#include "sim/chip/chip.h"
 #include "tests/unit/support.h"
 
 #define RIG_ALL_FILES (IDL_BIT(IDL_EF_COM) | IDL_ALL_GROUPS)

@@ -4,10 +4,10 @@
 
 #include <stdlib.h>
 
-#include "licence/folder.h"
-#include "licence/report.h"
-#include "licence/verdict.h"
 #include "tests/unit/rig.h"
+#include "verdict/folder.h"
+#include "verdict/report.h"
+#include "verdict/verdict.h"
 
 static size_t countdown; /* 0 while nothing is to fail */
 static bool paused, struck;
@@ -52,7 +52,8 @@ static int
 serialize(const struct idl_dossier *dossier, const struct rig *rig, struct idl_buf *text)
 {
 	json_object *report;
-	int r = idl_report(dossier, &rig->settings, &rig->profiles, IDL_REPORT_ALL, &report);
+	int r = idl_report(
+		dossier, idl_settings_view(&rig->settings, &rig->profiles), IDL_REPORT_ALL, &report);
 
 	if (r == IDL_OK)
 		r = idl_value_serialize(report, text);

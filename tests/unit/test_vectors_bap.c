@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "protocols/bap.h"
-#include "sim/chip.h"
+#include "sim/chip/chip.h"
 #include "tests/unit/support.h"
 
 static const struct example {

@@ -7,7 +7,7 @@
 #include "lds/signed_data.h"
 #include "licence/transfer.h"
 #include "protocols/pace.h"
-#include "sim/chip.h"
+#include "sim/chip/chip.h"
 #include "tests/unit/scalars.h"
 #include "tests/unit/support.h"
 

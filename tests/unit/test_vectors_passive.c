@@ -3,7 +3,7 @@
 /* Passive Authentication of files that real issuers signed. */
 
 #include "lds/sod.h"
-#include "protocols/passive_auth.h"
+#include "pki/chain.h"
 #include "tests/unit/support.h"
 
 #define PA "vectors/files/pa/"

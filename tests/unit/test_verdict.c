@@ -3,10 +3,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "licence/crosscheck.h"
-#include "licence/folder.h"
-#include "licence/verdict.h"
 #include "tests/unit/rig.h"
+#include "verdict/crosscheck.h"
+#include "verdict/folder.h"
+#include "verdict/verdict.h"
 
 static const struct forgery {
 	const char *switches;

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Settings and issuer profiles, both in OpenSC's configuration syntax. */
+
+#ifndef IDL_DRIVERS_COMMON_CONFIG_H
+#define IDL_DRIVERS_COMMON_CONFIG_H
+
+#include "drivers/opensc.h"
+#include "lds/profile.h"
+#include "licence/settings.h"
+
+#define IDL_DRIVER_NAME "idl"
+#define IDL_INPUT_VARIABLE "IDL_INPUT"
+
+struct idl_config {
+	struct idl_settings settings;
+	struct idl_profiles profiles;
+	struct idl_list unknown; /* names in the block that are no setting */
+};
+
+/* The block is "card_driver idl", or NULL. */
+int idl_config_read_settings(struct idl_config *config, const scconf_block *block, struct idl_why *why);
+/* Reads the installed profiles and the user's, and finds the forced one. The settings come first. */
+int idl_config_read_profiles(struct idl_config *config, struct idl_why *why);
+void idl_config_free(struct idl_config *config);
+
+/* The caller frees *parsed with scconf_free(), also after a failure. */
+int idl_config_parse(const char *path, const char *text, scconf_context **parsed, struct idl_why *why);
+/* The first block of that key and name, or NULL; also for a NULL parent. */
+const scconf_block *idl_config_block(
+	const scconf_context *parsed, const scconf_block *parent, const char *key, const char *name);
+
+#endif

@@ -1,0 +1,144 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Reads the files of docs/profiles.md. */
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "drivers/common/config.h"
+
+#define SUFFIX ".conf"
+#define MIN_AID 5
+#define MIN_READ 16
+#define MAX_READ 65536
+
+static bool
+copy_text(char *to, size_t size, const char *from)
+{
+	return from != NULL && (size_t)snprintf(to, size, "%s", from) < size;
+}
+
+static const char *
+name_of(const scconf_block *block)
+{
+	return block->name != NULL ? block->name->data : NULL;
+}
+
+static bool
+parse_hex(const char *text, size_t least, size_t most, uint8_t *to, size_t *len)
+{
+	struct idl_buf bytes = {0};
+	bool ok = text != NULL && idl_add_unhex(&bytes, idl_span_text(text)) && bytes.len >= least &&
+		bytes.len <= most;
+
+	if (ok)
+		memcpy(to, bytes.data, *len = bytes.len);
+	idl_buf_free(&bytes);
+	return ok;
+}
+
+/* These two return what is wrong, or NULL. */
+static const char *
+parse_field(const scconf_block *block, struct idl_domestic_field *field)
+{
+	int sensitive =
+		idl_find_word(IDL_WORDS("false", "true"), scconf_get_str(block, "sensitive", "false"));
+	uint8_t bytes[3];
+	struct idl_span tag = IDL_SPAN(bytes);
+
+	if (!parse_hex(name_of(block), 1, sizeof(bytes), bytes, &tag.len) ||
+		!idl_take_uint(&tag, tag.len, &field->tag))
+		return "a field's name must be its tag in hex";
+	if (!copy_text(field->label, sizeof(field->label), scconf_get_str(block, "label", NULL)) ||
+		!copy_text(field->charset, sizeof(field->charset), scconf_get_str(block, "charset", "")))
+		return "a field's label is missing or too long, or its charset is too long";
+	field->sensitive = sensitive == 1;
+	return sensitive < 0 ? "sensitive must be true or false" : NULL;
+}
+
+static const char *
+parse_profile(const scconf_context *parsed, const scconf_block *block, struct idl_profile *profile)
+{
+	const char *max_read = scconf_get_str(block, "max_read", NULL), *wrong = NULL;
+	struct idl_domestic_layout *layout = &profile->domestic;
+	scconf_block **fields;
+
+	if (!copy_text(profile->name, sizeof(profile->name), name_of(block)) || profile->name[0] == '\0')
+		return "a profile's name is missing or too long";
+	if (!copy_text(profile->country, sizeof(profile->country), scconf_get_str(block, "country", "")))
+		return "country must have three letters";
+	if (!parse_hex(scconf_get_str(block, "aid", NULL), MIN_AID, IDL_MAX_AID, profile->aid,
+		    &profile->aid_len))
+		return "aid must be 5 to 16 bytes in hex";
+	if (max_read != NULL &&
+		(!idl_parse_number(max_read, MAX_READ, &profile->max_read) || profile->max_read < MIN_READ))
+		return "max_read must be a number from 16 to 65536";
+	if ((fields = scconf_find_blocks(parsed, block, "field", NULL)) == NULL)
+		return idl_strerror(IDL_ERR_MEMORY);
+	for (; wrong == NULL && fields[layout->count] != NULL; layout->count++)
+		wrong = layout->count < IDL_COUNT(layout->fields)
+			? parse_field(fields[layout->count], &layout->fields[layout->count])
+			: "it has too many fields";
+	free(fields);
+	return wrong;
+}
+
+static int
+add_file(void *profiles, const char *path, struct idl_span content, struct idl_why *why)
+{
+	const char *suffix = strrchr(path, '.'), *wrong;
+	struct idl_profile profile = {0};
+	scconf_context *parsed = NULL;
+	const scconf_block *block;
+	struct idl_buf text = {0};
+	int r;
+
+	if (suffix == NULL || strcmp(suffix, SUFFIX) != 0)
+		return IDL_OK;
+	idl_add_saved_text(&text, content);
+	if ((r = idl_buf_status(&text)) == IDL_OK &&
+		(r = idl_config_parse(path, idl_buf_text(&text), &parsed, why)) == IDL_OK) {
+		block = idl_config_block(parsed, parsed->root, "profile", NULL);
+		wrong = block != NULL ? parse_profile(parsed, block, &profile)
+				      : "it has no block 'profile NAME { }'";
+		r = wrong != NULL ? idl_fail(why, IDL_ERR_FILE, "%s: %s", path, wrong)
+				  : idl_profiles_add(profiles, &profile, why);
+	}
+	scconf_free(parsed);
+	idl_buf_free(&text);
+	return r;
+}
+
+/* A damaged profile is not passed over: it may be the one that says what to mask. */
+static int
+read_folder(struct idl_profiles *profiles, const char *folder, struct idl_why *why)
+{
+	struct idl_list damaged = {0};
+	int r = idl_file_walk(folder, add_file, profiles, &damaged, why);
+
+	if (r == IDL_OK && damaged.count > 0)
+		r = idl_fail(why, IDL_ERR_FILE, "%s", idl_buf_text(&damaged.items[0]));
+	idl_list_free(&damaged);
+	return r;
+}
+
+int
+idl_config_read_profiles(struct idl_config *config, struct idl_why *why)
+{
+	const struct idl_settings *settings = &config->settings;
+	int r = read_folder(&config->profiles, IDL_PROFILE_DIR, why);
+
+	/* A build that is not installed has none of its own. */
+	if (r == IDL_ERR_NOT_FOUND)
+		r = IDL_OK;
+	if (r == IDL_OK && settings->profile_folder.len > 0 &&
+		(r = read_folder(&config->profiles, idl_buf_text(&settings->profile_folder), why)) ==
+			IDL_ERR_NOT_FOUND)
+		r = idl_fail(why, IDL_ERR_FILE, "profile_folder: %s", why->text);
+	if (r == IDL_OK && settings->profile.len > 0)
+		r = idl_profiles_force(&config->profiles, idl_buf_text(&settings->profile), why);
+	return r;
+}

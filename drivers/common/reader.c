@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "drivers/common/reader.h"
+
+#include <string.h>
+#include <time.h>
+
+/* Some chips overrun a short answer's 256 bytes by their secure messaging. */
+#define SHORT_ROOM 1024
+/* pcscd looks for a card every 400 ms. The retries must outlast that to tell a pulled card from noise. */
+#define PAUSE_AFTER_FAULT_NS 60000000
+
+bool
+idl_opensc_matches(void)
+{
+	return strcmp(sc_get_version(), IDL_OPENSC_VERSION) == 0;
+}
+
+int
+idl_error_from_opensc(int error)
+{
+	switch (error) {
+	case SC_SUCCESS:
+		return IDL_OK;
+	case SC_ERROR_OUT_OF_MEMORY:
+		return IDL_ERR_MEMORY;
+	case SC_ERROR_CARD_RESET:
+		return IDL_ERR_RESET;
+	case SC_ERROR_CARD_NOT_PRESENT:
+	case SC_ERROR_CARD_REMOVED:
+	case SC_ERROR_READER_DETACHED:
+	case SC_ERROR_READER_REATTACHED:
+		return IDL_ERR_REMOVED;
+	default:
+		return IDL_ERR_TRANSMIT;
+	}
+}
+
+int
+idl_error_to_opensc(int error)
+{
+	static const int errors[] = {
+		[IDL_OK] = SC_SUCCESS,
+		[IDL_ERR_MEMORY] = SC_ERROR_OUT_OF_MEMORY,
+		[IDL_ERR_CRYPTO] = SC_ERROR_INTERNAL,
+		[IDL_ERR_ARGUMENT] = SC_ERROR_INVALID_ARGUMENTS,
+		[IDL_ERR_FILE] = SC_ERROR_INCONSISTENT_CONFIGURATION,
+		[IDL_ERR_INPUT] = SC_ERROR_PIN_CODE_INCORRECT,
+		[IDL_ERR_MALFORMED] = SC_ERROR_UNKNOWN_DATA_RECEIVED,
+		[IDL_ERR_LIMIT] = SC_ERROR_UNKNOWN_DATA_RECEIVED,
+		[IDL_ERR_UNSUPPORTED] = SC_ERROR_NOT_SUPPORTED,
+		[IDL_ERR_TRANSMIT] = SC_ERROR_TRANSMIT_FAILED,
+		[IDL_ERR_RESET] = SC_ERROR_CARD_RESET,
+		[IDL_ERR_REMOVED] = SC_ERROR_CARD_REMOVED,
+		[IDL_ERR_NO_LICENCE] = SC_ERROR_INVALID_CARD,
+		[IDL_ERR_MAC] = SC_ERROR_SM_INVALID_CHECKSUM,
+		[IDL_ERR_UNPROTECTED] = SC_ERROR_SM_INVALID_CHECKSUM,
+		[IDL_ERR_AGAIN] = SC_ERROR_TRANSMIT_FAILED,
+		[IDL_ERR_REFUSED] = SC_ERROR_CARD_CMD_FAILED,
+		[IDL_ERR_REJECTED] = SC_ERROR_PIN_CODE_INCORRECT,
+		[IDL_ERR_LOCKED] = SC_ERROR_SECURITY_STATUS_NOT_SATISFIED,
+		[IDL_ERR_NOT_FOUND] = SC_ERROR_FILE_NOT_FOUND,
+		[IDL_ERR_BAD_KEY] = SC_ERROR_UNKNOWN_DATA_RECEIVED,
+		[IDL_ERR_SIGNATURE] = SC_ERROR_CORRUPTED_DATA,
+		[IDL_ERR_FORGED] = SC_ERROR_CORRUPTED_DATA,
+		[IDL_ERR_CREDENTIALS] = SC_ERROR_INCONSISTENT_CONFIGURATION,
+		[IDL_ERR_NOT_AUTHENTIC] = SC_ERROR_NOT_ALLOWED,
+	};
+
+	_Static_assert(IDL_COUNT(errors) == IDL_ERR_NOT_AUTHENTIC + 1, "every error has a counterpart");
+	return errors[error];
+}
+
+void
+idl_reader_was_reset(struct idl_reader *reader)
+{
+	/* From 0.27 OpenSC also sets this flag for the same card, if another program has reset it. */
+	if ((reader->card->reader->flags & SC_READER_CARD_CHANGED) != 0)
+		*(IDL_OPENSC_ABI >= 2700 ? &reader->card_in_doubt : &reader->card_gone) = true;
+}
+
+int
+idl_apdu_prepare(struct sc_card *card, struct idl_span command, struct idl_buf *room, struct sc_apdu *apdu)
+{
+	if (sc_bytes2apdu(card->ctx, command.data, command.len, apdu) != SC_SUCCESS)
+		return IDL_ERR_ARGUMENT;
+	apdu->resplen = (apdu->cse & SC_APDU_EXT) != 0 ? IDL_EXTENDED_LE : SHORT_ROOM;
+	apdu->resp = idl_buf_extend(room, apdu->resplen);
+	apdu->flags = SC_APDU_FLAGS_NO_SM | SC_APDU_FLAGS_NO_GET_RESP | SC_APDU_FLAGS_NO_RETRY_WL;
+	return idl_buf_status(room);
+}
+
+int
+idl_apdu_answer(const struct sc_apdu *apdu, struct idl_answer *answer)
+{
+	answer->sw = (uint16_t)(apdu->sw1 << 8 | apdu->sw2);
+	return idl_buf_set(&answer->data, idl_span(apdu->resp, apdu->resplen));
+}
+
+static int
+settle(struct idl_reader *reader, int opensc_error)
+{
+	int r = idl_error_from_opensc(opensc_error);
+
+	if (r == IDL_ERR_TRANSMIT)
+		nanosleep(&(struct timespec){.tv_nsec = PAUSE_AFTER_FAULT_NS}, NULL);
+	reader->card_gone |= r == IDL_ERR_REMOVED;
+	return reader->card_gone ? IDL_ERR_REMOVED : r;
+}
+
+static int
+transmit(void *arg, struct idl_span command, struct idl_answer *answer)
+{
+	struct idl_reader *reader = arg;
+	struct idl_buf room = {0};
+	struct sc_apdu apdu;
+	int r = reader->card_gone ? IDL_ERR_REMOVED : idl_apdu_prepare(reader->card, command, &room, &apdu);
+
+	if (r == IDL_OK && (r = settle(reader, sc_transmit_apdu(reader->card, &apdu))) == IDL_OK)
+		r = idl_apdu_answer(&apdu, answer);
+	idl_buf_free(&room);
+	return r;
+}
+
+static int
+reset(void *arg)
+{
+	struct idl_reader *reader = arg;
+
+	return settle(reader, reader->card_gone ? SC_ERROR_CARD_REMOVED : sc_reset(reader->card, 0));
+}
+
+struct idl_transport
+idl_reader_transport(struct idl_reader *reader)
+{
+	const struct sc_reader *device = reader->card->reader;
+	bool t0 = device->active_protocol == SC_PROTO_T0;
+
+	/* OpenSC has 0 for a reader without a limit. */
+	return (struct idl_transport){
+		.transmit = transmit,
+		.reset = reset,
+		.reader = reader,
+		.atr = idl_span(reader->card->atr.value, reader->card->atr.len),
+		.max_send = t0                       ? IDL_SHORT_DATA
+			: device->max_send_size != 0 ? device->max_send_size
+						     : IDL_EXTENDED_DATA,
+		.max_receive = t0                    ? IDL_SHORT_LE
+			: device->max_recv_size != 0 ? device->max_recv_size
+						     : IDL_EXTENDED_LE,
+	};
+}

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* An OpenSC card as the transport of a licence, and the errors of the one in terms of the other. */
+
+#ifndef IDL_DRIVERS_COMMON_READER_H
+#define IDL_DRIVERS_COMMON_READER_H
+
+#include "base/apdu.h"
+#include "drivers/opensc.h"
+
+struct idl_reader {
+	struct sc_card *card;
+	bool card_gone;
+	bool card_in_doubt; /* it may be another one, so a login must not carry over */
+};
+
+/* Whether the library that runs is the release whose structures this was built for. */
+bool idl_opensc_matches(void);
+
+struct idl_transport idl_reader_transport(struct idl_reader *reader);
+/* Call it when OpenSC reports a reset, which is all that shows of some changes of card. */
+void idl_reader_was_reset(struct idl_reader *reader);
+
+/* Fills in an APDU that OpenSC sends as it is. Its answer goes to room, and its data stays in command. */
+int idl_apdu_prepare(
+	struct sc_card *card, struct idl_span command, struct idl_buf *room, struct sc_apdu *apdu);
+int idl_apdu_answer(const struct sc_apdu *apdu, struct idl_answer *answer);
+
+int idl_error_from_opensc(int error);
+int idl_error_to_opensc(int error);
+
+#endif

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "crypto/p11_kit.h"
+
+#include <dlfcn.h>
+#include <stdbool.h>
+#include <string.h>
+
+#define LIBRARY "libp11-kit.so.0"
+
+static bool
+resolve(void *library, const char *name, void *function)
+{
+	void *symbol = dlsym(library, name);
+
+	memcpy(function, &symbol, sizeof(symbol));
+	return symbol != NULL;
+}
+
+int
+idl_p11_kit_load(struct idl_p11_kit *kit, struct idl_why *why)
+{
+	void *library = dlopen(LIBRARY, RTLD_NOW | RTLD_NODELETE);
+	bool whole = library != NULL;
+
+#define RESOLVE(name) whole = whole && resolve(library, "p11_kit_" #name, &kit->name);
+	IDL_P11_KIT_CALLS(RESOLVE)
+	if (library != NULL)
+		dlclose(library);
+	return whole
+		? IDL_OK
+		: idl_fail(why, IDL_ERR_CREDENTIALS, "a pkcs11: URI needs " LIBRARY ", 0.23.15 or later");
+}

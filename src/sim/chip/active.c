@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The chip's side of Active Authentication. */
+
+#include <openssl/core_names.h>
+#include <openssl/evp.h>
+#include <openssl/rsa.h>
+
+#include "protocols/active_auth.h"
+#include "sim/chip/state.h"
+
+#define SW_NO_LE 0x6c80
+
+static int
+build_iso9796(const struct sim_chip *chip, struct idl_span challenge, struct idl_buf *message)
+{
+	enum idl_hash hash = chip->active.items[0].scheme.hash;
+	size_t trailer_len = hash == IDL_SHA1 && sim_is(chip->switches, SIM_SIGNATURE, "implicit") ? 1 : 2;
+	size_t len = (size_t)EVP_PKEY_get_bits(chip->active_key) / 8 - 1 - idl_hash_len(hash) - trailer_len;
+	uint8_t digest[IDL_MAX_DIGEST], *own;
+	int r;
+
+	idl_buf_extend(message, EVP_PKEY_get_bits(chip->active_key) % 8 != 0);
+	idl_buf_add_uint(message, IDL_ISO9796_HEADER, 1);
+	if ((own = idl_buf_extend(message, len)) == NULL)
+		return IDL_ERR_MEMORY;
+	if ((r = idl_random(chip->crypto, own, len)) != IDL_OK ||
+		(r = idl_digest(chip->crypto, hash, idl_span(own, len), challenge, digest)) != IDL_OK)
+		return r;
+	idl_buf_add(message, idl_span(digest, idl_hash_len(hash)));
+	idl_buf_add_uint(message, trailer_len == 1 ? IDL_ISO9796_SHA1_TRAILER : idl_iso9796_trailer(hash),
+		trailer_len);
+	return idl_buf_status(message);
+}
+
+static bool
+sign_rsa(const struct sim_chip *chip, struct idl_span challenge, struct idl_buf *out)
+{
+	EVP_PKEY_CTX *ctx = EVP_PKEY_CTX_new_from_pkey(chip->crypto->lib, chip->active_key, NULL);
+	size_t len = (size_t)EVP_PKEY_get_size(chip->active_key);
+	struct idl_buf message = {0};
+	bool ok = ctx != NULL && build_iso9796(chip, challenge, &message) == IDL_OK &&
+		idl_buf_extend(out, len) != NULL && EVP_PKEY_sign_init(ctx) == 1 &&
+		EVP_PKEY_CTX_set_rsa_padding(ctx, RSA_NO_PADDING) == 1 &&
+		EVP_PKEY_sign(ctx, out->data, &len, message.data, message.len) == 1;
+
+	EVP_PKEY_CTX_free(ctx);
+	idl_buf_free(&message);
+	return ok &&
+		(!sim_is(chip->switches, SIM_SIGNATURE, "negated") ||
+			idl_rsa_negate(chip->active_key, out) == IDL_OK);
+}
+
+static bool
+sign_ecdsa(const struct sim_chip *chip, struct idl_span challenge, struct idl_buf *out)
+{
+	struct idl_buf plain = {0};
+	int r = idl_sign(chip->crypto, chip->active_key, chip->active.items[0].scheme, challenge, &plain);
+
+	if (r == IDL_OK)
+		r = sim_is(chip->switches, SIM_SIGNATURE, "der") ? idl_ecdsa_to_der(idl_buf_span(&plain), out)
+								 : idl_buf_set(out, idl_buf_span(&plain));
+	idl_buf_free(&plain);
+	return r == IDL_OK;
+}
+
+uint16_t
+sim_active_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
+{
+	if (!chip->in_application || !(chip->session.open || sim_is(chip->switches, SIM_ACCESS, "none")))
+		return IDL_SW_DENIED;
+	if (chip->active_key == NULL || chip->active.count == 0 ||
+		sim_is(chip->switches, SIM_SIGNATURE, "refused"))
+		return IDL_SW_NO_REFERENCE;
+	if (apdu->data.len != IDL_CHALLENGE_LEN || apdu->le == 0)
+		return apdu->le == 0 ? SW_NO_LE : IDL_SW_WRONG_LENGTH;
+	if (apdu->extended && sim_is(chip->switches, SIM_SIGNATURE, "no-65536"))
+		return IDL_SW_OK;
+	if (sim_is(chip->switches, SIM_ATTACK, "replay-signature") && chip->first_signature.len > 0) {
+		idl_buf_add_buf(out, &chip->first_signature);
+		return IDL_SW_OK;
+	}
+	if (!(chip->active.items[0].domain != NULL ? sign_ecdsa : sign_rsa)(chip, apdu->data, out)) {
+		idl_buf_free(out);
+		return IDL_SW_FAULT;
+	}
+	if (chip->first_signature.len == 0)
+		idl_buf_add_buf(&chip->first_signature, out);
+	return IDL_SW_OK;
+}

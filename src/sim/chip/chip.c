@@ -1,0 +1,228 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The life of the chip, and the faults on the way to it. */
+
+#include <stdlib.h>
+
+#include <openssl/evp.h>
+
+#include "base/text.h"
+#include "base/tlv.h"
+#include "sim/chip/state.h"
+
+/* A contactless card as PC/SC presents it, with or without buffer sizes in its historical bytes. */
+static void
+make_atr(struct sim_chip *chip)
+{
+	struct idl_span history = sim_is(chip->switches, SIM_EXTENDED, "atr")
+		? IDL_BYTES(0x01, SIM_BUFFER_SIZES)
+		: IDL_BYTES(0x80, 0x54, 'I', 'D', 'L', '1');
+	uint8_t check = 0;
+
+	idl_buf_set(&chip->atr, IDL_BYTES(0x3b, (uint8_t)(0x80 | history.len), 0x80, 0x01));
+	idl_buf_add(&chip->atr, history);
+	if (sim_is(chip->switches, SIM_ATR, "random") && !chip->atr.failed)
+		idl_random(chip->crypto, chip->atr.data + chip->atr.len - 4, 4);
+	for (size_t i = 1; i < chip->atr.len; i++)
+		check ^= chip->atr.data[i];
+	idl_buf_add_uint(&chip->atr, check, 1);
+}
+
+static int
+personalize(struct sim_chip *chip, struct idl_why *why)
+{
+	struct idl_span key = sim_card_get(chip->card, SIM_ACTIVE_KEY_FILE),
+			root = sim_card_get(chip->card, SIM_TRUST_POINT_FILE);
+	const struct sim_switches *switches = chip->switches;
+	struct idl_cvc cvc;
+	int r;
+
+	if ((r = idl_input_parse(sim_card_get(chip->card, SIM_MRZ_FILE), &chip->input, why)) != IDL_OK ||
+		(r = sim_agreements_parse(sim_value(switches, SIM_PACE), &chip->pace_suites, why)) !=
+			IDL_OK ||
+		(r = sim_agreements_parse(sim_value(switches, SIM_CHIP), &chip->chip_keys, why)) != IDL_OK ||
+		(r = sim_signatures_parse(sim_value(switches, SIM_ACTIVE), &chip->active, why)) != IDL_OK)
+		return r;
+	if (key.len > 0 &&
+		(chip->active_key = d2i_AutoPrivateKey_ex(
+			 NULL, &key.data, (long)key.len, chip->crypto->lib, NULL)) == NULL)
+		return idl_fail(why, IDL_ERR_FILE, "%s is not a private key", SIM_ACTIVE_KEY_FILE);
+	if (idl_tlv_take(&root, IDL_TAG_CVC, &root) && idl_cvc_parse(root, &cvc)) {
+		idl_buf_add(&chip->trust_points[0], root);
+		chip->date = cvc.first_day;
+	}
+	if (!idl_add_unhex(&chip->aid, idl_span_text(sim_value(switches, SIM_AID))) || chip->aid.len == 0)
+		idl_buf_set(&chip->aid, sim_is(switches, SIM_ENCODING, "eu") ? idl_aid_eu : idl_aid_iso);
+	make_atr(chip);
+	return chip->aid.failed || chip->atr.failed || chip->trust_points[0].failed ? IDL_ERR_MEMORY : IDL_OK;
+}
+
+int
+sim_chip_new(const struct idl_crypto *crypto, const struct sim_card *card, struct sim_chip **out,
+	struct idl_why *why)
+{
+	struct sim_chip *chip = calloc(1, sizeof(*chip));
+	int r;
+
+	if ((*out = chip) == NULL)
+		return IDL_ERR_MEMORY;
+	chip->crypto = crypto;
+	chip->card = card;
+	chip->switches = &card->switches;
+	if ((r = personalize(chip, why)) != IDL_OK)
+		sim_chip_free(out);
+	return r;
+}
+
+void
+sim_end_session(struct sim_chip *chip)
+{
+	struct sim_session *session = &chip->session;
+
+	sim_pace_abort(chip);
+	idl_buf_free(&session->chip_id);
+	idl_buf_free(&session->terminal_id);
+	idl_buf_free(&session->terminal.imported);
+	idl_buf_free(&session->terminal.selected);
+	idl_buf_free(&session->chained);
+	idl_buf_free(&session->unsent);
+	idl_buf_free(&session->previous_answer);
+	idl_buf_free(&chip->current_file);
+	idl_wipe(session, sizeof(*session));
+}
+
+void
+sim_chip_free(struct sim_chip **chip)
+{
+	struct sim_chip *c = *chip;
+
+	if (c == NULL)
+		return;
+	sim_end_session(c);
+	idl_input_free(&c->input);
+	idl_buf_free(&c->aid);
+	idl_buf_free(&c->atr);
+	idl_buf_free(&c->trust_points[0]);
+	idl_buf_free(&c->trust_points[1]);
+	idl_buf_free(&c->first_signature);
+	EVP_PKEY_free(c->active_key);
+	free(c);
+	*chip = NULL;
+}
+
+int
+sim_chip_reset(void *arg)
+{
+	struct sim_chip *chip = arg;
+
+	if (chip->removed)
+		return IDL_ERR_REMOVED;
+	if (sim_is(chip->switches, SIM_RESET, "yes")) {
+		sim_end_session(chip);
+		chip->in_application = false;
+	}
+	if (sim_is(chip->switches, SIM_ATR, "random"))
+		make_atr(chip);
+	return IDL_OK;
+}
+
+struct idl_span
+sim_chip_atr(const struct sim_chip *chip)
+{
+	return idl_buf_span(&chip->atr);
+}
+
+struct idl_span
+sim_chip_secret(const struct sim_chip *chip, size_t index)
+{
+	struct idl_span keys = sim_card_get(chip->card, SIM_CHIP_KEYS_FILE), secret = IDL_EMPTY;
+
+	for (size_t i = 0; i <= index; i++)
+		if (!idl_tlv_take(&keys, IDL_TAG_OCTET_STRING, &secret))
+			return IDL_EMPTY;
+	return secret;
+}
+
+void
+sim_chip_tamper(struct sim_chip *chip, sim_tamper *tamper, void *arg)
+{
+	chip->tamper = tamper;
+	chip->tamper_arg = arg;
+}
+
+struct sim_counts
+sim_chip_counts(const struct sim_chip *chip)
+{
+	struct sim_counts counts = chip->counts;
+
+	counts.in_session = idl_sm_active(&chip->session.sm);
+	return counts;
+}
+
+void
+sim_chip_restart_counts(struct sim_chip *chip)
+{
+	chip->counts = (struct sim_counts){0};
+}
+
+static bool
+strikes(const struct sim_chip *chip, const char *fault)
+{
+	size_t at = sim_number(chip->switches, SIM_FAULT_AT),
+	       every = sim_number(chip->switches, SIM_FAULT_EVERY);
+	size_t now = chip->counts.commands;
+
+	return sim_is(chip->switches, SIM_FAULT, fault) &&
+		(now == at || (every > 0 && now > at && (now - at) % every == 0));
+}
+
+static void
+flip_a_bit(struct idl_buf *bytes, size_t from)
+{
+	if (bytes->len > from)
+		bytes->data[from + (bytes->len - from) * 2 / 3] ^= 0x04;
+}
+
+static void
+deliver(struct sim_chip *chip, struct idl_span command, struct idl_answer *answer)
+{
+	struct idl_buf received = {0};
+
+	idl_buf_add(&received, command);
+	if (strikes(chip, "command"))
+		flip_a_bit(&received, 0);
+	if (strikes(chip, "foreign"))
+		chip->session.sm.mac.bytes[0] ^= 0x80; /* as if another program had opened its own session */
+	if (strikes(chip, "reset"))
+		sim_chip_reset(chip);
+	if (strikes(chip, "status")) {
+		sim_end_session(chip);
+		answer->sw = IDL_SW_FAULT;
+	} else {
+		sim_process(chip, idl_buf_span(&received), answer);
+	}
+	if (strikes(chip, "answer")) {
+		flip_a_bit(&answer->data, 0);
+		answer->sw = answer->data.len > 0 ? answer->sw : IDL_SW_NOT_FOUND;
+	}
+	idl_buf_free(&received);
+}
+
+int
+sim_chip_transmit(void *arg, struct idl_span command, struct idl_answer *answer)
+{
+	struct sim_chip *chip = arg;
+	struct idl_apdu apdu;
+	bool extended = idl_apdu_decode(command, &apdu) && apdu.extended;
+
+	idl_buf_free(&answer->data);
+	chip->counts.commands++;
+	chip->counts.extended_commands += extended;
+	if ((chip->removed |= strikes(chip, "removed")))
+		return IDL_ERR_REMOVED;
+	if (extended && sim_is(chip->switches, SIM_EXTENDED, "mute"))
+		return IDL_ERR_TRANSMIT;
+	deliver(chip, command, answer);
+	chip->counts.bytes += command.len + answer->data.len + 2;
+	return strikes(chip, "lost") || answer->data.failed ? IDL_ERR_TRANSMIT : IDL_OK;
+}

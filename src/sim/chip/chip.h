@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The virtual chip: as strict as a real one, and as odd as its switches make it. */
+
+#ifndef IDL_SIM_CHIP_CHIP_H
+#define IDL_SIM_CHIP_CHIP_H
+
+#include "base/apdu.h"
+#include "crypto/context.h"
+#include "sim/card.h"
+
+struct sim_chip;
+
+/* Lets a test change a plain answer before it is protected. */
+typedef void sim_tamper(void *arg, const struct idl_apdu *command, struct idl_answer *answer);
+
+/* The card and the context must outlive the chip. The chip's own switches may change at any time. */
+int sim_chip_new(const struct idl_crypto *crypto, const struct sim_card *card, struct sim_chip **chip,
+	struct idl_why *why);
+void sim_chip_free(struct sim_chip **chip);
+
+/* Both are in the form of struct idl_transport, whose errors they give. */
+int sim_chip_transmit(void *chip, struct idl_span command, struct idl_answer *answer);
+int sim_chip_reset(void *chip);
+
+struct idl_span sim_chip_atr(const struct sim_chip *chip);
+void sim_chip_tamper(struct sim_chip *chip, sim_tamper *tamper, void *arg);
+
+struct sim_counts {
+	size_t commands, bytes;
+	size_t extended_commands;
+	size_t attempts, sessions; /* a password was judged; it was right */
+	size_t refused_lengths;
+	size_t bytes_read;
+	bool in_session;
+};
+
+struct sim_counts sim_chip_counts(const struct sim_chip *chip);
+/* Counts from zero again, for the switch fault-at too. */
+void sim_chip_restart_counts(struct sim_chip *chip);
+
+#endif

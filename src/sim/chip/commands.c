@@ -1,0 +1,191 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* From the bytes of a command to those of its answer: lengths, chaining and secure messaging. */
+
+#include "base/limits.h"
+#include "protocols/terminal_auth.h"
+#include "sim/chip/state.h"
+
+static sim_handler *
+find_handler(const struct sim_chip *chip, const struct idl_apdu *apdu)
+{
+	unsigned int purpose = (unsigned int)apdu->p1 << 8 | apdu->p2;
+
+	switch (apdu->ins) {
+	case IDL_INS_SELECT:
+		return sim_select;
+	case IDL_INS_READ_BINARY:
+	case IDL_INS_READ_BINARY_ODD:
+		return sim_read_binary;
+	case IDL_INS_GET_CHALLENGE:
+		return sim_get_challenge;
+	case IDL_INS_EXTERNAL_AUTHENTICATE:
+		return idl_sm_active(&chip->session.sm) ? sim_terminal_auth : sim_bap;
+	case IDL_INS_INTERNAL_AUTHENTICATE:
+		return sim_active_auth;
+	case IDL_INS_GENERAL_AUTHENTICATE:
+		return chip->pace.step > 0 ? sim_pace_step : sim_chip_auth_step;
+	case IDL_INS_PSO:
+		return purpose == IDL_PSO_VERIFY_CERTIFICATE ? sim_verify_certificate : NULL;
+	case IDL_INS_MSE:
+		if (purpose == IDL_MSE_CERTIFICATE_ISSUER || purpose == IDL_MSE_TERMINAL_KEY)
+			return sim_select_key;
+		if (purpose == IDL_MSE_CHIP_AUTHENTICATION || purpose == IDL_MSE_KEY_AGREEMENT)
+			return purpose == IDL_MSE_KEY_AGREEMENT ? sim_chip_auth_kat : sim_chip_auth_start;
+		return purpose == IDL_MSE_PACE ? sim_pace_start : NULL;
+	default:
+		return NULL;
+	}
+}
+
+static uint16_t
+run(struct sim_chip *chip, struct idl_apdu apdu, struct idl_buf *out)
+{
+	sim_handler *handler = find_handler(chip, &apdu);
+	struct idl_buf whole = {0};
+	uint16_t sw;
+
+	if (handler != sim_pace_step)
+		sim_pace_abort(chip);
+	if (handler == NULL || (apdu.cla & ~IDL_CLA_CHAIN) != 0)
+		return handler == NULL ? IDL_SW_NO_INSTRUCTION : IDL_SW_NO_CLASS;
+	if (apdu.cla == IDL_CLA_CHAIN && handler != sim_pace_step) {
+		if (sim_is(chip->switches, SIM_CHAINING, "no") || chip->session.chained.len > SIM_BUFFER_SIZE)
+			return IDL_SW_NO_CHAINING;
+		idl_buf_add(&chip->session.chained, apdu.data);
+		return IDL_SW_OK;
+	}
+	idl_buf_move(&whole, &chip->session.chained);
+	idl_buf_add(&whole, apdu.data);
+	apdu.data = idl_buf_span(&whole);
+	sw = handler(chip, &apdu, out);
+	idl_buf_free(&whole);
+	return sw;
+}
+
+/* Keeps all past limit bytes for GET RESPONSE. */
+static void
+hold_back(struct sim_chip *chip, size_t limit, bool plain, struct idl_answer *answer)
+{
+	struct sim_session *session = &chip->session;
+	struct idl_span rest = idl_buf_span(&answer->data);
+
+	if (rest.len <= limit)
+		return;
+	idl_skip(&rest, limit);
+	idl_buf_set(&session->unsent, rest);
+	session->unsent_sw = answer->sw;
+	session->unsent_is_plain = plain;
+	answer->sw = (uint16_t)(IDL_SW_MORE | (rest.len > UINT8_MAX ? 0 : rest.len));
+	idl_buf_truncate(&answer->data, limit);
+}
+
+static void
+hand_out(struct sim_chip *chip, struct idl_answer *answer)
+{
+	answer->sw = chip->session.unsent_sw;
+	idl_buf_move(&answer->data, &chip->session.unsent);
+}
+
+static void
+fit_plain_answer(struct sim_chip *chip, size_t limit, struct idl_answer *answer)
+{
+	size_t capacity = idl_sm_capacity(&chip->session.sm, limit);
+
+	if (sim_is(chip->switches, SIM_LONG_ANSWER, "pieces")) {
+		hold_back(chip, capacity, true, answer);
+	} else if (answer->data.len > capacity && !sim_is(chip->switches, SIM_LONG_ANSWER, "61xx")) {
+		bool cut = sim_is(chip->switches, SIM_LONG_ANSWER, "cut");
+
+		idl_buf_truncate(&answer->data, cut ? capacity : 0);
+		answer->sw = cut ? answer->sw : IDL_SW_WRONG_LENGTH;
+	}
+}
+
+static void
+protect_answer(struct sim_chip *chip, uint8_t ins, struct idl_answer *answer)
+{
+	bool error = answer->sw != IDL_SW_OK && answer->data.len == 0;
+
+	if (!(error && sim_is(chip->switches, SIM_ERRORS, "bare"))) {
+		answer->data.failed |= idl_sm_wrap_answer(&chip->session.sm, ins, answer) != IDL_OK;
+		sim_attack_answer(chip, answer);
+	}
+	if (error && !sim_is(chip->switches, SIM_ERRORS, "protected"))
+		sim_end_session(chip);
+}
+
+/* 0 if the command may run; else the session is over, and this is the answer. */
+static uint16_t
+admit(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *storage)
+{
+	const struct sim_switches *switches = chip->switches;
+	bool secure = idl_sm_active(&chip->session.sm);
+	uint16_t sw;
+
+	if (apdu->extended &&
+		(sim_is(switches, SIM_EXTENDED, "no") || sim_is(switches, SIM_EXTENDED, "refused"))) {
+		chip->counts.refused_lengths++;
+		sw = IDL_SW_WRONG_LENGTH;
+	} else if ((apdu->cla & IDL_CLA_SM) != IDL_CLA_SM) {
+		if (!secure)
+			return 0;
+		sw = sim_status(switches, SIM_PLAIN);
+	} else {
+		if (secure && idl_sm_unwrap_command(&chip->session.sm, apdu, storage) == IDL_OK)
+			return 0;
+		sw = IDL_SW_SM_WRONG;
+	}
+	sim_end_session(chip);
+	return sw;
+}
+
+static void
+respond(struct sim_chip *chip, const struct idl_apdu *apdu, size_t limit, struct idl_answer *answer)
+{
+	struct sim_session *session = &chip->session;
+
+	if (apdu->ins == IDL_INS_GET_RESPONSE && session->unsent.len > 0) {
+		hand_out(chip, answer);
+	} else {
+		idl_buf_free(&session->unsent);
+		answer->sw = run(chip, *apdu, &answer->data);
+	}
+	if (chip->tamper != NULL)
+		chip->tamper(chip->tamper_arg, apdu, answer);
+	fit_plain_answer(chip, limit, answer);
+	if (idl_sm_active(&session->sm))
+		protect_answer(chip, apdu->ins, answer);
+	if (idl_sm_active(&session->next_sm)) {
+		session->sm = session->next_sm;
+		idl_sm_stop(&session->next_sm);
+	}
+}
+
+void
+sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *answer)
+{
+	struct sim_session *session = &chip->session;
+	struct idl_buf storage = {0};
+	struct idl_apdu apdu;
+	size_t limit;
+
+	answer->sw = IDL_SW_WRONG_LENGTH;
+	if (!idl_apdu_decode(command, &apdu)) {
+		sim_end_session(chip);
+		return;
+	}
+	limit = apdu.extended ? SIM_BUFFER_SIZE - 2 : sim_number(chip->switches, SIM_ANSWER_LIMIT);
+	if (sim_is(chip->switches, SIM_ATTACK, "endless") && session->open) {
+		idl_buf_extend(&answer->data, 1);
+		answer->sw = IDL_SW_MORE;
+	} else if (apdu.ins == IDL_INS_GET_RESPONSE && apdu.cla == 0 && session->unsent.len > 0 &&
+		!(session->unsent_is_plain && idl_sm_active(&session->sm))) {
+		hand_out(chip, answer);
+		limit = IDL_MIN(limit, apdu.le);
+	} else if ((answer->sw = admit(chip, &apdu, &storage)) == 0) {
+		respond(chip, &apdu, limit, answer);
+	}
+	hold_back(chip, limit, false, answer);
+	idl_buf_free(&storage);
+}

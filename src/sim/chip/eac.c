@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The chip's side of Chip Authentication and Terminal Authentication. */
+
+#include "base/tlv.h"
+#include "crypto/group.h"
+#include "lds/oids.h"
+#include "protocols/chip_auth.h"
+#include "sim/chip/state.h"
+
+static bool
+may_authenticate(const struct sim_chip *chip)
+{
+	return chip->in_application && (chip->session.open || sim_is(chip->switches, SIM_ACCESS, "none"));
+}
+
+/* Keys are numbered from 1. A chip with several needs to be told which. */
+static const struct sim_algorithm *
+find_key(const struct sim_chip *chip, struct idl_span objects)
+{
+	struct idl_span id;
+
+	if (!idl_tlv_find(objects, IDL_TAG_MSE_ID, &id))
+		return chip->chip_keys.count == 1 ? &chip->chip_keys.items[0] : NULL;
+	return id.len == 1 && id.data[0] >= 1 && id.data[0] <= chip->chip_keys.count
+		? &chip->chip_keys.items[id.data[0] - 1]
+		: NULL;
+}
+
+static uint16_t
+agree(struct sim_chip *chip, const struct sim_algorithm *key, struct idl_span terminal_key)
+{
+	struct idl_span secret = sim_chip_secret(chip, (size_t)(key - chip->chip_keys.items));
+	struct idl_buf shared = {0};
+	struct idl_group *group;
+	bool ok = idl_group_new(chip->crypto, key->domain, &group) == IDL_OK &&
+		idl_group_agree(group, secret, terminal_key, &shared) == IDL_OK &&
+		idl_group_compress(group, terminal_key, &chip->session.terminal_id) == IDL_OK &&
+		idl_sm_start(&chip->session.next_sm, chip->crypto, key->suite.cipher,
+			idl_buf_span(&shared)) == IDL_OK;
+
+	idl_group_free(&group);
+	idl_buf_free(&shared);
+	return ok ? IDL_SW_OK : IDL_SW_WRONG_DATA;
+}
+
+uint16_t
+sim_chip_auth_kat(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
+{
+	const struct sim_algorithm *key = find_key(chip, apdu->data);
+	struct idl_span terminal_key;
+
+	(void)out;
+	if (!may_authenticate(chip))
+		return IDL_SW_DENIED;
+	if (key == NULL)
+		return IDL_SW_NO_REFERENCE;
+	if (key->suite.cipher != IDL_3DES || sim_is(chip->switches, SIM_KAT, "no") ||
+		!idl_tlv_find(apdu->data, IDL_TAG_MSE_EPHEMERAL_KEY, &terminal_key))
+		return IDL_SW_WRONG_DATA;
+	return agree(chip, key, terminal_key);
+}
+
+uint16_t
+sim_chip_auth_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
+{
+	const struct sim_algorithm *key = find_key(chip, apdu->data);
+	struct idl_span oid;
+
+	(void)out;
+	if (!may_authenticate(chip))
+		return IDL_SW_DENIED;
+	if (key == NULL)
+		return IDL_SW_NO_REFERENCE;
+	if (sim_is(chip->switches, SIM_KAT, "only") ||
+		!idl_tlv_find(apdu->data, IDL_TAG_MSE_PROTOCOL, &oid) ||
+		!idl_span_equal(oid,
+			IDL_BYTES(IDL_OID_CA, key->suite.ec ? IDL_ARC_ECDH : IDL_ARC_DH,
+				(uint8_t)key->suite.cipher)))
+		return IDL_SW_WRONG_DATA;
+	chip->session.chip_key = key;
+	return IDL_SW_OK;
+}
+
+uint16_t
+sim_chip_auth_step(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
+{
+	const struct sim_algorithm *key = chip->session.chip_key;
+	struct idl_span in = apdu->data;
+	uint16_t sw;
+
+	chip->session.chip_key = NULL;
+	if (key == NULL)
+		return IDL_SW_NOT_NOW;
+	if (!idl_tlv_take(&in, IDL_TAG_AUTHENTICATION_DATA, &in) ||
+		!idl_tlv_take(&in, IDL_TAG_CA_TERMINAL_KEY, &in))
+		return IDL_SW_WRONG_DATA;
+	if ((sw = agree(chip, key, in)) == IDL_SW_OK)
+		idl_tlv_put(out, IDL_TAG_AUTHENTICATION_DATA, IDL_EMPTY);
+	return sw;
+}
+
+static bool
+takes_terminal(const struct sim_chip *chip)
+{
+	return chip->session.terminal_id.len > 0 && !chip->session.terminal.tried;
+}
+
+uint16_t
+sim_select_key(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
+{
+	struct sim_terminal_auth *terminal = &chip->session.terminal;
+	const struct idl_buf *known[] = {&terminal->imported, &chip->trust_points[0], &chip->trust_points[1]};
+	struct idl_span name;
+	struct idl_cvc cvc;
+
+	(void)out;
+	if (!takes_terminal(chip))
+		return IDL_SW_DENIED;
+	idl_buf_free(&terminal->selected);
+	for (size_t i = 0; i < IDL_COUNT(known) && idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &name); i++)
+		if (idl_cvc_parse(idl_buf_span(known[i]), &cvc) && idl_span_equal(cvc.holder, name))
+			return idl_buf_set(&terminal->selected, cvc.content) == IDL_OK ? IDL_SW_OK
+										       : IDL_SW_FAULT;
+	return IDL_SW_NO_REFERENCE;
+}
+
+static bool
+may_issue(enum idl_role issuer, enum idl_role holder)
+{
+	return issuer != IDL_ROLE_TERMINAL && (issuer == IDL_ROLE_CVCA) == (holder != IDL_ROLE_TERMINAL);
+}
+
+uint16_t
+sim_verify_certificate(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
+{
+	struct sim_terminal_auth *terminal = &chip->session.terminal;
+	struct idl_cvc issuer, cvc;
+
+	(void)out;
+	if (!takes_terminal(chip) || !idl_cvc_parse(idl_buf_span(&terminal->selected), &issuer))
+		return IDL_SW_DENIED;
+	if (!idl_cvc_parse(apdu->data, &cvc) || !idl_span_equal(cvc.issuer, issuer.holder) ||
+		!cvc.inspection_system || !may_issue(issuer.role, cvc.role))
+		return IDL_SW_WRONG_DATA;
+	if (idl_cvc_verify(chip->crypto, &issuer, cvc.body, cvc.signature) != IDL_OK ||
+		(cvc.role != IDL_ROLE_CVCA && cvc.last_day < chip->date))
+		return IDL_SW_AUTHENTICATION_FAILED;
+	if (issuer.role != IDL_ROLE_FOREIGN_DV && cvc.first_day > chip->date)
+		chip->date = cvc.first_day;
+	terminal->rights = (issuer.role == IDL_ROLE_CVCA ? issuer.rights : terminal->rights) & cvc.rights;
+	if (cvc.role == IDL_ROLE_CVCA)
+		idl_buf_move(&chip->trust_points[1], &chip->trust_points[0]);
+	idl_buf_free(&terminal->selected);
+	return idl_buf_set(cvc.role == IDL_ROLE_CVCA ? &chip->trust_points[0] : &terminal->imported,
+		       cvc.content) == IDL_OK
+		? IDL_SW_OK
+		: IDL_SW_FAULT;
+}
+
+uint16_t
+sim_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
+{
+	struct sim_session *session = &chip->session;
+	bool dynamic = session->by_pace && sim_is(chip->switches, SIM_BINDING, "dynamic");
+	struct idl_buf message = {0};
+	struct idl_cvc cvc;
+
+	(void)out;
+	if (!takes_terminal(chip) || !session->has_challenge ||
+		!idl_cvc_parse(idl_buf_span(&session->terminal.selected), &cvc) ||
+		cvc.role != IDL_ROLE_TERMINAL)
+		return IDL_SW_DENIED;
+	session->terminal.tried = true;
+	idl_buf_add_buf(&message, dynamic ? &session->chip_id : &chip->input.string);
+	idl_buf_add(&message, IDL_SPAN(session->challenge));
+	idl_buf_add_buf(&message, &session->terminal_id);
+	session->terminal.passed =
+		idl_cvc_verify(chip->crypto, &cvc, idl_buf_span(&message), apdu->data) == IDL_OK;
+	idl_buf_free(&message);
+	return session->terminal.passed ? IDL_SW_OK : IDL_SW_AUTHENTICATION_FAILED;
+}

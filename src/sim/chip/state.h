@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The inside of the virtual chip, and the handlers of its commands. */
+
+#ifndef IDL_SIM_CHIP_STATE_H
+#define IDL_SIM_CHIP_STATE_H
+
+#include "lds/cvc.h"
+#include "lds/input.h"
+#include "protocols/bap.h"
+#include "sim/algorithms.h"
+#include "sim/chip/chip.h"
+
+#define SIM_BUFFER_SIZE 32767
+#define SIM_BUFFER_SIZES 0x7f, 0x66, 0x08, 0x02, 0x02, 0x7f, 0xff, 0x02, 0x02, 0x7f, 0xff
+
+struct sim_pace {
+	unsigned int step; /* 0 unless PACE is under way */
+	const struct sim_algorithm *algorithm;
+	struct idl_key password_key;
+	struct idl_group *group;
+	struct idl_buf nonce, mapping_secret, own_key, terminal_key;
+	struct idl_sm sm;
+};
+
+struct sim_terminal_auth {
+	struct idl_buf imported; /* the latest DV or terminal certificate */
+	struct idl_buf selected; /* the certificate of the key that MSE named */
+	unsigned int rights;
+	bool tried, passed;
+};
+
+/* All that ends with the secure session. */
+struct sim_session {
+	struct idl_sm sm, next_sm; /* the second takes over after the present answer */
+	bool open, by_pace;
+	struct idl_buf chip_id, terminal_id;
+	const struct sim_algorithm *chip_key; /* as MSE:Set AT chose it */
+	struct sim_terminal_auth terminal;
+	uint8_t challenge[IDL_CHALLENGE_LEN];
+	bool has_challenge;
+	struct idl_buf chained, unsent, previous_answer;
+	uint16_t unsent_sw;
+	bool unsent_is_plain;
+};
+
+struct sim_chip {
+	const struct idl_crypto *crypto;
+	const struct sim_card *card;
+	const struct sim_switches *switches;
+	struct idl_input input;
+	struct idl_buf aid, atr;
+	struct sim_algorithms pace_suites, chip_keys, active;
+	EVP_PKEY *active_key;
+	struct idl_buf trust_points[2]; /* CV certificates, newest first */
+	idl_date date;
+
+	bool in_application;
+	struct idl_buf current_file;
+	struct sim_pace pace;
+	struct sim_session session;
+
+	struct sim_counts counts;
+	bool removed;
+	struct idl_buf first_signature;
+	sim_tamper *tamper;
+	void *tamper_arg;
+};
+
+/* A handler returns the status, and appends the answer's data to out. */
+typedef uint16_t sim_handler(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out);
+
+sim_handler sim_select, sim_read_binary;
+sim_handler sim_get_challenge, sim_bap;
+sim_handler sim_pace_start, sim_pace_step;
+sim_handler sim_chip_auth_start, sim_chip_auth_step, sim_chip_auth_kat;
+sim_handler sim_select_key, sim_verify_certificate, sim_terminal_auth;
+sim_handler sim_active_auth;
+
+void sim_end_session(struct sim_chip *chip);
+void sim_pace_abort(struct sim_chip *chip);
+/* The private key with this index in SIM_CHIP_KEYS_FILE. */
+struct idl_span sim_chip_secret(const struct sim_chip *chip, size_t index);
+/* Runs a command and leaves the answer as it goes on the wire. */
+void sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *answer);
+/* Spoils a protected answer as the switch "attack" says. */
+void sim_attack_answer(struct sim_chip *chip, struct idl_answer *answer);
+
+#endif

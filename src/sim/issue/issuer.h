@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The state of one issue, and its parts. */
+
+#ifndef IDL_SIM_ISSUE_ISSUER_H
+#define IDL_SIM_ISSUE_ISSUER_H
+
+#include "lds/input.h"
+#include "sim/algorithms.h"
+#include "sim/issue/issue.h"
+
+#define SIM_LICENCE_NUMBER "4711081520"
+
+struct sim_issuer {
+	const struct idl_crypto *crypto;
+	struct sim_card *card;
+	const struct sim_switches *switches;
+	struct idl_why *why;
+	struct idl_input input;
+	struct sim_algorithms pace, chip_keys, active, terminal, pki;
+	struct idl_buf chip_key_infos, mapping_key_info; /* SecurityInfos of the public keys */
+	unsigned int groups;
+	EVP_PKEY *signer_key;
+	X509 *signer, *link;
+};
+
+/* A builder writes a whole file, with about filler more bytes than it needs. */
+typedef int sim_builder(struct sim_issuer *issuer, enum idl_file file, size_t filler, struct idl_buf *out);
+
+/* holder.c */
+int sim_issue_mrz(struct sim_issuer *issuer);
+sim_builder sim_build_text, sim_build_image;
+/* Bytes that differ from place to place, so that a read at a wrong offset shows. */
+void sim_add_filler(struct idl_buf *out, size_t len);
+
+/* security.c */
+int sim_issue_keys(struct sim_issuer *issuer, bool with_public_halves);
+sim_builder sim_build_com, sim_build_dg14, sim_build_card_access, sim_build_card_security;
+
+/* pki.c */
+int sim_issue_pki(struct sim_issuer *issuer);
+int sim_sign(const struct sim_issuer *issuer, const char *content_type, struct idl_span content,
+	size_t filler, struct idl_buf *out);
+sim_builder sim_build_sod;
+
+/* terminal.c */
+int sim_issue_terminal(struct sim_issuer *issuer);
+
+#endif

@@ -1,0 +1,296 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The test PKI behind Passive Authentication: root, signer, CRL, master list and EF.SOD. */
+
+#include <openssl/rsa.h>
+#include <openssl/x509v3.h>
+
+#include "base/tlv.h"
+#include "crypto/pem.h"
+#include "lds/signed_data.h"
+#include "sim/issue/issuer.h"
+
+#define VALID_DAYS (15 * 365)
+#define CRL_DAYS 90
+#define ROOT_NAME "Test CSCA"
+#define MASTER_LIST_TYPE "2.23.136.1.1.2"
+
+struct party {
+	EVP_PKEY *key;
+	X509 *certificate;
+};
+
+static const char *
+hash_name(const struct sim_issuer *issuer)
+{
+	return idl_hash_name(issuer->pki.items[0].scheme.hash);
+}
+
+static bool
+uses_pss(const struct sim_issuer *issuer)
+{
+	return issuer->pki.items[0].scheme.signing == IDL_RSA_PSS;
+}
+
+static EVP_PKEY *
+generate_key(const struct sim_issuer *issuer)
+{
+	return sim_generate_key(
+		issuer->crypto, &issuer->pki.items[0], sim_is(issuer->switches, SIM_PKI_CURVE, "explicit"));
+}
+
+static EVP_MD_CTX *
+start_signing(const struct sim_issuer *issuer, EVP_PKEY *key)
+{
+	EVP_MD_CTX *ctx = EVP_MD_CTX_new();
+	EVP_PKEY_CTX *options;
+
+	if (ctx != NULL &&
+		EVP_DigestSignInit_ex(
+			ctx, &options, hash_name(issuer), issuer->crypto->lib, NULL, key, NULL) == 1 &&
+		idl_set_padding(options, issuer->pki.items[0].scheme))
+		return ctx;
+	EVP_MD_CTX_free(ctx);
+	return NULL;
+}
+
+static bool
+add_extension(X509 *certificate, X509 *parent, int nid, const char *value)
+{
+	X509_EXTENSION *extension;
+	X509V3_CTX ctx;
+	bool ok;
+
+	X509V3_set_ctx(&ctx, parent, certificate, NULL, NULL, 0);
+	extension = X509V3_EXT_nconf_nid(NULL, &ctx, nid, value);
+	ok = extension != NULL && X509_add_ext(certificate, extension, -1) == 1;
+	X509_EXTENSION_free(extension);
+	return ok;
+}
+
+static bool
+set_subject(X509 *certificate, const char *common_name)
+{
+	const char *fields[][2] = {{"C", "UT"}, {"O", "opensc-idl test PKI"}, {"CN", common_name}};
+	bool ok = true;
+
+	for (size_t i = 0; i < IDL_COUNT(fields) && ok; i++)
+		ok = X509_NAME_add_entry_by_txt(X509_get_subject_name(certificate), fields[i][0],
+			     MBSTRING_ASC, (const uint8_t *)fields[i][1], -1, -1, 0) == 1;
+	return ok;
+}
+
+/* A parent without a certificate signs its own. */
+static X509 *
+certify(const struct sim_issuer *issuer, const char *name, bool authority, EVP_PKEY *key, struct party parent)
+{
+	X509 *certificate = X509_new_ex(issuer->crypto->lib, NULL),
+	     *above = parent.certificate != NULL ? parent.certificate : certificate;
+	EVP_MD_CTX *ctx = key != NULL && parent.key != NULL ? start_signing(issuer, parent.key) : NULL;
+	uint64_t serial = 0;
+	bool ok = certificate != NULL && ctx != NULL &&
+		idl_random(issuer->crypto, (uint8_t *)&serial, sizeof(serial)) == IDL_OK &&
+		X509_set_version(certificate, X509_VERSION_3) == 1 &&
+		ASN1_INTEGER_set_uint64(X509_get_serialNumber(certificate), serial >> 2 | 1ULL << 62) == 1 &&
+		set_subject(certificate, name) &&
+		X509_set_issuer_name(certificate, X509_get_subject_name(above)) == 1 &&
+		X509_time_adj_ex(X509_getm_notBefore(certificate), -1, 0, NULL) != NULL &&
+		X509_time_adj_ex(X509_getm_notAfter(certificate), VALID_DAYS, 0, NULL) != NULL &&
+		X509_set_pubkey(certificate, key) == 1 &&
+		add_extension(certificate, above, NID_subject_key_identifier, "hash") &&
+		add_extension(certificate, above, NID_authority_key_identifier, "keyid:always") &&
+		add_extension(certificate, above, NID_key_usage,
+			authority ? "critical,keyCertSign,cRLSign" : "critical,digitalSignature") &&
+		(!authority ||
+			add_extension(
+				certificate, above, NID_basic_constraints, "critical,CA:TRUE,pathlen:0")) &&
+		X509_sign_ctx(certificate, ctx) > 0;
+
+	EVP_MD_CTX_free(ctx);
+	if (ok)
+		return certificate;
+	X509_free(certificate);
+	return NULL;
+}
+
+static bool
+revoke(X509_CRL *crl, X509 *certificate, ASN1_TIME *when)
+{
+	X509_REVOKED *entry = X509_REVOKED_new();
+
+	if (entry != NULL && X509_REVOKED_set_serialNumber(entry, X509_get_serialNumber(certificate)) == 1 &&
+		X509_REVOKED_set_revocationDate(entry, when) == 1 && X509_CRL_add0_revoked(crl, entry) == 1)
+		return true;
+	X509_REVOKED_free(entry);
+	return false;
+}
+
+static int
+put_pem(struct sim_card *card, const char *name, const char *label, struct idl_span der)
+{
+	struct idl_buf pem = {0};
+
+	idl_add_pem(&pem, label, der);
+	return sim_card_put(card, name, &pem);
+}
+
+static int
+issue_crl(const struct sim_issuer *issuer, struct party root)
+{
+	ASN1_TIME *last = X509_time_adj_ex(NULL, -1, 0, NULL),
+		  *next = X509_time_adj_ex(NULL, CRL_DAYS, 0, NULL);
+	X509_CRL *crl = X509_CRL_new_ex(issuer->crypto->lib, NULL);
+	EVP_MD_CTX *ctx = start_signing(issuer, root.key);
+	uint8_t *der = NULL;
+	int r = IDL_ERR_CRYPTO, len;
+
+	if (last != NULL && next != NULL && crl != NULL && ctx != NULL &&
+		X509_CRL_set_version(crl, X509_CRL_VERSION_2) == 1 &&
+		X509_CRL_set_issuer_name(crl, X509_get_subject_name(root.certificate)) == 1 &&
+		X509_CRL_set1_lastUpdate(crl, last) == 1 && X509_CRL_set1_nextUpdate(crl, next) == 1 &&
+		(!sim_is(issuer->switches, SIM_FORGE, "revoked") || revoke(crl, issuer->signer, last)) &&
+		X509_CRL_sign_ctx(crl, ctx) > 0 && (len = i2d_X509_CRL(crl, &der)) > 0)
+		r = put_pem(issuer->card, "trust/crl.pem", "X509 CRL", idl_span(der, (size_t)len));
+	OPENSSL_free(der);
+	EVP_MD_CTX_free(ctx);
+	X509_CRL_free(crl);
+	ASN1_TIME_free(last);
+	ASN1_TIME_free(next);
+	return r;
+}
+
+static int
+publish_root(const struct sim_issuer *issuer, const X509 *root)
+{
+	struct idl_buf der = {0}, list = {0};
+	int r;
+
+	if ((r = idl_certificate_encode(root, &der)) == IDL_OK &&
+		(r = put_pem(issuer->card, "trust/csca.pem", "CERTIFICATE", idl_buf_span(&der))) == IDL_OK) {
+		idl_tlv_wrap(&der, 0, IDL_TAG_SET);
+		idl_buf_splice(&der, 0, 0, IDL_BYTES(IDL_TAG_INTEGER, 1, 0));
+		idl_tlv_wrap(&der, 0, IDL_TAG_SEQUENCE);
+		if ((r = idl_buf_status(&der)) == IDL_OK &&
+			(r = sim_sign(issuer, MASTER_LIST_TYPE, idl_buf_span(&der), 0, &list)) == IDL_OK)
+			r = sim_card_put(issuer->card, "master-list.ml", &list);
+	}
+	idl_buf_free(&der);
+	idl_buf_free(&list);
+	return r;
+}
+
+int
+sim_issue_pki(struct sim_issuer *issuer)
+{
+	struct party root = {generate_key(issuer), NULL}, parent;
+	EVP_PKEY *next_root_key = NULL;
+	int r = IDL_ERR_CRYPTO;
+
+	root.certificate = certify(issuer, ROOT_NAME, true, root.key, root);
+	parent = root;
+	if (sim_is(issuer->switches, SIM_SIGNER, "linked")) {
+		next_root_key = generate_key(issuer);
+		issuer->link = certify(issuer, ROOT_NAME, true, next_root_key, root);
+		parent = (struct party){next_root_key, issuer->link};
+	}
+	issuer->signer_key = generate_key(issuer);
+	if (root.certificate != NULL && parent.certificate != NULL &&
+		(issuer->signer = certify(
+			 issuer, "Test Document Signer", false, issuer->signer_key, parent)) != NULL &&
+		(r = issue_crl(issuer, parent)) == IDL_OK)
+		r = publish_root(issuer, root.certificate);
+	EVP_PKEY_free(next_root_key);
+	EVP_PKEY_free(root.key);
+	X509_free(root.certificate);
+	return r;
+}
+
+/* Neither the signer's name nor an unsigned attribute is under the signature. */
+static bool
+edit_signer_info(const struct sim_issuer *issuer, CMS_SignerInfo *info, size_t filler)
+{
+	struct idl_buf bytes = {0};
+	X509_NAME_ENTRY *first;
+	X509_NAME *name = NULL;
+	bool ok = true;
+
+	if (sim_is(issuer->switches, SIM_SIGNER, "reordered") &&
+		CMS_SignerInfo_get0_signer_id(info, NULL, &name, NULL) == 1) {
+		first = X509_NAME_delete_entry(name, 0);
+		ok = X509_NAME_add_entry(name, first, -1, 0) == 1;
+		X509_NAME_ENTRY_free(first);
+	}
+	sim_add_filler(&bytes, filler);
+	ok = ok && !bytes.failed &&
+		(filler == 0 ||
+			CMS_unsigned_add1_attr_by_txt(
+				info, "2.999", V_ASN1_OCTET_STRING, bytes.data, (int)bytes.len) == 1);
+	idl_buf_free(&bytes);
+	return ok;
+}
+
+int
+sim_sign(const struct sim_issuer *issuer, const char *content_type, struct idl_span content, size_t filler,
+	struct idl_buf *out)
+{
+	unsigned int flags = CMS_BINARY | CMS_PARTIAL | CMS_NOSMIMECAP |
+		(uses_pss(issuer) ? CMS_KEY_PARAM : 0) |
+		(sim_is(issuer->switches, SIM_SIGNER, "absent") ? CMS_NOCERTS : 0);
+	CMS_ContentInfo *cms = CMS_sign_ex(NULL, NULL, NULL, NULL, flags, issuer->crypto->lib, NULL);
+	EVP_MD *md = EVP_MD_fetch(issuer->crypto->lib, hash_name(issuer), NULL);
+	BIO *in = BIO_new_mem_buf(content.data, (int)content.len);
+	ASN1_OBJECT *type = OBJ_txt2obj(content_type, 1);
+	CMS_SignerInfo *info;
+	uint8_t *der = NULL;
+	int r = IDL_ERR_CRYPTO, len;
+
+	if (cms != NULL && md != NULL && in != NULL && type != NULL &&
+		CMS_set1_eContentType(cms, type) == 1 &&
+		(info = CMS_add1_signer(cms, issuer->signer, issuer->signer_key, md, flags)) != NULL &&
+		idl_set_padding(CMS_SignerInfo_get0_pkey_ctx(info), issuer->pki.items[0].scheme) &&
+		(issuer->link == NULL || CMS_add1_cert(cms, issuer->link) == 1) &&
+		CMS_final(cms, in, NULL, flags) == 1 && edit_signer_info(issuer, info, filler) &&
+		(len = i2d_CMS_ContentInfo(cms, &der)) > 0)
+		r = idl_buf_set(out, idl_span(der, (size_t)len));
+	OPENSSL_free(der);
+	ASN1_OBJECT_free(type);
+	BIO_free(in);
+	EVP_MD_free(md);
+	CMS_ContentInfo_free(cms);
+	return r;
+}
+
+int
+sim_build_sod(struct sim_issuer *issuer, enum idl_file file, size_t filler, struct idl_buf *out)
+{
+	enum idl_hash hash = issuer->pki.items[0].scheme.hash;
+	uint8_t digest[IDL_MAX_DIGEST];
+	struct idl_buf object = {0};
+	size_t start;
+	int r = IDL_OK;
+
+	idl_tlv_put_int(&object, 0);
+	start = object.len;
+	idl_tlv_put(&object, IDL_TAG_OID, idl_hash_oid(hash));
+	idl_tlv_wrap(&object, start, IDL_TAG_SEQUENCE);
+	start = object.len;
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14 && r == IDL_OK; group++) {
+		size_t entry = object.len;
+
+		if ((issuer->groups & IDL_BIT(group)) == 0 ||
+			(r = idl_digest(issuer->crypto, hash, sim_card_file(issuer->card, group), IDL_EMPTY,
+				 digest)) != IDL_OK)
+			continue;
+		idl_tlv_put_int(&object, group);
+		idl_tlv_put(&object, IDL_TAG_OCTET_STRING, idl_span(digest, idl_hash_len(hash)));
+		idl_tlv_wrap(&object, entry, IDL_TAG_SEQUENCE);
+	}
+	idl_tlv_wrap(&object, start, IDL_TAG_SEQUENCE);
+	idl_tlv_wrap(&object, 0, IDL_TAG_SEQUENCE);
+	if (r == IDL_OK && (r = idl_buf_status(&object)) == IDL_OK)
+		r = sim_sign(issuer, sim_value(issuer->switches, SIM_CONTENT_TYPE), idl_buf_span(&object),
+			filler, out);
+	idl_tlv_wrap(out, 0, idl_files[file].tag);
+	idl_buf_free(&object);
+	return r != IDL_OK ? r : idl_buf_status(out);
+}

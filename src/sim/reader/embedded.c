@@ -1,0 +1,285 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * A PC/SC provider library with virtual licences in its readers, for "provider_library" in
+ * opensc.conf. SIM_CARD_VARIABLE holds their folders with colons between; an empty name is an empty
+ * reader. Each process has chips of its own, so transactions have nothing to do.
+ */
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#pragma GCC visibility push(default)
+#include <winscard.h>
+#pragma GCC visibility pop
+
+#include "sim/reader/slot.h"
+
+#define MAX_READERS 4
+#define READER_NAME "Virtual licence reader %u"
+#define NAME_LEN 32
+#define MAX_WAIT_MS 200
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct sim_slot slots[MAX_READERS];
+static unsigned int reader_count, context_count;
+
+static bool
+insert_cards(void)
+{
+	const char *folders = secure_getenv(SIM_CARD_VARIABLE);
+	struct idl_span rest = idl_span_text(folders != NULL ? folders : ""), name;
+	struct idl_buf folder = {0};
+	struct idl_why why = {0};
+	bool more = true;
+	int r = IDL_OK;
+
+	for (reader_count = 0; more && r == IDL_OK && reader_count < MAX_READERS; reader_count++) {
+		more = idl_take_until(&rest, ':', &name);
+		if (name.len > 0 && (r = idl_buf_set(&folder, name)) == IDL_OK)
+			r = sim_slot_insert(&slots[reader_count], idl_buf_text(&folder), &why);
+	}
+	if (r != IDL_OK)
+		fprintf(stderr, "idl-sim: %s\n", idl_explain(&why, r));
+	idl_buf_free(&folder);
+	return r == IDL_OK;
+}
+
+static void
+eject_cards(void)
+{
+	while (reader_count > 0)
+		sim_slot_eject(&slots[--reader_count]);
+}
+
+/* A card handle is the reader's number, counted from 1. */
+static SCARDHANDLE
+find_reader(const char *wanted)
+{
+	char name[NAME_LEN];
+
+	for (unsigned int i = 0; i < reader_count; i++) {
+		snprintf(name, sizeof(name), READER_NAME, i);
+		if (strcmp(name, wanted) == 0)
+			return (SCARDHANDLE)i + 1;
+	}
+	return 0;
+}
+
+static struct sim_slot *
+occupied_slot(SCARDHANDLE handle)
+{
+	return handle >= 1 && handle <= (SCARDHANDLE)reader_count && slots[handle - 1].chip != NULL
+		? &slots[handle - 1]
+		: NULL;
+}
+
+static LONG
+unlock_with(LONG result)
+{
+	pthread_mutex_unlock(&lock);
+	return result;
+}
+
+static LONG
+copy_out(struct idl_span bytes, void *to, LPDWORD len)
+{
+	bool fits = to == NULL || *len >= bytes.len;
+
+	if (to != NULL && fits && bytes.len > 0)
+		memcpy(to, bytes.data, bytes.len);
+	*len = bytes.len;
+	return fits ? SCARD_S_SUCCESS : SCARD_E_INSUFFICIENT_BUFFER;
+}
+
+static LONG
+use_card(SCARDHANDLE handle, DWORD disposition)
+{
+	struct sim_slot *slot;
+
+	pthread_mutex_lock(&lock);
+	if ((slot = occupied_slot(handle)) != NULL && disposition != SCARD_LEAVE_CARD)
+		sim_chip_reset(slot->chip);
+	return unlock_with(slot != NULL ? SCARD_S_SUCCESS : SCARD_W_REMOVED_CARD);
+}
+
+LONG
+SCardEstablishContext(DWORD dwScope, LPCVOID pvReserved1, LPCVOID pvReserved2, LPSCARDCONTEXT phContext)
+{
+	(void)dwScope, (void)pvReserved1, (void)pvReserved2;
+	pthread_mutex_lock(&lock);
+	if (context_count == 0 && !insert_cards()) {
+		eject_cards();
+		return unlock_with(SCARD_E_NO_SERVICE);
+	}
+	*phContext = ++context_count;
+	return unlock_with(SCARD_S_SUCCESS);
+}
+
+LONG
+SCardReleaseContext(SCARDCONTEXT hContext)
+{
+	(void)hContext;
+	pthread_mutex_lock(&lock);
+	if (context_count > 0 && --context_count == 0)
+		eject_cards();
+	return unlock_with(SCARD_S_SUCCESS);
+}
+
+LONG
+SCardListReaders(SCARDCONTEXT hContext, LPCSTR mszGroups, LPSTR mszReaders, LPDWORD pcchReaders)
+{
+	struct idl_buf names = {0};
+	LONG result;
+
+	(void)hContext, (void)mszGroups;
+	pthread_mutex_lock(&lock);
+	for (unsigned int i = 0; i < reader_count; i++)
+		idl_buf_printf(&names, READER_NAME "%c", i, '\0');
+	idl_buf_extend(&names, 1);
+	result = reader_count > 0 ? copy_out(idl_buf_span(&names), mszReaders, pcchReaders)
+				  : SCARD_E_INVALID_HANDLE;
+	idl_buf_free(&names);
+	return unlock_with(result);
+}
+
+static bool
+update_state(SCARD_READERSTATE *state)
+{
+	SCARDHANDLE handle = find_reader(state->szReader);
+	const struct sim_slot *slot = occupied_slot(handle);
+
+	state->dwEventState = handle == 0 ? 0 : slot != NULL ? SCARD_STATE_PRESENT : SCARD_STATE_EMPTY;
+	state->cbAtr = sizeof(state->rgbAtr);
+	copy_out(slot != NULL ? sim_chip_atr(slot->chip) : IDL_EMPTY, state->rgbAtr, &state->cbAtr);
+	if (handle == 0 || (state->dwCurrentState & state->dwEventState) != 0)
+		return false;
+	state->dwEventState |= SCARD_STATE_CHANGED;
+	return true;
+}
+
+LONG
+SCardGetStatusChange(
+	SCARDCONTEXT hContext, DWORD dwTimeout, SCARD_READERSTATE *rgReaderStates, DWORD cReaders)
+{
+	bool changed = false;
+
+	(void)hContext;
+	pthread_mutex_lock(&lock);
+	for (DWORD i = 0; i < cReaders; i++)
+		changed |= update_state(&rgReaderStates[i]);
+	pthread_mutex_unlock(&lock);
+	if (!changed && dwTimeout > 0)
+		nanosleep(
+			&(struct timespec){.tv_nsec = (long)IDL_MIN(dwTimeout, MAX_WAIT_MS) * 1000000}, NULL);
+	return changed ? SCARD_S_SUCCESS : SCARD_E_TIMEOUT;
+}
+
+LONG
+SCardCancel(SCARDCONTEXT hContext)
+{
+	(void)hContext;
+	return SCARD_S_SUCCESS;
+}
+
+LONG
+SCardConnect(SCARDCONTEXT hContext, LPCSTR szReader, DWORD dwShareMode, DWORD dwPreferredProtocols,
+	LPSCARDHANDLE phCard, LPDWORD pdwActiveProtocol)
+{
+	(void)hContext, (void)dwPreferredProtocols;
+	pthread_mutex_lock(&lock);
+	*phCard = find_reader(szReader);
+	*pdwActiveProtocol = SCARD_PROTOCOL_T1;
+	if (*phCard == 0)
+		return unlock_with(SCARD_E_UNKNOWN_READER);
+	return unlock_with(occupied_slot(*phCard) != NULL || dwShareMode == SCARD_SHARE_DIRECT
+			? SCARD_S_SUCCESS
+			: SCARD_E_NO_SMARTCARD);
+}
+
+LONG
+SCardReconnect(SCARDHANDLE hCard, DWORD dwShareMode, DWORD dwPreferredProtocols, DWORD dwInitialization,
+	LPDWORD pdwActiveProtocol)
+{
+	(void)dwShareMode, (void)dwPreferredProtocols;
+	*pdwActiveProtocol = SCARD_PROTOCOL_T1;
+	return use_card(hCard, dwInitialization);
+}
+
+LONG
+SCardDisconnect(SCARDHANDLE hCard, DWORD dwDisposition)
+{
+	return use_card(hCard, dwDisposition);
+}
+
+LONG
+SCardBeginTransaction(SCARDHANDLE hCard)
+{
+	return use_card(hCard, SCARD_LEAVE_CARD);
+}
+
+LONG
+SCardEndTransaction(SCARDHANDLE hCard, DWORD dwDisposition)
+{
+	return use_card(hCard, dwDisposition);
+}
+
+LONG
+SCardStatus(SCARDHANDLE hCard, LPSTR mszReaderName, LPDWORD pcchReaderLen, LPDWORD pdwState,
+	LPDWORD pdwProtocol, LPBYTE pbAtr, LPDWORD pcbAtrLen)
+{
+	const struct sim_slot *slot;
+
+	pthread_mutex_lock(&lock);
+	if ((slot = occupied_slot(hCard)) == NULL)
+		return unlock_with(SCARD_W_REMOVED_CARD);
+	*pdwState = SCARD_PRESENT | SCARD_POWERED | SCARD_SPECIFIC;
+	*pdwProtocol = SCARD_PROTOCOL_T1;
+	copy_out(IDL_BYTES(0), mszReaderName, pcchReaderLen);
+	return unlock_with(copy_out(sim_chip_atr(slot->chip), pbAtr, pcbAtrLen));
+}
+
+LONG
+SCardControl(SCARDHANDLE hCard, DWORD dwControlCode, LPCVOID pbSendBuffer, DWORD cbSendLength,
+	LPVOID pbRecvBuffer, DWORD cbRecvLength, LPDWORD lpBytesReturned)
+{
+	(void)hCard, (void)dwControlCode, (void)pbSendBuffer, (void)cbSendLength, (void)pbRecvBuffer,
+		(void)cbRecvLength;
+	*lpBytesReturned = 0;
+	return SCARD_E_UNSUPPORTED_FEATURE;
+}
+
+/* OpenSC takes this function as the sign of the present form of SCardControl(). */
+LONG
+SCardGetAttrib(SCARDHANDLE hCard, DWORD dwAttrId, LPBYTE pbAttr, LPDWORD pcbAttrLen)
+{
+	(void)hCard, (void)dwAttrId;
+	copy_out(IDL_EMPTY, pbAttr, pcbAttrLen);
+	return SCARD_E_UNSUPPORTED_FEATURE;
+}
+
+LONG
+SCardTransmit(SCARDHANDLE hCard, const SCARD_IO_REQUEST *pioSendPci, LPCBYTE pbSendBuffer, DWORD cbSendLength,
+	SCARD_IO_REQUEST *pioRecvPci, LPBYTE pbRecvBuffer, LPDWORD pcbRecvLength)
+{
+	struct idl_buf answer = {0};
+	struct sim_slot *slot;
+	LONG result;
+	int r;
+
+	(void)pioSendPci, (void)pioRecvPci;
+	pthread_mutex_lock(&lock);
+	if ((slot = occupied_slot(hCard)) == NULL)
+		return unlock_with(SCARD_W_REMOVED_CARD);
+	r = sim_slot_transmit(slot, idl_span(pbSendBuffer, cbSendLength), &answer);
+	result = r == IDL_OK           ? copy_out(idl_buf_span(&answer), pbRecvBuffer, pcbRecvLength)
+		: r == IDL_ERR_REMOVED ? SCARD_W_REMOVED_CARD
+				       : SCARD_E_NOT_TRANSACTED;
+	idl_buf_free(&answer);
+	idl_crypto_leave_thread(&slot->crypto);
+	if (r == IDL_ERR_REMOVED)
+		sim_slot_eject(slot);
+	return unlock_with(result);
+}

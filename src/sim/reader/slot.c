@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "sim/reader/slot.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+
+int
+sim_slot_insert(struct sim_slot *slot, const char *folder, struct idl_why *why)
+{
+	const char *switches = secure_getenv(SIM_SWITCHES_VARIABLE),
+		   *trace = secure_getenv(SIM_TRACE_VARIABLE);
+	int r;
+
+	if ((r = idl_crypto_open(&slot->crypto)) == IDL_OK &&
+		(r = sim_card_load(&slot->card, folder, why)) == IDL_OK && switches != NULL)
+		r = sim_switches_set_all(&slot->card.switches, idl_span_text(switches), ' ', why);
+	if (r == IDL_OK && trace != NULL && (slot->trace = fopen(trace, "ae")) == NULL)
+		r = idl_fail(why, IDL_ERR_FILE, "%s: %s", trace, strerror(errno));
+	if (r == IDL_OK)
+		r = sim_chip_new(&slot->crypto, &slot->card, &slot->chip, why);
+	idl_crypto_leave_thread(&slot->crypto);
+	if (r != IDL_OK)
+		sim_slot_eject(slot);
+	return r;
+}
+
+void
+sim_slot_eject(struct sim_slot *slot)
+{
+	sim_chip_free(&slot->chip);
+	sim_card_free(&slot->card);
+	idl_crypto_close(&slot->crypto);
+	if (slot->trace != NULL)
+		fclose(slot->trace);
+	slot->trace = NULL;
+}
+
+static void
+trace(const struct sim_slot *slot, struct idl_span command, struct idl_span answer)
+{
+	struct idl_buf line = {0};
+
+	if (slot->trace == NULL)
+		return;
+	idl_add_hex(&line, command);
+	idl_buf_add_text(&line, " ");
+	idl_add_hex(&line, answer);
+	fprintf(slot->trace, "%s\n", idl_buf_text(&line));
+	fflush(slot->trace);
+	idl_buf_free(&line);
+}
+
+int
+sim_slot_transmit(struct sim_slot *slot, struct idl_span command, struct idl_buf *out)
+{
+	struct idl_answer answer = {0};
+	int r = sim_chip_transmit(slot->chip, command, &answer);
+
+	idl_buf_add_uint(&answer.data, answer.sw, 2);
+	if (r != IDL_OK)
+		idl_buf_free(&answer.data);
+	idl_buf_move(out, &answer.data);
+	trace(slot, command, idl_buf_span(out));
+	return r != IDL_OK ? r : idl_buf_status(out);
+}

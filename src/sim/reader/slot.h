@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A virtual licence from a folder, powered in a reader. */
+
+#ifndef IDL_SIM_READER_SLOT_H
+#define IDL_SIM_READER_SLOT_H
+
+#include <stdio.h>
+
+#include "sim/chip/chip.h"
+
+#define SIM_CARD_VARIABLE "IDL_SIM_CARD"
+#define SIM_SWITCHES_VARIABLE "IDL_SIM_SWITCHES"
+#define SIM_TRACE_VARIABLE "IDL_SIM_TRACE"
+
+struct sim_slot {
+	struct idl_crypto crypto;
+	struct sim_card card;
+	struct sim_chip *chip; /* NULL for an empty reader */
+	FILE *trace;
+};
+
+/* Applies SIM_SWITCHES_VARIABLE, and opens the file that SIM_TRACE_VARIABLE names. */
+int sim_slot_insert(struct sim_slot *slot, const char *folder, struct idl_why *why);
+void sim_slot_eject(struct sim_slot *slot);
+/* Gives the answer with its status at the end, or a transport's error. */
+int sim_slot_transmit(struct sim_slot *slot, struct idl_span command, struct idl_buf *answer);
+
+#endif

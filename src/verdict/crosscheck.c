@@ -1,0 +1,205 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "verdict/crosscheck.h"
+
+#include "base/text.h"
+#include "lds/dg1.h"
+#include "lds/dg12.h"
+#include "lds/tags.h"
+#include "protocols/active_auth.h"
+
+static bool
+has_entry(const struct idl_security_infos *infos, const struct idl_info *wanted)
+{
+	for (size_t i = 0; i < infos->count; i++) {
+		const struct idl_info *info = &infos->entries[i];
+
+		if (idl_span_equal(info->oid, wanted->oid) && info->version == wanted->version &&
+			info->id == wanted->id && idl_span_equal(info->value, wanted->value))
+			return true;
+	}
+	return false;
+}
+
+static size_t
+count_lacking(
+	const struct idl_security_infos *from, enum idl_info_kind kind, const struct idl_security_infos *in)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < from->count; i++)
+		count += from->entries[i].kind == kind && (in == NULL || !has_entry(in, &from->entries[i]));
+	return count;
+}
+
+void
+idl_check_card_access(struct idl_dossier *dossier)
+{
+	struct idl_dossier_file *file = &dossier->files[IDL_EF_CARD_ACCESS];
+	struct idl_check *check = &dossier->checks[IDL_CHECK_CARD_ACCESS];
+	const struct idl_security_infos *signed_infos = &dossier->infos;
+	struct idl_security_infos offered;
+
+	idl_security_infos_parse(idl_buf_span(&file->bytes), &offered);
+	if (count_lacking(signed_infos, IDL_INFO_PACE, NULL) == 0)
+		idl_check_set(check, IDL_SKIPPED, "%s",
+			file->bytes.len > 0 ? "no signed DG14 has PACE entries to compare with"
+					    : "the licence does not offer PACE");
+	else if (file->bytes.len == 0 && !dossier->live)
+		idl_check_set(check, IDL_SKIPPED, "the folder has no EF.CardAccess");
+	else if (file->bytes.len == 0)
+		idl_check_set(check, IDL_FAILED, "DG14 offers PACE, but the chip shows no EF.CardAccess");
+	else if (count_lacking(signed_infos, IDL_INFO_PACE, &offered) +
+			count_lacking(signed_infos, IDL_INFO_PACE_DOMAIN, &offered) >
+		0)
+		idl_check_set(check, IDL_FAILED, "EF.CardAccess lacks a PACE entry that DG14 has");
+	else if (count_lacking(&offered, IDL_INFO_PACE, signed_infos) > 0)
+		idl_check_set(check, IDL_FAILED, "EF.CardAccess has a PACE entry that DG14 lacks");
+	else
+		idl_check_set(check, IDL_PASSED, "EF.CardAccess and DG14 offer the same PACE entries");
+	if (file->bytes.len > 0 && check->result != IDL_SKIPPED)
+		file->state = check->result == IDL_PASSED ? IDL_VERIFIED : IDL_MISMATCH;
+}
+
+static bool
+find_reference(const struct idl_dossier *dossier, struct idl_reference *reference)
+{
+	struct idl_span content;
+
+	return idl_dossier_content(dossier, IDL_DG12, &content) && idl_dg12_reference(content, reference);
+}
+
+static bool
+names_group(const struct idl_reference *reference)
+{
+	return reference->group >= IDL_DG1 && reference->group <= IDL_DG14;
+}
+
+unsigned int
+idl_non_match_needs(const struct idl_dossier *dossier)
+{
+	struct idl_reference reference;
+
+	return find_reference(dossier, &reference) && names_group(&reference) ? IDL_BIT(reference.group) : 0;
+}
+
+/* Outside DG1, the elements are the group's objects after its tag list. */
+static bool
+find_element(const struct idl_dossier *dossier, const struct idl_reference *reference, struct idl_span *value)
+{
+	struct idl_span content;
+	struct idl_tlv tlv;
+
+	if (!names_group(reference) ||
+		!idl_dossier_content(dossier, (enum idl_file)reference->group, &content))
+		return false;
+	if (reference->group == IDL_DG1)
+		return idl_dg1_element(content, reference->element, value);
+	idl_tlv_take(&content, IDL_TAG_LIST, value);
+	for (unsigned int number = 1; idl_tlv_next(&content, &tlv); number++) {
+		*value = tlv.value;
+		if (number == reference->element)
+			return true;
+	}
+	return false;
+}
+
+/* A BCD element, such as a date, is typed as its digits. */
+static bool
+matches(struct idl_span stored, struct idl_span typed, bool may_be_bcd)
+{
+	struct idl_buf digits = {0};
+	bool same;
+
+	if (may_be_bcd)
+		idl_add_hex(&digits, stored);
+	same = idl_span_equal_secret(stored, typed) || idl_span_equal_secret(idl_buf_span(&digits), typed);
+	idl_buf_free(&digits);
+	return same;
+}
+
+void
+idl_check_non_match(struct idl_dossier *dossier, const struct idl_input *input)
+{
+	struct idl_check *check = &dossier->checks[IDL_CHECK_NON_MATCH];
+	struct idl_reference reference;
+	struct idl_span expected;
+
+	if (!idl_dossier_lists(dossier, IDL_DG12)) {
+		idl_check_set(check, IDL_SKIPPED, "the licence has no DG12");
+		return;
+	}
+	if (!find_reference(dossier, &reference)) {
+		idl_check_set(check, IDL_SKIPPED, "DG12 is not there, or cannot be used");
+		return;
+	}
+	expected = reference.string;
+	if (input->string.len == 0)
+		idl_check_set(check, IDL_SKIPPED, "there is no input string to compare with DG12");
+	else if (expected.len == 0 && !find_element(dossier, &reference, &expected))
+		idl_check_set(check, IDL_SKIPPED, "DG12 points to element %u of DG%u, which is not there",
+			reference.element, reference.group);
+	else if (matches(expected, idl_buf_span(&input->string), reference.string.len == 0))
+		idl_check_set(check, IDL_PASSED, "the input string is the one that the issuer signed");
+	else if (input->can)
+		idl_check_set(
+			check, IDL_SKIPPED, "a CAN opened the chip, and DG12 is about the input string");
+	else
+		idl_check_set(check, IDL_FAILED,
+			"the input string is not the one in DG12: the chip belongs to another card");
+}
+
+int
+idl_active_key(struct idl_dossier *dossier, struct idl_public_key *key)
+{
+	struct idl_check *check = &dossier->checks[IDL_CHECK_ACTIVE];
+	struct idl_span file = IDL_EMPTY, spki = IDL_EMPTY;
+	struct idl_why why;
+	int r;
+
+	*key = (struct idl_public_key){0};
+	if (!idl_dossier_lists(dossier, IDL_DG13)) {
+		idl_check_set(check, IDL_SKIPPED, "the licence has no Active Authentication key");
+		return IDL_ERR_NOT_FOUND;
+	}
+	if ((r = idl_dossier_get(dossier, IDL_DG13, &file, &why)) != IDL_OK) {
+		if (dossier->live && r != IDL_ERR_FORGED)
+			idl_check_set(check, IDL_FAILED, "the chip withholds a key that EF.SOD lists: %s",
+				why.text);
+		else
+			idl_check_set(check, IDL_SKIPPED, "%s", why.text);
+		return r;
+	}
+	idl_file_content(IDL_DG13, file, &spki);
+	if ((r = idl_public_key_parse(dossier->crypto, spki, key)) != IDL_OK && r != IDL_ERR_MEMORY) {
+		idl_check_set(check, IDL_SKIPPED, "the key in DG13 cannot be used: %s", idl_strerror(r));
+		dossier->proof_owed = true;
+	}
+	return r;
+}
+
+int
+idl_check_stored_answer(struct idl_dossier *dossier)
+{
+	struct idl_check *check = &dossier->checks[IDL_CHECK_ACTIVE];
+	struct idl_chip_signature signature = {0};
+	struct idl_public_key key;
+	int r;
+
+	if ((r = idl_active_key(dossier, &key)) != IDL_OK)
+		return r == IDL_ERR_MEMORY ? r : IDL_OK;
+	if (dossier->challenge.data == NULL || dossier->response.data == NULL) {
+		idl_check_set(check, IDL_SKIPPED, "the folder has no challenge with its answer");
+	} else if ((r = idl_active_auth_verify(dossier->crypto, &key,
+			    dossier->infos.active_authentication_hash, idl_buf_span(&dossier->challenge),
+			    idl_buf_span(&dossier->response), &signature)) == IDL_OK) {
+		idl_check_set(check, IDL_PASSED,
+			"the stored answer verifies; it does not show that the chip is here now");
+	} else if (r == IDL_ERR_SIGNATURE) {
+		idl_check_set(check, IDL_FAILED, "the stored answer does not verify");
+		r = IDL_OK;
+	}
+	idl_buf_free(&signature.bytes);
+	idl_public_key_free(&key);
+	return r;
+}

@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* All that is known of one licence, from its chip or from a saved folder: files, checks and verdict. */
+
+#ifndef IDL_VERDICT_DOSSIER_H
+#define IDL_VERDICT_DOSSIER_H
+
+#include "base/list.h"
+#include "lds/image.h"
+#include "lds/security_infos.h"
+#include "lds/sod.h"
+#include "pki/check.h"
+
+enum idl_file_state {
+	IDL_UNREAD,
+	IDL_VERIFIED,
+	IDL_MISMATCH,
+	IDL_UNSIGNED,
+	IDL_LOCKED,
+	IDL_MISSING,
+};
+
+enum idl_check_id {
+	IDL_CHECK_SIGNATURE,
+	IDL_CHECK_CHAIN,
+	IDL_CHECK_REVOCATION,
+	IDL_CHECK_HASHES,
+	IDL_CHECK_CARD_ACCESS,
+	IDL_CHECK_NON_MATCH,
+	IDL_CHECK_ACTIVE,
+	IDL_CHECK_CHIP,
+	IDL_CHECK_TERMINAL,
+	IDL_CHECK_COUNT,
+};
+
+enum idl_access {
+	IDL_ACCESS_NONE,
+	IDL_ACCESS_BAP,
+	IDL_ACCESS_PACE,
+};
+
+enum idl_verdict {
+	IDL_VERDICT_UNVERIFIED,
+	IDL_VERDICT_AUTHENTIC,
+	IDL_VERDICT_FAILED,
+};
+
+enum idl_chip {
+	IDL_CHIP_UNPROVEN,
+	IDL_CHIP_GENUINE,
+	IDL_CHIP_FAILED,
+};
+
+struct idl_dossier_file {
+	struct idl_buf bytes;
+	enum idl_file_state state;
+	struct idl_why trouble; /* why the bytes are not there, or must not be used */
+};
+
+struct idl_dossier {
+	const struct idl_crypto *crypto;
+	bool live;
+	enum idl_access access;
+	char suite[48];
+
+	struct idl_dossier_file files[IDL_FILE_COUNT];
+	struct idl_sod sod;
+	struct idl_security_infos infos; /* of DG14, if that can be used */
+	struct idl_signed_data card_security;
+	struct idl_buf challenge, response; /* of Active Authentication */
+
+	struct idl_check checks[IDL_CHECK_COUNT];
+	struct idl_list warnings;
+	bool chip_key_proven; /* live, with a key from DG14 */
+	bool proof_owed;      /* EF.SOD covers a key, but the chip could not be asked for the proof */
+
+	enum idl_verdict verdict;
+	enum idl_chip chip;
+	char reason[IDL_WHY_LEN];
+};
+
+void idl_dossier_init(struct idl_dossier *dossier, const struct idl_crypto *crypto, bool live);
+void idl_dossier_free(struct idl_dossier *dossier);
+
+/* Takes the bytes over and checks them; EF.SOD comes before the groups. A failed check is no error. */
+int idl_dossier_add(struct idl_dossier *dossier, enum idl_file file, struct idl_buf *bytes);
+/* Notes why a file could not be had. */
+void idl_dossier_lack(struct idl_dossier *dossier, enum idl_file file, int error, const char *cause);
+int idl_dossier_warn(struct idl_dossier *dossier, const char *format, ...) IDL_PRINTF(2, 3);
+
+bool idl_dossier_lists(const struct idl_dossier *dossier, enum idl_file group);
+/* Whether the file was read, or found not to be there. */
+bool idl_dossier_has_tried(const struct idl_dossier *dossier, enum idl_file file);
+/* A file's bytes. A group is given only if EF.SOD has its hash and no failed signature. */
+int idl_dossier_get(
+	const struct idl_dossier *dossier, enum idl_file file, struct idl_span *bytes, struct idl_why *why);
+/* The same, without the outer tag and the cause. */
+bool idl_dossier_content(const struct idl_dossier *dossier, enum idl_file file, struct idl_span *content);
+bool idl_dossier_image(const struct idl_dossier *dossier, enum idl_file group, struct idl_image *image);
+/* DG4 if EF.SOD lists it and it is not known to be unusable, else DG6. */
+enum idl_file idl_dossier_portrait_group(const struct idl_dossier *dossier);
+bool idl_dossier_has_eap(const struct idl_dossier *dossier);
+
+#endif

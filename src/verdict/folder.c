@@ -1,0 +1,195 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "verdict/folder.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/tlv.h"
+#include "verdict/crosscheck.h"
+
+#define CHALLENGE_FILE "aa-challenge.bin"
+#define RESPONSE_FILE "aa-response.bin"
+
+struct idl_file_name
+idl_folder_file_name(enum idl_file file)
+{
+	struct idl_file_name name;
+
+	snprintf(name.text, sizeof(name.text), "%s.bin", idl_files[file].name);
+	return name;
+}
+
+static const char *
+next_name(DIR *folder)
+{
+	const struct dirent *entry;
+
+	while ((entry = readdir(folder)) != NULL)
+		if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
+			return entry->d_name;
+	return NULL;
+}
+
+static int
+cannot_save(const char *path, int cause, struct idl_why *why)
+{
+	bool taken = cause == ENOTEMPTY || cause == EEXIST;
+
+	return idl_fail(why, IDL_ERR_FILE, "%s: %s", path,
+		taken ? "exists and is not empty; nothing is overwritten" : strerror(cause));
+}
+
+/* A new folder beside the final one, so that a rename can put it in place. */
+static int
+make_draft(const char *path, struct idl_buf *draft, struct idl_why *why)
+{
+	struct idl_span name = idl_span_text(path);
+
+	while (name.len > 1 && name.data[name.len - 1] == '/')
+		name.len--;
+	idl_buf_add(draft, name);
+	idl_buf_add_text(draft, ".XXXXXX");
+	if (draft->failed)
+		return IDL_ERR_MEMORY;
+	return mkdtemp((char *)draft->data) != NULL ? IDL_OK : cannot_save(path, errno, why);
+}
+
+static void
+remove_draft(const char *draft)
+{
+	DIR *folder = opendir(draft);
+	const char *name;
+
+	if (folder != NULL) {
+		while ((name = next_name(folder)) != NULL)
+			unlinkat(dirfd(folder), name, 0);
+		closedir(folder);
+	}
+	rmdir(draft);
+}
+
+int
+idl_folder_check_free(const char *path, struct idl_why *why)
+{
+	DIR *folder = opendir(path);
+	struct idl_buf draft = {0};
+	int r = IDL_OK;
+
+	if (folder == NULL && errno != ENOENT)
+		return cannot_save(path, errno, why);
+	if (folder != NULL) {
+		if (next_name(folder) != NULL)
+			r = cannot_save(path, ENOTEMPTY, why);
+		closedir(folder);
+	}
+	if (r == IDL_OK && (r = make_draft(path, &draft, why)) == IDL_OK)
+		remove_draft(idl_buf_text(&draft));
+	idl_buf_free(&draft);
+	return r;
+}
+
+static int
+save_file(const char *folder, const char *name, const struct idl_buf *bytes, struct idl_why *why)
+{
+	return bytes->len > 0 ? idl_file_create_in(folder, name, idl_buf_span(bytes), why) : IDL_OK;
+}
+
+static int
+save_files(const struct idl_dossier *dossier, const char *folder, struct idl_why *why)
+{
+	int r = IDL_OK;
+
+	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT && r == IDL_OK; file++) {
+		struct idl_file_name name = idl_folder_file_name(file);
+
+		r = save_file(folder, name.text, &dossier->files[file].bytes, why);
+	}
+	if (r == IDL_OK && dossier->response.len > 0 &&
+		(r = save_file(folder, CHALLENGE_FILE, &dossier->challenge, why)) == IDL_OK)
+		r = save_file(folder, RESPONSE_FILE, &dossier->response, why);
+	return r;
+}
+
+int
+idl_folder_save(const struct idl_dossier *dossier, const char *path, struct idl_why *why)
+{
+	struct idl_buf draft = {0};
+	int r = make_draft(path, &draft, why);
+
+	if (r == IDL_OK) {
+		/* rename() replaces an empty folder, and no other. */
+		if ((r = save_files(dossier, idl_buf_text(&draft), why)) == IDL_OK &&
+			rename(idl_buf_text(&draft), path) != 0)
+			r = cannot_save(path, errno, why);
+		if (r != IDL_OK)
+			remove_draft(idl_buf_text(&draft));
+	}
+	idl_buf_free(&draft);
+	return r;
+}
+
+/* Other readers save a file with the zeros or FFs that the chip keeps behind its content. */
+static void
+drop_filler(struct idl_buf *bytes)
+{
+	struct idl_span rest = idl_buf_span(bytes);
+	struct idl_tlv outer;
+
+	if (!idl_tlv_next(&rest, &outer))
+		return;
+	while (idl_take_prefix(&rest, IDL_BYTES(0x00)) || idl_take_prefix(&rest, IDL_BYTES(0xff)))
+		continue;
+	if (rest.len == 0)
+		idl_buf_truncate(bytes, outer.whole.len);
+}
+
+static int
+load_file(const char *folder, enum idl_file file, struct idl_dossier *dossier, struct idl_why *why)
+{
+	struct idl_file_name name = idl_folder_file_name(file);
+	struct idl_buf bytes = {0};
+	int r = idl_file_read_in(folder, name.text, IDL_MAX_FILE, &bytes, why);
+
+	if (r == IDL_OK) {
+		drop_filler(&bytes);
+		r = idl_dossier_add(dossier, file, &bytes);
+	} else if (r == IDL_ERR_NOT_FOUND && file != IDL_EF_SOD) {
+		idl_dossier_lack(dossier, file, r,
+			idl_explain(why, idl_fail(why, r, "the folder has no %s", name.text)));
+		r = IDL_OK;
+	}
+	idl_buf_free(&bytes);
+	return r;
+}
+
+static int
+load_optional(const char *folder, const char *name, struct idl_buf *bytes, struct idl_why *why)
+{
+	int r = idl_file_read_in(folder, name, IDL_MAX_FILE, bytes, why);
+
+	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
+}
+
+int
+idl_folder_load(
+	const char *path, const struct idl_input *input, struct idl_dossier *dossier, struct idl_why *why)
+{
+	int r = load_file(path, IDL_EF_SOD, dossier, why);
+
+	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT && r == IDL_OK; file++)
+		if (file != IDL_EF_SOD)
+			r = load_file(path, file, dossier, why);
+	if (r == IDL_OK && (r = load_optional(path, CHALLENGE_FILE, &dossier->challenge, why)) == IDL_OK)
+		r = load_optional(path, RESPONSE_FILE, &dossier->response, why);
+	if (r != IDL_OK)
+		return r == IDL_ERR_MEMORY ? r : idl_fail(why, IDL_ERR_FILE, "%s", idl_explain(why, r));
+	idl_check_card_access(dossier);
+	idl_check_non_match(dossier, input);
+	return idl_check_stored_answer(dossier);
+}

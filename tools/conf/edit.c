@@ -1,0 +1,245 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tools/conf/edit.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "drivers/common/config.h"
+#include "tools/conf/syntax.h"
+
+#define MARK "# idl-tool setup"
+#define MARK_SPLIT MARK ", after a new line break"
+#define MARK_NEW_FILE MARK ", in a new file"
+#define LIST_NOTE "# '" IDL_DRIVER_NAME "' was put first in card_drivers"
+#define LIST_ENTRY IDL_DRIVER_NAME ", "
+#define ANY_NAME ""
+
+struct editor {
+	struct idl_buf *text;
+	struct conf_tree tree;
+	struct idl_buf module_line;
+	const char *module;
+	bool new_file;
+};
+
+static bool
+contains(struct idl_span text, const char *part)
+{
+	return text.len > 0 && memmem(text.data, text.len, part, strlen(part)) != NULL;
+}
+
+static const char *
+line_break(struct idl_span text)
+{
+	return contains(text, "\r\n") ? "\r\n" : "\n";
+}
+
+/* The line around an offset, with its line break. */
+static struct idl_span
+line_at(const struct idl_buf *text, size_t offset)
+{
+	size_t start = offset, end = offset;
+
+	while (start > 0 && text->data[start - 1] != '\n')
+		start--;
+	while (end < text->len && text->data[end++] != '\n')
+		continue;
+	return idl_span(idl_buf_text(text) + start, end - start);
+}
+
+static size_t
+offset_of(const struct idl_buf *text, struct idl_span part)
+{
+	return (size_t)((const char *)part.data - idl_buf_text(text));
+}
+
+static bool
+is_marked(struct idl_span line)
+{
+	return contains(line, " " MARK);
+}
+
+/* Adds a line, or an empty block, at the end of a block or of the file. */
+static bool
+append(struct editor *editor, int parent, const char *line, bool is_block)
+{
+	size_t at = parent == CONF_TOP ? editor->text->len : editor->tree.nodes[parent].end;
+	size_t start = offset_of(editor->text, line_at(editor->text, at));
+	struct idl_span before = idl_span(idl_buf_text(editor->text) + start, at - start);
+	bool split = parent == CONF_TOP ? before.len > 0 : idl_trim(before).len > 0;
+	const char *eol = line_break(idl_buf_span(editor->text));
+	struct idl_buf added = {0}, indent = {0};
+
+	for (int node = parent; node != CONF_TOP; node = editor->tree.nodes[node].parent)
+		idl_buf_add_text(&indent, "\t");
+	idl_buf_printf(&added, "%s%s%s%s %s%s", split ? eol : "", idl_buf_text(&indent), line,
+		is_block ? " {" : "",
+		split                                            ? MARK_SPLIT
+			: editor->new_file && parent == CONF_TOP ? MARK_NEW_FILE
+								 : MARK,
+		eol);
+	if (is_block)
+		idl_buf_printf(&added, "%s} " MARK "%s", idl_buf_text(&indent), eol);
+	editor->text->failed |= added.failed || indent.failed;
+	idl_buf_splice(editor->text, split ? at : start, 0, idl_buf_span(&added));
+	idl_buf_free(&added);
+	idl_buf_free(&indent);
+	return true;
+}
+
+/* A module that the user named stays; one that an earlier setup named follows the installation. */
+static bool
+mend_module(struct editor *editor, int block)
+{
+	int setting = conf_find(&editor->tree, block, "module", NULL);
+	const struct conf_node *node;
+
+	if (setting == CONF_NONE)
+		return append(editor, block, idl_buf_text(&editor->module_line), false);
+	node = &editor->tree.nodes[setting];
+	if (!is_marked(line_at(editor->text, node->start)) ||
+		idl_span_equal(node->name, idl_span_text(editor->module)))
+		return false;
+	idl_buf_splice(editor->text, offset_of(editor->text, node->name), node->name.len,
+		idl_span_text(editor->module));
+	return true;
+}
+
+/* An application's own list or block hides the default one, so each that is there is mended too. */
+static bool
+mend_application(struct editor *editor, int app, bool is_default)
+{
+	const struct conf_tree *tree = &editor->tree;
+	int list = conf_find(tree, app, "card_drivers", NULL),
+	    driver = conf_find(tree, app, "card_driver", IDL_DRIVER_NAME);
+	int framework = conf_find(tree, app, "framework", "pkcs15"),
+	    emulator = conf_find(tree, framework, "emulate", IDL_DRIVER_NAME);
+
+	if (list != CONF_NONE && conf_value_index(tree, list, IDL_DRIVER_NAME) < 0) {
+		append(editor, app, LIST_NOTE, false);
+		idl_buf_splice(editor->text, tree->nodes[list].start, 0, idl_span_text(LIST_ENTRY));
+		return true;
+	}
+	if (is_default && list == CONF_NONE)
+		return append(editor, app, "card_drivers = " LIST_ENTRY "internal;", false);
+	if (is_default && driver == CONF_NONE)
+		return append(editor, app, "card_driver " IDL_DRIVER_NAME, true);
+	if (is_default && framework == CONF_NONE)
+		return append(editor, app, "framework pkcs15", true);
+	if (framework != CONF_NONE && emulator == CONF_NONE)
+		return append(editor, framework, "emulate " IDL_DRIVER_NAME, true);
+	return (driver != CONF_NONE && mend_module(editor, driver)) ||
+		(emulator != CONF_NONE && mend_module(editor, emulator));
+}
+
+static bool
+mend_one(struct editor *editor)
+{
+	int default_app = conf_find(&editor->tree, CONF_TOP, "app", "default");
+
+	if (default_app == CONF_NONE)
+		return append(editor, CONF_TOP, "app default", true);
+	for (int node = 0; node < editor->tree.count; node++)
+		if (editor->tree.nodes[node].parent == CONF_TOP &&
+			conf_is(&editor->tree, node, "app", ANY_NAME) &&
+			mend_application(editor, node, node == default_app))
+			return true;
+	return false;
+}
+
+static bool
+restore_one_list(struct editor *editor)
+{
+	const struct conf_tree *tree = &editor->tree;
+
+	for (int node = 0; node < tree->count; node++) {
+		const struct conf_node *list = &tree->nodes[node], *app;
+
+		if (conf_find(tree, list->parent, "card_drivers", NULL) != node ||
+			!conf_is(tree, list->parent, "app", ANY_NAME))
+			continue;
+		app = &tree->nodes[list->parent];
+		if (contains(idl_span(tree->text.data + app->start, app->end - app->start),
+			    LIST_NOTE " " MARK) &&
+			idl_span_starts(idl_span(tree->text.data + list->start, list->end - list->start),
+				idl_span_text(LIST_ENTRY))) {
+			idl_buf_splice(editor->text, list->start, strlen(LIST_ENTRY), IDL_EMPTY);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Makes one change at a time, with the text parsed anew for each, until none is left to make. */
+static int
+edit(struct idl_buf *text, const char *module, bool new_file, bool (*change_one)(struct editor *),
+	struct idl_why *why)
+{
+	struct editor *editor = calloc(1, sizeof(*editor));
+	int r;
+
+	if (editor == NULL)
+		return IDL_ERR_MEMORY;
+	editor->text = text;
+	editor->module = module;
+	editor->new_file = new_file;
+	idl_buf_printf(&editor->module_line, "module = \"%s\";", module);
+	text->failed |= editor->module_line.failed;
+	while ((r = idl_buf_status(text)) == IDL_OK &&
+		(r = conf_parse(idl_buf_span(text), &editor->tree, why)) == IDL_OK && change_one(editor))
+		continue;
+	idl_buf_free(&editor->module_line);
+	free(editor);
+	return r;
+}
+
+int
+conf_enable(struct idl_buf *text, const char *module, bool new_file, struct idl_why *why)
+{
+	return edit(text, module, new_file, mend_one, why);
+}
+
+static bool
+closes_our_block(struct idl_span line)
+{
+	return is_marked(line) && idl_span_starts(idl_trim(line), idl_span_text("} " MARK));
+}
+
+/* The line break that came with it goes too, unless that would pull a line into a comment, or join one of
+ * ours. */
+static size_t
+remove_marked(struct idl_buf *text, struct idl_span line, size_t more)
+{
+	size_t start = offset_of(text, line), eol = strlen(line_break(line));
+	bool split = contains(line, MARK_SPLIT) && start >= eol &&
+		memcmp(text->data + start - eol, line_break(line), eol) == 0;
+
+	idl_buf_splice(text, start, line.len + more, IDL_EMPTY);
+	if (split &&
+		(start == text->len ||
+			(!conf_ends_in_comment(idl_span(text->data, start - eol)) &&
+				!is_marked(line_at(text, start)))))
+		idl_buf_splice(text, start -= eol, eol, IDL_EMPTY);
+	return offset_of(text, line_at(text, start));
+}
+
+/* From the last line to the first, so that a block is empty by the time its first line is reached. */
+int
+conf_disable(struct idl_buf *text, bool *was_new_file, struct idl_why *why)
+{
+	int r = edit(text, "", false, restore_one_list, why);
+
+	*was_new_file = contains(idl_buf_span(text), MARK_NEW_FILE);
+	for (size_t end = text->len; r == IDL_OK && end > 0; r = idl_buf_status(text)) {
+		struct idl_span line = line_at(text, end - 1), next = line_at(text, end);
+		bool opens = contains(line, "{ " MARK);
+
+		if (is_marked(line) && !closes_our_block(line) && (!opens || closes_our_block(next)))
+			end = remove_marked(text, line, opens ? next.len : 0);
+		else
+			end = offset_of(text, line);
+	}
+	return r;
+}

@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Browsers do not show JPEG 2000. */
+
+#include <math.h>
+#include <string.h>
+
+#include <openjpeg.h>
+#include <png.h>
+
+#include "tools/render/render.h"
+
+#define MAX_PRECISION 16
+
+struct source {
+	struct idl_span all, rest;
+};
+
+static OPJ_SIZE_T
+read_bytes(void *to, OPJ_SIZE_T len, void *arg)
+{
+	struct source *source = arg;
+	struct idl_span bytes;
+
+	if (source->rest.len == 0 || !idl_take(&source->rest, IDL_MIN(len, source->rest.len), &bytes))
+		return (OPJ_SIZE_T)-1;
+	memcpy(to, bytes.data, bytes.len);
+	return bytes.len;
+}
+
+static OPJ_OFF_T
+skip(OPJ_OFF_T len, void *arg)
+{
+	struct source *source = arg;
+
+	return len >= 0 && idl_skip(&source->rest, (size_t)len) ? len : -1;
+}
+
+static OPJ_BOOL
+seek(OPJ_OFF_T position, void *arg)
+{
+	struct source *source = arg;
+
+	source->rest = source->all;
+	return skip(position, arg) >= 0;
+}
+
+static opj_image_t *
+decode(const struct idl_image *image)
+{
+	opj_codec_t *codec =
+		opj_create_decompress(image->format == IDL_IMAGE_JP2 ? OPJ_CODEC_JP2 : OPJ_CODEC_J2K);
+	opj_stream_t *stream = opj_stream_default_create(OPJ_TRUE);
+	struct source source = {image->bytes, image->bytes};
+	opj_dparameters_t parameters;
+	opj_image_t *decoded = NULL;
+
+	if (codec != NULL && stream != NULL) {
+		opj_set_default_decoder_parameters(&parameters);
+		parameters.flags |=
+			OPJ_DPARAMETERS_IGNORE_PCLR_CMAP_CDEF_FLAG; /* a palette can multiply the size */
+		opj_stream_set_user_data(stream, &source, NULL);
+		opj_stream_set_user_data_length(stream, image->bytes.len);
+		opj_stream_set_read_function(stream, read_bytes);
+		opj_stream_set_skip_function(stream, skip);
+		opj_stream_set_seek_function(stream, seek);
+		if (!opj_setup_decoder(codec, &parameters) || !opj_read_header(stream, codec, &decoded) ||
+			!opj_decode(codec, stream, decoded)) {
+			opj_image_destroy(decoded);
+			decoded = NULL;
+		}
+	}
+	opj_stream_destroy(stream);
+	opj_destroy_codec(codec);
+	return decoded;
+}
+
+/* A component's value from 0 to 255 at a place of the first one, which may be finer. */
+static double
+sample(const opj_image_t *image, size_t component, size_t x, size_t y)
+{
+	const opj_image_comp_t *first = &image->comps[0], *own = &image->comps[component];
+	size_t row = y * own->h / first->h, column = x * own->w / first->w;
+	double value = own->data[row * own->w + column];
+
+	return (value + (own->sgnd ? 1 << (own->prec - 1) : 0)) * UINT8_MAX / ((1 << own->prec) - 1);
+}
+
+static uint8_t
+clamp(double value)
+{
+	return value <= 0 ? 0 : value >= UINT8_MAX ? UINT8_MAX : (uint8_t)lround(value);
+}
+
+static void
+write_pixel(const opj_image_t *image, size_t channels, size_t x, size_t y, uint8_t *to)
+{
+	/* Components of unlike size can only be luminance and colour differences. */
+	if (channels == 3 &&
+		(image->color_space == OPJ_CLRSPC_SYCC || image->comps[1].w != image->comps[0].w)) {
+		double luma = sample(image, 0, x, y), blue = sample(image, 1, x, y) - 128,
+		       red = sample(image, 2, x, y) - 128;
+
+		to[0] = clamp(luma + 1.402 * red);
+		to[1] = clamp(luma - 0.344 * blue - 0.714 * red);
+		to[2] = clamp(luma + 1.772 * blue);
+		return;
+	}
+	for (size_t i = 0; i < channels; i++)
+		to[i] = clamp(sample(image, i, x, y));
+}
+
+static int
+encode(const opj_image_t *image, struct idl_buf *out)
+{
+	size_t channels = image->numcomps >= 3 ? 3 : 1;
+	png_image png = {
+		.version = PNG_IMAGE_VERSION, .width = image->comps[0].w, .height = image->comps[0].h};
+	struct idl_buf pixels = {0};
+	png_alloc_size_t len;
+	int r = IDL_ERR_MEMORY;
+
+	for (size_t i = 0; i < channels; i++)
+		if (image->comps[i].data == NULL || image->comps[i].w == 0 || image->comps[i].h == 0 ||
+			image->comps[i].prec < 1 || image->comps[i].prec > MAX_PRECISION)
+			return IDL_ERR_MALFORMED;
+	png.format = channels == 3 ? PNG_FORMAT_RGB : PNG_FORMAT_GRAY;
+	len = PNG_IMAGE_PNG_SIZE_MAX(png);
+	if (idl_buf_extend(&pixels, channels * png.width * png.height) != NULL &&
+		idl_buf_extend(out, len) != NULL) {
+		for (size_t y = 0; y < png.height; y++)
+			for (size_t x = 0; x < png.width; x++)
+				write_pixel(
+					image, channels, x, y, pixels.data + (y * png.width + x) * channels);
+		r = png_image_write_to_memory(&png, out->data, &len, 0, pixels.data, 0, NULL) != 0
+			? IDL_OK
+			: IDL_ERR_MALFORMED;
+		idl_buf_truncate(out, len);
+	}
+	idl_buf_free(&pixels);
+	return r;
+}
+
+int
+render_jpeg2000_as_png(const struct idl_image *image, struct idl_buf *png)
+{
+	opj_image_t *decoded = image->within_limits ? decode(image) : NULL;
+	int r = decoded != NULL && decoded->numcomps > 0 ? encode(decoded, png) : IDL_ERR_MALFORMED;
+
+	opj_image_destroy(decoded);
+	return r;
+}

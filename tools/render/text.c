@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/text.h"
+#include "tools/render/render.h"
+
+#define MAX_COLUMNS 4
+#define GUTTER 2
+
+static size_t
+width_of(struct idl_span text)
+{
+	size_t width = 0;
+	uint32_t c;
+
+	while (idl_take_utf8(&text, &c))
+		width++;
+	return width;
+}
+
+/* With no output, it only widens the columns to fit the row. */
+static void
+lay_out(json_object *row, size_t widths[MAX_COLUMNS], struct idl_buf *out)
+{
+	size_t gap = GUTTER, count = IDL_MIN(idl_array_len(row), MAX_COLUMNS);
+
+	for (size_t i = 0; i < count; i++) {
+		struct idl_span cell = idl_value_text(json_object_array_get_idx(row, i));
+		size_t width = width_of(cell);
+
+		if (width > widths[i])
+			widths[i] = width;
+		if (out != NULL && cell.len > 0) {
+			idl_buf_printf(out, "%*s", (int)gap, "");
+			idl_buf_add(out, cell);
+			gap = 0;
+		}
+		gap += widths[i] - width + GUTTER;
+	}
+	if (out != NULL && count > 0)
+		idl_buf_add_text(out, "\n");
+}
+
+static void
+lay_out_table(json_object *table, size_t widths[MAX_COLUMNS], struct idl_buf *out)
+{
+	json_object *rows = idl_member(table, "rows");
+
+	lay_out(idl_member(table, "head"), widths, out);
+	for (size_t i = 0; i < idl_array_len(rows); i++)
+		lay_out(json_object_array_get_idx(rows, i), widths, out);
+}
+
+static const char *
+text_of(json_object *object, const char *key)
+{
+	return (const char *)idl_value_text(idl_member(object, key)).data;
+}
+
+int
+render_text(json_object *report, struct idl_buf *out)
+{
+	json_object *tables = render_tables(report), *access = idl_member(report, "access");
+
+	if (tables == NULL)
+		return IDL_ERR_MEMORY;
+	idl_buf_printf(out, "Verdict  %s: %s\n", text_of(report, "verdict"), text_of(report, "reason"));
+	idl_buf_printf(out, "Chip     %s\n", render_chip(report));
+	if (text_of(access, "suite")[0] != '\0')
+		idl_buf_printf(
+			out, "Access   %s, %s\n", text_of(access, "protocol"), text_of(access, "suite"));
+	for (size_t i = 0; i < idl_array_len(tables); i++) {
+		json_object *table = json_object_array_get_idx(tables, i);
+		size_t widths[MAX_COLUMNS] = {0};
+
+		idl_buf_printf(out, "\n%s\n", text_of(table, "title"));
+		lay_out_table(table, widths, NULL);
+		lay_out_table(table, widths, out);
+	}
+	json_object_put(tables);
+	return idl_buf_status(out);
+}
