@@ -85,19 +85,21 @@ libcore_la_SOURCES = \
 	src/verdict/folder.c src/verdict/folder.h \
 	src/verdict/report.c src/verdict/report.h \
 	src/verdict/verdict.c src/verdict/verdict.h \
-	src/licence/access.c \
-	src/licence/challenge.c \
-	src/licence/chip_proof.c \
-	src/licence/detect.c \
-	src/licence/inspect.c \
+	src/licence/access.c src/licence/access.h \
+	src/licence/challenge.c src/licence/challenge.h \
+	src/licence/chip_proof.c src/licence/chip_proof.h \
+	src/licence/connect.c src/licence/connect.h \
+	src/licence/detect.c src/licence/detect.h \
+	src/licence/fetch.c src/licence/fetch.h \
+	src/licence/inspect.c src/licence/inspect.h \
 	src/licence/licence.h \
 	src/licence/login.c \
-	src/licence/master.c \
+	src/licence/master.c src/licence/master.h \
 	src/licence/quirks.c src/licence/quirks.h \
 	src/licence/relay.c \
 	src/licence/session.c src/licence/session.h \
 	src/licence/settings.c src/licence/settings.h \
-	src/licence/terminal_proof.c \
+	src/licence/terminal_proof.c src/licence/terminal_proof.h \
 	src/licence/transfer.c src/licence/transfer.h
 
 # What the module and idl-tool both need of OpenSC.
@@ -119,10 +121,12 @@ card_idl_la_SOURCES = \
 	drivers/card-idl.c drivers/card-idl.h \
 	drivers/files-idl.c \
 	drivers/login-idl.c \
-	drivers/logout-idl.c \
+	drivers/marker-idl.c \
 	drivers/pkcs15-idl.c \
 	drivers/sign-idl.c \
-	drivers/sm-idl.c
+	drivers/sm-idl.c \
+	drivers/state-idl.c \
+	drivers/values-idl.c
 
 libtools_la_LIBADD = $(OPENJPEG_LIBS) $(PNG_LIBS) -lm
 libtools_la_SOURCES = \

@@ -46,10 +46,18 @@ IDL_EXPORT void *sc_module_init(const char *name);
 IDL_EXPORT const char *sc_driver_version(void);
 IDL_EXPORT int sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_aid *aid);
 
-/* card-idl.c */
-bool idl_card_is_ours(const struct sc_pkcs15_card *p15card);
+/* Each file uses only those above it. */
+
+/* values-idl.c */
+struct sc_pkcs15_data_info *idl_pkcs15_find_data(const struct sc_pkcs15_card *p15card, unsigned int fid);
+void idl_pkcs15_forget(struct sc_pkcs15_card *p15card);
+/* A size of 0 is one that is not known. */
+void idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t size);
+
+/* state-idl.c */
 void idl_card_log(void *priv, const char *message);
 void idl_card_log_error(struct idl_card *priv, int error);
+void idl_card_flush_log(struct idl_card *priv);
 /*
  * Every use of the licence lies between these two, which hold the card's lock. The first returns
  * an OpenSC error; the second takes one of ours, and returns it as OpenSC's.
@@ -58,17 +66,18 @@ int idl_card_enter(struct sc_card *card);
 int idl_card_leave(struct sc_card *card, int error);
 /* Drops the holder's data wherever the module or OpenSC keeps it. */
 void idl_card_forget(struct idl_card *priv);
+int idl_card_logout(struct sc_card *card);
+void idl_card_unmark_login(struct idl_card *priv);
+/* Logs out if a C_Logout has taken the mark away, or if the card may be another one. */
+void idl_card_notice_logout(struct sc_card *card);
+
+/* marker-idl.c */
+int idl_card_mark_login(struct sc_card *card);
 
 /* login-idl.c */
 /* Logs in with IDL_INPUT if that is set; with try_open, also where the chip needs no input. */
 int idl_card_unlock(struct idl_card *priv, bool try_open);
 int idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data, int *tries_left);
-/* logout-idl.c */
-int idl_card_logout(struct sc_card *card);
-int idl_card_mark_login(struct sc_card *card);
-void idl_card_unmark_login(struct idl_card *priv);
-/* Logs out if a C_Logout has taken the mark away, or if the card may be another one. */
-void idl_card_notice_logout(struct sc_card *card);
 
 /* files-idl.c */
 int idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc_file **file);
@@ -86,9 +95,7 @@ int idl_card_compute_signature(struct sc_card *card, const u8 *data, size_t len,
 /* sm-idl.c */
 void idl_sm_hook(struct sc_card *card);
 
-/* pkcs15-idl.c */
-void idl_pkcs15_forget(struct sc_pkcs15_card *p15card);
-/* A size of 0 is one that is not known. */
-void idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t size);
+/* card-idl.c */
+bool idl_card_is_ours(const struct sc_pkcs15_card *p15card);
 
 #endif

@@ -74,40 +74,13 @@ add_pin(struct sc_pkcs15_card *p15card)
 	return add_object(p15card, SC_PKCS15_TYPE_AUTH_PIN, "Input string", PUBLIC, &info);
 }
 
-/* NULL after the last. */
-static struct sc_pkcs15_data_info *
-next_data(struct sc_pkcs15_object **cursor)
-{
-	while (*cursor != NULL) {
-		const struct sc_pkcs15_object *object = *cursor;
-
-		*cursor = object->next;
-		if (object->type == SC_PKCS15_TYPE_DATA_OBJECT)
-			return object->data;
-	}
-	return NULL;
-}
-
-static struct sc_pkcs15_data_info *
-find_data(const struct sc_pkcs15_card *p15card, unsigned int fid)
-{
-	struct sc_pkcs15_object *cursor = p15card->obj_list;
-	struct sc_pkcs15_data_info *info;
-
-	while ((info = next_data(&cursor)) != NULL)
-		if ((unsigned int)(info->path.value[info->path.len - 2] << 8 |
-			    info->path.value[info->path.len - 1]) == fid)
-			break;
-	return info;
-}
-
 static int
 add_data(struct sc_pkcs15_card *p15card, const char *label, unsigned int fid, enum guard guard)
 {
 	struct sc_pkcs15_data_info info = {0};
 	char path[sizeof("3F00DF01FFFF")];
 
-	if (find_data(p15card, fid) != NULL)
+	if (idl_pkcs15_find_data(p15card, fid) != NULL)
 		return IDL_OK;
 	if (fid == idl_files[IDL_EF_CARD_ACCESS].fid)
 		snprintf(path, sizeof(path), "%04X%04X", IDL_FID_MASTER, fid & 0xffff);
@@ -270,33 +243,6 @@ parse_df(struct sc_pkcs15_card *p15card, struct sc_pkcs15_df *df)
 		r = add_signer(p15card, dossier->sod.wrapper.signer, df->type);
 	df->enumerated = r == IDL_OK;
 	return idl_card_leave(p15card->card, r);
-}
-
-/* OpenSC keeps a value once it has read it, and would hand it out after the logout. */
-void
-idl_pkcs15_forget(struct sc_pkcs15_card *p15card)
-{
-	struct sc_pkcs15_object *cursor = p15card->obj_list;
-	struct sc_pkcs15_data_info *info;
-
-	while ((info = next_data(&cursor)) != NULL) {
-		idl_wipe(info->data.value, info->data.len);
-		free(info->data.value);
-		info->data = (struct sc_pkcs15_der){NULL, 0};
-	}
-}
-
-/*
- * From 0.24 OpenSC cuts a file at 65,535 bytes unless its path has a count. It looks at the count
- * after selecting the file, which is when the size becomes known.
- */
-void
-idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t size)
-{
-	struct sc_pkcs15_data_info *info = find_data(p15card, fid);
-
-	if (info != NULL)
-		info->path.count = size > 0 ? (int)size : -1;
 }
 
 static bool

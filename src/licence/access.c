@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Opens the chip with PACE, BAP or nothing, and opens it again when a session is lost. */
+#include "licence/access.h"
 
 #include <stdio.h>
 
-#include "licence/session.h"
+#include "licence/chip_proof.h"
+#include "licence/detect.h"
+#include "licence/master.h"
 #include "protocols/bap.h"
 
 /* A refusal in the clear may be noise, or the end of another program's session. */
@@ -62,8 +64,8 @@ insist(struct idl_licence *licence, int (*run)(struct idl_licence *))
 	return r;
 }
 
-static int
-authenticate(struct idl_licence *licence, void *unused)
+int
+idl_authenticate(struct idl_licence *licence, void *unused)
 {
 	struct idl_login *login = &licence->login;
 	enum idl_access access = login->dossier.access;
@@ -81,32 +83,6 @@ authenticate(struct idl_licence *licence, void *unused)
 	return r;
 }
 
-int
-idl_connect(struct idl_licence *licence)
-{
-	struct idl_login *login = &licence->login;
-	bool plain = login->dossier.access == IDL_ACCESS_NONE && !login->chip.due;
-	int r;
-
-	if (login->connected && (plain || idl_sm_active(&licence->channel.sm))) {
-		r = idl_select_application(licence);
-		return r == IDL_ERR_REFUSED ? IDL_ERR_AGAIN : r;
-	}
-	idl_disconnect(licence);
-	/* Only a fresh proof shows that this is still the same chip. */
-	login->challenged &= login->chip.due;
-	if ((r = authenticate(licence, NULL)) == IDL_ERR_REJECTED)
-		return idl_fail(&licence->why, IDL_ERR_REMOVED,
-			"the chip no longer takes the input: the card was changed");
-	/* From here on, a refusal would be taken for one of the step that needed the session. */
-	if (r != IDL_OK && !idl_is_mishap(r))
-		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, r));
-	if (r == IDL_OK && (r = idl_run_chip_proof(licence, true)) == IDL_OK)
-		r = idl_run_terminal_proof(licence);
-	login->connected = r == IDL_OK;
-	return r;
-}
-
 static int
 open_with(struct idl_licence *licence, enum idl_access access, const char *suite)
 {
@@ -114,7 +90,7 @@ open_with(struct idl_licence *licence, enum idl_access access, const char *suite
 
 	dossier->access = access;
 	snprintf(dossier->suite, sizeof(dossier->suite), "%s", suite);
-	return idl_persist(licence, authenticate, NULL);
+	return idl_persist(licence, idl_authenticate, NULL);
 }
 
 /* IDL_ERR_UNSUPPORTED, with the cause, wherever PACE cannot be run and BAP may be tried. */

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Active Authentication: for the verdict, and as the signature that PKCS #11 asks for. */
+#include "licence/challenge.h"
 
-#include "licence/session.h"
+#include "licence/connect.h"
+#include "licence/fetch.h"
 #include "verdict/crosscheck.h"
 
 #define MAX_TRIES 4

@@ -1,13 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/*
- * Has the chip prove that it holds its key, by Chip Authentication or by PACE's mapping. A clone
- * and a disturbed link look alike once, so a proof fails only when it fails in every form, again
- * and again. It passes only on an answer that the key alone can give.
- */
+#include "licence/chip_proof.h"
 
 #include "lds/oids.h"
-#include "licence/session.h"
 
 #define MIN_TRIES 3
 
@@ -136,25 +131,9 @@ idl_plan_chip_proof(struct idl_licence *licence)
 	return IDL_OK;
 }
 
-void
-idl_notice_chip_proof(struct idl_licence *licence)
-{
-	struct idl_chip_proof *proof = &licence->login.chip;
-
-	if (!proof->unconfirmed || !licence->channel.keys_proven)
-		return;
-	proof->unconfirmed = false;
-	proof->failures = 0;
-	licence->login.dossier.chip_key_proven = true;
-	if (chip_check(licence)->result != IDL_FAILED)
-		idl_check_set(chip_check(licence), IDL_PASSED,
-			"the chip holds the %u-bit %s key in DG14 (%s)", proof->choice.bits,
-			proof->choice.key->suite.ec ? "ECDH" : "DH", idl_cipher_name(proof->choice.cipher));
-}
-
 /* Any protected answer will do, whatever its status. */
-static int
-ask_anything(struct idl_licence *licence)
+int
+idl_ask_under_new_keys(struct idl_licence *licence)
 {
 	const struct idl_file_info *dg14 = &idl_files[IDL_DG14];
 	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .p1 = IDL_P1_SFI | dg14->sfi, .le = 1};
@@ -217,19 +196,7 @@ idl_run_chip_proof(struct idl_licence *licence, bool confirm)
 		either_command && proof->attempt % 2 == 0, &proof->terminal_id);
 	proof->unconfirmed = r == IDL_OK;
 	if (r == IDL_OK && confirm)
-		r = ask_anything(licence);
+		r = idl_ask_under_new_keys(licence);
 	idl_notice_chip_proof(licence);
 	return r == IDL_OK || idl_is_mishap(r) ? r : count_failure(licence, r, proof->unconfirmed);
-}
-
-int
-idl_confirm_chip_proof(struct idl_licence *licence, void *unused)
-{
-	const struct idl_chip_proof *proof = &licence->login.chip;
-	int r;
-
-	(void)unused;
-	if (!proof->due || chip_check(licence)->result != IDL_SKIPPED)
-		return IDL_OK;
-	return (r = idl_connect(licence)) == IDL_OK && proof->unconfirmed ? ask_anything(licence) : r;
 }

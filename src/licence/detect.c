@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Recognises a licence by its application. This sees every card, so it is short and changes nothing. */
+#include "licence/detect.h"
 
 #include "lds/tags.h"
-#include "licence/session.h"
 
 #define MAX_TRIES 3
 

@@ -4,7 +4,13 @@
 
 #include <string.h>
 
-#include "licence/session.h"
+#include "licence/access.h"
+#include "licence/chip_proof.h"
+#include "licence/connect.h"
+#include "licence/detect.h"
+#include "licence/fetch.h"
+#include "licence/master.h"
+#include "licence/terminal_proof.h"
 #include "verdict/crosscheck.h"
 
 #define MAX_STARTS 3

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The master file, and what can be read there before the chip is open. */
-
-#include "licence/session.h"
+#include "licence/master.h"
 
 struct search {
 	bool glance;

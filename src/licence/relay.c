@@ -2,7 +2,8 @@
 
 /* Carries the user's own commands, as from opensc-tool -s, through the session. */
 
-#include "licence/session.h"
+#include "licence/connect.h"
+#include "licence/inspect.h"
 
 /* The bits of a class byte that are set in no plain command of the first interindustry kind. */
 #define NOT_PLAIN (0xe0 | IDL_CLA_SM)

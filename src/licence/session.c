@@ -110,6 +110,23 @@ idl_is_mishap(int error)
 }
 
 void
+idl_notice_chip_proof(struct idl_licence *licence)
+{
+	struct idl_chip_proof *proof = &licence->login.chip;
+	struct idl_check *check = &licence->login.dossier.checks[IDL_CHECK_CHIP];
+
+	if (!proof->unconfirmed || !licence->channel.keys_proven)
+		return;
+	proof->unconfirmed = false;
+	proof->failures = 0;
+	licence->login.dossier.chip_key_proven = true;
+	if (check->result != IDL_FAILED)
+		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG14 (%s)",
+			proof->choice.bits, proof->choice.key->suite.ec ? "ECDH" : "DH",
+			idl_cipher_name(proof->choice.cipher));
+}
+
+void
 idl_disconnect(struct idl_licence *licence)
 {
 	idl_notice_chip_proof(licence);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The inside of struct idl_licence, and what the parts of the inspection procedure call of each other. */
+/* The inside of struct idl_licence: its state, and the recovery from faults. */
 
 #ifndef IDL_LICENCE_SESSION_H
 #define IDL_LICENCE_SESSION_H
@@ -86,54 +86,16 @@ struct idl_licence {
 
 typedef int idl_step(struct idl_licence *licence, void *arg);
 
-/* session.c */
 void idl_log(const struct idl_licence *licence, const char *format, ...) IDL_PRINTF(2, 3);
 /* Runs a step again after each fault, a bounded number of times. */
 int idl_persist(struct idl_licence *licence, idl_step *step, void *arg);
 int idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer);
 /* Whether an error is the link's or the host's, and so says nothing about the chip. */
 bool idl_is_mishap(int error);
+/* Records the proof once an answer has verified under the keys of Chip Authentication. */
+void idl_notice_chip_proof(struct idl_licence *licence);
 void idl_disconnect(struct idl_licence *licence);
 void idl_forget_login(struct idl_licence *licence);
 int idl_require_login(struct idl_licence *licence);
-
-/* detect.c */
-int idl_select_application(struct idl_licence *licence);
-
-/* master.c */
-int idl_enter_master(struct idl_licence *licence);
-/* A glance costs two commands and may miss the file on an odd chip. */
-int idl_seek_card_access(struct idl_licence *licence, bool glance);
-/* Reads the file again, since noise on the plain link may have changed it. */
-int idl_reread_card_access(struct idl_licence *licence, bool *changed);
-int idl_seek_declaration(struct idl_licence *licence);
-
-/* access.c */
-/* Finds the protocol that opens this chip, and runs it. */
-int idl_open_chip(struct idl_licence *licence);
-/* Leaves the application selected in a session with all rights that the login had. */
-int idl_connect(struct idl_licence *licence);
-
-/* chip_proof.c */
-int idl_check_mapping_proof(struct idl_licence *licence);
-int idl_plan_chip_proof(struct idl_licence *licence);
-int idl_run_chip_proof(struct idl_licence *licence, bool confirm);
-void idl_notice_chip_proof(struct idl_licence *licence);
-int idl_confirm_chip_proof(struct idl_licence *licence, void *unused);
-
-/* terminal_proof.c */
-int idl_load_credentials(struct idl_licence *licence);
-int idl_plan_terminal_proof(struct idl_licence *licence);
-int idl_run_terminal_proof(struct idl_licence *licence);
-void idl_explain_lock(struct idl_licence *licence, enum idl_file group);
-
-/* challenge.c */
-int idl_challenge_chip(struct idl_licence *licence);
-
-/* inspect.c */
-/* Puts a file, or the reason for its absence, into the dossier. */
-int idl_fetch(struct idl_licence *licence, enum idl_file file);
-/* Fails where the settings withhold data from a licence that is not authentic. */
-int idl_require_authentic(struct idl_licence *licence);
 
 #endif

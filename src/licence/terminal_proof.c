@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Proves the terminal's rights to the chip. Whatever goes wrong here, the unprotected groups still read. */
+#include "licence/terminal_proof.h"
 
-#include "licence/session.h"
 #include "protocols/terminal_auth.h"
 
 #define MAX_TRIES 4

@@ -1,6 +1,7 @@
 """opensc-tool, pkcs15-tool, pkcs11-tool and opensc-explorer, through the embedded reader."""
 
 import json
+import graphlib
 import re
 
 from harness import QUICK, SOURCE, Case, main, need
@@ -236,6 +237,17 @@ class Module(Case):
             allowed = [layer for layer in layers[:layers.index(own) + 1] if layer != "sim" or own == "sim"]
             for used in re.findall(r'#include "(\w+)/', path.read_text()):
                 self.assertIn(used, allowed, path)
+
+    def test_no_files_call_each_other(self):
+        uses, homes = {}, {}
+        for path in (path for top in ("src", "drivers") for path in (SOURCE / top).rglob("*.c") if "sim" not in path.parts):
+            text = path.read_text()
+            homes.update(dict.fromkeys(re.findall(r"(?m)^(?!static)\w.*\n(idl_\w+)\(", text), path))
+            uses[path] = set(re.findall(r"\bidl_\w+", text))
+        self.assertGreater(len(homes), 200)
+        # The two kinds of group are the methods of group.c.
+        graph = {path: {homes[name] for name in names if name in homes} - {path} for path, names in uses.items() if path.name != "group.c"}
+        graphlib.TopologicalSorter(graph).prepare()
 
 
 if __name__ == "__main__":

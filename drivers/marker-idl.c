@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * The logout, and how the driver learns of one. From 0.24, C_Logout does not call the driver: it only
+ * How the driver learns of a logout. From 0.24, C_Logout does not call the driver: it only
  * empties the PIN cache. So a login leaves a marker there, which is never sent since caching is off.
  * From 0.26.1 OpenSC calls back when it frees that. Before, its loss shows at the next use of the card.
  */
@@ -49,42 +49,4 @@ idl_card_mark_login(struct sc_card *card)
 #endif
 	priv->marked_pin = pin;
 	return IDL_OK;
-}
-
-void
-idl_card_unmark_login(struct idl_card *priv)
-{
-	if (priv->marked_pin == NULL)
-		return;
-	free(priv->marked_pin->content.value);
-	priv->marked_pin->content = (struct sc_pkcs15_der){NULL, 0};
-	priv->marked_pin = NULL;
-}
-
-void
-idl_card_notice_logout(struct sc_card *card)
-{
-	struct idl_card *priv = card->drv_data;
-	bool due = priv->reader.card_in_doubt ||
-		(priv->marked_pin != NULL && priv->marked_pin->content.value == NULL);
-
-	if (priv->busy)
-		return;
-	priv->reader.card_in_doubt = false;
-	if (due && idl_licence_dossier(priv->licence) != NULL)
-		idl_card_logout(card);
-}
-
-/* The keys and the data go even if the card cannot be reached. */
-int
-idl_card_logout(struct sc_card *card)
-{
-	struct idl_card *priv = card->drv_data;
-	bool entered;
-
-	idl_card_unmark_login(priv);
-	entered = idl_card_enter(card) == SC_SUCCESS;
-	idl_licence_logout(priv->licence);
-	idl_card_forget(priv);
-	return entered ? idl_card_leave(card, IDL_OK) : SC_SUCCESS;
 }

@@ -1,0 +1,132 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The log, the lock and the logout: what every operation on a card is wrapped in. */
+
+#include <stdlib.h>
+
+#include <openssl/err.h>
+
+#include "drivers/card-idl.h"
+
+#define MAX_UNLOGGED 4096
+
+void
+idl_card_flush_log(struct idl_card *priv)
+{
+	struct sc_context *ctx = priv->reader.card->ctx;
+	struct idl_span rest = idl_buf_span(&priv->unlogged), line;
+
+	if (ctx->debug == 0)
+		return;
+	while (idl_take_until(&rest, '\n', &line))
+		sc_do_log(ctx, SC_LOG_DEBUG_NORMAL, "card-idl.c", __LINE__, "idl", "%.*s", (int)line.len,
+			line.data);
+	idl_buf_free(&priv->unlogged);
+}
+
+void
+idl_card_log(void *arg, const char *message)
+{
+	struct idl_card *priv = arg;
+
+	if (priv->unlogged.len > MAX_UNLOGGED)
+		idl_buf_free(&priv->unlogged);
+	idl_buf_printf(&priv->unlogged, "%s\n", message);
+	idl_card_flush_log(priv);
+}
+
+/* The cause of a malformed input may quote a character of it. */
+void
+idl_card_log_error(struct idl_card *priv, int error)
+{
+	idl_card_log(priv,
+		error == IDL_ERR_INPUT ? idl_strerror(error) : idl_licence_explain(priv->licence, error));
+}
+
+void
+idl_card_forget(struct idl_card *priv)
+{
+	idl_buf_free(&priv->file);
+	priv->file_error = IDL_ERR_LOCKED;
+	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
+		if (priv->bindings[i] != NULL)
+			idl_pkcs15_forget(priv->bindings[i]);
+}
+
+static void
+notice_removal(struct idl_card *priv)
+{
+	if (!priv->reader.card_gone)
+		return;
+	idl_licence_removed(priv->licence);
+	idl_card_forget(priv);
+}
+
+int
+idl_card_enter(struct sc_card *card)
+{
+	struct idl_card *priv = card->drv_data;
+	int r;
+
+	idl_card_notice_logout(card); /* with lock_login, the lock is never obtained anew */
+	r = sc_lock(card);
+	priv->reader.card_gone |= idl_error_from_opensc(r) == IDL_ERR_REMOVED;
+	notice_removal(priv);
+	if ((priv->busy = r == SC_SUCCESS))
+		ERR_set_mark(); /* the application must not find our errors in its thread's queue */
+	return r;
+}
+
+int
+idl_card_leave(struct sc_card *card, int error)
+{
+	struct idl_card *priv = card->drv_data;
+
+	if (error != IDL_OK)
+		idl_card_log_error(priv, error);
+	priv->reader.card_gone |= error == IDL_ERR_REMOVED;
+	notice_removal(priv);
+	idl_crypto_leave_thread(idl_licence_crypto(priv->licence));
+	ERR_pop_to_mark();
+	priv->busy = false;
+	sc_unlock(card);
+	return idl_error_to_opensc(error);
+}
+
+void
+idl_card_unmark_login(struct idl_card *priv)
+{
+	if (priv->marked_pin == NULL)
+		return;
+	free(priv->marked_pin->content.value);
+	priv->marked_pin->content = (struct sc_pkcs15_der){NULL, 0};
+	priv->marked_pin = NULL;
+}
+
+void
+idl_card_notice_logout(struct sc_card *card)
+{
+	struct idl_card *priv = card->drv_data;
+	bool due = priv->reader.card_in_doubt ||
+		(priv->marked_pin != NULL && priv->marked_pin->content.value == NULL);
+
+	if (priv->busy)
+		return;
+	priv->reader.card_in_doubt = false;
+	if (due && idl_licence_dossier(priv->licence) != NULL)
+		idl_card_logout(card);
+}
+
+/* The keys and the data go even if the card cannot be reached. */
+int
+idl_card_logout(struct sc_card *card)
+{
+	struct idl_card *priv = card->drv_data;
+	bool entered;
+
+	idl_card_unmark_login(priv);
+	entered = idl_card_enter(card) == SC_SUCCESS;
+	idl_licence_logout(priv->licence);
+	idl_card_forget(priv);
+	return entered ? idl_card_leave(card, IDL_OK) : SC_SUCCESS;
+}

@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Active Authentication: for the verdict, and as the signature that PKCS #11 asks for. */
+
+#ifndef IDL_LICENCE_CHALLENGE_H
+#define IDL_LICENCE_CHALLENGE_H
+
+#include "licence/session.h"
+
+int idl_challenge_chip(struct idl_licence *licence);
+
+#endif

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "licence/connect.h"
+
+#include "licence/access.h"
+#include "licence/chip_proof.h"
+#include "licence/detect.h"
+#include "licence/terminal_proof.h"
+
+int
+idl_connect(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+	bool plain = login->dossier.access == IDL_ACCESS_NONE && !login->chip.due;
+	int r;
+
+	if (login->connected && (plain || idl_sm_active(&licence->channel.sm))) {
+		r = idl_select_application(licence);
+		return r == IDL_ERR_REFUSED ? IDL_ERR_AGAIN : r;
+	}
+	idl_disconnect(licence);
+	/* Only a fresh proof shows that this is still the same chip. */
+	login->challenged &= login->chip.due;
+	if ((r = idl_authenticate(licence, NULL)) == IDL_ERR_REJECTED)
+		return idl_fail(&licence->why, IDL_ERR_REMOVED,
+			"the chip no longer takes the input: the card was changed");
+	/* From here on, a refusal would be taken for one of the step that needed the session. */
+	if (r != IDL_OK && !idl_is_mishap(r))
+		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, r));
+	if (r == IDL_OK && (r = idl_run_chip_proof(licence, true)) == IDL_OK)
+		r = idl_run_terminal_proof(licence);
+	login->connected = r == IDL_OK;
+	return r;
+}
+
+int
+idl_confirm_chip_proof(struct idl_licence *licence, void *unused)
+{
+	const struct idl_chip_proof *proof = &licence->login.chip;
+	int r;
+
+	(void)unused;
+	if (!proof->due || licence->login.dossier.checks[IDL_CHECK_CHIP].result != IDL_SKIPPED)
+		return IDL_OK;
+	return (r = idl_connect(licence)) == IDL_OK && proof->unconfirmed ? idl_ask_under_new_keys(licence)
+									  : r;
+}

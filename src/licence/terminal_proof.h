@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Proves the terminal's rights to the chip. Whatever goes wrong here, the unprotected groups still read. */
+
+#ifndef IDL_LICENCE_TERMINAL_PROOF_H
+#define IDL_LICENCE_TERMINAL_PROOF_H
+
+#include "licence/session.h"
+
+int idl_load_credentials(struct idl_licence *licence);
+int idl_plan_terminal_proof(struct idl_licence *licence);
+int idl_run_terminal_proof(struct idl_licence *licence);
+void idl_explain_lock(struct idl_licence *licence, enum idl_file group);
+
+#endif
