@@ -57,17 +57,26 @@ libcore_la_SOURCES = \
 	src/lds/files.c src/lds/files.h \
 	src/lds/image.c src/lds/image.h \
 	src/lds/input.c src/lds/input.h \
+	src/lds/jpeg2000.c src/lds/jpeg2000.h \
 	src/lds/mechanisms.c src/lds/mechanisms.h \
 	src/lds/oids.h \
 	src/lds/profile.c src/lds/profile.h \
 	src/lds/security_infos.c src/lds/security_infos.h \
 	src/lds/signed_data.c src/lds/signed_data.h \
 	src/lds/sod.c src/lds/sod.h \
+	src/lds/state.c src/lds/state.h \
 	src/lds/tags.h \
 	src/lds/value.c src/lds/value.h \
+	src/pki/certificate.c src/pki/certificate.h \
 	src/pki/chain.c src/pki/chain.h \
 	src/pki/check.c src/pki/check.h \
+	src/pki/csca.c src/pki/csca.h \
+	src/pki/findings.c src/pki/findings.h \
+	src/pki/inquiry.h \
+	src/pki/outline.c src/pki/outline.h \
 	src/pki/revocation.c src/pki/revocation.h \
+	src/pki/signature.c src/pki/signature.h \
+	src/pki/signer.c src/pki/signer.h \
 	src/pki/trust.c src/pki/trust.h \
 	src/protocols/active_auth.c src/protocols/active_auth.h \
 	src/protocols/bap.c src/protocols/bap.h \
@@ -83,10 +92,14 @@ libcore_la_SOURCES = \
 	src/verdict/crosscheck.c src/verdict/crosscheck.h \
 	src/verdict/dossier.c src/verdict/dossier.h \
 	src/verdict/folder.c src/verdict/folder.h \
+	src/verdict/obligations.c src/verdict/obligations.h \
+	src/verdict/record.c src/verdict/record.h \
+	src/verdict/remarks.c src/verdict/remarks.h \
 	src/verdict/report.c src/verdict/report.h \
 	src/verdict/verdict.c src/verdict/verdict.h \
 	src/licence/access.c src/licence/access.h \
 	src/licence/challenge.c src/licence/challenge.h \
+	src/licence/chance.c src/licence/chance.h \
 	src/licence/chip_proof.c src/licence/chip_proof.h \
 	src/licence/connect.c src/licence/connect.h \
 	src/licence/detect.c src/licence/detect.h \
@@ -94,6 +107,7 @@ libcore_la_SOURCES = \
 	src/licence/inspect.c src/licence/inspect.h \
 	src/licence/licence.h \
 	src/licence/login.c \
+	src/licence/mapping_proof.c src/licence/mapping_proof.h \
 	src/licence/master.c src/licence/master.h \
 	src/licence/quirks.c src/licence/quirks.h \
 	src/licence/relay.c \
@@ -141,6 +155,7 @@ libtools_la_SOURCES = \
 	tools/verify.c \
 	tools/conf/edit.c tools/conf/edit.h \
 	tools/conf/syntax.c tools/conf/syntax.h \
+	tools/render/confine.c \
 	tools/render/html.c \
 	tools/render/png.c \
 	tools/render/render.h \
@@ -161,6 +176,7 @@ libchip_la_SOURCES = \
 	src/sim/chip/commands.c \
 	src/sim/chip/eac.c \
 	src/sim/chip/files.c \
+	src/sim/chip/link.c \
 	src/sim/chip/pace.c \
 	src/sim/chip/state.h \
 	src/sim/reader/slot.c src/sim/reader/slot.h \

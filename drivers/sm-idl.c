@@ -41,7 +41,8 @@ static int
 wrap(struct idl_card *priv, const struct sc_apdu *plain, struct wrapped *wrapped)
 {
 	struct idl_apdu apdu = from_opensc(plain);
-	int r = idl_card_unlock(priv, false);
+	/* A chip without access control would answer anything, so it has to be judged first. */
+	int r = idl_card_unlock(priv, priv->config.settings.require_authentic);
 
 	if (r == IDL_OK || r == IDL_ERR_LOCKED)
 		r = idl_licence_wrap(priv->licence, &apdu, &wrapped->command);

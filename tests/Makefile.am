@@ -28,7 +28,9 @@ unit_tests += \
 	tests/unit/test_vectors_passive \
 	tests/unit/test_suites \
 	tests/unit/test_rights \
+	tests/unit/test_pki \
 	tests/unit/test_verdict \
+	tests/unit/test_chance \
 	tests/unit/test_chips \
 	tests/unit/test_faults \
 	tests/unit/test_memory
@@ -39,6 +41,7 @@ unit_tests += tests/unit/test_openpace
 endif
 
 libsupport_la_SOURCES = \
+	tests/unit/mint.c tests/unit/mint.h \
 	tests/unit/rig.c tests/unit/rig.h \
 	tests/unit/scalars.c tests/unit/scalars.h \
 	tests/unit/script.c \
@@ -58,6 +61,7 @@ e2e_tests = \
 	tests/e2e/test_pcscd.py \
 	tests/e2e/test_tool.py \
 	tests/e2e/test_stock_tools.py \
+	tests/e2e/test_cases.py \
 	tests/e2e/test_keys.py \
 	tests/e2e/test_applications.py \
 	tests/e2e/test_setup.py \
@@ -69,7 +73,7 @@ TESTS = $(e2e_tests) $(unit_tests)
 
 include tests/fuzz/Makefile.am
 
-EXTRA_DIST += $(e2e_tests) tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py \
+EXTRA_DIST += $(e2e_tests) tests/e2e/format-1 tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py \
 	tests/e2e/start_asan.c tests/e2e/stock.py tests/unit/run
 
 EXTRA_PROGRAMS = tests/bench/bench

@@ -68,10 +68,12 @@ write_output(const struct tool_options *options, const struct idl_config *config
 	bool withheld = config->settings.require_authentic && dossier->verdict != IDL_VERDICT_AUTHENTIC;
 	struct idl_buf text = {0};
 	struct idl_values values = {0};
+	struct idl_view view = idl_settings_view(&config->settings, &config->profiles);
 	json_object *report;
-	int r = idl_report(dossier, idl_settings_view(&config->settings, &config->profiles),
-		withheld ? IDL_REPORT_VERIFICATION : IDL_REPORT_ALL, &report);
+	int r;
 
+	view.hidden = options->files != 0 ? ~options->files & IDL_BIT(IDL_DG1) : 0;
+	r = idl_report(dossier, view, withheld ? IDL_REPORT_VERIFICATION : IDL_REPORT_ALL, &report);
 	if (r == IDL_OK && withheld) {
 		tool_warn("require_authentic is set, so the licence's data is neither shown nor saved");
 		idl_put_object(&values, report, "licence");

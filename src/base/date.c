@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define SECONDS_PER_DAY 86400
+#define TIME_FORMAT "%Y-%m-%dT%H:%M:%SZ"
 
 bool
 idl_date_make(unsigned int year, unsigned int month, unsigned int day, idl_date *date)
@@ -51,6 +52,24 @@ idl_date_of(time_t time)
 
 	gmtime_r(&time, &tm);
 	return (idl_date)((tm.tm_year + 1900) * 10000 + (tm.tm_mon + 1) * 100 + tm.tm_mday);
+}
+
+const char *
+idl_time_format(time_t time, char text[IDL_TIME_LEN])
+{
+	struct tm tm = {0};
+
+	gmtime_r(&time, &tm);
+	return strftime(text, IDL_TIME_LEN, TIME_FORMAT, &tm) > 0 ? text : "";
+}
+
+bool
+idl_time_parse(const char *text, time_t *time)
+{
+	struct tm tm = {0};
+	const char *end = strptime(text, TIME_FORMAT, &tm);
+
+	return end != NULL && *end == '\0' && (*time = timegm(&tm)) > 0;
 }
 
 struct idl_period

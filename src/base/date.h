@@ -23,6 +23,11 @@ bool idl_date_parse(const char *text, idl_date *date);
 const char *idl_date_format(idl_date date, char text[IDL_DATE_LEN]);
 idl_date idl_date_of(time_t time);
 
+/* An instant in UTC, as RFC 3339 has it. */
+#define IDL_TIME_LEN sizeof("YYYY-MM-DDThh:mm:ssZ")
+const char *idl_time_format(time_t time, char text[IDL_TIME_LEN]);
+bool idl_time_parse(const char *text, time_t *time);
+
 /* The whole of that day in UTC, or this instant for the date 0. */
 struct idl_period idl_period_of(idl_date date);
 

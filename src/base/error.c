@@ -30,6 +30,7 @@ static const char *const names[] = {
 	[IDL_ERR_SIGNATURE] = "the signature does not verify",
 	[IDL_ERR_FORGED] = "the data is not what the issuer signed",
 	[IDL_ERR_CREDENTIALS] = "the terminal's credentials cannot be used",
+	[IDL_ERR_POLICY] = "the host's crypto policy refuses the algorithm",
 	[IDL_ERR_NOT_AUTHENTIC] = "the verdict is not 'authentic'",
 };
 

@@ -136,6 +136,18 @@ idl_tlv_find(struct idl_span in, uint32_t tag, struct idl_span *value)
 	return false;
 }
 
+size_t
+idl_tlv_count(struct idl_span in)
+{
+	struct header header;
+	size_t count = 0;
+
+	while (read_header(in, &header) == HEADER_COMPLETE &&
+		idl_skip(&in, header.size + ((in.data[0] & 0x20) != 0 ? 0 : (size_t)header.len)))
+		count++;
+	return count;
+}
+
 static size_t
 width_of(size_t value)
 {

@@ -40,6 +40,9 @@ struct idl_extent {
 /* Fails on a malformed header, and on an object or a nesting past the limits. */
 int idl_tlv_measure(struct idl_span start, struct idl_extent *extent);
 
+/* The objects at every depth, up to the first damage. A parser that builds a tree allocates for each. */
+size_t idl_tlv_count(struct idl_span in);
+
 size_t idl_tlv_header_len(uint32_t tag, size_t len);
 void idl_tlv_put(struct idl_buf *out, uint32_t tag, struct idl_span value);
 void idl_tlv_put_int(struct idl_buf *out, uint32_t value);

@@ -8,6 +8,7 @@
 
 #include <openssl/evp.h>
 
+#include "base/limits.h"
 #include "base/text.h"
 #include "base/tlv.h"
 
@@ -22,6 +23,13 @@ take_before(struct idl_span *in, const char *mark, struct idl_span *before)
 
 	return found != NULL && idl_take(in, (size_t)(found - in->data), before) &&
 		idl_skip(in, strlen(mark));
+}
+
+/* Room for the most certificates and the most CRLs. */
+static int
+add_object(struct idl_list *objects, struct idl_span der)
+{
+	return objects->count / 2 < IDL_MAX_TRUSTED ? idl_list_add(objects, der) : IDL_ERR_LIMIT;
 }
 
 static int
@@ -40,7 +48,7 @@ add_block(struct idl_span body, struct idl_list *objects)
 				digits.data[count++] = body.data[i];
 		len = EVP_DecodeBlock(der.data, digits.data, (int)count);
 		decoded = idl_span(der.data, len > 0 ? (size_t)len : 0);
-		r = idl_tlv_next(&decoded, &object) ? idl_list_add(objects, object.whole) : IDL_ERR_MALFORMED;
+		r = idl_tlv_next(&decoded, &object) ? add_object(objects, object.whole) : IDL_ERR_MALFORMED;
 	}
 	idl_buf_free(&digits);
 	idl_buf_free(&der);
@@ -88,7 +96,7 @@ idl_der_objects(struct idl_span file, struct idl_list *objects)
 	if (!is_binary(file))
 		return add_blocks(file, objects);
 	while (r == IDL_OK && idl_tlv_next(&file, &object) && object.tag == IDL_TAG_SEQUENCE)
-		r = idl_list_add(objects, object.whole);
+		r = add_object(objects, object.whole);
 	return r;
 }
 

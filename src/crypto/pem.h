@@ -9,7 +9,7 @@
 
 /*
  * Appends each DER object in a file: binary ones in a row, or PEM blocks amid any text in UTF-8 or
- * UTF-16. IDL_ERR_MALFORMED if there is none, or if a block is damaged.
+ * UTF-16. IDL_ERR_MALFORMED if there is none, or if a block is damaged; IDL_ERR_LIMIT if there are too many.
  */
 int idl_der_objects(struct idl_span file, struct idl_list *objects);
 

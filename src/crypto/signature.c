@@ -159,11 +159,12 @@ idl_verify(const struct idl_crypto *crypto, const struct idl_public_key *key, st
 					: idl_buf_set(&encoded, signature);
 	if (r != IDL_OK)
 		goto out;
-	if ((ctx = EVP_MD_CTX_new()) == NULL ||
-		EVP_DigestVerifyInit_ex(
-			ctx, &options, idl_hash_name(scheme.hash), crypto->lib, NULL, key->pkey, NULL) != 1 ||
+	if ((ctx = EVP_MD_CTX_new()) == NULL)
+		r = IDL_ERR_MEMORY;
+	else if (EVP_DigestVerifyInit_ex(ctx, &options, idl_hash_name(scheme.hash), crypto->lib, NULL,
+			 key->pkey, NULL) != 1 ||
 		!idl_set_padding(options, scheme))
-		r = IDL_ERR_CRYPTO;
+		r = IDL_ERR_POLICY;
 	else if (EVP_DigestVerify(ctx, encoded.data, encoded.len, message.data, message.len) != 1)
 		r = IDL_ERR_SIGNATURE;
 out:

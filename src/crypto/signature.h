@@ -34,7 +34,7 @@ int idl_public_key_encode(const EVP_PKEY *pkey, struct idl_buf *spki);
 size_t idl_signature_len(const struct idl_public_key *key);
 void idl_public_key_free(struct idl_public_key *key);
 
-/* IDL_ERR_SIGNATURE unless the signature is right. */
+/* IDL_ERR_SIGNATURE for a wrong signature, and IDL_ERR_POLICY if the host refuses the scheme. */
 int idl_verify(const struct idl_crypto *crypto, const struct idl_public_key *key, struct idl_scheme scheme,
 	struct idl_span message, struct idl_span signature);
 int idl_sign(const struct idl_crypto *crypto, EVP_PKEY *key, struct idl_scheme scheme,

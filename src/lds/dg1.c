@@ -75,6 +75,16 @@ idl_dg1_element(struct idl_span content, unsigned int element, struct idl_span *
 	return true;
 }
 
+bool
+idl_dg1_is_licence(struct idl_span content)
+{
+	struct idl_span value;
+
+	return idl_tlv_find(content, IDL_TAG_CATEGORIES, &value) ||
+		(idl_dg1_element(content, IDL_LICENCE_NUMBER, &value) &&
+			idl_dg1_element(content, IDL_ISSUING_COUNTRY, &value));
+}
+
 static json_object *
 find_category(struct idl_values *values, json_object *list, struct idl_span latin1)
 {

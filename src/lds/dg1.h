@@ -22,6 +22,9 @@ enum idl_dg1_element {
 /* An element's bytes as stored, from the content of the group. */
 bool idl_dg1_element(struct idl_span content, unsigned int element, struct idl_span *value);
 
+/* A passport's DG1 has the same outer tags. */
+bool idl_dg1_is_licence(struct idl_span content);
+
 void idl_decode_dg1(struct idl_values *values, json_object *licence, struct idl_span content, idl_date today);
 
 #endif

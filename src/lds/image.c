@@ -4,12 +4,11 @@
 
 #include "base/limits.h"
 #include "base/tlv.h"
+#include "lds/jpeg2000.h"
 #include "lds/tags.h"
 
 #define JP2_SIGNATURE 0, 0, 0, 12, 'j', 'P', ' ', ' ', 0x0d, 0x0a, 0x87, 0x0a
 #define JP2_BOX_HEADER 8
-#define J2K_START 0xff, 0x4f, 0xff, 0x51
-#define MAX_COMPONENTS 4
 
 #define FACE_INFORMATION_LEN 20
 #define FEATURE_POINT_LEN 8
@@ -45,22 +44,6 @@ probe_jpeg(struct idl_span in, struct idl_image *image)
 		idl_take_uint(&segment, 2, &image->width);
 }
 
-/* A decoder allocates by the SIZ segment, so that is what counts, not the file's own header. */
-static bool
-probe_code_stream(struct idl_span in, struct idl_image *image)
-{
-	uint32_t tile_width, tile_height, components;
-
-	return idl_take_prefix(&in, IDL_BYTES(J2K_START)) && idl_skip(&in, 4) &&
-		idl_take_uint(&in, 4, &image->width) && idl_take_uint(&in, 4, &image->height) &&
-		idl_skip(&in, 8) && idl_take_uint(&in, 4, &tile_width) &&
-		idl_take_uint(&in, 4, &tile_height) && idl_skip(&in, 8) &&
-		idl_take_uint(&in, 2, &components) && components <= MAX_COMPONENTS && tile_width > 0 &&
-		tile_height > 0 &&
-		((uint64_t)image->width / tile_width + 1) * (image->height / tile_height + 1) <=
-		IDL_MAX_IMAGE_TILES;
-}
-
 static bool
 probe_jp2(struct idl_span in, struct idl_image *image)
 {
@@ -68,7 +51,8 @@ probe_jp2(struct idl_span in, struct idl_image *image)
 
 	while (idl_take_uint(&in, 4, &len)) {
 		if (idl_take_prefix(&in, idl_span_text("jp2c")))
-			return (len != 1 || idl_skip(&in, 8)) && probe_code_stream(in, image);
+			return (len != 1 || idl_skip(&in, 8)) &&
+				idl_jpeg2000_probe(in, &image->width, &image->height);
 		if (len < JP2_BOX_HEADER || !idl_skip(&in, len - 4))
 			break;
 	}
@@ -87,9 +71,9 @@ idl_image_probe(struct idl_span bytes, struct idl_image *image)
 	} else if (idl_take_prefix(&bytes, IDL_BYTES(JP2_SIGNATURE))) {
 		image->format = IDL_IMAGE_JP2;
 		sound = probe_jp2(bytes, image);
-	} else if (idl_span_starts(bytes, IDL_BYTES(J2K_START))) {
+	} else if (idl_span_starts(bytes, IDL_BYTES(IDL_JPEG2000_START))) {
 		image->format = IDL_IMAGE_J2K;
-		sound = probe_code_stream(bytes, image);
+		sound = idl_jpeg2000_probe(bytes, &image->width, &image->height);
 	}
 	image->within_limits = sound && image->width > 0 && image->height > 0 &&
 		image->width <= IDL_MAX_IMAGE_SIDE && image->height <= IDL_MAX_IMAGE_SIDE;

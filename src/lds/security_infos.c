@@ -152,6 +152,7 @@ parse_set(struct idl_span set, struct idl_security_infos *infos)
 			return IDL_ERR_LIMIT;
 		if (entry.tag != IDL_TAG_SEQUENCE || !idl_tlv_take(&entry.value, IDL_TAG_OID, &oid))
 			continue;
+		infos->has_chip_key |= idl_span_starts(oid, IDL_BYTES(IDL_OID_PK));
 		if (idl_span_equal(oid, IDL_BYTES(IDL_OID_TA)))
 			parse_terminal_authentication(entry.value, infos);
 		else if (idl_span_equal(oid, IDL_BYTES(IDL_OID_ACTIVE_AUTHENTICATION)))
@@ -182,4 +183,14 @@ idl_dg14_parse(struct idl_span dg14, struct idl_security_infos *infos)
 
 	idl_file_content(IDL_DG14, dg14, &set);
 	return idl_security_infos_parse(set, infos);
+}
+
+bool
+idl_offers_mapping_proof(const struct idl_security_infos *infos)
+{
+	for (size_t i = 0; i < infos->count; i++)
+		if (infos->entries[i].kind == IDL_INFO_PACE &&
+			infos->entries[i].suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION)
+			return true;
+	return false;
 }

@@ -45,6 +45,7 @@ struct idl_info {
 struct idl_security_infos {
 	struct idl_info entries[IDL_MAX_SECURITY_INFOS];
 	size_t count;
+	bool has_chip_key; /* understood or not */
 	bool terminal_authentication;
 	uint16_t cvca_fid; /* 0 unless stated */
 	uint8_t cvca_sfi;
@@ -55,6 +56,8 @@ struct idl_security_infos {
 /* From the whole SET. On failure infos is empty. */
 int idl_security_infos_parse(struct idl_span set, struct idl_security_infos *infos);
 int idl_dg14_parse(struct idl_span dg14, struct idl_security_infos *infos);
+
+bool idl_offers_mapping_proof(const struct idl_security_infos *infos);
 
 void idl_pace_suite_oid(struct idl_pace_suite suite, struct idl_buf *oid);
 bool idl_pace_suite_parse(struct idl_span oid, struct idl_pace_suite *suite);

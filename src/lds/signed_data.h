@@ -13,18 +13,20 @@ struct idl_signed_data {
 	CMS_ContentInfo *cms;
 	STACK_OF(X509) * certificates;
 	struct idl_span content_type, content;
-	X509 *signer;       /* one of the certificates, once the signature has verified */
-	enum idl_hash hash; /* of that signature */
+	X509 *signer;       /* once the signature has verified */
+	enum idl_hash hash; /* the weaker of those behind that signature */
 };
 
 int idl_signed_data_parse(const struct idl_crypto *crypto, struct idl_span der, struct idl_signed_data *data,
 	struct idl_why *why);
-/* Checks the signature alone. IDL_ERR_NOT_FOUND if no certificate is there to check it with. */
-int idl_signed_data_verify(struct idl_signed_data *data, struct idl_why *why);
 void idl_signed_data_free(struct idl_signed_data *data);
 
-/* NULL if the bytes are no certificate. */
+struct idl_span idl_oid_span(const ASN1_OBJECT *oid);
+struct idl_span idl_string_span(const ASN1_STRING *string);
+
+/* NULL if the bytes are no certificate, or no CRL. */
 X509 *idl_certificate_parse(const struct idl_crypto *crypto, struct idl_span der);
+X509_CRL *idl_crl_parse(const struct idl_crypto *crypto, struct idl_span der);
 int idl_certificate_encode(const X509 *certificate, struct idl_buf *der);
 /* Appends a name as RFC 2253 has it, in printable ASCII. */
 void idl_add_name(struct idl_buf *out, const X509_NAME *name);

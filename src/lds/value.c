@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/limits.h"
 #include "base/text.h"
 
 static bool
@@ -119,6 +120,8 @@ idl_problem(struct idl_values *values, const char *format, ...)
 	char text[IDL_WHY_LEN];
 	va_list args;
 
+	if (idl_array_len(values->problems) >= IDL_MAX_ENTRIES)
+		return;
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
@@ -142,6 +145,18 @@ idl_value_text(json_object *value)
 	if (json_object_is_type(value, json_type_string))
 		return idl_span(text, (size_t)json_object_get_string_len(value));
 	return idl_span_text(text != NULL ? text : "");
+}
+
+const char *
+idl_member_text(const json_object *object, const char *key)
+{
+	return (const char *)idl_value_text(idl_member(object, key)).data;
+}
+
+bool
+idl_member_is(const json_object *object, const char *key, const char *text)
+{
+	return idl_span_equal(idl_value_text(idl_member(object, key)), idl_span_text(text));
 }
 
 size_t

@@ -47,6 +47,8 @@ void idl_problem(struct idl_values *values, const char *format, ...) IDL_PRINTF(
 json_object *idl_member(const json_object *object, const char *key);
 /* A value as text; empty for null. */
 struct idl_span idl_value_text(json_object *value);
+const char *idl_member_text(const json_object *object, const char *key);
+bool idl_member_is(const json_object *object, const char *key, const char *text);
 size_t idl_array_len(const json_object *array);
 
 /* Indented JSON in which every control character is escaped. */

@@ -4,7 +4,6 @@
 
 #include <stdio.h>
 
-#include "licence/chip_proof.h"
 #include "licence/detect.h"
 #include "licence/master.h"
 #include "protocols/bap.h"
@@ -64,6 +63,13 @@ insist(struct idl_licence *licence, int (*run)(struct idl_licence *))
 	return r;
 }
 
+bool
+idl_maps_to_chip_key(const struct idl_login *login)
+{
+	return login->dossier.access == IDL_ACCESS_PACE &&
+		login->pace.suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION;
+}
+
 int
 idl_authenticate(struct idl_licence *licence, void *unused)
 {
@@ -77,14 +83,16 @@ idl_authenticate(struct idl_licence *licence, void *unused)
 			: access == IDL_ACCESS_BAP ? run_bap
 						   : idl_select_application);
 	login->accepted |= r == IDL_OK;
-	if (r == IDL_OK && access == IDL_ACCESS_PACE && (r = idl_check_mapping_proof(licence)) == IDL_OK)
+	if (r == IDL_OK && idl_maps_to_chip_key(login))
+		r = idl_fetch_card_security(licence);
+	if (r == IDL_OK && access == IDL_ACCESS_PACE)
 		r = idl_select_application(licence);
 	login->connected = r == IDL_OK;
 	return r;
 }
 
-static int
-open_with(struct idl_licence *licence, enum idl_access access, const char *suite)
+int
+idl_open_with(struct idl_licence *licence, enum idl_access access, const char *suite)
 {
 	struct idl_dossier *dossier = &licence->login.dossier;
 
@@ -103,8 +111,8 @@ open_with_pace(struct idl_licence *licence)
 	int r;
 
 	idl_security_infos_parse(idl_buf_span(&licence->card_access), &infos);
-	if ((r = idl_pace_choose(&licence->crypto, &infos, licence->quirks.reader_extended, &choices)) !=
-		IDL_OK)
+	if ((r = idl_pace_choose(&licence->crypto, &infos,
+		     licence->quirks.reader_extended ? IDL_PACE_EXTENDED_LENGTH : 0, &choices)) != IDL_OK)
 		return r;
 	r = idl_fail(&licence->why, IDL_ERR_UNSUPPORTED, "PACE cannot be run: %s",
 		choices.obstacle != NULL ? choices.obstacle : "EF.CardAccess has no entry for it");
@@ -114,7 +122,7 @@ open_with_pace(struct idl_licence *licence)
 		struct idl_suite_name name = idl_pace_name(&choices.best[i]);
 
 		login->pace = choices.best[i];
-		if ((r = open_with(licence, IDL_ACCESS_PACE, name.text)) != IDL_ERR_REFUSED ||
+		if ((r = idl_open_with(licence, IDL_ACCESS_PACE, name.text)) != IDL_ERR_REFUSED ||
 			login->accepted)
 			return r == IDL_ERR_UNSUPPORTED
 				? idl_fail(&licence->why, IDL_ERR_REFUSED, "%s", licence->why.text)
@@ -155,7 +163,7 @@ open_without_pace(struct idl_licence *licence)
 		r = idl_persist(licence, try_reading_openly, NULL);
 	}
 	if (r == IDL_OK)
-		return open_with(licence, IDL_ACCESS_NONE, "");
+		return idl_open_with(licence, IDL_ACCESS_NONE, "");
 	if (idl_is_mishap(r))
 		return r;
 	if (input->string.len == 0)
@@ -164,7 +172,7 @@ open_without_pace(struct idl_licence *licence)
 		return idl_fail(&licence->why, IDL_ERR_REJECTED,
 			"a CAN works only with PACE; give the MRZ or the input string");
 	snprintf(suite, sizeof(suite), "BAP-%d %s", (int)input->bap, idl_cipher_name(input->bap));
-	return open_with(licence, IDL_ACCESS_BAP, suite);
+	return idl_open_with(licence, IDL_ACCESS_BAP, suite);
 }
 
 int
@@ -186,7 +194,8 @@ idl_open_chip(struct idl_licence *licence)
 	if (r != IDL_ERR_UNSUPPORTED)
 		return r;
 	pace = licence->why;
-	if ((r = open_without_pace(licence)) == IDL_OK)
-		return idl_dossier_warn(&licence->login.dossier, "%s", pace.text);
-	return idl_fail(&licence->why, r, "%s; %s", idl_explain(&licence->why, r), pace.text);
+	if ((r = open_without_pace(licence)) != IDL_OK)
+		return idl_fail(&licence->why, r, "%s; %s", idl_explain(&licence->why, r), pace.text);
+	idl_find(&licence->login.dossier.noted, "pace_not_run", "%s", pace.text);
+	return IDL_OK;
 }

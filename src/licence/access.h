@@ -9,6 +9,9 @@
 
 /* Finds the protocol that opens this chip, and runs it. */
 int idl_open_chip(struct idl_licence *licence);
+/* Runs this protocol, and keeps to it from now on. PACE takes the suite in licence->login. */
+int idl_open_with(struct idl_licence *licence, enum idl_access access, const char *suite);
+bool idl_maps_to_chip_key(const struct idl_login *login);
 /* Runs the protocol that was found once more. */
 idl_step idl_authenticate;
 

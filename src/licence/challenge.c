@@ -2,11 +2,14 @@
 
 #include "licence/challenge.h"
 
+#include "licence/chance.h"
 #include "licence/connect.h"
 #include "licence/fetch.h"
 #include "verdict/crosscheck.h"
 
-#define MAX_TRIES 4
+#define MAX_REFUSALS 4
+#define MAX_CUTS 4
+#define MAX_FAULTS 12
 #define MAX_DER_OVERHEAD 9
 
 struct signing {
@@ -14,7 +17,8 @@ struct signing {
 	struct idl_span challenge;
 	struct idl_buf response;
 	struct idl_chip_signature *signature;
-	unsigned int attempt, failures;
+	unsigned int attempt, refusals, cuts, faults;
+	struct idl_suspicion suspicion;
 };
 
 static int
@@ -46,7 +50,37 @@ ask_once(struct idl_licence *licence, struct signing *signing, bool *cut_short)
 		: r;
 }
 
-/* IDL_ERR_SIGNATURE if the chip fails; IDL_ERR_UNSUPPORTED if the reader keeps it from answering. */
+/* IDL_ERR_AGAIN to ask once more; else as for ask(). */
+static int
+weigh_failure(struct idl_licence *licence, struct signing *signing, int error, bool cut_short)
+{
+	const char *cause = idl_explain(&licence->why, error);
+	enum idl_weight weight = IDL_UNDECIDED;
+	bool vouched = licence->channel.vouched;
+
+	licence->progress++;
+	if (cut_short) {
+		weight = ++signing->cuts < MAX_CUTS ? IDL_UNDECIDED : IDL_HOPELESS;
+		cause = licence->quirks.reader_extended
+			? "the chip's signature does not come through whole"
+			: "the chip's signature needs extended length, which the reader does not offer";
+	} else if (error == IDL_ERR_SIGNATURE) {
+		weight = vouched ? IDL_BEYOND_CHANCE : idl_count_miss(licence, &signing->suspicion);
+	} else if (error == IDL_ERR_REFUSED && vouched) {
+		weight = ++signing->refusals < MAX_REFUSALS ? IDL_UNDECIDED
+			: signing->cuts > 0                 ? IDL_HOPELESS
+							    : IDL_BEYOND_CHANCE;
+	} else if (error == IDL_ERR_POLICY || ++signing->faults == MAX_FAULTS) {
+		weight = IDL_HOPELESS;
+	}
+	return idl_fail(&licence->why,
+		weight == IDL_UNDECIDED               ? IDL_ERR_AGAIN
+			: weight == IDL_BEYOND_CHANCE ? IDL_ERR_SIGNATURE
+						      : IDL_ERR_UNSUPPORTED,
+		"%s", cause);
+}
+
+/* IDL_ERR_SIGNATURE if the chip fails; IDL_ERR_UNSUPPORTED if no answer can be had that is evidence. */
 static int
 ask(struct idl_licence *licence, void *arg)
 {
@@ -56,18 +90,15 @@ ask(struct idl_licence *licence, void *arg)
 
 	do {
 		if ((r = idl_connect(licence)) != IDL_OK ||
-			(r = ask_once(licence, signing, &cut_short)) == IDL_OK || idl_is_mishap(r))
+			(r = idl_test_link(licence, &signing->suspicion)) != IDL_OK ||
+			(r = ask_once(licence, signing, &cut_short)) == IDL_OK ||
+			(idl_is_mishap(r) && r != IDL_ERR_TRANSMIT))
 			return r;
-		/* Under a MAC, a whole wrong signature is the chip's own. */
-		if (r == IDL_ERR_SIGNATURE && !cut_short && idl_sm_active(&licence->channel.sm))
-			return r;
+		r = weigh_failure(licence, signing, r, cut_short);
 		idl_licence_regained(
 			licence, false); /* in the clear, an unseen reset may have left the application */
-	} while (++signing->failures < MAX_TRIES);
-	if (cut_short && !licence->quirks.reader_extended)
-		return idl_fail(&licence->why, IDL_ERR_UNSUPPORTED,
-			"the chip's signature needs extended length, which the reader does not offer");
-	return idl_fail(&licence->why, IDL_ERR_SIGNATURE, "%s", idl_explain(&licence->why, r));
+	} while (r == IDL_ERR_AGAIN);
+	return r;
 }
 
 static int
@@ -88,6 +119,7 @@ idl_licence_active_key(struct idl_licence *licence, struct idl_public_key *key)
 {
 	int r = idl_require_login(licence);
 
+	idl_start_listing(licence);
 	return r != IDL_OK ? r : load_key(licence, key);
 }
 
@@ -100,7 +132,8 @@ idl_licence_sign(struct idl_licence *licence, struct idl_span challenge, struct 
 	if (challenge.len != IDL_CHALLENGE_LEN)
 		return idl_fail(&licence->why, IDL_ERR_ARGUMENT,
 			"the chip signs a challenge of %d bytes, not %zu", IDL_CHALLENGE_LEN, challenge.len);
-	if ((r = idl_licence_active_key(licence, &signing.key)) == IDL_OK)
+	idl_start_reading(licence);
+	if ((r = idl_require_login(licence)) == IDL_OK && (r = load_key(licence, &signing.key)) == IDL_OK)
 		r = idl_persist(licence, ask, &signing);
 	idl_public_key_free(&signing.key);
 	idl_buf_free(&signing.response);
@@ -117,15 +150,16 @@ record(struct idl_licence *licence, struct signing *signing, int result)
 		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG13 (%s)",
 			signing->key.bits, signing->key.curve != NULL ? "ECDSA" : "RSA",
 			idl_hash_name(signing->signature->hash));
-	else if (result == IDL_ERR_SIGNATURE || result == IDL_ERR_UNSUPPORTED)
-		idl_check_set(check, result == IDL_ERR_SIGNATURE ? IDL_FAILED : IDL_SKIPPED, "%s",
-			idl_explain(&licence->why, result));
-	else
+	else if (result == IDL_ERR_SIGNATURE)
+		idl_check_set(check, IDL_FAILED, "%s", idl_explain(&licence->why, result));
+	else if (result != IDL_ERR_UNSUPPORTED)
 		return result;
-	dossier->proof_owed |= result == IDL_ERR_UNSUPPORTED;
+	else if (check->result != IDL_PASSED) /* a bad link undoes no proof */
+		idl_check_set(check, IDL_SKIPPED, "%s", idl_explain(&licence->why, result));
 	if (result != IDL_ERR_UNSUPPORTED)
 		idl_buf_move(&dossier->response, &signing->response);
-	result = idl_buf_set(&dossier->challenge, signing->challenge);
+	result =
+		result != IDL_ERR_UNSUPPORTED ? idl_buf_set(&dossier->challenge, signing->challenge) : IDL_OK;
 	licence->login.challenged = result == IDL_OK;
 	return result;
 }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Has the chip prove that it holds its key, by Chip Authentication or by PACE's mapping. A clone
- * and a disturbed link look alike once, so a proof fails only when it fails in every form, again
- * and again. It passes only on an answer that the key alone can give.
+ * Has the chip prove its key by Chip Authentication. That passes on one answer which only the key can
+ * give. It fails only when every form of it is refused under a MAC, or is met with a silence that the
+ * link cannot explain.
  */
 
 #ifndef IDL_LICENCE_CHIP_PROOF_H
@@ -11,9 +11,11 @@
 
 #include "licence/session.h"
 
-int idl_check_mapping_proof(struct idl_licence *licence);
-int idl_plan_chip_proof(struct idl_licence *licence);
+/* Finds the key in DG14, or puts into the check why there is none. */
+int idl_choose_chip_key(struct idl_licence *licence);
+/* Decides whether every session runs Chip Authentication. The proof by PACE's mapping comes first. */
+void idl_plan_chip_proof(struct idl_licence *licence);
+/* Without confirm, the next answer confirms the new keys. */
 int idl_run_chip_proof(struct idl_licence *licence, bool confirm);
-int idl_ask_under_new_keys(struct idl_licence *licence);
 
 #endif

@@ -3,6 +3,7 @@
 #include "licence/connect.h"
 
 #include "licence/access.h"
+#include "licence/chance.h"
 #include "licence/chip_proof.h"
 #include "licence/detect.h"
 #include "licence/terminal_proof.h"
@@ -40,8 +41,7 @@ idl_confirm_chip_proof(struct idl_licence *licence, void *unused)
 	int r;
 
 	(void)unused;
-	if (!proof->due || licence->login.dossier.checks[IDL_CHECK_CHIP].result != IDL_SKIPPED)
+	if (!proof->due || licence->login.dossier.chip_key_proven)
 		return IDL_OK;
-	return (r = idl_connect(licence)) == IDL_OK && proof->unconfirmed ? idl_ask_under_new_keys(licence)
-									  : r;
+	return (r = idl_connect(licence)) == IDL_OK && proof->unconfirmed ? idl_ask_anything(licence) : r;
 }

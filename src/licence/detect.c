@@ -117,6 +117,8 @@ idl_licence_detect(struct idl_licence *licence, const struct idl_transport *tran
 	int r;
 
 	licence->transport = *transport;
+	licence->listing_budget = IDL_MAX_LISTING_COMMANDS;
+	idl_start_listing(licence);
 	idl_quirks_init(&licence->quirks, transport, licence->settings->extended_length);
 	if (profiles->forced != NULL)
 		add_candidate(&candidates, idl_profile_aid(profiles->forced));

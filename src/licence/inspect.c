@@ -11,24 +11,12 @@
 #include "verdict/report.h"
 #include "verdict/verdict.h"
 
-static int
-load_trust(struct idl_licence *licence)
-{
-	int r = IDL_OK;
-
-	if (!licence->trust_loaded)
-		r = idl_trust_load(
-			&licence->crypto, &licence->settings->trust, &licence->trust, &licence->why);
-	licence->trust_loaded = r == IDL_OK;
-	return r;
-}
-
 int
 idl_licence_prepare(struct idl_licence *licence)
 {
 	int r;
 
-	if ((r = idl_crypto_open(&licence->crypto)) != IDL_OK || (r = load_trust(licence)) != IDL_OK)
+	if ((r = idl_crypto_open(&licence->crypto)) != IDL_OK || (r = idl_load_trust(licence)) != IDL_OK)
 		return r;
 	r = idl_load_credentials(licence);
 	return r == IDL_ERR_NOT_FOUND || r == IDL_ERR_CREDENTIALS ? IDL_OK : r;
@@ -51,8 +39,11 @@ idl_licence_inspect(struct idl_licence *licence, unsigned int files)
 	struct idl_dossier *dossier = &licence->login.dossier;
 	int r;
 
-	if ((r = idl_require_login(licence)) != IDL_OK || (r = load_trust(licence)) != IDL_OK ||
-		(r = fetch_all(licence, files | IDL_BIT(IDL_DG12))) != IDL_OK ||
+	if ((r = idl_require_login(licence)) != IDL_OK || (r = idl_load_trust(licence)) != IDL_OK)
+		return r;
+	idl_start_reading(licence);
+	dossier->asked = files;
+	if ((r = fetch_all(licence, files | IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG12))) != IDL_OK ||
 		(r = fetch_all(licence, idl_non_match_needs(dossier))) != IDL_OK ||
 		(r = idl_persist(licence, idl_confirm_chip_proof, NULL)) != IDL_OK ||
 		(r = idl_challenge_chip(licence)) != IDL_OK)
@@ -69,6 +60,9 @@ idl_require_authentic(struct idl_licence *licence)
 
 	if (!licence->settings->require_authentic)
 		return IDL_OK;
+	if (!licence->login.complete && !licence->gone)
+		return idl_fail(
+			&licence->why, IDL_ERR_LOCKED, "require_authentic is set, and the licence is locked");
 	if ((r = idl_licence_inspect(licence, IDL_ALL_GROUPS)) != IDL_OK ||
 		dossier->verdict == IDL_VERDICT_AUTHENTIC)
 		return r;
@@ -79,10 +73,11 @@ idl_require_authentic(struct idl_licence *licence)
 static int
 read_card_access(struct idl_licence *licence, struct idl_span *bytes)
 {
-	int r = licence->gone             ? IDL_ERR_REMOVED
-		: licence->login.complete ? IDL_OK
-					  : idl_seek_card_access(licence, true);
+	int r = licence->gone ? IDL_ERR_REMOVED : IDL_OK;
 
+	idl_start_listing(licence);
+	if (r == IDL_OK && !licence->login.complete)
+		r = idl_seek_card_access(licence, true);
 	*bytes = idl_buf_span(&licence->card_access);
 	return r == IDL_OK && bytes->len == 0 ? IDL_ERR_NOT_FOUND : r;
 }
@@ -100,9 +95,13 @@ idl_licence_read(struct idl_licence *licence, enum idl_file file, struct idl_spa
 	if (idl_is_group(file) && dossier->checks[IDL_CHECK_SIGNATURE].result == IDL_FAILED)
 		return idl_fail(
 			&licence->why, IDL_ERR_FORGED, "%s", dossier->checks[IDL_CHECK_SIGNATURE].reason);
+	if (idl_is_group(file) && dossier->sod.wrapper.cms == NULL)
+		return idl_fail(
+			&licence->why, IDL_ERR_MALFORMED, "%s", dossier->checks[IDL_CHECK_SIGNATURE].reason);
 	if (idl_is_group(file) && !idl_dossier_lists(dossier, file))
 		return idl_fail(
 			&licence->why, IDL_ERR_NOT_FOUND, "EF.SOD does not list %s", idl_files[file].name);
+	idl_start_reading(licence);
 	if ((idl_is_group(file) && (r = idl_require_authentic(licence)) != IDL_OK) ||
 		(r = idl_fetch(licence, file)) != IDL_OK)
 		return r;

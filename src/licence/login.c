@@ -5,10 +5,12 @@
 #include <string.h>
 
 #include "licence/access.h"
+#include "licence/chance.h"
 #include "licence/chip_proof.h"
 #include "licence/connect.h"
 #include "licence/detect.h"
 #include "licence/fetch.h"
+#include "licence/mapping_proof.h"
 #include "licence/master.h"
 #include "licence/terminal_proof.h"
 #include "verdict/crosscheck.h"
@@ -63,16 +65,45 @@ read_security_files(struct idl_licence *licence)
 	struct idl_buf copy = {0};
 	int r;
 
-	if ((r = idl_fetch(licence, IDL_EF_SOD)) != IDL_OK || (r = check_identity(licence)) != IDL_OK ||
-		(r = idl_fetch(licence, IDL_DG14)) != IDL_OK)
+	if ((r = idl_fetch(licence, IDL_EF_SOD)) != IDL_OK || (r = idl_seek_signers(licence)) != IDL_OK ||
+		(r = check_identity(licence)) != IDL_OK || (r = idl_fetch(licence, IDL_DG14)) != IDL_OK)
 		return r;
 	if (licence->card_access.len == 0)
 		idl_dossier_lack(
 			dossier, IDL_EF_CARD_ACCESS, IDL_ERR_NOT_FOUND, "the chip has no EF.CardAccess");
 	else if ((r = idl_buf_set(&copy, idl_buf_span(&licence->card_access))) == IDL_OK)
 		r = idl_dossier_add(dossier, IDL_EF_CARD_ACCESS, &copy);
-	idl_check_card_access(dossier);
-	return r;
+	return r != IDL_OK ? r : idl_check_card_access(dossier);
+}
+
+struct second_look {
+	struct idl_suspicion suspicion;
+	bool changed;
+};
+
+/* EF.CardAccess comes in the clear, so it counts against a chip only if it is wrong beyond chance. */
+static int
+confirm_card_access(struct idl_licence *licence, void *arg)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+	struct second_look *look = arg;
+	enum idl_weight weight;
+	int r;
+
+	do {
+		if ((look->suspicion.test_due &&
+			    ((r = idl_connect(licence)) != IDL_OK ||
+				    (r = idl_test_link(licence, &look->suspicion)) != IDL_OK)) ||
+			(r = idl_reread_card_access(licence, &look->changed)) != IDL_OK || look->changed)
+			return r;
+	} while ((weight = idl_count_miss(licence, &look->suspicion)) == IDL_UNDECIDED);
+	if (weight == IDL_HOPELESS) {
+		idl_check_set(&dossier->checks[IDL_CHECK_CARD_ACCESS], IDL_SKIPPED,
+			"EF.CardAccess differs from DG14, but the link is too bad to rely on that");
+		idl_dossier_lack(dossier, IDL_EF_CARD_ACCESS, IDL_ERR_TRANSMIT,
+			dossier->checks[IDL_CHECK_CARD_ACCESS].reason);
+	}
+	return IDL_OK;
 }
 
 /* In the first session the next file's answer confirms the new keys, which saves a command. */
@@ -98,6 +129,7 @@ static int
 log_in(struct idl_licence *licence, const struct idl_input *input, bool *again)
 {
 	struct idl_login *login = &licence->login;
+	struct second_look look = {0};
 	bool first = true;
 	int r;
 
@@ -105,9 +137,12 @@ log_in(struct idl_licence *licence, const struct idl_input *input, bool *again)
 		(r = read_security_files(licence)) != IDL_OK)
 		return r;
 	if (login->dossier.checks[IDL_CHECK_CARD_ACCESS].result == IDL_FAILED &&
-		((r = idl_reread_card_access(licence, again)) != IDL_OK || *again))
+		((r = idl_persist(licence, confirm_card_access, &look)) != IDL_OK || (*again = look.changed)))
 		return r;
-	if ((r = idl_plan_chip_proof(licence)) != IDL_OK || (r = idl_plan_terminal_proof(licence)) != IDL_OK)
+	if ((r = idl_choose_chip_key(licence)) != IDL_OK || (r = idl_prove_by_mapping(licence)) != IDL_OK)
+		return r;
+	idl_plan_chip_proof(licence);
+	if ((r = idl_plan_terminal_proof(licence)) != IDL_OK)
 		return r;
 	return idl_persist(licence, authenticate_both, &first);
 }
@@ -123,10 +158,15 @@ idl_licence_login(struct idl_licence *licence, const struct idl_input *input)
 		return IDL_ERR_REMOVED;
 	if (login->complete && (input == NULL || idl_input_equal(input, &login->input)))
 		return IDL_OK;
+	/* The first input is part of the listing. Each further one is the user's own doing. */
+	if (input != NULL && licence->input_tried)
+		licence->listing_budget = IDL_MAX_LISTING_COMMANDS;
+	licence->input_tried |= input != NULL;
 	for (int starts = 0; r == IDL_OK && again; starts++) {
 		again = false;
 		if (login->dossier.live)
 			idl_licence_logout(licence);
+		idl_start_listing(licence);
 		r = starts < MAX_STARTS ? log_in(licence, input, &again)
 					: idl_fail(&licence->why, IDL_ERR_TRANSMIT,
 						  "EF.CardAccess reads differently each time");
@@ -153,6 +193,7 @@ idl_licence_hang_up(struct idl_licence *licence)
 	if (!idl_sm_active(&licence->channel.sm))
 		return;
 	idl_disconnect(licence);
+	idl_start_reading(licence);
 	idl_select_application(licence);
 }
 
@@ -160,5 +201,7 @@ void
 idl_licence_logout(struct idl_licence *licence)
 {
 	idl_licence_hang_up(licence);
+	if (licence->login.complete)
+		licence->listing_budget = IDL_MAX_LISTING_COMMANDS;
 	idl_forget_login(licence);
 }

@@ -59,7 +59,8 @@ idl_seek_card_access(struct idl_licence *licence, bool glance)
 	else if (!idl_is_mishap(r) && r != IDL_ERR_NOT_FOUND)
 		idl_log(licence, "%s", idl_explain(&licence->why, r));
 	idl_transfer_free(&search.transfer);
-	if (idl_is_mishap(r))
+	/* After a failed listing, OpenSC would connect anew, and so get round the budget. */
+	if (idl_is_mishap(r) && !(glance && idl_channel_is_spent(&licence->channel)))
 		return r;
 	licence->card_access_search =
 		r == IDL_OK || (!glance && r == IDL_ERR_NOT_FOUND) ? IDL_SOUGHT : IDL_GLANCED;
@@ -108,4 +109,24 @@ idl_seek_declaration(struct idl_licence *licence)
 		return r;
 	licence->declaration_sought = true;
 	return IDL_OK;
+}
+
+int
+idl_fetch_card_security(struct idl_licence *licence)
+{
+	struct idl_transfer *transfer = &licence->login.card_security;
+	struct idl_dossier *dossier = &licence->login.dossier;
+	int r;
+
+	if (idl_dossier_has_tried(dossier, IDL_EF_CARD_SECURITY))
+		return IDL_OK;
+	if (transfer->file.name == NULL)
+		idl_transfer_init(transfer, &idl_files[IDL_EF_CARD_SECURITY], true);
+	transfer->read.patient = true;
+	if ((r = idl_run_transfer(licence, transfer)) == IDL_OK)
+		return idl_dossier_add(dossier, IDL_EF_CARD_SECURITY, &transfer->bytes);
+	if (idl_is_fault(r) || idl_is_mishap(r))
+		return r;
+	idl_dossier_lack(dossier, IDL_EF_CARD_SECURITY, r, idl_explain(&licence->why, r));
+	return idl_sm_active(&licence->channel.sm) ? IDL_OK : IDL_ERR_AGAIN;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The master file, and what can be read there before the chip is open. */
+/* The master file, and what can be read there outside the application. */
 
 #ifndef IDL_LICENCE_MASTER_H
 #define IDL_LICENCE_MASTER_H
@@ -13,5 +13,7 @@ int idl_seek_card_access(struct idl_licence *licence, bool glance);
 /* Reads the file again, since noise on the plain link may have changed it. */
 int idl_reread_card_access(struct idl_licence *licence, bool *changed);
 int idl_seek_declaration(struct idl_licence *licence);
+/* Right after PACE. It puts the file, or the reason for its absence, into the dossier. */
+int idl_fetch_card_security(struct idl_licence *licence);
 
 #endif

@@ -8,6 +8,8 @@
 #define EXTENDED_FRAMING 9 /* header, Lc and Le */
 #define HEADER_PROBE 4
 #define MAX_FAILURES 3
+/* More repeats, so that one fault in twenty does not cost a file in a long reading. */
+#define PATIENCE 3
 #define SW_INCOMPATIBLE_FILE 0x6981
 
 /* What is assumed of a chip when the user turns extended length on and it declares nothing. */
@@ -195,11 +197,15 @@ idl_quirks_read_failed(
 	struct idl_quirks *quirks, struct idl_read *read, int error, uint16_t sw, bool protected)
 {
 	/* A status without a MAC may be noise, or be meant for another program. It counts once it repeats. */
-	bool certain = protected || read->hasty || sw == read->last_sw;
+	unsigned int repeats = sw == read->last_sw ? read->repeats + 1 : 1,
+		     patience = read->patient ? PATIENCE : 0;
+	bool likely = protected || read->hasty || repeats > 1;
+	bool certain = protected || read->hasty || repeats > 1 + patience;
 	bool about_length = sw == IDL_SW_WRONG_LENGTH || idl_sw_count(sw, IDL_SW_WRONG_LE) > 0 ||
 		is_about_end_of_file(sw);
 
 	read->last_sw = sw;
+	read->repeats = repeats;
 	read->failures++;
 	if (error != IDL_OK && (error != IDL_ERR_UNPROTECTED || idl_sw_ends_session(sw))) {
 		/* Some readers and chips meet extended length with silence or rubbish. */
@@ -210,14 +216,14 @@ idl_quirks_read_failed(
 		return IDL_ERR_UNPROTECTED;
 	/* In the clear, those statuses are how some chips ask for access control. */
 	if (sw == IDL_SW_DENIED || idl_sw_ends_session(sw))
-		return certain                               ? IDL_ERR_LOCKED
-			: read->failures <= MAX_FAILURES * 2 ? error
-							     : IDL_ERR_REFUSED;
+		return certain                                            ? IDL_ERR_LOCKED
+			: read->failures <= 2 * (MAX_FAILURES + patience) ? error
+									  : IDL_ERR_REFUSED;
 	if (sw == IDL_SW_NOT_FOUND && certain && (read->selecting || read->hasty))
 		return IDL_ERR_NOT_FOUND;
-	if ((certain || about_length || (read->by_sfi && is_about_sfi(sw))) && adapt(quirks, read, sw))
+	if ((likely || about_length || (read->by_sfi && is_about_sfi(sw))) && adapt(quirks, read, sw))
 		read->failures = 0;
-	else if (read->hasty || read->failures >= MAX_FAILURES)
+	else if (read->hasty || read->failures >= MAX_FAILURES + (protected ? 0 : patience))
 		return !read->selecting && is_about_end_of_file(sw) ? IDL_ERR_MALFORMED : IDL_ERR_REFUSED;
 	return error;
 }

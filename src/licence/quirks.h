@@ -27,6 +27,7 @@ struct idl_quirks {
 struct idl_read {
 	bool in_master;
 	bool hasty;       /* the first refusal is final */
+	bool patient;     /* a status without a MAC has to come many times before it is final */
 	size_t fixed_len; /* of a file that is no TLV object: what comes of one request is all of it */
 
 	struct idl_extent extent;
@@ -41,6 +42,7 @@ struct idl_read {
 	size_t refused_len;    /* while the file's length was unknown */
 	unsigned int failures; /* since anything was read or learnt */
 	uint16_t last_sw;
+	unsigned int repeats; /* of that status, in a row */
 };
 
 void idl_quirks_init(

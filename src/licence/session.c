@@ -10,7 +10,8 @@
 
 /* Above what it takes to learn every quirk of a chip that ends the session at each refusal. */
 #define MAX_FAULTS_IN_A_ROW 12
-#define MAX_FAULTS 64
+/* The same, where some protected answers still come through. */
+#define MAX_FAULTS_WITH_ANSWERS 32
 
 int
 idl_licence_new(const struct idl_settings *settings, const struct idl_profiles *profiles,
@@ -38,7 +39,9 @@ idl_forget_login(struct idl_licence *licence)
 	idl_input_free(&login->input);
 	idl_pace_result_free(&login->pace_result);
 	idl_buf_free(&login->chip.terminal_id);
-	idl_transfer_free(&login->chip.card_security);
+	idl_transfer_free(&login->card_security);
+	idl_buf_free(&login->selection.directory);
+	idl_buf_free(&login->selection.file);
 	idl_transfer_free(&login->terminal.cvca);
 	idl_dossier_free(&login->dossier);
 	idl_wipe(login, sizeof(*login));
@@ -88,6 +91,44 @@ idl_require_login(struct idl_licence *licence)
 		: idl_fail(&licence->why, IDL_ERR_LOCKED, "the licence is locked: it needs the input string");
 }
 
+int
+idl_load_trust(struct idl_licence *licence)
+{
+	int r = IDL_OK;
+
+	if (!licence->trust_loaded)
+		r = idl_trust_load(
+			&licence->crypto, &licence->settings->trust, &licence->trust, &licence->why);
+	licence->trust_loaded = r == IDL_OK;
+	return r;
+}
+
+int
+idl_seek_signers(struct idl_licence *licence)
+{
+	int r;
+
+	if (!idl_dossier_lacks_signer(&licence->login.dossier))
+		return IDL_OK;
+	/* A mistake in the setting stops the inspection, and not the login. */
+	if ((r = idl_load_trust(licence)) != IDL_OK)
+		return r == IDL_ERR_MEMORY ? r : IDL_OK;
+	return idl_dossier_seek_signers(&licence->login.dossier, &licence->trust);
+}
+
+void
+idl_start_listing(struct idl_licence *licence)
+{
+	licence->channel.budget = &licence->listing_budget;
+}
+
+void
+idl_start_reading(struct idl_licence *licence)
+{
+	licence->reading_budget = IDL_MAX_READING_COMMANDS;
+	licence->channel.budget = &licence->reading_budget;
+}
+
 void
 idl_log(const struct idl_licence *licence, const char *format, ...)
 {
@@ -118,7 +159,8 @@ idl_notice_chip_proof(struct idl_licence *licence)
 	if (!proof->unconfirmed || !licence->channel.keys_proven)
 		return;
 	proof->unconfirmed = false;
-	proof->failures = 0;
+	proof->confirmed = true;
+	proof->forms[proof->form] = (struct idl_form){0};
 	licence->login.dossier.chip_key_proven = true;
 	if (check->result != IDL_FAILED)
 		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG14 (%s)",
@@ -155,19 +197,26 @@ idl_licence_removed(struct idl_licence *licence)
 int
 idl_persist(struct idl_licence *licence, idl_step *step, void *arg)
 {
-	unsigned int in_a_row = 0;
+	unsigned int fruitless = 0, mute = 0;
 	int r;
 
 	for (unsigned int faults = 1;; faults++) {
-		size_t before = licence->bytes_read;
+		size_t progress = licence->progress, sound = licence->channel.tally.sound;
 
 		r = licence->gone ? IDL_ERR_REMOVED : step(licence, arg);
 		idl_notice_chip_proof(licence);
 		if (!idl_is_fault(r))
 			break;
 		idl_disconnect(licence);
-		in_a_row = licence->bytes_read > before ? 1 : in_a_row + 1;
-		if (in_a_row == MAX_FAULTS_IN_A_ROW || faults == MAX_FAULTS)
+		fruitless = licence->progress > progress ? 1 : fruitless + 1;
+		mute = fruitless == 1 || licence->channel.tally.sound > sound ? 1 : mute + 1;
+		if (idl_channel_is_spent(&licence->channel))
+			return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
+				"the chip takes more than the limit of %d commands",
+				licence->channel.budget == &licence->listing_budget
+					? IDL_MAX_LISTING_COMMANDS
+					: IDL_MAX_READING_COMMANDS);
+		if (mute == MAX_FAULTS_IN_A_ROW || fruitless == MAX_FAULTS_WITH_ANSWERS)
 			return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
 				"the link to the chip failed %u times, last with: %s", faults,
 				idl_explain(&licence->why, r));
@@ -185,9 +234,9 @@ idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer)
 	bool secure = idl_sm_active(&licence->channel.sm);
 	int r = idl_transfer_run(transfer, &licence->channel, &licence->quirks, &licence->observer);
 
-	licence->bytes_read += transfer->read.offset - before;
+	licence->progress += transfer->read.offset - before;
 	/* Smaller requests did not help, so their size was not the trouble. */
-	if (r == IDL_ERR_MALFORMED || r == IDL_ERR_REFUSED)
+	if (r == IDL_ERR_MALFORMED || r == IDL_ERR_REFUSED || r == IDL_ERR_LIMIT)
 		licence->quirks.max_read = max_read;
 	if (secure && !idl_sm_active(&licence->channel.sm))
 		idl_disconnect(licence);

@@ -17,21 +17,46 @@ enum idl_place {
 	IDL_IN_APPLICATION,
 };
 
+/* A failure that noise could explain, and what has happened since; see chance.h. */
+struct idl_suspicion {
+	unsigned int misses;
+	struct idl_tally start;
+	bool test_due;
+};
+
+/* One way to send the key for Chip Authentication. */
+struct idl_form {
+	enum {
+		IDL_FORM_OPEN,
+		IDL_FORM_REFUSED, /* under a MAC */
+		IDL_FORM_SILENT,  /* beyond chance */
+		IDL_FORM_UNCLEAR,
+		IDL_FORM_LOST, /* the key never arrived */
+	} state;
+	unsigned int refusals, faults;
+	struct idl_suspicion silence;
+};
+
 struct idl_chip_proof {
 	struct idl_chip_auth choice;
 	bool due;         /* every session runs Chip Authentication */
 	bool unconfirmed; /* it ran in this one, and no answer has verified since */
-	unsigned int attempt, failures;
+	bool confirmed;   /* it has worked, in the present form */
+	struct idl_form forms[4];
+	unsigned int form;
 	struct idl_buf terminal_id;
+};
 
-	struct idl_transfer card_security;
-	unsigned int mapping_failures;
+/* What the user's own commands have selected. */
+struct idl_selection {
+	struct idl_buf directory, file; /* the commands that did it */
+	size_t commands; /* the channel's count at the time; it moves when we send one of ours */
 };
 
 struct idl_terminal_proof {
 	bool due; /* every session runs Terminal Authentication */
 	bool static_binding;
-	unsigned int attempt, failures;
+	unsigned int attempt, failures, faults;
 	struct idl_transfer cvca;
 	struct idl_cv_chain chain; /* empty until the trust points were looked for */
 };
@@ -46,8 +71,10 @@ struct idl_login {
 	struct idl_input input;
 	struct idl_pace_choice pace;
 	struct idl_pace_result pace_result;
+	struct idl_transfer card_security;
 	struct idl_chip_proof chip;
 	struct idl_terminal_proof terminal;
+	struct idl_selection selection;
 	struct idl_dossier dossier;
 };
 
@@ -71,7 +98,9 @@ struct idl_licence {
 	bool gone;
 	uint8_t identity[IDL_MAX_DIGEST]; /* the hash of the first EF.SOD that verified */
 	bool has_identity;
-	size_t bytes_read;
+	size_t progress; /* moves with each byte of a file, and each try that brings a proof nearer its end */
+	size_t listing_budget, reading_budget;
+	bool input_tried;
 
 	struct idl_buf card_access;
 	enum {
@@ -97,5 +126,12 @@ void idl_notice_chip_proof(struct idl_licence *licence);
 void idl_disconnect(struct idl_licence *licence);
 void idl_forget_login(struct idl_licence *licence);
 int idl_require_login(struct idl_licence *licence);
+int idl_load_trust(struct idl_licence *licence);
+/* Loads the trusted certificates only if a file lacks its signer's. */
+int idl_seek_signers(struct idl_licence *licence);
+
+/* Each operation starts with one of these. All that it takes to list a token shares one budget. */
+void idl_start_listing(struct idl_licence *licence);
+void idl_start_reading(struct idl_licence *licence);
 
 #endif

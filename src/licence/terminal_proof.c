@@ -5,6 +5,7 @@
 #include "protocols/terminal_auth.h"
 
 #define MAX_TRIES 4
+#define MAX_FAULTS 16
 /* Where a test card keeps EF.CVCA when it is not at the default. */
 #define OTHER_CVCA_FID 0x001c
 
@@ -73,15 +74,27 @@ idl_plan_terminal_proof(struct idl_licence *licence)
 	return IDL_OK;
 }
 
+bool
+idl_may_hide_terminal_proof(const struct idl_licence *licence)
+{
+	const struct idl_login *login = &licence->login;
+
+	return login->complete && login->chip.due && !login->dossier.infos.terminal_authentication &&
+		!login->dossier.infos.eap;
+}
+
 /* Leaves the transfer empty if the chip has no such file. */
-static int
-read_cvca(struct idl_licence *licence)
+int
+idl_read_trust_points(struct idl_licence *licence)
 {
 	struct idl_transfer *cvca = &licence->login.terminal.cvca;
 
 	while (cvca->file.fid != 0) {
 		int r = idl_run_transfer(licence, cvca);
+		struct idl_trust_points points;
 
+		idl_trust_points_parse(idl_buf_span(&cvca->bytes), &points);
+		licence->login.dossier.has_trust_points = points.count > 0;
 		if (r == IDL_OK || idl_is_fault(r) || idl_is_mishap(r))
 			return r;
 		seek_cvca_at(cvca, cvca->file.fid == idl_ef_cvca.fid ? OTHER_CVCA_FID : 0, 0);
@@ -121,7 +134,8 @@ may_work_otherwise(struct idl_licence *licence, int error)
 	struct idl_terminal_proof *proof = &licence->login.terminal;
 	uint16_t sw = licence->channel.sw;
 
-	if (++proof->failures >= MAX_TRIES)
+	licence->progress++;
+	if (idl_is_fault(error) ? ++proof->faults >= MAX_FAULTS : ++proof->failures >= MAX_TRIES)
 		return false;
 	if ((error == IDL_ERR_SIGNATURE || sw == IDL_SW_AUTHENTICATION_FAILED) &&
 		licence->login.dossier.access == IDL_ACCESS_PACE && !proof->static_binding)
@@ -144,7 +158,7 @@ idl_run_terminal_proof(struct idl_licence *licence)
 
 	if (!proof->due)
 		return IDL_OK;
-	if (proof->chain.count == 0 && (r = read_cvca(licence)) != IDL_OK)
+	if (proof->chain.count == 0 && (r = idl_read_trust_points(licence)) != IDL_OK)
 		return r;
 	if (proof->chain.count > 0 || (r = build_chain(licence)) == IDL_OK) {
 		licence->channel.chain = idl_quirks_chain(&licence->quirks, false, proof->attempt);
@@ -155,7 +169,7 @@ idl_run_terminal_proof(struct idl_licence *licence)
 	if (r == IDL_OK) {
 		struct idl_cv_name holder = idl_cv_name(proof->chain.links[0].holder);
 
-		proof->failures = 0;
+		proof->failures = proof->faults = 0;
 		idl_check_set(terminal_check(licence), IDL_PASSED,
 			"the chip accepts %s, whose chain grants %s", holder.text,
 			name_rights(proof->chain.rights));
@@ -184,7 +198,8 @@ idl_explain_lock(struct idl_licence *licence, enum idl_file group)
 	else if (check->result == IDL_PASSED)
 		idl_fail(&licence->why, IDL_ERR_LOCKED,
 			"%s is locked: the terminal's certificates do not grant the right to it", name);
-	else if (licence->login.dossier.infos.terminal_authentication)
+	else if (licence->login.dossier.infos.terminal_authentication ||
+		licence->login.dossier.has_trust_points)
 		idl_fail(&licence->why, IDL_ERR_LOCKED, "%s is locked without Terminal Authentication: %s",
 			name, check->reason);
 	else

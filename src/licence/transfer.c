@@ -105,6 +105,7 @@ request(struct idl_transfer *transfer, struct idl_channel *channel, struct idl_q
 	} else if (r == IDL_OK && !read->selecting && answer.data.len > 0 &&
 		(answer.sw == IDL_SW_OK || answer.sw == IDL_SW_END_OF_FILE)) {
 		*selected = true;
+		transfer->in_the_clear |= !protected;
 		if ((r = keep_data(transfer, idl_buf_span(&answer.data))) == IDL_OK)
 			idl_quirks_read_worked(quirks, read);
 		else if (r == IDL_ERR_LIMIT)
@@ -123,6 +124,8 @@ request(struct idl_transfer *transfer, struct idl_channel *channel, struct idl_q
 		int error = r;
 
 		r = idl_quirks_read_failed(quirks, read, error, channel->sw, protected && error == IDL_OK);
+		/* The odd instruction has no outside evidence, so its refusal may be our fault. */
+		transfer->refused = r != error && channel->vouched && read->offset <= MAX_EVEN_OFFSET;
 		if (r != error)
 			idl_fail(channel->why, r, "%s (status %04X at offset %zu)",
 				r == IDL_ERR_MALFORMED ? "it ends before its stated length" : idl_strerror(r),
@@ -142,7 +145,7 @@ idl_transfer_run(struct idl_transfer *transfer, struct idl_channel *channel, str
 
 	while (r == IDL_OK && (!read->extent.exact || read->offset < read->extent.len)) {
 		if (++transfer->requests > FREE_REQUESTS + read->offset / MIN_BYTES_PER_REQUEST)
-			r = idl_fail(channel->why, IDL_ERR_REFUSED,
+			r = idl_fail(channel->why, IDL_ERR_LIMIT,
 				"the chip gives fewer than the limit of %d bytes a request",
 				MIN_BYTES_PER_REQUEST);
 		else

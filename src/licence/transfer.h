@@ -13,6 +13,8 @@ struct idl_transfer {
 	struct idl_read read;
 	struct idl_buf bytes;
 	size_t requests;
+	bool in_the_clear; /* some of the bytes came without a MAC */
+	bool refused;      /* the chip gave no more, and said so under a MAC */
 };
 
 struct idl_observer {

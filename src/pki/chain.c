@@ -5,170 +5,262 @@
 #include <openssl/x509v3.h>
 
 #include "base/limits.h"
-#include "crypto/signature.h"
+#include "lds/state.h"
+#include "pki/certificate.h"
 #include "pki/revocation.h"
+#include "pki/signature.h"
 
-struct attempt {
-	const struct idl_crypto *crypto;
-	const struct idl_trust *trust;
-	const struct idl_signed_data *data;
-	struct idl_period at;
-	struct idl_signer_status *status;
-	bool linked; /* some root's signatures verified, whatever the dates say */
+/* How far a way got. The reason of the one that got furthest is the one to give. */
+enum progress {
+	NO_NAMESAKE,
+	NOT_ISSUED,
+	UNCHECKED,
+	NO_AUTHORITY,
+	UNSOUND,
+	SOUND,
 };
 
+struct search {
+	const struct idl_inquiry *inquiry;
+	const STACK_OF(X509) * embedded;
+	const struct idl_span *country;
+	bool visited[IDL_MAX_EMBEDDED_CERTIFICATES];
+
+	X509 *way[IDL_MAX_EMBEDDED_CERTIFICATES + 2]; /* from the signer up */
+	enum idl_hash hashes[IDL_MAX_EMBEDDED_CERTIFICATES + 1];
+	size_t len;
+
+	STACK_OF(X509) * authorities; /* on every way that reached a root */
+	enum progress progress;
+	struct idl_check *check;
+};
+
+static void
+reach(struct search *search, enum progress progress, const struct idl_check *check)
+{
+	if (progress <= search->progress)
+		return;
+	search->progress = progress;
+	*search->check = *check;
+}
+
 static bool
-has_known_curve(const struct idl_crypto *crypto, const X509 *certificate)
+is_in_force(const X509 *certificate, const char *role, struct idl_period at, struct idl_check *check)
 {
-	struct idl_public_key key = {0};
-	uint8_t *spki = NULL;
-	int len = i2d_X509_PUBKEY(X509_get_X509_PUBKEY(certificate), &spki);
-	bool known = len > 0 && idl_public_key_parse(crypto, idl_span(spki, (size_t)len), &key) == IDL_OK;
-
-	idl_public_key_free(&key);
-	OPENSSL_free(spki);
-	return known;
-}
-
-/* OpenSSL refuses explicit curve parameters, which ICAO's PKI demands. No other error is waived. */
-static int
-waive_known_curve(int ok, X509_STORE_CTX *ctx)
-{
-	const struct attempt *attempt = X509_STORE_CTX_get_app_data(ctx);
-
-	return ok ||
-		(X509_STORE_CTX_get_error(ctx) == X509_V_ERR_EC_KEY_EXPLICIT_PARAMS &&
-			has_known_curve(attempt->crypto, X509_STORE_CTX_get_current_cert(ctx)));
-}
-
-static idl_date
-day_of(const ASN1_TIME *time)
-{
-	struct tm tm = {0};
-
-	return ASN1_TIME_to_tm(time, &tm) == 1 ? idl_date_of(timegm(&tm)) : 0;
-}
-
-/* False, with the reason in the chain check, if this certificate cannot be relied on. */
-static bool
-is_sound(struct attempt *attempt, X509 *certificate, bool is_signer, bool is_root)
-{
-	const char *role = is_signer ? "the Document Signer's" : is_root ? "the root" : "a link";
 	const ASN1_TIME *first = X509_get0_notBefore(certificate), *last = X509_get0_notAfter(certificate);
-	int starts = ASN1_TIME_cmp_time_t(first, attempt->at.last), hash = NID_undef;
-	struct idl_check *check = &attempt->status->chain;
-	const EVP_PKEY *key = X509_get0_pubkey(certificate);
+	int starts = ASN1_TIME_cmp_time_t(first, at.last);
+	bool started = starts == 0 || starts == -1;
 	char from[IDL_DATE_LEN], to[IDL_DATE_LEN];
 
-	X509_get_signature_info(certificate, &hash, NULL, NULL, NULL);
-	attempt->status->sha1 |= !is_root && hash == NID_sha1;
-	if (starts < -1 || starts > 0 || ASN1_TIME_cmp_time_t(last, attempt->at.first) < 0)
-		idl_check_set(check, IDL_FAILED, "%s certificate %s: it is valid from %s to %s", role,
-			starts > 0 ? "is not yet valid" : "has expired", idl_date_format(day_of(first), from),
-			idl_date_format(day_of(last), to));
-	else if (!is_root && idl_hash_by_oid(idl_oid_of(hash)) == IDL_HASH_NONE)
-		idl_check_set(
-			check, IDL_FAILED, "%s certificate is signed with neither SHA-1 nor SHA-2", role);
-	else if (!EVP_PKEY_is_a(key, "EC") && EVP_PKEY_get_bits(key) < IDL_MIN_MODULUS_BITS)
-		idl_check_set(check, IDL_FAILED, "%s certificate has a key of fewer than %d bits", role,
-			IDL_MIN_MODULUS_BITS);
-	else if (is_signer &&
-		(X509_get_key_usage(certificate) & (KU_DIGITAL_SIGNATURE | KU_NON_REPUDIATION)) == 0)
-		idl_check_set(check, IDL_FAILED, "%s certificate does not allow signatures", role);
-	else
+	if (started && ASN1_TIME_cmp_time_t(last, at.first) >= 0)
 		return true;
+	idl_check_set(check, IDL_FAILED, "%s certificate %s: it is valid from %s to %s", role,
+		started ? "has expired" : "is not yet valid", idl_date_format(idl_day_of(first), from),
+		idl_date_format(idl_day_of(last), to));
 	return false;
 }
 
-static int
-judge_chain(struct attempt *attempt, STACK_OF(X509) * chain)
+static bool
+allows_names(const X509 *authority, X509 *below)
 {
-	int count = sk_X509_num(chain), r;
-	struct idl_buf name = {0};
-	bool sound = true;
+	NAME_CONSTRAINTS *constraints = X509_get_ext_d2i(authority, NID_name_constraints, NULL, NULL);
+	bool allowed = constraints != NULL ? X509_check_purpose(below, -1, 0) == 1 &&
+			NAME_CONSTRAINTS_check(below, constraints) == X509_V_OK
+					   : X509_get_ext_by_NID(authority, NID_name_constraints, -1) < 0;
 
-	attempt->linked = true;
-	attempt->status->sha1 = false;
-	for (int i = 0; i < count && sound; i++)
-		sound = is_sound(attempt, sk_X509_value(chain, i), i == 0, i == count - 1);
-	if (sound) {
-		idl_add_name(&name, X509_get_subject_name(sk_X509_value(chain, count - 1)));
-		idl_check_set(&attempt->status->chain, IDL_PASSED, "the signer chains to the trusted %s",
-			idl_buf_text(&name));
+	NAME_CONSTRAINTS_free(constraints);
+	return allowed;
+}
+
+static const char *
+flaw_of_authority(const struct search *search, size_t at)
+{
+	long limit = idl_path_limit(search->way[at]), below = 0;
+
+	for (size_t i = 0; i < at; i++) {
+		bool link = i > 0 && idl_is_link(search->way[i]);
+
+		below += i > 0 && !link;
+		if (!link && !allows_names(search->way[at], search->way[i]))
+			return "does not allow the names below it";
 	}
-	if ((r = idl_buf_status(&name)) == IDL_OK && attempt->status->revocation.result != IDL_FAILED)
-		idl_check_revocation(
-			attempt->crypto, attempt->trust, chain, attempt->at, &attempt->status->revocation);
+	return limit >= 0 && below > limit ? "allows no further authority below it" : NULL;
+}
+
+/* A root without an assigned country, as of a test PKI, is bound to no state. */
+static bool
+is_within_state(const struct search *search, struct idl_check *check)
+{
+	struct idl_span own = idl_country_of(search->way[search->len - 1]);
+	size_t state = idl_state_of(own);
+	const char *stranger = NULL;
+
+	for (size_t i = 0; i < search->len; i++)
+		if (idl_state_of(idl_country_of(search->way[i])) != state)
+			stranger = i == 0 ? "the Document Signer" : "a link certificate";
+	if (search->country != NULL && idl_state_of(*search->country) != state)
+		stranger = "the licence";
+	if (state == IDL_NO_STATE || stranger == NULL)
+		return true;
+	idl_check_set(check, IDL_FAILED, "the root is of the state %.*s, and %s names another", (int)own.len,
+		own.data, stranger);
+	return false;
+}
+
+static bool
+is_sound(const struct search *search, struct idl_check *check)
+{
+	for (size_t i = 0; i < search->len; i++) {
+		const char *role = i == 0      ? "the Document Signer's"
+			: i + 1 == search->len ? "the root"
+					       : "a link";
+		const char *flaw = idl_flaw_of_any(search->way[i]);
+
+		if (flaw == NULL)
+			flaw = i == 0 ? idl_flaw_of_signer(search->way[i]) : flaw_of_authority(search, i);
+		if (flaw != NULL)
+			idl_check_set(check, IDL_FAILED, "%s certificate %s", role, flaw);
+		if (flaw != NULL || !is_in_force(search->way[i], role, search->inquiry->at, check))
+			return false;
+	}
+	return is_within_state(search, check);
+}
+
+static int
+judge_way(struct search *search)
+{
+	struct idl_buf name = {0};
+	struct idl_check check;
+	int r = IDL_OK;
+
+	for (size_t i = 1; i < search->len && r == IDL_OK; i++)
+		r = idl_certificates_add(search->authorities, search->way[i]);
+	if (!is_sound(search, &check)) {
+		reach(search, UNSOUND, &check);
+		return r;
+	}
+	for (size_t i = 0; i + 1 < search->len && search->progress != SOUND; i++)
+		if (search->hashes[i] == IDL_SHA1)
+			idl_find(search->inquiry->findings, "sha1", IDL_SHA1_FINDING);
+	idl_add_name(&name, X509_get_subject_name(search->way[search->len - 1]));
+	idl_check_set(&check, IDL_PASSED, "the signer chains to the trusted %s", idl_buf_text(&name));
+	reach(search, SOUND, &check);
+	r = name.failed ? IDL_ERR_MEMORY : r;
 	idl_buf_free(&name);
 	return r;
 }
 
-/* One root at a time, because the roots of one issuer share a name across key changes. */
+/* IDL_OK if the certificate may stand next on the way. */
 static int
-try_root(struct attempt *attempt, X509 *root)
+check_step(struct search *search, const X509 *issuer, bool trusted)
 {
-	X509_STORE_CTX *ctx = X509_STORE_CTX_new_ex(attempt->crypto->lib, NULL);
-	STACK_OF(X509) *roots = sk_X509_new_null();
-	int r = IDL_ERR_MEMORY;
+	const X509 *below = search->way[search->len - 1];
+	struct idl_check check;
+	int r;
 
-	if (ctx == NULL || roots == NULL || sk_X509_push(roots, root) <= 0 ||
-		X509_STORE_CTX_init(ctx, NULL, attempt->data->signer, attempt->data->certificates) != 1 ||
-		X509_STORE_CTX_set_app_data(ctx, attempt) != 1)
-		goto out;
-	X509_STORE_CTX_set0_trusted_stack(ctx, roots);
-	X509_STORE_CTX_set_verify_cb(ctx, waive_known_curve);
-	/* A link certificate that the user names is a root; dates are judged over a whole period. */
-	X509_STORE_CTX_set_flags(ctx, X509_V_FLAG_PARTIAL_CHAIN | X509_V_FLAG_NO_CHECK_TIME);
-	r = IDL_OK;
-	if (X509_verify_cert(ctx) == 1)
-		r = judge_chain(attempt, X509_STORE_CTX_get0_chain(ctx));
-	else if (!attempt->linked)
-		idl_check_set(&attempt->status->chain, IDL_FAILED,
-			"a trusted certificate has the issuer's name but did not issue the signer's: %s",
-			X509_verify_cert_error_string(X509_STORE_CTX_get_error(ctx)));
-out:
-	X509_STORE_CTX_free(ctx);
-	sk_X509_free(roots);
+	if (X509_NAME_cmp(X509_get_subject_name(issuer), X509_get_issuer_name(below)) != 0)
+		return IDL_ERR_NOT_FOUND;
+	if ((r = idl_check_certificate(
+		     search->inquiry->crypto, issuer, below, &search->hashes[search->len - 1])) == IDL_OK &&
+		!idl_is_authority(issuer, trusted)) {
+		idl_check_set(
+			&check, IDL_FAILED, "the certificate that issued the signer's is no authority's");
+		reach(search, NO_AUTHORITY, &check);
+		return IDL_ERR_NOT_FOUND;
+	}
+	if (r != IDL_OK && trusted) {
+		idl_check_set(&check, IDL_FAILED,
+			"a trusted certificate has the issuer's name but %s the signer's: %s",
+			r == IDL_ERR_SIGNATURE ? "did not issue" : "cannot be shown to have issued",
+			idl_strerror(r));
+		reach(search, r == IDL_ERR_SIGNATURE ? NOT_ISSUED : UNCHECKED, &check);
+	}
 	return r;
 }
 
 static bool
-may_have_issued(struct idl_span root, STACK_OF(X509) * certificates)
+has_subject(const void *stem, struct idl_span der, const struct idl_outline *outline)
 {
-	for (int i = 0; i < sk_X509_num(certificates); i++)
-		if (idl_trust_is_named(root, X509_get_issuer_name(sk_X509_value(certificates, i))))
-			return true;
-	return false;
+	(void)der;
+	return outline->subject == *(const idl_stem *)stem;
 }
 
-int
-idl_check_signer(const struct idl_crypto *crypto, const struct idl_trust *trust,
-	const struct idl_signed_data *data, struct idl_period at, struct idl_signer_status *status)
+/* Every root is tried, so that a revoked one counts whatever the order of the files. */
+static int
+try_roots(struct search *search)
 {
-	struct attempt attempt = {crypto, trust, data, at, status, false};
+	idl_stem issuer = idl_stem_of(X509_get_issuer_name(search->way[search->len - 1]));
+	STACK_OF(X509) * roots;
+	int r = idl_trust_select(
+		search->inquiry->crypto, search->inquiry->trust, has_subject, &issuer, &roots);
+
+	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++) {
+		if ((r = check_step(search, sk_X509_value(roots, i), true)) == IDL_OK) {
+			search->way[search->len++] = sk_X509_value(roots, i);
+			r = judge_way(search);
+			search->len--;
+		}
+		r = r == IDL_ERR_MEMORY ? r : IDL_OK;
+	}
+	idl_certificates_free(roots);
+	return r;
+}
+
+/* NOLINTBEGIN(misc-no-recursion): each embedded certificate is visited once */
+static int
+climb(struct search *search)
+{
+	int r = try_roots(search);
+
+	for (int i = 0; i < sk_X509_num(search->embedded) && r == IDL_OK && search->progress != SOUND; i++) {
+		X509 *link = sk_X509_value(search->embedded, i);
+
+		if (search->visited[i] || link == search->way[0])
+			continue;
+		if ((r = check_step(search, link, false)) != IDL_OK) {
+			r = r == IDL_ERR_MEMORY ? r : IDL_OK;
+			continue;
+		}
+		search->visited[i] = true;
+		search->way[search->len++] = link;
+		r = climb(search);
+		search->len--;
+	}
+	return r;
+}
+/* NOLINTEND(misc-no-recursion) */
+
+int
+idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data *data,
+	const struct idl_span *country, struct idl_signer_status *status)
+{
+	struct search search = {.inquiry = inquiry,
+		.embedded = data->certificates,
+		.country = country,
+		.way = {data->signer},
+		.len = 1,
+		.authorities = sk_X509_new_null(),
+		.check = &status->chain};
 	struct idl_buf issuer = {0};
 	int r;
 
-	*status = (struct idl_signer_status){0};
 	idl_add_name(&issuer, X509_get_issuer_name(data->signer));
-	if (trust->certificates.count == 0)
+	if (inquiry->trust->certificates.count == 0)
 		idl_check_set(&status->chain, IDL_SKIPPED, "no root is trusted; this licence needs %s",
 			idl_buf_text(&issuer));
 	else
 		idl_check_set(&status->chain, IDL_FAILED, "the issuer %s is not among the trusted roots",
 			idl_buf_text(&issuer));
 	idl_check_set(&status->revocation, IDL_SKIPPED, "there is no chain to a trusted root");
-	r = idl_buf_status(&issuer);
-	idl_buf_free(&issuer);
-	for (size_t i = 0; i < trust->certificates.count && r == IDL_OK && status->chain.result != IDL_PASSED;
-		i++) {
-		struct idl_span der = idl_buf_span(&trust->certificates.items[i]);
-		X509 *root =
-			may_have_issued(der, data->certificates) ? idl_certificate_parse(crypto, der) : NULL;
-
-		if (root != NULL)
-			r = try_root(&attempt, root);
-		X509_free(root);
+	if ((r = issuer.failed || search.authorities == NULL ? IDL_ERR_MEMORY : climb(&search)) ==
+		IDL_ERR_LIMIT) {
+		idl_check_set(&status->chain, IDL_SKIPPED,
+			"past the limit of %d trusted certificates of one name", IDL_MAX_NAMESAKES);
+		r = IDL_OK;
 	}
+	if (r == IDL_OK && sk_X509_num(search.authorities) > 0)
+		r = idl_check_revocation(inquiry, data->signer, search.authorities, &status->revocation);
+	idl_certificates_free(search.authorities);
+	idl_buf_free(&issuer);
 	return r;
 }

@@ -1,22 +1,28 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Passive Authentication: from the signer of a verified file to a trusted root. */
+/*
+ * From the signer of a verified file to a trusted root. Names and signatures make the chain. Key
+ * identifiers play no part, since those of real certificates are often wrong.
+ */
 
 #ifndef IDL_PKI_CHAIN_H
 #define IDL_PKI_CHAIN_H
 
-#include "base/date.h"
 #include "lds/signed_data.h"
 #include "pki/check.h"
-#include "pki/trust.h"
+#include "pki/inquiry.h"
+
+#define IDL_SHA1_FINDING "the issuer uses SHA-1, for which collisions can be made"
 
 struct idl_signer_status {
 	struct idl_check chain, revocation;
-	bool sha1; /* a certificate in the chain is signed with it */
 };
 
-/* Fails only if the checks could not be made. */
-int idl_check_signer(const struct idl_crypto *crypto, const struct idl_trust *trust,
-	const struct idl_signed_data *data, struct idl_period at, struct idl_signer_status *status);
+/*
+ * country is the issuing state that the signer speaks for, or NULL where that is not known. It fails
+ * only if the checks could not be made.
+ */
+int idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data *data,
+	const struct idl_span *country, struct idl_signer_status *status);
 
 #endif

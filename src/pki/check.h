@@ -8,9 +8,9 @@
 #include "base/error.h"
 
 enum idl_result {
-	IDL_SKIPPED,
-	IDL_PASSED,
-	IDL_FAILED,
+	IDL_SKIPPED, /* without evidence */
+	IDL_PASSED,  /* proven */
+	IDL_FAILED,  /* disproven */
 };
 
 struct idl_check {

@@ -2,98 +2,177 @@
 
 #include "pki/revocation.h"
 
-#include "lds/signed_data.h"
+#include <openssl/x509v3.h>
 
-/* In rising order of weight, where an issuer has several CRLs. */
-enum finding {
+#include "pki/certificate.h"
+#include "pki/csca.h"
+
+/* In rising order of weight, where a CSCA has several CRLs. */
+enum standing {
 	NO_CRL,
 	UNREADABLE,
 	BAD_SIGNATURE,
+	UNCHECKED,
+	PARTIAL,
+	FUTURE,
 	OUTDATED,
 	NOT_LISTED,
-	REVOKED,
+	TOO_MANY_ROOTS,
+	AUTHORITY_REVOKED,
+	SIGNER_REVOKED,
 };
 
-/* After a key change, the newest key of a CSCA signs the CRL for all of its keys. */
-static bool
-is_signed_by_issuer(
-	const struct idl_crypto *crypto, const struct idl_trust *trust, X509 *issuer, X509_CRL *crl)
+static const struct {
+	enum idl_result result;
+	const char *finding, *reason;
+} outcomes[] = {
+	[NO_CRL] = {IDL_SKIPPED, NULL, "no CRL of this issuer is configured"},
+	[UNREADABLE] = {IDL_SKIPPED, "crl_damaged", "the issuer's CRL is damaged"},
+	[BAD_SIGNATURE] = {IDL_SKIPPED, "crl_signature", "the signature of the issuer's CRL does not verify"},
+	[UNCHECKED] = {IDL_SKIPPED, "crl_signature", "the algorithm of the issuer's CRL cannot be run here"},
+	[PARTIAL] = {IDL_SKIPPED, "crl_partial", "the issuer's CRL is a delta or has a limited scope"},
+	[FUTURE] = {IDL_SKIPPED, "crl_future", "the issuer's CRL is not yet valid"},
+	[OUTDATED] = {IDL_SKIPPED, "crl_outdated", "the issuer's CRL is out of date"},
+	[NOT_LISTED] = {IDL_PASSED, NULL, "the issuer's CRL does not list the signer"},
+	[TOO_MANY_ROOTS] = {IDL_SKIPPED, NULL, "the issuer has too many roots to find all of its CRLs"},
+	[AUTHORITY_REVOKED] = {IDL_FAILED, NULL,
+		"the issuer has revoked a certificate in the signer's chain"},
+	[SIGNER_REVOKED] = {IDL_FAILED, NULL, "the issuer has revoked the signer's certificate"},
+};
+
+struct lookup {
+	const struct idl_inquiry *inquiry;
+	const X509 *signer;
+	const STACK_OF(X509) * authorities;
+	STACK_OF(X509) * csca;
+	enum standing standing;
+};
+
+static void
+note(struct lookup *lookup, enum standing standing)
 {
-	bool verified = X509_CRL_verify(crl, X509_get0_pubkey(issuer)) == 1;
-
-	for (size_t i = 0; i < trust->certificates.count && !verified; i++) {
-		struct idl_span der = idl_buf_span(&trust->certificates.items[i]);
-		X509 *sibling = idl_trust_is_named(der, X509_CRL_get_issuer(crl))
-			? idl_certificate_parse(crypto, der)
-			: NULL;
-
-		verified = sibling != NULL && X509_get0_pubkey(sibling) != NULL &&
-			X509_CRL_verify(crl, X509_get0_pubkey(sibling)) == 1;
-		X509_free(sibling);
-	}
-	return verified;
+	if (outcomes[standing].finding != NULL)
+		idl_find(lookup->inquiry->findings, outcomes[standing].finding, "%s",
+			outcomes[standing].reason);
+	if (standing > lookup->standing)
+		lookup->standing = standing;
 }
 
-static enum finding
-consult(const struct idl_crypto *crypto, const struct idl_trust *trust, struct idl_span der,
-	X509 *certificate, X509 *issuer, struct idl_period at)
+/* The reason for which a certificate is listed, or CRL_REASON_NONE if it is not. */
+static long
+listing(X509_CRL *crl, const X509 *certificate)
 {
-	X509_CRL *crl = X509_CRL_new_ex(crypto->lib, NULL);
-	enum finding finding = NOT_LISTED;
+	ASN1_ENUMERATED *code;
 	X509_REVOKED *entry;
+	long reason;
 
-	if (crl == NULL || d2i_X509_CRL(&crl, &der.data, (long)der.len) == NULL)
-		finding = UNREADABLE;
-	else if (!is_signed_by_issuer(crypto, trust, issuer, crl))
-		finding = BAD_SIGNATURE;
-	else if (X509_CRL_get0_by_cert(crl, &entry, certificate) == 1)
-		finding = REVOKED;
-	else if (X509_CRL_get0_nextUpdate(crl) != NULL &&
-		ASN1_TIME_cmp_time_t(X509_CRL_get0_nextUpdate(crl), at.first) < 0)
-		finding = OUTDATED;
+	if (X509_CRL_get0_by_serial(crl, &entry, X509_get0_serialNumber(certificate)) != 1)
+		return CRL_REASON_NONE;
+	code = X509_REVOKED_get_ext_d2i(entry, NID_crl_reason, NULL, NULL);
+	reason = ASN1_ENUMERATED_get(code);
+	ASN1_ENUMERATED_free(code);
+	return reason > 0 ? reason : CRL_REASON_UNSPECIFIED;
+}
+
+static bool
+has_unlisted_twin(const struct lookup *lookup, X509_CRL *crl, const X509 *authority)
+{
+	for (int i = 0; i < sk_X509_num(lookup->authorities); i++) {
+		const X509 *other = sk_X509_value(lookup->authorities, i);
+
+		if (EVP_PKEY_eq(X509_get0_pubkey(other), X509_get0_pubkey(authority)) == 1 &&
+			listing(crl, other) == CRL_REASON_NONE)
+			return true;
+	}
+	return false;
+}
+
+/* Revoking one certificate of a key revokes the key, unless it was only replaced by another. */
+static bool
+lists_authority(const struct lookup *lookup, X509_CRL *crl)
+{
+	for (int i = 0; i < sk_X509_num(lookup->authorities); i++) {
+		const X509 *authority = sk_X509_value(lookup->authorities, i);
+		long reason = listing(crl, authority);
+
+		if (reason != CRL_REASON_NONE &&
+			(reason != CRL_REASON_SUPERSEDED || !has_unlisted_twin(lookup, crl, authority)))
+			return true;
+	}
+	return false;
+}
+
+static bool
+is_partial(const X509_CRL *crl)
+{
+	for (int i = 0; i < X509_CRL_get_ext_count(crl); i++) {
+		X509_EXTENSION *extension = X509_CRL_get_ext(crl, i);
+		int nid = OBJ_obj2nid(X509_EXTENSION_get_object(extension));
+
+		if (nid == NID_delta_crl || nid == NID_issuing_distribution_point ||
+			(X509_EXTENSION_get_critical(extension) == 1 && nid != NID_authority_key_identifier &&
+				nid != NID_crl_number && nid != NID_issuer_alt_name))
+			return true;
+	}
+	return false;
+}
+
+/* Any CRL of the CSCA can revoke, on any date. Only a whole and current one can clear. */
+static enum standing
+read_standing(const struct lookup *lookup, X509_CRL *crl)
+{
+	const ASN1_TIME *next = X509_CRL_get0_nextUpdate(crl);
+	int starts = ASN1_TIME_cmp_time_t(X509_CRL_get0_lastUpdate(crl), lookup->inquiry->at.last);
+
+	if (listing(crl, lookup->signer) != CRL_REASON_NONE)
+		return SIGNER_REVOKED;
+	if (lists_authority(lookup, crl))
+		return AUTHORITY_REVOKED;
+	if (is_partial(crl))
+		return PARTIAL;
+	if (starts != 0 && starts != -1)
+		return FUTURE;
+	return next != NULL && ASN1_TIME_cmp_time_t(next, lookup->inquiry->at.first) < 0 ? OUTDATED
+											 : NOT_LISTED;
+}
+
+static int
+consult(struct lookup *lookup, struct idl_span der)
+{
+	const struct idl_crypto *crypto = lookup->inquiry->crypto;
+	X509_CRL *crl = idl_crl_parse(crypto, der);
+	int r = crl != NULL ? idl_csca_check_crl(crypto, lookup->csca, crl, der) : IDL_ERR_MALFORMED;
+
+	if (r == IDL_OK)
+		note(lookup, read_standing(lookup, crl));
+	else if (r != IDL_ERR_NOT_FOUND)
+		note(lookup,
+			r == IDL_ERR_MALFORMED           ? UNREADABLE
+				: r == IDL_ERR_SIGNATURE ? BAD_SIGNATURE
+							 : UNCHECKED);
 	X509_CRL_free(crl);
-	return finding;
+	return r == IDL_ERR_MEMORY ? r : IDL_OK;
 }
 
-static enum finding
-look_up(const struct idl_crypto *crypto, const struct idl_trust *trust, X509 *certificate, X509 *issuer,
-	struct idl_period at)
+int
+idl_check_revocation(const struct idl_inquiry *inquiry, const X509 *signer,
+	const STACK_OF(X509) * authorities, struct idl_check *check)
 {
-	enum finding weightiest = NO_CRL, finding;
+	struct lookup lookup = {inquiry, signer, authorities, sk_X509_new_null(), NO_CRL};
+	const struct idl_list *crls = &inquiry->trust->crls;
+	int r = lookup.csca != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
-	for (size_t i = 0; i < trust->crls.count; i++) {
-		struct idl_span der = idl_buf_span(&trust->crls.items[i]);
-
-		if (idl_trust_is_named(der, X509_get_issuer_name(certificate)) &&
-			(finding = consult(crypto, trust, der, certificate, issuer, at)) > weightiest)
-			weightiest = finding;
+	for (int i = 0; i < sk_X509_num(authorities) && r == IDL_OK; i++)
+		r = idl_certificates_add(lookup.csca, sk_X509_value(authorities, i));
+	if (r == IDL_OK && crls->count > 0 &&
+		(r = idl_complete_csca(inquiry->crypto, inquiry->trust, lookup.csca)) == IDL_ERR_LIMIT) {
+		note(&lookup, TOO_MANY_ROOTS);
+		r = IDL_OK;
 	}
-	return weightiest;
-}
-
-void
-idl_check_revocation(const struct idl_crypto *crypto, const struct idl_trust *trust, STACK_OF(X509) * chain,
-	struct idl_period at, struct idl_check *check)
-{
-	static const struct {
-		enum idl_result result;
-		const char *reason;
-	} outcomes[] = {
-		[NO_CRL] = {IDL_SKIPPED, "no CRL of this issuer is configured"},
-		[UNREADABLE] = {IDL_SKIPPED, "the issuer's CRL is damaged"},
-		[BAD_SIGNATURE] = {IDL_SKIPPED, "the signature of the issuer's CRL does not verify"},
-		[OUTDATED] = {IDL_SKIPPED, "the issuer's CRL is out of date"},
-		[NOT_LISTED] = {IDL_PASSED, "the issuer's CRL does not list the signer"},
-		[REVOKED] = {IDL_FAILED, "the issuer has revoked a certificate in the signer's chain"},
-	};
-	enum finding finding = NO_CRL;
-
-	for (int i = 0; i + 1 < sk_X509_num(chain); i++) {
-		enum finding own =
-			look_up(crypto, trust, sk_X509_value(chain, i), sk_X509_value(chain, i + 1), at);
-
-		if (i == 0 || own == REVOKED)
-			finding = own;
-	}
-	idl_check_set(check, outcomes[finding].result, "%s", outcomes[finding].reason);
+	for (size_t i = 0; i < crls->count && r == IDL_OK; i++)
+		if (idl_csca_may_own(lookup.csca, idl_buf_span(&crls->items[i])))
+			r = consult(&lookup, idl_buf_span(&crls->items[i]));
+	idl_check_set(check, outcomes[lookup.standing].result, "%s", outcomes[lookup.standing].reason);
+	idl_certificates_free(lookup.csca);
+	return r;
 }

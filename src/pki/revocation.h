@@ -1,18 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Looks a chain up in the trusted CRLs. */
+/* Looks a signer and the authorities above it up in their CSCA's CRLs. */
 
 #ifndef IDL_PKI_REVOCATION_H
 #define IDL_PKI_REVOCATION_H
 
-#include <openssl/x509.h>
-
-#include "base/date.h"
 #include "pki/check.h"
-#include "pki/trust.h"
+#include "pki/inquiry.h"
 
-/* The chain starts with the signer. */
-void idl_check_revocation(const struct idl_crypto *crypto, const struct idl_trust *trust,
-	STACK_OF(X509) * chain, struct idl_period at, struct idl_check *check);
+/* The authorities are those on every way from the signer to a trusted root, the roots included. */
+int idl_check_revocation(const struct idl_inquiry *inquiry, const X509 *signer,
+	const STACK_OF(X509) * authorities, struct idl_check *check);
 
 #endif

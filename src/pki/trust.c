@@ -2,77 +2,39 @@
 
 #include "pki/trust.h"
 
+#include <string.h>
+
 #include "base/file.h"
 #include "base/limits.h"
 #include "base/tlv.h"
 #include "crypto/pem.h"
 #include "lds/oids.h"
-#include "lds/signed_data.h"
-
-#define TAG_VERSION 0xa0
-#define TAG_UTC_TIME 0x17
-#define TAG_GENERALIZED_TIME 0x18
-
-enum kind {
-	KIND_OTHER,
-	KIND_CERTIFICATE,
-	KIND_CRL,
-	KIND_CMS,
-};
+#include "pki/signer.h"
 
 struct loading {
 	const struct idl_crypto *crypto;
 	struct idl_trust *trust;
 };
 
-/* Tells the kind by the first fields, and finds a certificate's subject or a CRL's issuer. */
-static enum kind
-peek(struct idl_span in, struct idl_span *name)
+static int
+too_many(struct idl_why *why)
 {
-	struct idl_tlv issuer, validity, subject;
-	struct idl_span skipped;
-
-	if (!idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in))
-		return KIND_OTHER;
-	if (idl_tlv_take(&in, IDL_TAG_OID, &skipped))
-		return KIND_CMS;
-	if (!idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in))
-		return KIND_OTHER;
-	idl_tlv_take(&in, TAG_VERSION, &skipped);
-	idl_tlv_take(&in, IDL_TAG_INTEGER, &skipped);
-	if (!idl_tlv_take(&in, IDL_TAG_SEQUENCE, &skipped) || !idl_tlv_next(&in, &issuer) ||
-		!idl_tlv_next(&in, &validity))
-		return KIND_OTHER;
-	*name = issuer.whole;
-	if (validity.tag == TAG_UTC_TIME || validity.tag == TAG_GENERALIZED_TIME)
-		return KIND_CRL;
-	if (validity.tag != IDL_TAG_SEQUENCE || !idl_tlv_next(&in, &subject))
-		return KIND_OTHER;
-	*name = subject.whole;
-	return KIND_CERTIFICATE;
-}
-
-bool
-idl_trust_is_named(struct idl_span der, const X509_NAME *name)
-{
-	struct idl_span encoded = IDL_EMPTY;
-	X509_NAME *own;
-	bool same;
-
-	if (peek(der, &encoded) == KIND_OTHER || encoded.len == 0)
-		return false;
-	own = d2i_X509_NAME(NULL, &encoded.data, (long)encoded.len);
-	same = own != NULL && X509_NAME_cmp(own, name) == 0;
-	X509_NAME_free(own);
-	return same;
+	return idl_fail(why, IDL_ERR_LIMIT,
+		"past the limit of %d trusted certificates or CRLs, or of %zu bytes in all", IDL_MAX_TRUSTED,
+		IDL_MAX_TRUSTED_BYTES);
 }
 
 static int
-keep(struct idl_list *list, struct idl_span der, struct idl_why *why)
+keep(struct idl_trust *trust, enum idl_kind kind, struct idl_span der, struct idl_why *why)
 {
-	if (list->count == IDL_MAX_TRUSTED)
-		return idl_fail(why, IDL_ERR_LIMIT, "past the limit of %d trusted certificates or CRLs",
-			IDL_MAX_TRUSTED);
+	struct idl_list *list = kind == IDL_KIND_CRL ? &trust->crls : &trust->certificates;
+	size_t most = kind == IDL_KIND_CRL ? IDL_MAX_CRL : IDL_MAX_SIGNED_FILE;
+
+	if (der.len > most)
+		return idl_fail(
+			why, IDL_ERR_LIMIT, "a certificate or CRL is past its limit of %zu bytes", most);
+	if (list->count == IDL_MAX_TRUSTED || (trust->bytes += der.len) > IDL_MAX_TRUSTED_BYTES)
+		return too_many(why);
 	return idl_list_add(list, der);
 }
 
@@ -81,12 +43,12 @@ add_master_list(
 	const struct idl_crypto *crypto, struct idl_trust *trust, struct idl_span der, struct idl_why *why)
 {
 	struct idl_signed_data list;
-	struct idl_span in, name;
+	struct idl_span in;
 	struct idl_tlv entry;
 	int r, version;
 
 	if ((r = idl_signed_data_parse(crypto, der, &list, why)) != IDL_OK ||
-		(r = idl_signed_data_verify(&list, why)) != IDL_OK) {
+		(r = idl_signed_data_verify(crypto, &list, NULL, why)) != IDL_OK) {
 		if (r != IDL_ERR_MEMORY)
 			r = idl_fail(why, IDL_ERR_FILE, "no valid master list: %s", idl_explain(why, r));
 		goto out;
@@ -97,8 +59,8 @@ add_master_list(
 		!idl_tlv_take(&in, IDL_TAG_SET, &in))
 		r = idl_fail(why, IDL_ERR_FILE, "signed data, but not a master list");
 	while (r == IDL_OK && idl_tlv_next(&in, &entry))
-		if (peek(entry.whole, &name) == KIND_CERTIFICATE)
-			r = keep(&trust->certificates, entry.whole, why);
+		if (idl_outline_of(entry.whole).kind == IDL_KIND_CERTIFICATE)
+			r = keep(trust, IDL_KIND_CERTIFICATE, entry.whole, why);
 out:
 	idl_signed_data_free(&list);
 	return r;
@@ -115,18 +77,20 @@ int
 idl_trust_add(
 	const struct idl_crypto *crypto, struct idl_trust *trust, struct idl_span file, struct idl_why *why)
 {
-	size_t certificates = trust->certificates.count, crls = trust->crls.count;
+	size_t certificates = trust->certificates.count, crls = trust->crls.count, bytes = trust->bytes;
 	struct idl_list objects = {0};
 	int r = idl_der_objects(file, &objects);
 
+	if (r == IDL_ERR_LIMIT)
+		too_many(why);
 	for (size_t i = 0; i < objects.count && r == IDL_OK; i++) {
-		struct idl_span der = idl_buf_span(&objects.items[i]), name;
-		enum kind kind = peek(der, &name);
+		struct idl_span der = idl_buf_span(&objects.items[i]);
+		enum idl_kind kind = idl_outline_of(der).kind;
 
-		if (kind == KIND_CMS)
+		if (kind == IDL_KIND_CMS)
 			r = add_master_list(crypto, trust, der, why);
-		else if (kind != KIND_OTHER)
-			r = keep(kind == KIND_CRL ? &trust->crls : &trust->certificates, der, why);
+		else if (kind != IDL_KIND_OTHER)
+			r = keep(trust, kind, der, why);
 	}
 	if (r == IDL_ERR_MALFORMED ||
 		(r == IDL_OK && trust->certificates.count == certificates && trust->crls.count == crls))
@@ -135,6 +99,7 @@ idl_trust_add(
 	if (r != IDL_OK) {
 		roll_back(&trust->certificates, certificates);
 		roll_back(&trust->crls, crls);
+		trust->bytes = bytes;
 	}
 	idl_list_free(&objects);
 	return r;
@@ -171,4 +136,76 @@ idl_trust_free(struct idl_trust *trust)
 	idl_list_free(&trust->certificates);
 	idl_list_free(&trust->crls);
 	idl_list_free(&trust->skipped);
+	trust->bytes = 0;
+}
+
+int
+idl_certificates_add(STACK_OF(X509) * certificates, X509 *certificate)
+{
+	for (int i = 0; i < sk_X509_num(certificates); i++)
+		if (X509_cmp(sk_X509_value(certificates, i), certificate) == 0)
+			return IDL_OK;
+	return X509_add_cert(certificates, certificate, X509_ADD_FLAG_UP_REF) == 1 ? IDL_OK : IDL_ERR_MEMORY;
+}
+
+void
+idl_certificates_free(STACK_OF(X509) * certificates)
+{
+	sk_X509_pop_free(certificates, X509_free);
+}
+
+int
+idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust, idl_trust_filter *filter,
+	const void *arg, STACK_OF(X509) * *found)
+{
+	struct idl_span taken[IDL_MAX_NAMESAKES];
+	size_t count = 0;
+	int r = (*found = sk_X509_new_null()) != NULL ? IDL_OK : IDL_ERR_MEMORY;
+
+	for (size_t i = 0; i < trust->certificates.count && r == IDL_OK; i++) {
+		struct idl_span der = idl_buf_span(&trust->certificates.items[i]);
+		struct idl_outline outline = idl_outline_of(der);
+		bool wanted = filter(arg, der, &outline);
+		X509 *certificate;
+
+		for (size_t k = 0; k < count && wanted; k++)
+			wanted = !idl_span_equal(taken[k], der);
+		if (!wanted)
+			continue;
+		if (count == IDL_MAX_NAMESAKES)
+			return IDL_ERR_LIMIT;
+		taken[count++] = der;
+		if ((certificate = idl_certificate_parse(crypto, der)) != NULL)
+			r = idl_certificates_add(*found, certificate);
+		X509_free(certificate);
+	}
+	return r;
+}
+
+/* A SignerInfo names its certificate by a key identifier or a serial number, which stand in the DER. */
+static bool
+holds_signer_id(const void *arg, struct idl_span der, const struct idl_outline *outline)
+{
+	const STACK_OF(CMS_SignerInfo) *infos = arg;
+
+	for (int i = 0; i < sk_CMS_SignerInfo_num(infos); i++) {
+		ASN1_OCTET_STRING *key_id = NULL;
+		ASN1_INTEGER *serial = NULL;
+		X509_NAME *issuer = NULL;
+		struct idl_span id;
+
+		CMS_SignerInfo_get0_signer_id(sk_CMS_SignerInfo_value(infos, i), &key_id, &issuer, &serial);
+		id = idl_string_span(key_id != NULL ? key_id : serial);
+		if ((issuer == NULL || idl_stem_of(issuer) == outline->issuer) && id.len > 0 &&
+			memmem(der.data, der.len, id.data, id.len) != NULL)
+			return true;
+	}
+	return false;
+}
+
+int
+idl_trust_signers(const struct idl_crypto *crypto, const struct idl_trust *trust, CMS_ContentInfo *cms,
+	STACK_OF(X509) * *found)
+{
+	return idl_trust_select(crypto, trust, holds_signer_id, CMS_get0_SignerInfos(cms), found);
 }

@@ -8,12 +8,16 @@
 #ifndef IDL_PKI_TRUST_H
 #define IDL_PKI_TRUST_H
 
+#include <openssl/cms.h>
+
 #include "base/list.h"
 #include "crypto/context.h"
+#include "pki/outline.h"
 
 struct idl_trust {
 	struct idl_list certificates;
 	struct idl_list crls;
+	size_t bytes;
 	struct idl_list skipped; /* why files in a folder were passed over */
 };
 
@@ -25,7 +29,20 @@ int idl_trust_add(
 	const struct idl_crypto *crypto, struct idl_trust *trust, struct idl_span file, struct idl_why *why);
 void idl_trust_free(struct idl_trust *trust);
 
-/* Whether a certificate's subject, or a CRL's issuer, is this name. */
-bool idl_trust_is_named(struct idl_span der, const X509_NAME *name);
+typedef bool idl_trust_filter(const void *arg, struct idl_span der, const struct idl_outline *outline);
+
+/*
+ * Parses the certificates that pass the filter, each once however often it is trusted. IDL_ERR_LIMIT
+ * if there are more than IDL_MAX_NAMESAKES. Free *found with idl_certificates_free() in any case.
+ */
+int idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust, idl_trust_filter *filter,
+	const void *arg, STACK_OF(X509) * *found);
+/* The same for the certificates that may be a SignedData's signer. */
+int idl_trust_signers(const struct idl_crypto *crypto, const struct idl_trust *trust, CMS_ContentInfo *cms,
+	STACK_OF(X509) * *found);
+
+/* Adds a reference to the certificate, unless the same one is there. */
+int idl_certificates_add(STACK_OF(X509) * certificates, X509 *certificate);
+void idl_certificates_free(STACK_OF(X509) * certificates);
 
 #endif

@@ -88,15 +88,21 @@ static int
 verify_plain(const struct idl_crypto *crypto, const struct idl_public_key *key, enum idl_hash declared,
 	struct idl_span challenge, struct idl_chip_signature *signature)
 {
-	int r = IDL_ERR_SIGNATURE;
+	int outcome = IDL_ERR_SIGNATURE;
 
-	for (enum idl_hash hash = IDL_SHA1; hash <= IDL_SHA512 && r == IDL_ERR_SIGNATURE; hash++) {
+	for (enum idl_hash hash = IDL_SHA1; hash <= IDL_SHA512; hash++) {
+		int r = declared == IDL_HASH_NONE || declared == hash
+			? idl_verify(crypto, key, (struct idl_scheme){IDL_ECDSA, hash}, challenge,
+				  idl_buf_span(&signature->bytes))
+			: IDL_ERR_SIGNATURE;
+
 		signature->hash = hash;
-		if (declared == IDL_HASH_NONE || declared == hash)
-			r = idl_verify(crypto, key, (struct idl_scheme){IDL_ECDSA, hash}, challenge,
-				idl_buf_span(&signature->bytes));
+		if (r == IDL_ERR_POLICY)
+			outcome = r; /* the hash that could not be tried may be the right one */
+		else if (r != IDL_ERR_SIGNATURE)
+			return r;
 	}
-	return r;
+	return outcome;
 }
 
 /* Plain comes first, since a plain signature can look like DER. */

@@ -214,25 +214,31 @@ int
 idl_pace_check_proof(const struct idl_crypto *crypto, const struct idl_pace_choice *choice,
 	const struct idl_pace_result *result, const struct idl_security_infos *infos)
 {
-	for (size_t i = 0; i < infos->count && result->proof.len > 0; i++) {
+	int outcome = IDL_ERR_NOT_FOUND;
+
+	for (size_t i = 0; i < infos->count && outcome != IDL_OK; i++) {
 		struct idl_buf product = {0};
 		struct idl_group *group;
 		struct idl_span key;
-		bool proven;
 		int r;
 
 		if (infos->entries[i].kind != IDL_INFO_CHIP_KEY)
 			continue;
-		proven = (r = idl_group_from_key(crypto, infos->entries[i].value, &group, &key)) == IDL_OK &&
-			idl_group_domain(group) == choice->domain &&
-			(r = idl_group_power(group, key, idl_buf_span(&result->proof), &product)) == IDL_OK &&
-			idl_span_equal(idl_buf_span(&product), idl_buf_span(&result->mapping_key));
+		if ((r = idl_group_from_key(crypto, infos->entries[i].value, &group, &key)) == IDL_OK &&
+			idl_group_domain(group) == choice->domain) {
+			r = idl_group_power(group, key, idl_buf_span(&result->proof), &product);
+			outcome = r == IDL_OK &&
+					idl_span_equal(
+						idl_buf_span(&product), idl_buf_span(&result->mapping_key))
+				? IDL_OK
+				: IDL_ERR_SIGNATURE;
+		}
 		idl_group_free(&group);
 		idl_buf_free(&product);
-		if (proven || r == IDL_ERR_MEMORY)
+		if (r == IDL_ERR_MEMORY || r == IDL_ERR_CRYPTO)
 			return r;
 	}
-	return IDL_ERR_SIGNATURE;
+	return outcome;
 }
 
 void

@@ -21,7 +21,7 @@ int idl_pace(struct idl_channel *channel, const struct idl_pace_choice *choice, 
 
 /*
  * Finds the chip key among the entries that the proof of Chip Authentication Mapping was made
- * with. IDL_ERR_SIGNATURE if there is none.
+ * with. IDL_ERR_SIGNATURE if it fits none, and IDL_ERR_NOT_FOUND if no key is on its curve.
  */
 int idl_pace_check_proof(const struct idl_crypto *crypto, const struct idl_pace_choice *choice,
 	const struct idl_pace_result *result, const struct idl_security_infos *infos);

@@ -45,13 +45,19 @@ obstacle(const struct idl_info *info, const struct idl_domain *domain, bool exte
 	return NULL;
 }
 
-/* The weaker of cipher and group decides; then the cipher, the group and the mapping, in turn. */
+/* The weaker of cipher and group decides; then the cipher and the group, in turn. */
+static uint64_t
+strength_of(struct idl_pace_suite suite, const struct idl_domain *domain)
+{
+	uint64_t cipher = idl_cipher_strength(suite.cipher), group = domain != NULL ? domain->strength : 0;
+
+	return IDL_MIN(cipher, group) << 48 | cipher << 32 | group << 16;
+}
+
 static uint64_t
 rank(const struct idl_pace_choice *choice)
 {
-	uint64_t cipher = idl_cipher_strength(choice->suite.cipher), group = choice->domain->strength;
-
-	return IDL_MIN(cipher, group) << 48 | cipher << 32 | group << 16 | choice->suite.mapping;
+	return strength_of(choice->suite, choice->domain) | choice->suite.mapping;
 }
 
 static void
@@ -70,7 +76,7 @@ insert(struct idl_pace_choices *choices, struct idl_pace_choice choice)
 }
 
 int
-idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos, bool extended_length,
+idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos, unsigned int flags,
 	struct idl_pace_choices *choices)
 {
 	*choices = (struct idl_pace_choices){0};
@@ -80,16 +86,36 @@ idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos
 		const char *reason;
 		int r;
 
-		if (info->kind != IDL_INFO_PACE)
+		if (info->kind != IDL_INFO_PACE ||
+			((flags & IDL_PACE_WITH_PROOF) != 0 &&
+				info->suite.mapping != IDL_MAPPING_CHIP_AUTHENTICATION))
 			continue;
 		if ((r = find_domain(crypto, infos, info, &domain)) != IDL_OK)
 			return r;
-		if ((reason = obstacle(info, domain, extended_length)) != NULL)
+		if ((reason = obstacle(info, domain, (flags & IDL_PACE_EXTENDED_LENGTH) != 0)) != NULL)
 			choices->obstacle = reason;
 		else
 			insert(choices, (struct idl_pace_choice){info->suite, domain, info->id});
 	}
 	return IDL_OK;
+}
+
+int
+idl_pace_strength(const struct idl_crypto *crypto, const struct idl_security_infos *infos, uint64_t *strength)
+{
+	int r = IDL_OK;
+
+	*strength = 0;
+	for (size_t i = 0; i < infos->count && r == IDL_OK; i++) {
+		const struct idl_info *info = &infos->entries[i];
+		const struct idl_domain *domain;
+
+		if (info->kind == IDL_INFO_PACE &&
+			(r = find_domain(crypto, infos, info, &domain)) == IDL_OK &&
+			strength_of(info->suite, domain) > *strength)
+			*strength = strength_of(info->suite, domain);
+	}
+	return r;
 }
 
 struct idl_suite_name

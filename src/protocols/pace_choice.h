@@ -26,8 +26,16 @@ struct idl_suite_name {
 	char text[48];
 };
 
+enum {
+	IDL_PACE_EXTENDED_LENGTH = 1, /* the reader carries it */
+	IDL_PACE_WITH_PROOF = 2,      /* only Chip Authentication Mapping will do */
+};
+
 int idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos,
-	bool extended_length, struct idl_pace_choices *choices);
+	unsigned int flags, struct idl_pace_choices *choices);
+/* A number that is greater for entries whose strongest is stronger, whether it can be run or not. */
+int idl_pace_strength(
+	const struct idl_crypto *crypto, const struct idl_security_infos *infos, uint64_t *strength);
 struct idl_suite_name idl_pace_name(const struct idl_pace_choice *choice);
 
 #endif

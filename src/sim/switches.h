@@ -38,21 +38,27 @@
 	X(REFERENCE, "reference", "string", "string|element", "the form of DG12") \
 	X(PKI, "pki", "ecdsa-sha256:13", NULL, "keys and hash of the issuer, as for terminal") \
 	X(PKI_CURVE, "pki-curve", "named", "named|explicit", "how the issuer's certificates give a curve") \
-	X(SIGNER, "signer", "named", "named|reordered|absent|linked", \
-		"how EF.SOD gives its signer; linked adds a link certificate") \
+	X(PKI_COUNTRY, "pki-country", "UT", NULL, "the country in the issuer's certificates") \
+	X(CARD_ACCESS, "card-access", "all", "all|first", "which of the PACE suites EF.CardAccess offers") \
+	X(CARD_SECURITY, "card-security", "sound", "sound|expired|revoked|altered|absent", \
+		"EF.CardSecurity and its signer") \
+	X(SIGNER, "signer", "named", "named|reordered|absent|linked|trusted", \
+		"how EF.SOD gives its signer; linked adds a link certificate; trusted puts it beside the root") \
 	X(CONTENT_TYPE, "content-type", "2.23.136.1.1.1", NULL, "of EF.SOD") \
 	X(FORGE, "forge", "no", \
-		"no|altered-group|altered-sod|clone|withheld-dg13|withheld-dg14|weak-card-access|no-card-access|non-match|revoked|short-com", \
+		"no|altered-group|altered-sod|clone|withheld-dg13|withheld-dg14|weak-card-access|no-card-access|non-match|revoked|short-com|passport", \
 		"a forgery")
 
 #define SIM_CHIP_SWITCHES(X) \
 	X(PROTECTED, "protected", "7,8", NULL, "groups behind Terminal Authentication or EAP") \
+	X(LOCKED, "locked", "", NULL, "groups that the chip locks, whatever the terminal's rights") \
+	X(MISSING, "missing", "", NULL, "groups that the chip claims not to have") \
 	X(BAP_CMAC, "bap-cmac", "standard", "standard|iso2009", "the CMAC of BAP") \
 	X(BAP_LE, "bap-le", "any", "any|00", "the Le that BAP's last step must have") \
 	X(REJECTION, "rejection", "6300", "6300|6982|6985|6988", "status for a wrong input") \
 	X(PARAMETER_ID, "parameter-id", "optional", "optional|required", "in PACE's MSE:Set AT") \
-	X(PACE_WORKS, "pace-works", "yes", "yes|no|last", \
-		"no refuses every suite; last takes only the last one listed") \
+	X(PACE_WORKS, "pace-works", "yes", "yes|no|last|no-cam", \
+		"no refuses every suite; last takes only the last one listed; no-cam refuses PACE-CAM") \
 	X(LEADING_ZERO, "leading-zero", "no", "yes|no", \
 		"choose PACE keys whose shared secret starts with a zero byte") \
 	X(HIDDEN, "hidden", "no", "no|yes|no-dir", \
@@ -84,10 +90,13 @@
 	X(CVCA_FILE, "cvca-file", "011c", "011c|001c|none", "where EF.CVCA is") \
 	X(ATR, "atr", "fixed", "fixed|random", "random differs at each power-on") \
 	X(RESET, "reset", "yes", "yes|no", "whether a reset ends the session") \
-	X(FAULT, "fault", "none", "none|answer|command|status|lost|reset|foreign|removed", \
-		"a transmission fault") \
+	X(FAULT, "fault", "none", "none|answer|command|status|lost|reset|foreign|removed|mixed", \
+		"a transmission fault; mixed is any of the first six") \
 	X(FAULT_AT, "fault-at", "1", NULL, "the number of the command that it hits") \
 	X(FAULT_EVERY, "fault-every", "0", NULL, "and then every so many commands") \
+	X(FAULT_RATE, "fault-rate", "0", NULL, "or else at random, so many commands in a hundred") \
+	X(FAULT_SEED, "fault-seed", "0", NULL, "the seed for that; 0 for a new one each time") \
+	X(FAULT_ON, "fault-on", "all", "all|protected", "the commands that random faults can hit") \
 	X(ATTACK, "attack", "none", \
 		"none|invalid-key|small-subgroup|reflect-key|reflect-token|replay|replay-signature|no-mac|no-status|bare-9000|endless|trickle|huge", \
 		"hostile behaviour")

@@ -15,19 +15,28 @@ int
 idl_channel_secure(struct idl_channel *channel, enum idl_cipher cipher, struct idl_span secret)
 {
 	channel->keys_proven = false;
+	channel->on_trial = true;
 	return idl_sm_start(&channel->sm, channel->crypto, cipher, secret);
 }
 
 void
 idl_channel_drop(struct idl_channel *channel)
 {
-	channel->keys_proven = false;
+	channel->keys_proven = channel->on_trial = false;
 	idl_sm_stop(&channel->sm);
+}
+
+bool
+idl_channel_is_spent(const struct idl_channel *channel)
+{
+	return channel->budget != NULL && *channel->budget == 0;
 }
 
 static int
 broken(struct idl_channel *channel, int error)
 {
+	channel->tally.spoilt += idl_sm_active(&channel->sm) && !channel->on_trial;
+	channel->vouched = false;
 	idl_channel_drop(channel);
 	if (error == IDL_ERR_UNPROTECTED)
 		return idl_fail(
@@ -50,10 +59,15 @@ idl_channel_encode(struct idl_channel *channel, const struct idl_apdu *apdu, str
 }
 
 static int
-transmit(const struct idl_channel *channel, const struct idl_buf *command, struct idl_answer *answer)
+transmit(struct idl_channel *channel, const struct idl_buf *command, struct idl_answer *answer)
 {
 	idl_buf_free(&answer->data);
 	answer->sw = 0;
+	if (idl_channel_is_spent(channel))
+		return IDL_ERR_TRANSMIT;
+	if (channel->budget != NULL)
+		--*channel->budget;
+	channel->commands++;
 	return channel->transport->transmit(channel->transport->reader, idl_buf_span(command), answer);
 }
 
@@ -112,7 +126,9 @@ idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer)
 		return broken(channel, r);
 	}
 	channel->sw = answer->sw;
-	channel->keys_proven = secure;
+	channel->keys_proven = channel->vouched = secure;
+	channel->on_trial = false;
+	channel->tally.sound += secure;
 	return IDL_OK;
 }
 

@@ -7,16 +7,27 @@
 
 #include "sm/sm.h"
 
+/* Exchanges of which it can be told whether the link carried them. */
+struct idl_tally {
+	size_t sound, spoilt;
+};
+
 struct idl_channel {
 	const struct idl_transport *transport;
 	const struct idl_crypto *crypto;
 	struct idl_why *why;
 	struct idl_sm sm;
 	bool keys_proven; /* an answer has verified under the present keys */
+	bool on_trial;    /* the chip may not have the present keys, so a failure need not be the link's */
 	bool chain;       /* send long commands as a chain, not with extended length */
 	uint16_t sw;      /* of the latest answer; 0 if there was none */
+	bool vouched;     /* that answer had a valid MAC */
+	struct idl_tally tally;
+	size_t commands;
+	size_t *budget; /* the commands that may still be sent, or NULL */
 };
 
+/* Switches to keys that the chip has yet to show that it has. */
 int idl_channel_secure(struct idl_channel *channel, enum idl_cipher cipher, struct idl_span secret);
 void idl_channel_drop(struct idl_channel *channel);
 
@@ -41,6 +52,8 @@ int idl_channel_call(
 int idl_channel_send(struct idl_channel *channel, const char *step, struct idl_apdu header,
 	struct idl_buf *content, struct idl_buf *data);
 
+/* Once the budget is spent, every exchange gives IDL_ERR_TRANSMIT. */
+bool idl_channel_is_spent(const struct idl_channel *channel);
 bool idl_channel_is_long(const struct idl_channel *channel, size_t data_len);
 
 /* Whether an error says that the link broke, so that opening it again may help. */

@@ -7,6 +7,36 @@
 #include "lds/dg12.h"
 #include "lds/tags.h"
 #include "protocols/active_auth.h"
+#include "protocols/pace_choice.h"
+
+void
+idl_check_hashes(struct idl_dossier *dossier)
+{
+	enum idl_result signature = dossier->checks[IDL_CHECK_SIGNATURE].result;
+	struct idl_check *check = &dossier->checks[IDL_CHECK_HASHES];
+	const struct idl_dossier_file *altered = NULL;
+	unsigned int listed = 0, verified = 0;
+
+	for (enum idl_file group = IDL_DG14; group >= IDL_DG1; group--) {
+		listed += idl_dossier_lists(dossier, group);
+		verified += dossier->files[group].state == IDL_VERIFIED;
+		if (dossier->files[group].state == IDL_MISMATCH)
+			altered = &dossier->files[group];
+	}
+	if (signature == IDL_FAILED)
+		idl_check_set(check, IDL_SKIPPED, "hashes under a failed signature prove nothing");
+	else if (altered != NULL)
+		idl_check_set(check, IDL_FAILED, "%s", altered->trouble.text);
+	else if (signature == IDL_PASSED && !idl_dossier_lists(dossier, IDL_DG1))
+		idl_check_set(check, IDL_FAILED, "EF.SOD does not cover DG1, which every licence has");
+	else if (dossier->files[IDL_DG1].withheld)
+		idl_check_set(check, IDL_FAILED, "the chip withholds DG1, which every licence has");
+	else if (verified == 0)
+		idl_check_set(check, IDL_SKIPPED, "no data group was checked against a signed hash");
+	else
+		idl_check_set(check, IDL_PASSED, "%u of the %u groups in EF.SOD were read, and all match",
+			verified, listed);
+}
 
 static bool
 has_entry(const struct idl_security_infos *infos, const struct idl_info *wanted)
@@ -32,16 +62,27 @@ count_lacking(
 	return count;
 }
 
-void
+bool
+idl_signs_card_access(const struct idl_dossier *dossier)
+{
+	return count_lacking(&dossier->infos, IDL_INFO_PACE, NULL) > 0;
+}
+
+int
 idl_check_card_access(struct idl_dossier *dossier)
 {
 	struct idl_dossier_file *file = &dossier->files[IDL_EF_CARD_ACCESS];
 	struct idl_check *check = &dossier->checks[IDL_CHECK_CARD_ACCESS];
 	const struct idl_security_infos *signed_infos = &dossier->infos;
 	struct idl_security_infos offered;
+	uint64_t signed_strength, offered_strength;
+	int r;
 
 	idl_security_infos_parse(idl_buf_span(&file->bytes), &offered);
-	if (count_lacking(signed_infos, IDL_INFO_PACE, NULL) == 0)
+	if ((r = idl_pace_strength(dossier->crypto, signed_infos, &signed_strength)) != IDL_OK ||
+		(r = idl_pace_strength(dossier->crypto, &offered, &offered_strength)) != IDL_OK)
+		return r;
+	if (!idl_signs_card_access(dossier))
 		idl_check_set(check, IDL_SKIPPED, "%s",
 			file->bytes.len > 0 ? "no signed DG14 has PACE entries to compare with"
 					    : "the licence does not offer PACE");
@@ -49,16 +90,21 @@ idl_check_card_access(struct idl_dossier *dossier)
 		idl_check_set(check, IDL_SKIPPED, "the folder has no EF.CardAccess");
 	else if (file->bytes.len == 0)
 		idl_check_set(check, IDL_FAILED, "DG14 offers PACE, but the chip shows no EF.CardAccess");
-	else if (count_lacking(signed_infos, IDL_INFO_PACE, &offered) +
-			count_lacking(signed_infos, IDL_INFO_PACE_DOMAIN, &offered) >
-		0)
-		idl_check_set(check, IDL_FAILED, "EF.CardAccess lacks a PACE entry that DG14 has");
-	else if (count_lacking(&offered, IDL_INFO_PACE, signed_infos) > 0)
+	else if (offered_strength < signed_strength)
+		idl_check_set(
+			check, IDL_FAILED, "EF.CardAccess lacks the strongest PACE entry that DG14 has");
+	else if (count_lacking(&offered, IDL_INFO_PACE, signed_infos) > 0 ||
+		(count_lacking(signed_infos, IDL_INFO_PACE_DOMAIN, NULL) > 0 &&
+			count_lacking(&offered, IDL_INFO_PACE_DOMAIN, signed_infos) > 0))
 		idl_check_set(check, IDL_FAILED, "EF.CardAccess has a PACE entry that DG14 lacks");
 	else
-		idl_check_set(check, IDL_PASSED, "EF.CardAccess and DG14 offer the same PACE entries");
+		idl_check_set(check, IDL_PASSED, "%s",
+			count_lacking(signed_infos, IDL_INFO_PACE, &offered) == 0
+				? "EF.CardAccess and DG14 offer the same PACE entries"
+				: "EF.CardAccess offers the strongest of the PACE entries in DG14");
 	if (file->bytes.len > 0 && check->result != IDL_SKIPPED)
 		file->state = check->result == IDL_PASSED ? IDL_VERIFIED : IDL_MISMATCH;
+	return IDL_OK;
 }
 
 static bool
@@ -163,7 +209,7 @@ idl_active_key(struct idl_dossier *dossier, struct idl_public_key *key)
 		return IDL_ERR_NOT_FOUND;
 	}
 	if ((r = idl_dossier_get(dossier, IDL_DG13, &file, &why)) != IDL_OK) {
-		if (dossier->live && r != IDL_ERR_FORGED)
+		if (dossier->files[IDL_DG13].withheld)
 			idl_check_set(check, IDL_FAILED, "the chip withholds a key that EF.SOD lists: %s",
 				why.text);
 		else
@@ -171,10 +217,8 @@ idl_active_key(struct idl_dossier *dossier, struct idl_public_key *key)
 		return r;
 	}
 	idl_file_content(IDL_DG13, file, &spki);
-	if ((r = idl_public_key_parse(dossier->crypto, spki, key)) != IDL_OK && r != IDL_ERR_MEMORY) {
+	if ((r = idl_public_key_parse(dossier->crypto, spki, key)) != IDL_OK && r != IDL_ERR_MEMORY)
 		idl_check_set(check, IDL_SKIPPED, "the key in DG13 cannot be used: %s", idl_strerror(r));
-		dossier->proof_owed = true;
-	}
 	return r;
 }
 
@@ -197,6 +241,9 @@ idl_check_stored_answer(struct idl_dossier *dossier)
 			"the stored answer verifies; it does not show that the chip is here now");
 	} else if (r == IDL_ERR_SIGNATURE) {
 		idl_check_set(check, IDL_FAILED, "the stored answer does not verify");
+		r = IDL_OK;
+	} else if (r == IDL_ERR_POLICY) {
+		idl_check_set(check, IDL_SKIPPED, "the stored answer cannot be checked: %s", idl_strerror(r));
 		r = IDL_OK;
 	}
 	idl_buf_free(&signature.bytes);

@@ -2,8 +2,7 @@
 
 #include "verdict/dossier.h"
 
-#include <stdarg.h>
-#include <stdio.h>
+#include "pki/signer.h"
 
 void
 idl_dossier_init(struct idl_dossier *dossier, const struct idl_crypto *crypto, bool live)
@@ -11,6 +10,7 @@ idl_dossier_init(struct idl_dossier *dossier, const struct idl_crypto *crypto, b
 	idl_wipe(dossier, sizeof(*dossier));
 	dossier->crypto = crypto;
 	dossier->live = live;
+	dossier->time = time(NULL);
 	for (size_t i = 0; i < IDL_CHECK_COUNT; i++)
 		idl_check_set(&dossier->checks[i], IDL_SKIPPED, "%s",
 			live ? "it was not reached" : "it needs the chip");
@@ -25,7 +25,8 @@ idl_dossier_free(struct idl_dossier *dossier)
 	idl_signed_data_free(&dossier->card_security);
 	idl_buf_free(&dossier->challenge);
 	idl_buf_free(&dossier->response);
-	idl_list_free(&dossier->warnings);
+	idl_findings_free(&dossier->noted);
+	idl_findings_free(&dossier->findings);
 	idl_wipe(dossier, sizeof(*dossier));
 }
 
@@ -41,29 +42,54 @@ idl_dossier_has_tried(const struct idl_dossier *dossier, enum idl_file file)
 	return dossier->files[file].state != IDL_UNREAD || dossier->files[file].trouble.error != IDL_OK;
 }
 
+/* Only a signature that is shown to be wrong fails. What cannot be parsed or run may be a gap of ours. */
 static int
-check_sod(struct idl_dossier *dossier, struct idl_dossier_file *file)
+note_signature(struct idl_dossier *dossier, enum idl_file id, int error, const struct idl_why *why)
 {
-	struct idl_check *check = &dossier->checks[IDL_CHECK_SIGNATURE];
+	struct idl_check *check =
+		id == IDL_EF_SOD ? &dossier->checks[IDL_CHECK_SIGNATURE] : &dossier->card_security_check;
+	const struct idl_signed_data *data =
+		id == IDL_EF_SOD ? &dossier->sod.wrapper : &dossier->card_security;
 	struct idl_buf signer = {0};
+	int r;
+
+	if (error != IDL_OK) {
+		dossier->files[id].state = error == IDL_ERR_SIGNATURE ? IDL_MISMATCH : IDL_UNSIGNED;
+		idl_check_set(check, error == IDL_ERR_SIGNATURE ? IDL_FAILED : IDL_SKIPPED, "%s: %s",
+			idl_files[id].name, idl_explain(why, error));
+		return error == IDL_ERR_MEMORY ? error : IDL_OK;
+	}
+	dossier->files[id].state = IDL_VERIFIED;
+	idl_add_name(&signer, X509_get_subject_name(data->signer));
+	idl_check_set(check, IDL_PASSED, "%s is signed by %s", idl_files[id].name, idl_buf_text(&signer));
+	r = idl_buf_status(&signer);
+	idl_buf_free(&signer);
+	return r;
+}
+
+static int
+check_sod(struct idl_dossier *dossier, struct idl_span bytes)
+{
 	struct idl_why why = {0};
 	int r;
 
 	idl_sod_free(&dossier->sod);
-	if ((r = idl_sod_parse(dossier->crypto, idl_buf_span(&file->bytes), &dossier->sod, &why)) == IDL_OK)
-		r = idl_signed_data_verify(&dossier->sod.wrapper, &why);
-	if (r != IDL_OK) {
-		file->state = r == IDL_ERR_NOT_FOUND ? IDL_UNSIGNED : IDL_MISMATCH;
-		idl_check_set(check, r == IDL_ERR_NOT_FOUND ? IDL_SKIPPED : IDL_FAILED, "EF.SOD: %s",
-			idl_explain(&why, r));
-		return r == IDL_ERR_MEMORY ? r : IDL_OK;
-	}
-	file->state = IDL_VERIFIED;
-	idl_add_name(&signer, X509_get_subject_name(dossier->sod.wrapper.signer));
-	idl_check_set(check, IDL_PASSED, "EF.SOD is signed by %s", idl_buf_text(&signer));
-	r = idl_buf_status(&signer);
-	idl_buf_free(&signer);
-	return r;
+	if ((r = idl_sod_parse(dossier->crypto, bytes, &dossier->sod, &why)) == IDL_OK)
+		r = idl_signed_data_verify(dossier->crypto, &dossier->sod.wrapper, NULL, &why);
+	return note_signature(dossier, IDL_EF_SOD, r, &why);
+}
+
+static int
+check_card_security(struct idl_dossier *dossier, struct idl_span bytes)
+{
+	struct idl_why why = {0};
+	int r;
+
+	idl_signed_data_free(&dossier->card_security);
+	if ((r = idl_signed_data_parse(dossier->crypto, idl_span_first(bytes, IDL_MAX_SIGNED_FILE),
+		     &dossier->card_security, &why)) == IDL_OK)
+		r = idl_signed_data_verify(dossier->crypto, &dossier->card_security, NULL, &why);
+	return note_signature(dossier, IDL_EF_CARD_SECURITY, r, &why);
 }
 
 static int
@@ -73,6 +99,9 @@ check_group(struct idl_dossier *dossier, enum idl_file group, struct idl_dossier
 	const char *name = idl_files[group].name;
 	int r;
 
+	file->state = IDL_UNSIGNED;
+	if (group == IDL_DG14)
+		idl_wipe(&dossier->infos, sizeof(dossier->infos));
 	if (signature == IDL_FAILED) {
 		idl_fail(&file->trouble, IDL_ERR_FORGED, "%s is under an EF.SOD whose signature fails", name);
 		return IDL_OK;
@@ -83,15 +112,17 @@ check_group(struct idl_dossier *dossier, enum idl_file group, struct idl_dossier
 	}
 	if ((r = idl_sod_check(dossier->crypto, &dossier->sod, group, idl_buf_span(&file->bytes))) !=
 		IDL_OK) {
+		if (r != IDL_ERR_FORGED)
+			return r;
 		file->state = IDL_MISMATCH;
-		idl_fail(&file->trouble, IDL_ERR_FORGED, "%s differs from its hash in EF.SOD", name);
-		return r == IDL_ERR_FORGED ? IDL_OK : r;
+		idl_fail(&file->trouble, r, "%s differs from its hash in EF.SOD", name);
+		return IDL_OK;
 	}
 	if (signature == IDL_PASSED)
 		file->state = IDL_VERIFIED;
-	/* Signed but not understood: it may hold a key that the chip is not asked to prove. */
-	if (group == IDL_DG14 && idl_dg14_parse(idl_buf_span(&file->bytes), &dossier->infos) != IDL_OK)
-		dossier->proof_owed = true;
+	if (group == IDL_DG14)
+		dossier->infos_damaged =
+			idl_dg14_parse(idl_buf_span(&file->bytes), &dossier->infos) != IDL_OK;
 	return IDL_OK;
 }
 
@@ -104,8 +135,11 @@ idl_dossier_add(struct idl_dossier *dossier, enum idl_file id, struct idl_buf *b
 	idl_buf_move(&file->bytes, bytes);
 	file->state = IDL_UNSIGNED;
 	file->trouble.error = IDL_OK;
+	file->withheld = false;
 	if (id == IDL_EF_SOD)
-		r = check_sod(dossier, file);
+		r = check_sod(dossier, idl_buf_span(&file->bytes));
+	else if (id == IDL_EF_CARD_SECURITY && dossier->live)
+		r = check_card_security(dossier, idl_buf_span(&file->bytes));
 	else if (idl_is_group(id))
 		r = check_group(dossier, id, file);
 	if (r != IDL_OK) {
@@ -116,34 +150,68 @@ idl_dossier_add(struct idl_dossier *dossier, enum idl_file id, struct idl_buf *b
 	return r;
 }
 
+static bool
+lacks_signer(const struct idl_signed_data *data, const struct idl_check *check)
+{
+	return data->cms != NULL && data->signer == NULL && check->result == IDL_SKIPPED;
+}
+
+bool
+idl_dossier_lacks_signer(const struct idl_dossier *dossier)
+{
+	return lacks_signer(&dossier->sod.wrapper, &dossier->checks[IDL_CHECK_SIGNATURE]) ||
+		lacks_signer(&dossier->card_security, &dossier->card_security_check);
+}
+
+static int
+seek_signer(struct idl_dossier *dossier, const struct idl_trust *trust, enum idl_file id,
+	struct idl_signed_data *data)
+{
+	struct idl_why why = {0};
+	STACK_OF(X509) * others;
+	int r = idl_trust_signers(dossier->crypto, trust, data->cms, &others);
+
+	if (r != IDL_ERR_MEMORY)
+		r = note_signature(
+			dossier, id, idl_signed_data_verify(dossier->crypto, data, others, &why), &why);
+	idl_certificates_free(others);
+	return r;
+}
+
+int
+idl_dossier_seek_signers(struct idl_dossier *dossier, const struct idl_trust *trust)
+{
+	int r = IDL_OK;
+
+	if (lacks_signer(&dossier->card_security, &dossier->card_security_check))
+		r = seek_signer(dossier, trust, IDL_EF_CARD_SECURITY, &dossier->card_security);
+	if (r != IDL_OK || !lacks_signer(&dossier->sod.wrapper, &dossier->checks[IDL_CHECK_SIGNATURE]))
+		return r;
+	r = seek_signer(dossier, trust, IDL_EF_SOD, &dossier->sod.wrapper);
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14 && r == IDL_OK; group++)
+		if (dossier->files[group].bytes.len > 0)
+			r = check_group(dossier, group, &dossier->files[group]);
+	return r;
+}
+
 void
 idl_dossier_lack(struct idl_dossier *dossier, enum idl_file id, int error, const char *cause)
 {
 	struct idl_dossier_file *file = &dossier->files[id];
 
 	idl_fail(&file->trouble, error, "%s", cause);
-	file->state = IDL_UNREAD;
-	if (error == IDL_ERR_LOCKED || error == IDL_ERR_NOT_FOUND)
-		file->state = error == IDL_ERR_LOCKED ? IDL_LOCKED : IDL_MISSING;
-	else if (idl_is_group(id) && (error == IDL_ERR_MALFORMED || error == IDL_ERR_LIMIT))
-		file->state = IDL_MISMATCH;
-	if (id == IDL_EF_SOD)
-		idl_check_set(&dossier->checks[IDL_CHECK_SIGNATURE], IDL_FAILED, "%s", cause);
-}
-
-int
-idl_dossier_warn(struct idl_dossier *dossier, const char *format, ...)
-{
-	char text[2 * IDL_WHY_LEN];
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
-	va_end(args);
-	for (size_t i = 0; i < dossier->warnings.count; i++)
-		if (idl_span_equal(idl_buf_span(&dossier->warnings.items[i]), idl_span_text(text)))
-			return IDL_OK;
-	return idl_list_add(&dossier->warnings, idl_span_text(text));
+	idl_buf_free(&file->bytes);
+	file->state = error == IDL_ERR_LOCKED ? IDL_LOCKED
+		: error == IDL_ERR_NOT_FOUND  ? IDL_MISSING
+					      : IDL_UNREAD;
+	if (id == IDL_EF_SOD) {
+		idl_sod_free(&dossier->sod);
+		idl_check_set(&dossier->checks[IDL_CHECK_SIGNATURE], IDL_SKIPPED, "%s", file->trouble.text);
+	} else if (id == IDL_EF_CARD_SECURITY) {
+		idl_check_set(&dossier->card_security_check, IDL_SKIPPED, "%s", file->trouble.text);
+	} else if (id == IDL_DG14) {
+		idl_wipe(&dossier->infos, sizeof(dossier->infos));
+	}
 }
 
 int

@@ -10,6 +10,8 @@
 #include "lds/security_infos.h"
 #include "lds/sod.h"
 #include "pki/check.h"
+#include "pki/findings.h"
+#include "pki/trust.h"
 
 enum idl_file_state {
 	IDL_UNREAD,
@@ -55,6 +57,15 @@ struct idl_dossier_file {
 	struct idl_buf bytes;
 	enum idl_file_state state;
 	struct idl_why trouble; /* why the bytes are not there, or must not be used */
+	bool withheld;          /* the chip itself refused it, under a MAC */
+};
+
+/* What a saved folder says of the reading that it was made from. Nothing signs it. */
+struct idl_record {
+	bool present;
+	time_t time; /* 0 if it is not known */
+	struct idl_check outcome;
+	bool chip_failed;
 };
 
 struct idl_dossier {
@@ -63,17 +74,26 @@ struct idl_dossier {
 	enum idl_access access;
 	char suite[48];
 
+	time_t time; /* of the login */
+	struct idl_record record;
+
 	struct idl_dossier_file files[IDL_FILE_COUNT];
+	unsigned int asked; /* the groups that the user wants of a chip */
 	struct idl_sod sod;
 	struct idl_security_infos infos; /* of DG14, if that can be used */
+	bool infos_damaged;              /* DG14 is signed, but not understood */
 	struct idl_signed_data card_security;
-	struct idl_buf challenge, response; /* of Active Authentication */
+	struct idl_check card_security_check; /* of its signature and, after the verdict, of its signer */
+	struct idl_buf challenge, response;   /* of Active Authentication */
 
 	struct idl_check checks[IDL_CHECK_COUNT];
-	struct idl_list warnings;
-	bool chip_key_proven; /* live, with a key from DG14 */
-	bool proof_owed;      /* EF.SOD covers a key, but the chip could not be asked for the proof */
+	bool chip_key_proven;      /* live, with a key from DG14 */
+	bool has_trust_points;     /* a chip that had proved that key showed an EF.CVCA */
+	struct idl_findings noted; /* during the reading */
 
+	/* What idl_judge() makes of the above. */
+	struct idl_findings findings;
+	struct idl_check reading; /* what a saved folder has to remember */
 	enum idl_verdict verdict;
 	enum idl_chip chip;
 	char reason[IDL_WHY_LEN];
@@ -84,9 +104,12 @@ void idl_dossier_free(struct idl_dossier *dossier);
 
 /* Takes the bytes over and checks them; EF.SOD comes before the groups. A failed check is no error. */
 int idl_dossier_add(struct idl_dossier *dossier, enum idl_file file, struct idl_buf *bytes);
-/* Notes why a file could not be had. */
+/* Whether EF.SOD or EF.CardSecurity lacks its signer's certificate. */
+bool idl_dossier_lacks_signer(const struct idl_dossier *dossier);
+/* Looks for that among the trusted ones, and checks the groups anew. */
+int idl_dossier_seek_signers(struct idl_dossier *dossier, const struct idl_trust *trust);
+/* Notes why a file could not be had, and drops what there was of it. */
 void idl_dossier_lack(struct idl_dossier *dossier, enum idl_file file, int error, const char *cause);
-int idl_dossier_warn(struct idl_dossier *dossier, const char *format, ...) IDL_PRINTF(2, 3);
 
 bool idl_dossier_lists(const struct idl_dossier *dossier, enum idl_file group);
 /* Whether the file was read, or found not to be there. */

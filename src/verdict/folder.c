@@ -12,6 +12,7 @@
 #include "base/file.h"
 #include "base/tlv.h"
 #include "verdict/crosscheck.h"
+#include "verdict/record.h"
 
 #define CHALLENGE_FILE "aa-challenge.bin"
 #define RESPONSE_FILE "aa-response.bin"
@@ -103,8 +104,12 @@ save_file(const char *folder, const char *name, const struct idl_buf *bytes, str
 static int
 save_files(const struct idl_dossier *dossier, const char *folder, struct idl_why *why)
 {
-	int r = IDL_OK;
+	struct idl_buf record = {0};
+	int r = idl_record_write(dossier, &record);
 
+	if (r == IDL_OK)
+		r = save_file(folder, IDL_RECORD_FILE, &record, why);
+	idl_buf_free(&record);
 	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT && r == IDL_OK; file++) {
 		struct idl_file_name name = idl_folder_file_name(file);
 
@@ -176,6 +181,18 @@ load_optional(const char *folder, const char *name, struct idl_buf *bytes, struc
 	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
 }
 
+static int
+load_record(const char *folder, struct idl_record *record, struct idl_why *why)
+{
+	struct idl_buf text = {0};
+	int r = idl_file_read_in(folder, IDL_RECORD_FILE, IDL_MAX_SIGNED_FILE, &text, why);
+
+	if (r == IDL_OK)
+		idl_record_parse(idl_buf_span(&text), record);
+	idl_buf_free(&text);
+	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
+}
+
 int
 idl_folder_load(
 	const char *path, const struct idl_input *input, struct idl_dossier *dossier, struct idl_why *why)
@@ -187,9 +204,10 @@ idl_folder_load(
 			r = load_file(path, file, dossier, why);
 	if (r == IDL_OK && (r = load_optional(path, CHALLENGE_FILE, &dossier->challenge, why)) == IDL_OK)
 		r = load_optional(path, RESPONSE_FILE, &dossier->response, why);
+	if (r == IDL_OK)
+		r = load_record(path, &dossier->record, why);
 	if (r != IDL_OK)
 		return r == IDL_ERR_MEMORY ? r : idl_fail(why, IDL_ERR_FILE, "%s", idl_explain(why, r));
-	idl_check_card_access(dossier);
 	idl_check_non_match(dossier, input);
-	return idl_check_stored_answer(dossier);
+	return (r = idl_check_card_access(dossier)) != IDL_OK ? r : idl_check_stored_answer(dossier);
 }

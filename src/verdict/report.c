@@ -71,12 +71,28 @@ put_files(struct idl_values *values, json_object *object, const struct idl_dossi
 }
 
 static void
+put_findings(struct idl_values *values, json_object *root, const struct idl_findings *findings)
+{
+	json_object *texts = idl_put_array(values, root, "warnings"),
+		    *list = idl_put_array(values, root, "findings");
+
+	for (size_t i = 0; i < findings->texts.count; i++) {
+		json_object *finding = idl_put_object(values, list, NULL);
+
+		idl_put_text(values, texts, NULL, idl_buf_text(&findings->texts.items[i]));
+		idl_put_text(values, finding, "code", idl_buf_text(&findings->codes.items[i]));
+		idl_put_text(values, finding, "text", idl_buf_text(&findings->texts.items[i]));
+	}
+}
+
+static void
 put_verification(struct reporting *r, json_object *root)
 {
 	static const char *const protocols[] = {
 		[IDL_ACCESS_NONE] = "none", [IDL_ACCESS_BAP] = "BAP", [IDL_ACCESS_PACE] = "PACE"};
 	const struct idl_dossier *dossier = r->dossier;
 	struct idl_values *values = &r->values;
+	char time[IDL_TIME_LEN];
 	json_object *object;
 
 	idl_put_text(values, root, "verdict", idl_verdict_name(dossier->verdict));
@@ -84,14 +100,14 @@ put_verification(struct reporting *r, json_object *root)
 	idl_put_text(values, root, "chip", idl_chip_name(dossier->chip));
 	idl_put_text(values, root, "source", dossier->live ? "chip" : "folder");
 	idl_put_date(values, root, "date", r->view.day);
+	if (dossier->record.time != 0)
+		idl_put_text(values, root, "read_at", idl_time_format(dossier->record.time, time));
 	object = idl_put_object(values, root, "access");
 	idl_put_text(values, object, "protocol", protocols[dossier->access]);
 	idl_put_text(values, object, "suite", dossier->suite);
 	put_checks(values, idl_put_object(values, root, "checks"), dossier);
 	put_files(values, idl_put_object(values, root, "files"), dossier);
-	object = idl_put_array(values, root, "warnings");
-	for (size_t i = 0; i < dossier->warnings.count; i++)
-		idl_put_text(values, object, NULL, idl_buf_text(&dossier->warnings.items[i]));
+	put_findings(values, root, &dossier->findings);
 }
 
 const struct idl_profile *
@@ -113,6 +129,8 @@ open_file(struct reporting *r, enum idl_file file, struct idl_span *content)
 	struct idl_why ignored;
 
 	r->values.source = idl_files[file].name;
+	if ((r->view.hidden & IDL_BIT(file)) != 0)
+		return false;
 	if (idl_dossier_content(r->dossier, file, content))
 		return true;
 	if (idl_dossier_get(r->dossier, file, content, &ignored) == IDL_OK)

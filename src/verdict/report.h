@@ -24,6 +24,7 @@ struct idl_view {
 	const struct idl_profiles *profiles;
 	idl_date day;
 	bool show_sensitive;
+	unsigned int hidden; /* groups that were read only to be checked */
 };
 
 int idl_report(

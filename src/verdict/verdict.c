@@ -4,8 +4,11 @@
 
 #include <stdio.h>
 
-#include "lds/oids.h"
+#include "lds/dg1.h"
 #include "pki/chain.h"
+#include "verdict/crosscheck.h"
+#include "verdict/obligations.h"
+#include "verdict/remarks.h"
 
 const char *
 idl_verdict_name(enum idl_verdict verdict)
@@ -21,156 +24,96 @@ idl_chip_name(enum idl_chip chip)
 	return chip == IDL_CHIP_GENUINE ? "genuine" : chip == IDL_CHIP_FAILED ? "failed" : "unproven";
 }
 
-static void
-check_hashes(struct idl_dossier *dossier)
-{
-	struct idl_check *check = &dossier->checks[IDL_CHECK_HASHES];
-	const struct idl_dossier_file *dg1 = &dossier->files[IDL_DG1], *altered = NULL;
-	unsigned int listed = 0, verified = 0;
-
-	for (enum idl_file group = IDL_DG14; group >= IDL_DG1; group--) {
-		listed += idl_dossier_lists(dossier, group);
-		verified += dossier->files[group].state == IDL_VERIFIED;
-		if (dossier->files[group].state == IDL_MISMATCH)
-			altered = &dossier->files[group];
-	}
-	if (dossier->checks[IDL_CHECK_SIGNATURE].result == IDL_FAILED)
-		idl_check_set(check, IDL_SKIPPED, "hashes under a failed signature prove nothing");
-	else if (altered != NULL)
-		idl_check_set(check, IDL_FAILED, "%s", altered->trouble.text);
-	else if (!idl_dossier_lists(dossier, IDL_DG1))
-		idl_check_set(check, IDL_FAILED, "EF.SOD does not cover DG1, which every licence has");
-	else if (dossier->live && dg1->state == IDL_MISSING)
-		idl_check_set(check, IDL_FAILED, "the chip withholds DG1, which every licence has");
-	else if (verified == 0)
-		idl_check_set(check, IDL_SKIPPED, "no data group was checked against a signed hash");
-	else
-		idl_check_set(check, IDL_PASSED, "%u of the %u groups in EF.SOD were read, and all match",
-			verified, listed);
-}
-
 static int
-check_signers(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl_period at)
+check_card_security_signer(
+	struct idl_dossier *dossier, const struct idl_inquiry *inquiry, const struct idl_span *country)
 {
+	struct idl_check *check = &dossier->card_security_check;
 	struct idl_signer_status status;
-	int r;
+	int r = idl_check_signer(inquiry, &dossier->card_security, country, &status);
 
-	if (dossier->sod.wrapper.signer == NULL) {
-		idl_check_set(
-			&dossier->checks[IDL_CHECK_CHAIN], IDL_SKIPPED, "EF.SOD has no verified signer");
-		dossier->checks[IDL_CHECK_REVOCATION] = dossier->checks[IDL_CHECK_CHAIN];
-		return IDL_OK;
-	}
-	if ((r = idl_check_signer(dossier->crypto, trust, &dossier->sod.wrapper, at, &status)) != IDL_OK)
-		return r;
-	dossier->checks[IDL_CHECK_CHAIN] = status.chain;
-	dossier->checks[IDL_CHECK_REVOCATION] = status.revocation;
-	if ((status.sha1 || dossier->sod.hash == IDL_SHA1 || dossier->sod.wrapper.hash == IDL_SHA1) &&
-		(r = idl_dossier_warn(dossier, "the issuer uses SHA-1, for which collisions can be made")) !=
-			IDL_OK)
-		return r;
-	if (status.chain.result != IDL_PASSED || dossier->card_security.signer == NULL)
-		return IDL_OK;
-	if ((r = idl_check_signer(dossier->crypto, trust, &dossier->card_security, at, &status)) == IDL_OK &&
-		(status.chain.result != IDL_PASSED || status.revocation.result == IDL_FAILED))
-		idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_FAILED, "EF.CardSecurity: %s",
-			status.chain.result != IDL_PASSED ? status.chain.reason : status.revocation.reason);
+	if (status.revocation.result == IDL_FAILED)
+		idl_check_set(check, IDL_FAILED, "EF.CardSecurity: %s", status.revocation.reason);
+	else
+		idl_check_set(check, status.chain.result == IDL_PASSED ? IDL_PASSED : IDL_SKIPPED,
+			"EF.CardSecurity: %s", status.chain.reason);
 	return r;
 }
 
 static int
-warn_about_group(struct idl_dossier *dossier, enum idl_file group)
+check_signers(struct idl_dossier *dossier, const struct idl_inquiry *inquiry)
 {
-	const struct idl_dossier_file *file = &dossier->files[group];
-	unsigned int named;
-	bool listed = idl_dossier_lists(dossier, group);
-
-	if (file->trouble.error != IDL_OK &&
-		(listed ? dossier->live && file->state != IDL_MISMATCH : file->bytes.len > 0))
-		return idl_dossier_warn(dossier, "%s", file->trouble.text);
-	if (idl_com_groups(idl_buf_span(&dossier->files[IDL_EF_COM].bytes), &named) &&
-		idl_files[group].tag != 0 && listed != ((named & IDL_BIT(group)) != 0))
-		return idl_dossier_warn(dossier, "EF.COM %s %s, unlike EF.SOD, which counts",
-			listed ? "leaves out" : "names", idl_files[group].name);
-	return IDL_OK;
-}
-
-static int
-add_warnings(struct idl_dossier *dossier, const struct idl_trust *trust)
-{
+	struct idl_span dg1 = IDL_EMPTY, stated = IDL_EMPTY;
+	const struct idl_span *country =
+		idl_dossier_content(dossier, IDL_DG1, &dg1) && idl_dg1_is_licence(dg1) ? &stated : NULL;
+	struct idl_signer_status status;
 	int r = IDL_OK;
 
-	for (size_t i = 0; i < trust->skipped.count && r == IDL_OK; i++)
-		r = idl_dossier_warn(dossier, "passed over %s", idl_buf_text(&trust->skipped.items[i]));
-	if (r == IDL_OK && idl_dossier_has_eap(dossier))
-		r = idl_dossier_warn(dossier,
-			"the licence uses the older EAP, which is not supported: groups behind it stay locked");
-	if (dossier->checks[IDL_CHECK_SIGNATURE].result == IDL_FAILED)
-		return r;
-	if (r == IDL_OK &&
-		!idl_span_equal(dossier->sod.wrapper.content_type, IDL_BYTES(IDL_OID_SECURITY_OBJECT)))
-		r = idl_dossier_warn(
-			dossier, "EF.SOD has another content type than the usual 2.23.136.1.1.1");
-	for (enum idl_file group = IDL_DG1; group <= IDL_DG14 && r == IDL_OK; group++)
-		r = warn_about_group(dossier, group);
-	return r;
+	if (!idl_dg1_element(dg1, IDL_ISSUING_COUNTRY, &stated))
+		stated = IDL_EMPTY;
+	idl_check_set(&status.chain, IDL_SKIPPED, "EF.SOD has no verified signer");
+	status.revocation = status.chain;
+	if (dossier->sod.wrapper.signer != NULL)
+		r = idl_check_signer(inquiry, &dossier->sod.wrapper, country, &status);
+	dossier->checks[IDL_CHECK_CHAIN] = status.chain;
+	dossier->checks[IDL_CHECK_REVOCATION] = status.revocation;
+	return r == IDL_OK && dossier->card_security.signer != NULL
+		? check_card_security_signer(dossier, inquiry, country)
+		: r;
 }
 
-/* A missing chain only leaves a doubt, and Terminal Authentication is about the terminal. */
-static const char *
-find_failure(const struct idl_dossier *dossier)
+/* Keeps the first check that is disproven, or else the first without evidence. */
+static void
+keep_worse(struct idl_check *worst, const struct idl_check *check)
 {
-	for (size_t i = 0; i < IDL_CHECK_COUNT; i++)
-		if (dossier->checks[i].result == IDL_FAILED && i != IDL_CHECK_CHAIN &&
-			i != IDL_CHECK_TERMINAL)
-			return dossier->checks[i].reason;
-	return NULL;
+	if (check->result != worst->result && check->result != IDL_PASSED && worst->result != IDL_FAILED)
+		*worst = *check;
 }
 
-static const char *
-find_doubt(const struct idl_dossier *dossier, bool proven)
+static enum idl_chip
+judge_chip(const struct idl_dossier *dossier)
 {
-	static const enum idl_check_id required[] = {IDL_CHECK_SIGNATURE, IDL_CHECK_CHAIN, IDL_CHECK_HASHES};
+	const struct idl_check *checks = dossier->checks;
 
-	for (size_t i = 0; i < IDL_COUNT(required); i++)
-		if (dossier->checks[required[i]].result != IDL_PASSED)
-			return dossier->checks[required[i]].reason;
-	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
-		if (dossier->files[group].state == IDL_UNREAD &&
-			dossier->files[group].trouble.error != IDL_OK)
-			return dossier->files[group].trouble.text;
-	if (dossier->live && dossier->proof_owed && !proven)
-		return "EF.SOD covers a key, but the chip could not be made to prove that it holds it";
-	return NULL;
+	if (checks[IDL_CHECK_ACTIVE].result == IDL_FAILED || checks[IDL_CHECK_CHIP].result == IDL_FAILED ||
+		dossier->record.chip_failed)
+		return IDL_CHIP_FAILED;
+	if (checks[IDL_CHECK_CHAIN].result != IDL_PASSED || checks[IDL_CHECK_REVOCATION].result == IDL_FAILED)
+		return IDL_CHIP_UNPROVEN;
+	return idl_chip_is_proven(dossier) ? IDL_CHIP_GENUINE : IDL_CHIP_UNPROVEN;
 }
 
 int
 idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl_period at)
 {
-	const struct idl_check *checks = dossier->checks;
-	const char *reason;
-	bool proven;
+	struct idl_inquiry inquiry = {dossier->crypto, trust, at, &dossier->findings};
+	struct idl_check worst = {IDL_PASSED, "the data is what a trusted issuer signed"};
 	int r;
 
 	dossier->verdict = IDL_VERDICT_UNVERIFIED;
 	dossier->chip = IDL_CHIP_UNPROVEN;
-	check_hashes(dossier);
-	if ((r = check_signers(dossier, trust, at)) != IDL_OK || (r = add_warnings(dossier, trust)) != IDL_OK)
+	dossier->reading = (struct idl_check){.result = IDL_PASSED};
+	idl_findings_free(&dossier->findings);
+	idl_findings_append(&dossier->findings, &dossier->noted);
+	if ((r = idl_dossier_seek_signers(dossier, trust)) != IDL_OK ||
+		(r = check_signers(dossier, &inquiry)) != IDL_OK)
 		return r;
-	proven = dossier->live &&
-		(checks[IDL_CHECK_ACTIVE].result == IDL_PASSED ||
-			(checks[IDL_CHECK_CHIP].result == IDL_PASSED && dossier->chip_key_proven));
-	if (checks[IDL_CHECK_ACTIVE].result == IDL_FAILED || checks[IDL_CHECK_CHIP].result == IDL_FAILED)
-		dossier->chip = IDL_CHIP_FAILED;
-	else if (proven && checks[IDL_CHECK_CHAIN].result == IDL_PASSED &&
-		checks[IDL_CHECK_REVOCATION].result != IDL_FAILED)
-		dossier->chip = IDL_CHIP_GENUINE;
-	if ((reason = find_failure(dossier)) != NULL) {
-		dossier->verdict = IDL_VERDICT_FAILED;
-	} else if ((reason = find_doubt(dossier, proven)) == NULL) {
-		dossier->verdict = IDL_VERDICT_AUTHENTIC;
-		reason = "the data is what a trusted issuer signed";
+	idl_check_hashes(dossier);
+	idl_add_remarks(dossier, trust);
+	if (dossier->findings.failed)
+		return IDL_ERR_MEMORY;
+	for (const struct idl_obligation *obligation = idl_obligations; obligation->settle != NULL;
+		obligation++) {
+		struct idl_check check = obligation->settle(dossier);
+
+		keep_worse(&worst, &check);
+		if (obligation->of_the_chip || check.result == IDL_FAILED)
+			keep_worse(&dossier->reading, &check);
 	}
-	snprintf(dossier->reason, sizeof(dossier->reason), "%s", reason);
+	dossier->verdict = worst.result == IDL_PASSED ? IDL_VERDICT_AUTHENTIC
+		: worst.result == IDL_FAILED          ? IDL_VERDICT_FAILED
+						      : IDL_VERDICT_UNVERIFIED;
+	dossier->chip = judge_chip(dossier);
+	snprintf(dossier->reason, sizeof(dossier->reason), "%s", worst.reason);
 	return IDL_OK;
 }

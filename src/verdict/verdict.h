@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* From the checks to the one answer. */
+/* From the evidence to the one answer, by the list in obligations.c. */
 
 #ifndef IDL_VERDICT_VERDICT_H
 #define IDL_VERDICT_VERDICT_H

@@ -60,6 +60,8 @@ class Reading(Case):
         self.insert(*QUICK)
         files = self.read("--groups", "1,DG5")["files"]
         self.assertEqual([files[name]["state"] for name in ("DG1", "DG5", "DG6")], ["verified", "verified", "unread"])
+        report = self.read("--groups", "6")
+        self.assertEqual((report["files"]["DG1"]["state"], report["licence"]), ("verified", {}))
 
     def test_exit_codes(self):
         self.insert(*QUICK)
@@ -118,7 +120,7 @@ class Reading(Case):
         else:
             caps = ("--cpu=5", "--as=200000000")
         self.insert(*QUICK)
-        for attack, status in (("huge", 1), ("endless", 4), ("trickle", 1)):
+        for attack, status in (("huge", 5), ("endless", 4), ("trickle", 5)):
             done = self.tool("prlimit", *caps, locate("idl-tool"), "read", "--input", self.mrz, IDL_SIM_SWITCHES=f"attack={attack}", status=status)
             self.assertIn("limit", done.text)
 
@@ -168,12 +170,13 @@ class Saving(Case):
         self.insert(*QUICK)
         live, saved = self.read("--save", "saved/"), self.folder / "saved"
         self.assertEqual(stat.S_IMODE(saved.stat().st_mode), 0o700)
-        self.assertEqual({path.name for path in saved.iterdir()}, {path.name for path in self.card.glob("*.bin")} | {"aa-challenge.bin", "aa-response.bin"})
+        self.assertEqual({path.name for path in saved.iterdir()}, {path.name for path in self.card.glob("*.bin")} | {"aa-challenge.bin", "aa-response.bin", "reading.json"})
         for path in self.card.glob("*.bin"):
             self.assertEqual((saved / path.name).read_bytes(), path.read_bytes())
             self.assertEqual(stat.S_IMODE((saved / path.name).stat().st_mode), 0o600)
         offline = self.verify(saved, "--input", self.mrz)
         self.assertEqual((offline["licence"], offline["files"], offline["chip"]), (live["licence"], live["files"], "unproven"))
+        self.assertEqual(offline["read_at"], json.loads((saved / "reading.json").read_text())["time"])
         self.assertEqual([offline["checks"][name]["result"] for name in CHECKS], ["passed"] * 7 + ["skipped"] * 2)
         self.write("saved/aa-challenge.bin", b"another!")
         self.assertEqual(self.verify(saved, status=1)["checks"]["active_authentication"]["result"], "failed")
@@ -201,7 +204,7 @@ class Saving(Case):
         self.write("saved/DG1.bin", self.file("DG1").replace(b"Anna", b"Anne"))
         self.assertEqual(self.verify("saved", status=1)["files"]["DG1"]["state"], "mismatch")
         self.write("saved/EF.SOD.bin", self.file("EF.SOD")[:500])
-        self.assertEqual(self.verify("saved", status=1)["checks"]["signature"]["result"], "failed")
+        self.assertEqual(self.verify("saved", status=5)["checks"]["signature"]["result"], "skipped")
         self.assertIn("EF.SOD.bin", self.tool("idl-tool", "verify", card / "trust", status=2).text)
 
     def test_the_dutch_specimen(self):
@@ -227,7 +230,8 @@ class Saving(Case):
         shutil.copy(SOURCE / "README.md", card / "trust")
         os.mkfifo(card / "trust/pipe")
         report = self.verify(card, status=1)
-        self.assertEqual((report["checks"]["revocation"]["result"], len(report["warnings"])), ("failed", 2))
+        self.assertEqual((report["checks"]["revocation"]["result"], [finding["code"] for finding in report["findings"]]), ("failed", ["trust_skipped"] * 2))
+        self.assertEqual(report["warnings"], [finding["text"] for finding in report["findings"]])
 
     def test_a_master_list_from_openssl(self):
         card = self.insert(*QUICK)

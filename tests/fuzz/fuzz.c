@@ -7,6 +7,7 @@
 #include <openssl/err.h>
 
 #include "base/text.h"
+#include "lds/dg1.h"
 #include "sim/issue/issue.h"
 
 #define QUICK \
@@ -20,6 +21,7 @@ static const char *const kinds[FUZZ_CARDS] = {
 	QUICK "pace=dh-im-3des:0,ecdh-im-aes192:12 pace-parameters=explicit chip=dh-aes128:0 hidden=yes",
 	QUICK "access=none chip=none sfi=6a82 end-of-file=6c eap=yes",
 	QUICK "forge=clone",
+	QUICK "forge=clone chip=none active=none chip-info=no pace=ecdh-cam-aes128:12,ecdh-gm-aes128:12",
 };
 
 static char folder[] = P_tmpdir "/idl-fuzz-XXXXXX";
@@ -70,6 +72,52 @@ fuzz_is_printable(struct idl_span text)
 		if (!idl_take_utf8(&text, &character) || (idl_is_control(character) && character != '\n'))
 			return false;
 	return true;
+}
+
+static void
+require_groups(const struct idl_dossier *dossier)
+{
+	enum idl_file first_lockable = dossier->infos.eap                             ? IDL_DG2
+		: dossier->infos.terminal_authentication || dossier->has_trust_points ? IDL_DG5
+										      : IDL_DG12;
+
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++) {
+		const struct idl_dossier_file *file = &dossier->files[group];
+		bool owed = group == IDL_DG1 ||
+			(dossier->live && idl_dossier_lists(dossier, group) &&
+				(group >= IDL_DG12 || (dossier->asked & IDL_BIT(group)) != 0));
+
+		REQUIRE(file->state != IDL_MISMATCH);
+		if (file->state == IDL_VERIFIED)
+			REQUIRE(idl_sod_check(dossier->crypto, &dossier->sod, group,
+					idl_buf_span(&file->bytes)) == IDL_OK);
+		else
+			REQUIRE(!owed ||
+				(file->state == IDL_LOCKED && group >= first_lockable && group < IDL_DG12));
+	}
+}
+
+void
+fuzz_require_obligations(const struct idl_dossier *dossier)
+{
+	const struct idl_check *checks = dossier->checks;
+	struct idl_span dg1;
+
+	if (dossier->verdict != IDL_VERDICT_AUTHENTIC)
+		return;
+	REQUIRE(checks[IDL_CHECK_SIGNATURE].result == IDL_PASSED &&
+		checks[IDL_CHECK_CHAIN].result == IDL_PASSED);
+	for (size_t i = 0; i < IDL_CHECK_COUNT; i++)
+		REQUIRE(checks[i].result != IDL_FAILED || i == IDL_CHECK_TERMINAL);
+	require_groups(dossier);
+	REQUIRE(idl_dossier_content(dossier, IDL_DG1, &dg1) && idl_dg1_is_licence(dg1));
+	REQUIRE(!dossier->record.present || dossier->record.outcome.result == IDL_PASSED);
+	if (dossier->live &&
+		(idl_dossier_lists(dossier, IDL_DG13) || dossier->infos.has_chip_key || dossier->infos.eap))
+		REQUIRE(dossier->chip == IDL_CHIP_GENUINE);
+	if (dossier->live && idl_offers_mapping_proof(&dossier->infos))
+		REQUIRE(checks[IDL_CHECK_CHIP].result == IDL_PASSED ||
+			checks[IDL_CHECK_ACTIVE].result == IDL_PASSED);
 }
 
 const struct sim_card *

@@ -9,11 +9,12 @@
 #include <stdlib.h>
 
 #include "sim/card.h"
+#include "verdict/dossier.h"
 
 #define REQUIRE(condition) \
 	((condition) ? (void)0 : (fprintf(stderr, "does not hold: %s\n", #condition), abort()))
 
-#define FUZZ_CARDS 7
+#define FUZZ_CARDS 8
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 /* Each target defines this. */
@@ -25,6 +26,9 @@ uint32_t fuzz_number(struct idl_span *input, size_t width);
 struct idl_span fuzz_part(struct idl_span *input);
 /* Whether the text is UTF-8 with no control character but the line feed. */
 bool fuzz_is_printable(struct idl_span text);
+
+/* States anew, and apart from src/verdict, what an authentic licence must have shown. */
+void fuzz_require_obligations(const struct idl_dossier *dossier);
 
 /* One of FUZZ_CARDS licences that between them have every protocol. Each is issued once, into
  * fuzz_folder()/NUMBER. */

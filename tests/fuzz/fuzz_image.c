@@ -5,9 +5,6 @@
 #include "tests/fuzz/fuzz.h"
 #include "tools/render/render.h"
 
-/* Larger ones are allowed, and only take the decoder's time. */
-#define MAX_PIXELS (256 * 256)
-
 void
 fuzz(struct idl_span input)
 {
@@ -17,7 +14,7 @@ fuzz(struct idl_span input)
 	idl_face_record_image(input, &input);
 	idl_image_probe(input, &image);
 	if (image.within_limits && image.format != IDL_IMAGE_JPEG &&
-		image.width * image.height <= MAX_PIXELS && render_jpeg2000_as_png(&image, &png) == IDL_OK)
+		render_jpeg2000_as_png(&image, &png) == IDL_OK)
 		REQUIRE(idl_span_starts(idl_buf_span(&png), IDL_BYTES(0x89, 'P', 'N', 'G')));
 	idl_buf_free(&png);
 }

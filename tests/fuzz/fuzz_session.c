@@ -69,7 +69,9 @@ configure(const struct sim_card *card, uint32_t number, struct idl_settings *set
 static void
 check_outcome(const struct sim_card *card, const struct idl_dossier *dossier)
 {
-	REQUIRE(dossier->chip != IDL_CHIP_GENUINE || !sim_is(&card->switches, SIM_FORGE, "clone"));
+	fuzz_require_obligations(dossier);
+	if (sim_is(&card->switches, SIM_FORGE, "clone"))
+		REQUIRE(dossier->chip != IDL_CHIP_GENUINE && dossier->verdict != IDL_VERDICT_AUTHENTIC);
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
 		if (dossier->files[group].state == IDL_VERIFIED)
 			REQUIRE(idl_span_equal(

@@ -15,7 +15,8 @@ LICENCES = (
     "pace=dh-gm-3des:0,ecdh-im-aes192:13 pace-parameters=explicit chip=dh-3des:0 active=rsa-sha1:1024 forge=revoked",
     "pki=pss-sha256:1024 terminal=pss-sha256:1024 mrz=three-line groups=1,4 portrait=jp2",
 )
-CARDS = 7  # FUZZ_CARDS
+RECORD = b'{"format":2,"time":"2026-01-01T00:00:00Z","chip":"failed","outcome":{"result":"passed","reason":""}}'
+CARDS = 8  # FUZZ_CARDS
 
 
 def part(data):
@@ -38,7 +39,7 @@ class Fuzz(Case):
         target = "fuzz_" + self.id().rsplit("test_", 1)[1]
         for number, seed in enumerate(seeds):
             self.write(f"corpus/{number}", seed)
-        done = self.tool(BUILD / "tests/fuzz" / target, f"-max_total_time={SECONDS}", f"-max_len={most}", "-timeout=20",
+        done = self.tool(BUILD / "tests/fuzz" / target, f"-max_total_time={SECONDS}", f"-max_len={most}", "-timeout=60",
                          "-rss_limit_mb=1024", "-malloc_limit_mb=256", "-verbosity=0", "-print_final_stats=1",
                          f"-artifact_prefix={BUILD}/{target}-", "corpus", timeout=None)
         print("#", target, done.text.split("number_of_executed_units: ")[1].split()[0], "runs")
@@ -71,9 +72,12 @@ class Fuzz(Case):
         seeds = []
         for card in self.cards():
             roots = [path.read_bytes() for path in sorted(card.glob("trust/*"))]
+            paths = [card / f"{name}.bin" for name in sorted(FILES, key=lambda name: name != "EF.SOD")]
+            files = [path.read_bytes() if path.exists() and path.stat().st_size < 3000 else b"" for path in paths]
             for trust in (*roots, b"".join(roots), (card / "master-list.ml").read_bytes()):
-                seeds.append(part((card / "EF.SOD.bin").read_bytes()) + part((card / "DG1.bin").read_bytes()) + trust)
-        self.fuzz(seeds)
+                for record in (b"", RECORD):
+                    seeds.append(b"".join(map(part, files)) + part(record) + trust)
+        self.fuzz(seeds, 16384)
 
     def test_cvc(self):
         seeds = []

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "sim/issue/issue.h"
+#include "tests/unit/mint.h"
 #include "verdict/verdict.h"
 
 #define LONG_READER "long-reader"
@@ -41,6 +42,29 @@ rig_set(struct rig *rig, const char *setting, const char *value)
 	struct idl_why why;
 
 	assert_ok(idl_settings_set(&rig->settings, setting, value, &why));
+}
+
+void
+rig_replace(struct rig *rig, enum idl_file file, struct idl_span bytes)
+{
+	struct idl_buf copy = {0};
+
+	idl_buf_add(&copy, bytes);
+	assert_ok(sim_card_put_file(&rig->card, file, &copy));
+}
+
+void
+rig_sign_anew(struct rig *rig, const char *scene)
+{
+	struct idl_span groups[IDL_DG14 + 1] = {0};
+	struct idl_list trust = {0};
+
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
+		groups[group] = sim_card_file(&rig->card, group);
+	rig_replace(rig, IDL_EF_SOD, mint_sod(scene, groups, &trust));
+	idl_list_free(&rig->settings.trust);
+	rig_set(rig, "trust", scratch_file("minted", idl_buf_span(&trust.items[0])));
+	idl_list_free(&trust);
 }
 
 void

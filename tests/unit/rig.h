@@ -34,6 +34,9 @@ void rig_free(struct rig *rig);
 
 void rig_switch(struct rig *rig, const char *switches);
 void rig_set(struct rig *rig, const char *setting, const char *value);
+void rig_replace(struct rig *rig, enum idl_file file, struct idl_span bytes);
+/* Puts an EF.SOD from a scene of mint.h over the present groups, and trusts that scene alone. */
+void rig_sign_anew(struct rig *rig, const char *scene);
 /* A new chip with the same files, and a terminal that knows nothing of it yet. */
 void rig_restart(struct rig *rig);
 /* Detects the licence if that is still to do. NULL stands for the card's own MRZ, and "" for no input. */

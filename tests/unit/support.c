@@ -11,13 +11,14 @@
 #include "base/limits.h"
 #include "base/text.h"
 
-#define MAX_TESTS 400
+#define MAX_TESTS 500
 
 static struct idl_crypto crypto;
 static struct idl_list kept, names;
 static char scratch[256];
 static struct CMUnitTest tests[MAX_TESTS];
 static size_t test_count;
+static void (*at_end)(void);
 
 void
 check_spans(struct idl_span a, struct idl_span b, const char *file, int line)
@@ -114,7 +115,7 @@ shared_file(const char *name)
 	struct idl_buf content = {0};
 	struct idl_why why;
 
-	assert_ok(idl_file_read(path, IDL_MAX_FILE, &content, &why));
+	assert_ok(idl_file_read(path, IDL_MAX_HOST_FILE, &content, &why));
 	return keep(&content);
 }
 
@@ -203,11 +204,19 @@ add_rows(CMUnitTestFunction function, const char *name, const void *table, size_
 	}
 }
 
+void
+at_end_of_tests(void (*function)(void))
+{
+	at_end = function;
+}
+
 int
 run_added_tests(void)
 {
 	int failed = _cmocka_run_group_tests("tests", tests, test_count, NULL, NULL);
 
+	if (at_end != NULL)
+		at_end();
 	idl_list_free(&names);
 	idl_crypto_close(&crypto);
 	return failed != 0;

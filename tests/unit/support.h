@@ -71,6 +71,8 @@ void add_case(CMUnitTestFunction function, const char *name, const void *row);
 /* For a table whose rows start with a name. */
 #define add_cases(function, table) add_rows(function, #function, table, IDL_COUNT(table), sizeof((table)[0]))
 void add_rows(CMUnitTestFunction function, const char *name, const void *table, size_t count, size_t size);
+/* The function runs while test_crypto() is still open. */
+void at_end_of_tests(void (*function)(void));
 int run_added_tests(void);
 
 #endif

@@ -177,8 +177,8 @@ a_refusal_of_bap_is_no_wrong_input(void **state)
 static const struct doubt {
 	const char *switches, *reason;
 } doubts[] = {
-	{"chip=none active=rsa-sha256:2048 long-answer=cut", "could not be made to prove"},
-	{"active=none chip=dh-aes128:1 chaining=no", "could not be made to prove"},
+	{"chip=none active=rsa-sha256:2048 long-answer=cut", "needs extended length"},
+	{"active=none chip=dh-aes128:1 chaining=no", "needs extended length"},
 	{"groups=1,6 sizes=DG6:40000 odd-read=no",
 		"DG6: the chip refused a command (status 6D00 at offset 32781)"},
 };

@@ -151,12 +151,42 @@ keeps_many_tiles_from_the_decoder(void **state)
 	for (unsigned int tile = 4; tile <= 256; tile += 252) {
 		idl_image_probe(
 			hex(format(
-				"FF4FFF51 0029 0000 00000100 00000100 00000000 00000000 %08X %08X 00000000 00000000 0001",
+				"FF4FFF51 0029 0000 00000100 00000100 00000000 00000000 %08X %08X 00000000 00000000 0001 070101",
 				tile, tile)),
 			&image);
 		assert_int_equal(image.format, IDL_IMAGE_J2K);
 		assert_int_equal(image.within_limits, tile == 256);
 	}
+}
+
+#define CODING(layers, precinct) "FF52 000D 01 00" layers "00 00 04 04 00 01" precinct
+#define TILE(len) "FF90 000A 0000 000000" len "00 01"
+
+static const struct code_stream {
+	const char *name, *headers;
+	bool within_limits;
+} code_streams[] = {
+	{"whole precincts", CODING("0001", "FF") TILE("10") "FF93 FF52 FFD9", true},
+	{"precincts of one pixel", CODING("0001", "00"), false},
+	{"many layers", CODING("FFFF", "55"), false},
+	{"small precincts for a component", CODING("0001", "FF") "FF53 000A 00 01 00 04 04 00 01 00", false},
+	{"small precincts in a later tile",
+		CODING("0001", "FF") TILE("0F") "FF93 00" TILE("00") CODING("0001", "00") "FF93", false},
+	{"a segment that could hide them", "FF70 0011" CODING("0001", "00"), false},
+};
+
+static void
+bounds_what_a_decoder_would_allocate(void **state)
+{
+	const struct code_stream *row = *state;
+	struct idl_image image;
+
+	idl_image_probe(
+		hex(format(
+			"FF4FFF51 0029 0000 00001000 00001000 00000000 00000000 00001000 00001000 00000000 00000000 0001 070101 %s",
+			row->headers)),
+		&image);
+	assert_int_equal(image.within_limits, row->within_limits);
 }
 
 static void
@@ -180,6 +210,7 @@ main(void)
 	add_test(stops_at_the_limits_on_entries);
 	add_test(finds_ef_cvca_where_dg14_puts_it);
 	add_test(keeps_many_tiles_from_the_decoder);
+	add_cases(bounds_what_a_decoder_would_allocate, code_streams);
 	add_test(escapes_every_control_character_in_json);
 	return run_added_tests();
 }

@@ -140,9 +140,9 @@ chooses(void **state)
 
 	rig_expect_authentic(rig, 0);
 	assert_string_equal(rig_dossier(rig)->suite, row->suite);
-	assert_int_equal(rig_dossier(rig)->warnings.count, row->warning != NULL);
+	assert_int_equal(rig_dossier(rig)->findings.texts.count, row->warning != NULL);
 	if (row->warning != NULL)
-		assert_contains(idl_buf_text(&rig_dossier(rig)->warnings.items[0]), row->warning);
+		assert_contains(idl_buf_text(&rig_dossier(rig)->findings.texts.items[0]), row->warning);
 	rig_free(rig);
 }
 

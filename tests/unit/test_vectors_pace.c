@@ -6,6 +6,7 @@
 #include "base/tlv.h"
 #include "lds/signed_data.h"
 #include "licence/transfer.h"
+#include "pki/signer.h"
 #include "protocols/pace.h"
 #include "sim/chip/chip.h"
 #include "tests/unit/scalars.h"
@@ -129,7 +130,7 @@ check_proof(const char *file, const struct idl_pace_choice *choice, struct idl_p
 	} else {
 		assert_ok(idl_signed_data_parse(test_crypto(),
 			shared_file("vectors/files/pa/de/cardsecurity.bin"), &card_security, &why));
-		assert_ok(idl_signed_data_verify(&card_security, &why));
+		assert_ok(idl_signed_data_verify(test_crypto(), &card_security, NULL, &why));
 		assert_ok(idl_security_infos_parse(card_security.content, &infos));
 	}
 	assert_ok(idl_pace_check_proof(test_crypto(), choice, result, &infos));
@@ -303,7 +304,7 @@ chooses_from_card_access(void **state)
 
 	assert_ok(idl_security_infos_parse(
 		shared_file(format("vectors/files/cardaccess/%s.bin", offer->file)), &infos));
-	assert_ok(idl_pace_choose(test_crypto(), &infos, false, &choices));
+	assert_ok(idl_pace_choose(test_crypto(), &infos, 0, &choices));
 	assert_int_equal(choices.count, offer->count);
 	name = idl_pace_name(&choices.best[0]);
 	assert_string_equal(name.text, offer->best);

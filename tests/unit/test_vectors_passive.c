@@ -2,11 +2,18 @@
 
 /* Passive Authentication of files that real issuers signed. */
 
+#include "crypto/pem.h"
 #include "lds/sod.h"
+#include "lds/state.h"
+#include "pki/certificate.h"
 #include "pki/chain.h"
+#include "pki/csca.h"
+#include "pki/signer.h"
 #include "tests/unit/support.h"
 
 #define PA "vectors/files/pa/"
+#define DUTCH "vectors/files/licence-csca/"
+#define REAL "real-pki/"
 
 static const struct document {
 	const char *sod, *root, *dg14;
@@ -25,23 +32,49 @@ static const struct document {
 
 static const char *const other_dutch_roots[] = {"nl-v1-prod", "nl-v2-prod", "nl-v2-specimen"};
 
-/* Judged a month into the signer's validity. */
+static struct idl_signer_status
+status_under(const struct idl_signed_data *data, const struct idl_trust *trust, idl_date day)
+{
+	struct idl_findings findings = {0};
+	struct idl_signer_status status;
+
+	assert_ok(idl_check_signer(&(struct idl_inquiry){test_crypto(), trust, idl_period_of(day), &findings},
+		data, NULL, &status));
+	idl_findings_free(&findings);
+	return status;
+}
+
+/* The files have spaces between their names. */
+static struct idl_trust
+trust_in(const char *files)
+{
+	struct idl_span rest = idl_span_text(files), name;
+	struct idl_trust trust = {0};
+	struct idl_why why;
+
+	while (rest.len > 0) {
+		idl_take_until(&rest, ' ', &name);
+		assert_ok(idl_trust_add(
+			test_crypto(), &trust, shared_file(format("%.*s", (int)name.len, name.data)), &why));
+	}
+	return trust;
+}
+
+static idl_date
+first_day(const X509 *certificate)
+{
+	return idl_day_of(X509_get0_notBefore(certificate));
+}
+
 static enum idl_result
 chain_under(const struct idl_sod *sod, const char *root)
 {
-	struct idl_signer_status status;
-	struct idl_trust trust = {0};
-	struct tm start = {0};
-	struct idl_why why;
-	time_t at;
+	struct idl_trust trust = trust_in(root);
+	enum idl_result result =
+		status_under(&sod->wrapper, &trust, first_day(sod->wrapper.signer)).chain.result;
 
-	assert_int_equal(ASN1_TIME_to_tm(X509_get0_notBefore(sod->wrapper.signer), &start), 1);
-	at = timegm(&start) + (time_t)30 * 86400;
-	assert_ok(idl_trust_add(test_crypto(), &trust, shared_file(root), &why));
-	assert_ok(
-		idl_check_signer(test_crypto(), &trust, &sod->wrapper, (struct idl_period){at, at}, &status));
 	idl_trust_free(&trust);
-	return status.chain.result;
+	return result;
 }
 
 static void
@@ -52,7 +85,7 @@ verifies_under_its_own_root_alone(void **state)
 	struct idl_why why;
 
 	assert_ok(idl_sod_parse(test_crypto(), shared_file(own->sod), &sod, &why));
-	assert_ok(idl_signed_data_verify(&sod.wrapper, &why));
+	assert_ok(idl_signed_data_verify(test_crypto(), &sod.wrapper, NULL, &why));
 	if (own->dg14 != NULL) {
 		assert_ok(idl_sod_check(test_crypto(), &sod, IDL_DG14, shared_file(own->dg14)));
 		assert_int_equal(
@@ -85,7 +118,7 @@ fails_with_a_changed_hash(void **state)
 			changed.data[i] ^= 1;
 	idl_sod_free(&sod);
 	assert_ok(idl_sod_parse(test_crypto(), keep(&changed), &sod, &why));
-	assert_int_equal(idl_signed_data_verify(&sod.wrapper, &why), IDL_ERR_SIGNATURE);
+	assert_int_equal(idl_signed_data_verify(test_crypto(), &sod.wrapper, NULL, &why), IDL_ERR_SIGNATURE);
 	idl_sod_free(&sod);
 }
 
@@ -99,8 +132,124 @@ verifies_card_security(void **state)
 	struct idl_why why;
 
 	assert_ok(idl_signed_data_parse(test_crypto(), file, &data, &why));
-	assert_ok(idl_signed_data_verify(&data, &why));
+	assert_ok(idl_signed_data_verify(test_crypto(), &data, NULL, &why));
 	idl_signed_data_free(&data);
+}
+
+static const char *const more_states[] = {"au", "cn", "fi", "my", "ph", "ru"};
+
+static void
+verifies_on_a_given_day(void **state)
+{
+	const char *folder = format(REAL "sod/%s", *(const char *const *)*state);
+	struct idl_trust trust = trust_in(format("%s/csca.der", folder));
+	struct idl_sod sod;
+	struct idl_why why;
+
+	assert_ok(idl_sod_parse(test_crypto(), shared_file(format("%s/sod.bin", folder)), &sod, &why));
+	assert_ok(idl_signed_data_verify(test_crypto(), &sod.wrapper, NULL, &why));
+	assert_contains(status_under(&sod.wrapper, &trust, 20250101).chain.reason, "chains to the trusted");
+	idl_sod_free(&sod);
+	idl_trust_free(&trust);
+}
+
+static void
+loads_real_roots_and_master_lists(void **state)
+{
+	static const char *const lists[] = {REAL "icao-2025-04.ml", REAL "icao-2023-09.ml"};
+	struct idl_trust trust = trust_in(REAL "roots.pem");
+
+	(void)state;
+	assert_int_equal(trust.certificates.count, 948);
+	for (size_t i = 0; i < trust.certificates.count; i++) {
+		X509 *root = idl_certificate_parse(test_crypto(), idl_buf_span(&trust.certificates.items[i]));
+
+		assert_non_null(root);
+		X509_free(root);
+	}
+	idl_trust_free(&trust);
+	for (size_t i = 0; i < IDL_COUNT(lists); i++) {
+		trust = trust_in(lists[i]);
+		assert_true(trust.certificates.count > 300);
+		idl_trust_free(&trust);
+	}
+}
+
+/* A few are valid from before their root is. Each of Japan's is also looked up in its CRL. */
+static void
+chains_signers_that_icao_files_as_nonconformant(void **state)
+{
+	struct idl_trust trust = trust_in(REAL "roots.pem " REAL "jp.crl");
+	X509_CRL *crl = idl_crl_parse(test_crypto(), shared_file(REAL "jp.crl"));
+	struct idl_list signers = {0};
+	size_t japanese = 0;
+
+	(void)state;
+	assert_ok(idl_der_objects(shared_file(REAL "signers.pem"), &signers));
+	assert_int_equal(signers.count, 502);
+	for (size_t i = 0; i < signers.count; i++) {
+		struct idl_signed_data data = {
+			.signer = idl_certificate_parse(test_crypto(), idl_buf_span(&signers.items[i]))};
+		struct idl_signer_status status;
+
+		assert_non_null(data.signer);
+		if ((status = status_under(&data, &trust, first_day(data.signer))).chain.result != IDL_PASSED)
+			status = status_under(&data, &trust, idl_day_of(X509_get0_notAfter(data.signer)));
+		assert_contains(format("%zu: %s", i, status.chain.reason), "chains to the trusted");
+		if (idl_state_of(idl_country_of(data.signer)) == idl_state_of(idl_span_text("JPN")) &&
+			japanese++ < 10)
+			assert_int_equal(
+				status_under(&data, &trust, idl_day_of(X509_CRL_get0_lastUpdate(crl)))
+					.revocation.result,
+				IDL_PASSED);
+		idl_signed_data_free(&data);
+	}
+	assert_true(japanese > 0);
+	X509_CRL_free(crl);
+	idl_list_free(&signers);
+	idl_trust_free(&trust);
+}
+
+static void
+applies_a_crl_under_a_later_name(void **state)
+{
+	struct idl_trust trust = trust_in(REAL "icao-2025-04.ml " REAL "de-2019.crl");
+	struct idl_signed_data data = {
+		.signer = idl_certificate_parse(test_crypto(), shared_file(REAL "de-signer.der"))};
+
+	(void)state;
+	assert_int_equal(status_under(&data, &trust, 20190801).revocation.result, IDL_PASSED);
+	idl_signed_data_free(&data);
+	idl_trust_free(&trust);
+}
+
+static void
+takes_a_link_with_a_critical_name_change_as_root(void **state)
+{
+	struct idl_trust trust = trust_in(REAL "lu-link.der");
+	struct idl_signed_data data = {
+		.signer = idl_certificate_parse(test_crypto(), shared_file(REAL "lu-signer.der"))};
+
+	(void)state;
+	assert_contains(status_under(&data, &trust, 20190101).chain.reason, "chains to the trusted");
+	idl_signed_data_free(&data);
+	idl_trust_free(&trust);
+}
+
+static void
+takes_the_dutch_production_roots_for_one_csca(void **state)
+{
+	struct idl_trust trust = trust_in(DUTCH "nl-v1-prod.der " DUTCH "nl-v2-prod.der " DUTCH
+						"nl-v1-specimen.der " DUTCH "nl-v2-specimen.der");
+	STACK_OF(X509) *roots = sk_X509_new_null();
+
+	(void)state;
+	sk_X509_push(roots, idl_certificate_parse(test_crypto(), shared_file(DUTCH "nl-v1-prod.der")));
+	assert_ok(idl_complete_csca(test_crypto(), &trust, roots));
+	assert_int_equal(sk_X509_num(roots), 2);
+	assert_int_equal(first_day(sk_X509_value(roots, 1)), 20180411);
+	idl_certificates_free(roots);
+	idl_trust_free(&trust);
 }
 
 int
@@ -109,5 +258,11 @@ main(void)
 	add_cases(verifies_under_its_own_root_alone, documents);
 	add_cases(fails_with_a_changed_hash, documents);
 	add_cases(verifies_card_security, card_securities);
+	add_cases(verifies_on_a_given_day, more_states);
+	add_test(loads_real_roots_and_master_lists);
+	add_test(chains_signers_that_icao_files_as_nonconformant);
+	add_test(applies_a_crl_under_a_later_name);
+	add_test(takes_a_link_with_a_critical_name_change_as_root);
+	add_test(takes_the_dutch_production_roots_for_one_csca);
 	return run_added_tests();
 }

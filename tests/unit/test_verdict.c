@@ -3,9 +3,12 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/file.h"
+#include "tests/unit/mint.h"
 #include "tests/unit/rig.h"
 #include "verdict/crosscheck.h"
 #include "verdict/folder.h"
+#include "verdict/record.h"
 #include "verdict/verdict.h"
 
 static const struct forgery {
@@ -21,9 +24,22 @@ static const struct forgery {
 	{"forge=clone active=none terminal=ecdsa-sha256:12", IDL_CHECK_CHIP, IDL_CHIP_FAILED},
 	{"forge=clone active=none chip=none pace=ecdh-cam-aes128:12", IDL_CHECK_CHIP, IDL_CHIP_FAILED},
 	{"signature=refused", IDL_CHECK_ACTIVE, IDL_CHIP_FAILED},
-	{"signature=refused errors=bare", IDL_CHECK_ACTIVE, IDL_CHIP_FAILED},
 	{"forge=withheld-dg13", IDL_CHECK_ACTIVE, IDL_CHIP_FAILED},
-	{"forge=withheld-dg13 errors=bare", IDL_CHECK_ACTIVE, IDL_CHIP_FAILED},
+	{"locked=1", IDL_CHECK_HASHES, IDL_CHIP_GENUINE},
+	{"missing=1", IDL_CHECK_HASHES, IDL_CHIP_GENUINE},
+	{"terminal=ecdsa-sha256:12 locked=1", IDL_CHECK_HASHES, IDL_CHIP_GENUINE},
+	{"access=none chip=none forge=altered-group", IDL_CHECK_HASHES, IDL_CHIP_GENUINE},
+	{"access=none forge=altered-sod", IDL_CHECK_SIGNATURE, IDL_CHIP_UNPROVEN},
+	{"access=none chip=none forge=clone", IDL_CHECK_ACTIVE, IDL_CHIP_FAILED},
+	{"access=none active=none forge=clone", IDL_CHECK_CHIP, IDL_CHIP_FAILED},
+	{"forge=clone active=none chip=ecdh-3des:12 kat=no", IDL_CHECK_CHIP, IDL_CHIP_FAILED},
+	{"forge=clone active=none chip=ecdh-3des:12 kat=no errors=bare", IDL_CHECK_CHIP, IDL_CHIP_FAILED},
+	{"forge=clone active=none chip=none pace=ecdh-cam-aes128:12,ecdh-gm-aes256:15 chip-info=no",
+		IDL_CHECK_CHIP, IDL_CHIP_FAILED},
+	{"kat=only", IDL_CHECK_CHIP, IDL_CHIP_FAILED},
+	{"pace=ecdh-gm-aes128:12,ecdh-gm-aes256:15 card-access=first", IDL_CHECK_CARD_ACCESS,
+		IDL_CHIP_GENUINE},
+	{"forge=revoked signer=trusted", IDL_CHECK_REVOCATION, IDL_CHIP_UNPROVEN},
 	{"forge=withheld-dg14", IDL_CHECK_CHIP, IDL_CHIP_FAILED},
 	{"terminal=ecdsa-sha256:12 protected=14", IDL_CHECK_CHIP, IDL_CHIP_FAILED},
 	{"forge=weak-card-access", IDL_CHECK_CARD_ACCESS, IDL_CHIP_GENUINE},
@@ -56,6 +72,12 @@ static const struct habit {
 	{"pki=ecdsa-sha384:16 pki-curve=explicit", NULL},
 	{"signer=reordered", NULL},
 	{"signer=linked", NULL},
+	{"signer=trusted", NULL},
+	{"signer=trusted pace=ecdh-cam-aes128:12", NULL},
+	{"pace=ecdh-gm-aes256:15,ecdh-gm-aes128:12 card-access=first", NULL},
+	{"pace=ecdh-cam-aes128:12 card-security=absent", NULL},
+	{"pki-country=NL country=NLD", NULL},
+	{"pace-works=no", "PACE"},
 	{"pki=rsa-sha1:1024", "SHA-1"},
 	{"content-type=1.3.27.1.1.1", "content type"},
 	{"forge=short-com", "EF.COM leaves out DG13"},
@@ -71,7 +93,7 @@ accepts(void **state)
 	rig_expect_authentic(rig, 0);
 	assert_int_equal(rig_check(rig, IDL_CHECK_REVOCATION)->result, IDL_PASSED);
 	assert_int_equal(rig_check(rig, IDL_CHECK_ACTIVE)->result, IDL_PASSED);
-	warnings = &rig_dossier(rig)->warnings;
+	warnings = &rig_dossier(rig)->findings.texts;
 	assert_int_equal(warnings->count > 0, row->warning != NULL);
 	if (row->warning != NULL)
 		assert_contains(idl_buf_text(&warnings->items[0]), row->warning);
@@ -161,17 +183,278 @@ no_data_is_intact_under_a_failed_signature(void **state)
 	rig_free(rig);
 }
 
+static const char *const first_groups[] = {"forge=no", "forge=altered-group"};
+
 static void
-no_success_without_a_checked_hash(void **state)
+checks_dg1_although_it_is_not_asked_for(void **state)
 {
-	struct rig *rig = rig_new(RIG_QUICK "access=bap chip=none active=none groups=1");
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", *(const char *const *)*state));
+
+	assert_ok(rig_login(rig, NULL));
+	assert_ok(idl_licence_inspect(rig->licence, IDL_BIT(IDL_DG5)));
+	assert_int_equal(rig_dossier(rig)->verdict,
+		sim_is(&rig->card.switches, SIM_FORGE, "no") ? IDL_VERDICT_AUTHENTIC : IDL_VERDICT_FAILED);
+	rig_free(rig);
+}
+
+#define CAM_ALONE "chip=none active=none pace=ecdh-cam-aes128:12"
+#define EAC "terminal=ecdsa-sha256:12 groups=1,2,4,5,11,12 "
+
+static const struct doubt {
+	const char *switches, *reason;
+} doubts[] = {
+	{"missing=12 forge=non-match", "DG12 is owed"},
+	{"locked=12 " EAC, "DG12 is owed"},
+	{"locked=5", "DG5 is owed"},
+	{"missing=5 " EAC, "DG5 is owed"},
+	{"locked=4 " EAC, "DG4 is owed"},
+	{"locked=7 groups=1,7", "DG7 is owed"},
+	{"locked=12 eap=yes", "DG12 is owed"},
+	{"locked=1 errors=bare", "DG1 is owed"},
+	{"missing=13 errors=bare", "DG13 is owed"},
+	{"missing=14 errors=bare", "DG14 is owed"},
+	{"access=none chip=none missing=13", "DG13 is owed"},
+	{"sizes=DG5:40000 odd-read=no", "DG5 is owed"},
+	{"sizes=DG5:1100000", "limit"},
+	{"forge=passport", "not that of a driving licence"},
+	{"pki-country=DE country=NLD", "the licence names another"},
+	{"signature=refused errors=bare chip=none", "announces a proof"},
+	{"kat=only errors=bare active=none", "announces a proof"},
+	{"eap=yes active=none", "announces a proof"},
+	{CAM_ALONE ",ecdh-gm-aes128:12 pace-works=no-cam chip-info=no forge=clone",
+		"does not run the PACE-CAM"},
+	{CAM_ALONE ",ecdh-gm-aes128:12 pace-works=no-cam forge=clone", "announces a proof"},
+	{CAM_ALONE " pace-works=no chip-info=no forge=clone", "does not run the PACE-CAM"},
+	{CAM_ALONE " card-security=absent chip-info=no", "not to be had"},
+	{CAM_ALONE " card-security=expired",
+		"EF.CardSecurity: the Document Signer's certificate has expired"},
+};
+
+static void
+stays_unverified(void **state)
+{
+	const struct doubt *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
+
+	assert_ok(rig_inspect(rig));
+	assert_contains(rig_dossier(rig)->reason, row->reason);
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_UNVERIFIED);
+	assert_int_not_equal(rig_dossier(rig)->chip, IDL_CHIP_FAILED);
+	rig_free(rig);
+}
+
+static const struct doubt bad_card_securities[] = {
+	{"revoked", "has revoked"}, {"altered", "does not verify"}};
+
+static void
+a_bad_card_security_fails(void **state)
+{
+	const struct doubt *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK CAM_ALONE " card-security=%s", row->switches));
+
+	assert_ok(rig_inspect(rig));
+	assert_contains(rig_dossier(rig)->reason, row->reason);
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_FAILED);
+	rig_free(rig);
+}
+
+static const struct excuse {
+	const char *switches;
+	unsigned int locked;
+} excuses[] = {
+	{EAC "locked=5,11", IDL_BIT(IDL_DG5) | IDL_BIT(IDL_DG11)},
+	{"eap=yes groups=1,2,11 protected=2,11", IDL_BIT(IDL_DG2) | IDL_BIT(IDL_DG11)},
+	{CAM_ALONE ",ecdh-gm-aes256:15", 0},
+	{CAM_ALONE ",ecdh-gm-aes256:15 chip-info=no", 0},
+};
+
+static void
+owes_nothing_more(void **state)
+{
+	const struct excuse *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
+
+	rig_expect_authentic(rig, row->locked);
+	assert_int_equal(strstr(finding_codes(rig_dossier(rig)), "group_locked") != NULL, row->locked != 0);
+	rig_free(rig);
+}
+
+static void
+owes_only_the_groups_that_are_asked_for(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "locked=5");
 
 	(void)state;
 	assert_ok(rig_login(rig, NULL));
-	assert_ok(idl_licence_inspect(rig->licence, 0));
-	assert_int_equal(rig_check(rig, IDL_CHECK_CHAIN)->result, IDL_PASSED);
-	assert_int_equal(rig_check(rig, IDL_CHECK_HASHES)->result, IDL_SKIPPED);
+	assert_ok(idl_licence_inspect(rig->licence, IDL_BIT(IDL_DG11)));
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_AUTHENTIC);
+	rig_switch(rig, "missing=12");
+	rig_restart(rig);
+	assert_ok(rig_login(rig, NULL));
+	assert_ok(idl_licence_inspect(rig->licence, IDL_BIT(IDL_DG11)));
 	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_UNVERIFIED);
+	rig_free(rig);
+}
+
+static const struct dg14 {
+	const char *name, *bytes;
+	enum idl_verdict verdict;
+} odd_dg14s[] = {
+	{"no SET", "6E023000", IDL_VERDICT_UNVERIFIED},
+	{"a key of an unknown kind", "6E11310F300D060904007F000702020109 0500", IDL_VERDICT_UNVERIFIED},
+	{"an unknown entry", "6E083106300406022A03", IDL_VERDICT_AUTHENTIC},
+};
+
+static void
+a_key_that_is_not_understood_is_still_owed(void **state)
+{
+	const struct dg14 *row = *state;
+	struct rig *rig = rig_new(RIG_QUICK "access=bap active=none groups=1");
+
+	rig_replace(rig, IDL_DG14, hex(row->bytes));
+	rig_sign_anew(rig, "");
+	assert_ok(rig_inspect(rig));
+	assert_int_equal(rig_dossier(rig)->verdict, row->verdict);
+	rig_free(rig);
+}
+
+static const struct dg14 card_accesses[] = {
+	{"one more", "3128 3012060A04007F0007020204020202010202010C 3012060A04007F0007020204020102010202010C",
+		IDL_VERDICT_FAILED},
+	{"parameters that DG14 does not bear on",
+		"3125 3012060A04007F0007020204020202010202010C 300F060904007F00070202040230020500",
+		IDL_VERDICT_AUTHENTIC},
+};
+
+static void
+card_access_may_add_no_suite(void **state)
+{
+	const struct dg14 *row = *state;
+	struct rig *rig = rig_new(RIG_QUICK "groups=1");
+
+	rig_replace(rig, IDL_EF_CARD_ACCESS, hex(row->bytes));
+	assert_ok(rig_inspect(rig));
+	assert_int_equal(rig_dossier(rig)->verdict, row->verdict);
+	rig_free(rig);
+}
+
+static const char *
+verify_folder(const struct rig *rig, const char *folder)
+{
+	static struct idl_dossier dossier;
+	struct idl_trust trust;
+	struct idl_why why;
+	const char *outcome;
+
+	idl_dossier_init(&dossier, test_crypto(), false);
+	assert_ok(idl_trust_load(test_crypto(), &rig->settings.trust, &trust, &why));
+	assert_ok(idl_folder_load(folder, &(struct idl_input){0}, &dossier, &why));
+	assert_ok(idl_judge(&dossier, &trust, idl_period_of(0)));
+	outcome = format("%s, %s: %s;%s", idl_verdict_name(dossier.verdict), idl_chip_name(dossier.chip),
+		dossier.reason, finding_codes(&dossier));
+	idl_trust_free(&trust);
+	idl_dossier_free(&dossier);
+	return outcome;
+}
+
+static const struct doubt readings[] = {
+	{"forge=no", "authentic, unproven"},
+	{"forge=clone active=none", "failed, failed: when the chip was read: the chip does not prove"},
+	{"forge=clone chip=none", "failed, failed: the stored answer"},
+	{"forge=non-match", "failed, unproven: when the chip was read"},
+	{"forge=no-card-access", "failed, unproven: when the chip was read"},
+	{"forge=weak-card-access", "failed, unproven: EF.CardAccess"},
+	{"missing=1", "failed, unproven: when the chip was read"},
+	{"missing=12", "unverified, unproven: when the chip was read: DG12 is owed"},
+	{"signature=refused errors=bare chip=none", "unverified, unproven: when the chip was read"},
+	{"terminal=ecdsa-sha256:12 locked=5",
+		"authentic, unproven: the data is what a trusted issuer signed; folder_incomplete"},
+};
+
+/* No root is trusted at the reading. That is no fault of the licence, and must not stick to the folder. */
+static void
+a_folder_remembers_its_reading(void **state)
+{
+	const struct doubt *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
+	const char *folder = format("%s/saved", scratch_folder());
+	struct idl_why why;
+
+	idl_list_free(&rig->settings.trust);
+	assert_ok(rig_inspect(rig));
+	assert_ok(idl_folder_check_free(folder, &why));
+	assert_ok(idl_folder_save(rig_dossier(rig), folder, &why));
+	assert_int_equal(idl_folder_check_free(folder, &why), IDL_ERR_FILE);
+	assert_int_equal(idl_folder_save(rig_dossier(rig), folder, &why), IDL_ERR_FILE);
+	rig_set(rig, "trust", format("%s/trust", rig->folder));
+	assert_contains(verify_folder(rig, folder), row->reason);
+	rig_free(rig);
+}
+
+#define RECORD(format, time, chip, result) \
+	"{\"format\":" format ",\"time\":\"" time "\",\"chip\":\"" chip \
+	"\",\"outcome\":{\"result\":\"" result "\"}}"
+#define NOON "2026-01-01T12:00:00Z"
+
+static const struct doubt records[] = {
+	{RECORD("2", NOON, "genuine", "passed"), "authentic, unproven"},
+	{RECORD("2", NOON, "failed", "passed"), "authentic, unproven"},
+	{"\xef\xbb\xbf" RECORD("2", NOON, "failed", "failed"), "failed, failed"},
+	{RECORD("3", NOON, "genuine", "passed"),
+		"unverified, unproven: the folder's reading.json is damaged"},
+	{RECORD("2", "noon", "genuine", "passed"), "unverified"},
+	{RECORD("2", NOON, "genuine", "fine"), "unverified"},
+	{"{", "unverified"},
+};
+
+static void
+a_record_can_only_lower_the_verdict(void **state)
+{
+	const struct doubt *row = *state;
+	struct rig *rig = rig_new(RIG_QUICK);
+	struct idl_why why;
+
+	assert_ok(idl_file_create_in(rig->folder, IDL_RECORD_FILE, idl_span_text(row->switches), &why));
+	assert_contains(verify_folder(rig, rig->folder), row->reason);
+	assert_int_equal(unlink(format("%s/DG1.bin", rig->folder)), 0);
+	assert_null(strstr(verify_folder(rig, rig->folder), "authentic"));
+	rig_free(rig);
+}
+
+static struct idl_span
+send_raw(struct rig *rig, const char *digits)
+{
+	struct idl_answer answer = {0};
+	struct idl_buf command = {0};
+	struct idl_apdu apdu;
+
+	assert_true(idl_apdu_decode(hex(digits), &apdu));
+	assert_ok(idl_licence_wrap(rig->licence, &apdu, &command));
+	assert_ok(sim_chip_transmit(
+		rig->chip, command.len > 0 ? idl_buf_span(&command) : hex(digits), &answer));
+	if (command.len > 0)
+		assert_ok(idl_licence_unwrap(rig->licence, &answer));
+	idl_buf_free(&command);
+	return keep(&answer.data);
+}
+
+static const char *const accesses[] = {"access=pace", "access=none chip=none", "access=none"};
+
+static void
+a_raw_read_gives_the_file_that_the_user_selected(void **state)
+{
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", *(const char *const *)*state));
+	struct idl_span dg11 = sim_card_file(&rig->card, IDL_DG11), bytes;
+
+	rig_set(rig, "require_authentic", "true");
+	assert_ok(rig_login(rig, NULL));
+	assert_int_equal(send_raw(rig, "00B0000000").len, 0);
+	send_raw(rig, "00A4020C02000B");
+	assert_ok(idl_licence_read(rig->licence, IDL_EF_COM, &bytes));
+	assert_span_equal(send_raw(rig, "00B0000000"), dg11);
+	assert_span_equal(send_raw(rig, "00B0810004"), idl_span_first(sim_card_file(&rig->card, IDL_DG1), 4));
+	idl_licence_regained(rig->licence, true);
+	assert_span_equal(send_raw(rig, "00B0000008"), idl_span_first(sim_card_file(&rig->card, IDL_DG1), 8));
 	rig_free(rig);
 }
 
@@ -267,6 +550,7 @@ require_authentic_withholds_all_groups(void **state)
 int
 main(void)
 {
+	at_end_of_tests(mint_forget);
 	add_cases(fails, forgeries);
 	add_cases(accepts, habits);
 	add_test(compares_the_input_with_the_element_that_dg12_names);
@@ -274,7 +558,16 @@ main(void)
 	add_test(a_chip_is_genuine_only_under_a_trusted_sod);
 	add_test(a_mapping_key_that_the_sod_does_not_cover_proves_nothing);
 	add_test(no_data_is_intact_under_a_failed_signature);
-	add_test(no_success_without_a_checked_hash);
+	add_cases(checks_dg1_although_it_is_not_asked_for, first_groups);
+	add_cases(stays_unverified, doubts);
+	add_cases(a_bad_card_security_fails, bad_card_securities);
+	add_cases(owes_nothing_more, excuses);
+	add_test(owes_only_the_groups_that_are_asked_for);
+	add_cases(a_key_that_is_not_understood_is_still_owed, odd_dg14s);
+	add_cases(card_access_may_add_no_suite, card_accesses);
+	add_cases(a_folder_remembers_its_reading, readings);
+	add_cases(a_record_can_only_lower_the_verdict, records);
+	add_cases(a_raw_read_gives_the_file_that_the_user_selected, accesses);
 	add_test(dg14_is_hashed_as_read_not_as_der_would_order_it);
 	add_test(a_sod_without_its_signer_stays_unverified);
 	add_test(the_content_type_must_be_the_signed_one);

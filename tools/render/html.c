@@ -61,7 +61,7 @@ add_image(struct idl_buf *out, const struct idl_dossier *dossier, enum idl_file 
 	if (!idl_dossier_image(dossier, group, &image))
 		return;
 	if (!image.within_limits ||
-		(image.format != IDL_IMAGE_JPEG && render_jpeg2000_as_png(&image, &png) != IDL_OK)) {
+		(image.format != IDL_IMAGE_JPEG && render_jpeg2000_confined(&image, &png) != IDL_OK)) {
 		idl_buf_printf(out,
 			"<p>%s: the image is damaged, of an unknown format or past the limits.</p>\n", name);
 	} else {

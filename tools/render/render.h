@@ -21,5 +21,7 @@ int render_text(json_object *report, struct idl_buf *out);
 int render_html(json_object *report, const struct idl_dossier *dossier, struct idl_buf *out);
 
 int render_jpeg2000_as_png(const struct idl_image *image, struct idl_buf *png);
+/* The same, under limits on memory and time that the system enforces. */
+int render_jpeg2000_confined(const struct idl_image *image, struct idl_buf *png);
 
 #endif

@@ -5,6 +5,8 @@
 
 #define MAX_COLUMNS 4
 #define GUTTER 2
+/* A wider cell runs over, or every row would be padded to its width. */
+#define MAX_WIDTH 40
 
 static size_t
 width_of(struct idl_span text)
@@ -27,14 +29,14 @@ lay_out(json_object *row, size_t widths[MAX_COLUMNS], struct idl_buf *out)
 		struct idl_span cell = idl_value_text(json_object_array_get_idx(row, i));
 		size_t width = width_of(cell);
 
-		if (width > widths[i])
+		if (width > widths[i] && width <= MAX_WIDTH)
 			widths[i] = width;
 		if (out != NULL && cell.len > 0) {
 			idl_buf_printf(out, "%*s", (int)gap, "");
 			idl_buf_add(out, cell);
 			gap = 0;
 		}
-		gap += widths[i] - width + GUTTER;
+		gap += widths[i] - IDL_MIN(width, widths[i]) + GUTTER;
 	}
 	if (out != NULL && count > 0)
 		idl_buf_add_text(out, "\n");
@@ -50,12 +52,6 @@ lay_out_table(json_object *table, size_t widths[MAX_COLUMNS], struct idl_buf *ou
 		lay_out(json_object_array_get_idx(rows, i), widths, out);
 }
 
-static const char *
-text_of(json_object *object, const char *key)
-{
-	return (const char *)idl_value_text(idl_member(object, key)).data;
-}
-
 int
 render_text(json_object *report, struct idl_buf *out)
 {
@@ -63,16 +59,17 @@ render_text(json_object *report, struct idl_buf *out)
 
 	if (tables == NULL)
 		return IDL_ERR_MEMORY;
-	idl_buf_printf(out, "Verdict  %s: %s\n", text_of(report, "verdict"), text_of(report, "reason"));
+	idl_buf_printf(out, "Verdict  %s: %s\n", idl_member_text(report, "verdict"),
+		idl_member_text(report, "reason"));
 	idl_buf_printf(out, "Chip     %s\n", render_chip(report));
-	if (text_of(access, "suite")[0] != '\0')
-		idl_buf_printf(
-			out, "Access   %s, %s\n", text_of(access, "protocol"), text_of(access, "suite"));
+	if (idl_member_text(access, "suite")[0] != '\0')
+		idl_buf_printf(out, "Access   %s, %s\n", idl_member_text(access, "protocol"),
+			idl_member_text(access, "suite"));
 	for (size_t i = 0; i < idl_array_len(tables); i++) {
 		json_object *table = json_object_array_get_idx(tables, i);
 		size_t widths[MAX_COLUMNS] = {0};
 
-		idl_buf_printf(out, "\n%s\n", text_of(table, "title"));
+		idl_buf_printf(out, "\n%s\n", idl_member_text(table, "title"));
 		lay_out_table(table, widths, NULL);
 		lay_out_table(table, widths, out);
 	}

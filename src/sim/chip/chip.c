@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The life of the chip, and the faults on the way to it. */
+/* The life of the chip. */
 
 #include <stdlib.h>
 
@@ -163,66 +163,4 @@ void
 sim_chip_restart_counts(struct sim_chip *chip)
 {
 	chip->counts = (struct sim_counts){0};
-}
-
-static bool
-strikes(const struct sim_chip *chip, const char *fault)
-{
-	size_t at = sim_number(chip->switches, SIM_FAULT_AT),
-	       every = sim_number(chip->switches, SIM_FAULT_EVERY);
-	size_t now = chip->counts.commands;
-
-	return sim_is(chip->switches, SIM_FAULT, fault) &&
-		(now == at || (every > 0 && now > at && (now - at) % every == 0));
-}
-
-static void
-flip_a_bit(struct idl_buf *bytes, size_t from)
-{
-	if (bytes->len > from)
-		bytes->data[from + (bytes->len - from) * 2 / 3] ^= 0x04;
-}
-
-static void
-deliver(struct sim_chip *chip, struct idl_span command, struct idl_answer *answer)
-{
-	struct idl_buf received = {0};
-
-	idl_buf_add(&received, command);
-	if (strikes(chip, "command"))
-		flip_a_bit(&received, 0);
-	if (strikes(chip, "foreign"))
-		chip->session.sm.mac.bytes[0] ^= 0x80; /* as if another program had opened its own session */
-	if (strikes(chip, "reset"))
-		sim_chip_reset(chip);
-	if (strikes(chip, "status")) {
-		sim_end_session(chip);
-		answer->sw = IDL_SW_FAULT;
-	} else {
-		sim_process(chip, idl_buf_span(&received), answer);
-	}
-	if (strikes(chip, "answer")) {
-		flip_a_bit(&answer->data, 0);
-		answer->sw = answer->data.len > 0 ? answer->sw : IDL_SW_NOT_FOUND;
-	}
-	idl_buf_free(&received);
-}
-
-int
-sim_chip_transmit(void *arg, struct idl_span command, struct idl_answer *answer)
-{
-	struct sim_chip *chip = arg;
-	struct idl_apdu apdu;
-	bool extended = idl_apdu_decode(command, &apdu) && apdu.extended;
-
-	idl_buf_free(&answer->data);
-	chip->counts.commands++;
-	chip->counts.extended_commands += extended;
-	if ((chip->removed |= strikes(chip, "removed")))
-		return IDL_ERR_REMOVED;
-	if (extended && sim_is(chip->switches, SIM_EXTENDED, "mute"))
-		return IDL_ERR_TRANSMIT;
-	deliver(chip, command, answer);
-	chip->counts.bytes += command.len + answer->data.len + 2;
-	return strikes(chip, "lost") || answer->data.failed ? IDL_ERR_TRANSMIT : IDL_OK;
 }

@@ -81,7 +81,10 @@ open_file(struct sim_chip *chip, struct address address)
 		if (idl_in_master_file(file) == chip->in_application || !is_at(&idl_files[file], address) ||
 			(bytes = sim_card_file(chip->card, file)).len == 0)
 			continue;
-		if (!may_read(chip, file))
+		if (idl_is_group(file) && sim_lists(chip->switches, SIM_MISSING, file))
+			continue;
+		if (!may_read(chip, file) ||
+			(idl_is_group(file) && sim_lists(chip->switches, SIM_LOCKED, file)))
 			return IDL_SW_DENIED;
 		if (file == IDL_DG6 && sim_is(chip->switches, SIM_ATTACK, "huge"))
 			idl_buf_add(&content, IDL_BYTES(idl_files[file].tag, 0x84, 0x7f, 0xff, 0xff, 0xff));

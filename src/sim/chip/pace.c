@@ -67,6 +67,9 @@ sim_pace_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 		!idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &reference) ||
 		!idl_pace_suite_parse(oid, &suite) || (pace->algorithm = find_suite(chip, suite, id)) == NULL)
 		return IDL_SW_WRONG_DATA;
+	if (suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION &&
+		sim_is(chip->switches, SIM_PACE_WORKS, "no-cam"))
+		return IDL_SW_WRONG_DATA;
 	if (idl_span_equal(reference, IDL_BYTES(IDL_PASSWORD_CAN)))
 		password = idl_trim(sim_card_get(chip->card, SIM_CAN_FILE));
 	else if (!idl_span_equal(reference, IDL_BYTES(IDL_PASSWORD_INPUT_STRING)))

@@ -62,6 +62,7 @@ struct sim_chip {
 
 	struct sim_counts counts;
 	bool removed;
+	uint64_t noise; /* the state of the generator for random faults; 0 until it is seeded */
 	struct idl_buf first_signature;
 	sim_tamper *tamper;
 	void *tamper_arg;

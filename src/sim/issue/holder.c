@@ -13,6 +13,8 @@
 	"Anna Mar\xed" \
 	"a"
 #define AUTHORITY "Utopia Road Authority"
+#define PASSPORT_MRZ \
+	"P<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<<<<<<<<<<L898902C36UTO7408122F1204159ZE184226B<<<<<10"
 #define BIRTH 0x19740812
 #define ISSUED 0x20240314
 #define EXPIRES 0x20390314
@@ -193,7 +195,9 @@ sim_build_text(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 {
 	size_t start;
 
-	if (file == IDL_DG1) {
+	if (file == IDL_DG1 && sim_is(issuer->switches, SIM_FORGE, "passport")) {
+		idl_tlv_put(out, IDL_TAG_ISO_DEMOGRAPHICS, TEXT(PASSPORT_MRZ));
+	} else if (file == IDL_DG1) {
 		add_dg1(issuer, out);
 	} else if (file == IDL_DG2) {
 		idl_tlv_put(out, IDL_TAG_LIST, IDL_BYTES(0x5f, 0x35, 0x5f, 0x64, 0x5f, 0x11));

@@ -5,6 +5,7 @@
 
 #include <openssl/x509.h>
 
+#include "lds/oids.h"
 #include "sim/issue/issuer.h"
 
 /* A signature's length varies, so hitting a size can take some tries. */
@@ -94,7 +95,8 @@ build_files(struct sim_issuer *issuer)
 									       : sim_build_text);
 	if (r == IDL_OK && issuer->pace.count > 0)
 		r = build(issuer, IDL_EF_CARD_ACCESS, sim_build_card_access);
-	if (r == IDL_OK && issuer->mapping_key_info.len > 0)
+	if (r == IDL_OK && issuer->mapping_key_info.len > 0 &&
+		!sim_is(issuer->switches, SIM_CARD_SECURITY, "absent"))
 		r = build(issuer, IDL_EF_CARD_SECURITY, sim_build_card_security);
 	if (r == IDL_OK && (r = build(issuer, IDL_EF_COM, sim_build_com)) == IDL_OK)
 		r = build(issuer, IDL_EF_SOD, sim_build_sod);
@@ -121,6 +123,8 @@ forge(struct sim_issuer *issuer)
 	const struct sim_switches *switches = issuer->switches;
 	struct idl_buf nothing = {0};
 
+	if (sim_is(switches, SIM_CARD_SECURITY, "altered"))
+		return alter(issuer->card, IDL_EF_CARD_SECURITY, IDL_BYTES(IDL_OID_PACE), 0);
 	if (sim_is(switches, SIM_FORGE, "altered-group"))
 		return alter(issuer->card, IDL_DG1, idl_span_text(SIM_LICENCE_NUMBER), 0);
 	if (sim_is(switches, SIM_FORGE, "altered-sod"))
@@ -156,5 +160,6 @@ sim_issue(const struct idl_crypto *crypto, struct sim_card *card, struct idl_why
 	EVP_PKEY_free(issuer.signer_key);
 	X509_free(issuer.signer);
 	X509_free(issuer.link);
+	X509_free(issuer.other_signer);
 	return r;
 }

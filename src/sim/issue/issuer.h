@@ -22,6 +22,7 @@ struct sim_issuer {
 	unsigned int groups;
 	EVP_PKEY *signer_key;
 	X509 *signer, *link;
+	X509 *other_signer; /* of the same key, for EF.CardSecurity; or NULL */
 };
 
 /* A builder writes a whole file, with about filler more bytes than it needs. */
@@ -39,7 +40,7 @@ sim_builder sim_build_com, sim_build_dg14, sim_build_card_access, sim_build_card
 
 /* pki.c */
 int sim_issue_pki(struct sim_issuer *issuer);
-int sim_sign(const struct sim_issuer *issuer, const char *content_type, struct idl_span content,
+int sim_sign(const struct sim_issuer *issuer, X509 *signer, const char *content_type, struct idl_span content,
 	size_t filler, struct idl_buf *out);
 sim_builder sim_build_sod;
 

@@ -13,6 +13,7 @@
 #define VALID_DAYS (15 * 365)
 #define CRL_DAYS 90
 #define ROOT_NAME "Test CSCA"
+#define SIGNER_NAME "Test Document Signer"
 #define MASTER_LIST_TYPE "2.23.136.1.1.2"
 
 struct party {
@@ -69,9 +70,10 @@ add_extension(X509 *certificate, X509 *parent, int nid, const char *value)
 }
 
 static bool
-set_subject(X509 *certificate, const char *common_name)
+set_subject(const struct sim_issuer *issuer, X509 *certificate, const char *common_name)
 {
-	const char *fields[][2] = {{"C", "UT"}, {"O", "opensc-idl test PKI"}, {"CN", common_name}};
+	const char *fields[][2] = {{"C", sim_value(issuer->switches, SIM_PKI_COUNTRY)},
+		{"O", "opensc-idl test PKI"}, {"CN", common_name}};
 	bool ok = true;
 
 	for (size_t i = 0; i < IDL_COUNT(fields) && ok; i++)
@@ -82,7 +84,8 @@ set_subject(X509 *certificate, const char *common_name)
 
 /* A parent without a certificate signs its own. */
 static X509 *
-certify(const struct sim_issuer *issuer, const char *name, bool authority, EVP_PKEY *key, struct party parent)
+certify(const struct sim_issuer *issuer, const char *name, bool authority, int days, EVP_PKEY *key,
+	struct party parent)
 {
 	X509 *certificate = X509_new_ex(issuer->crypto->lib, NULL),
 	     *above = parent.certificate != NULL ? parent.certificate : certificate;
@@ -92,10 +95,11 @@ certify(const struct sim_issuer *issuer, const char *name, bool authority, EVP_P
 		idl_random(issuer->crypto, (uint8_t *)&serial, sizeof(serial)) == IDL_OK &&
 		X509_set_version(certificate, X509_VERSION_3) == 1 &&
 		ASN1_INTEGER_set_uint64(X509_get_serialNumber(certificate), serial >> 2 | 1ULL << 62) == 1 &&
-		set_subject(certificate, name) &&
+		set_subject(issuer, certificate, name) &&
 		X509_set_issuer_name(certificate, X509_get_subject_name(above)) == 1 &&
-		X509_time_adj_ex(X509_getm_notBefore(certificate), -1, 0, NULL) != NULL &&
-		X509_time_adj_ex(X509_getm_notAfter(certificate), VALID_DAYS, 0, NULL) != NULL &&
+		X509_time_adj_ex(X509_getm_notBefore(certificate), days < 0 ? 2 * days : -1, 0, NULL) !=
+			NULL &&
+		X509_time_adj_ex(X509_getm_notAfter(certificate), days, 0, NULL) != NULL &&
 		X509_set_pubkey(certificate, key) == 1 &&
 		add_extension(certificate, above, NID_subject_key_identifier, "hash") &&
 		add_extension(certificate, above, NID_authority_key_identifier, "keyid:always") &&
@@ -149,6 +153,8 @@ issue_crl(const struct sim_issuer *issuer, struct party root)
 		X509_CRL_set_issuer_name(crl, X509_get_subject_name(root.certificate)) == 1 &&
 		X509_CRL_set1_lastUpdate(crl, last) == 1 && X509_CRL_set1_nextUpdate(crl, next) == 1 &&
 		(!sim_is(issuer->switches, SIM_FORGE, "revoked") || revoke(crl, issuer->signer, last)) &&
+		(!sim_is(issuer->switches, SIM_CARD_SECURITY, "revoked") ||
+			(issuer->other_signer != NULL && revoke(crl, issuer->other_signer, last))) &&
 		X509_CRL_sign_ctx(crl, ctx) > 0 && (len = i2d_X509_CRL(crl, &der)) > 0)
 		r = put_pem(issuer->card, "trust/crl.pem", "X509 CRL", idl_span(der, (size_t)len));
 	OPENSSL_free(der);
@@ -171,7 +177,8 @@ publish_root(const struct sim_issuer *issuer, const X509 *root)
 		idl_buf_splice(&der, 0, 0, IDL_BYTES(IDL_TAG_INTEGER, 1, 0));
 		idl_tlv_wrap(&der, 0, IDL_TAG_SEQUENCE);
 		if ((r = idl_buf_status(&der)) == IDL_OK &&
-			(r = sim_sign(issuer, MASTER_LIST_TYPE, idl_buf_span(&der), 0, &list)) == IDL_OK)
+			(r = sim_sign(issuer, issuer->signer, MASTER_LIST_TYPE, idl_buf_span(&der), 0,
+				 &list)) == IDL_OK)
 			r = sim_card_put(issuer->card, "master-list.ml", &list);
 	}
 	idl_buf_free(&der);
@@ -179,25 +186,42 @@ publish_root(const struct sim_issuer *issuer, const X509 *root)
 	return r;
 }
 
+static int
+publish_signer(const struct sim_issuer *issuer)
+{
+	struct idl_buf der = {0};
+	int r = IDL_OK;
+
+	if (sim_is(issuer->switches, SIM_SIGNER, "trusted") &&
+		(r = idl_certificate_encode(issuer->signer, &der)) == IDL_OK)
+		r = put_pem(issuer->card, "trust/signer.pem", "CERTIFICATE", idl_buf_span(&der));
+	idl_buf_free(&der);
+	return r;
+}
+
 int
 sim_issue_pki(struct sim_issuer *issuer)
 {
 	struct party root = {generate_key(issuer), NULL}, parent;
+	bool expired = sim_is(issuer->switches, SIM_CARD_SECURITY, "expired");
 	EVP_PKEY *next_root_key = NULL;
 	int r = IDL_ERR_CRYPTO;
 
-	root.certificate = certify(issuer, ROOT_NAME, true, root.key, root);
+	root.certificate = certify(issuer, ROOT_NAME, true, VALID_DAYS, root.key, root);
 	parent = root;
 	if (sim_is(issuer->switches, SIM_SIGNER, "linked")) {
 		next_root_key = generate_key(issuer);
-		issuer->link = certify(issuer, ROOT_NAME, true, next_root_key, root);
+		issuer->link = certify(issuer, ROOT_NAME, true, VALID_DAYS, next_root_key, root);
 		parent = (struct party){next_root_key, issuer->link};
 	}
 	issuer->signer_key = generate_key(issuer);
+	if (expired || sim_is(issuer->switches, SIM_CARD_SECURITY, "revoked"))
+		issuer->other_signer = certify(issuer, SIGNER_NAME, false, expired ? -CRL_DAYS : VALID_DAYS,
+			issuer->signer_key, parent);
 	if (root.certificate != NULL && parent.certificate != NULL &&
 		(issuer->signer = certify(
-			 issuer, "Test Document Signer", false, issuer->signer_key, parent)) != NULL &&
-		(r = issue_crl(issuer, parent)) == IDL_OK)
+			 issuer, SIGNER_NAME, false, VALID_DAYS, issuer->signer_key, parent)) != NULL &&
+		(r = publish_signer(issuer)) == IDL_OK && (r = issue_crl(issuer, parent)) == IDL_OK)
 		r = publish_root(issuer, root.certificate);
 	EVP_PKEY_free(next_root_key);
 	EVP_PKEY_free(root.key);
@@ -230,12 +254,15 @@ edit_signer_info(const struct sim_issuer *issuer, CMS_SignerInfo *info, size_t f
 }
 
 int
-sim_sign(const struct sim_issuer *issuer, const char *content_type, struct idl_span content, size_t filler,
-	struct idl_buf *out)
+sim_sign(const struct sim_issuer *issuer, X509 *signer, const char *content_type, struct idl_span content,
+	size_t filler, struct idl_buf *out)
 {
 	unsigned int flags = CMS_BINARY | CMS_PARTIAL | CMS_NOSMIMECAP |
 		(uses_pss(issuer) ? CMS_KEY_PARAM : 0) |
-		(sim_is(issuer->switches, SIM_SIGNER, "absent") ? CMS_NOCERTS : 0);
+		(sim_is(issuer->switches, SIM_SIGNER, "absent") ||
+					sim_is(issuer->switches, SIM_SIGNER, "trusted")
+				? CMS_NOCERTS
+				: 0);
 	CMS_ContentInfo *cms = CMS_sign_ex(NULL, NULL, NULL, NULL, flags, issuer->crypto->lib, NULL);
 	EVP_MD *md = EVP_MD_fetch(issuer->crypto->lib, hash_name(issuer), NULL);
 	BIO *in = BIO_new_mem_buf(content.data, (int)content.len);
@@ -246,7 +273,7 @@ sim_sign(const struct sim_issuer *issuer, const char *content_type, struct idl_s
 
 	if (cms != NULL && md != NULL && in != NULL && type != NULL &&
 		CMS_set1_eContentType(cms, type) == 1 &&
-		(info = CMS_add1_signer(cms, issuer->signer, issuer->signer_key, md, flags)) != NULL &&
+		(info = CMS_add1_signer(cms, signer, issuer->signer_key, md, flags)) != NULL &&
 		idl_set_padding(CMS_SignerInfo_get0_pkey_ctx(info), issuer->pki.items[0].scheme) &&
 		(issuer->link == NULL || CMS_add1_cert(cms, issuer->link) == 1) &&
 		CMS_final(cms, in, NULL, flags) == 1 && edit_signer_info(issuer, info, filler) &&
@@ -288,8 +315,8 @@ sim_build_sod(struct sim_issuer *issuer, enum idl_file file, size_t filler, stru
 	idl_tlv_wrap(&object, start, IDL_TAG_SEQUENCE);
 	idl_tlv_wrap(&object, 0, IDL_TAG_SEQUENCE);
 	if (r == IDL_OK && (r = idl_buf_status(&object)) == IDL_OK)
-		r = sim_sign(issuer, sim_value(issuer->switches, SIM_CONTENT_TYPE), idl_buf_span(&object),
-			filler, out);
+		r = sim_sign(issuer, issuer->signer, sim_value(issuer->switches, SIM_CONTENT_TYPE),
+			idl_buf_span(&object), filler, out);
 	idl_tlv_wrap(out, 0, idl_files[file].tag);
 	idl_buf_free(&object);
 	return r != IDL_OK ? r : idl_buf_status(out);

@@ -170,11 +170,11 @@ put_pace_domain(const struct sim_issuer *issuer, struct idl_buf *out, struct idl
 }
 
 static void
-put_pace_infos(const struct sim_issuer *issuer, struct idl_buf *out)
+put_pace_infos(const struct sim_issuer *issuer, size_t count, struct idl_buf *out)
 {
 	bool numbered = sim_is(issuer->switches, SIM_PACE_PARAMETERS, "numbered");
 
-	for (size_t i = 0; i < issuer->pace.count; i++) {
+	for (size_t i = 0; i < count; i++) {
 		const struct sim_algorithm *pace = &issuer->pace.items[i];
 		size_t id = numbered ? (size_t)pace->domain->id : IDL_FIRST_EXPLICIT_ID + i;
 		struct idl_buf oid = {0};
@@ -205,7 +205,8 @@ put_filler_info(struct idl_buf *out, size_t filler)
 int
 sim_build_card_access(struct sim_issuer *issuer, enum idl_file file, size_t filler, struct idl_buf *out)
 {
-	put_pace_infos(issuer, out);
+	put_pace_infos(
+		issuer, sim_is(issuer->switches, SIM_CARD_ACCESS, "first") ? 1 : issuer->pace.count, out);
 	put_filler_info(out, filler);
 	idl_tlv_wrap(out, 0, idl_files[file].tag);
 	return idl_buf_status(out);
@@ -218,11 +219,12 @@ sim_build_card_security(struct sim_issuer *issuer, enum idl_file file, size_t fi
 	int r;
 
 	(void)file;
-	put_pace_infos(issuer, &infos);
+	put_pace_infos(issuer, issuer->pace.count, &infos);
 	idl_buf_add_buf(&infos, &issuer->mapping_key_info);
 	idl_tlv_wrap(&infos, 0, IDL_TAG_SET);
 	if ((r = idl_buf_status(&infos)) == IDL_OK)
-		r = sim_sign(issuer, CARD_SECURITY_TYPE, idl_buf_span(&infos), filler, out);
+		r = sim_sign(issuer, issuer->other_signer != NULL ? issuer->other_signer : issuer->signer,
+			CARD_SECURITY_TYPE, idl_buf_span(&infos), filler, out);
 	idl_buf_free(&infos);
 	return r;
 }
@@ -248,7 +250,7 @@ sim_build_dg14(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 			IDL_BYTES(IDL_OID_CA, suite.ec ? IDL_ARC_ECDH : IDL_ARC_DH, (uint8_t)suite.cipher), 1,
 			IDL_TAG_INTEGER, IDL_BYTES((uint8_t)(i + 1)));
 	}
-	put_pace_infos(issuer, out);
+	put_pace_infos(issuer, issuer->pace.count, out);
 	if (issuer->terminal.count > 0)
 		put_info(out, IDL_BYTES(IDL_OID_TA), 1, 0, IDL_EMPTY);
 	if (active->domain != NULL && sim_is(issuer->switches, SIM_ACTIVE_INFO, "yes"))

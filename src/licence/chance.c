@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "licence/chance.h"
+
+#define CHANCE 1e-9
+#define MAX_MISSES 32
+/* The number changes from round to round, so that no periodic fault can keep in step. */
+#define MIN_TESTS 6
+#define MORE_TESTS 7
+
+enum idl_weight
+idl_count_miss(struct idl_licence *licence, struct idl_suspicion *suspicion)
+{
+	struct idl_tally now = licence->channel.tally;
+	double chance = 1;
+	size_t spoilt, all;
+
+	/* A link that was good before may be bad now. The first miss only starts the count. */
+	if (suspicion->misses++ == 0)
+		suspicion->start = now;
+	suspicion->test_due = true;
+	licence->progress++;
+	spoilt = now.spoilt - suspicion->start.spoilt;
+	all = spoilt + now.sound - suspicion->start.sound;
+	for (size_t i = 1; i < suspicion->misses; i++)
+		chance *= (double)(spoilt + i) / (double)(all + i);
+	return chance < CHANCE                   ? IDL_BEYOND_CHANCE
+		: suspicion->misses < MAX_MISSES ? IDL_UNDECIDED
+						 : IDL_HOPELESS;
+}
+
+int
+idl_ask_anything(struct idl_licence *licence)
+{
+	const struct idl_file_info *sod = &idl_files[IDL_EF_SOD];
+	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .p1 = IDL_P1_SFI | sod->sfi, .le = 1};
+	struct idl_apdu select = IDL_SELECT_FILE(sod->fid);
+	struct idl_answer answer = {0};
+	int r = idl_channel_exchange(
+		&licence->channel, licence->quirks.no_sfi_in_application ? &select : &read, &answer);
+
+	idl_buf_free(&answer.data);
+	return r;
+}
+
+/*
+ * Without a MAC, the start of EF.SOD has to read as it did before. Only every second good reading
+ * counts, since noise in the clear may cause a miss by way of more than one exchange.
+ */
+static int
+test_in_the_clear(struct idl_licence *licence, bool counts)
+{
+	struct idl_span known = idl_buf_span(&licence->login.dossier.files[IDL_EF_SOD].bytes);
+	size_t most_requests = licence->quirks.no_sfi_in_application ? 2 : 1;
+	struct idl_transfer transfer;
+	int r;
+
+	idl_transfer_init(&transfer, &idl_files[IDL_EF_SOD], false);
+	transfer.read.fixed_len = IDL_MIN(known.len, IDL_SHORT_LE);
+	r = idl_run_transfer(licence, &transfer);
+	if (r == IDL_OK && transfer.requests <= most_requests &&
+		idl_span_starts(known, idl_buf_span(&transfer.bytes)))
+		licence->channel.tally.sound += counts;
+	else
+		licence->channel.tally.spoilt++;
+	idl_transfer_free(&transfer);
+	return r == IDL_OK || idl_is_mishap(r) ? r : IDL_ERR_AGAIN;
+}
+
+int
+idl_test_link(struct idl_licence *licence, struct idl_suspicion *suspicion)
+{
+	unsigned int count = suspicion->test_due ? MIN_TESTS + suspicion->misses % MORE_TESTS : 0;
+	int r = IDL_OK;
+
+	suspicion->test_due = false;
+	for (unsigned int i = 0; i < count && r == IDL_OK; i++)
+		r = idl_sm_active(&licence->channel.sm) ? idl_ask_anything(licence)
+							: test_in_the_clear(licence, i % 2 == 0);
+	return r;
+}

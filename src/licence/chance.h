@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * Tells a chip that fails from a link that does. Some failures carry no MAC: silence under new keys, a
+ * wrong proof at the end of PACE, anything in the clear. Noise can cause each of these misses. So the
+ * chip is asked again, with exchanges in between whose outcome can be told, until the odds that the
+ * faults of one link fell on just those places are below one in a billion (Fisher's exact test).
+ */
+
+#ifndef IDL_LICENCE_CHANCE_H
+#define IDL_LICENCE_CHANCE_H
+
+#include "licence/session.h"
+
+enum idl_weight {
+	IDL_UNDECIDED,
+	IDL_BEYOND_CHANCE,
+	IDL_HOPELESS, /* the link is too bad ever to tell */
+};
+
+enum idl_weight idl_count_miss(struct idl_licence *licence, struct idl_suspicion *suspicion);
+/* Makes the exchanges that are due after a miss. The application must be open. */
+int idl_test_link(struct idl_licence *licence, struct idl_suspicion *suspicion);
+/* One such exchange under secure messaging. Any answer with a MAC will do, whatever its status. */
+int idl_ask_anything(struct idl_licence *licence);
+
+#endif

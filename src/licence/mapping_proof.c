@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "licence/mapping_proof.h"
+
+#include <stdio.h>
+
+#include "licence/access.h"
+#include "licence/chance.h"
+#include "licence/connect.h"
+
+static int
+switch_to_mapping(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+	struct idl_dossier *dossier = &login->dossier;
+	struct idl_pace_choice before = login->pace;
+	enum idl_access access = dossier->access;
+	struct idl_pace_choices choices;
+	char suite[sizeof(dossier->suite)];
+	int r;
+
+	if ((r = idl_pace_choose(&licence->crypto, &dossier->infos, IDL_PACE_WITH_PROOF, &choices)) != IDL_OK)
+		return r;
+	if (choices.count == 0 || login->input.string.len == 0) {
+		idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_SKIPPED,
+			"the PACE-CAM that DG14 announces cannot be run: %s",
+			choices.count == 0 ? choices.obstacle : "there is no input");
+		return IDL_OK;
+	}
+	snprintf(suite, sizeof(suite), "%s", dossier->suite);
+	idl_disconnect(licence);
+	login->pace = choices.best[0];
+	if ((r = idl_open_with(licence, IDL_ACCESS_PACE, idl_pace_name(&login->pace).text)) == IDL_OK ||
+		idl_is_mishap(r))
+		return r;
+	idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_SKIPPED,
+		"the chip does not run the PACE-CAM that DG14 announces: %s", idl_explain(&licence->why, r));
+	idl_disconnect(licence);
+	login->pace = before;
+	return idl_open_with(licence, access, suite);
+}
+
+/* A key in DG14 that does not fit may be one for Chip Authentication, so only EF.CardSecurity can disprove.
+ */
+static int
+check_proof(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+	struct idl_dossier *dossier = &login->dossier;
+	struct idl_security_infos infos;
+	int r = idl_pace_check_proof(&licence->crypto, &login->pace, &login->pace_result, &dossier->infos);
+
+	dossier->chip_key_proven = r == IDL_OK;
+	if (r == IDL_OK || idl_is_mishap(r))
+		return r;
+	idl_security_infos_parse(
+		dossier->card_security.signer != NULL ? dossier->card_security.content : IDL_EMPTY, &infos);
+	return idl_pace_check_proof(&licence->crypto, &login->pace, &login->pace_result, &infos);
+}
+
+/* No MAC covers the proof, so noise can spoil it. */
+static int
+weigh_proof(struct idl_licence *licence, void *suspicion)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
+	struct idl_check *check = &dossier->checks[IDL_CHECK_CHIP];
+	enum idl_weight weight;
+	int r = idl_connect(licence);
+
+	if (r != IDL_OK || (r = idl_test_link(licence, suspicion)) != IDL_OK ||
+		idl_is_mishap(r = check_proof(licence)))
+		return r;
+	if (r == IDL_OK)
+		idl_check_set(check, IDL_PASSED, "Chip Authentication Mapping, with a key that EF.SOD %s",
+			dossier->chip_key_proven ? "covers" : "does not cover");
+	else if (r == IDL_ERR_NOT_FOUND)
+		idl_check_set(check, IDL_SKIPPED,
+			"the key for Chip Authentication Mapping is not to be had: %s",
+			dossier->card_security.signer != NULL ? "EF.CardSecurity has none that can be used"
+							      : dossier->card_security_check.reason);
+	else if ((weight = idl_count_miss(licence, suspicion)) == IDL_UNDECIDED)
+		return idl_fail(&licence->why, IDL_ERR_AGAIN,
+			"the proof of Chip Authentication Mapping does not verify");
+	else if (weight == IDL_BEYOND_CHANCE)
+		idl_check_set(check, IDL_FAILED,
+			"the proof of Chip Authentication Mapping fits no key in EF.CardSecurity");
+	else
+		idl_check_set(check, IDL_SKIPPED,
+			"the link is too bad to judge the proof of Chip Authentication Mapping");
+	return IDL_OK;
+}
+
+int
+idl_prove_by_mapping(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+	struct idl_suspicion suspicion = {0};
+	int r = IDL_OK;
+
+	if (!idl_maps_to_chip_key(login) && idl_offers_mapping_proof(&login->dossier.infos) &&
+		!login->chip.choice.announced)
+		r = switch_to_mapping(licence);
+	if (r != IDL_OK || !idl_maps_to_chip_key(login) || (r = idl_seek_signers(licence)) != IDL_OK)
+		return r;
+	return idl_persist(licence, weigh_proof, &suspicion);
+}

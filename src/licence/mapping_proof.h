@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The proof that PACE's Chip Authentication Mapping makes along the way. */
+
+#ifndef IDL_LICENCE_MAPPING_PROOF_H
+#define IDL_LICENCE_MAPPING_PROOF_H
+
+#include "licence/session.h"
+
+/* Checks it, after opening the chip anew where DG14 announces it and another suite was run. */
+int idl_prove_by_mapping(struct idl_licence *licence);
+
+#endif

@@ -1,0 +1,148 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "pki/csca.h"
+
+#include <string.h>
+
+#include "base/limits.h"
+#include "lds/state.h"
+#include "pki/certificate.h"
+#include "pki/signature.h"
+
+struct member {
+	const X509 *certificate;
+	idl_stem subject, issuer;
+	struct idl_list addresses;
+};
+
+static bool
+may_be_tied(const void *arg, struct idl_span der, const struct idl_outline *outline)
+{
+	const struct member *member = arg;
+
+	for (size_t i = 0; i < member->addresses.count; i++)
+		if (memmem(der.data, der.len, member->addresses.items[i].data,
+			    member->addresses.items[i].len) != NULL)
+			return true;
+	return outline->subject == member->subject || outline->subject == member->issuer ||
+		outline->issuer == member->subject;
+}
+
+/* These give IDL_OK for a tie. */
+static int
+has_issued(const struct idl_crypto *crypto, const X509 *issuer, const X509 *link)
+{
+	enum idl_hash hash;
+
+	if (X509_NAME_cmp(X509_get_subject_name(issuer), X509_get_issuer_name(link)) != 0)
+		return IDL_ERR_NOT_FOUND;
+	return idl_check_certificate(crypto, issuer, link, &hash);
+}
+
+/* Naming another state's address gives a root no say over that state's signers. */
+static int
+shares_address(const struct member *member, const X509 *other)
+{
+	struct idl_list addresses = {0};
+	int r = idl_crl_addresses(other, &addresses);
+	bool shared = false;
+
+	for (size_t i = 0; i < addresses.count; i++)
+		for (size_t k = 0; k < member->addresses.count; k++)
+			shared |= idl_span_equal(
+				idl_buf_span(&addresses.items[i]), idl_buf_span(&member->addresses.items[k]));
+	idl_list_free(&addresses);
+	if (r == IDL_OK &&
+		(!shared ||
+			idl_state_of(idl_country_of(other)) !=
+				idl_state_of(idl_country_of(member->certificate))))
+		return IDL_ERR_NOT_FOUND;
+	return r;
+}
+
+static bool
+is_settled(int error)
+{
+	return error == IDL_OK || error == IDL_ERR_MEMORY;
+}
+
+static int
+find_tie(const struct idl_crypto *crypto, const struct member *member, const X509 *other)
+{
+	int r;
+
+	if (!idl_is_authority(other, true))
+		return IDL_ERR_NOT_FOUND;
+	if (idl_names_are_akin(X509_get_subject_name(member->certificate), X509_get_subject_name(other)))
+		return IDL_OK;
+	if (!is_settled(r = shares_address(member, other)) &&
+		!is_settled(r = has_issued(crypto, member->certificate, other)))
+		r = has_issued(crypto, other, member->certificate);
+	return r;
+}
+
+static int
+add_tied(const struct idl_crypto *crypto, const struct idl_trust *trust, const X509 *root,
+	STACK_OF(X509) * roots)
+{
+	struct member member = {.certificate = root,
+		.subject = idl_stem_of(X509_get_subject_name(root)),
+		.issuer = idl_stem_of(X509_get_issuer_name(root))};
+	STACK_OF(X509) *candidates = NULL;
+	int r;
+
+	if ((r = idl_crl_addresses(root, &member.addresses)) == IDL_OK)
+		r = idl_trust_select(crypto, trust, may_be_tied, &member, &candidates);
+	for (int i = 0; i < sk_X509_num(candidates) && r != IDL_ERR_MEMORY; i++) {
+		X509 *other = sk_X509_value(candidates, i);
+		int tie = find_tie(crypto, &member, other);
+
+		if (tie == IDL_ERR_MEMORY || (tie == IDL_OK && idl_certificates_add(roots, other) != IDL_OK))
+			r = IDL_ERR_MEMORY;
+	}
+	idl_certificates_free(candidates);
+	idl_list_free(&member.addresses);
+	return r;
+}
+
+int
+idl_complete_csca(const struct idl_crypto *crypto, const struct idl_trust *trust, STACK_OF(X509) * roots)
+{
+	int r = IDL_OK;
+
+	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++)
+		r = i < IDL_MAX_NAMESAKES ? add_tied(crypto, trust, sk_X509_value(roots, i), roots)
+					  : IDL_ERR_LIMIT;
+	return r;
+}
+
+bool
+idl_csca_may_own(const STACK_OF(X509) * roots, struct idl_span crl)
+{
+	idl_stem issuer = idl_outline_of(crl).issuer;
+
+	for (int i = 0; i < sk_X509_num(roots); i++)
+		if (idl_stem_of(X509_get_subject_name(sk_X509_value(roots, i))) == issuer)
+			return true;
+	return false;
+}
+
+int
+idl_csca_check_crl(const struct idl_crypto *crypto, const STACK_OF(X509) * roots, const X509_CRL *crl,
+	struct idl_span der)
+{
+	int outcome = IDL_ERR_NOT_FOUND;
+
+	for (int i = 0; i < sk_X509_num(roots); i++) {
+		const X509 *root = sk_X509_value(roots, i);
+		int r;
+
+		if (!idl_names_are_akin(X509_get_subject_name(root), X509_CRL_get_issuer(crl)))
+			continue;
+		if (is_settled(r = idl_check_crl(crypto, root, crl, der)))
+			return r;
+		if (outcome != IDL_ERR_SIGNATURE)
+			outcome = r;
+	}
+	return outcome;
+}

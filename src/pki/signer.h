@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Finds the certificate whose key signed a SignedData. Who vouches for it is for chain.h. */
+
+#ifndef IDL_PKI_SIGNER_H
+#define IDL_PKI_SIGNER_H
+
+#include "lds/signed_data.h"
+
+/*
+ * Sets data->signer to one of its own certificates, or of the others, which may be NULL. The errors:
+ * IDL_ERR_SIGNATURE if the signature is disproven; IDL_ERR_NOT_FOUND if the certificate is not there;
+ * any other if it cannot be checked.
+ */
+int idl_signed_data_verify(const struct idl_crypto *crypto, struct idl_signed_data *data,
+	const STACK_OF(X509) * others, struct idl_why *why);
+
+#endif

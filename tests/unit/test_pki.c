@@ -1,0 +1,390 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Who vouches for a signature: what issuers really sign, what must not pass, and revocation. */
+
+#include "base/tlv.h"
+#include "lds/state.h"
+#include "tests/unit/mint.h"
+#include "verdict/verdict.h"
+
+#define RSA "root key=rsa1024; signer by=rsa1024 key=rsa1024#9"
+#define DUTCH "root name=C:NL/CN:CSCA; signer issuer=C:NL/CN:CSCA"
+#define NEW_KEY "key=P-256#2 by=P-256 serial=2"
+#define OTHER "C:UT/CN:Other"
+#define OTHER_ROOT "root name=" OTHER " key=P-256#3 serial=3"
+#define OTHER_CRL "crl issuer=" OTHER " by=P-256#3 lists=9"
+#define NAME_CHANGE "ext=2.23.136.1.1.6.1"
+
+struct row {
+	const char *scene, *reason;
+};
+
+static const char *const sound[] = {
+	"sod",
+	RSA "; sod digest=SHA512",
+	RSA "; sod named-hash=SHA512",
+	RSA "; sod digest=SHA512 content-hash=SHA256",
+	RSA " form=no-null; sod form=no-null; crl by=rsa1024 form=no-null; list form=no-null",
+	RSA " form=pss; sod form=pss mask-hash=SHA1; crl by=rsa1024 form=pss salt=32",
+	RSA "; sod form=key prefix=00",
+	"signer form=plain; sod form=plain; crl form=plain; list form=plain",
+	"root key=dsa; signer by=dsa key=dsa",
+	"root key=secp256k1; signer by=secp256k1 key=P-192",
+	"root key=explicit-brainpoolP256r1; signer by=explicit-brainpoolP256r1 key=explicit-P-256",
+	"sod order=stored; list order=stored",
+	"sod order=signed",
+	"sod omit=attributes",
+	"sod id=key",
+	"sod serial=5",
+	"sod before=spoil=signature",
+	"sod before=digest=MD5",
+	"sod omit=certificates; trusted",
+	"sod omit=certificates id=key; trusted",
+	"sod omit=signer; link; trusted",
+	"signer aki=DER:0403010203 ski=DER:010203",
+	"signer aki=DER:30058003010203",
+	"signer issuer=C:ut/CN:csca issuer-tag=30",
+	"root " NAME_CHANGE "; signer ext=2.23.136.1.1.6.2",
+	"signer ext=privateKeyUsagePeriod ext.value=critical,DER:3000",
+	"signer ext=1.2.3 ext.value=DER:0500",
+	"signer ku=critical,nonRepudiation",
+	"signer eku=critical,anyExtendedKeyUsage",
+	"signer eku=serverAuth,1.0.18013.3.1",
+	"root bc=none",
+	"root ku=none",
+	"root omit=version extensions.hex=",
+	"root to=-1; root serial=2",
+	"root serial=2; root to=-1",
+	"root key=P-256#2; root",
+	"root copies=256",
+	"link " NEW_KEY "; signer by=P-256#2",
+	"link name=" OTHER " issuer=C:UT/CN:CSCA " NAME_CHANGE " " NEW_KEY
+	"; signer by=P-256#2 issuer=" OTHER,
+	"root bc=CA:TRUE,pathlen:1; link name=" OTHER " issuer=C:UT/CN:CSCA " NEW_KEY
+	"; signer by=P-256#2 issuer=" OTHER,
+	"root bc=CA:TRUE; link name=" OTHER " issuer=C:UT/CN:CSCA " NEW_KEY
+	"; signer by=P-256#2 issuer=" OTHER,
+	"root ext=nameConstraints ext.value=critical,DER:3015A0133011A40F300D310B3009060355040613025554",
+	DUTCH " name=C:nl/CN:DS; sod country=NLD",
+	"root name=C:DE/CN:CSCA; signer issuer=C:DE/CN:CSCA name=C:DE/CN:DS; sod country=D<<",
+	"signer name=C:DE/CN:DS; sod country=NLD",
+	"root name=CN:CSCA; signer issuer=CN:CSCA; sod country=NLD",
+	"sod holder.hex=61037F6300",
+};
+
+static void
+expect(const char *description, const char *verdict, const char *reason)
+{
+	const struct idl_dossier *dossier = &mint_scene(description)->dossier;
+	const char *outcome = format("%s: %s", idl_verdict_name(dossier->verdict), dossier->reason);
+
+	assert_contains(outcome, format("%s: ", verdict));
+	assert_contains(outcome, reason);
+}
+
+static void
+is_authentic(void **state)
+{
+	expect(*(const char *const *)*state, "authentic", "trusted issuer");
+}
+
+static const struct row doubts[] = {
+	{"signer spoil=signature", "did not issue"},
+	{"signer by=P-256#2", "did not issue"},
+	{"root key=rsa1024; signer by=rsa1024 form=garbage", "did not issue"},
+	{"root key=rsa1024; signer by=rsa1024 hash=MD5", "cannot be shown"},
+	{"root key=rsa1024; root key=P-256#2; signer", "cannot be shown"},
+	{"root key=explicit-secp256k1; signer by=explicit-secp256k1", "cannot be shown"},
+	{"signer issuer=" OTHER, "not among the trusted"},
+	{"signer issuer=C:UT/CN:CSCA/serialNumber:2", "not among the trusted"},
+	{"link key=P-256#2; signer by=P-256#2", "did not issue"},
+	{"link " NEW_KEY " spoil=signature; signer by=P-256#2", "did not issue"},
+	{"root bc=CA:FALSE", "no authority's"},
+	{"root bc=DER:0500", "no authority's"},
+	{"root bc=none ku=none", "no authority's"},
+	{"root ku=cRLSign", "no authority's"},
+	{"root omit=version extensions.hex= issuer=" OTHER, "no authority's"},
+	{"link bc=none " NEW_KEY "; signer by=P-256#2", "no authority's"},
+	{"trusted key=P-256#2; signer by=P-256#2 issuer=C:UT/CN:DS serial=8", "no authority's"},
+	{OTHER_ROOT "; trusted; sod omit=certificates", "not among the trusted"},
+	{"link name=" OTHER " issuer=C:UT/CN:CSCA " NEW_KEY "; signer by=P-256#2 issuer=" OTHER,
+		"no further authority"},
+	{"root ext=nameConstraints ext.value=DER:3015A0133011A40F300D310B3009060355040613024E4C",
+		"does not allow the names"},
+	{"root ext=nameConstraints", "does not allow the names"},
+	{"signer ku=keyEncipherment", "does not allow signatures"},
+	{"signer ku=DER:0500", "does not allow signatures"},
+	{"signer eku=2.23.136.1.1.3", "another purpose"},
+	{"signer eku=DER:0500", "another purpose"},
+	{"signer ext=1.2.3", "Signer's certificate has a critical"},
+	{"root ext=1.2.3", "root certificate has a critical"},
+	{"signer key=secp160r1", "Signer's certificate has a key that is too short"},
+	{"signer key=rsa768", "too short"},
+	{"root key=secp112r1; signer by=secp112r1", "root certificate has a key that is too short"},
+	{"root to=-1", "root certificate has expired"},
+	{"root from=1", "root certificate is not yet valid"},
+	{"signer to=-1", "Signer's certificate has expired"},
+	{"signer from=1", "not yet valid"},
+	{"signer from.hex=170141", "not yet valid"},
+	{"link to=-1 " NEW_KEY "; signer by=P-256#2", "link certificate has expired"},
+	{DUTCH " name=C:NL/CN:DS; sod country=DEU", "the licence names another"},
+	{DUTCH " name=C:NL/CN:DS; sod holder.hex=61037F6300", "the licence names another"},
+	{DUTCH " name=C:DE/CN:DS; sod country=NLD", "Document Signer names another"},
+	{DUTCH " name=C:NL/CN:DS; sod holder.hex=61045F1F0150", "not that of a driving licence"},
+	{"root name=C:NL/CN:CSCA; link name=C:DE/CN:CSCA issuer=C:NL/CN:CSCA " NAME_CHANGE " " NEW_KEY
+	 "; signer by=P-256#2 issuer=C:DE/CN:CSCA name=C:NL/CN:DS; sod country=NLD",
+		"link certificate names another"},
+	{"root copies=257", "past the limit"},
+	{"sod omit=certificates", "neither in it nor"},
+	{"sod omit=certificates; trusted key=P-256#2 issuer=C:UT/CN:CSCA/serialNumber:2",
+		"neither in it nor"},
+	{"sod omit=signer; link serial=9 issuer=" OTHER, "neither in it nor"},
+	{"sod spoil=signature serial=5", "neither in it nor"},
+	{"sod spoil=signature before=digest=MD5", "neither SHA-1 nor SHA-2"},
+	{"sod before=hash=SHA1 befores=8", "it has 9 signatures"},
+	{"sod infos.hex=3100", "it has 0 signatures"},
+	{"sod digest=MD5", "neither SHA-1 nor SHA-2"},
+	{"sod group-hash=MD5", "neither SHA-1 nor SHA-2"},
+	{"sod omit=messageDigest", "attributes lack"},
+	{"sod omit=contentType", "attributes lack"},
+	{"sod algorithm.hex=300406022A03", "cannot be checked"},
+	{RSA "; sod hash=MD5 digest=SHA256 group-hash=SHA256", "cannot be checked"},
+	{RSA "; sod form=pss hash=SHA3-256 digest=SHA256 group-hash=SHA256 mask-hash=SHA256",
+		"cannot be checked"},
+	{RSA "; sod form=pss mask-hash=SHA3-256", "cannot be checked"},
+	{RSA "; sod form=pss mask=1.2.3", "cannot be checked"},
+	{RSA "; sod algorithm.hex=300B06092A864886F70D01010A", "cannot be checked"},
+	{"signer key.hex=300A300406022A0303020000", "cannot be checked"},
+	{"signer key=explicit-secp256k1", "cannot be checked"},
+	{"sod omit=version", "not CMS"},
+	{"link copies=8", "limit of 8 certificates"},
+};
+
+static void
+is_unverified(void **state)
+{
+	const struct row *row = *state;
+
+	expect(row->scene, "unverified", row->reason);
+}
+
+static const struct row forgeries[] = {
+	{"sod spoil=signature", "does not verify"},
+	{"sod spoil=signature id=key", "does not verify"},
+	{"sod spoil=signature issuer=CN:CSCA/C:UT", "does not verify"},
+	{"sod spoil=signature form=plain", "does not verify"},
+	{"sod spoil=signature order=signed", "does not verify"},
+	{"sod spoil=signature omit=attributes", "does not verify"},
+	{"sod spoil=signature omit=certificates; trusted", "does not verify"},
+	{RSA "; sod spoil=signature", "does not verify"},
+	{RSA "; sod spoil=signature form=pss", "does not verify"},
+	{RSA "; sod form=garbage", "does not verify"},
+	{RSA "; sod prefix=01", "does not verify"},
+	{"sod spoil=digest", "content was changed"},
+	{"sod spoil=digest omit=certificates", "content was changed"},
+	{"sod type.hex=06022A03", "not the one that was signed"},
+	{"sod spoil=dg2", "DG2 differs"},
+	{"sod spoil=dg2 omit=certificates; trusted", "DG2 differs"},
+	{"sod omit=dg1", "does not cover DG1"},
+	{"crl lists=9", "signer's certificate"},
+	{"crl lists=9; signer to=-1", "signer's certificate"},
+	{"crl lists=9 from=-5 to=-1; crl", "revoked"},
+	{"crl lists=9 from=1", "revoked"},
+	{"crl lists=9 reason=04 ext=deltaCRL ext.value=critical,DER:020101", "revoked"},
+	{"crl lists=9; trusted; sod omit=certificates", "revoked"},
+	{"crl lists=1", "in the signer's chain"},
+	{"link " NEW_KEY "; signer by=P-256#2; crl lists=2", "in the signer's chain"},
+	{"root; root " NEW_KEY "; signer by=P-256#2; crl lists=2", "in the signer's chain"},
+	{"root; root " NEW_KEY "; signer by=P-256#2; crl lists=2 reason=04", "in the signer's chain"},
+	{"root key=P-256#2 serial=3; root " NEW_KEY "; root; signer by=P-256#2; crl lists=2",
+		"in the signer's chain"},
+	{"root to=-1 key=P-256#2 serial=3; link " NEW_KEY "; root; signer by=P-256#2; crl lists=3 reason=01",
+		"in the signer's chain"},
+	{"root; root name=C:UT/CN:CSCA/serialNumber:2 key=P-256#2; crl issuer=C:UT/CN:CSCA/serialNumber:2 by=P-256#2 lists=9",
+		"revoked"},
+	{"root crl=URI:http://a.invalid/1; " OTHER_ROOT
+	 " crl=URI:http://a.invalid/0,URI:http://a.invalid/1; " OTHER_CRL,
+		"revoked"},
+	{"root; " OTHER_ROOT " issuer=C:UT/CN:CSCA by=P-256; " OTHER_CRL, "revoked"},
+	{"root issuer=" OTHER " by=P-256#3; " OTHER_ROOT "; " OTHER_CRL, "revoked"},
+	{"root; root key=P-256#2 crl=URI:http://a.invalid/1; " OTHER_ROOT
+	 " crl=URI:http://a.invalid/1; " OTHER_CRL,
+		"revoked"},
+};
+
+static void
+fails(void **state)
+{
+	const struct row *row = *state;
+
+	expect(row->scene, "failed", row->reason);
+}
+
+static const struct lookup {
+	const char *scene;
+	enum idl_result result;
+	const char *findings;
+} lookups[] = {
+	{"crl", IDL_PASSED, ""},
+	{"crl omit=to", IDL_PASSED, ""},
+	{"crl lists=9 reason=08", IDL_PASSED, ""},
+	{"crl ext=issuerAltName ext.value=critical,DNS:a", IDL_PASSED, ""},
+	{"crl ext=authorityKeyIdentifier ext.value=DER:0403010203", IDL_PASSED, ""},
+	{"crl ext=1.2.3 ext.value=DER:0500", IDL_PASSED, ""},
+	{"link " NEW_KEY "; signer by=P-256#2; crl by=P-256#2", IDL_PASSED, ""},
+	{"root key=P-256#2 serial=3; root " NEW_KEY "; root; signer by=P-256#2; crl lists=2 reason=04",
+		IDL_PASSED, ""},
+	{"crl; crl from=-5 to=-1", IDL_PASSED, " crl_outdated"},
+	{"crl from=-5 to=-1", IDL_SKIPPED, " crl_outdated"},
+	{"crl from=1", IDL_SKIPPED, " crl_future"},
+	{"crl from.hex=170141", IDL_SKIPPED, " crl_future"},
+	{"crl ext=deltaCRL ext.value=DER:020101", IDL_SKIPPED, " crl_partial"},
+	{"crl ext=issuingDistributionPoint ext.value=DER:30038201FF", IDL_SKIPPED, " crl_partial"},
+	{"crl ext=1.2.3", IDL_SKIPPED, " crl_partial"},
+	{"crl lists=9 spoil=signature", IDL_SKIPPED, " crl_signature"},
+	{"crl lists=9 by=P-256#2", IDL_SKIPPED, " crl_signature"},
+	{"crl lists=9 by=rsa1024", IDL_SKIPPED, " crl_signature"},
+	{"crl lists=9 by=P-256#2; trusted name=C:UT/CN:CSCA key=P-256#2", IDL_SKIPPED, " crl_signature"},
+	{"crl entries.hex=0500", IDL_SKIPPED, " crl_damaged"},
+	{"crl issuer=CN:CSCA/C:UT lists=9", IDL_SKIPPED, ""},
+	{"root; " OTHER_ROOT "; " OTHER_CRL, IDL_SKIPPED, ""},
+	{"root; " OTHER_ROOT "; crl issuer=" OTHER " entries.hex=0500", IDL_SKIPPED, ""},
+	{"root; " OTHER_ROOT " issuer=C:UT/CN:CSCA by=P-256#2; " OTHER_CRL, IDL_SKIPPED, ""},
+	{"root; " OTHER_ROOT " issuer=CN:CSCA/C:UT by=P-256; " OTHER_CRL, IDL_SKIPPED, ""},
+	{"root crl=URI:http://a.invalid/1; " OTHER_ROOT " crl=URI:http://a.invalid/12; " OTHER_CRL,
+		IDL_SKIPPED, ""},
+	{"root crl=DNS:a.invalid; " OTHER_ROOT " crl=DNS:a.invalid; " OTHER_CRL, IDL_SKIPPED, ""},
+	{"root crl=DER:30083006A004A0028600; " OTHER_ROOT " crl=DER:30083006A004A0028600; " OTHER_CRL,
+		IDL_SKIPPED, ""},
+	{"root crl=URI:http://a.invalid/1; root name=C:DE/CN:CSCA key=P-256#3 crl=URI:http://a.invalid/1; crl issuer=C:DE/CN:CSCA by=P-256#3 lists=9",
+		IDL_SKIPPED, ""},
+	{"root crl=URI:http://a.invalid/1; " OTHER_ROOT " crl=URI:http://a.invalid/1; crl by=P-256#3 lists=9",
+		IDL_SKIPPED, " crl_signature"},
+	{"root crl=URI:http://a.invalid/1; root name=" OTHER " crl=URI:http://a.invalid/1 copies=256; crl",
+		IDL_SKIPPED, ""},
+	{"signer hash=SHA1", IDL_SKIPPED, " sha1"},
+	{"sod group-hash=SHA1", IDL_SKIPPED, " sha1"},
+	{"sod digest=SHA1", IDL_SKIPPED, " sha1"},
+	{"root hash=SHA1", IDL_SKIPPED, ""},
+};
+
+static void
+keeps_the_verdict(void **state)
+{
+	const struct lookup *row = *state;
+	const struct idl_dossier *dossier = &mint_scene(row->scene)->dossier;
+
+	assert_string_equal(dossier->reason, "the data is what a trusted issuer signed");
+	assert_int_equal(dossier->checks[IDL_CHECK_REVOCATION].result, row->result);
+	assert_string_equal(finding_codes(dossier), row->findings);
+}
+
+static const char *const bad_lists[] = {"list spoil=signature", "list spoil=digest", "list type=1.2.3",
+	"list content.hex=3000", "list omit=version"};
+
+static void
+trusts_nothing_of_a_bad_master_list(void **state)
+{
+	const struct scene *scene = mint_scene(format("%s; crl", *(const char *const *)*state));
+
+	assert_int_equal(scene->trust_error, IDL_ERR_FILE);
+	assert_int_equal(scene->trust.certificates.count + scene->trust.crls.count + scene->trust.bytes, 0);
+	assert_int_equal(scene->dossier.checks[IDL_CHECK_CHAIN].result, IDL_SKIPPED);
+}
+
+static void
+expect_refusal(struct idl_span object, size_t copies, int error, const char *cause)
+{
+	struct idl_trust trust = {0};
+	struct idl_buf file = {0};
+	struct idl_why why;
+
+	while (copies-- > 0)
+		idl_buf_add(&file, object);
+	assert_int_equal(idl_trust_add(test_crypto(), &trust, idl_buf_span(&file), &why), error);
+	assert_contains(why.text, cause);
+	assert_int_equal(trust.certificates.count + trust.crls.count + trust.bytes, 0);
+	idl_buf_free(&file);
+	idl_trust_free(&trust);
+}
+
+static struct idl_span
+padded(const char *body, size_t len)
+{
+	struct idl_buf out = {0};
+
+	idl_tlv_put(&out, IDL_TAG_SEQUENCE, hex(body));
+	idl_buf_extend(&out, len);
+	idl_tlv_wrap(&out, 0, IDL_TAG_SEQUENCE);
+	return keep(&out);
+}
+
+static void
+bounds_the_store(void **state)
+{
+	const char *certificate = "3000300030003000", *crl = "300030001700";
+	struct idl_buf cms = {0};
+
+	(void)state;
+	expect_refusal(hex("3000"), (size_t)3 * IDL_MAX_TRUSTED, IDL_ERR_LIMIT, "limit of 20000");
+	expect_refusal(hex("3000"), 1, IDL_ERR_FILE, "not an intact");
+	expect_refusal(padded(certificate, 0), IDL_MAX_TRUSTED + 1, IDL_ERR_LIMIT, "limit of 20000");
+	expect_refusal(padded(certificate, IDL_MAX_SIGNED_FILE), 1, IDL_ERR_LIMIT, "its limit of 65536");
+	expect_refusal(padded(crl, IDL_MAX_CRL), 1, IDL_ERR_LIMIT, "its limit of 4194304");
+	expect_refusal(padded(crl, IDL_MAX_CRL - 100), 17, IDL_ERR_LIMIT, "bytes in all");
+	idl_buf_add(&cms, hex("0600"));
+	idl_buf_extend(&cms, (size_t)2 * IDL_MAX_CMS_OBJECTS);
+	idl_tlv_wrap(&cms, 0, IDL_TAG_SEQUENCE);
+	expect_refusal(keep(&cms), 1, IDL_ERR_FILE, "limit of 100000 objects");
+}
+
+static void
+counts_a_root_once_however_often_it_is_trusted(void **state)
+{
+	const struct scene *scene = mint_scene("root");
+	struct idl_span root = idl_buf_span(&scene->trust.certificates.items[0]);
+	static struct idl_dossier dossier;
+	struct idl_trust trust = {0};
+	struct idl_buf sod = {0};
+	struct idl_why why;
+
+	(void)state;
+	for (int i = 0; i <= IDL_MAX_NAMESAKES; i++)
+		assert_ok(idl_trust_add(test_crypto(), &trust, root, &why));
+	idl_dossier_init(&dossier, test_crypto(), false);
+	idl_buf_add(&sod, scene->sod);
+	assert_ok(idl_dossier_add(&dossier, IDL_EF_SOD, &sod));
+	assert_ok(idl_judge(&dossier, &trust, idl_period_of(0)));
+	assert_int_equal(dossier.checks[IDL_CHECK_CHAIN].result, IDL_PASSED);
+	idl_dossier_free(&dossier);
+	idl_trust_free(&trust);
+}
+
+static void
+knows_a_state_by_both_codes(void **state)
+{
+	static const char *const unassigned[] = {"", "UT", "UTO", "N", "NLDX", "EU"};
+
+	(void)state;
+	assert_int_not_equal(idl_state_of(idl_span_text("NL")), IDL_NO_STATE);
+	assert_int_equal(idl_state_of(idl_span_text("NL")), idl_state_of(idl_span_text("nld")));
+	assert_int_equal(idl_state_of(idl_span_text("DZ ")), idl_state_of(idl_span_text("DZA")));
+	assert_int_not_equal(idl_state_of(idl_span_text("AU")), idl_state_of(idl_span_text("AUT")));
+	for (size_t i = 0; i < IDL_COUNT(unassigned); i++)
+		assert_int_equal(idl_state_of(idl_span_text(unassigned[i])), IDL_NO_STATE);
+}
+
+int
+main(void)
+{
+	at_end_of_tests(mint_forget);
+	add_cases(is_authentic, sound);
+	add_cases(is_unverified, doubts);
+	add_cases(fails, forgeries);
+	add_cases(keeps_the_verdict, lookups);
+	add_cases(trusts_nothing_of_a_bad_master_list, bad_lists);
+	add_test(bounds_the_store);
+	add_test(counts_a_root_once_however_often_it_is_trusted);
+	add_test(knows_a_state_by_both_codes);
+	return run_added_tests();
+}

@@ -1,0 +1,76 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Runs the JPEG 2000 decoder in a process of its own, which holds where the look at the headers errs. */
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "tools/render/render.h"
+
+#define MAX_SECONDS 20
+#define CHUNK 4096
+
+static rlim_t
+address_space(void)
+{
+	FILE *status = fopen("/proc/self/statm", "re");
+	char pages[32] = "";
+
+	if (status != NULL) {
+		if (fgets(pages, sizeof(pages), status) == NULL)
+			pages[0] = '\0';
+		fclose(status);
+	}
+	return (rlim_t)strtoull(pages, NULL, 10) * (rlim_t)sysconf(_SC_PAGESIZE);
+}
+
+static bool
+lower(int resource, rlim_t most)
+{
+	struct rlimit limit;
+
+	return getrlimit(resource, &limit) == 0 &&
+		(limit.rlim_cur <= most || setrlimit(resource, &(struct rlimit){most, most}) == 0);
+}
+
+static bool
+convert_into(int fd, const struct idl_image *image)
+{
+	struct idl_buf png = {0};
+	struct idl_span rest;
+	ssize_t put;
+
+	close(STDERR_FILENO);
+	if (!lower(RLIMIT_CORE, 0) || !lower(RLIMIT_CPU, MAX_SECONDS) ||
+		!lower(RLIMIT_AS, address_space() + IDL_MAX_IMAGE_MEMORY) ||
+		render_jpeg2000_as_png(image, &png) != IDL_OK)
+		return false;
+	for (rest = idl_buf_span(&png); rest.len > 0 && (put = write(fd, rest.data, rest.len)) > 0;)
+		idl_skip(&rest, (size_t)put);
+	return rest.len == 0;
+}
+
+int
+render_jpeg2000_confined(const struct idl_image *image, struct idl_buf *png)
+{
+	uint8_t chunk[CHUNK];
+	int ends[2], status;
+	ssize_t got;
+	pid_t child;
+
+	if (pipe(ends) != 0)
+		return IDL_ERR_MEMORY;
+	if ((child = fork()) == 0)
+		_exit(convert_into(ends[1], image) ? EXIT_SUCCESS : EXIT_FAILURE);
+	close(ends[1]);
+	while ((got = read(ends[0], chunk, sizeof(chunk))) > 0)
+		idl_buf_add(png, idl_span(chunk, (size_t)got));
+	close(ends[0]);
+	idl_wipe(chunk, sizeof(chunk));
+	if (child < 0 || waitpid(child, &status, 0) != child)
+		return IDL_ERR_MEMORY;
+	return status == 0 && got == 0 ? idl_buf_status(png) : IDL_ERR_MALFORMED;
+}
