@@ -179,9 +179,9 @@ check_step(struct search *search, const X509 *issuer, bool trusted)
 }
 
 static bool
-has_subject(const void *stem, struct idl_span der, const struct idl_outline *outline)
+has_subject(void *stem, struct idl_span der, size_t index, const struct idl_outline *outline)
 {
-	(void)der;
+	(void)der, (void)index;
 	return outline->subject == *(const idl_stem *)stem;
 }
 

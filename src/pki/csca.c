@@ -2,6 +2,7 @@
 
 #include "pki/csca.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/limits.h"
@@ -15,17 +16,30 @@ struct member {
 	struct idl_list addresses;
 };
 
-static bool
-may_be_tied(const void *arg, struct idl_span der, const struct idl_outline *outline)
-{
-	const struct member *member = arg;
+/* Each trusted certificate is parsed once, and then waits for a member that ties it in. */
+struct search {
+	struct member member;
+	bool *parsed; /* for each trusted certificate */
+	STACK_OF(X509) * waiting;
+};
 
+static bool
+may_be_tied(const struct member *member, struct idl_span der, const struct idl_outline *outline)
+{
 	for (size_t i = 0; i < member->addresses.count; i++)
 		if (memmem(der.data, der.len, member->addresses.items[i].data,
 			    member->addresses.items[i].len) != NULL)
 			return true;
 	return outline->subject == member->subject || outline->subject == member->issuer ||
 		outline->issuer == member->subject;
+}
+
+static bool
+is_new_candidate(void *arg, struct idl_span der, size_t index, const struct idl_outline *outline)
+{
+	const struct search *search = arg;
+
+	return !search->parsed[index] && (search->parsed[index] = may_be_tied(&search->member, der, outline));
 }
 
 /* These give IDL_OK for a tie. */
@@ -82,37 +96,47 @@ find_tie(const struct idl_crypto *crypto, const struct member *member, const X50
 }
 
 static int
-add_tied(const struct idl_crypto *crypto, const struct idl_trust *trust, const X509 *root,
+add_tied(const struct idl_crypto *crypto, const struct idl_trust *trust, struct search *search,
 	STACK_OF(X509) * roots)
 {
-	struct member member = {.certificate = root,
-		.subject = idl_stem_of(X509_get_subject_name(root)),
-		.issuer = idl_stem_of(X509_get_issuer_name(root))};
-	STACK_OF(X509) *candidates = NULL;
-	int r;
+	STACK_OF(X509) *found = NULL;
+	int r = idl_trust_select(crypto, trust, is_new_candidate, search, &found);
 
-	if ((r = idl_crl_addresses(root, &member.addresses)) == IDL_OK)
-		r = idl_trust_select(crypto, trust, may_be_tied, &member, &candidates);
-	for (int i = 0; i < sk_X509_num(candidates) && r != IDL_ERR_MEMORY; i++) {
-		X509 *other = sk_X509_value(candidates, i);
-		int tie = find_tie(crypto, &member, other);
+	for (int i = 0; i < sk_X509_num(found) && r != IDL_ERR_MEMORY; i++)
+		r = idl_certificates_add(search->waiting, sk_X509_value(found, i)) == IDL_OK ? r
+											     : IDL_ERR_MEMORY;
+	idl_certificates_free(found);
+	for (int i = sk_X509_num(search->waiting) - 1; i >= 0 && r != IDL_ERR_MEMORY; i--) {
+		int tie = find_tie(crypto, &search->member, sk_X509_value(search->waiting, i));
 
-		if (tie == IDL_ERR_MEMORY || (tie == IDL_OK && idl_certificates_add(roots, other) != IDL_OK))
-			r = IDL_ERR_MEMORY;
+		if (tie == IDL_OK) {
+			tie = idl_certificates_add(roots, sk_X509_value(search->waiting, i));
+			X509_free(sk_X509_delete(search->waiting, i));
+		}
+		r = tie == IDL_ERR_MEMORY ? tie : r;
 	}
-	idl_certificates_free(candidates);
-	idl_list_free(&member.addresses);
 	return r;
 }
 
 int
 idl_complete_csca(const struct idl_crypto *crypto, const struct idl_trust *trust, STACK_OF(X509) * roots)
 {
-	int r = IDL_OK;
+	struct search search = {
+		.parsed = calloc(trust->certificates.count + 1, sizeof(bool)), .waiting = sk_X509_new_null()};
+	int r = search.parsed != NULL && search.waiting != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
-	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++)
-		r = i < IDL_MAX_NAMESAKES ? add_tied(crypto, trust, sk_X509_value(roots, i), roots)
-					  : IDL_ERR_LIMIT;
+	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++) {
+		const X509 *root = sk_X509_value(roots, i);
+
+		search.member = (struct member){.certificate = root,
+			.subject = idl_stem_of(X509_get_subject_name(root)),
+			.issuer = idl_stem_of(X509_get_issuer_name(root))};
+		if ((r = idl_crl_addresses(root, &search.member.addresses)) == IDL_OK)
+			r = i < IDL_MAX_NAMESAKES ? add_tied(crypto, trust, &search, roots) : IDL_ERR_LIMIT;
+		idl_list_free(&search.member.addresses);
+	}
+	idl_certificates_free(search.waiting);
+	free(search.parsed);
 	return r;
 }
 

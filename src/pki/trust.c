@@ -25,8 +25,9 @@ too_many(struct idl_why *why)
 }
 
 static int
-keep(struct idl_trust *trust, enum idl_kind kind, struct idl_span der, struct idl_why *why)
+keep(struct idl_trust *trust, struct idl_outline outline, struct idl_span der, struct idl_why *why)
 {
+	enum idl_kind kind = outline.kind;
 	struct idl_list *list = kind == IDL_KIND_CRL ? &trust->crls : &trust->certificates;
 	size_t most = kind == IDL_KIND_CRL ? IDL_MAX_CRL : IDL_MAX_SIGNED_FILE;
 
@@ -35,7 +36,9 @@ keep(struct idl_trust *trust, enum idl_kind kind, struct idl_span der, struct id
 			why, IDL_ERR_LIMIT, "a certificate or CRL is past its limit of %zu bytes", most);
 	if (list->count == IDL_MAX_TRUSTED || (trust->bytes += der.len) > IDL_MAX_TRUSTED_BYTES)
 		return too_many(why);
-	return idl_list_add(list, der);
+	if (kind == IDL_KIND_CERTIFICATE)
+		idl_buf_add(&trust->outlines, idl_span(&outline, sizeof(outline)));
+	return trust->outlines.failed ? IDL_ERR_MEMORY : idl_list_add(list, der);
 }
 
 static int
@@ -58,9 +61,12 @@ add_master_list(
 		!idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in) || !idl_tlv_take_int(&in, &version) ||
 		!idl_tlv_take(&in, IDL_TAG_SET, &in))
 		r = idl_fail(why, IDL_ERR_FILE, "signed data, but not a master list");
-	while (r == IDL_OK && idl_tlv_next(&in, &entry))
-		if (idl_outline_of(entry.whole).kind == IDL_KIND_CERTIFICATE)
-			r = keep(trust, IDL_KIND_CERTIFICATE, entry.whole, why);
+	while (r == IDL_OK && idl_tlv_next(&in, &entry)) {
+		struct idl_outline outline = idl_outline_of(entry.whole);
+
+		if (outline.kind == IDL_KIND_CERTIFICATE)
+			r = keep(trust, outline, entry.whole, why);
+	}
 out:
 	idl_signed_data_free(&list);
 	return r;
@@ -85,12 +91,12 @@ idl_trust_add(
 		too_many(why);
 	for (size_t i = 0; i < objects.count && r == IDL_OK; i++) {
 		struct idl_span der = idl_buf_span(&objects.items[i]);
-		enum idl_kind kind = idl_outline_of(der).kind;
+		struct idl_outline outline = idl_outline_of(der);
 
-		if (kind == IDL_KIND_CMS)
+		if (outline.kind == IDL_KIND_CMS)
 			r = add_master_list(crypto, trust, der, why);
-		else if (kind != IDL_KIND_OTHER)
-			r = keep(trust, kind, der, why);
+		else if (outline.kind != IDL_KIND_OTHER)
+			r = keep(trust, outline, der, why);
 	}
 	if (r == IDL_ERR_MALFORMED ||
 		(r == IDL_OK && trust->certificates.count == certificates && trust->crls.count == crls))
@@ -99,6 +105,7 @@ idl_trust_add(
 	if (r != IDL_OK) {
 		roll_back(&trust->certificates, certificates);
 		roll_back(&trust->crls, crls);
+		idl_buf_truncate(&trust->outlines, certificates * sizeof(struct idl_outline));
 		trust->bytes = bytes;
 	}
 	idl_list_free(&objects);
@@ -134,6 +141,7 @@ void
 idl_trust_free(struct idl_trust *trust)
 {
 	idl_list_free(&trust->certificates);
+	idl_buf_free(&trust->outlines);
 	idl_list_free(&trust->crls);
 	idl_list_free(&trust->skipped);
 	trust->bytes = 0;
@@ -156,7 +164,7 @@ idl_certificates_free(STACK_OF(X509) * certificates)
 
 int
 idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust, idl_trust_filter *filter,
-	const void *arg, STACK_OF(X509) * *found)
+	void *arg, STACK_OF(X509) * *found)
 {
 	struct idl_span taken[IDL_MAX_NAMESAKES];
 	size_t count = 0;
@@ -164,8 +172,8 @@ idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust,
 
 	for (size_t i = 0; i < trust->certificates.count && r == IDL_OK; i++) {
 		struct idl_span der = idl_buf_span(&trust->certificates.items[i]);
-		struct idl_outline outline = idl_outline_of(der);
-		bool wanted = filter(arg, der, &outline);
+		bool wanted = filter(
+			arg, der, i, (const struct idl_outline *)(const void *)trust->outlines.data + i);
 		X509 *certificate;
 
 		for (size_t k = 0; k < count && wanted; k++)
@@ -184,10 +192,11 @@ idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust,
 
 /* A SignerInfo names its certificate by a key identifier or a serial number, which stand in the DER. */
 static bool
-holds_signer_id(const void *arg, struct idl_span der, const struct idl_outline *outline)
+holds_signer_id(void *arg, struct idl_span der, size_t index, const struct idl_outline *outline)
 {
 	const STACK_OF(CMS_SignerInfo) *infos = arg;
 
+	(void)index;
 	for (int i = 0; i < sk_CMS_SignerInfo_num(infos); i++) {
 		ASN1_OCTET_STRING *key_id = NULL;
 		ASN1_INTEGER *serial = NULL;

@@ -16,6 +16,7 @@
 
 struct idl_trust {
 	struct idl_list certificates;
+	struct idl_buf outlines; /* an array, with one for each certificate */
 	struct idl_list crls;
 	size_t bytes;
 	struct idl_list skipped; /* why files in a folder were passed over */
@@ -29,14 +30,15 @@ int idl_trust_add(
 	const struct idl_crypto *crypto, struct idl_trust *trust, struct idl_span file, struct idl_why *why);
 void idl_trust_free(struct idl_trust *trust);
 
-typedef bool idl_trust_filter(const void *arg, struct idl_span der, const struct idl_outline *outline);
+typedef bool idl_trust_filter(
+	void *arg, struct idl_span der, size_t index, const struct idl_outline *outline);
 
 /*
  * Parses the certificates that pass the filter, each once however often it is trusted. IDL_ERR_LIMIT
  * if there are more than IDL_MAX_NAMESAKES. Free *found with idl_certificates_free() in any case.
  */
 int idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust, idl_trust_filter *filter,
-	const void *arg, STACK_OF(X509) * *found);
+	void *arg, STACK_OF(X509) * *found);
 /* The same for the certificates that may be a SignedData's signer. */
 int idl_trust_signers(const struct idl_crypto *crypto, const struct idl_trust *trust, CMS_ContentInfo *cms,
 	STACK_OF(X509) * *found);
