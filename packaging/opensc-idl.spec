@@ -2,7 +2,7 @@
 %global opensc_release %(opensc-tool --info | sed -n 's/^OpenSC \\([0-9.]*\\).*/\\1/p')
 
 Name:           opensc-idl
-Version:        0.1.0
+Version:        0.2.0
 Release:        1%{?dist}
 Summary:        OpenSC driver for chip driving licences
 License:        LGPL-2.1-or-later
@@ -53,5 +53,8 @@ PKCS #11 applications. Run "idl-tool setup" to enable the driver.
 %{_mandir}/man1/idl-tool.1*
 
 %changelog
+* Sun Dec 20 2026 The opensc-idl project - 0.2.0-1
+- Package version 0.2.0.
+
 * Sun Dec 20 2026 The opensc-idl project - 0.1.0-1
 - Package version 0.1.0.
