@@ -29,6 +29,7 @@ libcore_la_SOURCES = \
 	src/base/date.c src/base/date.h \
 	src/base/error.c src/base/error.h \
 	src/base/file.c src/base/file.h \
+	src/base/library.h \
 	src/base/limits.h \
 	src/base/list.c src/base/list.h \
 	src/base/span.c src/base/span.h \
@@ -137,6 +138,7 @@ card_idl_la_SOURCES = \
 	drivers/login-idl.c \
 	drivers/marker-idl.c \
 	drivers/pkcs15-idl.c \
+	drivers/program.c drivers/program.h \
 	drivers/sign-idl.c \
 	drivers/sm-idl.c \
 	drivers/state-idl.c \
@@ -148,12 +150,18 @@ libtools_la_SOURCES = \
 	tools/configuration.c \
 	tools/doctor.c \
 	tools/outcome.c \
+	tools/pcsc.c tools/pcsc.h \
 	tools/read.c \
 	tools/setup.c \
 	tools/terminal.c tools/terminal.h \
 	tools/tool.h \
 	tools/verify.c \
+	tools/checks/checks.h \
+	tools/checks/configuration.c \
+	tools/checks/readers.c \
+	tools/checks/say.c \
 	tools/conf/edit.c tools/conf/edit.h \
+	tools/conf/lists.c tools/conf/lists.h \
 	tools/conf/syntax.c tools/conf/syntax.h \
 	tools/render/confine.c \
 	tools/render/html.c \

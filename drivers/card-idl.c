@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "drivers/program.h"
+
 static struct sc_card_driver driver;
 /* OpenSC takes the driver only from a module of its own version, and says so by asking for it. */
 static atomic_bool accepted;
@@ -30,12 +32,17 @@ release(struct sc_card *card)
 static void
 configure(struct idl_card *priv)
 {
-	const scconf_block *block =
-		sc_get_conf_block(priv->reader.card->ctx, "card_driver", IDL_DRIVER_NAME, 1);
+	const struct sc_context *ctx = priv->reader.card->ctx;
+	const char *apps[IDL_COUNT(ctx->conf_blocks)] = {NULL};
 	struct idl_why why = {0};
+	size_t count = 0;
 	int r;
 
-	if ((r = idl_config_read_settings(&priv->config, block, &why)) != IDL_OK ||
+	/* OpenSC has the default block last. */
+	for (size_t i = IDL_COUNT(apps) - 1; i-- > 0;)
+		if (ctx->conf_blocks[i] != NULL)
+			apps[count++] = idl_config_name(ctx->conf_blocks[i]);
+	if ((r = idl_config_read_settings(&priv->config, ctx->conf->root, apps, &why)) != IDL_OK ||
 		(r = idl_config_read_profiles(&priv->config, &why)) != IDL_OK)
 		idl_fail(&priv->config_trouble, r, "%s", idl_explain(&why, r));
 }
@@ -53,8 +60,9 @@ match_card(struct sc_card *card)
 	priv->file_error = IDL_ERR_NOT_FOUND;
 	configure(priv);
 	transport = idl_reader_transport(&priv->reader);
-	if (idl_licence_new(&priv->config.settings, &priv->config.profiles,
-		    &(struct idl_observer){.log = idl_card_log, .arg = priv}, &priv->licence) == IDL_OK &&
+	if (!idl_program_is_spared(&priv->config.settings.disable_in) &&
+		idl_licence_new(&priv->config.settings, &priv->config.profiles,
+			&(struct idl_observer){.log = idl_card_log, .arg = priv}, &priv->licence) == IDL_OK &&
 		sc_lock(card) == SC_SUCCESS) {
 		int r = idl_licence_detect(priv->licence, &transport);
 
@@ -92,6 +100,9 @@ init(struct sc_card *card)
 	card->name = idl_span_equal(aid, idl_aid_eu) ? "EU driving licence" : "ISO/IEC 18013 driving licence";
 	/* This only lets extended APDUs through OpenSC; whether to send any is decided elsewhere. */
 	card->caps |= SC_CARD_CAP_APDU_EXT | SC_CARD_CAP_ISO7816_PIN_INFO;
+	/* No PIN pad can take an input string, and programs do not ask for one where they see a pad. */
+	priv->pin_pad = card->reader->capabilities & SC_READER_CAP_PIN_PAD;
+	card->reader->capabilities ^= priv->pin_pad;
 	idl_sm_hook(card);
 	return SC_SUCCESS;
 }
@@ -103,6 +114,7 @@ finish(struct sc_card *card)
 
 	if (idl_licence_dossier(priv->licence) != NULL)
 		idl_card_logout(card);
+	card->reader->capabilities |= priv->pin_pad;
 	release(card);
 	return SC_SUCCESS;
 }
@@ -148,7 +160,8 @@ static struct sc_card_operations operations = {
 	.select_file = idl_card_select_file,
 	.read_binary = idl_card_read_binary,
 	.list_files = idl_card_list_files,
-	.pin_cmd = idl_card_pin_cmd,
+	/* Its third argument is gone after 0.27.1, with no change of version, so it is never used. */
+	.pin_cmd = (__typeof__(operations.pin_cmd))(void (*)(void))idl_card_pin_cmd,
 	.logout = idl_card_logout,
 	.set_security_env = idl_card_set_security_env,
 	.compute_signature = idl_card_compute_signature,

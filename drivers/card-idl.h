@@ -30,7 +30,7 @@ struct idl_card {
 	struct idl_why config_trouble;
 	struct idl_licence *licence;
 	bool busy;               /* between idl_card_enter() and idl_card_leave() */
-	bool variable_failed;    /* IDL_INPUT did not open the chip, and is not sent again */
+	int variable_error;      /* IDL_INPUT did not open the chip, and is not sent again */
 	bool known_locked;       /* the chip does not open without an input */
 	struct idl_buf unlogged; /* OpenSC turns its log off while it handles a PIN */
 
@@ -38,6 +38,7 @@ struct idl_card {
 	struct idl_buf file; /* the selected one, whole */
 	int file_error;      /* why it cannot be read */
 	unsigned long signing_flags;
+	unsigned long pin_pad; /* the reader's flag, while it is hidden */
 	struct sc_pkcs15_card *bindings[IDL_MAX_BINDINGS];
 	struct sc_pkcs15_object *marked_pin;
 };
@@ -77,7 +78,7 @@ int idl_card_mark_login(struct sc_card *card);
 /* login-idl.c */
 /* Logs in with IDL_INPUT if that is set; with try_open, also where the chip needs no input. */
 int idl_card_unlock(struct idl_card *priv, bool try_open);
-int idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data, int *tries_left);
+int idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data);
 
 /* files-idl.c */
 int idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc_file **file);

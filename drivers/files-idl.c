@@ -175,7 +175,10 @@ describe(const struct idl_card *priv, uint32_t fid, struct sc_file *file)
 			       known == IDL_EF_CARD_ACCESS ? SC_AC_NONE : SC_AC_CHV, IDL_PIN_REFERENCE);
 }
 
-/* A locked file can be selected, with the size 0; reading it gives the error. */
+/*
+ * A locked file can be selected, with the size 0, or opensc-tool could list nothing; reading it gives the
+ * error. But opensc-explorer reads nothing of such a file, and would call that a success.
+ */
 static int
 open_file(struct sc_card *card, uint32_t fid)
 {
@@ -187,11 +190,16 @@ open_file(struct sc_card *card, uint32_t fid)
 	if ((error = load(priv, fid)) != IDL_OK)
 		idl_buf_free(&priv->file);
 	r = idl_card_leave(card, error);
-	priv->file_error = error;
+	priv->file_error = error == IDL_ERR_LOCKED && idl_licence_dossier(priv->licence) == NULL &&
+			priv->variable_error != IDL_OK
+		? priv->variable_error
+		: error;
 	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
 		if (priv->bindings[i] != NULL)
 			idl_pkcs15_set_size(priv->bindings[i], fid, priv->file.len);
-	return error == IDL_ERR_LOCKED ? SC_SUCCESS : r;
+	if (error != IDL_ERR_LOCKED)
+		return r;
+	return strcmp(card->ctx->app_name, "opensc-explorer") == 0 ? idl_card_readable(card) : SC_SUCCESS;
 }
 
 int

@@ -34,9 +34,10 @@ idl_card_unlock(struct idl_card *priv, bool try_open)
 
 	if (idl_licence_dossier(priv->licence) != NULL)
 		return IDL_OK;
-	if (variable != NULL && variable[0] != '\0' && !priv->variable_failed) {
+	if (variable != NULL && variable[0] != '\0' && priv->variable_error == IDL_OK) {
 		r = log_in(priv, idl_span_text(variable));
-		if ((priv->variable_failed = !says_nothing_of_the_input(r))) {
+		if (!says_nothing_of_the_input(r)) {
+			priv->variable_error = r;
 			idl_card_log(priv, IDL_INPUT_VARIABLE " does not open the licence");
 			idl_card_log_error(priv, r);
 			r = IDL_ERR_LOCKED;
@@ -64,7 +65,7 @@ verify(struct sc_card *card, struct idl_span typed)
 }
 
 int
-idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data, int *tries_left)
+idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data)
 {
 	const struct idl_card *priv = card->drv_data;
 	int r = SC_SUCCESS;
@@ -79,7 +80,6 @@ idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data, int *tries_
 	data->pin1.logged_in = idl_licence_dossier(priv->licence) != NULL && !priv->reader.card_gone
 		? SC_PIN_STATE_LOGGED_IN
 		: SC_PIN_STATE_LOGGED_OUT;
-	if (tries_left != NULL)
-		*tries_left = -1;
+
 	return r;
 }

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "drivers/card-idl.h"
+#include "drivers/program.h"
 
 #define PIN_ID 0x01
 #define KEY_ID 0x0d
@@ -30,14 +31,26 @@ id_of(u8 value)
 	return (struct sc_pkcs15_id){.value = {value}, .len = 1};
 }
 
+/* Its listing reads and prints every data object that has no PIN. */
+static bool
+may_be_listing(const struct sc_card *card)
+{
+	return strcmp(card->ctx->app_name, "pkcs15-tool") == 0 && !idl_program_is("* -R*") &&
+		!idl_program_is("* --read-d*");
+}
+
 /*
- * The PKCS #11 module hides private objects until C_Login, while IDL_INPUT promises to do without
- * one. The tools need no such help, and pkcs15-tool would print every object that has no PIN.
+ * IDL_INPUT promises to do without a login. Programs hide an object that has a PIN, or ask for that. After a
+ * wrong variable, PKCS #11 programs must see the objects too, or they could not learn the cause.
  */
 static bool
-needs_login(const struct sc_card *card)
+needs_login(const struct sc_card *card, unsigned int type)
 {
-	return (card->caps & SC_CARD_CAP_PROTECTED_AUTHENTICATION_PATH) == 0 ||
+	const struct idl_card *priv = card->drv_data;
+
+	if ((card->caps & SC_CARD_CAP_PROTECTED_AUTHENTICATION_PATH) != 0)
+		return type == SC_PKCS15_TYPE_DATA_OBJECT && may_be_listing(card);
+	return priv->variable_error == IDL_OK || idl_licence_dossier(priv->licence) != NULL ||
 		strstr(card->ctx->app_name, "opensc-pkcs11") == NULL;
 }
 
@@ -48,7 +61,7 @@ add_object(struct sc_pkcs15_card *p15card, unsigned int type, const char *label,
 	struct sc_pkcs15_object object = {0};
 
 	snprintf(object.label, sizeof(object.label), "%s", label);
-	if (guard != PUBLIC && needs_login(p15card->card)) {
+	if (guard != PUBLIC && needs_login(p15card->card, type)) {
 		object.auth_id = id_of(PIN_ID);
 		object.flags = guard == PRIVATE ? SC_PKCS15_CO_FLAG_PRIVATE : 0;
 	}
@@ -125,6 +138,17 @@ add_listed_data(struct sc_pkcs15_card *p15card, const struct idl_dossier *dossie
 	if (r == IDL_OK && idl_dossier_lists(dossier, IDL_DG5))
 		r = add_data(p15card, "Signature", IDL_FID_SIGNATURE, PRIVATE);
 	return r;
+}
+
+/* After a wrong IDL_INPUT, so that a read gives that cause and not "no such object". */
+static int
+add_all_labels(struct sc_pkcs15_card *p15card)
+{
+	int r = add_data(p15card, "Portrait", IDL_FID_PORTRAIT, PRIVATE);
+
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14 && r == IDL_OK; group++)
+		r = add_file(p15card, group);
+	return r != IDL_OK ? r : add_data(p15card, "Signature", IDL_FID_SIGNATURE, PRIVATE);
 }
 
 /* OpenSC frees the value with the object. */
@@ -310,7 +334,10 @@ bind_licence(struct sc_pkcs15_card *p15card)
 		(r = add_file(p15card, IDL_EF_SOD)) != IDL_OK || (r = add_file(p15card, IDL_DG1)) != IDL_OK ||
 		(r = add_data(p15card, "Licence", IDL_FID_LICENCE, PRIVATE)) != IDL_OK)
 		return r;
-	return add_data(p15card, "Verification", IDL_FID_VERIFICATION, PRIVATE);
+	r = add_data(p15card, "Verification", IDL_FID_VERIFICATION, PRIVATE);
+	return r == IDL_OK && priv->variable_error != IDL_OK && !may_be_listing(p15card->card)
+		? add_all_labels(p15card)
+		: r;
 }
 
 int

@@ -33,6 +33,7 @@ unit_tests += \
 	tests/unit/test_chance \
 	tests/unit/test_chips \
 	tests/unit/test_faults \
+	tests/unit/test_hosts \
 	tests/unit/test_memory
 endif
 
@@ -50,6 +51,8 @@ libsupport_la_SOURCES = \
 tests_unit_test_memory_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=calloc,--wrap=realloc \
 	-Wl,--wrap=json_object_new_object,--wrap=json_object_new_array,--wrap=json_object_new_string_len
 
+tests_unit_test_hosts_LDFLAGS = $(AM_LDFLAGS) \
+	-Wl,--wrap=EC_GROUP_new_by_curve_name_ex,--wrap=EVP_CIPHER_fetch,--wrap=EVP_DigestVerifyInit_ex,--wrap=EVP_DigestSignInit_ex
 tests_unit_test_openpace_LDADD = $(LDADD) $(OPENPACE_LIBS)
 tests_unit_test_openpace_SOURCES = tests/unit/test_openpace.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 
@@ -61,6 +64,7 @@ e2e_tests = \
 	tests/e2e/test_pcscd.py \
 	tests/e2e/test_tool.py \
 	tests/e2e/test_stock_tools.py \
+	tests/e2e/test_neighbours.py \
 	tests/e2e/test_cases.py \
 	tests/e2e/test_keys.py \
 	tests/e2e/test_applications.py \

@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "base/text.h"
+#include "tools/pcsc.h"
 
 #define POLL_NS 200000000
 #define MAX_READERS 64
@@ -66,23 +67,30 @@ disconnect(struct tool_card *card)
 	card->reader = (struct idl_reader){0};
 }
 
+/* IDL_ERR_NO_LICENCE is final for this card. After any other error, it may yet turn out to be a licence. */
 static int
 try_reader(struct tool_card *card, struct sc_reader *reader, struct idl_why *why)
 {
 	struct idl_transport transport;
 	int r = sc_connect_card(reader, &card->reader.card);
+	const char *other;
 
 	if (r != SC_SUCCESS)
-		return idl_fail(why, IDL_ERR_NO_LICENCE, "%s: %s", reader->name, sc_strerror(r));
+		return idl_fail(why, IDL_ERR_TRANSMIT, "%s: %s", reader->name, sc_strerror(r));
 	card->reader.card->drv_data = card;
 	card->reader.card->caps |= SC_CARD_CAP_APDU_EXT;
 	transport = idl_reader_transport(&card->reader);
-	if ((r = tool_card_lock(card)) == IDL_OK &&
+	if ((other = tool_config_driver_of(card->config, transport.atr)) != NULL)
+		r = idl_fail(why, IDL_ERR_NO_LICENCE, "%s: a block card_atr leaves the card to the driver %s",
+			reader->name, other);
+	else if ((r = tool_card_lock(card)) == IDL_OK &&
 		(r = idl_licence_detect(card->licence, &transport)) == IDL_OK)
 		return IDL_OK;
+	else
+		r = idl_fail(why, r == IDL_ERR_NO_LICENCE ? r : IDL_ERR_TRANSMIT, "%s: %s", reader->name,
+			idl_licence_explain(card->licence, r));
 	disconnect(card);
-	return idl_fail(
-		why, IDL_ERR_NO_LICENCE, "%s: %s", reader->name, idl_licence_explain(card->licence, r));
+	return r;
 }
 
 static bool
@@ -114,9 +122,9 @@ look_once(struct tool_card *card, const char *wanted, bool tried[MAX_READERS], s
 		if (state < 0 || (state & SC_READER_CARD_PRESENT) == 0) {
 			tried[i] = false;
 		} else if (!tried[i] || (state & SC_READER_CARD_CHANGED) != 0) {
-			tried[i] = true;
 			if (try_reader(card, reader, why) == IDL_OK)
 				return IDL_OK;
+			tried[i] = why->error == IDL_ERR_NO_LICENCE;
 		}
 	}
 	if (why->error != IDL_OK)
@@ -136,7 +144,11 @@ tool_card_find(struct tool_card *card, const struct tool_options *options, struc
 	int r;
 
 	if ((r = tool_open_context(&card->ctx, why)) != IDL_OK ||
-		(r = look_once(card, options->reader, tried, why)) == IDL_OK || !options->wait)
+		(r = look_once(card, options->reader, tried, why)) == IDL_OK)
+		return r;
+	if ((r == IDL_ERR_TRANSMIT || sc_ctx_get_reader_count(card->ctx) == 0) && pcsc_refuses(card->config))
+		return idl_fail(why, IDL_ERR_NO_LICENCE, PCSC_REFUSAL "; " PCSC_REFUSAL_MEND);
+	if (!options->wait)
 		return r;
 	tool_warn("waiting for a licence (%s)", why->text);
 	do {

@@ -10,6 +10,7 @@
 #include "tools/tool.h"
 
 struct tool_card {
+	const struct tool_config *config;
 	struct sc_context *ctx;
 	struct idl_reader reader;
 	struct idl_licence *licence;

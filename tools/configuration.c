@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/text.h"
 #include "tools/tool.h"
 
 const char *
@@ -33,10 +34,11 @@ tool_config_text(const char *path, struct idl_buf *text, struct idl_why *why)
 }
 
 const scconf_block *
-tool_config_block(const scconf_context *parsed, const char *key, const char *name)
+tool_config_block(const struct tool_config *config, const char *app, const char *key, const char *name)
 {
+	const scconf_context *parsed = config->parsed;
 	const scconf_block *own =
-		idl_config_block(parsed, idl_config_block(parsed, parsed->root, "app", TOOL_NAME), key, name);
+		idl_config_block(parsed, idl_config_block(parsed, parsed->root, "app", app), key, name);
 
 	return own != NULL ? own
 			   : idl_config_block(parsed,
@@ -50,12 +52,8 @@ apply_flags(const struct tool_options *options, struct idl_settings *settings, s
 	const struct idl_list *names = &options->setting_names;
 	int r = IDL_OK;
 
-	for (size_t i = 0; i < names->count; i++) {
-		if (strcmp(idl_buf_text(&names->items[i]), "trust") == 0)
-			idl_list_free(&settings->trust);
-		if (strcmp(idl_buf_text(&names->items[i]), "terminal_certificates") == 0)
-			idl_list_free(&settings->terminal_certificates);
-	}
+	for (size_t i = 0; i < names->count; i++)
+		idl_settings_empty_list(settings, idl_buf_text(&names->items[i]));
 	for (size_t i = 0; i < names->count && r == IDL_OK; i++)
 		r = idl_settings_set(settings, idl_buf_text(&names->items[i]),
 			idl_buf_text(&options->setting_values.items[i]), why);
@@ -63,22 +61,103 @@ apply_flags(const struct tool_options *options, struct idl_settings *settings, s
 	return r;
 }
 
+/* NOLINTBEGIN(misc-no-recursion): depth is bounded */
+static size_t
+count_stray_blocks(const scconf_block *block, unsigned int depth, bool in_app)
+{
+	size_t count = 0;
+
+	for (const scconf_item *item = block->items; item != NULL && depth < IDL_MAX_DEPTH; item = item->next)
+		if (item->type == SCCONF_ITEM_TYPE_BLOCK)
+			count += (!in_app && idl_config_is_block(item, "card_driver", IDL_DRIVER_NAME)) +
+				count_stray_blocks(item->value.block, depth + 1,
+					depth == 0 && idl_config_is_block(item, "app", NULL));
+	return count;
+}
+/* NOLINTEND(misc-no-recursion) */
+
 int
-tool_configure(const struct tool_options *options, struct idl_config *config, struct idl_why *why)
+tool_parse_config(const struct tool_options *options, struct tool_config *config, struct idl_why *why)
 {
 	const char *path = tool_config_path(options);
-	scconf_context *parsed = NULL;
-	struct idl_buf text = {0};
-	int r = tool_config_text(path, &text, why);
+	int r = tool_config_text(path, &config->text, why);
 
-	if ((r == IDL_OK || r == IDL_ERR_NOT_FOUND) &&
-		(r = idl_config_parse(path, idl_buf_text(&text), &parsed, why)) == IDL_OK &&
-		(r = idl_config_read_settings(
-			 config, tool_config_block(parsed, "card_driver", IDL_DRIVER_NAME), why)) != IDL_OK)
-		idl_fail(why, r, "%s: %s", path, idl_explain(why, r));
-	if (r == IDL_OK && (r = apply_flags(options, &config->settings, why)) == IDL_OK)
-		r = idl_config_read_profiles(config, why);
-	scconf_free(parsed);
-	idl_buf_free(&text);
+	config->exists = r != IDL_ERR_NOT_FOUND;
+	if ((r == IDL_OK || !config->exists) &&
+		(r = idl_config_parse(path, idl_buf_text(&config->text), &config->parsed, why)) == IDL_OK)
+		config->stray = count_stray_blocks(config->parsed->root, 0, false) > 0;
 	return r;
+}
+
+int
+tool_read_settings(const struct tool_options *options, struct tool_config *config, struct idl_why *why)
+{
+	struct idl_config *own = &config->own;
+	int r = idl_config_read_settings(own, config->parsed->root, IDL_WORDS("default", TOOL_NAME), why);
+
+	if (r != IDL_OK)
+		return idl_fail(why, r, "%s: %s", tool_config_path(options), idl_explain(why, r));
+	return (r = apply_flags(options, &own->settings, why)) != IDL_OK ? r
+									 : idl_config_read_profiles(own, why);
+}
+
+int
+tool_configure(const struct tool_options *options, struct tool_config *config, struct idl_why *why)
+{
+	int r;
+
+	if ((r = tool_parse_config(options, config, why)) != IDL_OK ||
+		(r = tool_read_settings(options, config, why)) != IDL_OK)
+		return r;
+	for (size_t i = 0; i < config->own.unknown.count; i++)
+		tool_warn("%s: there is no setting '%s'", tool_config_path(options),
+			idl_buf_text(&config->own.unknown.items[i]));
+	if (config->stray)
+		tool_warn("%s: " TOOL_STRAY, tool_config_path(options));
+	return IDL_OK;
+}
+
+void
+tool_config_free(struct tool_config *config)
+{
+	idl_config_free(&config->own);
+	if (config->parsed != NULL)
+		scconf_free(config->parsed);
+	idl_buf_free(&config->text);
+	config->parsed = NULL;
+}
+
+static bool
+has_atr(const scconf_block *block, struct idl_span atr)
+{
+	struct idl_buf wanted = {0}, mask = {0};
+	bool same = idl_add_unhex(&wanted, idl_span_text(idl_config_name(block))) && wanted.len == atr.len &&
+		idl_add_unhex(&mask, idl_span_text(scconf_get_str(block, "atrmask", ""))) &&
+		(mask.len == 0 || mask.len == atr.len);
+
+	for (size_t i = 0; i < atr.len && same; i++)
+		same = ((wanted.data[i] ^ atr.data[i]) & (mask.len > 0 ? mask.data[i] : 0xff)) == 0;
+	idl_buf_free(&wanted);
+	idl_buf_free(&mask);
+	return same;
+}
+
+/* The block for any program counts: the login that it protects is the card's, and so is shared. */
+const char *
+tool_config_driver_of(const struct tool_config *config, struct idl_span atr)
+{
+	for (const scconf_item *app = config->parsed->root->items; app != NULL; app = app->next) {
+		if (!idl_config_is_block(app, "app", NULL))
+			continue;
+		for (const scconf_item *item = app->value.block->items; item != NULL; item = item->next) {
+			const char *driver = idl_config_is_block(item, "card_atr", NULL)
+				? scconf_get_str(item->value.block, "driver", "default")
+				: "default";
+
+			if (strcmp(driver, "default") != 0 && strcmp(driver, IDL_DRIVER_NAME) != 0 &&
+				has_atr(item->value.block, atr))
+				return driver;
+		}
+	}
+	return NULL;
 }

@@ -32,6 +32,7 @@ tool_fail(int error, const char *cause)
 	switch (error) {
 	case IDL_ERR_TRANSMIT:
 	case IDL_ERR_RESET:
+	case IDL_ERR_INTERRUPTED:
 	case IDL_ERR_REMOVED:
 	case IDL_ERR_NO_LICENCE:
 	case IDL_ERR_MAC:
@@ -41,6 +42,7 @@ tool_fail(int error, const char *cause)
 	case IDL_ERR_REJECTED:
 	case IDL_ERR_REFUSED:
 	case IDL_ERR_UNSUPPORTED:
+	case IDL_ERR_POLICY:
 	case IDL_ERR_MALFORMED:
 	case IDL_ERR_BAD_KEY:
 		return TOOL_REFUSED;
@@ -98,9 +100,6 @@ tool_conclude(const struct tool_options *options, const struct idl_config *confi
 	struct idl_why why = {0};
 	int r;
 
-	for (size_t i = 0; i < config->unknown.count; i++)
-		tool_warn("%s: there is no setting '%s'", tool_config_path(options),
-			idl_buf_text(&config->unknown.items[i]));
 	if ((r = write_output(options, config, dossier, &why)) != IDL_OK)
 		return tool_fail(IDL_ERR_FILE, idl_explain(&why, r));
 	if (dossier->verdict == IDL_VERDICT_FAILED)

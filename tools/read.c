@@ -40,7 +40,7 @@ log_in(struct tool_card *card, struct idl_input *input, struct idl_why *why)
 
 /* All that can be wrong without a card is found before one is touched. */
 static int
-inspect(const struct tool_options *options, struct idl_config *config, struct tool_card *card,
+inspect(const struct tool_options *options, struct tool_config *config, struct tool_card *card,
 	struct idl_why *why)
 {
 	struct idl_observer observer = {.log = options->verbose ? tell : NULL, .progress = terminal_progress};
@@ -53,8 +53,8 @@ inspect(const struct tool_options *options, struct idl_config *config, struct to
 	if ((r = tool_configure(options, config, why)) == IDL_OK &&
 		(r = terminal_given_input(options, &input, why)) == IDL_OK &&
 		(options->save == NULL || (r = idl_folder_check_free(options->save, why)) == IDL_OK) &&
-		(r = idl_licence_new(&config->settings, &config->profiles, &observer, &card->licence)) ==
-			IDL_OK &&
+		(r = idl_licence_new(&config->own.settings, &config->own.profiles, &observer,
+			 &card->licence)) == IDL_OK &&
 		(r = blame_licence(card, idl_licence_prepare(card->licence), why)) == IDL_OK &&
 		(r = tool_card_find(card, options, why)) == IDL_OK &&
 		(r = log_in(card, &input, why)) == IDL_OK)
@@ -66,8 +66,8 @@ inspect(const struct tool_options *options, struct idl_config *config, struct to
 int
 tool_read(const struct tool_options *options)
 {
-	struct idl_config config = {0};
-	struct tool_card card = {0};
+	struct tool_config config = {0};
+	struct tool_card card = {.config = &config};
 	struct idl_why why = {0};
 	int r = inspect(options, &config, &card, &why), status;
 
@@ -76,10 +76,10 @@ tool_read(const struct tool_options *options)
 	if (card.locked)
 		idl_licence_hang_up(card.licence);
 	tool_card_unlock(&card);
-	status = r == IDL_OK ? tool_conclude(options, &config, idl_licence_dossier(card.licence))
+	status = r == IDL_OK ? tool_conclude(options, &config.own, idl_licence_dossier(card.licence))
 			     : tool_fail(r, idl_explain(&why, r));
 	tool_card_close(&card);
 	idl_licence_free(&card.licence);
-	idl_config_free(&config);
+	tool_config_free(&config);
 	return status;
 }

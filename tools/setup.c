@@ -55,6 +55,20 @@ store(const struct tool_options *options, const struct idl_buf *before, const st
 	return r;
 }
 
+static void
+advise(const struct idl_buf *text)
+{
+	struct conf_survey survey;
+	struct idl_why ignored;
+
+	conf_survey(idl_buf_span(text), &survey, &ignored);
+	if (survey.users_list)
+		tool_warn(
+			"note: the driver sends each card two SELECT commands, which log some PIV tokens out. To spare one, add 'card_atr ATR { driver = \"PIV-II\"; }' to 'app default'; 'opensc-tool --atr' prints its ATR");
+	if (survey.by_path)
+		tool_warn("note: " TOOL_BY_PATH "; " TOOL_BY_PATH_MEND);
+}
+
 int
 tool_setup(const struct tool_options *options)
 {
@@ -66,6 +80,8 @@ tool_setup(const struct tool_options *options)
 	if ((r == IDL_OK || !exists) && (r = idl_buf_set(&after, idl_buf_span(&before))) == IDL_OK &&
 		(r = change(options, &after, exists, &unneeded, &why)) == IDL_OK)
 		r = store(options, &before, &after, unneeded, &why);
+	if (r == IDL_OK && !options->remove)
+		advise(&after);
 	idl_buf_free(&before);
 	idl_buf_free(&after);
 	if (r == IDL_OK)

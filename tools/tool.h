@@ -9,6 +9,11 @@
 #include "verdict/dossier.h"
 
 #define TOOL_NAME "idl-tool"
+#define TOOL_STRAY "a block 'card_driver idl' does not stand directly in a block 'app', and is ignored"
+#define TOOL_BY_PATH \
+	"PKCS #11 programs get no card_drivers, which would cancel those that a program's path has"
+#define TOOL_BY_PATH_MEND \
+	"give each that needs licences a block 'app \"/its/path\" { card_drivers = idl, internal; }'"
 
 enum tool_exit {
 	TOOL_AUTHENTIC,
@@ -26,6 +31,14 @@ struct tool_options {
 	unsigned int files; /* to read; 0 for all */
 	idl_date date;
 	struct idl_list setting_names, setting_values; /* given as flags */
+};
+
+struct tool_config {
+	struct idl_buf text;
+	scconf_context *parsed;
+	bool exists;
+	bool stray; /* a block of ours stands where it cannot count */
+	struct idl_config own;
 };
 
 /* Each returns the exit code. */
@@ -46,9 +59,16 @@ int tool_conclude(const struct tool_options *options, const struct idl_config *c
 const char *tool_config_path(const struct tool_options *options);
 /* A missing file gives empty text and IDL_ERR_NOT_FOUND. One that OpenSC would misread is an error. */
 int tool_config_text(const char *path, struct idl_buf *text, struct idl_why *why);
-/* The block that OpenSC would give this program, or NULL. */
-const scconf_block *tool_config_block(const scconf_context *parsed, const char *key, const char *name);
-/* The settings of opensc.conf with the flags over them, and the profiles. */
-int tool_configure(const struct tool_options *options, struct idl_config *config, struct idl_why *why);
+/* The settings of opensc.conf with the flags over them, and the profiles. It warns of what does not count. */
+int tool_configure(const struct tool_options *options, struct tool_config *config, struct idl_why *why);
+/* The two halves of that, without the warnings. */
+int tool_parse_config(const struct tool_options *options, struct tool_config *config, struct idl_why *why);
+int tool_read_settings(const struct tool_options *options, struct tool_config *config, struct idl_why *why);
+void tool_config_free(struct tool_config *config);
+/* The block that OpenSC would give the program of this name, or NULL. */
+const scconf_block *tool_config_block(
+	const struct tool_config *config, const char *app, const char *key, const char *name);
+/* The other driver to which a block card_atr gives a card, or NULL. */
+const char *tool_config_driver_of(const struct tool_config *config, struct idl_span atr);
 
 #endif

@@ -11,7 +11,7 @@
 int
 tool_verify(const struct tool_options *options)
 {
-	struct idl_config config = {0};
+	struct tool_config config = {0};
 	struct idl_crypto crypto = {0};
 	struct idl_trust trust = {0};
 	struct idl_input input = {0};
@@ -24,14 +24,15 @@ tool_verify(const struct tool_options *options)
 	if ((r = tool_configure(options, &config, &why)) == IDL_OK &&
 		(!options->has_input || (r = terminal_given_input(options, &input, &why)) == IDL_OK) &&
 		(r = idl_crypto_open(&crypto)) == IDL_OK &&
-		(r = idl_trust_load(&crypto, &config.settings.trust, &trust, &why)) == IDL_OK &&
+		(r = idl_trust_load(&crypto, &config.own.settings.trust, &trust, &why)) == IDL_OK &&
 		(r = idl_folder_load(options->folder, &input, &dossier, &why)) == IDL_OK)
-		r = idl_judge(&dossier, &trust, idl_period_of(config.settings.date));
-	status = r == IDL_OK ? tool_conclude(options, &config, &dossier) : tool_fail(r, idl_explain(&why, r));
+		r = idl_judge(&dossier, &trust, idl_period_of(config.own.settings.date));
+	status = r == IDL_OK ? tool_conclude(options, &config.own, &dossier)
+			     : tool_fail(r, idl_explain(&why, r));
 	idl_dossier_free(&dossier);
 	idl_input_free(&input);
 	idl_trust_free(&trust);
 	idl_crypto_close(&crypto);
-	idl_config_free(&config);
+	tool_config_free(&config);
 	return status;
 }

@@ -12,14 +12,15 @@
 struct sc_card;
 
 struct sc_context {
+	scconf_context *conf;
 #if IDL_OPENSC_ABI >= 2400
-	IDL_GAP(0, 40);
+	scconf_block *conf_blocks[4];
 	char *app_name;
 	IDL_GAP(48, 56);
 	int debug;
 	IDL_GAP(60, 616);
 #else
-	IDL_GAP(0, 32);
+	scconf_block *conf_blocks[3];
 	char *app_name;
 	int debug;
 	IDL_GAP(44, 600);
@@ -32,7 +33,8 @@ struct sc_reader {
 	char *name;
 	IDL_GAP(40, 56);
 	unsigned long flags;
-	IDL_GAP(64, 76);
+	unsigned long capabilities;
+	IDL_GAP(72, 76);
 	unsigned int active_protocol;
 	size_t max_send_size;
 	size_t max_recv_size;
@@ -210,7 +212,7 @@ void sc_do_log(struct sc_context *ctx, int level, const char *file, int line, co
 
 int sc_establish_context(struct sc_context **ctx, const char *app_name);
 int sc_release_context(struct sc_context *ctx);
-scconf_block *sc_get_conf_block(struct sc_context *ctx, const char *key, const char *name, int priority);
+
 int sc_ctx_detect_readers(struct sc_context *ctx);
 unsigned int sc_ctx_get_reader_count(struct sc_context *ctx);
 struct sc_reader *sc_ctx_get_reader(struct sc_context *ctx, unsigned int index);

@@ -50,26 +50,70 @@ idl_config_block(const scconf_context *parsed, const scconf_block *parent, const
 	return first;
 }
 
-int
-idl_config_read_settings(struct idl_config *config, const scconf_block *block, struct idl_why *why)
+bool
+idl_config_is_block(const scconf_item *item, const char *key, const char *name)
 {
-	int r = IDL_OK;
+	return item->type == SCCONF_ITEM_TYPE_BLOCK && item->key != NULL && strcasecmp(item->key, key) == 0 &&
+		(name == NULL || strcasecmp(idl_config_name(item->value.block), name) == 0);
+}
 
-	for (const scconf_item *item = block != NULL ? block->items : NULL; item != NULL && r == IDL_OK;
-		item = item->next) {
-		if (item->type != SCCONF_ITEM_TYPE_VALUE || item->key == NULL ||
-			strcasecmp(item->key, "module") == 0)
-			continue;
-		if (idl_find_word(idl_setting_names, item->key) < 0) {
-			r = idl_list_add(&config->unknown, idl_span_text(item->key));
-			continue;
-		}
-		for (const scconf_list *value = item->value.list; value != NULL && r == IDL_OK;
-			value = value->next)
-			r = idl_settings_set(
-				&config->settings, item->key, value->data != NULL ? value->data : "", why);
-	}
+const char *
+idl_config_name(const scconf_block *block)
+{
+	return block->name != NULL && block->name->data != NULL ? block->name->data : "";
+}
+
+/* A list that is not among those seen starts anew. */
+static int
+read_setting(struct idl_config *config, const scconf_item *item, unsigned int *seen, struct idl_why *why)
+{
+	int r = IDL_OK, setting = idl_find_word(idl_setting_names, item->key);
+
+	if (setting < 0)
+		return strcasecmp(item->key, "module") == 0
+			? IDL_OK
+			: idl_list_add(&config->unknown, idl_span_text(item->key));
+	if ((*seen & 1U << setting) == 0)
+		idl_settings_empty_list(&config->settings, item->key);
+	*seen |= 1U << setting;
+	for (const scconf_list *value = item->value.list; value != NULL && r == IDL_OK; value = value->next)
+		r = idl_settings_set(
+			&config->settings, item->key, value->data != NULL ? value->data : "", why);
 	return r;
+}
+
+/* It goes on after a mistake, so that disable_in holds in any case. */
+static int
+read_app(struct idl_config *config, const scconf_block *app, unsigned int *seen, struct idl_why *why)
+{
+	int outcome = IDL_OK, r;
+
+	for (const scconf_item *block = app->items; block != NULL; block = block->next) {
+		if (!idl_config_is_block(block, "card_driver", IDL_DRIVER_NAME))
+			continue;
+		for (const scconf_item *item = block->value.block->items; item != NULL; item = item->next)
+			if (item->type == SCCONF_ITEM_TYPE_VALUE && item->key != NULL &&
+				(r = read_setting(config, item, seen, why)) != IDL_OK)
+				outcome = r;
+	}
+	return outcome;
+}
+
+int
+idl_config_read_settings(
+	struct idl_config *config, const scconf_block *root, const char *const *apps, struct idl_why *why)
+{
+	int outcome = IDL_OK, r;
+
+	for (; *apps != NULL; apps++) {
+		unsigned int seen = 0;
+
+		for (const scconf_item *app = root->items; app != NULL; app = app->next)
+			if (idl_config_is_block(app, "app", *apps) &&
+				(r = read_app(config, app->value.block, &seen, why)) != IDL_OK)
+				outcome = r;
+	}
+	return outcome;
 }
 
 void

@@ -18,14 +18,21 @@ struct idl_config {
 	struct idl_list unknown; /* names in the block that are no setting */
 };
 
-/* The block is "card_driver idl", or NULL. */
-int idl_config_read_settings(struct idl_config *config, const scconf_block *block, struct idl_why *why);
+/*
+ * Merges the blocks "card_driver idl" of all blocks "app" with these names, up to a NULL. Under one name,
+ * lists add up and a later value wins. What a later name sets takes the place of what an earlier one did.
+ */
+int idl_config_read_settings(
+	struct idl_config *config, const scconf_block *root, const char *const *apps, struct idl_why *why);
 /* Reads the installed profiles and the user's, and finds the forced one. The settings come first. */
 int idl_config_read_profiles(struct idl_config *config, struct idl_why *why);
 void idl_config_free(struct idl_config *config);
 
 /* The caller frees *parsed with scconf_free(), also after a failure. */
 int idl_config_parse(const char *path, const char *text, scconf_context **parsed, struct idl_why *why);
+/* A NULL name fits any. */
+bool idl_config_is_block(const scconf_item *item, const char *key, const char *name);
+const char *idl_config_name(const scconf_block *block);
 /* The first block of that key and name, or NULL; also for a NULL parent. */
 const scconf_block *idl_config_block(
 	const scconf_context *parsed, const scconf_block *parent, const char *key, const char *name);

@@ -21,12 +21,6 @@ copy_text(char *to, size_t size, const char *from)
 	return from != NULL && (size_t)snprintf(to, size, "%s", from) < size;
 }
 
-static const char *
-name_of(const scconf_block *block)
-{
-	return block->name != NULL ? block->name->data : NULL;
-}
-
 static bool
 parse_hex(const char *text, size_t least, size_t most, uint8_t *to, size_t *len)
 {
@@ -44,18 +38,17 @@ parse_hex(const char *text, size_t least, size_t most, uint8_t *to, size_t *len)
 static const char *
 parse_field(const scconf_block *block, struct idl_domestic_field *field)
 {
-	int sensitive =
-		idl_find_word(IDL_WORDS("false", "true"), scconf_get_str(block, "sensitive", "false"));
+	int sensitive = idl_find_word(IDL_FLAG_WORDS, scconf_get_str(block, "sensitive", "false"));
 	uint8_t bytes[3];
 	struct idl_span tag = IDL_SPAN(bytes);
 
-	if (!parse_hex(name_of(block), 1, sizeof(bytes), bytes, &tag.len) ||
+	if (!parse_hex(idl_config_name(block), 1, sizeof(bytes), bytes, &tag.len) ||
 		!idl_take_uint(&tag, tag.len, &field->tag))
 		return "a field's name must be its tag in hex";
 	if (!copy_text(field->label, sizeof(field->label), scconf_get_str(block, "label", NULL)) ||
 		!copy_text(field->charset, sizeof(field->charset), scconf_get_str(block, "charset", "")))
 		return "a field's label is missing or too long, or its charset is too long";
-	field->sensitive = sensitive == 1;
+	field->sensitive = sensitive % 2 == 1;
 	return sensitive < 0 ? "sensitive must be true or false" : NULL;
 }
 
@@ -66,7 +59,8 @@ parse_profile(const scconf_context *parsed, const scconf_block *block, struct id
 	struct idl_domestic_layout *layout = &profile->domestic;
 	scconf_block **fields;
 
-	if (!copy_text(profile->name, sizeof(profile->name), name_of(block)) || profile->name[0] == '\0')
+	if (!copy_text(profile->name, sizeof(profile->name), idl_config_name(block)) ||
+		profile->name[0] == '\0')
 		return "a profile's name is missing or too long";
 	if (!copy_text(profile->country, sizeof(profile->country), scconf_get_str(block, "country", "")))
 		return "country must have three letters";

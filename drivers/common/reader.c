@@ -51,6 +51,7 @@ idl_error_to_opensc(int error)
 		[IDL_ERR_UNSUPPORTED] = SC_ERROR_NOT_SUPPORTED,
 		[IDL_ERR_TRANSMIT] = SC_ERROR_TRANSMIT_FAILED,
 		[IDL_ERR_RESET] = SC_ERROR_CARD_RESET,
+		[IDL_ERR_INTERRUPTED] = SC_ERROR_TRANSMIT_FAILED,
 		[IDL_ERR_REMOVED] = SC_ERROR_CARD_REMOVED,
 		[IDL_ERR_NO_LICENCE] = SC_ERROR_INVALID_CARD,
 		[IDL_ERR_MAC] = SC_ERROR_SM_INVALID_CHECKSUM,
@@ -131,23 +132,27 @@ reset(void *arg)
 	return settle(reader, reader->card_gone ? SC_ERROR_CARD_REMOVED : sc_reset(reader->card, 0));
 }
 
+/* OpenSC has 0 for a reader without a limit. */
+static size_t
+stated_size(size_t stated, size_t most)
+{
+	return stated == 0 || stated > most    ? most
+		: stated < IDL_MIN_READER_SIZE ? IDL_MIN_READER_SIZE
+					       : stated;
+}
+
 struct idl_transport
 idl_reader_transport(struct idl_reader *reader)
 {
 	const struct sc_reader *device = reader->card->reader;
 	bool t0 = device->active_protocol == SC_PROTO_T0;
 
-	/* OpenSC has 0 for a reader without a limit. */
 	return (struct idl_transport){
 		.transmit = transmit,
 		.reset = reset,
 		.reader = reader,
 		.atr = idl_span(reader->card->atr.value, reader->card->atr.len),
-		.max_send = t0                       ? IDL_SHORT_DATA
-			: device->max_send_size != 0 ? device->max_send_size
-						     : IDL_EXTENDED_DATA,
-		.max_receive = t0                    ? IDL_SHORT_LE
-			: device->max_recv_size != 0 ? device->max_recv_size
-						     : IDL_EXTENDED_LE,
+		.max_send = stated_size(device->max_send_size, t0 ? IDL_SHORT_DATA : IDL_EXTENDED_DATA),
+		.max_receive = stated_size(device->max_recv_size, t0 ? IDL_SHORT_LE : IDL_EXTENDED_LE),
 	};
 }

@@ -7,6 +7,9 @@
 
 #include "base/buf.h"
 
+#define IDL_STATUS_LEN 2
+/* A reader that states less could carry no protocol. */
+#define IDL_MIN_READER_SIZE 48
 #define IDL_SHORT_DATA 255
 #define IDL_SHORT_LE 256
 #define IDL_EXTENDED_DATA 65535
@@ -46,6 +49,7 @@ enum {
 	IDL_SW_MORE = 0x6100, /* with a count in the low byte */
 	IDL_SW_END_OF_FILE = 0x6282,
 	IDL_SW_AUTHENTICATION_FAILED = 0x6300,
+	IDL_SW_FIRST_ERROR = 0x6400, /* the statuses below it are warnings */
 	IDL_SW_WRONG_LENGTH = 0x6700,
 	IDL_SW_NO_SM = 0x6882,
 	IDL_SW_NO_CHAINING = 0x6884,
@@ -92,7 +96,7 @@ struct idl_transport {
 	int (*reset)(void *reader);
 	void *reader;
 	struct idl_span atr;
-	size_t max_send, max_receive; /* data bytes that the reader carries */
+	size_t max_send, max_receive; /* data bytes that the reader carries; at least IDL_MIN_READER_SIZE */
 };
 
 bool idl_apdu_is_extended(const struct idl_apdu *apdu);

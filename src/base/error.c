@@ -17,6 +17,7 @@ static const char *const names[] = {
 	[IDL_ERR_UNSUPPORTED] = "unsupported algorithm or parameters",
 	[IDL_ERR_TRANSMIT] = "transmission failed",
 	[IDL_ERR_RESET] = "the card was reset",
+	[IDL_ERR_INTERRUPTED] = "the link broke while the chip judged the input",
 	[IDL_ERR_REMOVED] = "card removed",
 	[IDL_ERR_NO_LICENCE] = "the card is not a driving licence",
 	[IDL_ERR_MAC] = "a protected message failed its integrity check",

@@ -30,6 +30,8 @@ bool idl_add_unhex(struct idl_buf *out, struct idl_span hex);
 struct idl_span idl_trim(struct idl_span text);
 bool idl_parse_number(const char *text, size_t most, size_t *number);
 #define IDL_WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+/* The odd ones mean true. */
+#define IDL_FLAG_WORDS IDL_WORDS("false", "true", "no", "yes")
 /* The index of a word, in any case, in a list that ends with NULL; or -1. */
 int idl_find_word(const char *const *words, const char *word);
 

@@ -56,6 +56,16 @@ idl_cipher_hash(enum idl_cipher cipher)
 	return ciphers[cipher].hash;
 }
 
+bool
+idl_cipher_is_allowed(const struct idl_crypto *crypto, enum idl_cipher cipher)
+{
+	EVP_CIPHER *fetched = EVP_CIPHER_fetch(crypto->lib, ciphers[cipher].cbc, NULL);
+	bool allowed = fetched != NULL;
+
+	EVP_CIPHER_free(fetched);
+	return allowed;
+}
+
 int
 idl_derive_key(const struct idl_crypto *crypto, enum idl_cipher cipher, struct idl_span secret,
 	enum idl_key_use use, struct idl_key *key)
@@ -93,7 +103,7 @@ cbc(const struct idl_crypto *crypto, const struct idl_key *key, bool encrypt, co
 		EVP_CipherUpdate(ctx, to, &len, in.data, (int)in.len) == 1;
 	EVP_CIPHER_CTX_free(ctx);
 	EVP_CIPHER_free(cipher);
-	return ok ? IDL_OK : IDL_ERR_CRYPTO;
+	return ok ? IDL_OK : idl_cipher_is_allowed(crypto, key->cipher) ? IDL_ERR_CRYPTO : IDL_ERR_POLICY;
 }
 
 int

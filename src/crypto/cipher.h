@@ -40,6 +40,7 @@ size_t idl_cipher_key_len(enum idl_cipher cipher);
 size_t idl_cipher_block_len(enum idl_cipher cipher);
 unsigned int idl_cipher_strength(enum idl_cipher cipher);
 enum idl_hash idl_cipher_hash(enum idl_cipher cipher);
+bool idl_cipher_is_allowed(const struct idl_crypto *crypto, enum idl_cipher cipher);
 
 int idl_derive_key(const struct idl_crypto *crypto, enum idl_cipher cipher, struct idl_span secret,
 	enum idl_key_use use, struct idl_key *key);

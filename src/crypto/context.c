@@ -42,6 +42,16 @@ idl_crypto_leave_thread(const struct idl_crypto *crypto)
 		OPENSSL_thread_stop_ex(crypto->lib);
 }
 
+/* By its name, the type would go to the host's default engine, which knows nothing of providers. */
+EVP_PKEY_CTX *
+idl_key_context(const struct idl_crypto *crypto, int nid)
+{
+	char dotted[32];
+
+	OBJ_obj2txt(dotted, sizeof(dotted), OBJ_nid2obj(nid), 1);
+	return EVP_PKEY_CTX_new_from_name(crypto->lib, dotted, NULL);
+}
+
 int
 idl_random(const struct idl_crypto *crypto, uint8_t *out, size_t len)
 {

@@ -33,6 +33,9 @@ void idl_crypto_close(struct idl_crypto *crypto);
 /* Drops the calling thread's state, which must not outlive a context that another thread closes. */
 void idl_crypto_leave_thread(const struct idl_crypto *crypto);
 
+/* For making a key of this type. */
+EVP_PKEY_CTX *idl_key_context(const struct idl_crypto *crypto, int nid);
+
 int idl_random(const struct idl_crypto *crypto, uint8_t *out, size_t len);
 
 const char *idl_hash_name(enum idl_hash hash);

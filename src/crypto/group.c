@@ -69,6 +69,16 @@ idl_group_new(const struct idl_crypto *crypto, const struct idl_domain *domain, 
 	return create(crypto, domain, NULL, out);
 }
 
+bool
+idl_group_is_allowed(const struct idl_crypto *crypto, const struct idl_domain *domain)
+{
+	struct idl_group *group;
+	int r = idl_group_new(crypto, domain, &group);
+
+	idl_group_free(&group);
+	return r != IDL_ERR_POLICY;
+}
+
 static bool
 same_number(struct idl_span a, struct idl_span b)
 {
@@ -90,7 +100,7 @@ idl_group_from_parameters(
 	const struct idl_crypto *crypto, const struct idl_parameters *parameters, struct idl_group **out)
 {
 	size_t width = idl_span_minimal(parameters->p).len;
-	int r;
+	int r, unknown = IDL_ERR_UNSUPPORTED;
 
 	*out = NULL;
 	for (int id = 0; id <= IDL_MAX_DOMAIN_ID; id++) {
@@ -98,11 +108,13 @@ idl_group_from_parameters(
 
 		if (domain == NULL || domain->ec != parameters->ec || (domain->bits + 7) / 8 != width)
 			continue;
-		if ((r = idl_group_new(crypto, domain, out)) != IDL_OK || has_parameters(*out, parameters))
+		if ((r = idl_group_new(crypto, domain, out)) == IDL_ERR_POLICY)
+			unknown = r;
+		else if (r != IDL_OK || has_parameters(*out, parameters))
 			return r;
 		idl_group_free(out);
 	}
-	return parameters->ec ? IDL_ERR_UNSUPPORTED : create(crypto, NULL, parameters, out);
+	return parameters->ec ? unknown : create(crypto, NULL, parameters, out);
 }
 
 int

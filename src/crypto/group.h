@@ -13,7 +13,9 @@
 
 struct idl_group;
 
+/* IDL_ERR_POLICY for a domain that the host's OpenSSL leaves out. */
 int idl_group_new(const struct idl_crypto *crypto, const struct idl_domain *domain, struct idl_group **out);
+bool idl_group_is_allowed(const struct idl_crypto *crypto, const struct idl_domain *domain);
 /* A curve must equal a standardized one; a group modulo a prime need only be of a sane size. */
 int idl_group_from_parameters(
 	const struct idl_crypto *crypto, const struct idl_parameters *parameters, struct idl_group **out);

@@ -13,10 +13,10 @@
 static int
 init(struct idl_group *group, const struct idl_domain *domain)
 {
-	EVP_PKEY_CTX *ctx = EVP_PKEY_CTX_new_from_name(group->crypto->lib, "DH", NULL);
+	EVP_PKEY_CTX *ctx = idl_key_context(group->crypto, NID_dhKeyAgreement);
 	EVP_PKEY *key = NULL;
 	BIGNUM *g = NULL;
-	int r = IDL_ERR_CRYPTO;
+	int r = IDL_ERR_POLICY;
 
 	if (ctx != NULL && EVP_PKEY_paramgen_init(ctx) == 1 &&
 		EVP_PKEY_CTX_set_group_name(ctx, domain->name) == 1 && EVP_PKEY_paramgen(ctx, &key) == 1 &&

@@ -37,9 +37,9 @@ init(struct idl_group *group, const struct idl_domain *domain)
 	BIGNUM *a = BN_new(), *b = BN_new();
 	int r = IDL_ERR_CRYPTO;
 
-	if (a != NULL && b != NULL && (group->prime = BN_new()) != NULL &&
-		(group->curve = EC_GROUP_new_by_curve_name_ex(group->crypto->lib, NULL, domain->nid)) !=
-			NULL &&
+	if ((group->curve = EC_GROUP_new_by_curve_name_ex(group->crypto->lib, NULL, domain->nid)) == NULL)
+		r = IDL_ERR_POLICY;
+	else if (a != NULL && b != NULL && (group->prime = BN_new()) != NULL &&
 		(group->order = BN_dup(EC_GROUP_get0_order(group->curve))) != NULL &&
 		EC_GROUP_get_curve(group->curve, group->prime, a, b, group->bn) == 1 &&
 		(r = idl_number_encode(a, 0, &group->numbers.a)) == IDL_OK &&

@@ -4,18 +4,10 @@
 
 #include <dlfcn.h>
 #include <stdbool.h>
-#include <string.h>
+
+#include "base/library.h"
 
 #define LIBRARY "libp11-kit.so.0"
-
-static bool
-resolve(void *library, const char *name, void *function)
-{
-	void *symbol = dlsym(library, name);
-
-	memcpy(function, &symbol, sizeof(symbol));
-	return symbol != NULL;
-}
 
 int
 idl_p11_kit_load(struct idl_p11_kit *kit, struct idl_why *why)
@@ -23,7 +15,7 @@ idl_p11_kit_load(struct idl_p11_kit *kit, struct idl_why *why)
 	void *library = dlopen(LIBRARY, RTLD_NOW | RTLD_NODELETE);
 	bool whole = library != NULL;
 
-#define RESOLVE(name) whole = whole && resolve(library, "p11_kit_" #name, &kit->name);
+#define RESOLVE(name) whole = whole && idl_resolve(library, "p11_kit_" #name, &kit->name);
 	IDL_P11_KIT_CALLS(RESOLVE)
 	if (library != NULL)
 		dlclose(library);

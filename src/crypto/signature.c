@@ -15,9 +15,9 @@
 #define MAX_EXPONENT_LEN 8
 
 static int
-import(const struct idl_crypto *crypto, const char *type, OSSL_PARAM_BLD *values, struct idl_public_key *key)
+import(const struct idl_crypto *crypto, int type, OSSL_PARAM_BLD *values, struct idl_public_key *key)
 {
-	EVP_PKEY_CTX *ctx = EVP_PKEY_CTX_new_from_name(crypto->lib, type, NULL);
+	EVP_PKEY_CTX *ctx = idl_key_context(crypto, type);
 	OSSL_PARAM *params = OSSL_PARAM_BLD_to_param(values);
 	int r = IDL_ERR_CRYPTO;
 
@@ -51,7 +51,7 @@ idl_public_key_rsa(const struct idl_crypto *crypto, struct idl_span modulus, str
 		r = IDL_ERR_BAD_KEY;
 	else if (OSSL_PARAM_BLD_push_BN(values, OSSL_PKEY_PARAM_RSA_N, n) == 1 &&
 		OSSL_PARAM_BLD_push_BN(values, OSSL_PKEY_PARAM_RSA_E, e) == 1)
-		r = import(crypto, "RSA", values, key);
+		r = import(crypto, NID_rsaEncryption, values, key);
 out:
 	OSSL_PARAM_BLD_free(values);
 	BN_free(n);
@@ -73,7 +73,7 @@ idl_public_key_ec(const struct idl_crypto *crypto, const struct idl_domain *curv
 		OSSL_PARAM_BLD_push_utf8_string(
 			values, OSSL_PKEY_PARAM_GROUP_NAME, OBJ_nid2sn(curve->nid), 0) == 1 &&
 		OSSL_PARAM_BLD_push_octet_string(values, OSSL_PKEY_PARAM_PUB_KEY, point.data, point.len) == 1)
-		r = import(crypto, "EC", values, key);
+		r = import(crypto, NID_X9_62_id_ecPublicKey, values, key);
 	OSSL_PARAM_BLD_free(values);
 	return r;
 }
@@ -185,16 +185,17 @@ idl_sign(const struct idl_crypto *crypto, EVP_PKEY *key, struct idl_scheme schem
 
 	if (!fits(key, scheme))
 		return IDL_ERR_BAD_KEY;
-	if ((ctx = EVP_MD_CTX_new()) != NULL && idl_buf_extend(&raw, len) != NULL &&
-		EVP_DigestSignInit_ex(
-			ctx, &options, idl_hash_name(scheme.hash), crypto->lib, NULL, key, NULL) == 1 &&
-		idl_set_padding(options, scheme) &&
-		EVP_DigestSign(ctx, raw.data, &len, message.data, message.len) == 1)
+	if ((ctx = EVP_MD_CTX_new()) == NULL || idl_buf_extend(&raw, len) == NULL)
+		r = IDL_ERR_MEMORY;
+	else if (EVP_DigestSignInit_ex(
+			 ctx, &options, idl_hash_name(scheme.hash), crypto->lib, NULL, key, NULL) != 1 ||
+		!idl_set_padding(options, scheme))
+		r = IDL_ERR_POLICY;
+	else if (EVP_DigestSign(ctx, raw.data, &len, message.data, message.len) == 1)
 		r = scheme.signing == IDL_ECDSA
 			? idl_ecdsa_to_plain(idl_span(raw.data, len), 2 * width, signature)
 			: idl_buf_set(signature, idl_span(raw.data, len));
-	else if (raw.failed)
-		r = IDL_ERR_MEMORY;
+
 	EVP_MD_CTX_free(ctx);
 	idl_buf_free(&raw);
 	return r;

@@ -53,14 +53,50 @@ stopped_early(int error)
 	return error == IDL_ERR_REFUSED || error == IDL_ERR_MALFORMED || error == IDL_ERR_BAD_KEY;
 }
 
+/* On some chips, only a reset ends an old session, and no new one starts before that. */
 static int
 insist(struct idl_licence *licence, int (*run)(struct idl_licence *))
 {
 	int r, refusals = 0;
 
-	while (stopped_early(r = run(licence)) && ++refusals < MAX_REFUSALS)
+	while (stopped_early(r = run(licence)) && ++refusals < MAX_REFUSALS) {
 		idl_disconnect(licence);
+		if (refusals + 1 == MAX_REFUSALS && (r = idl_reset_card(licence)) != IDL_OK)
+			break;
+	}
 	return r;
+}
+
+/* Some readers make up a status when the field dies. Then the application that was there seems gone too. */
+static int
+check_link(struct idl_licence *licence)
+{
+	int r = IDL_ERR_TRANSMIT;
+
+	for (int tries = 0; tries < 2 && r != IDL_OK && r != IDL_ERR_RESET && r != IDL_ERR_REMOVED; tries++) {
+		idl_disconnect(licence);
+		if ((r = idl_select_application(licence)) == IDL_ERR_REFUSED &&
+			licence->channel.sw == IDL_SW_DENIED)
+			r = IDL_OK;
+	}
+	return r;
+}
+
+/* The input may have been judged, so it is not sent again even where the link is to blame. */
+static int
+weigh_refusal(struct idl_licence *licence, int error)
+{
+	struct idl_why cause = licence->why;
+	uint16_t sw = licence->channel.sw;
+	int r = check_link(licence);
+
+	if (r == IDL_ERR_REMOVED)
+		return r;
+	if (r == IDL_OK && (error != IDL_ERR_REJECTED || !idl_sw_is_breakdown(sw)))
+		return idl_fail(&licence->why, error, "%s", idl_explain(&cause, error));
+	return idl_fail(&licence->why, error == IDL_ERR_REJECTED ? IDL_ERR_INTERRUPTED : IDL_ERR_TRANSMIT,
+		"the link broke during access control (status %04X); lay the card flat and still, and try again",
+		sw);
 }
 
 bool
@@ -82,7 +118,10 @@ idl_authenticate(struct idl_licence *licence, void *unused)
 		access == IDL_ACCESS_PACE          ? run_pace
 			: access == IDL_ACCESS_BAP ? run_bap
 						   : idl_select_application);
+	if (r == IDL_ERR_REJECTED || r == IDL_ERR_REFUSED)
+		r = weigh_refusal(licence, r);
 	login->accepted |= r == IDL_OK;
+	login->session_on_chip |= idl_sm_active(&licence->channel.sm);
 	if (r == IDL_OK && idl_maps_to_chip_key(login))
 		r = idl_fetch_card_security(licence);
 	if (r == IDL_OK && access == IDL_ACCESS_PACE)
@@ -101,6 +140,15 @@ idl_open_with(struct idl_licence *licence, enum idl_access access, const char *s
 	return idl_persist(licence, idl_authenticate, NULL);
 }
 
+struct idl_pace_needs
+idl_pace_needs_of(const struct idl_licence *licence)
+{
+	size_t room = IDL_MIN(
+		idl_channel_short_command(&licence->channel), idl_channel_short_answer(&licence->channel));
+
+	return (struct idl_pace_needs){.room = licence->quirks.reader_extended ? IDL_EXTENDED_DATA : room};
+}
+
 /* IDL_ERR_UNSUPPORTED, with the cause, wherever PACE cannot be run and BAP may be tried. */
 static int
 open_with_pace(struct idl_licence *licence)
@@ -111,8 +159,7 @@ open_with_pace(struct idl_licence *licence)
 	int r;
 
 	idl_security_infos_parse(idl_buf_span(&licence->card_access), &infos);
-	if ((r = idl_pace_choose(&licence->crypto, &infos,
-		     licence->quirks.reader_extended ? IDL_PACE_EXTENDED_LENGTH : 0, &choices)) != IDL_OK)
+	if ((r = idl_pace_choose(&licence->crypto, &infos, idl_pace_needs_of(licence), &choices)) != IDL_OK)
 		return r;
 	r = idl_fail(&licence->why, IDL_ERR_UNSUPPORTED, "PACE cannot be run: %s",
 		choices.obstacle != NULL ? choices.obstacle : "EF.CardAccess has no entry for it");
@@ -156,9 +203,13 @@ open_without_pace(struct idl_licence *licence)
 	char suite[32];
 	int r;
 
+	r = idl_persist(licence, try_reading_openly, NULL);
+	/* A chip may stand open only because a session was never ended. */
+	if (r == IDL_OK && input->string.len > 0 && (r = idl_reset_card(licence)) == IDL_OK)
+		r = idl_persist(licence, try_reading_openly, NULL);
 	/* A locked chip may say "not found" too; so does an open one that a reset took out of the
 	 * application. */
-	if ((r = idl_persist(licence, try_reading_openly, NULL)) == IDL_ERR_NOT_FOUND) {
+	if (r == IDL_ERR_NOT_FOUND) {
 		idl_disconnect(licence);
 		r = idl_persist(licence, try_reading_openly, NULL);
 	}

@@ -32,8 +32,11 @@ ask_once(struct idl_licence *licence, struct signing *signing, bool *cut_short)
 	int r;
 
 	/* Exactly the signature's length: some chips give nothing when asked for 65,536 bytes. */
-	r = idl_internal_authenticate(
-		channel, signing->challenge, extended ? len : IDL_SHORT_LE, extended, &signing->response);
+	r = idl_internal_authenticate(channel, signing->challenge,
+		extended                              ? len
+			: idl_sm_active(&channel->sm) ? IDL_SHORT_LE
+						      : idl_channel_short_answer(channel),
+		extended, &signing->response);
 	*cut_short = is_long &&
 		(r == IDL_OK ? signing->response.len < len
 			     : channel->sw == IDL_SW_WRONG_LENGTH ||

@@ -158,6 +158,7 @@ idl_run_chip_proof(struct idl_licence *licence, bool confirm)
 	r = idl_chip_authenticate(&licence->channel, &proof->choice, commands == 2 && proof->form % 2 == 0,
 		&proof->terminal_id);
 	proof->unconfirmed = r == IDL_OK;
+	licence->login.session_on_chip |= r == IDL_OK;
 	if (r == IDL_OK && confirm && (r = idl_ask_anything(licence)) != IDL_OK)
 		idl_fail(&licence->why, r, "under the new keys, %s", idl_explain(&licence->why, r));
 	idl_notice_chip_proof(licence);

@@ -2,9 +2,14 @@
 
 #include "licence/detect.h"
 
+#include "lds/dg1.h"
 #include "lds/tags.h"
+#include "licence/master.h"
 
 #define MAX_TRIES 3
+#define MAX_GLANCE 16 /* commands */
+/* In the range that nobody registers, and long enough to be cut to the length of any other. */
+#define MADE_UP_AID 0xf0, 'n', 'o', ' ', 's', 'u', 'c', 'h', ' ', 'a', 'p', 'p', 'l', 'e', 't', '.'
 
 struct candidates {
 	struct idl_span aids[IDL_MAX_PROFILES + 2];
@@ -45,7 +50,8 @@ static int
 read_directory(struct idl_licence *licence, struct idl_answer *answer)
 {
 
-	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .le = IDL_SHORT_LE};
+	struct idl_apdu read = {
+		.ins = IDL_INS_READ_BINARY, .le = idl_channel_short_answer(&licence->channel)};
 	int r;
 
 	if ((r = probe(licence, IDL_SELECT_FILE(idl_ef_dir.fid), NULL)) == IDL_OK &&
@@ -74,14 +80,78 @@ find_in_directory(struct idl_licence *licence, const struct candidates *candidat
 	return r == IDL_OK && licence->aid.len == 0 ? IDL_ERR_REFUSED : r;
 }
 
+/* IDL_OK if the chip shows an EF.CardAccess with PACE. A login would send the same two commands. */
 static int
-try_application(struct idl_licence *licence, struct idl_span aid)
+look_for_pace(struct idl_licence *licence)
 {
-	int r = probe(licence, select_by_name(aid), NULL);
+	struct idl_apdu master = {
+		.ins = IDL_INS_SELECT, .p2 = IDL_P2_NO_ANSWER, .data = IDL_BYTES(0x3f, 0x00)};
+	size_t budget = MAX_GLANCE;
+	struct idl_security_infos infos;
+	int r;
 
+	licence->place = IDL_SOMEWHERE;
+	if ((r = probe(licence, master, NULL)) != IDL_OK)
+		return r;
+	licence->place = IDL_IN_MASTER;
+	licence->channel.budget = &budget;
+	r = idl_seek_card_access(licence, true);
+	idl_start_listing(licence);
+	licence->listing_budget -= MAX_GLANCE - budget;
+	if (budget == 0)
+		licence->card_access_search = IDL_NOT_SOUGHT;
 	if (r != IDL_OK)
 		return r;
+	idl_security_infos_parse(idl_buf_span(&licence->card_access), &infos);
+	for (size_t i = 0; i < infos.count; i++)
+		if (infos.entries[i].kind == IDL_INFO_PACE)
+			return IDL_OK;
+	return IDL_ERR_REFUSED;
+}
+
+static int
+look_for_dg1(struct idl_licence *licence, struct idl_span aid)
+{
+	struct idl_transfer transfer;
+	struct idl_span content;
+	int r = probe(licence, select_by_name(aid), NULL);
+
+	idl_transfer_init(&transfer, &idl_files[IDL_DG1], false);
+	transfer.read.hasty = true;
+	if (r == IDL_OK &&
+		(idl_run_transfer(licence, &transfer) != IDL_OK ||
+			!idl_file_content(IDL_DG1, idl_buf_span(&transfer.bytes), &content) ||
+			!idl_dg1_is_licence(content)))
+		r = IDL_ERR_REFUSED;
+	idl_transfer_free(&transfer);
+	return r;
+}
+
+/* Some cards, such as MUSCLE's, answer 9000 to any SELECT. */
+static int
+confirm(struct idl_licence *licence, struct idl_span aid)
+{
+	bool reads;
+	int r = look_for_pace(licence);
+
+	if (r != IDL_ERR_REFUSED)
+		return r;
+	reads = licence->channel.sw != IDL_SW_NO_INSTRUCTION && licence->channel.sw != IDL_SW_NO_CLASS;
+	licence->place = IDL_SOMEWHERE;
+	if ((r = probe(licence, select_by_name(idl_span_first(IDL_BYTES(MADE_UP_AID), aid.len)), NULL)) ==
+		IDL_OK)
+		return reads ? look_for_dg1(licence, aid) : IDL_ERR_REFUSED;
+	return r == IDL_ERR_REFUSED && licence->channel.sw >= IDL_SW_FIRST_ERROR ? IDL_OK : r;
+}
+
+static int
+claim(struct idl_licence *licence, struct idl_span aid, bool refuses_others)
+{
+	int r;
+
 	licence->place = IDL_IN_APPLICATION;
+	if (!refuses_others && (r = confirm(licence, aid)) != IDL_OK)
+		return r;
 	return idl_buf_set(&licence->aid, aid);
 }
 
@@ -89,23 +159,26 @@ static int
 find_application(struct idl_licence *licence, const struct candidates *candidates)
 {
 	const struct idl_profile *forced = licence->profiles->forced;
-	bool first_denied = false, other_denied = false;
+	bool first_denied = false, other_denied = false, unknown = false;
 	int r;
 
 	for (size_t i = 0; i < candidates->count; i++) {
-		if ((r = try_application(licence, candidates->aids[i])) != IDL_ERR_REFUSED)
-			return r;
+		if ((r = probe(licence, select_by_name(candidates->aids[i]), NULL)) != IDL_ERR_REFUSED)
+			return r != IDL_OK ? r : claim(licence, candidates->aids[i], unknown);
 		*(i == 0 ? &first_denied : &other_denied) |= licence->channel.sw == IDL_SW_DENIED;
+		unknown |= licence->channel.sw == IDL_SW_NOT_FOUND;
 	}
 	/* Some chips end an old session with 6982. */
 	if (first_denied && !other_denied) {
-		if ((r = try_application(licence, candidates->aids[0])) != IDL_ERR_REFUSED)
-			return r;
+		if ((r = probe(licence, select_by_name(candidates->aids[0]), NULL)) != IDL_ERR_REFUSED)
+			return r != IDL_OK ? r : claim(licence, candidates->aids[0], unknown);
 		first_denied = licence->channel.sw == IDL_SW_DENIED;
 	}
 	/* Others refuse the application until PACE has run. */
 	if (first_denied && forced != NULL)
-		return idl_buf_set(&licence->aid, idl_profile_aid(forced));
+		return (r = look_for_pace(licence)) != IDL_OK
+			? r
+			: idl_buf_set(&licence->aid, idl_profile_aid(forced));
 	return first_denied || other_denied ? find_in_directory(licence, candidates) : IDL_ERR_REFUSED;
 }
 
@@ -117,6 +190,9 @@ idl_licence_detect(struct idl_licence *licence, const struct idl_transport *tran
 	int r;
 
 	licence->transport = *transport;
+	idl_buf_free(&licence->card_access); /* of a card that was declined */
+	licence->card_access_search = IDL_NOT_SOUGHT;
+	licence->gone = false;
 	licence->listing_budget = IDL_MAX_LISTING_COMMANDS;
 	idl_start_listing(licence);
 	idl_quirks_init(&licence->quirks, transport, licence->settings->extended_length);
@@ -127,6 +203,8 @@ idl_licence_detect(struct idl_licence *licence, const struct idl_transport *tran
 	for (size_t i = 0; i < profiles->count; i++)
 		add_candidate(&candidates, idl_profile_aid(&profiles->items[i]));
 	r = find_application(licence, &candidates);
+	if (r == IDL_ERR_REMOVED)
+		idl_licence_removed(licence);
 	return r == IDL_ERR_REFUSED ? IDL_ERR_NO_LICENCE : r;
 }
 

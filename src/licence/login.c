@@ -16,6 +16,7 @@
 #include "verdict/crosscheck.h"
 
 #define MAX_STARTS 3
+#define MAX_HANG_UP 32 /* commands */
 
 static int
 begin(struct idl_licence *licence, const struct idl_input *input)
@@ -186,15 +187,33 @@ idl_licence_login(struct idl_licence *licence, const struct idl_input *input)
 	return r;
 }
 
-/* A plain command ends the session on the chip; not every reader's reset does. */
+static bool
+outlived(struct idl_licence *licence, const struct idl_sm *session)
+{
+	licence->channel.sm = *session;
+	return !idl_sm_active(session) || licence->channel.sw == 0 ||
+		idl_ask_anything(licence) != IDL_ERR_UNPROTECTED;
+}
+
+/* A plain command ends the session on most chips, and not every reader's reset does. So that comes first. */
 void
 idl_licence_hang_up(struct idl_licence *licence)
 {
-	if (!idl_sm_active(&licence->channel.sm))
-		return;
-	idl_disconnect(licence);
-	idl_start_reading(licence);
-	idl_select_application(licence);
+	struct idl_sm session = licence->channel.sm;
+
+	if (licence->login.session_on_chip) {
+		size_t budget = MAX_HANG_UP;
+
+		idl_disconnect(licence);
+		licence->channel.budget = &budget;
+		idl_select_application(licence);
+		if (!idl_sw_ends_session(licence->channel.sw) && outlived(licence, &session))
+			idl_reset_card(licence);
+		idl_disconnect(licence);
+		idl_start_listing(licence);
+	}
+	licence->login.session_on_chip = false;
+	idl_sm_stop(&session);
 }
 
 void

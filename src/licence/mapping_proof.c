@@ -15,11 +15,12 @@ switch_to_mapping(struct idl_licence *licence)
 	struct idl_dossier *dossier = &login->dossier;
 	struct idl_pace_choice before = login->pace;
 	enum idl_access access = dossier->access;
+	struct idl_pace_needs needs = {idl_pace_needs_of(licence).room, .with_proof = true};
 	struct idl_pace_choices choices;
 	char suite[sizeof(dossier->suite)];
 	int r;
 
-	if ((r = idl_pace_choose(&licence->crypto, &dossier->infos, IDL_PACE_WITH_PROOF, &choices)) != IDL_OK)
+	if ((r = idl_pace_choose(&licence->crypto, &dossier->infos, needs, &choices)) != IDL_OK)
 		return r;
 	if (choices.count == 0 || login->input.string.len == 0) {
 		idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_SKIPPED,

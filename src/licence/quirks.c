@@ -4,7 +4,6 @@
 
 #include "lds/tags.h"
 
-#define STATUS_LEN 2
 #define EXTENDED_FRAMING 9 /* header, Lc and Le */
 #define HEADER_PROBE 4
 #define MAX_FAILURES 3
@@ -22,15 +21,16 @@ void
 idl_quirks_init(
 	struct idl_quirks *quirks, const struct idl_transport *transport, enum idl_extended_length setting)
 {
-	bool carried =
-		transport->max_receive > IDL_SHORT_LE + STATUS_LEN && transport->max_send > IDL_SHORT_DATA;
+	bool carried = transport->max_receive > IDL_SHORT_LE + IDL_STATUS_LEN &&
+		transport->max_send > IDL_SHORT_DATA;
 
 	*quirks = (struct idl_quirks){.max_read = SIZE_MAX};
 	quirks->reader_extended = setting == IDL_EXTENDED_ON || (setting == IDL_EXTENDED_AUTO && carried);
 	if (setting == IDL_EXTENDED_ON) {
 		quirks->max_command = carried ? IDL_MIN(transport->max_send, ASSUMED_BUFFER) : ASSUMED_BUFFER;
-		quirks->max_answer = carried ? IDL_MIN(transport->max_receive - STATUS_LEN, ASSUMED_BUFFER)
-					     : ASSUMED_BUFFER;
+		quirks->max_answer = carried
+			? IDL_MIN(transport->max_receive - IDL_STATUS_LEN, ASSUMED_BUFFER)
+			: ASSUMED_BUFFER;
 	}
 	idl_quirks_declare(quirks, transport, transport->atr);
 }
@@ -54,12 +54,12 @@ idl_quirks_declare(
 
 		if (idl_tlv_take(&in, IDL_TAG_BUFFER_SIZES, &sizes) && idl_tlv_take_int(&sizes, &command) &&
 			idl_tlv_take_int(&sizes, &answer) && command > EXTENDED_FRAMING &&
-			answer > IDL_SHORT_LE + STATUS_LEN) {
+			answer > IDL_SHORT_LE + IDL_STATUS_LEN) {
 			quirks->max_command =
 				IDL_MIN((size_t)command - EXTENDED_FRAMING, transport->max_send);
 			quirks->max_answer =
 				IDL_MIN(IDL_MIN((size_t)answer, transport->max_receive), IDL_EXTENDED_LE) -
-				STATUS_LEN;
+				IDL_STATUS_LEN;
 		}
 	}
 }
@@ -79,10 +79,11 @@ idl_quirks_use_sfi(const struct idl_quirks *quirks, const struct idl_read *read)
 }
 
 void
-idl_quirks_plan_read(
-	const struct idl_quirks *quirks, const struct idl_sm *sm, struct idl_read *read, size_t overhead)
+idl_quirks_plan_read(const struct idl_quirks *quirks, const struct idl_channel *channel,
+	struct idl_read *read, size_t overhead)
 {
-	size_t short_len = idl_sm_capacity(sm, IDL_SHORT_LE), len = short_len,
+	const struct idl_sm *sm = &channel->sm;
+	size_t short_len = idl_sm_capacity(sm, idl_channel_short_answer(channel)), len = short_len,
 	       needed = read->extent.len - read->offset;
 
 	/* The files of the master file are small, and some chips take extended length only after PACE. */
@@ -99,7 +100,7 @@ idl_quirks_plan_read(
 		len = IDL_MIN(
 			len, read->offset == 0 && read->refused_len != HEADER_PROBE ? HEADER_PROBE : needed);
 	read->asked = len > overhead ? len : overhead + 1;
-	read->extended = read->asked > short_len;
+	read->extended = read->asked > idl_sm_capacity(sm, IDL_SHORT_LE);
 }
 
 /* False if there is nothing smaller to try. */
@@ -124,8 +125,10 @@ step_down(struct idl_quirks *quirks, size_t refused)
  * length is known, so is which of the two was meant.
  */
 void
-idl_quirks_read_worked(struct idl_quirks *quirks, struct idl_read *read)
+idl_quirks_read_worked(struct idl_quirks *quirks, struct idl_read *read, size_t len)
 {
+	if (len > quirks->longest_read)
+		quirks->longest_read = len;
 	read->failures = 0;
 	read->last_sw = 0;
 	if (read->fixed_len > 0)
@@ -147,6 +150,12 @@ bool
 idl_sw_ends_session(uint16_t sw)
 {
 	return sw == IDL_SW_SM_MISSING || sw == IDL_SW_SM_WRONG || sw == IDL_SW_NO_SM;
+}
+
+bool
+idl_sw_is_breakdown(uint16_t sw)
+{
+	return (sw >= IDL_SW_FIRST_ERROR && sw < IDL_SW_WRONG_LENGTH) || (sw & 0xff00) == IDL_SW_FAULT;
 }
 
 static bool
@@ -210,6 +219,11 @@ idl_quirks_read_failed(
 	if (error != IDL_OK && (error != IDL_ERR_UNPROTECTED || idl_sw_ends_session(sw))) {
 		/* Some readers and chips meet extended length with silence or rubbish. */
 		quirks->extended_refused |= read->extended && read->failures > 1;
+		/* Some readers lose long answers. Once one of this length has come, a loss is only noise. */
+		if (!read->extended && !read->selecting && read->failures >= MAX_FAILURES &&
+			read->asked > quirks->longest_read &&
+			(error == IDL_ERR_TRANSMIT || error == IDL_ERR_MAC) && step_down(quirks, read->asked))
+			read->failures = 0;
 		return error;
 	}
 	if (idl_sw_ends_session(sw) && protected)

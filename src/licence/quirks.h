@@ -16,7 +16,7 @@ struct idl_quirks {
 	bool reader_extended; /* the reader carries extended length, and the user allows it */
 	bool extended_refused;
 	size_t max_command, max_answer; /* with extended length; 0 unless the chip declared them */
-	size_t max_read;
+	size_t max_read, longest_read;
 	bool exact_reads; /* never ask past the end of a file */
 	bool no_sfi_in_master, no_sfi_in_application;
 	bool reset_for_master; /* nothing else leads back to the master file */
@@ -55,10 +55,10 @@ void idl_quirks_limit_reads(struct idl_quirks *quirks, size_t max_read);
 
 bool idl_quirks_use_sfi(const struct idl_quirks *quirks, const struct idl_read *read);
 /* Sets read->asked and read->extended. overhead is what wraps the data in the answer. */
-void idl_quirks_plan_read(
-	const struct idl_quirks *quirks, const struct idl_sm *sm, struct idl_read *read, size_t overhead);
-/* After data came, and read->offset and read->extent were moved on. */
-void idl_quirks_read_worked(struct idl_quirks *quirks, struct idl_read *read);
+void idl_quirks_plan_read(const struct idl_quirks *quirks, const struct idl_channel *channel,
+	struct idl_read *read, size_t overhead);
+/* After len bytes came, and read->offset and read->extent were moved on. */
+void idl_quirks_read_worked(struct idl_quirks *quirks, struct idl_read *read, size_t len);
 /*
  * After a request gave no data. error is that of the exchange. Returns IDL_OK to ask again, a fault
  * to ask again in a new session, or the reason why the file cannot be had.
@@ -71,6 +71,8 @@ int idl_quirks_select_master(const struct idl_quirks *quirks, struct idl_channel
 /* Whether a status says that the chip had a secure session, which it has now ended. */
 bool idl_sw_ends_session(uint16_t sw);
 
+/* Whether a status tells of a failure of chip or reader, and of no decision. */
+bool idl_sw_is_breakdown(uint16_t sw);
 /* Whether to chain a command that a short APDU does not hold. The attempts take turns, where they can. */
 bool idl_quirks_chain(const struct idl_quirks *quirks, bool key_agreement, unsigned int attempt);
 /* Whether to ask with extended length for a signature that a short answer does not hold. */

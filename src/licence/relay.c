@@ -91,6 +91,10 @@ idl_licence_wrap(struct idl_licence *licence, const struct idl_apdu *apdu, struc
 	int r = IDL_OK;
 
 	if ((reads_data(apdu) && (r = idl_require_authentic(licence)) != IDL_OK) || !login->complete) {
+		/* The first command finds the application selected, wherever detection has been. */
+		if (r == IDL_OK && !licence->relayed)
+			idl_select_application(licence);
+		licence->relayed = true;
 		licence->place = IDL_SOMEWHERE;
 		return r;
 	}

@@ -12,6 +12,7 @@
 #define MAX_FAULTS_IN_A_ROW 12
 /* The same, where some protected answers still come through. */
 #define MAX_FAULTS_WITH_ANSWERS 32
+#define FAULTS_BEFORE_RESET 5
 
 int
 idl_licence_new(const struct idl_settings *settings, const struct idl_profiles *profiles,
@@ -146,8 +147,8 @@ idl_log(const struct idl_licence *licence, const char *format, ...)
 bool
 idl_is_mishap(int error)
 {
-	return error == IDL_ERR_TRANSMIT || error == IDL_ERR_RESET || error == IDL_ERR_REMOVED ||
-		error == IDL_ERR_MEMORY || error == IDL_ERR_CRYPTO;
+	return error == IDL_ERR_TRANSMIT || error == IDL_ERR_RESET || error == IDL_ERR_INTERRUPTED ||
+		error == IDL_ERR_REMOVED || error == IDL_ERR_MEMORY || error == IDL_ERR_CRYPTO;
 }
 
 void
@@ -178,10 +179,23 @@ idl_disconnect(struct idl_licence *licence)
 	licence->place = IDL_SOMEWHERE;
 }
 
+int
+idl_reset_card(struct idl_licence *licence)
+{
+	idl_disconnect(licence);
+	if (licence->aid.len == 0)
+		return IDL_OK;
+	licence->login.session_on_chip = false;
+	idl_log(licence, "resetting the card");
+	return licence->transport.reset(licence->transport.reader) == IDL_ERR_REMOVED ? IDL_ERR_REMOVED
+										      : IDL_OK;
+}
+
 /* Another program's doings show under secure messaging as a fault. In the clear they would not show. */
 void
 idl_licence_regained(struct idl_licence *licence, bool was_reset)
 {
+	licence->login.session_on_chip &= !was_reset;
 	if (was_reset || !idl_sm_active(&licence->channel.sm))
 		idl_disconnect(licence);
 }
@@ -221,6 +235,8 @@ idl_persist(struct idl_licence *licence, idl_step *step, void *arg)
 				"the link to the chip failed %u times, last with: %s", faults,
 				idl_explain(&licence->why, r));
 		idl_log(licence, "trying again after: %s", idl_explain(&licence->why, r));
+		if (mute % FAULTS_BEFORE_RESET == 0 && (r = idl_reset_card(licence)) != IDL_OK)
+			break;
 	}
 	if (r == IDL_ERR_REMOVED)
 		idl_licence_removed(licence);
@@ -234,7 +250,8 @@ idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer)
 	bool secure = idl_sm_active(&licence->channel.sm);
 	int r = idl_transfer_run(transfer, &licence->channel, &licence->quirks, &licence->observer);
 
-	licence->progress += transfer->read.offset - before;
+	licence->progress +=
+		transfer->read.offset - before + (idl_is_fault(r) && licence->quirks.max_read < max_read);
 	/* Smaller requests did not help, so their size was not the trouble. */
 	if (r == IDL_ERR_MALFORMED || r == IDL_ERR_REFUSED || r == IDL_ERR_LIMIT)
 		licence->quirks.max_read = max_read;

@@ -66,6 +66,7 @@ struct idl_login {
 	bool complete;
 	bool accepted; /* the chip has taken the input once */
 	bool connected;
+	bool session_on_chip; /* it may still have one, also where ours is lost */
 	bool challenged; /* Active Authentication ran, and still says something about the chip in the reader
 			  */
 	struct idl_input input;
@@ -100,7 +101,7 @@ struct idl_licence {
 	bool has_identity;
 	size_t progress; /* moves with each byte of a file, and each try that brings a proof nearer its end */
 	size_t listing_budget, reading_budget;
-	bool input_tried;
+	bool input_tried, relayed;
 
 	struct idl_buf card_access;
 	enum {
@@ -124,6 +125,9 @@ bool idl_is_mishap(int error);
 /* Records the proof once an answer has verified under the keys of Chip Authentication. */
 void idl_notice_chip_proof(struct idl_licence *licence);
 void idl_disconnect(struct idl_licence *licence);
+/* The last resort, which spares a card that is not known to be a licence. It fails only if the card is gone.
+ */
+int idl_reset_card(struct idl_licence *licence);
 void idl_forget_login(struct idl_licence *licence);
 int idl_require_login(struct idl_licence *licence);
 int idl_load_trust(struct idl_licence *licence);

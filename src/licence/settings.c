@@ -14,6 +14,7 @@ enum {
 	BAP_CMAC,
 	REQUIRE_AUTHENTIC,
 	SHOW_SENSITIVE,
+	DISABLE_IN,
 };
 
 const char *const idl_setting_names[] = {
@@ -26,6 +27,7 @@ const char *const idl_setting_names[] = {
 	[BAP_CMAC] = "bap_cmac",
 	[REQUIRE_AUTHENTIC] = "require_authentic",
 	[SHOW_SENSITIVE] = "show_sensitive",
+	[DISABLE_IN] = "disable_in",
 	NULL,
 };
 
@@ -38,7 +40,7 @@ wrong_value(const char *name, const char *value, const char *allowed, struct idl
 static int
 set_flag(bool *flag, const char *name, const char *value, struct idl_why *why)
 {
-	int word = idl_find_word(IDL_WORDS("false", "true", "no", "yes"), value);
+	int word = idl_find_word(IDL_FLAG_WORDS, value);
 
 	if (word < 0)
 		return wrong_value(name, value, "true or false", why);
@@ -76,9 +78,24 @@ idl_settings_set(struct idl_settings *settings, const char *name, const char *va
 		return set_flag(&settings->require_authentic, name, value, why);
 	case SHOW_SENSITIVE:
 		return set_flag(&settings->show_sensitive, name, value, why);
+	case DISABLE_IN:
+		return idl_list_add(&settings->disable_in, idl_span_text(value));
 	default:
 		return idl_fail(why, IDL_ERR_ARGUMENT, "there is no setting '%s'", name);
 	}
+}
+
+void
+idl_settings_empty_list(struct idl_settings *settings, const char *name)
+{
+	int setting = idl_find_word(idl_setting_names, name);
+
+	if (setting == TRUST)
+		idl_list_free(&settings->trust);
+	else if (setting == TERMINAL_CERTIFICATES)
+		idl_list_free(&settings->terminal_certificates);
+	else if (setting == DISABLE_IN)
+		idl_list_free(&settings->disable_in);
 }
 
 idl_date
@@ -99,6 +116,7 @@ void
 idl_settings_free(struct idl_settings *settings)
 {
 	idl_list_free(&settings->trust);
+	idl_list_free(&settings->disable_in);
 	idl_list_free(&settings->terminal_certificates);
 	idl_buf_free(&settings->terminal_key);
 	idl_buf_free(&settings->profile);

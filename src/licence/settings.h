@@ -20,6 +20,7 @@ enum idl_extended_length {
 struct idl_settings {
 	struct idl_list trust;
 	struct idl_list terminal_certificates;
+	struct idl_list disable_in;
 	struct idl_buf terminal_key;
 	struct idl_buf profile;
 	struct idl_buf profile_folder;
@@ -35,6 +36,8 @@ extern const char *const idl_setting_names[];
 
 /* Sets a value, or adds one to a list. */
 int idl_settings_set(struct idl_settings *settings, const char *name, const char *value, struct idl_why *why);
+/* Does nothing unless the setting is a list. */
+void idl_settings_empty_list(struct idl_settings *settings, const char *name);
 /* The day for which a licence is judged: the one that was set, or today. */
 idl_date idl_settings_day(const struct idl_settings *settings);
 struct idl_view idl_settings_view(const struct idl_settings *settings, const struct idl_profiles *profiles);

@@ -175,7 +175,7 @@ idl_run_terminal_proof(struct idl_licence *licence)
 			name_rights(proof->chain.rights));
 		return IDL_OK;
 	}
-	if (idl_is_mishap(r))
+	if (idl_is_mishap(r) && r != IDL_ERR_TRANSMIT)
 		return r;
 	if (r != IDL_ERR_CREDENTIALS && may_work_otherwise(licence, r))
 		return idl_fail(&licence->why, IDL_ERR_AGAIN, "Terminal Authentication: %s",

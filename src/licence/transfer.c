@@ -42,8 +42,7 @@ read_binary(struct idl_transfer *transfer, struct idl_channel *channel, const st
 	bool odd = offset > MAX_EVEN_OFFSET;
 	int r;
 
-	idl_quirks_plan_read(
-		quirks, &channel->sm, read, odd ? idl_tlv_header_len(IDL_TAG_READ_DATA, rest) : 0);
+	idl_quirks_plan_read(quirks, channel, read, odd ? idl_tlv_header_len(IDL_TAG_READ_DATA, rest) : 0);
 	if (read->by_sfi)
 		apdu.p1 = IDL_P1_SFI | transfer->file.sfi;
 	if (odd) {
@@ -107,7 +106,7 @@ request(struct idl_transfer *transfer, struct idl_channel *channel, struct idl_q
 		*selected = true;
 		transfer->in_the_clear |= !protected;
 		if ((r = keep_data(transfer, idl_buf_span(&answer.data))) == IDL_OK)
-			idl_quirks_read_worked(quirks, read);
+			idl_quirks_read_worked(quirks, read, answer.data.len);
 		else if (r == IDL_ERR_LIMIT)
 			idl_fail(channel->why, r, "it exceeds the limit of %zu bytes, or of nesting",
 				IDL_MAX_FILE);

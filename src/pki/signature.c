@@ -76,13 +76,13 @@ check_curve(const struct idl_crypto *crypto, const X509 *holder)
 	int len, r;
 
 	X509_PUBKEY_get0_param(NULL, NULL, NULL, &algorithm, spki);
-	if (ASN1_TYPE_get(algorithm->parameter) == V_ASN1_OBJECT)
+	if (X509_get0_pubkey(holder) != NULL && ASN1_TYPE_get(algorithm->parameter) == V_ASN1_OBJECT)
 		return IDL_OK;
 	len = i2d_X509_PUBKEY(spki, &der);
 	r = len > 0 ? idl_public_key_parse(crypto, idl_span(der, (size_t)len), &key) : IDL_ERR_MEMORY;
 	idl_public_key_free(&key);
 	OPENSSL_free(der);
-	return r == IDL_OK || r == IDL_ERR_MEMORY ? r : IDL_ERR_UNSUPPORTED;
+	return r == IDL_OK || r == IDL_ERR_MEMORY || r == IDL_ERR_POLICY ? r : IDL_ERR_UNSUPPORTED;
 }
 
 /* A wrong salt length in the parameters does no harm, unless the key itself fixes it. */
@@ -90,7 +90,8 @@ static bool
 set_pss(EVP_PKEY_CTX *options, const EVP_PKEY *key, const struct method *method)
 {
 	return EVP_PKEY_CTX_set_rsa_padding(options, RSA_PKCS1_PSS_PADDING) == 1 &&
-		EVP_PKEY_CTX_set_rsa_mgf1_md_name(options, idl_hash_name(method->mask_hash), NULL) == 1 &&
+		EVP_PKEY_CTX_set_rsa_mgf1_md(
+			options, EVP_get_digestbyname(idl_hash_name(method->mask_hash))) == 1 &&
 		EVP_PKEY_CTX_set_rsa_pss_saltlen(
 			options, EVP_PKEY_is_a(key, "RSA") ? RSA_PSS_SALTLEN_AUTO : method->salt_len) == 1;
 }
@@ -206,7 +207,9 @@ idl_check_signature(const struct idl_crypto *crypto, const X509 *holder, const s
 	EVP_PKEY *key = X509_get0_pubkey(holder);
 	int r, outcome = IDL_ERR_UNSUPPORTED;
 
-	if (key == NULL || !takes(key, &method))
+	if (key == NULL)
+		return check_curve(crypto, holder) == IDL_ERR_POLICY ? IDL_ERR_POLICY : IDL_ERR_UNSUPPORTED;
+	if (!takes(key, &method))
 		return IDL_ERR_UNSUPPORTED;
 	if (method.key == EVP_PKEY_EC && (r = check_curve(crypto, holder)) != IDL_OK)
 		return r;

@@ -57,7 +57,9 @@ idl_chip_auth_choose(
 			continue;
 		candidate.bits = idl_group_bits(group);
 		idl_group_free(&group);
-		if (choice->key == NULL || rank(&candidate) > rank(choice))
+		if (!idl_cipher_is_allowed(crypto, candidate.cipher))
+			r = IDL_ERR_POLICY;
+		else if (choice->key == NULL || rank(&candidate) > rank(choice))
 			*choice = candidate;
 	}
 	return choice->key != NULL ? IDL_OK : r;

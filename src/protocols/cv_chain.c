@@ -149,8 +149,8 @@ idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials
 		if (r != IDL_OK) {
 			if (!key_is_certified)
 				idl_fail(why, IDL_ERR_CREDENTIALS, "%s",
-					r == IDL_ERR_CREDENTIALS
-						? cause.text
+					r == IDL_ERR_CREDENTIALS || r == IDL_ERR_POLICY
+						? idl_explain(&cause, r)
 						: "the terminal key does not match any terminal certificate");
 			continue;
 		}

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "base/apdu.h"
+#include "base/tlv.h"
 #include "crypto/group.h"
 
 /* Leaves *domain NULL unless the entry's parameters are standardized ones, by number or by value. */
@@ -31,8 +32,20 @@ find_domain(const struct idl_crypto *crypto, const struct idl_security_infos *in
 	return IDL_OK;
 }
 
+/* A public key in its two objects. */
+static size_t
+longest_message(struct idl_pace_suite suite, const struct idl_domain *domain)
+{
+	size_t len = (domain->bits + 7) / 8;
+
+	len = suite.ec ? 1 + 2 * len : len;
+	len += idl_tlv_header_len(IDL_TAG_OCTET_STRING, len);
+	return len + idl_tlv_header_len(IDL_TAG_SEQUENCE, len);
+}
+
 static const char *
-obstacle(const struct idl_info *info, const struct idl_domain *domain, bool extended_length)
+obstacle(const struct idl_crypto *crypto, const struct idl_info *info, const struct idl_domain *domain,
+	size_t room)
 {
 	if (info->version != 1 && info->version != 2)
 		return "its version is unknown";
@@ -40,8 +53,12 @@ obstacle(const struct idl_info *info, const struct idl_domain *domain, bool exte
 		return "its parameters are not standardized ones";
 	if (info->suite.mapping == IDL_MAPPING_INTEGRATED && !idl_domain_maps_integrated(domain))
 		return "this build has no Integrated Mapping for its curve";
-	if (!domain->ec && domain->bits / 8 > IDL_SHORT_DATA && !extended_length)
-		return "its keys need extended length, which the reader does not offer";
+	if (longest_message(info->suite, domain) > room)
+		return room < IDL_SHORT_DATA
+			? "its keys are longer than the reader carries"
+			: "its keys need extended length, which the reader does not offer";
+	if (!idl_cipher_is_allowed(crypto, info->suite.cipher) || !idl_group_is_allowed(crypto, domain))
+		return "the host's crypto policy refuses its cipher or its group";
 	return NULL;
 }
 
@@ -76,8 +93,8 @@ insert(struct idl_pace_choices *choices, struct idl_pace_choice choice)
 }
 
 int
-idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos, unsigned int flags,
-	struct idl_pace_choices *choices)
+idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos,
+	struct idl_pace_needs needs, struct idl_pace_choices *choices)
 {
 	*choices = (struct idl_pace_choices){0};
 	for (size_t i = 0; i < infos->count; i++) {
@@ -87,12 +104,11 @@ idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos
 		int r;
 
 		if (info->kind != IDL_INFO_PACE ||
-			((flags & IDL_PACE_WITH_PROOF) != 0 &&
-				info->suite.mapping != IDL_MAPPING_CHIP_AUTHENTICATION))
+			(needs.with_proof && info->suite.mapping != IDL_MAPPING_CHIP_AUTHENTICATION))
 			continue;
 		if ((r = find_domain(crypto, infos, info, &domain)) != IDL_OK)
 			return r;
-		if ((reason = obstacle(info, domain, (flags & IDL_PACE_EXTENDED_LENGTH) != 0)) != NULL)
+		if ((reason = obstacle(crypto, info, domain, needs.room)) != NULL)
 			choices->obstacle = reason;
 		else
 			insert(choices, (struct idl_pace_choice){info->suite, domain, info->id});

@@ -26,13 +26,13 @@ struct idl_suite_name {
 	char text[48];
 };
 
-enum {
-	IDL_PACE_EXTENDED_LENGTH = 1, /* the reader carries it */
-	IDL_PACE_WITH_PROOF = 2,      /* only Chip Authentication Mapping will do */
+struct idl_pace_needs {
+	size_t room;     /* the data bytes that the reader carries either way */
+	bool with_proof; /* only Chip Authentication Mapping will do */
 };
 
 int idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos,
-	unsigned int flags, struct idl_pace_choices *choices);
+	struct idl_pace_needs needs, struct idl_pace_choices *choices);
 /* A number that is greater for entries whose strongest is stronger, whether it can be run or not. */
 int idl_pace_strength(
 	const struct idl_crypto *crypto, const struct idl_security_infos *infos, uint64_t *strength);

@@ -63,6 +63,8 @@
 		"choose PACE keys whose shared secret starts with a zero byte") \
 	X(HIDDEN, "hidden", "no", "no|yes|no-dir", \
 		"refuse every application until PACE has run; no-dir has no EF.DIR") \
+	X(ANY_AID, "any-aid", "no", "no|yes|muscle", \
+		"take any application's name for the own; muscle knows no other command") \
 	X(SELECT_MF, "select-mf", "9000", "9000|empty|6982|6a81|6a86|6a87", \
 		"status for SELECT MF; empty takes it only without data") \
 	X(SFI, "sfi", "yes", "yes|forgets|6a82|6a81|6b00|6986", \
@@ -75,8 +77,8 @@
 	X(PADDING, "padding", "0", NULL, "bytes behind the content of each file") \
 	X(ERRORS, "errors", "protected", "protected|bare|fatal", \
 		"bare: no MAC, and the session ends; fatal: a MAC, but it ends") \
-	X(PLAIN, "plain", "6987", "6987|6982|6988|run", \
-		"the answer to a plain command, which ends the session") \
+	X(PLAIN, "plain", "6987", "6987|6982|6988|run|keeps", \
+		"the answer to a plain command, which ends the session; with keeps, only a reset does") \
 	X(EXTENDED, "extended", "undeclared", "no|undeclared|declared|atr|refused|mute", \
 		"extended length; the last two declare it falsely") \
 	X(CHAINING, "chaining", "yes", "yes|no", "command chaining") \
@@ -90,8 +92,12 @@
 	X(CVCA_FILE, "cvca-file", "011c", "011c|001c|none", "where EF.CVCA is") \
 	X(ATR, "atr", "fixed", "fixed|random", "random differs at each power-on") \
 	X(RESET, "reset", "yes", "yes|no", "whether a reset ends the session") \
-	X(FAULT, "fault", "none", "none|answer|command|status|lost|reset|foreign|removed|mixed", \
-		"a transmission fault; mixed is any of the first six") \
+	X(READER, "reader", "plain", "plain|pin-pad|no-access|no-card-access", \
+		"the embedded reader has a PIN pad, or polkit refuses its service or its card") \
+	X(READER_LIMIT, "reader-limit", "0", NULL, \
+		"the reader loses commands and answers with more bytes of data; 0 for no limit") \
+	X(FAULT, "fault", "none", "none|answer|command|status|lost|reset|foreign|removed|mixed|field", \
+		"a transmission fault; mixed is any of the first six; after field, the reader says 6300 to all") \
 	X(FAULT_AT, "fault-at", "1", NULL, "the number of the command that it hits") \
 	X(FAULT_EVERY, "fault-every", "0", NULL, "and then every so many commands") \
 	X(FAULT_RATE, "fault-rate", "0", NULL, "or else at random, so many commands in a hundred") \

@@ -32,6 +32,20 @@ idl_channel_is_spent(const struct idl_channel *channel)
 	return channel->budget != NULL && *channel->budget == 0;
 }
 
+size_t
+idl_channel_short_command(const struct idl_channel *channel)
+{
+	return IDL_MIN(channel->transport->max_send, IDL_SHORT_DATA);
+}
+
+size_t
+idl_channel_short_answer(const struct idl_channel *channel)
+{
+	size_t stated = channel->transport->max_receive;
+
+	return stated < IDL_SHORT_LE ? stated - IDL_STATUS_LEN : IDL_SHORT_LE;
+}
+
 static int
 broken(struct idl_channel *channel, int error)
 {
@@ -74,7 +88,8 @@ transmit(struct idl_channel *channel, const struct idl_buf *command, struct idl_
 static int
 get_response(struct idl_channel *channel, bool protect, struct idl_answer *answer)
 {
-	struct idl_apdu apdu = {.ins = IDL_INS_GET_RESPONSE, .le = idl_sw_count(answer->sw, IDL_SW_MORE)};
+	struct idl_apdu apdu = {.ins = IDL_INS_GET_RESPONSE,
+		.le = IDL_MIN(idl_sw_count(answer->sw, IDL_SW_MORE), idl_channel_short_answer(channel))};
 	struct idl_answer part = {0};
 	struct idl_buf command = {0};
 	int r = protect ? idl_sm_wrap_command(&channel->sm, &apdu, &command)
@@ -149,7 +164,7 @@ idl_channel_exchange(struct idl_channel *channel, const struct idl_apdu *apdu, s
 bool
 idl_channel_is_long(const struct idl_channel *channel, size_t data_len)
 {
-	return data_len > idl_sm_capacity(&channel->sm, IDL_SHORT_DATA);
+	return data_len > idl_sm_capacity(&channel->sm, idl_channel_short_command(channel));
 }
 
 int
@@ -165,7 +180,8 @@ idl_channel_call(
 		struct idl_apdu link = {
 			.cla = IDL_CLA_CHAIN, .ins = apdu->ins, .p1 = apdu->p1, .p2 = apdu->p2};
 
-		idl_take(&last.data, idl_sm_capacity(&channel->sm, IDL_SHORT_DATA), &link.data);
+		idl_take(&last.data, idl_sm_capacity(&channel->sm, idl_channel_short_command(channel)),
+			&link.data);
 		r = idl_channel_exchange(channel, &link, &answer);
 	}
 	if (r == IDL_OK && answer.sw == IDL_SW_OK)

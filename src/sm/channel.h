@@ -54,6 +54,9 @@ int idl_channel_send(struct idl_channel *channel, const char *step, struct idl_a
 
 /* Once the budget is spent, every exchange gives IDL_ERR_TRANSMIT. */
 bool idl_channel_is_spent(const struct idl_channel *channel);
+/* The data bytes in a short APDU, within the reader's sizes. A small size may count the status too. */
+size_t idl_channel_short_command(const struct idl_channel *channel);
+size_t idl_channel_short_answer(const struct idl_channel *channel);
 bool idl_channel_is_long(const struct idl_channel *channel, size_t data_len);
 
 /* Whether an error says that the link broke, so that opening it again may help. */

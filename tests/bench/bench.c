@@ -54,7 +54,10 @@ our_pace(const void *arg)
 {
 	const struct idl_pace_choice *choice = arg;
 	struct openpace_chip chip;
-	struct idl_transport transport = {.transmit = timed_transmit, .reader = &chip};
+	struct idl_transport transport = {.transmit = timed_transmit,
+		.reader = &chip,
+		.max_send = IDL_SHORT_DATA,
+		.max_receive = IDL_SHORT_LE};
 	struct idl_why why;
 	struct idl_channel channel = {.transport = &transport, .crypto = &crypto, .why = &why};
 	struct idl_pace_result result = {0};

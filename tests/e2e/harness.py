@@ -6,11 +6,15 @@ was built for, if that is not the system's.
 
 import json
 import os
+import pty
 import re
+import select
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
@@ -121,10 +125,45 @@ class Case(unittest.TestCase):
             self.assertEqual(done.returncode, status, done.text)
         return done
 
+    def on_terminal(self, program, *arguments, dialogue=(), **variables):
+        """Types each answer of (prompt, answer) pairs on a pseudo-terminal. Any other prompt makes it time out."""
+        program = locate(str(program))
+        pid, terminal = pty.fork()
+        if pid == 0:
+            os.chdir(self.folder)
+            os.execvpe(program, [program, *map(str, arguments)], self.environment(program, *arguments, **variables))
+        shown, seen, dialogue = b"", 0, list(dialogue)
+        try:
+            while True:
+                while dialogue and dialogue[0][0].encode() in shown[seen:]:
+                    answer, seen = dialogue.pop(0)[1], len(shown)
+                    while Path(f"/proc/{pid}/stat").read_text().split(") ")[1][0] == "R":  # it may yet flush what is typed
+                        time.sleep(0.01)
+                    os.write(terminal, (answer() or "" if callable(answer) else answer).encode())
+                if not select.select([terminal], [], [], 30)[0]:
+                    os.kill(pid, signal.SIGKILL)
+                    self.fail(f"{program} waits after: {shown}")
+                shown += os.read(terminal, 4096)
+        except OSError:
+            pass
+        finally:
+            os.close(terminal)
+            status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        self.assertEqual(dialogue, [], shown)
+        self.assertNotIn(b"Sanitizer", shown)
+        return status, shown.decode(errors="replace")
+
     def helper(self, *command, **options):
         """Runs a program that loads nothing of ours."""
         return subprocess.run(list(map(str, command)), capture_output=True, check=True, cwd=self.folder, env=self.env,
                               timeout=120, **options).stdout
+
+    def chromium(self, *arguments):
+        """It can resolve no name, and so reaches nothing but the loopback address."""
+        need("chromium")
+        return self.helper("chromium", "--headless", *(["--no-sandbox"] if os.geteuid() == 0 else []), "--disable-gpu", "--no-first-run",
+                           "--disable-component-update", "--disable-background-networking", "--no-proxy-server",
+                           "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", f"--user-data-dir={self.folder}/chromium", *arguments)
 
     def pkcs11(self, *arguments, pin="", **options):
         login = () if pin is None else ("--login", "--pin", pin or self.mrz)

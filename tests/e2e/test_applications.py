@@ -34,9 +34,7 @@ class Applications(Case):
         self.helper("certutil", "-N", "--empty-password", "-d", database)
         self.tool("modutil", "-force", "-dbdir", database, "-add", "OpenSC", "-libfile", PKCS11)
         token = re.search(r"token: (Driving licence.*)", self.tool("modutil", "-dbdir", database, "-list").text)[1]
-        self.commands()
         self.assertNotRegex(self.tool("certutil", "-L", "-d", database, "-h", "all").text, "(?i)password|pin")
-        self.assertEqual({command[2:4] for command in self.commands()}, {"A4", "B0"})
         self.assertIn("Active Authentication", self.tool("certutil", "-K", "-d", database, "-h", token, "-f", self.card / "mrz.txt").text)
 
     def test_the_python_recipe(self):

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 
 from client import Client
 from harness import BUILD, PKCS11, PRELOAD, QUICK, SOURCE, locate, main, need
@@ -10,6 +11,14 @@ from stock import StockTools
 
 # The commands up to the end of PACE, during which noise can look like a wrong input or another card.
 UNPROTECTED = 8
+
+HOLD = """
+import ctypes
+pcsc, context, card = ctypes.CDLL("libpcsclite.so.1"), ctypes.c_long(), ctypes.c_long()
+pcsc.SCardEstablishContext(2, None, None, ctypes.byref(context))
+print(pcsc.SCardConnect(context, b"Virtual PCD 00 00", 1, 3, ctypes.byref(card), ctypes.byref(ctypes.c_long())), flush=True)
+open(0).read()
+"""
 
 
 class Stock(StockTools, Daemon):
@@ -101,6 +110,13 @@ class Shared(Daemon):
             self.assertIn(b"waiting", tool.stderr.readline())
             self.serve(card)
             self.assertIn(b"authentic", tool.communicate(timeout=30)[0])
+
+    def test_waits_until_another_program_lets_go(self):
+        self.insert(*QUICK)
+        with subprocess.Popen([sys.executable, "-c", HOLD], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+            self.assertEqual(holder.stdout.readline(), b"0\n")
+            status, _ = self.on_terminal("idl-tool", "read", "--wait", "--input", self.mrz, dialogue=[("waiting", holder.stdin.close)])
+        self.assertEqual(status, 0)
 
     def test_extended_length(self):
         self.insert(*QUICK, "extended=declared", "sizes=DG6:200000", extended=True)

@@ -268,16 +268,13 @@ class Page(Case):
 
     def in_chromium(self, page):
         """A page of our own frames the report, and writes down what the browser made of it."""
-        need("chromium")
         probe = self.write("probe.html", f"""<body><iframe src="{page}" onload="
             const d = this.contentDocument, grey = image => {{
                 const c = document.createElement('canvas').getContext('2d'); c.drawImage(image, 0, 0);
                 return c.getImageData(96, 142, 1, 1).data[0]; }};
             document.body.textContent = btoa(unescape(encodeURIComponent(JSON.stringify({{text: d.body.innerText, scripts: d.scripts.length,
                 images: [...d.images].map(i => [i.alt, i.naturalWidth, i.naturalHeight]), pupil: grey(d.images[0])}}))))"></iframe>""")
-        dom = self.helper("chromium", "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-                          "--disable-component-update", "--disable-sync", "--allow-file-access-from-files", f"--user-data-dir={self.folder}/browser",
-                          *(["--no-sandbox"] if os.geteuid() == 0 else []), "--dump-dom", probe.as_uri(), text=True)
+        dom = self.chromium("--allow-file-access-from-files", "--dump-dom", probe.as_uri()).decode()
         return json.loads(base64.b64decode(re.search(r"<body>([\w+/=]+)", dom)[1]))
 
     def test_shows_in_chromium(self):

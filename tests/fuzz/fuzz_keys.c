@@ -12,7 +12,8 @@ use_infos(const struct idl_security_infos *infos)
 {
 	struct idl_pace_choices choices;
 
-	REQUIRE(idl_pace_choose(fuzz_crypto(), infos, true, &choices) == IDL_OK);
+	REQUIRE(idl_pace_choose(fuzz_crypto(), infos, (struct idl_pace_needs){.room = IDL_EXTENDED_DATA},
+			&choices) == IDL_OK);
 	for (size_t i = 0; i < choices.count; i++)
 		REQUIRE(choices.best[i].domain->ec == choices.best[i].suite.ec);
 	for (size_t i = 0; i < infos->count; i++) {

@@ -3,6 +3,7 @@
 /* Issuer profiles and settings, as OpenSC's parser hands them over. */
 
 #include "base/file.h"
+#include "base/text.h"
 #include "drivers/common/config.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -16,8 +17,7 @@ fuzz(struct idl_span input)
 
 	idl_buf_add(&text, input);
 	if (idl_config_parse("fuzzed", idl_buf_text(&text), &parsed, &why) == IDL_OK)
-		idl_config_read_settings(&settings,
-			idl_config_block(parsed, parsed->root, "card_driver", IDL_DRIVER_NAME), &why);
+		idl_config_read_settings(&settings, parsed->root, IDL_WORDS("default", "other"), &why);
 	idl_buf_printf(&path, "%s/fuzzed.conf", fuzz_folder());
 	remove(idl_buf_text(&path));
 	REQUIRE(idl_file_create_in(fuzz_folder(), "fuzzed.conf", input, &why) == IDL_OK);

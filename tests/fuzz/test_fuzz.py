@@ -95,7 +95,7 @@ class Fuzz(Case):
         self.fuzz([*ORIGINALS.values(), self.tool("idl-tool", "setup", "--print", "--config", self.conf).stdout], 1024)
 
     def test_profile(self):
-        settings = "card_driver idl { trust = a, b; require_authentic = true; extended_length = on; bap_cmac = iso2009; }"
+        settings = "app default { card_driver idl { trust = a, b; require_authentic = true; extended_length = on; bap_cmac = iso2009; } }"
         self.fuzz([settings, *(path.read_bytes() for path in SOURCE.glob("profiles/*"))], 2048)
 
     def test_chip(self):

@@ -37,7 +37,10 @@ script_init(struct script *script)
 {
 	*script = (struct script){
 		.crypto = {test_crypto()->lib, give_random, script},
-		.transport = {.transmit = give_answer, .reader = script},
+		.transport = {.transmit = give_answer,
+			.reader = script,
+			.max_send = IDL_EXTENDED_DATA,
+			.max_receive = IDL_EXTENDED_LE},
 		.channel = {.transport = &script->transport, .crypto = &script->crypto, .why = &script->why},
 	};
 }

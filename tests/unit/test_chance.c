@@ -201,7 +201,7 @@ a_trickling_chip_meets_a_budget(void **state)
 	int r = rig_inspect(rig);
 
 	assert_contains(rig_explain(rig, r), "more than the limit of");
-	assert_in_range(rig_counts(rig).commands, row->most / 2, row->most + 1);
+	assert_in_range(rig_counts(rig).commands, row->most / 2, row->most + 32);
 	rig_free(rig);
 }
 

@@ -13,7 +13,7 @@ static const struct licence {
 	size_t unprotected; /* the commands up to the end of PACE or BAP */
 } licences[] = {
 	{"terminal=ecdsa-sha256:12 groups=1,12", 8},
-	{"access=bap chip=ecdh-3des:12 groups=1,12", 9},
+	{"access=bap chip=ecdh-3des:12 groups=1,12", 12},
 	{"pace=ecdh-cam-aes128:12 chip=none groups=1", 8},
 	{"access=none chip=none groups=1,12", 6},
 	{"extended=declared long-reader active=rsa-sha256:2048 long-answer=cut", 9},
@@ -36,7 +36,8 @@ one_fault_anywhere_is_survived(void **state)
 		rig_switch(rig, fault);
 		rig_restart(rig);
 		if ((r = rig_inspect(rig)) != IDL_OK && i % commands < row->unprotected) {
-			assert_true(r == IDL_ERR_REJECTED || r == IDL_ERR_NO_LICENCE);
+			assert_true(
+				r == IDL_ERR_REJECTED || r == IDL_ERR_INTERRUPTED || r == IDL_ERR_NO_LICENCE);
 			assert_true(rig_counts(rig).attempts <= 1);
 			continue;
 		}

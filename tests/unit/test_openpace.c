@@ -41,7 +41,10 @@ static int
 run_pace(const struct idl_pace_choice *choice, const char *password)
 {
 	struct openpace_chip chip;
-	struct idl_transport transport = {.transmit = openpace_chip_transmit, .reader = &chip};
+	struct idl_transport transport = {.transmit = openpace_chip_transmit,
+		.reader = &chip,
+		.max_send = IDL_SHORT_DATA,
+		.max_receive = IDL_SHORT_LE};
 	struct idl_why why;
 	struct idl_channel channel = {.transport = &transport, .crypto = test_crypto(), .why = &why};
 	struct idl_pace_result result = {0};

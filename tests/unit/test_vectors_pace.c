@@ -304,7 +304,8 @@ chooses_from_card_access(void **state)
 
 	assert_ok(idl_security_infos_parse(
 		shared_file(format("vectors/files/cardaccess/%s.bin", offer->file)), &infos));
-	assert_ok(idl_pace_choose(test_crypto(), &infos, 0, &choices));
+	assert_ok(idl_pace_choose(
+		test_crypto(), &infos, (struct idl_pace_needs){.room = IDL_SHORT_DATA}, &choices));
 	assert_int_equal(choices.count, offer->count);
 	name = idl_pace_name(&choices.best[0]);
 	assert_string_equal(name.text, offer->best);

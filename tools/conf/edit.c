@@ -2,19 +2,20 @@
 
 #include "tools/conf/edit.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
 #include "drivers/common/config.h"
+#include "tools/conf/lists.h"
 #include "tools/conf/syntax.h"
 
-#define MARK "# idl-tool setup"
-#define MARK_SPLIT MARK ", after a new line break"
-#define MARK_NEW_FILE MARK ", in a new file"
+#define MARK_SPLIT CONF_MARK ", after a new line break"
+#define MARK_NEW_FILE CONF_MARK ", in a new file"
 #define LIST_NOTE "# '" IDL_DRIVER_NAME "' was put first in card_drivers"
 #define LIST_ENTRY IDL_DRIVER_NAME ", "
-#define ANY_NAME ""
+#define NO_LIST "# no card_drivers here, which would cancel those of an application"
 
 struct editor {
 	struct idl_buf *text;
@@ -58,7 +59,7 @@ offset_of(const struct idl_buf *text, struct idl_span part)
 static bool
 is_marked(struct idl_span line)
 {
-	return contains(line, " " MARK);
+	return contains(line, " " CONF_MARK);
 }
 
 /* Adds a line, or an empty block, at the end of a block or of the file. */
@@ -78,10 +79,10 @@ append(struct editor *editor, int parent, const char *line, bool is_block)
 		is_block ? " {" : "",
 		split                                            ? MARK_SPLIT
 			: editor->new_file && parent == CONF_TOP ? MARK_NEW_FILE
-								 : MARK,
+								 : CONF_MARK,
 		eol);
 	if (is_block)
-		idl_buf_printf(&added, "%s} " MARK "%s", idl_buf_text(&indent), eol);
+		idl_buf_printf(&added, "%s} " CONF_MARK "%s", idl_buf_text(&indent), eol);
 	editor->text->failed |= added.failed || indent.failed;
 	idl_buf_splice(editor->text, split ? at : start, 0, idl_buf_span(&added));
 	idl_buf_free(&added);
@@ -122,8 +123,8 @@ mend_application(struct editor *editor, int app, bool is_default)
 		idl_buf_splice(editor->text, tree->nodes[list].start, 0, idl_span_text(LIST_ENTRY));
 		return true;
 	}
-	if (is_default && list == CONF_NONE)
-		return append(editor, app, "card_drivers = " LIST_ENTRY "internal;", false);
+	if (is_default && list == CONF_NONE && !conf_list_would_cancel(tree, tree->nodes[app].name))
+		return append(editor, app, CONF_OWN_LIST, false);
 	if (is_default && driver == CONF_NONE)
 		return append(editor, app, "card_driver " IDL_DRIVER_NAME, true);
 	if (is_default && framework == CONF_NONE)
@@ -134,19 +135,44 @@ mend_application(struct editor *editor, int app, bool is_default)
 		(emulator != CONF_NONE && mend_module(editor, emulator));
 }
 
+/* Where the default block can have no list, each of OpenSC's programs gets its own. */
+static bool
+mend_programs(struct editor *editor)
+{
+	char line[64];
+
+	for (const char *const *name = conf_programs; *name != NULL; name++) {
+		int app = conf_find(&editor->tree, CONF_TOP, "app", *name);
+
+		if (conf_list_of(&editor->tree, app) != CONF_NONE ||
+			conf_list_would_cancel(&editor->tree, idl_span_text(*name)))
+			continue;
+		snprintf(line, sizeof(line), "app %s", *name);
+		return app == CONF_NONE ? append(editor, CONF_TOP, line, true)
+					: append(editor, app, CONF_OWN_LIST, false);
+	}
+	return false;
+}
+
 static bool
 mend_one(struct editor *editor)
 {
-	int default_app = conf_find(&editor->tree, CONF_TOP, "app", "default");
+	const struct conf_tree *tree = &editor->tree;
+	int default_app = conf_find(tree, CONF_TOP, "app", "default"), harmful = conf_cancelling_list(tree);
 
 	if (default_app == CONF_NONE)
 		return append(editor, CONF_TOP, "app default", true);
-	for (int node = 0; node < editor->tree.count; node++)
-		if (editor->tree.nodes[node].parent == CONF_TOP &&
-			conf_is(&editor->tree, node, "app", ANY_NAME) &&
+	/* The line stays, since its mark may stand for a line break too. */
+	if (harmful != CONF_NONE) {
+		idl_buf_splice(editor->text, offset_of(editor->text, tree->nodes[harmful].key),
+			strlen(CONF_OWN_LIST), idl_span_text(NO_LIST));
+		return true;
+	}
+	for (int node = 0; node < tree->count; node++)
+		if (tree->nodes[node].parent == CONF_TOP && conf_is(tree, node, "app", CONF_ANY_NAME) &&
 			mend_application(editor, node, node == default_app))
 			return true;
-	return false;
+	return conf_list_of(tree, default_app) == CONF_NONE && mend_programs(editor);
 }
 
 static bool
@@ -158,11 +184,11 @@ restore_one_list(struct editor *editor)
 		const struct conf_node *list = &tree->nodes[node], *app;
 
 		if (conf_find(tree, list->parent, "card_drivers", NULL) != node ||
-			!conf_is(tree, list->parent, "app", ANY_NAME))
+			!conf_is(tree, list->parent, "app", CONF_ANY_NAME))
 			continue;
 		app = &tree->nodes[list->parent];
 		if (contains(idl_span(tree->text.data + app->start, app->end - app->start),
-			    LIST_NOTE " " MARK) &&
+			    LIST_NOTE " " CONF_MARK) &&
 			idl_span_starts(idl_span(tree->text.data + list->start, list->end - list->start),
 				idl_span_text(LIST_ENTRY))) {
 			idl_buf_splice(editor->text, list->start, strlen(LIST_ENTRY), IDL_EMPTY);
@@ -204,7 +230,7 @@ conf_enable(struct idl_buf *text, const char *module, bool new_file, struct idl_
 static bool
 closes_our_block(struct idl_span line)
 {
-	return is_marked(line) && idl_span_starts(idl_trim(line), idl_span_text("} " MARK));
+	return is_marked(line) && idl_span_starts(idl_trim(line), idl_span_text("} " CONF_MARK));
 }
 
 /* The line break that came with it goes too, unless that would pull a line into a comment, or join one of
@@ -234,12 +260,30 @@ conf_disable(struct idl_buf *text, bool *was_new_file, struct idl_why *why)
 	*was_new_file = contains(idl_buf_span(text), MARK_NEW_FILE);
 	for (size_t end = text->len; r == IDL_OK && end > 0; r = idl_buf_status(text)) {
 		struct idl_span line = line_at(text, end - 1), next = line_at(text, end);
-		bool opens = contains(line, "{ " MARK);
+		bool opens = contains(line, "{ " CONF_MARK);
 
 		if (is_marked(line) && !closes_our_block(line) && (!opens || closes_our_block(next)))
 			end = remove_marked(text, line, opens ? next.len : 0);
 		else
 			end = offset_of(text, line);
 	}
+	return r;
+}
+
+int
+conf_survey(struct idl_span text, struct conf_survey *survey, struct idl_why *why)
+{
+	struct conf_tree *tree = calloc(1, sizeof(*tree));
+	int r = tree != NULL ? conf_parse(text, tree, why) : IDL_ERR_MEMORY;
+
+	*survey = (struct conf_survey){0};
+	if (r == IDL_OK) {
+		survey->users_list = conf_has_users_list(tree);
+		survey->cancels = conf_cancelling_list(tree) != CONF_NONE;
+		survey->by_path =
+			conf_list_of(tree, conf_find(tree, CONF_TOP, "app", "default")) == CONF_NONE &&
+			conf_list_would_cancel(tree, idl_span_text(conf_programs[0]));
+	}
+	free(tree);
 	return r;
 }

@@ -15,4 +15,12 @@ int conf_enable(struct idl_buf *text, const char *module, bool new_file, struct 
  */
 int conf_disable(struct idl_buf *text, bool *was_new_file, struct idl_why *why);
 
+struct conf_survey {
+	bool users_list; /* the user has chosen the drivers somewhere */
+	bool cancels;    /* a list of ours cancels such a choice */
+	bool by_path;    /* a choice for a program's path leaves the PKCS #11 module without a list of ours */
+};
+
+int conf_survey(struct idl_span text, struct conf_survey *survey, struct idl_why *why);
+
 #endif

@@ -150,8 +150,8 @@ conf_ends_in_comment(struct idl_span text)
 	return in_comment;
 }
 
-static bool
-is_word(struct idl_span text, const char *word)
+bool
+conf_is_word(struct idl_span text, const char *word)
 {
 	return text.len == strlen(word) &&
 		(text.len == 0 || strncasecmp((const char *)text.data, word, text.len) == 0);
@@ -162,8 +162,8 @@ conf_is(const struct conf_tree *tree, int node, const char *key, const char *nam
 {
 	const struct conf_node *own = node >= 0 ? &tree->nodes[node] : NULL;
 
-	return own != NULL && is_word(own->key, key) && own->is_block == (name != NULL) &&
-		(name == NULL || name[0] == '\0' || is_word(own->name, name));
+	return own != NULL && conf_is_word(own->key, key) && own->is_block == (name != NULL) &&
+		(name == NULL || name[0] == '\0' || conf_is_word(own->name, name));
 }
 
 int

@@ -13,6 +13,7 @@
 #define CONF_TOP (-1)
 #define CONF_NONE (-2)
 #define CONF_MAX_NODES 4096
+#define CONF_ANY_NAME ""
 
 struct conf_node {
 	int parent;
@@ -30,9 +31,10 @@ struct conf_tree {
 /* The cause of a failure names the line. */
 int conf_parse(struct idl_span text, struct conf_tree *tree, struct idl_why *why);
 bool conf_ends_in_comment(struct idl_span text);
+/* In any case, as OpenSC compares. */
+bool conf_is_word(struct idl_span text, const char *word);
 
-/* Whether a node is a block with this key and name, or a setting with this key for a NULL name. An empty name
- * fits any. */
+/* Whether a node is a block with this key and name, or for a NULL name a setting with this key. */
 bool conf_is(const struct conf_tree *tree, int node, const char *key, const char *name);
 /* The first child that is that, or CONF_NONE. */
 int conf_find(const struct conf_tree *tree, int parent, const char *key, const char *name);

@@ -117,6 +117,7 @@ sim_chip_reset(void *arg)
 
 	if (chip->removed)
 		return IDL_ERR_REMOVED;
+	chip->counts.resets++;
 	if (sim_is(chip->switches, SIM_RESET, "yes")) {
 		sim_end_session(chip);
 		chip->in_application = false;

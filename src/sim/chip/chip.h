@@ -31,7 +31,7 @@ struct sim_counts {
 	size_t extended_commands;
 	size_t attempts, sessions; /* a password was judged; it was right */
 	size_t refused_lengths;
-	size_t bytes_read;
+	size_t bytes_read, resets;
 	bool in_session;
 };
 

@@ -128,7 +128,7 @@ admit(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *storage)
 		chip->counts.refused_lengths++;
 		sw = IDL_SW_WRONG_LENGTH;
 	} else if ((apdu->cla & IDL_CLA_SM) != IDL_CLA_SM) {
-		if (!secure)
+		if (!secure || sim_is(switches, SIM_PLAIN, "keeps"))
 			return 0;
 		sw = sim_status(switches, SIM_PLAIN);
 	} else {
@@ -136,17 +136,22 @@ admit(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *storage)
 			return 0;
 		sw = IDL_SW_SM_WRONG;
 	}
-	sim_end_session(chip);
+	if (!sim_is(switches, SIM_PLAIN, "keeps"))
+		sim_end_session(chip);
 	return sw;
 }
 
 static void
-respond(struct sim_chip *chip, const struct idl_apdu *apdu, size_t limit, struct idl_answer *answer)
+respond(struct sim_chip *chip, const struct idl_apdu *apdu, bool protected, size_t limit,
+	struct idl_answer *answer)
 {
 	struct sim_session *session = &chip->session;
 
 	if (apdu->ins == IDL_INS_GET_RESPONSE && session->unsent.len > 0) {
 		hand_out(chip, answer);
+	} else if (!protected && idl_sm_active(&session->sm) && apdu->ins != IDL_INS_SELECT &&
+		apdu->ins != IDL_INS_READ_BINARY) {
+		answer->sw = IDL_SW_DENIED;
 	} else {
 		idl_buf_free(&session->unsent);
 		answer->sw = run(chip, *apdu, &answer->data);
@@ -154,7 +159,7 @@ respond(struct sim_chip *chip, const struct idl_apdu *apdu, size_t limit, struct
 	if (chip->tamper != NULL)
 		chip->tamper(chip->tamper_arg, apdu, answer);
 	fit_plain_answer(chip, limit, answer);
-	if (idl_sm_active(&session->sm))
+	if (protected)
 		protect_answer(chip, apdu->ins, answer);
 	if (idl_sm_active(&session->next_sm)) {
 		session->sm = session->next_sm;
@@ -176,7 +181,9 @@ sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *a
 		return;
 	}
 	limit = apdu.extended ? SIM_BUFFER_SIZE - 2 : sim_number(chip->switches, SIM_ANSWER_LIMIT);
-	if (sim_is(chip->switches, SIM_ATTACK, "endless") && session->open) {
+	if (sim_is(chip->switches, SIM_ANY_AID, "muscle")) {
+		answer->sw = apdu.ins == IDL_INS_SELECT ? IDL_SW_OK : IDL_SW_NO_CLASS;
+	} else if (sim_is(chip->switches, SIM_ATTACK, "endless") && session->open) {
 		idl_buf_extend(&answer->data, 1);
 		answer->sw = IDL_SW_MORE;
 	} else if (apdu.ins == IDL_INS_GET_RESPONSE && apdu.cla == 0 && session->unsent.len > 0 &&
@@ -184,7 +191,7 @@ sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *a
 		hand_out(chip, answer);
 		limit = IDL_MIN(limit, apdu.le);
 	} else if ((answer->sw = admit(chip, &apdu, &storage)) == 0) {
-		respond(chip, &apdu, limit, answer);
+		respond(chip, &apdu, (command.data[0] & IDL_CLA_SM) == IDL_CLA_SM, limit, answer);
 	}
 	hold_back(chip, limit, false, answer);
 	idl_buf_free(&storage);

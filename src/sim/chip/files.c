@@ -104,7 +104,9 @@ select_application(const struct sim_chip *chip, struct idl_span aid)
 {
 	if (!sim_is(chip->switches, SIM_HIDDEN, "no") && !chip->session.by_pace)
 		return IDL_SW_DENIED;
-	return idl_span_equal(aid, idl_buf_span(&chip->aid)) ? IDL_SW_OK : IDL_SW_NOT_FOUND;
+	return idl_span_equal(aid, idl_buf_span(&chip->aid)) || sim_is(chip->switches, SIM_ANY_AID, "yes")
+		? IDL_SW_OK
+		: IDL_SW_NOT_FOUND;
 }
 
 static uint16_t

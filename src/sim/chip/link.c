@@ -14,11 +14,13 @@ enum fault {
 	FAULT_FOREIGN,
 	FAULT_REMOVED,
 	FAULT_MIXED,
+	FAULT_FIELD,
 	FAULT_NONE,
 };
 
 #define FAULT_NAMES \
-	IDL_WORDS("answer", "command", "status", "lost", "reset", "foreign", "removed", "mixed", "none")
+	IDL_WORDS("answer", "command", "status", "lost", "reset", "foreign", "removed", "mixed", "field", \
+		"none")
 
 /* SplitMix64, so that seeds in a row give unrelated faults. */
 static size_t
@@ -88,6 +90,7 @@ sim_chip_transmit(void *arg, struct idl_span command, struct idl_answer *answer)
 	struct sim_chip *chip = arg;
 	struct idl_apdu apdu = {0};
 	bool extended = idl_apdu_decode(command, &apdu) && apdu.extended;
+	size_t limit = sim_number(chip->switches, SIM_READER_LIMIT);
 	enum fault fault;
 
 	idl_buf_free(&answer->data);
@@ -96,9 +99,18 @@ sim_chip_transmit(void *arg, struct idl_span command, struct idl_answer *answer)
 	fault = next_fault(chip, (apdu.cla & IDL_CLA_SM) == IDL_CLA_SM);
 	if ((chip->removed |= fault == FAULT_REMOVED))
 		return IDL_ERR_REMOVED;
-	if (extended && sim_is(chip->switches, SIM_EXTENDED, "mute"))
+	if ((extended && sim_is(chip->switches, SIM_EXTENDED, "mute")) ||
+		(limit > 0 && apdu.data.len > limit))
 		return IDL_ERR_TRANSMIT;
+	if ((chip->out_of_field |= fault == FAULT_FIELD)) {
+		answer->sw = IDL_SW_AUTHENTICATION_FAILED;
+		return IDL_OK;
+	}
 	deliver(chip, fault, command, answer);
 	chip->counts.bytes += command.len + answer->data.len + 2;
+	if (limit > 0 && answer->data.len > limit) {
+		chip->counts.refused_lengths++;
+		fault = FAULT_LOST;
+	}
 	return fault == FAULT_LOST || answer->data.failed ? IDL_ERR_TRANSMIT : IDL_OK;
 }

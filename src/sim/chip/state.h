@@ -61,7 +61,7 @@ struct sim_chip {
 	struct sim_session session;
 
 	struct sim_counts counts;
-	bool removed;
+	bool removed, out_of_field;
 	uint64_t noise; /* the state of the generator for random faults; 0 until it is seeded */
 	struct idl_buf first_signature;
 	sim_tamper *tamper;

@@ -21,6 +21,9 @@
 #define READER_NAME "Virtual licence reader %u"
 #define NAME_LEN 32
 #define MAX_WAIT_MS 200
+/* Of PC/SC part 10: the request for features, and "verify a PIN directly" with a control code. */
+#define GET_FEATURES 0x42000d48
+#define PIN_PAD_FEATURE 0x06, 4, 0x42, 0x33, 0x00, 0x06
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct sim_slot slots[MAX_READERS];
@@ -94,6 +97,13 @@ copy_out(struct idl_span bytes, void *to, LPDWORD len)
 	return fits ? SCARD_S_SUCCESS : SCARD_E_INSUFFICIENT_BUFFER;
 }
 
+static bool
+reader_is(SCARDHANDLE handle, const char *kind)
+{
+	return occupied_slot(handle) != NULL &&
+		sim_is(&occupied_slot(handle)->card.switches, SIM_READER, kind);
+}
+
 static LONG
 use_card(SCARDHANDLE handle, DWORD disposition)
 {
@@ -113,6 +123,10 @@ SCardEstablishContext(DWORD dwScope, LPCVOID pvReserved1, LPCVOID pvReserved2, L
 	if (context_count == 0 && !insert_cards()) {
 		eject_cards();
 		return unlock_with(SCARD_E_NO_SERVICE);
+	}
+	if (reader_is(1, "no-access")) {
+		eject_cards();
+		return unlock_with(SCARD_W_SECURITY_VIOLATION);
 	}
 	*phContext = ++context_count;
 	return unlock_with(SCARD_S_SUCCESS);
@@ -194,6 +208,8 @@ SCardConnect(SCARDCONTEXT hContext, LPCSTR szReader, DWORD dwShareMode, DWORD dw
 	*pdwActiveProtocol = SCARD_PROTOCOL_T1;
 	if (*phCard == 0)
 		return unlock_with(SCARD_E_UNKNOWN_READER);
+	if (reader_is(*phCard, "no-card-access"))
+		return unlock_with(SCARD_W_SECURITY_VIOLATION);
 	return unlock_with(occupied_slot(*phCard) != NULL || dwShareMode == SCARD_SHARE_DIRECT
 			? SCARD_S_SUCCESS
 			: SCARD_E_NO_SMARTCARD);
@@ -245,10 +261,14 @@ LONG
 SCardControl(SCARDHANDLE hCard, DWORD dwControlCode, LPCVOID pbSendBuffer, DWORD cbSendLength,
 	LPVOID pbRecvBuffer, DWORD cbRecvLength, LPDWORD lpBytesReturned)
 {
-	(void)hCard, (void)dwControlCode, (void)pbSendBuffer, (void)cbSendLength, (void)pbRecvBuffer,
-		(void)cbRecvLength;
-	*lpBytesReturned = 0;
-	return SCARD_E_UNSUPPORTED_FEATURE;
+	bool has_feature;
+
+	(void)pbSendBuffer, (void)cbSendLength;
+	pthread_mutex_lock(&lock);
+	has_feature = dwControlCode == GET_FEATURES && reader_is(hCard, "pin-pad");
+	*lpBytesReturned = has_feature ? cbRecvLength : 0;
+	return unlock_with(has_feature ? copy_out(IDL_BYTES(PIN_PAD_FEATURE), pbRecvBuffer, lpBytesReturned)
+				       : SCARD_E_UNSUPPORTED_FEATURE);
 }
 
 /* OpenSC takes this function as the sign of the present form of SCardControl(). */

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The parts of idl-tool doctor. */
+
+#ifndef IDL_TOOLS_CHECKS_CHECKS_H
+#define IDL_TOOLS_CHECKS_CHECKS_H
+
+#include "tools/tool.h"
+
+#define REBUILD "install the opensc-idl package for this OpenSC, or build it again"
+
+enum finding {
+	FINE,
+	ADVICE,
+	FAULT,
+};
+
+struct doctor {
+	const struct tool_options *options;
+	struct tool_config config;
+	bool parsed; /* the configuration */
+	struct idl_crypto crypto;
+	unsigned int faults;
+};
+
+/* The mend is NULL for what is fine. */
+void doctor_say(struct doctor *doctor, enum finding finding, const char *topic, const char *mend,
+	const char *format, ...) IDL_PRINTF(5, 6);
+
+/* The first fills doctor->config. */
+void doctor_check_configuration(struct doctor *doctor);
+void doctor_check_readers(struct doctor *doctor);
+
+#endif

@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/library.h"
+#include "tools/checks/checks.h"
+#include "tools/conf/edit.h"
+#include "tools/conf/lists.h"
+
+#define RUN_SETUP "run '" TOOL_NAME " setup' as one who may write the file"
+#define SEE_SETTINGS TOOL_NAME "(1) lists the settings"
+
+static void
+check_module(struct doctor *doctor, const char *topic, const scconf_block *block)
+{
+	const char *path = block != NULL ? scconf_get_str(block, "module", NULL) : NULL;
+	void *module = path != NULL ? dlopen(path, RTLD_NOW) : NULL;
+	const char *(*version)(void);
+
+	if (path == NULL)
+		doctor_say(doctor, FAULT, topic, RUN_SETUP, "%s names no module for it",
+			tool_config_path(doctor->options));
+	else if (!idl_resolve(module, "sc_driver_version", &version))
+		doctor_say(doctor, FAULT, topic, "correct the path, or " REBUILD, "%s",
+			module == NULL ? dlerror() : "the module is no OpenSC driver");
+	else if (strcmp(version(), sc_get_version()) != 0)
+		doctor_say(doctor, FAULT, topic, REBUILD, "%s is for OpenSC %s, not %s", path, version(),
+			sc_get_version());
+	else
+		doctor_say(doctor, FINE, topic, NULL, "%s", path);
+	if (module != NULL)
+		dlclose(module);
+}
+
+static const scconf_list *
+list_of(const struct doctor *doctor, const char *name)
+{
+	const scconf_block *app =
+		idl_config_block(doctor->config.parsed, doctor->config.parsed->root, "app", name);
+
+	return app != NULL ? scconf_find_list(app, "card_drivers") : NULL;
+}
+
+/* False after a fault. */
+static bool
+check_driver_list(struct doctor *doctor, const char *program, bool by_path)
+{
+	const scconf_list *list = list_of(doctor, list_of(doctor, "default") != NULL ? "default" : program);
+	bool after_internal = false;
+
+	if (list == NULL && by_path)
+		return true;
+	for (; list != NULL && strcmp(list->data, IDL_DRIVER_NAME) != 0; list = list->next)
+		after_internal |= strcmp(list->data, "internal") == 0;
+	if (list == NULL)
+		doctor_say(doctor, FAULT, "Driver list", RUN_SETUP,
+			"card_drivers does not have " IDL_DRIVER_NAME " for %s", program);
+	else if (after_internal)
+		doctor_say(doctor, FAULT, "Driver list",
+			"move " IDL_DRIVER_NAME " to the front of card_drivers",
+			"OpenSC's own drivers come first, and some take licences for theirs");
+	return list != NULL && !after_internal;
+}
+
+static void
+check_driver_lists(struct doctor *doctor)
+{
+	struct conf_survey survey;
+	struct idl_why ignored;
+	bool sound = true;
+
+	conf_survey(idl_buf_span(&doctor->config.text), &survey, &ignored);
+	for (size_t i = 0; conf_programs[i] != NULL && sound; i++)
+		sound = check_driver_list(doctor, conf_programs[i], survey.by_path);
+	if (survey.cancels)
+		doctor_say(doctor, FAULT, "Driver list", RUN_SETUP,
+			"the card_drivers that setup wrote cancel those of an application");
+	else if (survey.by_path)
+		doctor_say(doctor, ADVICE, "Driver list", TOOL_BY_PATH_MEND, TOOL_BY_PATH);
+	else if (sound)
+		doctor_say(doctor, FINE, "Driver list", NULL,
+			IDL_DRIVER_NAME " comes before OpenSC's own drivers");
+}
+
+/* The driver finds its own settings in a repeated block, and OpenSC nothing. */
+static void
+check_repeated_apps(struct doctor *doctor)
+{
+	const scconf_context *parsed = doctor->config.parsed;
+
+	for (const scconf_item *app = parsed->root->items; app != NULL; app = app->next) {
+		const char *name =
+			idl_config_is_block(app, "app", NULL) ? idl_config_name(app->value.block) : "";
+
+		if (name[0] == '\0' ||
+			idl_config_block(parsed, parsed->root, "app", name) == app->value.block)
+			continue;
+		for (const scconf_item *item = app->value.block->items; item != NULL; item = item->next)
+			if (item->type != SCCONF_ITEM_TYPE_COMMENT &&
+				!idl_config_is_block(item, "card_driver", IDL_DRIVER_NAME))
+				doctor_say(doctor, FAULT, "Configuration", "move it into the first",
+					"OpenSC reads only the first block 'app %s', and ignores %s in a later one",
+					name, item->key);
+	}
+}
+
+static void
+check_atomic(struct doctor *doctor)
+{
+	const scconf_block *block = tool_config_block(&doctor->config, conf_programs[0], "pkcs11", NULL);
+	const char *value = block != NULL ? scconf_get_str(block, "atomic", "false") : "false";
+
+	/* OpenSC goes by the first letter. */
+	if (strspn(value, "TtYy") > 0)
+		doctor_say(doctor, FAULT, "PKCS #11",
+			"set atomic = false, or give the input in " IDL_INPUT_VARIABLE,
+			"with atomic = true, OpenSC logs out before a private object can be read");
+}
+
+static void
+check_variable(struct doctor *doctor)
+{
+	const char *variable = getenv(IDL_INPUT_VARIABLE);
+	struct idl_input input = {0};
+	struct idl_why why = {0};
+
+	if (variable == NULL || variable[0] == '\0')
+		return;
+	if (idl_input_parse(idl_span_text(variable), &input, &why) != IDL_OK)
+		doctor_say(doctor, FAULT, "Input", "'" TOOL_NAME " read' says what is wrong with it",
+			IDL_INPUT_VARIABLE " can open no licence");
+	else
+		doctor_say(doctor, FINE, "Input", NULL,
+			IDL_INPUT_VARIABLE " is set; '" TOOL_NAME " read' tells whether the chip takes it");
+	idl_input_free(&input);
+}
+
+static void
+check_settings(struct doctor *doctor)
+{
+	const struct idl_config *own = &doctor->config.own;
+	struct idl_why why = {0};
+	int r = tool_read_settings(doctor->options, &doctor->config, &why);
+
+	if (r != IDL_OK)
+		doctor_say(
+			doctor, FAULT, "Settings", "correct it; " SEE_SETTINGS, "%s", idl_explain(&why, r));
+	else if (own->profiles.count == 0)
+		doctor_say(doctor, FAULT, "Profiles", "install opensc-idl again",
+			"there are none in " IDL_PROFILE_DIR);
+	else
+		doctor_say(doctor, FINE, "Profiles", NULL, "%zu issuer profiles", own->profiles.count);
+	for (size_t i = 0; i < own->unknown.count; i++)
+		doctor_say(doctor, FAULT, "Settings", "correct or delete it; " SEE_SETTINGS,
+			"there is no setting '%s'", idl_buf_text(&own->unknown.items[i]));
+	if (doctor->config.stray)
+		doctor_say(doctor, FAULT, "Settings", "put 'app default { }' around it, at the top level",
+			TOOL_STRAY);
+}
+
+void
+doctor_check_configuration(struct doctor *doctor)
+{
+	const struct tool_config *config = &doctor->config;
+	const char *path = tool_config_path(doctor->options);
+	struct idl_why why = {0};
+	int r = tool_parse_config(doctor->options, &doctor->config, &why);
+
+	if (r != IDL_OK || !config->exists) {
+		doctor_say(doctor, FAULT, "Configuration", r == IDL_OK ? RUN_SETUP : "correct the file", "%s",
+			idl_explain(&why, r == IDL_OK ? IDL_ERR_NOT_FOUND : r));
+	} else {
+		doctor_say(doctor, FINE, "Configuration", NULL, "%s", path);
+		check_repeated_apps(doctor);
+		check_driver_lists(doctor);
+		check_module(doctor, "Driver",
+			tool_config_block(config, conf_programs[0], "card_driver", IDL_DRIVER_NAME));
+		check_module(doctor, "Emulator",
+			idl_config_block(config->parsed,
+				tool_config_block(config, conf_programs[0], "framework", "pkcs15"), "emulate",
+				IDL_DRIVER_NAME));
+		check_atomic(doctor);
+	}
+	if ((doctor->parsed = r == IDL_OK))
+		check_settings(doctor);
+	check_variable(doctor);
+}
