@@ -17,6 +17,7 @@ noinst_LTLIBRARIES = libcore.la libglue.la libchip.la libissuer.la libtools.la
 
 dist_profile_DATA = \
 	profiles/algeria.conf \
+	profiles/eu.codes \
 	profiles/generic-eu.conf \
 	profiles/generic-iso.conf \
 	profiles/netherlands.conf
@@ -50,16 +51,21 @@ libcore_la_SOURCES = \
 	src/sm/channel.c src/sm/channel.h \
 	src/sm/sm.c src/sm/sm.h \
 	src/lds/biometrics.c src/lds/biometrics.h \
+	src/lds/categories.c src/lds/categories.h \
+	src/lds/cbeff.c src/lds/cbeff.h \
+	src/lds/codes.c src/lds/codes.h \
 	src/lds/cvc.c src/lds/cvc.h \
 	src/lds/details.c src/lds/details.h \
 	src/lds/dg1.c src/lds/dg1.h \
 	src/lds/dg12.c src/lds/dg12.h \
+	src/lds/eap.c src/lds/eap.h \
 	src/lds/fields.c src/lds/fields.h \
 	src/lds/files.c src/lds/files.h \
 	src/lds/image.c src/lds/image.h \
 	src/lds/input.c src/lds/input.h \
 	src/lds/jpeg2000.c src/lds/jpeg2000.h \
 	src/lds/mechanisms.c src/lds/mechanisms.h \
+	src/lds/mrz.c src/lds/mrz.h \
 	src/lds/oids.h \
 	src/lds/profile.c src/lds/profile.h \
 	src/lds/security_infos.c src/lds/security_infos.h \
@@ -71,6 +77,7 @@ libcore_la_SOURCES = \
 	src/pki/certificate.c src/pki/certificate.h \
 	src/pki/chain.c src/pki/chain.h \
 	src/pki/check.c src/pki/check.h \
+	src/pki/conformity.c src/pki/conformity.h \
 	src/pki/csca.c src/pki/csca.h \
 	src/pki/findings.c src/pki/findings.h \
 	src/pki/inquiry.h \
@@ -85,12 +92,14 @@ libcore_la_SOURCES = \
 	src/protocols/commands.c src/protocols/commands.h \
 	src/protocols/credentials.c src/protocols/credentials.h \
 	src/protocols/cv_chain.c src/protocols/cv_chain.h \
+	src/protocols/eap.c src/protocols/eap.h \
 	src/protocols/pace.c src/protocols/pace.h \
 	src/protocols/pace_choice.c src/protocols/pace_choice.h \
 	src/protocols/pace_math.c src/protocols/pace_math.h \
 	src/protocols/password.c src/protocols/password.h \
 	src/protocols/terminal_auth.c src/protocols/terminal_auth.h \
 	src/verdict/crosscheck.c src/verdict/crosscheck.h \
+	src/verdict/decoded.c src/verdict/decoded.h \
 	src/verdict/dossier.c src/verdict/dossier.h \
 	src/verdict/folder.c src/verdict/folder.h \
 	src/verdict/obligations.c src/verdict/obligations.h \
@@ -183,6 +192,7 @@ libchip_la_SOURCES = \
 	src/sim/chip/chip.c src/sim/chip/chip.h \
 	src/sim/chip/commands.c \
 	src/sim/chip/eac.c \
+	src/sim/chip/eap.c \
 	src/sim/chip/files.c \
 	src/sim/chip/link.c \
 	src/sim/chip/pace.c \
@@ -190,9 +200,10 @@ libchip_la_SOURCES = \
 	src/sim/reader/slot.c src/sim/reader/slot.h \
 	src/sim/reader/vpcd.c src/sim/reader/vpcd.h
 
-libissuer_la_LIBADD = $(OPENJPEG_LIBS) -lm
+libissuer_la_LIBADD = $(JPEG_LIBS) $(OPENJPEG_LIBS) -lm
 libissuer_la_SOURCES = \
 	src/sim/issue/holder.c \
+	src/sim/issue/images.c \
 	src/sim/issue/issue.c src/sim/issue/issue.h \
 	src/sim/issue/issuer.h \
 	src/sim/issue/picture.c src/sim/issue/picture.h \

@@ -18,6 +18,7 @@ PKG_CHECK_MODULES([JSON], [json-c >= 0.15])
 PKG_CHECK_MODULES([P11], [p11-kit-1 >= 0.23.15])
 AC_SEARCH_LIBS([dlopen], [dl])
 PKG_CHECK_MODULES([OPENJPEG], [libopenjp2])
+PKG_CHECK_MODULES([JPEG], [libjpeg])
 PKG_CHECK_MODULES([PNG], [libpng >= 1.6.29])
 PKG_CHECK_MODULES([PCSC], [libpcsclite])
 PKG_CHECK_VAR([P11_MODULE_PATH], [p11-kit-1], [p11_module_path])
@@ -33,7 +34,7 @@ AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 AM_CONDITIONAL([HAVE_OPENPACE], [test "$have_cmocka$have_openpace" = yesyes])
 
 dnl The warnings of other projects' headers are not ours to mend.
-DEPENDENCY_CFLAGS=`echo " $CRYPTO_CFLAGS $JSON_CFLAGS $P11_CFLAGS $OPENJPEG_CFLAGS $PNG_CFLAGS $PCSC_CFLAGS" |
+DEPENDENCY_CFLAGS=`echo " $CRYPTO_CFLAGS $JSON_CFLAGS $P11_CFLAGS $OPENJPEG_CFLAGS $JPEG_CFLAGS $PNG_CFLAGS $PCSC_CFLAGS" |
 	sed 's/ -I/ -isystem /g'`
 AC_SUBST([DEPENDENCY_CFLAGS])
 

@@ -15,6 +15,7 @@ BuildRequires:  opensc
 BuildRequires:  pkgconfig(cmocka)
 BuildRequires:  pkgconfig(json-c)
 BuildRequires:  pkgconfig(libcrypto) >= 3.0
+BuildRequires:  pkgconfig(libjpeg)
 BuildRequires:  pkgconfig(libopenjp2)
 BuildRequires:  pkgconfig(libpcsclite)
 BuildRequires:  pkgconfig(libpng)

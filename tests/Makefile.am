@@ -34,6 +34,8 @@ unit_tests += \
 	tests/unit/test_chips \
 	tests/unit/test_faults \
 	tests/unit/test_hosts \
+	tests/unit/test_eap \
+	tests/unit/test_bsi \
 	tests/unit/test_memory
 endif
 
@@ -42,6 +44,7 @@ unit_tests += tests/unit/test_openpace
 endif
 
 libsupport_la_SOURCES = \
+	tests/unit/edit.c tests/unit/edit.h \
 	tests/unit/mint.c tests/unit/mint.h \
 	tests/unit/rig.c tests/unit/rig.h \
 	tests/unit/scalars.c tests/unit/scalars.h \
@@ -53,6 +56,7 @@ tests_unit_test_memory_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=calloc,--wrap=realloc 
 
 tests_unit_test_hosts_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=EC_GROUP_new_by_curve_name_ex,--wrap=EVP_CIPHER_fetch,--wrap=EVP_DigestVerifyInit_ex,--wrap=EVP_DigestSignInit_ex
+tests_unit_test_bsi_SOURCES = tests/unit/test_bsi.c tests/unit/bsi_cases.c tests/unit/bsi_cases.h
 tests_unit_test_openpace_LDADD = $(LDADD) $(OPENPACE_LIBS)
 tests_unit_test_openpace_SOURCES = tests/unit/test_openpace.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 

@@ -35,6 +35,24 @@ check_trust(struct doctor *doctor)
 	idl_trust_free(&trust);
 }
 
+static int
+build_any_chain(struct doctor *doctor, const struct idl_credentials *credentials, struct idl_cv_chain *chain,
+	struct idl_why *why)
+{
+	int r = idl_fail(why, IDL_ERR_CREDENTIALS, "there is no CV certificate");
+	bool tried[2] = {false};
+	struct idl_cvc cvc;
+
+	for (size_t i = 0; i < credentials->certificates.count && r != IDL_OK; i++) {
+		if (!idl_cvc_parse(idl_buf_span(&credentials->certificates.items[i]), &cvc) || tried[cvc.eap])
+			continue;
+		tried[cvc.eap] = true;
+		r = idl_cv_chain_build(&doctor->crypto, credentials,
+			&(struct idl_trust_points){.eap = cvc.eap}, idl_date_of(time(NULL)), chain, why);
+	}
+	return r;
+}
+
 static void
 check_credentials(struct doctor *doctor)
 {
@@ -52,8 +70,7 @@ check_credentials(struct doctor *doctor)
 	}
 	if ((r = idl_credentials_load(&doctor->crypto, &settings->terminal_certificates,
 		     idl_buf_text(&settings->terminal_key), &credentials, &why)) != IDL_OK ||
-		(r = idl_cv_chain_build(&doctor->crypto, &credentials, &(struct idl_trust_points){0},
-			 idl_date_of(time(NULL)), &chain, &why)) != IDL_OK) {
+		(r = build_any_chain(doctor, &credentials, &chain, &why)) != IDL_OK) {
 		doctor_say(doctor, FAULT, "Terminal",
 			"correct or renew what terminal_certificates and terminal_key name", "%s",
 			idl_explain(&why, r));

@@ -38,6 +38,7 @@ static const char usage[] =
 	"  --key FILE              the terminal's key, or a pkcs11: URI\n"
 	"  --extended-length MODE  auto, on or off\n"
 	"  --bap-cmac MODE         standard or iso2009\n"
+	"  --bap-configuration N   auto, or 1 to 4\n"
 	"  --profile NAME          force an issuer profile\n"
 	"  --profile-folder PATH   more issuer profiles\n"
 	"  --show-sensitive        do not mask fields such as a citizen number\n"
@@ -104,6 +105,7 @@ static const struct {
 	{"key", true, FLAG_SETTING, ANY - SETUP, "terminal_key"},
 	{"extended-length", true, FLAG_SETTING, ANY - SETUP, "extended_length"},
 	{"bap-cmac", true, FLAG_SETTING, ANY - SETUP, "bap_cmac"},
+	{"bap-configuration", true, FLAG_SETTING, ANY - SETUP, "bap_configuration"},
 	{"profile", true, FLAG_SETTING, ANY - SETUP, "profile"},
 	{"profile-folder", true, FLAG_SETTING, ANY - SETUP, "profile_folder"},
 	{"show-sensitive", false, FLAG_SETTING, ANY - SETUP, "show_sensitive"},

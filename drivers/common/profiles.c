@@ -11,6 +11,7 @@
 #include "drivers/common/config.h"
 
 #define SUFFIX ".conf"
+#define CODES_SUFFIX ".codes"
 #define MIN_AID 5
 #define MIN_READ 16
 #define MAX_READ 65536
@@ -80,9 +81,26 @@ parse_profile(const scconf_context *parsed, const scconf_block *block, struct id
 	return wrong;
 }
 
-static int
-add_file(void *profiles, const char *path, struct idl_span content, struct idl_why *why)
+static const char *
+add_codes(const scconf_block *profile, struct idl_buf *codes)
 {
+	for (const scconf_item *item = profile->items; item != NULL; item = item->next) {
+		const char *meaning;
+
+		if (!idl_config_is_block(item, "code", NULL))
+			continue;
+		if ((meaning = scconf_get_str(item->value.block, "meaning", NULL)) == NULL)
+			return "a code has no meaning";
+		idl_buf_printf(codes, "%s:%s\t%s\n", idl_config_name(profile),
+			idl_config_name(item->value.block), meaning);
+	}
+	return codes->failed ? idl_strerror(IDL_ERR_MEMORY) : NULL;
+}
+
+static int
+add_file(void *arg, const char *path, struct idl_span content, struct idl_why *why)
+{
+	struct idl_profiles *profiles = arg;
 	const char *suffix = strrchr(path, '.'), *wrong;
 	struct idl_profile profile = {0};
 	scconf_context *parsed = NULL;
@@ -90,6 +108,11 @@ add_file(void *profiles, const char *path, struct idl_span content, struct idl_w
 	struct idl_buf text = {0};
 	int r;
 
+	if (suffix != NULL && strcmp(suffix, CODES_SUFFIX) == 0) {
+		idl_add_saved_text(&profiles->codes, content);
+		idl_buf_add_text(&profiles->codes, "\n");
+		return idl_buf_status(&profiles->codes);
+	}
 	if (suffix == NULL || strcmp(suffix, SUFFIX) != 0)
 		return IDL_OK;
 	idl_add_saved_text(&text, content);
@@ -98,6 +121,8 @@ add_file(void *profiles, const char *path, struct idl_span content, struct idl_w
 		block = idl_config_block(parsed, parsed->root, "profile", NULL);
 		wrong = block != NULL ? parse_profile(parsed, block, &profile)
 				      : "it has no block 'profile NAME { }'";
+		if (wrong == NULL)
+			wrong = add_codes(block, &profiles->codes);
 		r = wrong != NULL ? idl_fail(why, IDL_ERR_FILE, "%s: %s", path, wrong)
 				  : idl_profiles_add(profiles, &profile, why);
 	}

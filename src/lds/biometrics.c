@@ -2,6 +2,7 @@
 
 #include "lds/biometrics.h"
 
+#include "lds/cbeff.h"
 #include "lds/image.h"
 #include "lds/tags.h"
 
@@ -87,7 +88,8 @@ idl_decode_dg5(struct idl_values *values, json_object *object, struct idl_span c
 }
 
 static void
-decode_biometric_template(struct idl_values *values, json_object *object, struct idl_span template)
+decode_biometric_template(
+	struct idl_values *values, json_object *object, enum idl_file group, struct idl_span template)
 {
 	static const struct idl_field header_fields[] = {
 		{0x80, "version", IDL_FIELD_HEX},
@@ -106,10 +108,10 @@ decode_biometric_template(struct idl_values *values, json_object *object, struct
 		{IDL_TAG_BIOMETRIC_DATA_ENCIPHERED, NULL, IDL_FIELD_IGNORED},
 		{0},
 	};
-	struct idl_span value;
+	struct idl_span header = IDL_EMPTY, value;
 
-	if (idl_tlv_find(template, IDL_TAG_BIOMETRIC_HEADER, &value))
-		idl_decode_fields(values, idl_put_object(values, object, "header"), header_fields, value);
+	if (idl_tlv_find(template, IDL_TAG_BIOMETRIC_HEADER, &header))
+		idl_decode_fields(values, idl_put_object(values, object, "header"), header_fields, header);
 	idl_decode_fields(values, object, fields, template);
 	if (!idl_tlv_find(template, IDL_TAG_BIOMETRIC_DATA, &value) &&
 		!idl_tlv_find(template, IDL_TAG_BIOMETRIC_DATA_ENCIPHERED, &value)) {
@@ -117,22 +119,28 @@ decode_biometric_template(struct idl_values *values, json_object *object, struct
 		return;
 	}
 	idl_put_number(values, object, "size", value.len);
-	if (idl_face_record_image(value, &value))
+	idl_check_biometric(values, group, header, value);
+	if (group == IDL_DG6 && idl_face_record_image(value, &value))
 		describe_image(values, object, value);
 }
 
 void
-idl_decode_biometrics(struct idl_values *values, json_object *object, struct idl_span content)
+idl_decode_biometrics(
+	struct idl_values *values, json_object *object, enum idl_file group, struct idl_span content)
 {
 	static const struct idl_field fields[] = {{IDL_TAG_BIOMETRIC_GROUP, NULL, IDL_FIELD_IGNORED}, {0}};
 	struct idl_walk walk = {IDL_EMPTY, 0};
 	struct idl_span template;
 	json_object *list;
+	int count;
 
 	idl_decode_fields(values, object, fields, content);
 	if (!idl_tlv_find(content, IDL_TAG_BIOMETRIC_GROUP, &walk.rest))
 		idl_problem(values, "the biometric templates are missing");
 	list = start_templates(values, object, walk.rest, IDL_TAG_BIOMETRIC_TEMPLATE);
 	while (next_template(&walk, IDL_TAG_BIOMETRIC_TEMPLATE, &template))
-		decode_biometric_template(values, idl_put_object(values, list, NULL), template);
+		decode_biometric_template(values, idl_put_object(values, list, NULL), group, template);
+	if (idl_tlv_find(content, IDL_TAG_BIOMETRIC_GROUP, &template) &&
+		(!idl_tlv_take_int(&template, &count) || (size_t)count != idl_array_len(list)))
+		idl_problem(values, "the number of templates is missing or wrong");
 }

@@ -6,9 +6,11 @@
 #define IDL_LDS_BIOMETRICS_H
 
 #include "lds/fields.h"
+#include "lds/files.h"
 
 void idl_decode_dg4(struct idl_values *values, json_object *object, struct idl_span content);
 void idl_decode_dg5(struct idl_values *values, json_object *object, struct idl_span content);
-void idl_decode_biometrics(struct idl_values *values, json_object *object, struct idl_span content);
+void idl_decode_biometrics(
+	struct idl_values *values, json_object *object, enum idl_file group, struct idl_span content);
 
 #endif

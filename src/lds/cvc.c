@@ -7,6 +7,7 @@
 #include "lds/oids.h"
 
 #define DATE_DIGITS 6
+#define EAP_RIGHTS_LEN 4
 
 static const struct {
 	uint8_t family, arc;
@@ -40,6 +41,10 @@ take_key(struct idl_span *in, struct idl_cvc *cvc)
 
 	if (!idl_tlv_take(in, IDL_TAG_CVC_KEY, &cvc->key) || !idl_tlv_take(&cvc->key, IDL_TAG_OID, &oid))
 		return false;
+	if (idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP_RSA_SHA1))) {
+		cvc->scheme = (struct idl_scheme){IDL_RSA_PKCS1, IDL_SHA1};
+		return true;
+	}
 	for (size_t i = 0; i < IDL_COUNT(schemes); i++) {
 		if (idl_span_equal(oid, IDL_BYTES(IDL_OID_TA, schemes[i].family, schemes[i].arc))) {
 			cvc->scheme = schemes[i].scheme;
@@ -56,6 +61,23 @@ take_name(struct idl_span *in, uint32_t tag, struct idl_span *name)
 }
 
 static bool
+read_eap_rights(struct idl_span in, struct idl_cvc *cvc)
+{
+	uint32_t flags, rights;
+
+	if (in.len != EAP_RIGHTS_LEN || !idl_take_uint(&in, 1, &flags) ||
+		!idl_take_uint(&in, in.len, &rights))
+		return false;
+	cvc->eap = true;
+	cvc->rights = rights;
+	cvc->path_length = flags & IDL_EAP_PATH_LENGTH;
+	cvc->role = cvc->path_length == 0            ? IDL_ROLE_TERMINAL
+		: (flags & IDL_EAP_MAY_BE_ROOT) != 0 ? IDL_ROLE_CVCA
+						     : IDL_ROLE_DOMESTIC_DV;
+	return true;
+}
+
+static bool
 take_authorization(struct idl_span *in, struct idl_cvc *cvc)
 {
 	struct idl_span template, type, rights;
@@ -64,6 +86,8 @@ take_authorization(struct idl_span *in, struct idl_cvc *cvc)
 		!idl_tlv_take(&template, IDL_TAG_OID, &type) ||
 		!idl_tlv_take(&template, IDL_TAG_CVC_RIGHTS, &rights) || rights.len == 0)
 		return false;
+	if (idl_span_equal(type, IDL_BYTES(IDL_OID_EAP_KEY)))
+		return read_eap_rights(rights, cvc);
 	cvc->inspection_system = idl_span_equal(type, IDL_BYTES(IDL_OID_INSPECTION_SYSTEM));
 	cvc->role = (enum idl_role)(rights.data[0] >> IDL_ROLE_SHIFT);
 	cvc->rights = rights.data[rights.len - 1] & (IDL_RIGHT_DG7 | IDL_RIGHT_DG8);
@@ -156,7 +180,7 @@ idl_cvc_verify(const struct idl_crypto *crypto, const struct idl_cvc *cvc, struc
 void
 idl_trust_points_parse(struct idl_span file, struct idl_trust_points *points)
 {
-	points->count = 0;
+	*points = (struct idl_trust_points){0};
 	while (points->count < IDL_COUNT(points->names) &&
 		take_name(&file, IDL_TAG_CVC_ISSUER, &points->names[points->count]))
 		points->count++;

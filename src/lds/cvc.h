@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Card-verifiable certificates (BSI TR-03110-3, appendix C). Spans point into the parsed bytes. */
+/* Card-verifiable certificates (BSI TR-03110-3, appendix C), and those of EAP. Spans point into the parsed
+ * bytes. */
 
 #ifndef IDL_LDS_CVC_H
 #define IDL_LDS_CVC_H
@@ -44,15 +45,22 @@ enum {
 	IDL_RIGHT_DG8 = 2,
 };
 
+/* The first byte of the rights in EAP. */
+enum {
+	IDL_EAP_PATH_LENGTH = 0x0f, /* all of these bits for no limit */
+	IDL_EAP_MAY_BE_ROOT = 0x20,
+};
+
 struct idl_cvc {
 	struct idl_span content; /* body and signature objects, as a chip takes them */
 	struct idl_span body, signature;
 	struct idl_span issuer, holder;
 	struct idl_span key;
 	struct idl_scheme scheme; /* how this certificate's key signs */
-	bool inspection_system;
-	enum idl_role role;
-	unsigned int rights;
+	bool inspection_system, eap;
+	enum idl_role role;       /* in EAP, as its flags and path length suggest */
+	unsigned int rights;      /* in EAP, bit n - 1 is for DGn */
+	unsigned int path_length; /* in EAP alone */
 	idl_date first_day, last_day;
 };
 
@@ -65,10 +73,11 @@ int idl_cvc_verify(const struct idl_crypto *crypto, const struct idl_cvc *cvc, s
 	struct idl_span signature);
 void idl_cvc_scheme_oid(struct idl_scheme scheme, struct idl_buf *oid);
 
-/* The names in EF.CVCA, newest first. */
+/* The names in EF.CVCA, or for EAP in EF.COM, newest first. */
 struct idl_trust_points {
 	struct idl_span names[2];
 	size_t count;
+	bool eap;
 };
 
 void idl_trust_points_parse(struct idl_span file, struct idl_trust_points *points);

@@ -75,9 +75,10 @@ may_be_sensitive(const struct idl_domestic_layout *layout, enum idl_masking mask
 
 void
 idl_decode_dg11(struct idl_values *values, json_object *array, struct idl_span content,
-	const struct idl_domestic_layout *layout, enum idl_masking masking)
+	const struct idl_domestic_layout *layout, enum idl_masking masking, struct idl_category_rules rules)
 {
 	struct idl_walk walk = {content, 0};
+	struct idl_span first;
 	struct idl_tlv tlv;
 
 	while (idl_walk_next(values, &walk, &tlv)) {
@@ -92,6 +93,12 @@ idl_decode_dg11(struct idl_values *values, json_object *array, struct idl_span c
 		if (field != NULL) {
 			idl_put_text(values, entry, "label", field->label);
 			masked |= field->sensitive && masking == IDL_MASK_SENSITIVE;
+		} else if (tlv.tag == IDL_TAG_CATEGORIES &&
+			idl_tlv_find(tlv.value, IDL_TAG_CATEGORY, &first)) {
+			idl_put_text(values, entry, "label", "National categories");
+			idl_decode_categories(
+				values, idl_put_array(values, entry, "categories"), tlv.value, rules);
+			continue;
 		} else if (constructed) {
 			masked = may_be_sensitive(layout, masking);
 		}

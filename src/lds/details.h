@@ -5,6 +5,7 @@
 #ifndef IDL_LDS_DETAILS_H
 #define IDL_LDS_DETAILS_H
 
+#include "lds/categories.h"
 #include "lds/fields.h"
 
 #define IDL_MASK "(masked)"
@@ -31,6 +32,6 @@ enum idl_masking {
 void idl_decode_dg2(struct idl_values *values, json_object *object, struct idl_span content);
 void idl_decode_dg3(struct idl_values *values, json_object *object, struct idl_span content);
 void idl_decode_dg11(struct idl_values *values, json_object *array, struct idl_span content,
-	const struct idl_domestic_layout *layout, enum idl_masking masking);
+	const struct idl_domestic_layout *layout, enum idl_masking masking, struct idl_category_rules rules);
 
 #endif

@@ -2,20 +2,14 @@
 
 #include "lds/dg1.h"
 
+#include <ctype.h>
+
 #include "base/text.h"
+#include "lds/categories.h"
+#include "lds/mrz.h"
 #include "lds/tags.h"
 
 #define BCD_DATE_LEN 4
-
-enum {
-	PART_CATEGORY,
-	PART_ISSUE_DATE,
-	PART_EXPIRY_DATE,
-	PART_CODE,
-	PART_SIGN,
-	PART_VALUE,
-	PART_COUNT,
-};
 
 /* The first eight are the elements of the ISO encoding, in its order. */
 static const struct idl_field eu_fields[] = {
@@ -85,83 +79,6 @@ idl_dg1_is_licence(struct idl_span content)
 			idl_dg1_element(content, IDL_ISSUING_COUNTRY, &value));
 }
 
-static json_object *
-find_category(struct idl_values *values, json_object *list, struct idl_span latin1)
-{
-	struct idl_buf name = {0};
-	json_object *category;
-
-	idl_add_latin1(&name, latin1);
-	for (size_t i = 0; i < idl_array_len(list); i++) {
-		category = json_object_array_get_idx(list, i);
-		if (idl_span_equal(idl_value_text(idl_member(category, "category")), idl_buf_span(&name))) {
-			idl_buf_free(&name);
-			return category;
-		}
-	}
-	category = idl_put_object(values, list, NULL);
-	idl_put_buf(values, category, "category", &name);
-	idl_put_null(values, category, "issue_date");
-	idl_put_null(values, category, "expiry_date");
-	idl_put_array(values, category, "restrictions");
-	return category;
-}
-
-static void
-decode_category_date(
-	struct idl_values *values, json_object *category, struct idl_field field, struct idl_span bcd)
-{
-	if (bcd.len > 0 && idl_member(category, field.key) == NULL)
-		idl_decode_field(values, category, &field, bcd);
-}
-
-/* As a licence prints it: the code, and a limit or a date in brackets. */
-static void
-decode_restriction(struct idl_values *values, json_object *category, const struct idl_span parts[PART_COUNT])
-{
-	struct idl_buf text = {0};
-
-	idl_add_latin1(&text, parts[PART_CODE]);
-	if (parts[PART_SIGN].len + parts[PART_VALUE].len > 0) {
-		idl_buf_add_text(&text, "(");
-		idl_add_latin1(&text, parts[PART_SIGN]);
-		idl_add_latin1(&text, parts[PART_VALUE]);
-		idl_buf_add_text(&text, ")");
-	}
-	if (text.len > 0 || text.failed)
-		idl_put_buf(values, idl_member(category, "restrictions"), NULL, &text);
-}
-
-/* The count that leads the entries is BCD on some cards and binary on others, so it is not used. */
-static void
-decode_categories(
-	struct idl_values *values, json_object *list, struct idl_span entries, enum idl_field_kind order)
-{
-	struct idl_walk walk = {entries, 0};
-	struct idl_tlv entry;
-
-	while (idl_walk_next(values, &walk, &entry)) {
-		struct idl_span parts[PART_COUNT];
-		json_object *category;
-
-		if (entry.tag == IDL_TAG_INTEGER)
-			continue;
-		for (size_t i = 0; i < PART_VALUE; i++)
-			idl_take_until(&entry.value, ';', &parts[i]);
-		parts[PART_VALUE] = entry.value;
-		if (entry.tag != IDL_TAG_CATEGORY || parts[PART_CATEGORY].len == 0) {
-			idl_problem(values, "object %zu among the categories names no category", walk.count);
-			continue;
-		}
-		category = find_category(values, list, parts[PART_CATEGORY]);
-		decode_category_date(
-			values, category, (struct idl_field){0, "issue_date", order}, parts[PART_ISSUE_DATE]);
-		decode_category_date(values, category, (struct idl_field){0, "expiry_date", order},
-			parts[PART_EXPIRY_DATE]);
-		decode_restriction(values, category, parts);
-	}
-}
-
 void
 idl_decode_dg1(struct idl_values *values, json_object *licence, struct idl_span content, idl_date today)
 {
@@ -169,7 +86,7 @@ idl_decode_dg1(struct idl_values *values, json_object *licence, struct idl_span 
 	bool eu = idl_tlv_find(content, IDL_TAG_EU_DEMOGRAPHICS, &in);
 	enum idl_field_kind order = eu ? IDL_FIELD_DATE_EU : IDL_FIELD_DATE_ISO;
 	json_object *categories;
-	idl_date expiry;
+	idl_date expiry = 0;
 
 	/* The mandatory members are always there, and in this order. */
 	for (unsigned int element = IDL_FAMILY_NAME; element <= IDL_LICENCE_NUMBER; element++) {
@@ -180,7 +97,12 @@ idl_decode_dg1(struct idl_values *values, json_object *licence, struct idl_span 
 		idl_put_null(values, licence, field.key);
 		if (!idl_dg1_element(content, element, &value))
 			idl_problem(values, "%s is missing", field.key);
-		else if (!eu)
+		else if (value.len == 0 && element != IDL_GIVEN_NAMES && !is_date(element))
+			idl_problem(values, "%s is empty", field.key);
+		else if (element == IDL_ISSUING_COUNTRY &&
+			(value.len > IDL_COUNTRY_LEN || !isalpha(value.data[0])))
+			idl_problem(values, "%s is no code of a state", field.key);
+		if (!eu && idl_dg1_element(content, element, &value))
 			idl_decode_field(values, licence, &field, value);
 	}
 	if (eu)
@@ -193,7 +115,8 @@ idl_decode_dg1(struct idl_values *values, json_object *licence, struct idl_span 
 	idl_decode_fields(values, licence, outer_fields, content);
 	categories = idl_put_array(values, licence, "categories");
 	if (idl_tlv_find(content, IDL_TAG_CATEGORIES, &in))
-		decode_categories(values, categories, in, order);
+		idl_decode_categories(
+			values, categories, in, (struct idl_category_rules){order, today, expiry});
 	else
 		idl_problem(values, "the categories are missing");
 }

@@ -3,7 +3,6 @@
 #include "lds/files.h"
 
 #include "base/tlv.h"
-#include "lds/oids.h"
 #include "lds/tags.h"
 
 const struct idl_file_info idl_files[IDL_FILE_COUNT] = {
@@ -73,18 +72,15 @@ idl_com_groups(struct idl_span com, unsigned int *groups)
 	return true;
 }
 
-bool
-idl_com_has_eap(struct idl_span com)
+void
+idl_add_group_names(struct idl_buf *out, unsigned int groups)
 {
-	struct idl_span list, entry, oid;
+	const char *separator = "";
 
-	if (!idl_file_content(IDL_EF_COM, com, &com) || !idl_tlv_find(com, IDL_TAG_COM_MECHANISMS, &list))
-		return false;
-	idl_tlv_take(&list, IDL_TAG_SET, &list);
-	while (idl_tlv_take(&list, IDL_TAG_SEQUENCE, &entry))
-		if (idl_tlv_take(&entry, IDL_TAG_SEQUENCE, &entry) &&
-			idl_tlv_take(&entry, IDL_TAG_OID, &oid) &&
-			idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP)))
-			return true;
-	return false;
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++) {
+		if ((groups & IDL_BIT(group)) != 0) {
+			idl_buf_printf(out, "%s%s", separator, idl_files[group].name);
+			separator = ", ";
+		}
+	}
 }

@@ -5,7 +5,7 @@
 #ifndef IDL_LDS_FILES_H
 #define IDL_LDS_FILES_H
 
-#include "base/span.h"
+#include "base/buf.h"
 
 /* A data group has its own number. */
 enum idl_file {
@@ -65,7 +65,7 @@ bool idl_file_content(enum idl_file file, struct idl_span bytes, struct idl_span
 
 /* The data groups that the tag list of EF.COM names. */
 bool idl_com_groups(struct idl_span com, unsigned int *groups);
-/* Whether EF.COM announces the Extended Access Protection of the 2009 edition. */
-bool idl_com_has_eap(struct idl_span com);
+/* With commas between. */
+void idl_add_group_names(struct idl_buf *out, unsigned int groups);
 
 #endif

@@ -9,6 +9,7 @@
 
 #define JP2_SIGNATURE 0, 0, 0, 12, 'j', 'P', ' ', ' ', 0x0d, 0x0a, 0x87, 0x0a
 #define JP2_BOX_HEADER 8
+#define END_OF_IMAGE 0xff, 0xd9
 
 #define FACE_INFORMATION_LEN 20
 #define FEATURE_POINT_LEN 8
@@ -79,21 +80,62 @@ idl_image_probe(struct idl_span bytes, struct idl_image *image)
 		image->width <= IDL_MAX_IMAGE_SIDE && image->height <= IDL_MAX_IMAGE_SIDE;
 }
 
-bool
-idl_face_record_image(struct idl_span record, struct idl_span *image)
+/* ISO/IEC 19794-5:2005. Some issuers state a length that is a byte short, and cuts the end marker off. */
+static bool
+image_of_fixed_record(struct idl_span record, struct idl_span *image)
 {
-	uint32_t len, points;
+	uint32_t faces, len, points;
 	size_t before;
 
-	if (!idl_take_prefix(&record, IDL_BYTES('F', 'A', 'C', 0, '0', '1', '0', 0)) ||
-		!idl_skip(&record, 6) || !idl_take_uint(&record, 4, &len) ||
+	if (!idl_take_prefix(&record, IDL_BYTES(IDL_FACE_RECORD)) || !idl_skip(&record, 4) ||
+		!idl_take_uint(&record, 2, &faces) || !idl_take_uint(&record, 4, &len) ||
 		!idl_take_uint(&record, 2, &points))
 		return false;
 	before = FACE_INFORMATION_LEN + (size_t)points * FEATURE_POINT_LEN + IMAGE_INFORMATION_LEN;
 	if (!idl_skip(&record, before - 6))
 		return false;
 	*image = len > before ? idl_span_first(record, len - before) : record;
+	if (faces <= 1 &&
+		(image->len < 2 ||
+			!idl_span_equal(idl_span(image->data + image->len - 2, 2), IDL_BYTES(END_OF_IMAGE))))
+		*image = record;
 	return true;
+}
+
+/* ISO/IEC 39794-5: the two-dimensional image of the first representation. */
+static bool
+image_of_tagged_record(struct idl_span record, struct idl_span *image)
+{
+	static const uint8_t path[] = {0xa1, 0x65, 0xa1, 0x30, 0xa1, 0xa0, 0xa0, 0x80};
+
+	for (size_t i = 0; i < sizeof(path); i++)
+		if (!idl_tlv_find(record, path[i], &record))
+			return false;
+	*image = record;
+	return true;
+}
+
+static bool
+starts_as_image(struct idl_span bytes)
+{
+	return idl_span_starts(bytes, IDL_BYTES(0xff, 0xd8, 0xff)) ||
+		idl_span_starts(bytes, IDL_BYTES(JP2_SIGNATURE)) ||
+		idl_span_starts(bytes, IDL_BYTES(IDL_JPEG2000_START));
+}
+
+bool
+idl_face_record_image(struct idl_span record, struct idl_span *image)
+{
+	bool found = image_of_fixed_record(record, image) || image_of_tagged_record(record, image);
+
+	if (found && starts_as_image(*image))
+		return true;
+	/* The header is wrong, or there is none. */
+	while (record.len > 0 && !starts_as_image(record))
+		idl_skip(&record, 1);
+	if (record.len > 0)
+		*image = record;
+	return found || record.len > 0;
 }
 
 bool

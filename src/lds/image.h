@@ -24,7 +24,9 @@ struct idl_image {
 void idl_image_probe(struct idl_span bytes, struct idl_image *image);
 const char *idl_image_format_name(enum idl_image_format format);
 
-/* The image in an ISO/IEC 19794-5:2005 face record. */
+#define IDL_FACE_RECORD 'F', 'A', 'C', 0, '0', '1', '0', 0
+
+/* The image in a face record of ISO/IEC 19794-5:2005 or 39794-5, or in what stands for one. */
 bool idl_face_record_image(struct idl_span record, struct idl_span *image);
 
 /* The first image in DG4, DG5 or DG6. */

@@ -7,14 +7,16 @@
 
 #include "base/buf.h"
 #include "crypto/cipher.h"
+#include "lds/mrz.h"
 
-#define IDL_COUNTRY_LEN 3
+#define IDL_HINT_LEN 64
 
 struct idl_input {
 	struct idl_buf string;
-	bool can;
+	bool can, seed;                    /* the string is a CAN, or BAP's key seed */
 	enum idl_cipher bap;               /* the BAP configuration that the string asks for */
 	char country[IDL_COUNTRY_LEN + 1]; /* empty unless an MRZ gave it */
+	char hint[IDL_HINT_LEN];           /* what may be wrong, should the chip reject it */
 };
 
 /* The cause of IDL_ERR_INPUT may give away a character of the input: show it, but do not log it. */
@@ -22,7 +24,5 @@ int idl_input_parse(struct idl_span typed, struct idl_input *input, struct idl_w
 int idl_input_copy(struct idl_input *to, const struct idl_input *from);
 bool idl_input_equal(const struct idl_input *a, const struct idl_input *b);
 void idl_input_free(struct idl_input *input);
-
-uint8_t idl_check_digit(struct idl_span characters);
 
 #endif

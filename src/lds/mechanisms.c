@@ -26,6 +26,11 @@ idl_decode_com(struct idl_values *values, json_object *object, struct idl_span c
 		idl_put_latin1(values, object, "version", version);
 	else
 		idl_problem(values, "version cannot be decoded");
+	if (idl_member(object, "version") != NULL &&
+		!idl_span_starts(idl_value_text(idl_member(object, "version")), idl_span_text("01")))
+		idl_problem(values, "its version is not 1");
+	if (!idl_tlv_find(content, IDL_TAG_LIST, &version))
+		idl_problem(values, "the list of groups is missing");
 	idl_decode_fields(values, object, fields, content);
 }
 
@@ -77,6 +82,7 @@ describe_info(struct idl_values *values, json_object *object, const struct idl_i
 		[IDL_INFO_PACE_DOMAIN] = "PACE parameters",
 		[IDL_INFO_CHIP_AUTHENTICATION] = "Chip Authentication",
 		[IDL_INFO_CHIP_KEY] = "Chip Authentication key",
+		[IDL_INFO_EAP_KEY] = "EAP key",
 	};
 
 	idl_put_text(values, object, "type", kinds[info->kind]);
@@ -89,7 +95,7 @@ describe_info(struct idl_values *values, json_object *object, const struct idl_i
 	}
 	if (info->id != IDL_NO_ID)
 		idl_put_number(values, object, "id", (size_t)info->id);
-	if (info->kind == IDL_INFO_CHIP_KEY)
+	if (info->kind == IDL_INFO_CHIP_KEY || info->kind == IDL_INFO_EAP_KEY)
 		describe_key(values, object, info->value, crypto);
 }
 
@@ -103,6 +109,8 @@ idl_decode_dg14(struct idl_values *values, json_object *object, struct idl_span 
 
 	if (r != IDL_OK)
 		idl_problem(values, "%s", idl_strerror(r));
+	if (infos.has_damaged_entry)
+		idl_problem(values, "an entry lacks its identifier, its version or a known algorithm");
 	for (size_t i = 0; i < infos.count; i++)
 		describe_info(values, idl_put_object(values, list, NULL), &infos.entries[i], crypto);
 	idl_put_bool(values, object, "terminal_authentication", infos.terminal_authentication);

@@ -69,5 +69,6 @@ void
 idl_profiles_free(struct idl_profiles *profiles)
 {
 	free(profiles->items);
+	idl_buf_free(&profiles->codes);
 	*profiles = (struct idl_profiles){0};
 }

@@ -24,6 +24,7 @@ struct idl_profiles {
 	struct idl_profile *items;
 	size_t count;
 	const struct idl_profile *forced;
+	struct idl_buf codes; /* lines for codes.c; the last one for a code counts */
 };
 
 static inline struct idl_span

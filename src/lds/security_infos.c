@@ -73,6 +73,24 @@ idl_pace_suite_parse(struct idl_span oid, struct idl_pace_suite *suite)
 }
 
 static bool
+parse_eap_key(struct idl_span in, struct idl_info *info)
+{
+	struct idl_span oid;
+	struct idl_tlv key;
+
+	info->kind = IDL_INFO_EAP_KEY;
+	if (!idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in))
+		return false;
+	idl_tlv_take_int(&in, &info->id);
+	if (!idl_tlv_next(&in, &key) || !idl_tlv_take(&key.value, IDL_TAG_SEQUENCE, &in) ||
+		!idl_tlv_take(&in, IDL_TAG_OID, &oid))
+		return false;
+	info->value = key.whole;
+	info->suite.ec = idl_span_equal(oid, idl_oid_of(NID_X9_62_id_ecPublicKey));
+	return true;
+}
+
+static bool
 parse_entry(struct idl_span oid, struct idl_span in, struct idl_info *info)
 {
 	struct idl_tlv key;
@@ -93,6 +111,8 @@ parse_entry(struct idl_span oid, struct idl_span in, struct idl_info *info)
 		info->kind = IDL_INFO_CHIP_KEY;
 		if ((ok = take_agreement(&oid, &info->suite) && oid.len == 0 && idl_tlv_next(&in, &key)))
 			info->value = key.whole;
+	} else if (idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP_KEY))) {
+		return parse_eap_key(in, info);
 	}
 	idl_tlv_take_int(&in, &info->id);
 	return ok;
@@ -150,17 +170,23 @@ parse_set(struct idl_span set, struct idl_security_infos *infos)
 	for (size_t seen = 0; idl_tlv_next(&set, &entry); seen++) {
 		if (seen == IDL_MAX_SECURITY_INFOS)
 			return IDL_ERR_LIMIT;
-		if (entry.tag != IDL_TAG_SEQUENCE || !idl_tlv_take(&entry.value, IDL_TAG_OID, &oid))
+		if (entry.tag != IDL_TAG_SEQUENCE || !idl_tlv_take(&entry.value, IDL_TAG_OID, &oid)) {
+			infos->has_damaged_entry = true;
 			continue;
+		}
+		infos->eap |= idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP_KEY));
 		infos->has_chip_key |= idl_span_starts(oid, IDL_BYTES(IDL_OID_PK));
 		if (idl_span_equal(oid, IDL_BYTES(IDL_OID_TA)))
 			parse_terminal_authentication(entry.value, infos);
 		else if (idl_span_equal(oid, IDL_BYTES(IDL_OID_ACTIVE_AUTHENTICATION)))
-			infos->active_authentication_hash = parse_active_authentication(entry.value);
-		else if (idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP_KEY)))
-			infos->eap = true;
+			infos->has_damaged_entry |=
+				(infos->active_authentication_hash =
+						parse_active_authentication(entry.value)) == IDL_HASH_NONE;
+
 		else if (parse_entry(oid, entry.value, &infos->entries[infos->count]))
 			infos->count++;
+		else if (idl_span_starts(oid, IDL_BYTES(IDL_OID_CA)))
+			infos->has_damaged_entry |= entry.value.len == 0;
 	}
 	return set.len == 0 ? IDL_OK : IDL_ERR_MALFORMED;
 }

@@ -31,6 +31,7 @@ enum idl_info_kind {
 	IDL_INFO_PACE_DOMAIN,
 	IDL_INFO_CHIP_AUTHENTICATION,
 	IDL_INFO_CHIP_KEY,
+	IDL_INFO_EAP_KEY,
 };
 
 struct idl_info {
@@ -51,6 +52,7 @@ struct idl_security_infos {
 	uint8_t cvca_sfi;
 	enum idl_hash active_authentication_hash;
 	bool eap;
+	bool has_damaged_entry;
 };
 
 /* From the whole SET. On failure infos is empty. */

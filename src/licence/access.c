@@ -39,8 +39,8 @@ run_bap(struct idl_licence *licence)
 	int r;
 
 	if ((r = idl_select_application(licence)) == IDL_OK &&
-		(r = idl_bap_keys(&licence->crypto, input->bap, licence->settings->bap_cmac,
-			 idl_buf_span(&input->string), &keys)) == IDL_OK)
+		(r = (input->seed ? idl_bap_keys_from_seed : idl_bap_keys)(&licence->crypto, input->bap,
+			 licence->settings->bap_cmac, idl_buf_span(&input->string), &keys)) == IDL_OK)
 		r = idl_bap(&licence->channel, &keys);
 	idl_wipe(&keys, sizeof(keys));
 	return r;
@@ -233,7 +233,7 @@ idl_open_chip(struct idl_licence *licence)
 	bool changed = false;
 	int r;
 
-	if (licence->card_access.len == 0)
+	if (licence->card_access.len == 0 || licence->login.input.seed)
 		return open_without_pace(licence);
 	if ((r = open_with_pace(licence)) == IDL_ERR_UNSUPPORTED) {
 		pace = licence->why;

@@ -2,10 +2,24 @@
 
 #include "licence/chip_proof.h"
 
+#include "lds/eap.h"
 #include "licence/chance.h"
+#include "protocols/eap.h"
 
 #define MAX_REFUSALS 2
 #define MAX_FAULTS 16
+
+static void
+choose_eap_cipher(struct idl_login *login)
+{
+	struct idl_eap_info info;
+
+	idl_com_eap(idl_buf_span(&login->dossier.files[IDL_EF_COM].bytes), &info);
+	if (info.cipher != 0)
+		login->chip.choice.cipher = info.cipher;
+	else if (login->dossier.access == IDL_ACCESS_BAP)
+		login->chip.choice.cipher = login->input.bap;
+}
 
 int
 idl_choose_chip_key(struct idl_licence *licence)
@@ -15,6 +29,8 @@ idl_choose_chip_key(struct idl_licence *licence)
 	const struct idl_dossier_file *dg14 = &dossier->files[IDL_DG14];
 	int r = idl_chip_auth_choose(&licence->crypto, &dossier->infos, &licence->login.chip.choice);
 
+	if (r == IDL_OK && licence->login.chip.choice.eap)
+		choose_eap_cipher(&licence->login);
 	if (r == IDL_OK || r == IDL_ERR_MEMORY)
 		return r;
 	if (dg14->withheld)
@@ -24,8 +40,8 @@ idl_choose_chip_key(struct idl_licence *licence)
 		idl_check_set(check, IDL_SKIPPED, "%s", dg14->trouble.text);
 	else if (dossier->infos_damaged)
 		idl_check_set(check, IDL_SKIPPED, "DG14 cannot be decoded");
-	else if (dossier->infos.eap)
-		idl_check_set(check, IDL_SKIPPED, "the key in DG14 is for the older EAP");
+	else if (r == IDL_ERR_NOT_FOUND && dossier->infos.eap)
+		idl_check_set(check, IDL_SKIPPED, "DG14 names EAP, but has no key for it");
 	else if (r == IDL_ERR_NOT_FOUND)
 		idl_check_set(check, IDL_SKIPPED, "the licence has no key for Chip Authentication version 1");
 	else
@@ -42,8 +58,8 @@ idl_plan_chip_proof(struct idl_licence *licence)
 		login->chip.choice.key != NULL && login->dossier.checks[IDL_CHECK_CHIP].result != IDL_FAILED;
 	/* With the proof made, Chip Authentication is needed only as the start of Terminal Authentication. */
 	if (login->dossier.chip_key_proven)
-		login->chip.due &= login->chip.choice.announced && licence->settings->terminal_key.len > 0 &&
-			login->dossier.infos.terminal_authentication;
+		login->chip.due &= (login->chip.choice.announced || login->chip.choice.eap) &&
+			licence->settings->terminal_key.len > 0;
 }
 
 static bool
@@ -52,11 +68,11 @@ has_long_key(const struct idl_chip_auth *choice)
 	return !choice->key->suite.ec && choice->bits > IDL_MIN_MODULUS_BITS * 3 / 2;
 }
 
-/* 3DES has two commands, and a long key goes in a chain or with extended length. */
+/* 3DES has two commands, EAP two seeds, and a long key goes in a chain or with extended length. */
 static unsigned int
 count_commands(const struct idl_chip_auth *choice)
 {
-	return choice->cipher == IDL_3DES ? 2 : 1;
+	return choice->cipher == IDL_3DES || choice->eap ? 2 : 1;
 }
 
 static unsigned int
@@ -77,6 +93,18 @@ may_refuse(const struct idl_licence *licence)
 		(has_long_key(choice) && !licence->quirks.reader_extended);
 }
 
+/* In EAP, silence under one seed says nothing of the other, and all but 3DES is our guess. */
+static bool
+disprove(const struct idl_licence *licence, const unsigned int counts[IDL_FORM_LOST + 1])
+{
+	const struct idl_chip_auth *choice = &licence->login.chip.choice;
+
+	if (choice->eap && (choice->cipher != IDL_3DES || counts[IDL_FORM_LOST] > 0))
+		return false;
+	return (counts[IDL_FORM_SILENT] > 0 && counts[IDL_FORM_UNCLEAR] == 0) ||
+		(counts[IDL_FORM_REFUSED] == count_forms(licence) && !may_refuse(licence));
+}
+
 static void
 conclude(struct idl_licence *licence, const char *cause)
 {
@@ -90,8 +118,7 @@ conclude(struct idl_licence *licence, const char *cause)
 	idl_check_set(&checks[IDL_CHECK_TERMINAL], IDL_SKIPPED, "it needs Chip Authentication first");
 	if (login->dossier.chip_key_proven)
 		return;
-	if ((counts[IDL_FORM_SILENT] > 0 && counts[IDL_FORM_UNCLEAR] == 0) ||
-		(counts[IDL_FORM_REFUSED] == count_forms(licence) && !may_refuse(licence)))
+	if (disprove(licence, counts))
 		idl_check_set(&checks[IDL_CHECK_CHIP], IDL_FAILED,
 			"the chip does not prove that it holds the key in DG14: %s", cause);
 	else if (has_long_key(&login->chip.choice) && !licence->quirks.reader_extended)
@@ -147,6 +174,7 @@ idl_run_chip_proof(struct idl_licence *licence, bool confirm)
 {
 	struct idl_chip_proof *proof = &licence->login.chip;
 	unsigned int commands;
+	bool first;
 	int r;
 
 	if (!proof->due)
@@ -155,8 +183,11 @@ idl_run_chip_proof(struct idl_licence *licence, bool confirm)
 		return r;
 	commands = count_commands(&proof->choice);
 	licence->channel.chain = idl_quirks_chain(&licence->quirks, true, proof->form / commands);
-	r = idl_chip_authenticate(&licence->channel, &proof->choice, commands == 2 && proof->form % 2 == 0,
-		&proof->terminal_id);
+	first = commands == 2 && proof->form % 2 == 0;
+	r = proof->choice.eap
+		? idl_eap_authenticate_chip(
+			  &licence->channel, &proof->choice, first, licence->settings->bap_cmac)
+		: idl_chip_authenticate(&licence->channel, &proof->choice, first, &proof->terminal_id);
 	proof->unconfirmed = r == IDL_OK;
 	licence->login.session_on_chip |= r == IDL_OK;
 	if (r == IDL_OK && confirm && (r = idl_ask_anything(licence)) != IDL_OK)

@@ -43,13 +43,16 @@ idl_licence_inspect(struct idl_licence *licence, unsigned int files)
 		return r;
 	idl_start_reading(licence);
 	dossier->asked = files;
+	licence->login.judged_at = 0;
 	if ((r = fetch_all(licence, files | IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG12))) != IDL_OK ||
 		(r = fetch_all(licence, idl_non_match_needs(dossier))) != IDL_OK ||
 		(r = idl_persist(licence, idl_confirm_chip_proof, NULL)) != IDL_OK ||
 		(r = idl_challenge_chip(licence)) != IDL_OK)
 		return r;
 	idl_check_non_match(dossier, &licence->login.input);
-	return idl_judge(dossier, &licence->trust, idl_period_of(licence->settings->date));
+	if ((r = idl_judge(dossier, &licence->trust, idl_period_of(licence->settings->date))) == IDL_OK)
+		licence->login.judged_at = licence->channel.commands;
+	return r;
 }
 
 int
@@ -63,8 +66,12 @@ idl_require_authentic(struct idl_licence *licence)
 	if (!licence->login.complete && !licence->gone)
 		return idl_fail(
 			&licence->why, IDL_ERR_LOCKED, "require_authentic is set, and the licence is locked");
-	if ((r = idl_licence_inspect(licence, IDL_ALL_GROUPS)) != IDL_OK ||
-		dossier->verdict == IDL_VERDICT_AUTHENTIC)
+	if (licence->login.complete && licence->login.judged_at == licence->channel.commands &&
+		(~dossier->asked & IDL_ALL_GROUPS) == 0)
+		r = IDL_OK;
+	else
+		r = idl_licence_inspect(licence, IDL_ALL_GROUPS);
+	if (r != IDL_OK || dossier->verdict == IDL_VERDICT_AUTHENTIC)
 		return r;
 	return idl_fail(&licence->why, IDL_ERR_NOT_AUTHENTIC,
 		"require_authentic is set, and the verdict is %s", idl_verdict_name(dossier->verdict));

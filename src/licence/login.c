@@ -28,13 +28,19 @@ begin(struct idl_licence *licence, const struct idl_input *input)
 	idl_dossier_init(&login->dossier, &licence->crypto, true);
 	if (input != NULL && (r = idl_input_copy(&login->input, input)) != IDL_OK)
 		return r;
+	if (licence->settings->bap_configuration != 0)
+		login->input.bap = licence->settings->bap_configuration;
 	if ((profile = idl_profiles_select(licence->profiles, idl_span_text(login->input.country),
 		     idl_licence_aid(licence))) != NULL)
 		idl_quirks_limit_reads(&licence->quirks, profile->max_read);
 	if ((r = idl_crypto_open(&licence->crypto)) != IDL_OK ||
 		(r = idl_seek_card_access(licence, false)) != IDL_OK)
 		return r;
-	return idl_seek_declaration(licence);
+	r = idl_seek_declaration(licence);
+	if (licence->declaration_useless)
+		idl_find(&login->dossier.noted, "buffer_sizes",
+			"EF.ATR/INFO states no buffer sizes that allow extended length");
+	return r;
 }
 
 /* The caller's objects describe one licence. Another must be detected anew, even if no reader saw the change.
@@ -68,6 +74,11 @@ read_security_files(struct idl_licence *licence)
 
 	if ((r = idl_fetch(licence, IDL_EF_SOD)) != IDL_OK || (r = idl_seek_signers(licence)) != IDL_OK ||
 		(r = check_identity(licence)) != IDL_OK || (r = idl_fetch(licence, IDL_DG14)) != IDL_OK)
+		return r;
+	/* EAP has its roots in EF.COM, and its name for the chip in DG1. */
+	if (dossier->infos.eap &&
+		((r = idl_fetch(licence, IDL_EF_COM)) != IDL_OK ||
+			(r = idl_fetch(licence, IDL_DG1)) != IDL_OK))
 		return r;
 	if (licence->card_access.len == 0)
 		idl_dossier_lack(
@@ -143,8 +154,7 @@ log_in(struct idl_licence *licence, const struct idl_input *input, bool *again)
 	if ((r = idl_choose_chip_key(licence)) != IDL_OK || (r = idl_prove_by_mapping(licence)) != IDL_OK)
 		return r;
 	idl_plan_chip_proof(licence);
-	if ((r = idl_plan_terminal_proof(licence)) != IDL_OK)
-		return r;
+	idl_plan_terminal_proof(licence);
 	return idl_persist(licence, authenticate_both, &first);
 }
 
@@ -180,6 +190,9 @@ idl_licence_login(struct idl_licence *licence, const struct idl_input *input)
 			login->dossier.suite);
 	} else {
 		struct idl_why cause = licence->why;
+
+		if (r == IDL_ERR_REJECTED && input != NULL && input->hint[0] != '\0')
+			idl_fail(&cause, r, "%s: %s", idl_explain(&cause, r), input->hint);
 
 		idl_licence_logout(licence);
 		licence->why = cause;

@@ -22,10 +22,10 @@ switch_to_mapping(struct idl_licence *licence)
 
 	if ((r = idl_pace_choose(&licence->crypto, &dossier->infos, needs, &choices)) != IDL_OK)
 		return r;
-	if (choices.count == 0 || login->input.string.len == 0) {
+	if (choices.count == 0 || login->input.string.len == 0 || login->input.seed) {
 		idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_SKIPPED,
 			"the PACE-CAM that DG14 announces cannot be run: %s",
-			choices.count == 0 ? choices.obstacle : "there is no input");
+			choices.count == 0 ? choices.obstacle : "there is no input string");
 		return IDL_OK;
 	}
 	snprintf(suite, sizeof(suite), "%s", dossier->suite);

@@ -94,6 +94,7 @@ read_declaration(struct idl_licence *licence, void *unused)
 	transfer.read.hasty = true;
 	if (r == IDL_OK && (r = idl_run_transfer(licence, &transfer)) == IDL_OK)
 		idl_quirks_declare(&licence->quirks, &licence->transport, idl_buf_span(&transfer.bytes));
+	licence->declaration_useless = r == IDL_OK && idl_quirks_wants_declaration(&licence->quirks);
 	idl_transfer_free(&transfer);
 	return r;
 }

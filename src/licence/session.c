@@ -164,9 +164,9 @@ idl_notice_chip_proof(struct idl_licence *licence)
 	proof->forms[proof->form] = (struct idl_form){0};
 	licence->login.dossier.chip_key_proven = true;
 	if (check->result != IDL_FAILED)
-		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG14 (%s)",
+		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG14 (%s%s)",
 			proof->choice.bits, proof->choice.key->suite.ec ? "ECDH" : "DH",
-			idl_cipher_name(proof->choice.cipher));
+			proof->choice.eap ? "EAP, " : "", idl_cipher_name(proof->choice.cipher));
 }
 
 void

@@ -54,8 +54,8 @@ struct idl_selection {
 };
 
 struct idl_terminal_proof {
-	bool due; /* every session runs Terminal Authentication */
-	bool static_binding;
+	bool due;            /* every session runs Terminal Authentication */
+	bool static_binding; /* the input string names the chip, in the place of the usual */
 	unsigned int attempt, failures, faults;
 	struct idl_transfer cvca;
 	struct idl_cv_chain chain; /* empty until the trust points were looked for */
@@ -67,8 +67,9 @@ struct idl_login {
 	bool accepted; /* the chip has taken the input once */
 	bool connected;
 	bool session_on_chip; /* it may still have one, also where ours is lost */
-	bool challenged; /* Active Authentication ran, and still says something about the chip in the reader
-			  */
+	bool challenged;  /* Active Authentication ran, and still says something about the chip in the reader
+			   */
+	size_t judged_at; /* the count of commands at the verdict, which stands until another is sent */
 	struct idl_input input;
 	struct idl_pace_choice pace;
 	struct idl_pace_result pace_result;
@@ -109,7 +110,7 @@ struct idl_licence {
 		IDL_GLANCED,
 		IDL_SOUGHT
 	} card_access_search;
-	bool declaration_sought;
+	bool declaration_sought, declaration_useless;
 
 	struct idl_login login;
 };

@@ -12,6 +12,7 @@ enum {
 	PROFILE_FOLDER,
 	EXTENDED_LENGTH,
 	BAP_CMAC,
+	BAP_CONFIGURATION,
 	REQUIRE_AUTHENTIC,
 	SHOW_SENSITIVE,
 	DISABLE_IN,
@@ -25,6 +26,7 @@ const char *const idl_setting_names[] = {
 	[PROFILE_FOLDER] = "profile_folder",
 	[EXTENDED_LENGTH] = "extended_length",
 	[BAP_CMAC] = "bap_cmac",
+	[BAP_CONFIGURATION] = "bap_configuration",
 	[REQUIRE_AUTHENTIC] = "require_authentic",
 	[SHOW_SENSITIVE] = "show_sensitive",
 	[DISABLE_IN] = "disable_in",
@@ -73,6 +75,11 @@ idl_settings_set(struct idl_settings *settings, const char *name, const char *va
 		if ((word = idl_find_word(IDL_WORDS("standard", "iso2009"), value)) < 0)
 			return wrong_value(name, value, "standard or iso2009", why);
 		settings->bap_cmac = (enum idl_cmac)word;
+		return IDL_OK;
+	case BAP_CONFIGURATION:
+		if ((word = idl_find_word(IDL_WORDS("auto", "1", "2", "3", "4"), value)) < 0)
+			return wrong_value(name, value, "auto, 1, 2, 3 or 4", why);
+		settings->bap_configuration = (enum idl_cipher)word;
 		return IDL_OK;
 	case REQUIRE_AUTHENTIC:
 		return set_flag(&settings->require_authentic, name, value, why);

@@ -26,6 +26,7 @@ struct idl_settings {
 	struct idl_buf profile_folder;
 	enum idl_extended_length extended_length;
 	enum idl_cmac bap_cmac;
+	enum idl_cipher bap_configuration; /* 0 to go by the input */
 	bool require_authentic;
 	bool show_sensitive;
 	idl_date date; /* 0 for the present */

@@ -2,8 +2,12 @@
 
 #include "licence/terminal_proof.h"
 
+#include "lds/dg1.h"
+#include "lds/eap.h"
+#include "protocols/eap.h"
 #include "protocols/terminal_auth.h"
 
+#define NO_CREDENTIALS "no terminal certificates and key are configured"
 #define MAX_TRIES 4
 #define MAX_FAULTS 16
 /* Where a test card keeps EF.CVCA when it is not at the default. */
@@ -45,33 +49,30 @@ seek_cvca_at(struct idl_transfer *transfer, uint16_t fid, uint8_t sfi)
 	transfer->read.fixed_len = IDL_CVCA_FILE_LEN;
 }
 
-int
+static bool
+is_announced(const struct idl_login *login)
+{
+	return login->dossier.infos.terminal_authentication || login->dossier.infos.eap;
+}
+
+/* DG14 need not announce it, so with credentials EF.CVCA has the last word. */
+void
 idl_plan_terminal_proof(struct idl_licence *licence)
 {
+	const struct idl_settings *settings = licence->settings;
 	struct idl_login *login = &licence->login;
 	const struct idl_security_infos *infos = &login->dossier.infos;
-	struct idl_check *check = terminal_check(licence);
-	int r;
+	bool configured = settings->terminal_certificates.count > 0 || settings->terminal_key.len > 0;
 
-	if (!infos->terminal_authentication)
-		idl_check_set(check, IDL_SKIPPED, "%s",
-			infos->eap ? "the licence uses the older EAP, which is not supported"
-				   : "the licence does not use it");
-	else if ((r = idl_load_credentials(licence)) == IDL_ERR_MEMORY)
-		return r;
-	else if (r == IDL_ERR_NOT_FOUND)
-		idl_check_set(check, IDL_SKIPPED, "no terminal certificates and key are configured");
-	else if (r != IDL_OK)
-		idl_check_set(check, IDL_FAILED, "%s", idl_explain(&licence->why, r));
-	else if (!login->chip.due)
-		idl_check_set(check, IDL_SKIPPED, "it needs Chip Authentication first");
-	else
-		login->terminal.due = true;
+	login->terminal.due = configured && login->chip.due;
+	idl_check_set(terminal_check(licence), IDL_SKIPPED, "%s",
+		!is_announced(login)  ? "the licence does not use it"
+			: !configured ? NO_CREDENTIALS
+				      : "it needs Chip Authentication first");
 	if (infos->cvca_fid != 0)
 		seek_cvca_at(&login->terminal.cvca, infos->cvca_fid, infos->cvca_sfi);
-	else
+	else if (!login->chip.choice.eap)
 		seek_cvca_at(&login->terminal.cvca, idl_ef_cvca.fid, idl_ef_cvca.sfi);
-	return IDL_OK;
 }
 
 bool
@@ -79,8 +80,7 @@ idl_may_hide_terminal_proof(const struct idl_licence *licence)
 {
 	const struct idl_login *login = &licence->login;
 
-	return login->complete && login->chip.due && !login->dossier.infos.terminal_authentication &&
-		!login->dossier.infos.eap;
+	return login->complete && login->chip.due && !is_announced(login) && !login->dossier.has_trust_points;
 }
 
 /* Leaves the transfer empty if the chip has no such file. */
@@ -95,6 +95,8 @@ idl_read_trust_points(struct idl_licence *licence)
 
 		idl_trust_points_parse(idl_buf_span(&cvca->bytes), &points);
 		licence->login.dossier.has_trust_points = points.count > 0;
+		if (points.count > 0 && !licence->login.terminal.due)
+			idl_check_set(terminal_check(licence), IDL_SKIPPED, NO_CREDENTIALS);
 		if (r == IDL_OK || idl_is_fault(r) || idl_is_mishap(r))
 			return r;
 		seek_cvca_at(cvca, cvca->file.fid == idl_ef_cvca.fid ? OTHER_CVCA_FID : 0, 0);
@@ -107,24 +109,67 @@ idl_read_trust_points(struct idl_licence *licence)
 static int
 build_chain(struct idl_licence *licence)
 {
-	struct idl_terminal_proof *proof = &licence->login.terminal;
-	idl_date today = idl_settings_day(licence->settings);
-	struct idl_trust_points points;
+	struct idl_login *login = &licence->login;
+	struct idl_terminal_proof *proof = &login->terminal;
+	struct idl_eap_info info;
 	int r;
 
-	idl_trust_points_parse(idl_buf_span(&proof->cvca.bytes), &points);
-	if ((r = idl_cv_chain_build(&licence->crypto, &licence->credentials, &points, today, &proof->chain,
-		     &licence->why)) != IDL_OK)
+	if (login->chip.choice.eap)
+		idl_com_eap(idl_buf_span(&login->dossier.files[IDL_EF_COM].bytes), &info);
+	else
+		idl_trust_points_parse(idl_buf_span(&proof->cvca.bytes), &info.roots);
+	if (info.roots.count == 0 ||
+		(proof->cvca.read.sfi_refused && !licence->quirks.no_sfi_in_application &&
+			login->dossier.infos.cvca_sfi != 0))
+		idl_find(&login->dossier.noted, "trust_points",
+			"the chip does not say which CVCA it trusts, or not where DG14 has it");
+	if ((r = idl_load_credentials(licence)) != IDL_OK)
+		return r == IDL_ERR_MEMORY
+			? r
+			: idl_fail(&licence->why, IDL_ERR_CREDENTIALS, "%s", idl_explain(&licence->why, r));
+	if ((r = idl_cv_chain_build(&licence->crypto, &licence->credentials, &info.roots,
+		     idl_settings_day(licence->settings), &proof->chain, &licence->why)) != IDL_OK)
 		proof->chain.count = 0;
 	return r;
 }
 
-static const char *
-name_rights(unsigned int rights)
+static void
+note_success(struct idl_licence *licence)
 {
 	static const char *const names[] = {"neither DG7 nor DG8", "DG7", "DG8", "DG7 and DG8"};
+	const struct idl_cv_chain *chain = &licence->login.terminal.chain;
+	unsigned int granted = idl_cv_chain_groups(chain) & licence->login.dossier.sod.groups;
+	struct idl_cv_name holder = idl_cv_name(chain->links[0].holder);
+	struct idl_buf groups = {0};
 
-	return names[rights & (IDL_RIGHT_DG7 | IDL_RIGHT_DG8)];
+	idl_add_group_names(&groups, granted);
+	idl_check_set(terminal_check(licence), IDL_PASSED, "the chip accepts %s, whose chain grants %s",
+		holder.text,
+		!chain->links[0].eap   ? names[chain->rights]
+			: granted != 0 ? idl_buf_text(&groups)
+				       : "no group");
+	idl_buf_free(&groups);
+}
+
+static int
+authenticate(struct idl_licence *licence)
+{
+	struct idl_login *login = &licence->login;
+	const struct idl_terminal_proof *proof = &login->terminal;
+	struct idl_span chip_id = idl_buf_span(&login->input.string), dg1;
+
+	if (!login->chip.choice.eap) {
+		if (login->dossier.access == IDL_ACCESS_PACE && !proof->static_binding)
+			chip_id = idl_buf_span(&login->pace_result.chip_id);
+		licence->channel.chain = idl_quirks_chain(&licence->quirks, false, proof->attempt);
+		return idl_terminal_authenticate(&licence->channel, &licence->credentials, &proof->chain,
+			chip_id, idl_buf_span(&login->chip.terminal_id));
+	}
+	if (!proof->static_binding && idl_dossier_content(&login->dossier, IDL_DG1, &dg1))
+		idl_dg1_element(dg1, IDL_LICENCE_NUMBER, &chip_id);
+	licence->channel.chain = true;
+	return idl_eap_authenticate_terminal(
+		&licence->channel, &licence->credentials, &proof->chain, chip_id);
 }
 
 /* A chip allows one attempt in a session, so each further one needs a new session. */
@@ -138,7 +183,8 @@ may_work_otherwise(struct idl_licence *licence, int error)
 	if (idl_is_fault(error) ? ++proof->faults >= MAX_FAULTS : ++proof->failures >= MAX_TRIES)
 		return false;
 	if ((error == IDL_ERR_SIGNATURE || sw == IDL_SW_AUTHENTICATION_FAILED) &&
-		licence->login.dossier.access == IDL_ACCESS_PACE && !proof->static_binding)
+		(licence->login.dossier.access == IDL_ACCESS_PACE || licence->login.chip.choice.eap) &&
+		!proof->static_binding)
 		return proof->static_binding = true;
 	if (error == IDL_ERR_REFUSED &&
 		(sw == IDL_SW_AUTHENTICATION_FAILED || sw == IDL_SW_NO_REFERENCE ||
@@ -153,26 +199,20 @@ idl_run_terminal_proof(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
 	struct idl_terminal_proof *proof = &login->terminal;
-	bool dynamic = login->dossier.access == IDL_ACCESS_PACE && !proof->static_binding;
 	int r = IDL_OK;
 
 	if (!proof->due)
 		return IDL_OK;
 	if (proof->chain.count == 0 && (r = idl_read_trust_points(licence)) != IDL_OK)
 		return r;
-	if (proof->chain.count > 0 || (r = build_chain(licence)) == IDL_OK) {
-		licence->channel.chain = idl_quirks_chain(&licence->quirks, false, proof->attempt);
-		r = idl_terminal_authenticate(&licence->channel, &licence->credentials, &proof->chain,
-			idl_buf_span(dynamic ? &login->pace_result.chip_id : &login->input.string),
-			idl_buf_span(&login->chip.terminal_id));
+	if (!is_announced(login) && !login->dossier.has_trust_points) {
+		proof->due = false;
+		return IDL_OK;
 	}
-	if (r == IDL_OK) {
-		struct idl_cv_name holder = idl_cv_name(proof->chain.links[0].holder);
-
+	if ((proof->chain.count > 0 || (r = build_chain(licence)) == IDL_OK) &&
+		(r = authenticate(licence)) == IDL_OK) {
 		proof->failures = proof->faults = 0;
-		idl_check_set(terminal_check(licence), IDL_PASSED,
-			"the chip accepts %s, whose chain grants %s", holder.text,
-			name_rights(proof->chain.rights));
+		note_success(licence);
 		return IDL_OK;
 	}
 	if (idl_is_mishap(r) && r != IDL_ERR_TRANSMIT)
@@ -189,20 +229,19 @@ idl_run_terminal_proof(struct idl_licence *licence)
 void
 idl_explain_lock(struct idl_licence *licence, enum idl_file group)
 {
+	const struct idl_login *login = &licence->login;
 	const struct idl_check *check = terminal_check(licence);
 	const char *name = idl_files[group].name;
 
-	if (idl_dossier_has_eap(&licence->login.dossier))
-		idl_fail(&licence->why, IDL_ERR_LOCKED,
-			"%s is locked by the older EAP, which is not supported", name);
-	else if (check->result == IDL_PASSED)
-		idl_fail(&licence->why, IDL_ERR_LOCKED,
-			"%s is locked: the terminal's certificates do not grant the right to it", name);
-	else if (licence->login.dossier.infos.terminal_authentication ||
-		licence->login.dossier.has_trust_points)
-		idl_fail(&licence->why, IDL_ERR_LOCKED, "%s is locked without Terminal Authentication: %s",
-			name, check->reason);
+	if (check->result == IDL_PASSED)
+		idl_fail(&licence->why, IDL_ERR_LOCKED, "%s is locked: %s", name,
+			(idl_cv_chain_groups(&login->terminal.chain) & IDL_BIT(group)) == 0
+				? "the terminal's certificates do not grant the right to it"
+				: "the chip refuses it although the terminal's certificates allow it");
+	else if (is_announced(login) || login->dossier.has_trust_points)
+		idl_fail(&licence->why, IDL_ERR_LOCKED, "%s is locked without Terminal Authentication%s: %s",
+			name, login->dossier.infos.eap ? " (EAP)" : "", check->reason);
 	else
 		idl_fail(&licence->why, IDL_ERR_LOCKED,
-			"%s is locked, and the licence names no way to open it", name);
+			"%s is locked, and no signed data names a way to open it", name);
 }

@@ -8,7 +8,7 @@
 #include "licence/session.h"
 
 int idl_load_credentials(struct idl_licence *licence);
-int idl_plan_terminal_proof(struct idl_licence *licence);
+void idl_plan_terminal_proof(struct idl_licence *licence);
 int idl_run_terminal_proof(struct idl_licence *licence);
 /* Whether the chip may have Terminal Authentication although DG14 does not say so. */
 bool idl_may_hide_terminal_proof(const struct idl_licence *licence);

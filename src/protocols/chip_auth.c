@@ -13,6 +13,8 @@ find_cipher(const struct idl_security_infos *infos, struct idl_chip_auth *choice
 	bool mentioned = false;
 
 	choice->cipher = IDL_3DES;
+	if ((choice->eap = choice->key->kind == IDL_INFO_EAP_KEY))
+		return true;
 	for (size_t i = 0; i < infos->count; i++) {
 		const struct idl_info *info = &infos->entries[i];
 
@@ -32,8 +34,8 @@ find_cipher(const struct idl_security_infos *infos, struct idl_chip_auth *choice
 static uint64_t
 rank(const struct idl_chip_auth *choice)
 {
-	return (uint64_t)choice->announced << 48 | (uint64_t)choice->cipher << 32 |
-		(uint64_t)choice->key->suite.ec << 16 | choice->bits;
+	return (uint64_t)!choice->eap << 56 | (uint64_t)choice->announced << 48 |
+		(uint64_t)choice->cipher << 32 | (uint64_t)choice->key->suite.ec << 16 | choice->bits;
 }
 
 int
@@ -48,7 +50,8 @@ idl_chip_auth_choose(
 		struct idl_group *group;
 		struct idl_span element;
 
-		if (candidate.key->kind != IDL_INFO_CHIP_KEY || !find_cipher(infos, &candidate))
+		if ((candidate.key->kind != IDL_INFO_CHIP_KEY && candidate.key->kind != IDL_INFO_EAP_KEY) ||
+			!find_cipher(infos, &candidate))
 			continue;
 		if ((r = idl_group_from_key(crypto, candidate.key->value, &group, &element)) ==
 			IDL_ERR_MEMORY)
@@ -91,23 +94,36 @@ send_key(struct idl_channel *channel, const struct idl_chip_auth *choice, bool s
 }
 
 int
-idl_chip_authenticate(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
-	struct idl_buf *terminal_id)
+idl_chip_agree(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
+	struct idl_buf *terminal_id, struct idl_buf *shared)
 {
-	struct idl_buf secret = {0}, own_key = {0}, shared = {0};
+	struct idl_buf secret = {0}, own_key = {0};
 	struct idl_group *group;
 	struct idl_span chip_key;
 	int r;
 
 	if ((r = idl_group_from_key(channel->crypto, choice->key->value, &group, &chip_key)) == IDL_OK &&
 		(r = idl_group_generate(group, &secret, &own_key)) == IDL_OK &&
-		(r = idl_group_agree(group, idl_buf_span(&secret), chip_key, &shared)) == IDL_OK &&
-		(r = idl_group_compress(group, idl_buf_span(&own_key), terminal_id)) == IDL_OK &&
-		(r = send_key(channel, choice, set_kat, idl_buf_span(&own_key))) == IDL_OK)
-		r = idl_channel_secure(channel, choice->cipher, idl_buf_span(&shared));
+		(r = idl_group_agree(group, idl_buf_span(&secret), chip_key, shared)) == IDL_OK &&
+		(r = idl_group_compress(group, idl_buf_span(&own_key), terminal_id)) == IDL_OK)
+		r = send_key(channel, choice, set_kat, idl_buf_span(&own_key));
 	idl_group_free(&group);
 	idl_buf_free(&secret);
 	idl_buf_free(&own_key);
+	return r;
+}
+
+int
+idl_chip_authenticate(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
+	struct idl_buf *terminal_id)
+{
+	struct idl_buf shared = {0};
+	int r = idl_chip_agree(channel, choice, set_kat, terminal_id, &shared);
+
+	if (r == IDL_OK) {
+		idl_channel_try_keys(channel);
+		r = idl_sm_start(&channel->sm, channel->crypto, choice->cipher, idl_buf_span(&shared));
+	}
 	idl_buf_free(&shared);
 	return r;
 }

@@ -14,12 +14,13 @@ struct idl_chip_auth {
 	const struct idl_info *key;
 	enum idl_cipher cipher;
 	bool announced; /* else DG14 has only the key, and 3DES is inferred */
+	bool eap;
 	unsigned int bits;
 };
 
 /*
- * Takes the strongest key and cipher. IDL_ERR_NOT_FOUND if there is no key for version 1, and the
- * key's own error if there is none that can be used.
+ * Takes the strongest key and cipher, and EAP's only as the last. IDL_ERR_NOT_FOUND if there is no key for
+ * version 1, and the key's own error if there is none that can be used.
  */
 int idl_chip_auth_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos,
 	struct idl_chip_auth *choice);
@@ -30,5 +31,8 @@ int idl_chip_auth_choose(const struct idl_crypto *crypto, const struct idl_secur
  */
 int idl_chip_authenticate(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
 	struct idl_buf *terminal_id);
+/* The first half of that, up to the shared secret. */
+int idl_chip_agree(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
+	struct idl_buf *terminal_id, struct idl_buf *shared);
 
 #endif

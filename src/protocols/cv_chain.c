@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include "lds/files.h"
+
 struct search {
 	const struct idl_crypto *crypto;
 	const struct idl_list *certificates;
@@ -14,10 +16,18 @@ struct search {
 	bool out_of_memory;
 };
 
+/* EAP and EACv1 each have certificates of their own. */
 static bool
-certificate_at(const struct idl_list *certificates, size_t i, struct idl_cvc *cvc)
+certificate_at(const struct search *search, size_t i, struct idl_cvc *cvc)
 {
-	return idl_cvc_parse(idl_buf_span(&certificates->items[i]), cvc);
+	return idl_cvc_parse(idl_buf_span(&search->certificates->items[i]), cvc) &&
+		cvc->eap == search->points->eap;
+}
+
+static bool
+is_root(const struct idl_cvc *cvc)
+{
+	return idl_span_equal(cvc->holder, cvc->issuer);
 }
 
 /* A chip takes an expired link certificate, so that it can catch up after years in a drawer. */
@@ -59,15 +69,15 @@ climb(struct search *search, const struct idl_cvc *link)
 	if (is_trusted(search->points, link->issuer))
 		return true;
 	for (size_t i = 0; i < search->certificates->count; i++) {
-		if (search->visited[i] || !certificate_at(search->certificates, i, &issuer) ||
+		if (search->visited[i] || !certificate_at(search, i, &issuer) ||
 			issuer.role == IDL_ROLE_TERMINAL || !idl_span_equal(issuer.holder, link->issuer) ||
-			idl_span_equal(issuer.holder, issuer.issuer) || !has_signed(search, &issuer, link))
+			is_root(&issuer) || !has_signed(search, &issuer, link))
 			continue;
 		search->visited[i] = true;
 		if (climb(search, &issuer))
 			return true;
 	}
-	if (search->points->count == 0 && link->role != IDL_ROLE_TERMINAL)
+	if (search->points->count == 0 && (link->role != IDL_ROLE_TERMINAL || link->eap))
 		return true;
 	chain->count--;
 	return false;
@@ -124,6 +134,25 @@ explain_failure(struct search *search, const struct idl_cvc *terminal, idl_date 
 	}
 }
 
+/* The root is not sent, but its rights count too. */
+static void
+sum_up(struct search *search)
+{
+	struct idl_cv_chain *chain = search->chain;
+	const struct idl_cvc *top = &chain->links[chain->count - 1];
+	struct idl_cvc root;
+
+	chain->anchored = search->points->count > 0;
+	chain->by_older_root = chain->anchored && !idl_span_equal(top->issuer, search->points->names[0]);
+	chain->rights = top->rights;
+	for (size_t i = 0; i < chain->count; i++)
+		chain->rights &= chain->links[i].rights;
+	for (size_t i = 0; i < search->certificates->count; i++)
+		if (certificate_at(search, i, &root) && idl_span_equal(root.holder, top->issuer) &&
+			has_signed(search, &root, top))
+			chain->rights &= root.rights;
+}
+
 int
 idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials *credentials,
 	const struct idl_trust_points *points, idl_date today, struct idl_cv_chain *chain,
@@ -136,13 +165,14 @@ idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials
 	bool key_is_certified = false;
 	struct idl_cvc terminal;
 
-	idl_fail(why, IDL_ERR_CREDENTIALS, "none of the CV certificates is a terminal's");
+	idl_fail(why, IDL_ERR_CREDENTIALS, "none of the CV certificates is a terminal's for %s",
+		points->eap ? "EAP" : "EACv1");
 	for (size_t i = 0; i < credentials->certificates.count; i++) {
 		struct idl_why cause = {0};
 		int r;
 
-		if (!certificate_at(&credentials->certificates, i, &terminal) ||
-			terminal.role != IDL_ROLE_TERMINAL)
+		if (!certificate_at(&search, i, &terminal) ||
+			(terminal.eap ? is_root(&terminal) : terminal.role != IDL_ROLE_TERMINAL))
 			continue;
 		if ((r = certifies_key(crypto, credentials, &terminal, &cause)) == IDL_ERR_MEMORY)
 			return r;
@@ -156,13 +186,19 @@ idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials
 		}
 		key_is_certified = true;
 		if (build_from(&search, &terminal, today)) {
-			chain->anchored = points->count > 0;
-			chain->rights = terminal.rights;
-			for (size_t k = 0; k < chain->count; k++)
-				chain->rights &= chain->links[k].rights;
+			sum_up(&search);
 			return IDL_OK;
 		}
 		explain_failure(&search, &terminal, today, why);
 	}
 	return search.out_of_memory ? IDL_ERR_MEMORY : IDL_ERR_CREDENTIALS;
+}
+
+unsigned int
+idl_cv_chain_groups(const struct idl_cv_chain *chain)
+{
+	unsigned int both = IDL_BIT(IDL_DG7) | IDL_BIT(IDL_DG8);
+
+	return IDL_ALL_GROUPS &
+		(chain->links[0].eap ? chain->rights << IDL_DG1 : ~both | chain->rights << IDL_DG7);
 }

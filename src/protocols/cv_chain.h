@@ -14,6 +14,7 @@ struct idl_cv_chain {
 		links[IDL_MAX_CV_CHAIN]; /* the terminal's first; the chip holds the last one's issuer */
 	size_t count;
 	bool anchored; /* else the chip's trust points are unknown, and any link's issuer may be one */
+	bool by_older_root;
 	unsigned int rights;
 };
 
@@ -21,5 +22,7 @@ struct idl_cv_chain {
 int idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials *credentials,
 	const struct idl_trust_points *points, idl_date today, struct idl_cv_chain *chain,
 	struct idl_why *why);
+/* The groups that its rights open, as a mask. EACv1 has rights only for DG7 and DG8. */
+unsigned int idl_cv_chain_groups(const struct idl_cv_chain *chain);
 
 #endif

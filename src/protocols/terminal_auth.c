@@ -18,16 +18,23 @@ select_key(struct idl_channel *channel, uint16_t purpose, struct idl_span name)
 	return idl_manage_environment(channel, step, purpose, &content);
 }
 
-static int
-present(struct idl_channel *channel, const struct idl_cvc *cvc)
+int
+idl_present_certificate(struct idl_channel *channel, const struct idl_cvc *cvc)
 {
 	struct idl_apdu apdu = {.ins = IDL_INS_PSO, .p2 = IDL_PSO_VERIFY_CERTIFICATE, .data = cvc->content};
 	struct idl_cv_name holder = idl_cv_name(cvc->holder);
-	int r = select_key(channel, IDL_MSE_CERTIFICATE_ISSUER, cvc->issuer);
 	char step[64];
 
 	snprintf(step, sizeof(step), "presenting the certificate of %s", holder.text);
-	return r != IDL_OK ? r : idl_channel_call(channel, step, &apdu, NULL);
+	return idl_channel_call(channel, step, &apdu, NULL);
+}
+
+static int
+present(struct idl_channel *channel, const struct idl_cvc *cvc)
+{
+	int r = select_key(channel, IDL_MSE_CERTIFICATE_ISSUER, cvc->issuer);
+
+	return r != IDL_OK ? r : idl_present_certificate(channel, cvc);
 }
 
 /* Without trust points, the chip shows where its trust starts by the first certificate it takes. */
@@ -45,18 +52,16 @@ present_chain(struct idl_channel *channel, const struct idl_cv_chain *chain)
 }
 
 int
-idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
-	const struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id)
+idl_answer_challenge(struct idl_channel *channel, const struct idl_credentials *credentials,
+	const struct idl_cvc *terminal, struct idl_span chip_id, struct idl_span terminal_id)
 {
 	struct idl_apdu apdu = {.ins = IDL_INS_EXTERNAL_AUTHENTICATE};
-	const struct idl_cvc *terminal = &chain->links[0];
+
 	struct idl_buf message = {0}, signature = {0};
 	uint8_t challenge[IDL_CHALLENGE_LEN];
 	int r;
 
-	if ((r = present_chain(channel, chain)) != IDL_OK ||
-		(r = select_key(channel, IDL_MSE_TERMINAL_KEY, terminal->holder)) != IDL_OK ||
-		(r = idl_get_challenge(channel, challenge)) != IDL_OK)
+	if ((r = idl_get_challenge(channel, challenge)) != IDL_OK)
 		return r;
 	idl_buf_add(&message, chip_id);
 	idl_buf_add(&message, IDL_SPAN(challenge));
@@ -70,4 +75,16 @@ idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credenti
 	idl_buf_free(&message);
 	idl_buf_free(&signature);
 	return r;
+}
+
+int
+idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
+	const struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id)
+{
+	int r;
+
+	if ((r = present_chain(channel, chain)) != IDL_OK ||
+		(r = select_key(channel, IDL_MSE_TERMINAL_KEY, chain->links[0].holder)) != IDL_OK)
+		return r;
+	return idl_answer_challenge(channel, credentials, &chain->links[0], chip_id, terminal_id);
 }

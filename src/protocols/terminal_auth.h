@@ -14,4 +14,9 @@
 int idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
 	const struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id);
 
+/* The steps that EAP has too. */
+int idl_present_certificate(struct idl_channel *channel, const struct idl_cvc *cvc);
+int idl_answer_challenge(struct idl_channel *channel, const struct idl_credentials *credentials,
+	const struct idl_cvc *terminal, struct idl_span chip_id, struct idl_span terminal_id);
+
 #endif

@@ -126,3 +126,11 @@ sim_encode_private_key(const EVP_PKEY *key, struct idl_buf *der)
 	PKCS8_PRIV_KEY_INFO_free(info);
 	return r;
 }
+
+int
+sim_chip_keys_parse(const struct sim_switches *switches, struct sim_algorithms *list, struct idl_why *why)
+{
+	bool needs_one = sim_is(switches, SIM_EAP, "yes") && sim_is(switches, SIM_CHIP, "none");
+
+	return sim_agreements_parse(needs_one ? "ecdh-3des:8" : sim_value(switches, SIM_CHIP), list, why);
+}

@@ -7,6 +7,7 @@
 
 #include "crypto/signature.h"
 #include "lds/security_infos.h"
+#include "sim/switches.h"
 
 #define SIM_MAX_ALGORITHMS 8
 
@@ -23,6 +24,9 @@ struct sim_algorithms {
 };
 
 int sim_agreements_parse(const char *text, struct sim_algorithms *list, struct idl_why *why);
+/* EAP always has a key. */
+int sim_chip_keys_parse(
+	const struct sim_switches *switches, struct sim_algorithms *list, struct idl_why *why);
 int sim_signatures_parse(const char *text, struct sim_algorithms *list, struct idl_why *why);
 
 /* A new key for signatures. */

@@ -13,6 +13,9 @@
 	X(AID, "aid", "", NULL, "another application identifier, in hex") \
 	X(COUNTRY, "country", "UTO", NULL, "issuing state; NLD and DZA get their own DG11") \
 	X(NAME, "name", "Eriksson", NULL, "family name, as text or hex:BYTES") \
+	X(NUMBER, "number", "4711081520", NULL, "licence number, of capitals and digits") \
+	X(EXPIRY, "expiry", "2039-03-14", NULL, \
+		"the last day of the licence, and of most of its categories") \
 	X(MRZ, "mrz", "1", "1|2|3|4|three-line", \
 		"BAP configuration digit of the MRZ, or a passport-style one") \
 	X(ACCESS, "access", "pace", "pace|pace-only|bap|none", "access control; pace allows BAP as well") \
@@ -27,11 +30,15 @@
 	X(ACTIVE_INFO, "active-info", "yes", "yes|no", "whether DG14 names the hash for ECDSA") \
 	X(TERMINAL, "terminal", "none", NULL, \
 		"Terminal Authentication as ecdsa-HASH:PARAMETER-ID, rsa|pss-HASH:BITS or none") \
-	X(TERMINAL_CHAIN, "terminal-chain", "plain", "plain|link|expired", \
+	X(TERMINAL_INFO, "terminal-info", "yes", "yes|no", "whether DG14 announces Terminal Authentication") \
+	X(TERMINAL_CHAIN, "terminal-chain", "plain", "plain|link|links|expired", \
 		"the chain that is issued to the terminal") \
 	X(RIGHTS, "rights", "3", "0|1|2|3", "the terminal's rights: 1 for DG7, 2 for DG8") \
 	X(CVCA, "cvca", "", NULL, "a CV certificate file to trust in the place of the issued root") \
-	X(EAP, "eap", "no", "yes|no", "announce the older EAP, and lock groups by it") \
+	X(EAP, "eap", "no", "yes|no", "EAP in the place of EACv1; any terminal is RSA with SHA-1") \
+	X(EAP_SM, "eap-sm", "1", "1|2|3|4", "the BAP configuration whose secure messaging EAP uses") \
+	X(EAP_DENIED, "eap-denied", "", NULL, \
+		"groups to which the Document Verifier has no right under EAP") \
 	X(GROUPS, "groups", "1,5,6,11,12", NULL, "data groups besides those that the protocols need") \
 	X(PORTRAIT, "portrait", "jpeg", "jpeg|jp2", "image format") \
 	X(SIZES, "sizes", "", NULL, "files to fill up, as DG6:20000,EF.SOD:1698,...") \
@@ -53,6 +60,9 @@
 	X(PROTECTED, "protected", "7,8", NULL, "groups behind Terminal Authentication or EAP") \
 	X(LOCKED, "locked", "", NULL, "groups that the chip locks, whatever the terminal's rights") \
 	X(MISSING, "missing", "", NULL, "groups that the chip claims not to have") \
+	X(EAP_SEED, "eap-seed", "hashed", "hashed|plain", \
+		"whether EAP's keys come from the shared secret's SHA-1") \
+	X(BAP, "bap", "auto", "auto|1|2|3|4", "the BAP configuration; auto goes by the MRZ") \
 	X(BAP_CMAC, "bap-cmac", "standard", "standard|iso2009", "the CMAC of BAP") \
 	X(BAP_LE, "bap-le", "any", "any|00", "the Le that BAP's last step must have") \
 	X(REJECTION, "rejection", "6300", "6300|6982|6985|6988", "status for a wrong input") \
@@ -86,9 +96,10 @@
 		"an answer that a short APDU does not hold") \
 	X(ANSWER_LIMIT, "answer-limit", "256", NULL, "the most bytes in a short answer") \
 	X(KAT, "kat", "yes", "yes|no|only", "MSE:Set KAT for Chip Authentication with 3DES") \
-	X(SIGNATURE, "signature", "plain", "plain|der|implicit|negated|no-65536|refused", \
+	X(SIGNATURE, "signature", "plain", "plain|der|implicit|negated|no-65536|refused|wrong-trailer", \
 		"the form of Active Authentication's answer") \
-	X(BINDING, "binding", "dynamic", "dynamic|static", "of Terminal Authentication to PACE") \
+	X(BINDING, "binding", "dynamic", "dynamic|static|wrong", \
+		"of Terminal Authentication to PACE; wrong fits no terminal") \
 	X(CVCA_FILE, "cvca-file", "011c", "011c|001c|none", "where EF.CVCA is") \
 	X(ATR, "atr", "fixed", "fixed|random", "random differs at each power-on") \
 	X(RESET, "reset", "yes", "yes|no", "whether a reset ends the session") \
@@ -104,7 +115,7 @@
 	X(FAULT_SEED, "fault-seed", "0", NULL, "the seed for that; 0 for a new one each time") \
 	X(FAULT_ON, "fault-on", "all", "all|protected", "the commands that random faults can hit") \
 	X(ATTACK, "attack", "none", \
-		"none|invalid-key|small-subgroup|reflect-key|reflect-token|replay|replay-signature|no-mac|no-status|bare-9000|endless|trickle|huge", \
+		"none|invalid-key|small-subgroup|reflect-key|reflect-token|replay|replay-signature|no-mac|no-status|bare-9000|old-keys|endless|trickle|huge", \
 		"hostile behaviour")
 
 #define SIM_SWITCH_ID(id, name, value, choices, meaning) SIM_##id,

@@ -11,12 +11,11 @@ idl_is_fault(int error)
 		error == IDL_ERR_UNPROTECTED || error == IDL_ERR_AGAIN;
 }
 
-int
-idl_channel_secure(struct idl_channel *channel, enum idl_cipher cipher, struct idl_span secret)
+void
+idl_channel_try_keys(struct idl_channel *channel)
 {
 	channel->keys_proven = false;
 	channel->on_trial = true;
-	return idl_sm_start(&channel->sm, channel->crypto, cipher, secret);
 }
 
 void
@@ -161,10 +160,12 @@ idl_channel_exchange(struct idl_channel *channel, const struct idl_apdu *apdu, s
 	return r;
 }
 
-bool
-idl_channel_is_long(const struct idl_channel *channel, size_t data_len)
+static size_t
+piece_len(const struct idl_channel *channel)
 {
-	return data_len > idl_sm_capacity(&channel->sm, idl_channel_short_command(channel));
+	size_t len = idl_sm_capacity(&channel->sm, idl_channel_short_command(channel));
+
+	return channel->max_piece > 0 ? IDL_MIN(len, channel->max_piece) : len;
 }
 
 int
@@ -176,12 +177,11 @@ idl_channel_call(
 	int r = IDL_OK;
 
 	while (r == IDL_OK && answer.sw == IDL_SW_OK && channel->chain &&
-		idl_channel_is_long(channel, last.data.len)) {
+		last.data.len > piece_len(channel)) {
 		struct idl_apdu link = {
 			.cla = IDL_CLA_CHAIN, .ins = apdu->ins, .p1 = apdu->p1, .p2 = apdu->p2};
 
-		idl_take(&last.data, idl_sm_capacity(&channel->sm, idl_channel_short_command(channel)),
-			&link.data);
+		idl_take(&last.data, piece_len(channel), &link.data);
 		r = idl_channel_exchange(channel, &link, &answer);
 	}
 	if (r == IDL_OK && answer.sw == IDL_SW_OK)

@@ -20,6 +20,7 @@ struct idl_channel {
 	bool keys_proven; /* an answer has verified under the present keys */
 	bool on_trial;    /* the chip may not have the present keys, so a failure need not be the link's */
 	bool chain;       /* send long commands as a chain, not with extended length */
+	size_t max_piece; /* of such a chain; 0 for as much as fits */
 	uint16_t sw;      /* of the latest answer; 0 if there was none */
 	bool vouched;     /* that answer had a valid MAC */
 	struct idl_tally tally;
@@ -27,8 +28,8 @@ struct idl_channel {
 	size_t *budget; /* the commands that may still be sent, or NULL */
 };
 
-/* Switches to keys that the chip has yet to show that it has. */
-int idl_channel_secure(struct idl_channel *channel, enum idl_cipher cipher, struct idl_span secret);
+/* Call it before starting channel->sm with keys that the chip has yet to show that it has. */
+void idl_channel_try_keys(struct idl_channel *channel);
 void idl_channel_drop(struct idl_channel *channel);
 
 /*
@@ -57,7 +58,6 @@ bool idl_channel_is_spent(const struct idl_channel *channel);
 /* The data bytes in a short APDU, within the reader's sizes. A small size may count the status too. */
 size_t idl_channel_short_command(const struct idl_channel *channel);
 size_t idl_channel_short_answer(const struct idl_channel *channel);
-bool idl_channel_is_long(const struct idl_channel *channel, size_t data_len);
 
 /* Whether an error says that the link broke, so that opening it again may help. */
 bool idl_is_fault(int error);

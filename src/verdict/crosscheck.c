@@ -68,6 +68,17 @@ idl_signs_card_access(const struct idl_dossier *dossier)
 	return count_lacking(&dossier->infos, IDL_INFO_PACE, NULL) > 0;
 }
 
+bool
+idl_card_security_differs(const struct idl_dossier *dossier)
+{
+	struct idl_security_infos offered, signed_infos;
+
+	idl_security_infos_parse(idl_buf_span(&dossier->files[IDL_EF_CARD_ACCESS].bytes), &offered);
+	idl_security_infos_parse(dossier->card_security.content, &signed_infos);
+	return dossier->card_security.signer != NULL &&
+		count_lacking(&offered, IDL_INFO_PACE, &signed_infos) > 0;
+}
+
 int
 idl_check_card_access(struct idl_dossier *dossier)
 {
@@ -180,7 +191,7 @@ idl_check_non_match(struct idl_dossier *dossier, const struct idl_input *input)
 		return;
 	}
 	expected = reference.string;
-	if (input->string.len == 0)
+	if (input->string.len == 0 || input->seed)
 		idl_check_set(check, IDL_SKIPPED, "there is no input string to compare with DG12");
 	else if (expected.len == 0 && !find_element(dossier, &reference, &expected))
 		idl_check_set(check, IDL_SKIPPED, "DG12 points to element %u of DG%u, which is not there",

@@ -15,6 +15,7 @@ void idl_check_hashes(struct idl_dossier *dossier);
 /* The PACE entries of the unsigned EF.CardAccess against those of DG14, if that has any. */
 bool idl_signs_card_access(const struct idl_dossier *dossier);
 int idl_check_card_access(struct idl_dossier *dossier);
+bool idl_card_security_differs(const struct idl_dossier *dossier);
 
 /* The group that DG12 points to, as a mask; 0 if it points to none. */
 unsigned int idl_non_match_needs(const struct idl_dossier *dossier);

@@ -256,9 +256,3 @@ idl_dossier_portrait_group(const struct idl_dossier *dossier)
 
 	return lacks_dg4 && idl_dossier_lists(dossier, IDL_DG6) ? IDL_DG6 : IDL_DG4;
 }
-
-bool
-idl_dossier_has_eap(const struct idl_dossier *dossier)
-{
-	return dossier->infos.eap || idl_com_has_eap(idl_buf_span(&dossier->files[IDL_EF_COM].bytes));
-}

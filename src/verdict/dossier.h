@@ -122,6 +122,5 @@ bool idl_dossier_content(const struct idl_dossier *dossier, enum idl_file file, 
 bool idl_dossier_image(const struct idl_dossier *dossier, enum idl_file group, struct idl_image *image);
 /* DG4 if EF.SOD lists it and it is not known to be unusable, else DG6. */
 enum idl_file idl_dossier_portrait_group(const struct idl_dossier *dossier);
-bool idl_dossier_has_eap(const struct idl_dossier *dossier);
 
 #endif

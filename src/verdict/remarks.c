@@ -2,8 +2,11 @@
 
 #include "verdict/remarks.h"
 
-#include "lds/oids.h"
+#include "lds/eap.h"
 #include "pki/chain.h"
+#include "pki/conformity.h"
+#include "verdict/crosscheck.h"
+#include "verdict/decoded.h"
 
 static void
 remark_on_group(struct idl_dossier *dossier, enum idl_file group)
@@ -27,10 +30,11 @@ static void
 remark_on_folder(struct idl_dossier *dossier)
 {
 	struct idl_buf names = {0};
+	unsigned int missing = 0;
 
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
-		if (idl_dossier_lists(dossier, group) && dossier->files[group].state == IDL_MISSING)
-			idl_buf_printf(&names, "%s%s", names.len > 0 ? ", " : "", idl_files[group].name);
+		missing |= dossier->files[group].state == IDL_MISSING ? IDL_BIT(group) : 0;
+	idl_add_group_names(&names, missing & dossier->sod.groups);
 	if (names.len > 0)
 		idl_find(&dossier->findings, "folder_incomplete", "the folder lacks %s, which EF.SOD lists",
 			idl_buf_text(&names));
@@ -39,13 +43,37 @@ remark_on_folder(struct idl_dossier *dossier)
 }
 
 static void
+remark_on_formats(struct idl_dossier *dossier)
+{
+	struct idl_view view = {.profiles = &(const struct idl_profiles){0}};
+	json_object *root = json_object_new_object();
+	struct idl_values values = {0};
+
+	idl_put_licence(&values, root, dossier, view);
+	idl_put_groups(&values, root, dossier, view);
+	for (size_t part = 0; part < 2; part++) {
+		json_object *problems =
+			idl_member(idl_member(root, part == 0 ? "licence" : "groups"), "problems");
+
+		for (size_t i = 0; i < idl_array_len(problems); i++)
+			idl_find(&dossier->findings, "group_format", "%s",
+				json_object_get_string(json_object_array_get_idx(problems, i)));
+	}
+	dossier->findings.failed |= values.failed;
+	json_object_put(root);
+}
+
+static void
 remark_on_image(struct idl_dossier *dossier, enum idl_file group)
 {
 	struct idl_image image;
+	struct idl_span bytes;
+	struct idl_why ignored;
 
-	if (idl_dossier_image(dossier, group, &image) && !image.within_limits)
+	if (idl_dossier_get(dossier, group, &bytes, &ignored) == IDL_OK &&
+		!(idl_dossier_image(dossier, group, &image) && image.within_limits))
 		idl_find(&dossier->findings, "image_unusable",
-			"the image in %s is damaged, of an unknown format or past the limits",
+			"the image in %s is missing, damaged, of an unknown format or past the limits",
 			idl_files[group].name);
 }
 
@@ -54,19 +82,22 @@ idl_add_remarks(struct idl_dossier *dossier, const struct idl_trust *trust)
 {
 	struct idl_findings *findings = &dossier->findings;
 	const struct idl_sod *sod = &dossier->sod;
+	struct idl_eap_info eap;
 
 	for (size_t i = 0; i < trust->skipped.count && i < IDL_MAX_ENTRIES; i++)
 		idl_find(findings, "trust_skipped", "passed over %s", idl_buf_text(&trust->skipped.items[i]));
-	if (idl_dossier_has_eap(dossier))
-		idl_find(findings, "eap",
-			"the licence uses the older EAP, which is not supported: groups behind it stay locked");
+	if (idl_com_eap(idl_buf_span(&dossier->files[IDL_EF_COM].bytes), &eap) && !dossier->infos.eap &&
+		dossier->files[IDL_DG14].state != IDL_MISSING)
+		idl_find(findings, "com_differs", "EF.COM names EAP, unlike DG14, which counts");
 	if (sod->wrapper.cms == NULL || dossier->checks[IDL_CHECK_SIGNATURE].result == IDL_FAILED)
 		return;
 	if (sod->hash == IDL_SHA1 || sod->wrapper.hash == IDL_SHA1)
 		idl_find(findings, "sha1", IDL_SHA1_FINDING);
-	if (!idl_span_equal(sod->wrapper.content_type, IDL_BYTES(IDL_OID_SECURITY_OBJECT)))
-		idl_find(findings, "sod_format",
-			"EF.SOD has another content type than the usual 2.23.136.1.1.1");
+	idl_remark_on_sod(sod, idl_buf_span(&dossier->files[IDL_EF_SOD].bytes), findings);
+	if (idl_card_security_differs(dossier))
+		idl_find(findings, "card_security_differs",
+			"EF.CardAccess has a PACE entry that EF.CardSecurity lacks");
+	remark_on_formats(dossier);
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
 		remark_on_group(dossier, group);
 	for (enum idl_file group = IDL_DG4; group <= IDL_DG6; group++)

@@ -1,5 +1,6 @@
 """Inputs with a known right result: the public cases, the specimens, files of the first release, and excesses."""
 
+import hashlib
 import json
 import os
 import re
@@ -9,6 +10,9 @@ from harness import QUICK, SOURCE, Case, locate, main, need, shared
 
 RELEASED = SOURCE / "tests/e2e/format-1"
 STATUS = {"authentic": 0, "failed": 1, "unverified": 5}
+ISO_CATEGORIES = ["AM 2008-03-01 2036-02-29", "A1 2010-06-15 2036-02-29 78", "B 2012-01-31 2036-02-29 01 03", "BE 2013-04-05 2036-02-29",
+                  "C1 2015-11-12 2031-02-28 S01(<=7500) S03(<8)", "D1 2018-12-24 2028-12-23 S02(<=16)", "T 2008-03-01 2036-02-29",
+                  "CE 2019-01-02 2029-01-01 S04(>=250)", "ALL None None 01"]
 VERDICTS = {
     "failed": ("crl-after-rename", "revoked-link"),
     "unverified": ("other-states-root", "master-list-signer", "without-dg1", "padded-serial"),
@@ -19,6 +23,14 @@ VERDICTS = {
 
 def tlv(tag, value):
     return bytes.fromhex(tag) + b"\x83" + len(value).to_bytes(3, "big") + value
+
+
+def rows(categories):
+    return [" ".join([*(str(item[key]) for key in ("category", "issue_date", "expiry_date") if key in item), *item["restrictions"]]) for item in categories]
+
+
+def picture(holder):
+    return "{format} {width}x{height}".format(**holder["image"])
 
 
 class Verifying(Case):
@@ -41,6 +53,42 @@ class Public(Verifying):
         self.assertGreater(len(folders), 3)
         for folder in folders:
             self.assertEqual(self.verify(folder, shared("specimen-iso/csca.der"), day="2027-01-01")["verdict"], "authentic")
+
+    def specimen(self, name, *arguments, day="2027-01-01", **options):
+        return self.verify(shared(f"specimen-iso/{name}"), shared("specimen-iso/csca.der"), *arguments, day=day, **options)
+
+    def test_every_value_of_the_iso_specimens(self):
+        for name, protected in (("iso-bap-aa", None), ("iso-eap-default", ""), ("iso-eap-dg2-dg3", "020102020103"), ("iso-eap-no-aa", "020102020103")):
+            report = self.specimen(name)
+            licence, groups = report["licence"], report["groups"]
+            self.assertEqual(report["findings"], [])
+            self.assertEqual(list(licence.values())[:8], ["Müller-Østby", "Zoë Fictitia", "1990-05-07", "2026-03-01", "2036-02-29", "UTO", "Utopia Road Authority", "X12345678"])
+            self.assertEqual(rows(licence["categories"]), ISO_CATEGORIES)
+            self.assertEqual(list(licence["holder"].values()), ["F", 172, 64, "BLU", "BRO", "Zenith;North Province;Utopia",
+                                                                "1 Example Street;Flat 2;Zenith;North Province;1234 AB;Utopia"])
+            self.assertEqual(list(licence["authority"].values()), ["ADM-0042/7", 12, 34, "636000"])
+            self.assertEqual([rows(field["categories"]) for field in licence["domestic"]], [["T 2008-03-01 2036-02-29 101", "B None None 105"]])
+            self.assertEqual([(item["taken"], picture(item)) for item in groups["DG4"]["templates"]], [("20260214093000", "JPEG 60x80"), ("000000", "JPEG 2000 48x64")])
+            face, = groups["DG6"]["templates"]
+            self.assertEqual((picture(groups["DG5"]), picture(face), *list(face["header"].values())[2:]), ("JPEG 96x24", "JPEG 90x120", "0101", "0008"))
+            self.assertEqual(groups.get("DG13"), None if name == "iso-eap-no-aa" else {"algorithm": "RSA", "bits": 1024})
+            self.assertEqual(groups["EF.COM"]["version"], "0100")
+            if protected is None:
+                headers = [" ".join(item["header"].values()) for group in ("DG7", "DG8") for item in groups[group]["templates"]]
+                self.assertEqual(headers, ["08 09 0101 0007", "08 0A 0101 0007", "08 00 0101 0009"])
+            else:
+                self.assertEqual(groups["DG14"]["infos"], [{"type": "EAP key", "agreement": "ECDH", "bits": 192, "parameters": "P-192"}])
+                self.assertRegex(groups["EF.COM"]["mechanisms"], f"{b'NLMYDL-CVCA00001'.hex().upper()}0411(00){{17}}31{len(protected) // 2:02}{protected}")
+
+    def test_a_category_shows_the_period_in_force(self):
+        categories = self.specimen("iso-repeated-categories")["licence"]["categories"]
+        self.assertEqual(rows(categories), ["B 2010-01-02 2036-02-29", "C 2020-01-01 2030-01-01 S01(<=7500)", "a 2010-01-01 2030-01-01 01+78"])
+        self.assertEqual(rows(categories[0]["periods"] + categories[1]["periods"]),
+                         ["2005-01-01 2010-01-01 78", "2010-01-02 2036-02-29", "2010-01-01 2015-01-01", "2020-01-01 2030-01-01 S01(<=7500)"])
+        self.assertEqual(categories[2]["meanings"], ["eyesight must be corrected or protected; automatic transmission only"])
+        for day, expected in (("2006-01-01", ("2005-01-01", True, "2020-01-01", False)), ("2017-01-01", ("2010-01-02", True, "2020-01-01", False))):
+            b, c, _ = self.specimen("iso-repeated-categories", day=day, status="any")["licence"]["categories"]
+            self.assertEqual((b["issue_date"], b["in_force"], c["issue_date"], c["in_force"]), expected)
 
     def test_the_states_are_those_of_iso_codes(self):
         table = re.findall(r"\b[A-Z]{5}(?= )", (SOURCE / "src/lds/state.c").read_text())
@@ -117,6 +165,33 @@ class Budgets(Verifying):
             sizes.append(len(text))
             self.assertNotIn(b" " * 90, text)
         self.assertLess(sizes[1] - sizes[0], 61000)
+
+
+class Bap(Case):
+    def test_an_input_that_starts_with_another_digit(self):
+        self.insert(*QUICK, "access=bap", "mrz=3", "bap=1")
+        self.tool("idl-tool", "read", "--input", self.mrz, status=3)
+        self.assertEqual(self.read("--bap-configuration", "1")["access"]["suite"], "BAP-1 3DES")
+        self.configure("bap_configuration = 1;")
+        self.assertEqual(self.object("DG1"), self.file("DG1"))
+        self.assertIn("auto, 1, 2, 3 or 4", self.tool("idl-tool", "read", "--bap-configuration", "5", status=2).text)
+
+    def test_a_seed_and_fields(self):
+        for digit, hash in (("1", hashlib.sha1), ("4", hashlib.sha256)):
+            self.insert(*QUICK, f"mrz={digit}")
+            self.mrz = "seed:" + hash(self.mrz[1:29].encode()).hexdigest()[:32]
+            report = self.read("--bap-configuration", digit)
+            self.assertEqual((report["access"]["protocol"], report["checks"]["non_match_alert"]["result"]), ("BAP", "skipped"))
+        self.insert(*QUICK, "mrz=three-line", "number=2AB", "expiry=2031-02-03")
+        self.mrz = "fields:2AB,1974-08-12,2031-02-03"
+        self.assertEqual(self.read()["checks"]["non_match_alert"]["result"], "passed")
+
+    def test_eap_through_the_stock_tools(self):
+        self.insert("access=bap", "encoding=iso", "eap=yes", "terminal=rsa-sha1:1024", "chip=none", "active=none")
+        self.assertEqual((self.read()["chip"], self.read()["files"]["DG7"]["state"]), ("genuine", "locked"))
+        self.configure(self.trust + self.credentials)
+        self.assertEqual(self.object("DG7"), self.file("DG7"))
+        self.assertRegex(self.tool("idl-tool", "doctor").text, "ok +Terminal +UTTERMINAL")
 
 
 class RequireAuthentic(Case):

@@ -65,6 +65,20 @@ class Manual(Case):
             with self.subTest(switches):
                 self.assertEqual(self.read("--profile", "generic-eu", status="any")["verdict"], verdict)
 
+    def test_counts_the_cases_of_the_bsi_plan(self):
+        cases = dict(re.findall(r'\{"(\w+)", (\w+),', (SOURCE / "tests/unit/bsi_cases.c").read_text()))
+        printed = re.findall(r"(?m)^\| (\w+) \|.*\| (\d+) \| (\d+) \| (\d+) \|", (SOURCE / "docs/protocols.md").read_text())
+        self.assertEqual((len(cases), len(printed)), (338, 19))
+        for unit, *counts in printed:
+            outcomes = [outcome for name, outcome in cases.items() if unit in ("All", name[:-3])]
+            self.assertEqual(list(map(int, counts)), [sum(map(outcomes.count, kinds.split())) for kinds in ("PASSES STOPS", "FINDING", "NOT_APPLICABLE")], unit)
+
+    def test_names_the_code_of_every_finding(self):
+        source = "".join(path.read_text() for path in SOURCE.glob("src/*/*.c"))
+        codes = set(re.findall(r'"(crl_\w+)"', source)).union(*(re.findall(r'"([a-z_0-9]+)"', call) for call in re.findall(r"idl_find\([^;]*?,([^;]*?),", source)))
+        table = (SOURCE / "docs/json.md").read_text().split("### Findings")[1].split("###")[0]
+        self.assertEqual(set(re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\|.*?\|", table)))), codes)
+
     def test_links_lead_somewhere(self):
         pages = [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]
         for path in pages:

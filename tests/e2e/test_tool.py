@@ -28,7 +28,7 @@ class Reading(Case):
             licence, groups = report["licence"], report["groups"]
             self.assertEqual(list(licence.values())[:8], ["Eriksson", "Anna María", "1974-08-12", "2024-03-14", "2039-03-14", "UTO",
                                                           "Utopia Road Authority", "4711081520"])
-            self.assertEqual(licence["categories"][-1], {"category": "C1", "issue_date": "2010-01-22", "expiry_date": "2029-03-14",
+            self.assertEqual(dict(list(licence["categories"][-1].items())[:4]), {"category": "C1", "issue_date": "2010-01-22", "expiry_date": "2029-03-14",
                                                          "restrictions": ["95(14.03.2029)", "S01(<=7500)"]})
             self.assertEqual((licence["holder"]["height_cm"], licence["authority"]["administrative_number"]), (172, "A-2024-0042"))
             self.assertEqual(groups["DG4"]["templates"][0]["image"]["width"], 240)

@@ -3,6 +3,7 @@
 /* CV certificates, EF.CVCA, and the chain that is built from them. */
 
 #include "base/tlv.h"
+#include "lds/files.h"
 #include "protocols/cv_chain.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -25,12 +26,14 @@ fuzz(struct idl_span input)
 		REQUIRE(fuzz_is_printable(idl_span_text(name.text)));
 		idl_cvc_verify(fuzz_crypto(), &cvc, cvc.body, cvc.signature);
 		idl_list_add(&credentials.certificates, content);
+		points.eap = cvc.eap;
 	}
 	credentials.file_key =
 		d2i_AutoPrivateKey_ex(NULL, &key.data, (long)key.len, fuzz_crypto()->lib, NULL);
 	if (credentials.file_key != NULL &&
 		idl_cv_chain_build(fuzz_crypto(), &credentials, &points, idl_date_of(time(NULL)), &chain,
 			&why) == IDL_OK)
-		REQUIRE(chain.count > 0 && chain.links[0].role == IDL_ROLE_TERMINAL);
+		REQUIRE(chain.count > 0 && (chain.links[0].role == IDL_ROLE_TERMINAL || points.eap) &&
+			(idl_cv_chain_groups(&chain) & ~IDL_ALL_GROUPS) == 0);
 	idl_credentials_free(&credentials);
 }

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "lds/eap.h"
 #include "tests/fuzz/fuzz.h"
 #include "tools/render/render.h"
 #include "verdict/crosscheck.h"
@@ -29,6 +30,7 @@ check_outputs(json_object *report)
 void
 fuzz(struct idl_span input)
 {
+	struct idl_eap_info eap;
 	static struct idl_profile profile = {.name = "fuzzed",
 		.domestic = {{{0x5f01, "Text", "UTF-8"}, {0x7f10, "Arabic", "ISO-8859-6"},
 				     {0x5f68, "Number", "", true}},
@@ -47,7 +49,8 @@ fuzz(struct idl_span input)
 	idl_buf_add(&dossier.files[file].bytes, input);
 	REQUIRE(idl_input_parse(idl_span_text("1INPUT"), &typed, &why) == IDL_OK);
 	idl_check_non_match(&dossier, &typed);
-	idl_dossier_has_eap(&dossier);
+	idl_com_eap(idl_buf_span(&dossier.files[IDL_EF_COM].bytes), &eap);
+	REQUIRE(eap.roots.count <= 2 && eap.cipher <= IDL_AES256 && (eap.groups & ~IDL_ALL_GROUPS) == 0);
 	REQUIRE(idl_report(&dossier, idl_settings_view(&settings, &profiles), IDL_REPORT_ALL, &report) ==
 		IDL_OK);
 	check_outputs(report);

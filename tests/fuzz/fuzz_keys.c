@@ -20,7 +20,7 @@ use_infos(const struct idl_security_infos *infos)
 		struct idl_group *group = NULL;
 		struct idl_span element;
 
-		if (infos->entries[i].kind == IDL_INFO_CHIP_KEY &&
+		if (infos->entries[i].kind >= IDL_INFO_CHIP_KEY &&
 			idl_group_from_key(fuzz_crypto(), infos->entries[i].value, &group, &element) ==
 				IDL_OK)
 			REQUIRE(idl_group_check(group, element) == IDL_OK);

@@ -10,7 +10,7 @@ from harness import BUILD, QUICK, SOURCE, Case, main
 SECONDS = os.environ.get("IDL_FUZZ_SECONDS", "3")
 FILES = ["EF.COM", *(f"DG{n}" for n in range(1, 15)), "EF.SOD", "EF.CardAccess", "EF.CardSecurity"]
 LICENCES = (
-    "groups=1,2,3,4,5,6,7,9,11,12 encoding=iso country=DZA portrait=jp2 pki-curve=explicit eap=yes reference=element",
+    "groups=1,2,3,4,5,6,7,9,11,12 encoding=iso country=DZA portrait=jp2 pki-curve=explicit eap=yes terminal=rsa-sha1:1024 reference=element",
     "country=NLD terminal=ecdsa-sha256:12 terminal-chain=link signer=linked pace=ecdh-cam-aes128:12",
     "pace=dh-gm-3des:0,ecdh-im-aes192:13 pace-parameters=explicit chip=dh-3des:0 active=rsa-sha1:1024 forge=revoked",
     "pki=pss-sha256:1024 terminal=pss-sha256:1024 mrz=three-line groups=1,4 portrait=jp2",

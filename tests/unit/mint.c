@@ -16,7 +16,9 @@
 
 #define ROOT "C:UT/CN:CSCA"
 #define AS_CA " name=" ROOT " key=P-256 bc=CA:TRUE,pathlen:0 ku=keyCertSign,cRLSign"
-#define AS_SIGNER " name=C:UT/CN:DS key=P-256#9 serial=9 ku=digitalSignature issuer=" ROOT " by=P-256"
+#define AS_SIGNER \
+	" name=C:UT/CN:DS key=P-256#9 serial=9 ku=critical,digitalSignature issuer=" ROOT " by=P-256"
+#define HOLDER "5F040141 5F050142 5F060401011990 5F0A0401012020 5F0B0401012099 5F0C0143 5F0E0131"
 #define MAX_KEYS 40
 #define DAY 86400
 
@@ -258,7 +260,9 @@ day(const char *options, const char *which, const char *otherwise)
 	char text[16];
 
 	strftime(text, sizeof(text), "%Y%m%d%H%M%SZ", gmtime(&when));
-	return member(options, which, tlv(V_ASN1_GENERALIZEDTIME, idl_span_text(text)));
+	return member(options, which,
+		is(options, "time", "generalized") ? tlv(V_ASN1_GENERALIZEDTIME, idl_span_text(text))
+						   : tlv(V_ASN1_UTCTIME, idl_span_text(text + 2)));
 }
 
 static struct idl_span
@@ -502,6 +506,13 @@ mint_sod(const char *description, const struct idl_span groups[IDL_DG14 + 1], st
 			JOIN(is(sod, "omit", "signer") ? IDL_EMPTY : certificate, links)));
 }
 
+struct idl_span
+mint_signed(const char *type, struct idl_span content)
+{
+	return signed_data(format("by=P-256#9 issuer=" ROOT " serial=9 type=%s", type), content,
+		mint_certificate("bc=none" AS_SIGNER));
+}
+
 static void
 add_file(enum idl_file file, struct idl_span bytes)
 {
@@ -523,9 +534,10 @@ mint_scene(const char *description)
 	idl_dossier_free(&scene.dossier);
 	groups[IDL_DG1] = scene.dg1 = member(sod, "holder",
 		tlv(0x61,
-			tlv(0x5f02,
-				JOIN(tlv(0x5f03, idl_span_text(option(sod, "country", "UTO"))),
-					tlv(0x5f0e, idl_span_text("1"))))));
+			JOIN(tlv(0x5f02,
+				     JOIN(tlv(0x5f03, idl_span_text(option(sod, "country", "UTO"))),
+					     hex(HOLDER))),
+				hex("7F6300"))));
 	groups[IDL_DG2] = hex("6B045F350101");
 	scene.sod = mint_sod(description, groups, &trust);
 	scene.trust_error = idl_trust_add(test_crypto(), &scene.trust, idl_buf_span(&trust.items[0]), &why);

@@ -32,6 +32,8 @@ const struct scene *mint_scene(const char *description);
 /* An EF.SOD over the groups, of which the empty ones are left out; *trust gets the files to trust. */
 struct idl_span mint_sod(
 	const char *description, const struct idl_span groups[IDL_DG14 + 1], struct idl_list *trust);
+/* SignedData by the signer of a scene that has none of its own. */
+struct idl_span mint_signed(const char *type, struct idl_span content);
 struct idl_span mint_certificate(const char *options);
 /* For at_end_of_tests(). */
 void mint_forget(void);

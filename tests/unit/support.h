@@ -50,7 +50,7 @@ struct script {
 	struct idl_transport transport;
 	struct idl_channel channel;
 	struct idl_why why;
-	struct idl_span randoms[8], commands[16], answers[16];
+	struct idl_span randoms[8], commands[24], answers[24];
 	size_t random_count, randoms_used, exchange_count, exchanges_done;
 };
 

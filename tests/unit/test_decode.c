@@ -37,10 +37,10 @@ decode(enum idl_file file, struct idl_span content)
 	else if (file == IDL_DG5)
 		idl_decode_dg5(&values, root, content);
 	else if (file == IDL_DG6)
-		idl_decode_biometrics(&values, root, content);
+		idl_decode_biometrics(&values, root, file, content);
 	else if (file == IDL_DG11)
 		idl_decode_dg11(&values, idl_put_array(&values, root, "fields"), content, &layout,
-			IDL_MASK_SENSITIVE);
+			IDL_MASK_SENSITIVE, (struct idl_category_rules){IDL_FIELD_DATE_ISO, 0, 0});
 	else if (file == IDL_DG12)
 		idl_decode_dg12(&values, root, content, false);
 	else if (file == IDL_DG13)

@@ -31,7 +31,17 @@ static const struct lock {
 	{"rights=2 errors=bare", IDL_BIT(IDL_DG7), IDL_PASSED, "do not grant the right"},
 	{"rights=0 protected=5,7,8 errors=fatal", BOTH, IDL_PASSED, "do not grant the right"},
 	{"terminal-chain=expired", BOTH, IDL_FAILED, "UTTERMINAL00001 expired on"},
-	{"terminal=none eap=yes chip=none access=bap", BOTH, IDL_SKIPPED, "older EAP"},
+	{"locked=7", IDL_BIT(IDL_DG7), IDL_PASSED, "chip refuses it although"},
+	{"locked=5 rights=0 protected=5", IDL_BIT(IDL_DG5), IDL_PASSED, "chip refuses it although"},
+	{"terminal-info=no rights=1", IDL_BIT(IDL_DG8), IDL_PASSED, "do not grant the right"},
+	{"terminal-info=no terminal=ecdsa-sha256:12 pace=ecdh-cam-aes128:12 rights=2", IDL_BIT(IDL_DG7),
+		IDL_PASSED, "do not grant the right"},
+	{"terminal=none eap=yes chip=none access=bap", BOTH, IDL_SKIPPED, "(EAP): no terminal certificates"},
+	{"eap=yes groups=1,2,3 protected=2,3,7,8 eap-denied=3 rights=1", IDL_BIT(IDL_DG3) | IDL_BIT(IDL_DG8),
+		IDL_PASSED, "do not grant the right"},
+	{"eap=yes locked=7", IDL_BIT(IDL_DG7), IDL_PASSED, "chip refuses it although"},
+	{"eap=yes binding=wrong", BOTH, IDL_FAILED, "rejected the terminal's signature"},
+	{"eap=yes terminal-chain=expired", BOTH, IDL_FAILED, "expired on"},
 };
 
 static void
@@ -119,11 +129,24 @@ finds_its_chain_among_others_in_any_order(void **state)
 	rig_free(rig);
 }
 
+static void
+credentials_do_not_matter_to_a_licence_without_trust_points(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK);
+
+	(void)state;
+	rig_set(rig, "terminal_key", "/nowhere");
+	rig_expect_authentic(rig, 0);
+	assert_int_equal(rig_check(rig, IDL_CHECK_TERMINAL)->result, IDL_SKIPPED);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
 	add_cases(locks_groups, locks);
 	add_test(without_credentials);
+	add_test(credentials_do_not_matter_to_a_licence_without_trust_points);
 	add_test(with_another_terminals_key);
 	add_cases(with_a_chain_of_the_same_names_from_another_root, strictness);
 	add_test(with_a_foreign_chain);

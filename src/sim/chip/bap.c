@@ -25,6 +25,7 @@ sim_bap(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
 	enum idl_cmac cmac =
 		sim_is(chip->switches, SIM_BAP_CMAC, "iso2009") ? IDL_CMAC_ISO2009 : IDL_CMAC_STANDARD;
+	enum idl_cipher configuration = (enum idl_cipher)sim_number(chip->switches, SIM_BAP);
 	struct sim_session *session = &chip->session;
 	struct idl_bap_share own, terminal;
 	struct idl_bap_keys keys;
@@ -39,8 +40,8 @@ sim_bap(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 	session->has_challenge = false;
 	chip->counts.attempts++;
 	memcpy(own.own_nonce, session->challenge, IDL_CHALLENGE_LEN);
-	if (idl_bap_keys(chip->crypto, chip->input.bap, cmac, idl_buf_span(&chip->input.string), &keys) !=
-			IDL_OK ||
+	if (idl_bap_keys(chip->crypto, configuration != 0 ? configuration : chip->input.bap, cmac,
+		    idl_buf_span(&chip->input.string), &keys) != IDL_OK ||
 		idl_bap_unseal(chip->crypto, &keys, apdu->data, &terminal) != IDL_OK)
 		return sim_status(chip->switches, SIM_REJECTION);
 	memcpy(own.other_nonce, terminal.own_nonce, IDL_CHALLENGE_LEN);

@@ -40,7 +40,7 @@ personalize(struct sim_chip *chip, struct idl_why *why)
 	if ((r = idl_input_parse(sim_card_get(chip->card, SIM_MRZ_FILE), &chip->input, why)) != IDL_OK ||
 		(r = sim_agreements_parse(sim_value(switches, SIM_PACE), &chip->pace_suites, why)) !=
 			IDL_OK ||
-		(r = sim_agreements_parse(sim_value(switches, SIM_CHIP), &chip->chip_keys, why)) != IDL_OK ||
+		(r = sim_chip_keys_parse(switches, &chip->chip_keys, why)) != IDL_OK ||
 		(r = sim_signatures_parse(sim_value(switches, SIM_ACTIVE), &chip->active, why)) != IDL_OK)
 		return r;
 	if (key.len > 0 &&
@@ -50,6 +50,7 @@ personalize(struct sim_chip *chip, struct idl_why *why)
 	if (idl_tlv_take(&root, IDL_TAG_CVC, &root) && idl_cvc_parse(root, &cvc)) {
 		idl_buf_add(&chip->trust_points[0], root);
 		chip->date = cvc.first_day;
+		chip->eap_root = cvc.eap;
 	}
 	if (!idl_add_unhex(&chip->aid, idl_span_text(sim_value(switches, SIM_AID))) || chip->aid.len == 0)
 		idl_buf_set(&chip->aid, sim_is(switches, SIM_ENCODING, "eu") ? idl_aid_eu : idl_aid_iso);

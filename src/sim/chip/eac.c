@@ -8,8 +8,8 @@
 #include "protocols/chip_auth.h"
 #include "sim/chip/state.h"
 
-static bool
-may_authenticate(const struct sim_chip *chip)
+bool
+sim_may_authenticate(const struct sim_chip *chip)
 {
 	return chip->in_application && (chip->session.open || sim_is(chip->switches, SIM_ACCESS, "none"));
 }
@@ -27,21 +27,32 @@ find_key(const struct sim_chip *chip, struct idl_span objects)
 		: NULL;
 }
 
+uint16_t
+sim_agree(struct sim_chip *chip, const struct sim_algorithm *key, struct idl_span terminal_key,
+	struct idl_buf *shared)
+{
+	struct idl_span secret = sim_chip_secret(chip, (size_t)(key - chip->chip_keys.items));
+	struct idl_group *group;
+	bool ok = idl_group_new(chip->crypto, key->domain, &group) == IDL_OK &&
+		idl_group_agree(group, secret, terminal_key, shared) == IDL_OK &&
+		idl_group_compress(group, terminal_key, &chip->session.terminal_id) == IDL_OK;
+
+	idl_group_free(&group);
+	return ok ? IDL_SW_OK : IDL_SW_WRONG_DATA;
+}
+
 static uint16_t
 agree(struct sim_chip *chip, const struct sim_algorithm *key, struct idl_span terminal_key)
 {
-	struct idl_span secret = sim_chip_secret(chip, (size_t)(key - chip->chip_keys.items));
 	struct idl_buf shared = {0};
-	struct idl_group *group;
-	bool ok = idl_group_new(chip->crypto, key->domain, &group) == IDL_OK &&
-		idl_group_agree(group, secret, terminal_key, &shared) == IDL_OK &&
-		idl_group_compress(group, terminal_key, &chip->session.terminal_id) == IDL_OK &&
-		idl_sm_start(&chip->session.next_sm, chip->crypto, key->suite.cipher,
-			idl_buf_span(&shared)) == IDL_OK;
+	uint16_t sw = sim_agree(chip, key, terminal_key, &shared);
 
-	idl_group_free(&group);
+	if (sw == IDL_SW_OK && !sim_is(chip->switches, SIM_ATTACK, "old-keys") &&
+		idl_sm_start(&chip->session.next_sm, chip->crypto, key->suite.cipher,
+			idl_buf_span(&shared)) != IDL_OK)
+		sw = IDL_SW_FAULT;
 	idl_buf_free(&shared);
-	return ok ? IDL_SW_OK : IDL_SW_WRONG_DATA;
+	return sw;
 }
 
 uint16_t
@@ -51,7 +62,7 @@ sim_chip_auth_kat(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl
 	struct idl_span terminal_key;
 
 	(void)out;
-	if (!may_authenticate(chip))
+	if (!sim_may_authenticate(chip))
 		return IDL_SW_DENIED;
 	if (key == NULL)
 		return IDL_SW_NO_REFERENCE;
@@ -68,7 +79,7 @@ sim_chip_auth_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct i
 	struct idl_span oid;
 
 	(void)out;
-	if (!may_authenticate(chip))
+	if (!sim_may_authenticate(chip))
 		return IDL_SW_DENIED;
 	if (key == NULL)
 		return IDL_SW_NO_REFERENCE;
@@ -159,11 +170,28 @@ sim_verify_certificate(struct sim_chip *chip, const struct idl_apdu *apdu, struc
 }
 
 uint16_t
+sim_check_terminal(struct sim_chip *chip, const struct idl_cvc *terminal, struct idl_span chip_id,
+	struct idl_span terminal_id, struct idl_span signature)
+{
+	struct sim_session *session = &chip->session;
+	struct idl_buf message = {0};
+
+	idl_buf_add(
+		&message, sim_is(chip->switches, SIM_BINDING, "wrong") ? idl_span_text("another") : chip_id);
+	idl_buf_add(&message, IDL_SPAN(session->challenge));
+	idl_buf_add(&message, terminal_id);
+	session->has_challenge = false;
+	session->terminal.passed =
+		idl_cvc_verify(chip->crypto, terminal, idl_buf_span(&message), signature) == IDL_OK;
+	idl_buf_free(&message);
+	return session->terminal.passed ? IDL_SW_OK : IDL_SW_AUTHENTICATION_FAILED;
+}
+
+uint16_t
 sim_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
 	struct sim_session *session = &chip->session;
 	bool dynamic = session->by_pace && sim_is(chip->switches, SIM_BINDING, "dynamic");
-	struct idl_buf message = {0};
 	struct idl_cvc cvc;
 
 	(void)out;
@@ -172,11 +200,6 @@ sim_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl
 		cvc.role != IDL_ROLE_TERMINAL)
 		return IDL_SW_DENIED;
 	session->terminal.tried = true;
-	idl_buf_add_buf(&message, dynamic ? &session->chip_id : &chip->input.string);
-	idl_buf_add(&message, IDL_SPAN(session->challenge));
-	idl_buf_add_buf(&message, &session->terminal_id);
-	session->terminal.passed =
-		idl_cvc_verify(chip->crypto, &cvc, idl_buf_span(&message), apdu->data) == IDL_OK;
-	idl_buf_free(&message);
-	return session->terminal.passed ? IDL_SW_OK : IDL_SW_AUTHENTICATION_FAILED;
+	return sim_check_terminal(chip, &cvc, idl_buf_span(dynamic ? &session->chip_id : &chip->input.string),
+		idl_buf_span(&session->terminal_id), apdu->data);
 }

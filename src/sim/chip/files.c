@@ -30,6 +30,8 @@ may_read(const struct sim_chip *chip, enum idl_file file)
 	bool extended_access = chip->trust_points[0].len > 0 || sim_is(chip->switches, SIM_EAP, "yes");
 	unsigned int right = file == IDL_DG7 ? IDL_RIGHT_DG7 : file == IDL_DG8 ? IDL_RIGHT_DG8 : 0;
 
+	if (chip->eap_root && idl_is_group(file))
+		right = IDL_BIT(file) >> IDL_DG1;
 	if (idl_in_master_file(file))
 		return file == IDL_EF_CARD_ACCESS || chip->session.by_pace;
 	if (extended_access && idl_is_group(file) && sim_lists(chip->switches, SIM_PROTECTED, file))
@@ -58,7 +60,8 @@ make_own_file(const struct sim_chip *chip, struct address address, struct idl_bu
 	if (!sim_is(switches, SIM_CVCA_FILE, "011c"))
 		cvca = (struct idl_file_info){.fid = sim_status(switches, SIM_CVCA_FILE)};
 	if (chip->in_application) {
-		if (is_at(&cvca, address) && cvca.fid != 0 && chip->trust_points[0].len > 0 && is_open(chip))
+		if (is_at(&cvca, address) && cvca.fid != 0 && !chip->eap_root &&
+			chip->trust_points[0].len > 0 && is_open(chip))
 			write_trust_points(chip, out);
 	} else if (is_at(&idl_ef_dir, address) && sim_is(switches, SIM_HIDDEN, "yes")) {
 		idl_tlv_put(out, IDL_TAG_AID, idl_buf_span(&chip->aid));

@@ -26,7 +26,7 @@ struct sim_pace {
 struct sim_terminal_auth {
 	struct idl_buf imported; /* the latest DV or terminal certificate */
 	struct idl_buf selected; /* the certificate of the key that MSE named */
-	unsigned int rights;
+	unsigned int rights, path_length;
 	bool tried, passed;
 };
 
@@ -53,6 +53,7 @@ struct sim_chip {
 	struct sim_algorithms pace_suites, chip_keys, active;
 	EVP_PKEY *active_key;
 	struct idl_buf trust_points[2]; /* CV certificates, newest first */
+	bool eap_root;
 	idl_date date;
 
 	bool in_application;
@@ -76,10 +77,17 @@ sim_handler sim_get_challenge, sim_bap;
 sim_handler sim_pace_start, sim_pace_step;
 sim_handler sim_chip_auth_start, sim_chip_auth_step, sim_chip_auth_kat;
 sim_handler sim_select_key, sim_verify_certificate, sim_terminal_auth;
+sim_handler sim_eap_kat, sim_eap_select_key, sim_eap_verify_certificate, sim_eap_terminal_auth;
 sim_handler sim_active_auth;
 
 void sim_end_session(struct sim_chip *chip);
 void sim_pace_abort(struct sim_chip *chip);
+/* What EACv1 and EAP share. The first leaves the shared secret; the second ends Terminal Authentication. */
+uint16_t sim_agree(struct sim_chip *chip, const struct sim_algorithm *key, struct idl_span terminal_key,
+	struct idl_buf *shared);
+uint16_t sim_check_terminal(struct sim_chip *chip, const struct idl_cvc *terminal, struct idl_span chip_id,
+	struct idl_span terminal_id, struct idl_span signature);
+bool sim_may_authenticate(const struct sim_chip *chip);
 /* The private key with this index in SIM_CHIP_KEYS_FILE. */
 struct idl_span sim_chip_secret(const struct sim_chip *chip, size_t index);
 /* Runs a command and leaves the answer as it goes on the wire. */

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The fictitious holder: MRZ, text groups and image groups. */
+/* The fictitious holder: MRZ and text groups. */
+
+#include <stdio.h>
 
 #include "base/text.h"
 #include "base/tlv.h"
 #include "lds/tags.h"
 #include "sim/issue/issuer.h"
-#include "sim/issue/picture.h"
 
 #define TAG_FILLER 0xdf7f
 #define GIVEN_NAMES \
@@ -15,11 +16,9 @@
 #define AUTHORITY "Utopia Road Authority"
 #define PASSPORT_MRZ \
 	"P<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<<<<<<<<<<L898902C36UTO7408122F1204159ZE184226B<<<<<10"
-#define BIRTH 0x19740812
-#define ISSUED 0x20240314
-#define EXPIRES 0x20390314
-#define IMAGE_JPEG 3
-#define IMAGE_JPEG2000 4
+#define BIRTH 19740812
+#define ISSUED 20240314
+#define MRZ_FILLER "7KQ4M9XW2RB8T<<<<<<<<<"
 #define TEXT(literal) idl_span(literal, sizeof(literal) - 1)
 
 void
@@ -41,24 +40,29 @@ add_checked(struct idl_buf *mrz, const char *field)
 int
 sim_issue_mrz(struct sim_issuer *issuer)
 {
-	const char *country = sim_value(issuer->switches, SIM_COUNTRY);
+	const char *country = sim_value(issuer->switches, SIM_COUNTRY),
+		   *number = sim_value(issuer->switches, SIM_NUMBER);
+	char field[sizeof("123456789")];
 	struct idl_buf mrz = {0}, can = {0};
 	int r;
 
 	if (sim_is(issuer->switches, SIM_MRZ, "three-line")) {
 		idl_buf_printf(&mrz, "DL%s", country);
-		add_checked(&mrz, "471108152");
+		snprintf(field, sizeof(field), "%s<<<<<<<<", number);
+		add_checked(&mrz, field);
 		idl_buf_add_text(&mrz, "<<<<<<<<<<<<<<<\n");
 		add_checked(&mrz, "740812");
 		idl_buf_add_text(&mrz, "F");
-		add_checked(&mrz, "390314");
+		snprintf(field, sizeof(field), "%06u", issuer->expiry % 1000000);
+		add_checked(&mrz, field);
 		idl_buf_printf(&mrz, "%s<<<<<<<<<<<<\nERIKSSON<<ANNA<MARIA<<<<<<<<<<\n", country);
 	} else {
-		idl_buf_printf(&mrz, "D%s%s2" SIM_LICENCE_NUMBER "7KQ4M9XW2RB8T",
-			sim_value(issuer->switches, SIM_MRZ), country);
+		idl_buf_printf(
+			&mrz, "D%s%s2%s" MRZ_FILLER, sim_value(issuer->switches, SIM_MRZ), country, number);
+		idl_buf_truncate(&mrz, IDL_MRZ_LINE_LEN - 1);
 		idl_buf_printf(&mrz, "%c\n", idl_check_digit(idl_buf_span(&mrz)));
 	}
-	idl_buf_add_text(&can, SIM_LICENCE_NUMBER "\n");
+	idl_buf_printf(&can, "%s\n", number);
 	if ((r = idl_input_parse(idl_buf_span(&mrz), &issuer->input, issuer->why)) == IDL_OK &&
 		(r = sim_card_put(issuer->card, SIM_MRZ_FILE, &mrz)) == IDL_OK)
 		r = sim_card_put(issuer->card, SIM_CAN_FILE, &can);
@@ -67,26 +71,30 @@ sim_issue_mrz(struct sim_issuer *issuer)
 	return r;
 }
 
-/* A date is given as the BCD of YYYYMMDD. */
+/* In BCD; nothing for 0. */
 static void
-add_date(struct idl_buf *out, bool eu, uint32_t date)
+add_date(struct idl_buf *out, bool eu, idl_date date)
 {
-	idl_buf_add_uint(
-		out, eu ? (date & 0xff) << 24 | (date & 0xff00) << 8 | date >> 16 : date, date != 0 ? 4 : 0);
+	char digits[16];
+
+	snprintf(digits, sizeof(digits), "%08u",
+		eu ? date % 100 * 1000000 + date / 100 % 100 * 10000 + date / 10000 : date);
+	if (date != 0)
+		idl_add_unhex(out, idl_span_text(digits));
 }
 
 static void
-add_categories(struct idl_buf *out, bool eu)
+add_categories(struct idl_buf *out, bool eu, idl_date expiry)
 {
-	static const struct {
+	const struct {
 		const char *name;
-		uint32_t issued, expires;
+		idl_date issued, expires;
 		const char *restriction;
 	} entries[] = {
-		{"AM", 0x19900901, EXPIRES, ";;"},
-		{"B", 0x19921105, EXPIRES, "01.06;;"},
-		{"BE", 0x20060220, EXPIRES, ";;"},
-		{"C1", 0x20100122, 0x20290314, "95;;14.03.2029"},
+		{"AM", 19900901, expiry, ";;"},
+		{"B", 19921105, expiry, "01.06;;"},
+		{"BE", 20060220, expiry, ";;"},
+		{"C1", 20100122, IDL_MIN(expiry, 20290314), "95;;14.03.2029"},
 		{"C1", 0, 0, "S01;<=;7500"},
 	};
 	size_t start = out->len;
@@ -118,7 +126,7 @@ add_element(struct idl_buf *out, bool eu, uint32_t tag, struct idl_span text)
 }
 
 static void
-add_date_element(struct idl_buf *out, bool eu, uint32_t tag, uint32_t date)
+add_date_element(struct idl_buf *out, bool eu, uint32_t tag, idl_date date)
 {
 	size_t start = out->len;
 
@@ -149,13 +157,13 @@ add_dg1(const struct sim_issuer *issuer, struct idl_buf *out)
 	if (eu)
 		idl_tlv_put(out, 0x5f07, TEXT("Zenith"));
 	add_date_element(out, eu, 0x5f0a, ISSUED);
-	add_date_element(out, eu, 0x5f0b, EXPIRES);
+	add_date_element(out, eu, 0x5f0b, issuer->expiry);
 	if (!eu)
 		idl_buf_add(out, country);
 	add_element(out, eu, 0x5f0c, TEXT(AUTHORITY));
-	add_element(out, eu, 0x5f0e, TEXT(SIM_LICENCE_NUMBER));
+	add_element(out, eu, 0x5f0e, idl_span_text(sim_value(issuer->switches, SIM_NUMBER)));
 	idl_tlv_wrap(out, start, eu ? IDL_TAG_EU_DEMOGRAPHICS : IDL_TAG_ISO_DEMOGRAPHICS);
-	add_categories(out, eu);
+	add_categories(out, eu, issuer->expiry);
 	out->failed |= name.failed;
 	idl_buf_free(&name);
 }
@@ -219,80 +227,4 @@ sim_build_text(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 		idl_tlv_wrap(out, start, TAG_FILLER);
 	idl_tlv_wrap(out, 0, file == IDL_DG10 ? 0x6a : idl_files[file].tag);
 	return idl_buf_status(out);
-}
-
-static void
-add_face_record(struct idl_buf *out, bool jp2, const struct idl_buf *image)
-{
-	idl_buf_add(out,
-		TEXT("FAC\0"
-		     "010\0"));
-	idl_buf_add_uint(out, 46 + image->len, 4);
-	idl_buf_add_uint(out, 1, 2);
-	idl_buf_add_uint(out, 32 + image->len, 4);
-	idl_buf_extend(out, 16);
-	idl_buf_add(out, IDL_BYTES(0x01, jp2));
-	idl_buf_add_uint(out, SIM_PORTRAIT_WIDTH, 2);
-	idl_buf_add_uint(out, SIM_PORTRAIT_HEIGHT, 2);
-	idl_buf_extend(out, 6);
-	idl_buf_add_buf(out, image);
-}
-
-/* Fingers, iris and other biometrics are a record's name and filler. */
-static void
-add_biometrics(struct idl_buf *out, enum idl_file file, bool jp2, const struct idl_buf *image, size_t filler)
-{
-	static const struct {
-		uint8_t type, format;
-		uint8_t name[4];
-	} kinds[] = {{0x02, 0x08, "FAC"}, {0x08, 0x07, "FIR"}, {0x10, 0x09, "IIR"}, {0x04, 0x01, "VOI"}};
-	size_t template, data;
-
-	idl_tlv_put_int(out, 1);
-	template = out->len;
-	idl_tlv_put(out, 0x80, IDL_BYTES(0x01, 0x01));
-	idl_tlv_put(out, 0x81, IDL_BYTES(kinds[file - IDL_DG6].type));
-	idl_tlv_put(out, 0x87, IDL_BYTES(0x01, 0x01));
-	idl_tlv_put(out, 0x88, IDL_BYTES(0x00, kinds[file - IDL_DG6].format));
-	idl_tlv_wrap(out, template, IDL_TAG_BIOMETRIC_HEADER);
-	data = out->len;
-	if (file == IDL_DG6) {
-		add_face_record(out, jp2, image);
-	} else {
-		idl_buf_add(out, IDL_SPAN(kinds[file - IDL_DG6].name));
-		sim_add_filler(out, 600 + filler);
-	}
-	idl_tlv_wrap(out, data, IDL_TAG_BIOMETRIC_DATA);
-	idl_tlv_wrap(out, template, IDL_TAG_BIOMETRIC_TEMPLATE);
-	idl_tlv_wrap(out, 0, IDL_TAG_BIOMETRIC_GROUP);
-}
-
-int
-sim_build_image(struct sim_issuer *issuer, enum idl_file file, size_t filler, struct idl_buf *out)
-{
-	bool jp2 = sim_is(issuer->switches, SIM_PORTRAIT, "jp2");
-	struct idl_buf image = {0};
-	int r = IDL_OK;
-
-	if (file <= IDL_DG6)
-		r = sim_picture(file == IDL_DG5 ? SIM_PICTURE_SIGNATURE : SIM_PICTURE_PORTRAIT, jp2, &image);
-	sim_add_filler(&image, filler); /* decoders stop at the end of the image */
-	if (file >= IDL_DG6) {
-		add_biometrics(out, file, jp2, &image, filler);
-	} else {
-		if (file == IDL_DG4)
-			idl_tlv_put(
-				out, IDL_TAG_IMAGE_TIME, IDL_BYTES(0x20, 0x24, 0x03, 0x01, 0x10, 0x30, 0x00));
-		idl_tlv_put(out, IDL_TAG_IMAGE_TYPE, IDL_BYTES(jp2 ? IMAGE_JPEG2000 : IMAGE_JPEG));
-		idl_tlv_put(out, file == IDL_DG4 ? IDL_TAG_PORTRAIT : IDL_TAG_SIGNATURE_IMAGE,
-			idl_buf_span(&image));
-	}
-	if (file == IDL_DG4) {
-		idl_tlv_wrap(out, 0, IDL_TAG_PORTRAIT_TEMPLATE);
-		idl_buf_splice(out, 0, 0, IDL_BYTES(IDL_TAG_INTEGER, 1, 1));
-	}
-	idl_tlv_wrap(out, 0, idl_files[file].tag);
-	out->failed |= image.failed;
-	idl_buf_free(&image);
-	return r != IDL_OK ? r : idl_buf_status(out);
 }

@@ -53,13 +53,13 @@ static int
 plan(struct sim_issuer *issuer)
 {
 	const struct sim_switches *switches = issuer->switches;
+	const char *number = sim_value(switches, SIM_NUMBER);
 	bool pace = sim_is(switches, SIM_ACCESS, "pace") || sim_is(switches, SIM_ACCESS, "pace-only");
 	int r;
 
 	if ((r = sim_agreements_parse(
 		     pace ? sim_value(switches, SIM_PACE) : "none", &issuer->pace, issuer->why)) != IDL_OK ||
-		(r = sim_agreements_parse(sim_value(switches, SIM_CHIP), &issuer->chip_keys, issuer->why)) !=
-			IDL_OK ||
+		(r = sim_chip_keys_parse(switches, &issuer->chip_keys, issuer->why)) != IDL_OK ||
 		(r = sim_signatures_parse(sim_value(switches, SIM_ACTIVE), &issuer->active, issuer->why)) !=
 			IDL_OK ||
 		(r = sim_signatures_parse(
@@ -69,6 +69,15 @@ plan(struct sim_issuer *issuer)
 	if (issuer->pki.count == 0 || strlen(sim_value(switches, SIM_COUNTRY)) != IDL_COUNTRY_LEN)
 		return idl_fail(issuer->why, IDL_ERR_ARGUMENT,
 			"a licence needs a pki, and a country of three letters");
+	if (!idl_date_parse(sim_value(switches, SIM_EXPIRY), &issuer->expiry))
+		return idl_fail(issuer->why, IDL_ERR_ARGUMENT, "expiry must be a date as YYYY-MM-DD");
+	if (number[0] == '\0' || strlen(number) > SIM_MAX_NUMBER ||
+		number[strspn(number, "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ")] != '\0')
+		return idl_fail(issuer->why, IDL_ERR_ARGUMENT, "number must be 1 to %d capitals and digits",
+			SIM_MAX_NUMBER);
+	if (sim_is(switches, SIM_EAP, "yes") && issuer->terminal.count > 0)
+		issuer->terminal.items[0] = (struct sim_algorithm){
+			.scheme = {IDL_RSA_PKCS1, IDL_SHA1}, .bits = IDL_MIN_MODULUS_BITS};
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG12; group++)
 		if (sim_lists(switches, SIM_GROUPS, group))
 			issuer->groups |= IDL_BIT(group);
@@ -126,7 +135,7 @@ forge(struct sim_issuer *issuer)
 	if (sim_is(switches, SIM_CARD_SECURITY, "altered"))
 		return alter(issuer->card, IDL_EF_CARD_SECURITY, IDL_BYTES(IDL_OID_PACE), 0);
 	if (sim_is(switches, SIM_FORGE, "altered-group"))
-		return alter(issuer->card, IDL_DG1, idl_span_text(SIM_LICENCE_NUMBER), 0);
+		return alter(issuer->card, IDL_DG1, idl_span_text(sim_value(switches, SIM_NUMBER)), 0);
 	if (sim_is(switches, SIM_FORGE, "altered-sod"))
 		return alter(issuer->card, IDL_EF_SOD, IDL_BYTES(0x02, 0x01, IDL_DG1, 0x04), 8);
 	if (sim_is(switches, SIM_FORGE, "clone"))

@@ -5,11 +5,13 @@
 #ifndef IDL_SIM_ISSUE_ISSUER_H
 #define IDL_SIM_ISSUE_ISSUER_H
 
+#include "base/date.h"
 #include "lds/input.h"
 #include "sim/algorithms.h"
 #include "sim/issue/issue.h"
 
-#define SIM_LICENCE_NUMBER "4711081520"
+#define SIM_MAX_NUMBER 23 /* as the MRZ has room for */
+#define SIM_FIRST_ROOT "UTCVCA00001"
 
 struct sim_issuer {
 	const struct idl_crypto *crypto;
@@ -20,6 +22,7 @@ struct sim_issuer {
 	struct sim_algorithms pace, chip_keys, active, terminal, pki;
 	struct idl_buf chip_key_infos, mapping_key_info; /* SecurityInfos of the public keys */
 	unsigned int groups;
+	idl_date expiry;
 	EVP_PKEY *signer_key;
 	X509 *signer, *link;
 	X509 *other_signer; /* of the same key, for EF.CardSecurity; or NULL */
@@ -30,9 +33,12 @@ typedef int sim_builder(struct sim_issuer *issuer, enum idl_file file, size_t fi
 
 /* holder.c */
 int sim_issue_mrz(struct sim_issuer *issuer);
-sim_builder sim_build_text, sim_build_image;
+sim_builder sim_build_text;
 /* Bytes that differ from place to place, so that a read at a wrong offset shows. */
 void sim_add_filler(struct idl_buf *out, size_t len);
+
+/* images.c */
+sim_builder sim_build_image;
 
 /* security.c */
 int sim_issue_keys(struct sim_issuer *issuer, bool with_public_halves);

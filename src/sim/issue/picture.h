@@ -15,7 +15,7 @@ enum sim_picture {
 	SIM_PICTURE_SIGNATURE,
 };
 
-/* Grey levels, row by row. Both sides are multiples of eight. */
+/* Grey levels, row by row. */
 struct sim_canvas {
 	unsigned int width, height;
 	uint8_t *pixels;

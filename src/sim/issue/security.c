@@ -6,6 +6,7 @@
 
 #include "base/tlv.h"
 #include "crypto/group.h"
+#include "lds/eap.h"
 #include "lds/oids.h"
 #include "lds/tags.h"
 #include "sim/issue/issuer.h"
@@ -52,11 +53,13 @@ put_algorithm(struct idl_buf *out, struct idl_parameters numbers)
 }
 
 static void
-put_key_info(struct idl_buf *out, struct idl_parameters numbers, struct idl_span key, size_t id)
+put_key_info(struct idl_buf *out, struct idl_parameters numbers, struct idl_span key, size_t id, bool eap)
 {
 	size_t start = out->len, spki, bits;
 
-	idl_tlv_put(out, IDL_TAG_OID, IDL_BYTES(IDL_OID_PK, numbers.ec ? IDL_ARC_ECDH : IDL_ARC_DH));
+	idl_tlv_put(out, IDL_TAG_OID,
+		eap ? IDL_BYTES(IDL_OID_EAP_KEY)
+		    : IDL_BYTES(IDL_OID_PK, numbers.ec ? IDL_ARC_ECDH : IDL_ARC_DH));
 	spki = out->len;
 	put_algorithm(out, numbers);
 	bits = out->len;
@@ -67,7 +70,10 @@ put_key_info(struct idl_buf *out, struct idl_parameters numbers, struct idl_span
 		put_integer(out, key);
 	idl_tlv_wrap(out, bits, IDL_TAG_BIT_STRING);
 	idl_tlv_wrap(out, spki, IDL_TAG_SEQUENCE);
-	idl_tlv_put_int(out, (uint32_t)id);
+	if (eap)
+		idl_tlv_wrap(out, spki, IDL_TAG_SEQUENCE);
+	else
+		idl_tlv_put_int(out, (uint32_t)id);
 	idl_tlv_wrap(out, start, IDL_TAG_SEQUENCE);
 }
 
@@ -82,7 +88,8 @@ add_chip_key(const struct sim_issuer *issuer, const struct idl_domain *domain, s
 	if ((r = idl_group_new(issuer->crypto, domain, &group)) == IDL_OK &&
 		(r = idl_group_generate(group, &secret, &key)) == IDL_OK) {
 		idl_tlv_put(secrets, IDL_TAG_OCTET_STRING, idl_buf_span(&secret));
-		put_key_info(infos, idl_group_parameters(group), idl_buf_span(&key), id);
+		put_key_info(infos, idl_group_parameters(group), idl_buf_span(&key), id,
+			infos == &issuer->chip_key_infos && sim_is(issuer->switches, SIM_EAP, "yes"));
 	}
 	idl_group_free(&group);
 	idl_buf_free(&secret);
@@ -237,10 +244,7 @@ sim_build_dg14(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 	bool eap = sim_is(issuer->switches, SIM_EAP, "yes"),
 	     informative = sim_is(issuer->switches, SIM_CHIP_INFO, "yes");
 
-	if (eap)
-		put_info(out, IDL_BYTES(IDL_OID_EAP_KEY), 0, 0, IDL_EMPTY);
-	else
-		idl_buf_add_buf(out, &issuer->chip_key_infos);
+	idl_buf_add_buf(out, &issuer->chip_key_infos);
 	if (informative)
 		idl_buf_add_buf(out, &issuer->mapping_key_info);
 	for (size_t i = 0; i < issuer->chip_keys.count && informative && !eap; i++) {
@@ -251,7 +255,7 @@ sim_build_dg14(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 			IDL_TAG_INTEGER, IDL_BYTES((uint8_t)(i + 1)));
 	}
 	put_pace_infos(issuer, issuer->pace.count, out);
-	if (issuer->terminal.count > 0)
+	if (issuer->terminal.count > 0 && !eap && sim_is(issuer->switches, SIM_TERMINAL_INFO, "yes"))
 		put_info(out, IDL_BYTES(IDL_OID_TA), 1, 0, IDL_EMPTY);
 	if (active->domain != NULL && sim_is(issuer->switches, SIM_ACTIVE_INFO, "yes"))
 		put_info(out, IDL_BYTES(IDL_OID_ACTIVE_AUTHENTICATION), 1, IDL_TAG_OID,
@@ -260,6 +264,47 @@ sim_build_dg14(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 	idl_tlv_wrap(out, 0, IDL_TAG_SET);
 	idl_tlv_wrap(out, 0, idl_files[file].tag);
 	return idl_buf_status(out);
+}
+
+static void
+put_eap_root(struct idl_buf *out, struct idl_span name)
+{
+	size_t start = out->len;
+
+	idl_buf_add_uint(out, name.len, 1);
+	idl_buf_add(out, name);
+	idl_buf_extend(out, IDL_EAP_ROOT_LEN - 1 - name.len);
+	idl_tlv_wrap(out, start, IDL_TAG_OCTET_STRING);
+}
+
+static void
+put_eap_mechanism(const struct sim_issuer *issuer, struct idl_buf *out)
+{
+	struct idl_span file = sim_card_get(issuer->card, SIM_TRUST_POINT_FILE);
+	size_t start = out->len, inner;
+	struct idl_cvc root;
+
+	idl_tlv_put(out, IDL_TAG_OID, IDL_BYTES(IDL_OID_EAP));
+	inner = out->len;
+	idl_tlv_put_int(out, 0);
+	idl_tlv_put_int(out, IDL_DG14);
+	idl_tlv_put(
+		out, IDL_TAG_OID, IDL_BYTES(IDL_OID_BAP, (uint8_t)sim_number(issuer->switches, SIM_EAP_SM)));
+	put_eap_root(out,
+		idl_tlv_take(&file, IDL_TAG_CVC, &file) && idl_cvc_parse(file, &root)
+			? root.holder
+			: idl_span_text(SIM_FIRST_ROOT));
+	put_eap_root(out, IDL_EMPTY);
+	idl_tlv_wrap(out, inner, IDL_TAG_SEQUENCE);
+	idl_tlv_wrap(out, start, IDL_TAG_SEQUENCE);
+	inner = out->len;
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
+		if (sim_lists(issuer->switches, SIM_PROTECTED, group))
+			idl_tlv_put_int(out, group);
+	idl_tlv_wrap(out, inner, IDL_TAG_SET);
+	idl_tlv_wrap(out, start, IDL_TAG_SEQUENCE);
+	idl_tlv_wrap(out, start, IDL_TAG_SET);
+	idl_tlv_wrap(out, start, IDL_TAG_COM_MECHANISMS);
 }
 
 int
@@ -274,13 +319,8 @@ sim_build_com(struct sim_issuer *issuer, enum idl_file file, size_t filler, stru
 		if ((issuer->groups & IDL_BIT(group)) != 0 && idl_files[group].tag != 0)
 			idl_buf_add_uint(out, idl_files[group].tag, 1);
 	idl_tlv_wrap(out, start, IDL_TAG_LIST);
-	if (sim_is(issuer->switches, SIM_EAP, "yes")) {
-		start = out->len;
-		put_info(out, IDL_BYTES(IDL_OID_EAP), 0, 0, IDL_EMPTY);
-		idl_tlv_wrap(out, start, IDL_TAG_SEQUENCE);
-		idl_tlv_wrap(out, start, IDL_TAG_SET);
-		idl_tlv_wrap(out, start, IDL_TAG_COM_MECHANISMS);
-	}
+	if (sim_is(issuer->switches, SIM_EAP, "yes"))
+		put_eap_mechanism(issuer, out);
 	idl_buf_extend(out, filler);
 	idl_tlv_wrap(out, 0, idl_files[file].tag);
 	return idl_buf_status(out);

@@ -67,7 +67,10 @@ put_key(const struct sim_issuer *issuer, const struct holder *holder, struct idl
 	struct idl_scheme scheme = issuer->terminal.items[0].scheme;
 	size_t start = out->len;
 
-	idl_cvc_scheme_oid(scheme, out);
+	if (sim_is(issuer->switches, SIM_EAP, "yes"))
+		idl_buf_add(out, IDL_BYTES(IDL_OID_EAP_RSA_SHA1));
+	else
+		idl_cvc_scheme_oid(scheme, out);
 	idl_tlv_wrap(out, start, IDL_TAG_OID);
 	if (scheme.signing == IDL_ECDSA) {
 		put_point(issuer, holder, out);
@@ -89,22 +92,40 @@ put_day(struct idl_buf *out, uint32_t tag, time_t days_from_now)
 	idl_tlv_put(out, tag, IDL_SPAN(digits));
 }
 
+static void
+put_authorization(const struct sim_issuer *issuer, const struct holder *holder, struct idl_buf *out)
+{
+	static const uint8_t eap_flags[] = {
+		[IDL_ROLE_DOMESTIC_DV] = 1, [IDL_ROLE_CVCA] = IDL_EAP_MAY_BE_ROOT | IDL_EAP_PATH_LENGTH};
+	bool eap = sim_is(issuer->switches, SIM_EAP, "yes");
+	unsigned int groups = IDL_ALL_GROUPS & ~((ALL_RIGHTS & ~holder->rights) << IDL_DG7);
+	size_t start = out->len, rights;
+
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
+		if (holder->role == IDL_ROLE_DOMESTIC_DV &&
+			sim_lists(issuer->switches, SIM_EAP_DENIED, group))
+			groups &= ~IDL_BIT(group);
+	idl_tlv_put(
+		out, IDL_TAG_OID, eap ? IDL_BYTES(IDL_OID_EAP_KEY) : IDL_BYTES(IDL_OID_INSPECTION_SYSTEM));
+	rights = out->len;
+	idl_buf_add_uint(
+		out, eap ? eap_flags[holder->role] : holder->role << IDL_ROLE_SHIFT | holder->rights, 1);
+	idl_buf_add_uint(out, groups >> IDL_DG1, eap ? 3 : 0);
+	idl_tlv_wrap(out, rights, IDL_TAG_CVC_RIGHTS);
+	idl_tlv_wrap(out, start, IDL_TAG_CVC_AUTHORIZATION);
+}
+
 static int
 certify(const struct sim_issuer *issuer, const struct holder *holder, const struct holder *parent)
 {
 	struct idl_buf out = {0}, signature = {0};
-	size_t start;
 	int r;
 
 	idl_tlv_put(&out, IDL_TAG_CVC_PROFILE, IDL_BYTES(0));
 	idl_tlv_put(&out, IDL_TAG_CVC_ISSUER, idl_span_text(parent->name));
 	put_key(issuer, holder, &out);
 	idl_tlv_put(&out, IDL_TAG_CVC_HOLDER, idl_span_text(holder->name));
-	start = out.len;
-	idl_tlv_put(&out, IDL_TAG_OID, IDL_BYTES(IDL_OID_INSPECTION_SYSTEM));
-	idl_tlv_put(&out, IDL_TAG_CVC_RIGHTS,
-		IDL_BYTES((uint8_t)(holder->role << IDL_ROLE_SHIFT | holder->rights)));
-	idl_tlv_wrap(&out, start, IDL_TAG_CVC_AUTHORIZATION);
+	put_authorization(issuer, holder, &out);
 	put_day(&out, IDL_TAG_CVC_FIRST_DAY, holder->days_left < 0 ? 2 * holder->days_left : -1);
 	put_day(&out, IDL_TAG_CVC_LAST_DAY, holder->days_left);
 	idl_tlv_wrap(&out, 0, IDL_TAG_CVC_BODY);
@@ -142,19 +163,23 @@ sim_issue_terminal(struct sim_issuer *issuer)
 {
 	time_t days_left = sim_is(issuer->switches, SIM_TERMINAL_CHAIN, "expired") ? -30 : 365;
 	struct holder chain[] = {
-		{"UTCVCA00001", "terminal/cvca.cvcert", IDL_ROLE_CVCA, ALL_RIGHTS, 1000, NULL},
+		{SIM_FIRST_ROOT, "terminal/cvca.cvcert", IDL_ROLE_CVCA, ALL_RIGHTS, 1000, NULL},
 		{"UTCVCA00002", "terminal/link.cvcert", IDL_ROLE_CVCA, ALL_RIGHTS, 2000, NULL},
+		{"UTCVCA00003", "terminal/link-2.cvcert", IDL_ROLE_CVCA, ALL_RIGHTS, 3000, NULL},
 		{"UTDV00001", "terminal/dv.cvcert", IDL_ROLE_DOMESTIC_DV, ALL_RIGHTS, 500, NULL},
 		{"UTTERMINAL00001", "terminal/terminal.cvcert", IDL_ROLE_TERMINAL,
 			(unsigned int)sim_number(issuer->switches, SIM_RIGHTS), days_left, NULL},
 	};
+	size_t links = sim_is(issuer->switches, SIM_TERMINAL_CHAIN, "links")
+		? 2
+		: sim_is(issuer->switches, SIM_TERMINAL_CHAIN, "link");
 	const struct holder *parent = &chain[0];
 	int r = IDL_OK;
 
 	if (issuer->terminal.count == 0)
 		return IDL_OK;
 	for (size_t i = 0; i < IDL_COUNT(chain) && r == IDL_OK; i++) {
-		if (i == 1 && !sim_is(issuer->switches, SIM_TERMINAL_CHAIN, "link"))
+		if (chain[i].role == IDL_ROLE_CVCA && i > links)
 			continue;
 		chain[i].key = sim_generate_key(issuer->crypto, &issuer->terminal.items[0], false);
 		r = chain[i].key != NULL ? certify(issuer, &chain[i], parent) : IDL_ERR_CRYPTO;

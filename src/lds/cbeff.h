@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What is wrong in the header and the record of a biometric template. Each fault becomes a problem. */
+
+#ifndef IDL_LDS_CBEFF_H
+#define IDL_LDS_CBEFF_H
+
+#include "lds/files.h"
+#include "lds/value.h"
+
+void idl_check_biometric(
+	struct idl_values *values, enum idl_file group, struct idl_span header, struct idl_span record);
+
+#endif

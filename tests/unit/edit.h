@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * Changes TLV objects by a text of the form VERB:PATH:ARGUMENT, and mends the lengths around the change.
+ * PATH is tags in hex with slashes between; 7F60.2 is the second of that tag. An empty path is all bytes.
+ *   cut          takes the object out
+ *   set:HEX      replaces its value; add:HEX appends to it
+ *   tag:HEX      replaces its tag
+ *   length:N     makes its length field wrong by N
+ *   poke:N=HEX   overwrites its value from offset N
+ *   flip         changes the last bit of its value; shorten drops the last byte
+ */
+
+#ifndef IDL_TESTS_UNIT_EDIT_H
+#define IDL_TESTS_UNIT_EDIT_H
+
+#include "tests/unit/support.h"
+
+/* False, and no change, if there is no such object. */
+bool edit(struct idl_buf *bytes, const char *change);
+
+#endif
