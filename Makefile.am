@@ -2,18 +2,19 @@ ACLOCAL_AMFLAGS = -I m4
 
 moduledir = $(libdir)/opensc-idl
 profiledir = $(pkgdatadir)/profiles
+confdir = $(sysconfdir)/opensc-idl
 completiondir = $(datadir)/bash-completion/completions
 
 AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir) $(DEPENDENCY_CFLAGS) $(OPENSC_CFLAGS) \
 	-D_GNU_SOURCE -DOPENSSL_API_COMPAT=30000 -DOPENSSL_NO_DEPRECATED \
-	-DIDL_MODULE_DIR='"$(moduledir)"' -DIDL_PROFILE_DIR='"$(profiledir)"'
+	-DIDL_MODULE_DIR='"$(moduledir)"' -DIDL_PROFILE_DIR='"$(profiledir)"' -DIDL_SYSCONF_DIR='"$(confdir)"'
 AM_CFLAGS = -std=c11 -fvisibility=hidden -ffunction-sections -fdata-sections $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
 AM_LDFLAGS = $(HARDENING_LDFLAGS) $(OPENSC_LDFLAGS)
 MODULE_LDFLAGS = $(AM_LDFLAGS) -module -avoid-version -shared
 
 bin_PROGRAMS = idl-tool idl-sim
-module_LTLIBRARIES = card-idl.la idl-sim-pcsc.la
-noinst_LTLIBRARIES = libcore.la libglue.la libchip.la libissuer.la libtools.la
+module_LTLIBRARIES = libopensc-idl.la card-idl.la idl-sim-pcsc.la
+noinst_LTLIBRARIES = libcore.la libcommon.la libchip.la libissuer.la libtools.la
 
 dist_profile_DATA = \
 	profiles/algeria.conf \
@@ -23,6 +24,7 @@ dist_profile_DATA = \
 	profiles/netherlands.conf
 
 # All that knows nothing of OpenSC.
+libcore_la_CFLAGS = $(AM_CFLAGS) -fvisibility=default -fno-semantic-interposition
 libcore_la_LIBADD = $(CRYPTO_LIBS) $(JSON_LIBS)
 libcore_la_SOURCES = \
 	src/base/apdu.c src/base/apdu.h \
@@ -126,24 +128,39 @@ libcore_la_SOURCES = \
 	src/licence/terminal_proof.c src/licence/terminal_proof.h \
 	src/licence/transfer.c src/licence/transfer.h
 
-# What the module and idl-tool both need of OpenSC.
-libglue_la_LIBADD = $(OPENSC_LIBS)
-libglue_la_SOURCES = \
+# The same, for all glue to share. It is private, and has no stable interface.
+libopensc_idl_la_LDFLAGS = $(AM_LDFLAGS) -avoid-version -shared -export-symbols-regex '^idl_' -Wl,-Bsymbolic-functions
+libopensc_idl_la_LIBADD = libcore.la
+libopensc_idl_la_SOURCES =
+
+# What the glue and idl-tool both need of OpenSC.
+libcommon_la_LIBADD = $(OPENSC_LIBS)
+libcommon_la_SOURCES = $(common_sources)
+common_sources = \
 	drivers/abi/card.h \
 	drivers/abi/constants.h \
+	drivers/abi/functions.h \
 	drivers/abi/gap.h \
 	drivers/abi/pkcs15.h \
 	drivers/abi/scconf.h \
 	drivers/opensc.h \
+	drivers/common/binding.c drivers/common/binding.h \
 	drivers/common/config.c drivers/common/config.h \
 	drivers/common/profiles.c \
-	drivers/common/reader.c drivers/common/reader.h
+	drivers/common/reader.c drivers/common/reader.h \
+	drivers/common/releases.c drivers/common/releases.h
 
+card_idl_la_CFLAGS = $(AM_CFLAGS) -pthread
 card_idl_la_LDFLAGS = $(MODULE_LDFLAGS) -export-symbols-regex '^sc_'
-card_idl_la_LIBADD = libglue.la libcore.la
-card_idl_la_SOURCES = \
+card_idl_la_SOURCES = drivers/loader.c drivers/common/releases.c
+
+GLUE_LDFLAGS = $(MODULE_LDFLAGS) -export-symbols-regex '^idl_glue$$'
+GLUE_LIBADD = libopensc-idl.la $(CRYPTO_LIBS) $(JSON_LIBS) $(OPENSC_LIBS)
+glue_sources = $(common_sources) $(driver_sources)
+driver_sources = \
 	drivers/card-idl.c drivers/card-idl.h \
 	drivers/files-idl.c \
+	drivers/glue.h \
 	drivers/login-idl.c \
 	drivers/marker-idl.c \
 	drivers/pkcs15-idl.c \
@@ -153,17 +170,54 @@ card_idl_la_SOURCES = \
 	drivers/state-idl.c \
 	drivers/values-idl.c
 
+if OPENSC_HEADERS
+module_LTLIBRARIES += glue.la
+else
+module_LTLIBRARIES += glue-2300.la glue-2400.la glue-2500.la glue-2601.la glue-2700.la
+endif
+
+glue_la_LDFLAGS = $(GLUE_LDFLAGS)
+glue_la_LIBADD = $(GLUE_LIBADD)
+glue_la_SOURCES = $(glue_sources)
+
+glue_2300_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2300
+glue_2300_la_LDFLAGS = $(GLUE_LDFLAGS)
+glue_2300_la_LIBADD = $(GLUE_LIBADD)
+glue_2300_la_SOURCES = $(glue_sources)
+
+glue_2400_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2400
+glue_2400_la_LDFLAGS = $(GLUE_LDFLAGS)
+glue_2400_la_LIBADD = $(GLUE_LIBADD)
+glue_2400_la_SOURCES = $(glue_sources)
+
+glue_2500_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2500
+glue_2500_la_LDFLAGS = $(GLUE_LDFLAGS)
+glue_2500_la_LIBADD = $(GLUE_LIBADD)
+glue_2500_la_SOURCES = $(glue_sources)
+
+glue_2601_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2601
+glue_2601_la_LDFLAGS = $(GLUE_LDFLAGS)
+glue_2601_la_LIBADD = $(GLUE_LIBADD)
+glue_2601_la_SOURCES = $(glue_sources)
+
+glue_2700_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2700
+glue_2700_la_LDFLAGS = $(GLUE_LDFLAGS)
+glue_2700_la_LIBADD = $(GLUE_LIBADD)
+glue_2700_la_SOURCES = $(glue_sources)
+
 libtools_la_LIBADD = $(OPENJPEG_LIBS) $(PNG_LIBS) -lm
 libtools_la_SOURCES = \
 	tools/card.c tools/card.h \
 	tools/configuration.c \
 	tools/doctor.c \
+	tools/library.c tools/library.h \
 	tools/outcome.c \
 	tools/pcsc.c tools/pcsc.h \
 	tools/read.c \
 	tools/setup.c \
 	tools/terminal.c tools/terminal.h \
 	tools/tool.h \
+	tools/trust.c \
 	tools/verify.c \
 	tools/checks/checks.h \
 	tools/checks/configuration.c \
@@ -177,9 +231,17 @@ libtools_la_SOURCES = \
 	tools/render/png.c \
 	tools/render/render.h \
 	tools/render/tables.c \
-	tools/render/text.c
+	tools/render/text.c \
+	tools/trust/add.c \
+	tools/trust/commands.h \
+	tools/trust/crls.c tools/trust/crls.h \
+	tools/trust/http.c tools/trust/http.h \
+	tools/trust/list.c \
+	tools/trust/remove.c \
+	tools/trust/store.c tools/trust/store.h \
+	tools/trust/update.c
 
-idl_tool_LDADD = libtools.la libglue.la libcore.la
+idl_tool_LDADD = libtools.la libcommon.la libcore.la
 idl_tool_SOURCES = tools/idl-tool.c
 
 libchip_la_SOURCES = \
@@ -216,21 +278,24 @@ libissuer_la_SOURCES = \
 idl_sim_LDADD = libissuer.la libchip.la libcore.la
 idl_sim_SOURCES = src/sim/idl-sim.c
 
-idl_sim_pcsc_la_LDFLAGS = $(MODULE_LDFLAGS) -pthread
+idl_sim_pcsc_la_LDFLAGS = $(MODULE_LDFLAGS) -pthread -export-symbols-regex '^SCard'
 idl_sim_pcsc_la_LIBADD = libchip.la libcore.la
 idl_sim_pcsc_la_SOURCES = src/sim/reader/embedded.c
 
 # For clang-tidy and clangd.
 CLEANFILES = compile_flags.txt
 compile_flags.txt: Makefile
-	printf '%s\n' $(DEFS) $(AM_CPPFLAGS) -std=c11 >$@
+	printf '%s\n' $(DEFS) $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2700 -std=c11 >$@
 
-# Nothing links to the modules, so libtool's descriptions of them are of no use.
+install-data-local:
+	$(MKDIR_P) "$(DESTDIR)$(confdir)/trust" "$(DESTDIR)$(confdir)/profiles"
+
+# Nothing else links to the modules, so libtool's descriptions of them are of no use.
 install-data-hook:
 	cd "$(DESTDIR)$(moduledir)" && rm -f $(module_LTLIBRARIES)
 
 uninstall-local:
-	rm -f "$(DESTDIR)$(moduledir)/card-idl.so" "$(DESTDIR)$(moduledir)/idl-sim-pcsc.so"
+	for name in $(module_LTLIBRARIES:.la=.so); do rm -f "$(DESTDIR)$(moduledir)/$$name"; done
 
 dist_man_MANS = docs/man/idl-sim.1 docs/man/idl-tool.1
 dist_completion_DATA = packaging/completion/idl-sim packaging/completion/idl-tool
@@ -250,8 +315,9 @@ nobase_dist_doc_DATA = NEWS README.md \
 	docs/settings.md \
 	docs/terminal-authentication.md \
 	docs/troubleshooting.md \
+	docs/trust.md \
 	docs/virtual-licence.md
 
-EXTRA_DIST = .clang-format .clang-tidy packaging/debian packaging/opensc-idl.spec scripts
+EXTRA_DIST = .clang-format .clang-tidy packaging/debian packaging/opensc-idl.spec packaging/systemd scripts
 
 include tests/Makefile.am

@@ -1,18 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The card driver: the module's entry points, and the life of a card. */
+/* The card driver: the glue's entry points, and the life of a card. */
 
 #include "drivers/card-idl.h"
 
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "drivers/common/binding.h"
+#include "drivers/glue.h"
 #include "drivers/program.h"
-
-static struct sc_card_driver driver;
-/* OpenSC takes the driver only from a module of its own version, and says so by asking for it. */
-static atomic_bool accepted;
 
 static void
 release(struct sc_card *card)
@@ -43,6 +40,7 @@ configure(struct idl_card *priv)
 		if (ctx->conf_blocks[i] != NULL)
 			apps[count++] = idl_config_name(ctx->conf_blocks[i]);
 	if ((r = idl_config_read_settings(&priv->config, ctx->conf->root, apps, &why)) != IDL_OK ||
+		(r = idl_config_add_defaults(&priv->config)) != IDL_OK ||
 		(r = idl_config_read_profiles(&priv->config, &why)) != IDL_OK)
 		idl_fail(&priv->config_trouble, r, "%s", idl_explain(&why, r));
 }
@@ -179,31 +177,17 @@ get_driver(void)
 	return &driver;
 }
 
-/*
- * OpenSC calls the emulator of a stale module too. Its own version is not proof enough: where the
- * old library is still installed, that is the one which answers sc_get_version().
- */
-bool
-idl_card_is_ours(const struct sc_pkcs15_card *p15card)
+static bool
+bind_library(void *library)
 {
-	return accepted && idl_opensc_matches() && p15card->card->driver == &driver;
+	return idl_opensc_bind(library) && idl_opensc_release() != NULL &&
+		idl_opensc_release()->abi == IDL_OPENSC_ABI;
 }
 
-const char *
-sc_driver_version(void)
+static int
+emulate(struct sc_pkcs15_card *p15card)
 {
-	return IDL_OPENSC_VERSION;
+	return p15card->card->driver == &driver ? idl_pkcs15_bind(p15card) : SC_ERROR_WRONG_CARD;
 }
 
-void *
-sc_module_init(const char *name)
-{
-	union {
-		struct sc_card_driver *(*function)(void);
-		void *object;
-	} entry = {get_driver};
-
-	(void)name;
-	accepted = idl_opensc_matches();
-	return accepted ? entry.object : NULL;
-}
+const struct idl_glue idl_glue = {PACKAGE_VERSION, bind_library, get_driver, emulate};

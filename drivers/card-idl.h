@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What the parts of the OpenSC module share. */
+/* What the parts of the glue share. It is compiled once for each ABI of OpenSC. */
 
 #ifndef IDL_DRIVERS_CARD_IDL_H
 #define IDL_DRIVERS_CARD_IDL_H
@@ -9,7 +9,6 @@
 #include "drivers/common/reader.h"
 #include "licence/licence.h"
 
-#define IDL_EXPORT __attribute__((visibility("default")))
 #define IDL_PIN_REFERENCE 1
 #define IDL_MAX_BINDINGS 4
 
@@ -42,10 +41,6 @@ struct idl_card {
 	struct sc_pkcs15_card *bindings[IDL_MAX_BINDINGS];
 	struct sc_pkcs15_object *marked_pin;
 };
-
-IDL_EXPORT void *sc_module_init(const char *name);
-IDL_EXPORT const char *sc_driver_version(void);
-IDL_EXPORT int sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_aid *aid);
 
 /* Each file uses only those above it. */
 
@@ -96,7 +91,7 @@ int idl_card_compute_signature(struct sc_card *card, const u8 *data, size_t len,
 /* sm-idl.c */
 void idl_sm_hook(struct sc_card *card);
 
-/* card-idl.c */
-bool idl_card_is_ours(const struct sc_pkcs15_card *p15card);
+/* pkcs15-idl.c */
+int idl_pkcs15_bind(struct sc_pkcs15_card *p15card);
 
 #endif

@@ -1,9 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* OpenSC's interface: its own headers if configure was given them, else our declarations. */
+/*
+ * OpenSC's interface: its own headers if configure was given them, else our declarations for the ABI
+ * IDL_OPENSC_ABI. Without one, there is only what all known releases have in common.
+ */
 
 #ifndef IDL_DRIVERS_OPENSC_H
 #define IDL_DRIVERS_OPENSC_H
+
+#ifndef IDL_OPENSC_ABI
+#define IDL_OPENSC_ABI 0
+#endif
 
 #ifdef IDL_OPENSC_HEADERS
 #define ENABLE_SM 1
@@ -12,10 +19,12 @@
 #include <libopensc/log.h>
 #include <libopensc/opensc.h>
 #include <libopensc/pkcs15.h>
+#define IDL_FORCED_DRIVER_AT(abi) offsetof(struct sc_context, forced_driver)
 #else
-#include "drivers/abi/card.h"
+#include "drivers/abi/functions.h"
+#if IDL_OPENSC_ABI > 0
 #include "drivers/abi/pkcs15.h"
-#include "drivers/abi/scconf.h"
+#endif
 #endif
 
 #if IDL_OPENSC_ABI >= 2400

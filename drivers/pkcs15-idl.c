@@ -341,14 +341,9 @@ bind_licence(struct sc_pkcs15_card *p15card)
 }
 
 int
-sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_aid *aid)
+idl_pkcs15_bind(struct sc_pkcs15_card *p15card)
 {
-	int r;
+	int r = idl_card_enter(p15card->card);
 
-	(void)aid;
-	if (!idl_card_is_ours(p15card))
-		return SC_ERROR_WRONG_CARD;
-	if ((r = idl_card_enter(p15card->card)) != SC_SUCCESS)
-		return r;
-	return idl_card_leave(p15card->card, bind_licence(p15card));
+	return r != SC_SUCCESS ? r : idl_card_leave(p15card->card, bind_licence(p15card));
 }

@@ -1,7 +1,7 @@
 # IDL_OPENSC
 #
-# Finds libopensc, which has no headers, no pkg-config file and no unversioned link; asks it for its
-# release; and chooses between our declarations of its ABI and the headers in a source tree.
+# Finds libopensc, which has no headers, no pkg-config file and no unversioned link, and asks it for its
+# release. Only a build against a source tree needs it: any other serves all known releases.
 AC_DEFUN([IDL_OPENSC], [
 AC_ARG_WITH([opensc-prefix],
 	[AS_HELP_STRING([--with-opensc-prefix=DIR], [build for the OpenSC that is installed in DIR])])
@@ -27,53 +27,52 @@ for number in 20 19 18 17 16 15 14 13 12 11 10 9 8 7 6; do
 		fi
 	done
 done
-AS_IF([test -z "$opensc_library"],
+AS_IF([test -z "$opensc_library" && test -n "$with_opensc_prefix$with_opensc_src"],
 	[AC_MSG_ERROR([libopensc not found; install OpenSC, or give --with-opensc-prefix=DIR])])
-AC_MSG_RESULT([$opensc_libdir/$opensc_library])
-OPENSC_LIBS="-l:$opensc_library"
-AS_IF([test -n "$with_opensc_prefix"], [OPENSC_LDFLAGS="-L$opensc_libdir -Wl,-rpath,$opensc_libdir"])
+AC_MSG_RESULT([${opensc_libdir:-no}${opensc_library:+/}$opensc_library])
+opensc_ldflags=
+AS_IF([test -n "$with_opensc_prefix"], [opensc_ldflags="-L$opensc_libdir -Wl,-rpath,$opensc_libdir"])
 
 AC_MSG_CHECKING([OpenSC's release])
-AS_IF([test -z "$OPENSC_VERSION"], [
+AS_IF([test -z "$OPENSC_VERSION" && test -n "$opensc_library"], [
 	saved_LIBS=$LIBS
-	LIBS="$OPENSC_LDFLAGS $OPENSC_LIBS $LIBS"
+	LIBS="$opensc_ldflags -l:$opensc_library $LIBS"
 	AC_RUN_IFELSE([AC_LANG_PROGRAM([[
 #include <stdio.h>
 const char *sc_get_version(void);
-]], [[
+		]], [[
 FILE *out = fopen("conftest.version", "w");
 return out == NULL || fputs(sc_get_version(), out) < 0 || fclose(out) != 0;
-]])], [OPENSC_VERSION=`cat conftest.version`], [], [:])
+		]])], [OPENSC_VERSION=`cat conftest.version`], [], [:])
 	LIBS=$saved_LIBS
 ])
-AS_IF([test -z "$OPENSC_VERSION"], [AC_MSG_ERROR([libopensc cannot be run here; set OPENSC_VERSION])])
-AC_MSG_RESULT([$OPENSC_VERSION])
-opensc_abi=`echo "$OPENSC_VERSION" | $AWK -F'[[.-]]' '{ print $[]1 * 10000 + $[]2 * 100 + $[]3 }'`
+AC_MSG_RESULT([${OPENSC_VERSION:-unknown}])
 
 AS_IF([test -n "$with_opensc_src"], [
 	AS_IF([test ! -f "$with_opensc_src/src/libopensc/opensc.h"],
 		[AC_MSG_ERROR([$with_opensc_src is not the top of an OpenSC source tree])])
+	AS_IF([test -z "$OPENSC_VERSION"], [AC_MSG_ERROR([libopensc cannot be run here; set OPENSC_VERSION])])
+	opensc_abi=`echo "$OPENSC_VERSION" | $AWK -F'[[.-]]' '{ print $[]1 * 10000 + $[]2 * 100 + $[]3 }'`
 	OPENSC_CFLAGS="-isystem `cd "$with_opensc_src" && pwd`/src"
+	OPENSC_LDFLAGS=$opensc_ldflags
+	OPENSC_LIBS="-l:$opensc_library"
 	AC_DEFINE([IDL_OPENSC_HEADERS])
+	AC_DEFINE_UNQUOTED([IDL_OPENSC_VERSION], ["$OPENSC_VERSION"])
+	AC_DEFINE_UNQUOTED([IDL_OPENSC_ABI], [$opensc_abi])
 ], [
-	dnl Even a patch release can move a member, so only those that were measured count.
-	AS_CASE(["$host_cpu $host_os $OPENSC_VERSION"],
-		["x86_64 linux-gnu "0.23.0 | "x86_64 linux-gnu "0.24.0 | "x86_64 linux-gnu "0.25.0-rc1], [],
-		["x86_64 linux-gnu "0.2[[567]].[[01]]], [],
-		[AC_MSG_ERROR([the ABI of OpenSC $OPENSC_VERSION on $host is not known here;
-give its source tree with --with-opensc-src=DIR])])
+	opensc_abi=`sed -n "s/.*{.$OPENSC_VERSION., \([[0-9]]*\), .*/\1/p" "$srcdir/drivers/common/releases.c"`
+	AS_IF([test -n "$OPENSC_VERSION" && test -z "$opensc_abi"],
+		[AC_MSG_ERROR([the ABI of OpenSC $OPENSC_VERSION is not known here; give its source tree with --with-opensc-src=DIR])])
+	dnl A compiler for a 64-bit host may still make 32-bit code.
+	AC_CHECK_SIZEOF([void *])
+	AS_CASE(["$host_cpu $host_os $ac_cv_sizeof_void_p"], ["x86_64 linux-gnu 8" | "aarch64 linux-gnu 8"], [],
+		[AC_MSG_ERROR([the ABI of OpenSC on $host is not known here; give its source tree with --with-opensc-src=DIR])])
 ])
 
-AC_MSG_CHECKING([for OpenSC's configuration file])
-opensc_conf=$with_opensc_conf
-AS_IF([test -z "$opensc_conf"],
-	[opensc_conf=`LC_ALL=C tr '\0' '\n' <"$opensc_libdir/$opensc_library" | LC_ALL=C grep -a '^/.*/opensc[[^/]]*\.conf$' | sed 1q`])
-AS_IF([test -z "$opensc_conf"], [AC_MSG_ERROR([not found; give --with-opensc-conf=FILE])])
-AC_MSG_RESULT([$opensc_conf])
-
-AC_DEFINE_UNQUOTED([IDL_OPENSC_VERSION], ["$OPENSC_VERSION"])
-AC_DEFINE_UNQUOTED([IDL_OPENSC_ABI], [$opensc_abi])
-AC_DEFINE_UNQUOTED([IDL_OPENSC_CONF], ["$opensc_conf"])
+AM_CONDITIONAL([OPENSC_HEADERS], [test -n "$with_opensc_src"])
+AC_DEFINE_UNQUOTED([IDL_OPENSC_CONF], ["$with_opensc_conf"])
+AC_DEFINE_UNQUOTED([IDL_OPENSC_LIBDIR], ["${with_opensc_prefix:+$opensc_libdir}"])
+AC_SUBST([OPENSC_ABI], [$opensc_abi])
 AC_SUBST([OPENSC_CFLAGS])
 AC_SUBST([OPENSC_LDFLAGS])
 AC_SUBST([OPENSC_LIBS])

@@ -1,5 +1,7 @@
-# OpenSC loads a module only if it was built for the same release.
-%global opensc_release %(opensc-tool --info | sed -n 's/^OpenSC \\([0-9.]*\\).*/\\1/p')
+# The modules and their library are private.
+%global __provides_exclude_from ^%{_libdir}/%{name}/.*$
+%global __requires_exclude ^libopensc-idl\\.so
+%{!?_unitdir:%global _unitdir /usr/lib/systemd/system}
 
 Name:           opensc-idl
 Version:        0.2.0
@@ -7,7 +9,7 @@ Release:        1%{?dist}
 Summary:        OpenSC driver for chip driving licences
 License:        LGPL-2.1-or-later
 Source0:        %{name}-%{version}.tar.gz
-ExclusiveArch:  x86_64
+ExclusiveArch:  x86_64 aarch64
 
 BuildRequires:  gcc
 BuildRequires:  make
@@ -15,12 +17,14 @@ BuildRequires:  opensc
 BuildRequires:  pkgconfig(cmocka)
 BuildRequires:  pkgconfig(json-c)
 BuildRequires:  pkgconfig(libcrypto) >= 3.0
+BuildRequires:  pkgconfig(libcurl)
 BuildRequires:  pkgconfig(libjpeg)
 BuildRequires:  pkgconfig(libopenjp2)
 BuildRequires:  pkgconfig(libpcsclite)
 BuildRequires:  pkgconfig(libpng)
 BuildRequires:  pkgconfig(p11-kit-1)
-Requires:       opensc = %{opensc_release}
+Requires:       libcurl.so.4()(64bit)
+Requires:       opensc
 Requires:       p11-kit
 
 %description
@@ -37,13 +41,28 @@ PKCS #11 applications. Run "idl-tool setup" to enable the driver.
 
 %install
 %make_install
+install -D -m 644 -t %{buildroot}%{_unitdir} packaging/systemd/*
 
 %check
 %make_build check TESTS='$(unit_tests)'
 
+%preun
+if [ "$1" = 0 ]; then
+    systemctl disable --now opensc-idl-update.timer >/dev/null 2>&1 || :
+    for conf in $(grep -ls '# idl-tool setup' %{_sysconfdir}/opensc*.conf %{_sysconfdir}/opensc/opensc.conf); do
+        echo "$conf still names the driver of opensc-idl. Other cards work meanwhile."
+        echo "To take it out, install opensc-idl again and run 'idl-tool setup --remove'. Or delete"
+        echo "each line with '# idl-tool setup', and the word 'idl' in any list card_drivers."
+    done
+fi
+
 %files
 %license COPYING
 %doc %{_docdir}/%{name}
+%dir %{_sysconfdir}/%{name}
+%dir %{_sysconfdir}/%{name}/profiles
+%dir %{_sysconfdir}/%{name}/trust
+%{_unitdir}/opensc-idl-update.*
 %{_bindir}/idl-sim
 %{_bindir}/idl-tool
 %{_libdir}/%{name}

@@ -72,6 +72,8 @@ e2e_tests = \
 	tests/e2e/test_cases.py \
 	tests/e2e/test_keys.py \
 	tests/e2e/test_applications.py \
+	tests/e2e/test_trust.py \
+	tests/e2e/test_loader.py \
 	tests/e2e/test_setup.py \
 	tests/e2e/test_manual.py \
 	tests/e2e/test_abi.py
@@ -85,11 +87,17 @@ EXTRA_DIST += $(e2e_tests) tests/e2e/format-1 tests/e2e/client.py tests/e2e/harn
 	tests/e2e/start_asan.c tests/e2e/stock.py tests/unit/run
 
 EXTRA_PROGRAMS = tests/bench/bench
-CLEANFILES += $(EXTRA_PROGRAMS)
+EXTRA_LTLIBRARIES = direct.la
+CLEANFILES += $(EXTRA_PROGRAMS) $(EXTRA_LTLIBRARIES)
 EXTRA_DIST += tests/bench/bench.py tests/release/test_release.py
 tests_bench_bench_LDADD = libcore.la $(OPENPACE_LIBS)
 tests_bench_bench_SOURCES = tests/bench/bench.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 
+direct_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=$(OPENSC_ABI)
+direct_la_LDFLAGS = $(MODULE_LDFLAGS) -rpath $(moduledir) -export-symbols-regex '^sc_(driver|module|pkcs15_init)_'
+direct_la_LIBADD = libcore.la $(OPENSC_LIBS)
+direct_la_SOURCES = tests/bench/direct.c $(glue_sources)
+
 .PHONY: bench
-bench: all tests/bench/bench$(EXEEXT)
+bench: all direct.la tests/bench/bench$(EXEEXT)
 	@$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/tests/bench/bench.py

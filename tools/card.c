@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "base/text.h"
+#include "tools/library.h"
 #include "tools/pcsc.h"
 
 #define POLL_NS 200000000
@@ -29,14 +30,11 @@ tool_open_context(struct sc_context **ctx, struct idl_why *why)
 {
 	int r;
 
-	if (!idl_opensc_matches())
-		return idl_fail(why, IDL_ERR_FILE,
-			"this was built for OpenSC " IDL_OPENSC_VERSION
-			", but %s is installed; build opensc-idl again",
-			sc_get_version());
+	if ((r = library_check_release(why)) != IDL_OK)
+		return idl_fail(why, r, "%s; " LIBRARY_MEND, why->text);
 	if ((r = sc_establish_context(ctx, TOOL_NAME)) != SC_SUCCESS)
 		return idl_fail(why, IDL_ERR_TRANSMIT, "OpenSC cannot reach any reader: %s", sc_strerror(r));
-	(*ctx)->forced_driver = &driver;
+	library_force_driver(*ctx, &driver);
 	return IDL_OK;
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "tools/library.h"
 #include "tools/tool.h"
 
 const char *
@@ -14,7 +15,9 @@ tool_config_path(const struct tool_options *options)
 {
 	const char *variable = getenv("OPENSC_CONF");
 
-	return options->config != NULL ? options->config : variable != NULL ? variable : IDL_OPENSC_CONF;
+	return options->config != NULL ? options->config
+		: variable != NULL     ? variable
+				       : library_config_path();
 }
 
 int
@@ -97,8 +100,10 @@ tool_read_settings(const struct tool_options *options, struct tool_config *confi
 
 	if (r != IDL_OK)
 		return idl_fail(why, r, "%s: %s", tool_config_path(options), idl_explain(why, r));
-	return (r = apply_flags(options, &own->settings, why)) != IDL_OK ? r
-									 : idl_config_read_profiles(own, why);
+	if ((r = apply_flags(options, &own->settings, why)) != IDL_OK ||
+		(r = idl_config_add_defaults(own)) != IDL_OK)
+		return r;
+	return idl_config_read_profiles(own, why);
 }
 
 int

@@ -6,6 +6,7 @@
 #include "pki/trust.h"
 #include "protocols/cv_chain.h"
 #include "tools/checks/checks.h"
+#include "tools/library.h"
 
 static void
 report_skipped(struct doctor *doctor, const char *topic, const struct idl_list *skipped)
@@ -26,7 +27,7 @@ check_trust(struct doctor *doctor)
 		doctor_say(doctor, FAULT, "Trust", "correct the setting 'trust'", "%s", idl_explain(&why, r));
 	else if (trust.certificates.count == 0)
 		doctor_say(doctor, doctor->config.own.settings.require_authentic ? FAULT : ADVICE, "Trust",
-			"get the issuer's CSCA certificate, and name it in the setting 'trust'",
+			"get the issuer's CSCA certificate, and run '" TOOL_NAME " trust add FILE'",
 			"no root is trusted, so no licence can be authentic");
 	else
 		doctor_say(doctor, FINE, "Trust", NULL, "certificates: %zu, CRLs: %zu",
@@ -88,17 +89,18 @@ int
 tool_doctor(const struct tool_options *options)
 {
 	struct doctor doctor = {.options = options};
+	struct idl_why why = {0};
 	int r;
 
 	if ((r = idl_crypto_open(&doctor.crypto)) != IDL_OK)
 		return tool_fail(r, idl_strerror(r));
-	if (idl_opensc_matches())
+	if ((doctor.known = library_check_release(&why) == IDL_OK))
 		doctor_say(&doctor, FINE, "OpenSC", NULL, "release %s", sc_get_version());
 	else
-		doctor_say(&doctor, FAULT, "OpenSC", REBUILD,
-			"release %s, but this was built for " IDL_OPENSC_VERSION, sc_get_version());
+		doctor_say(&doctor, FAULT, "OpenSC", LIBRARY_MEND, "%s", why.text);
 	doctor_check_configuration(&doctor);
-	doctor_check_readers(&doctor);
+	if (doctor.known)
+		doctor_check_readers(&doctor);
 	check_trust(&doctor);
 	check_credentials(&doctor);
 	tool_config_free(&doctor.config);

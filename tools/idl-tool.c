@@ -8,16 +8,21 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "tools/library.h"
 #include "tools/tool.h"
+
+#define MAX_TIMEOUT 3600
 
 static const char usage[] =
 	"Usage: idl-tool read [OPTION]...\n"
 	"       idl-tool verify FOLDER [OPTION]...\n"
+	"       idl-tool trust list | add FILE | remove SHA256 | update [OPTION]...\n"
 	"       idl-tool setup [--config FILE] [--remove] [--print]\n"
 	"       idl-tool doctor [OPTION]...\n"
 	"\n"
 	"  read      read a driving licence, and say whether it is genuine\n"
 	"  verify    repeat the checks on a licence that --save stored\n"
+	"  trust     show or change the trusted roots, or fetch their revocation lists\n"
 	"  setup     enable the driver in opensc.conf\n"
 	"  doctor    check the installation, and name the mend for each fault\n"
 	"\n"
@@ -42,6 +47,9 @@ static const char usage[] =
 	"  --profile NAME          force an issuer profile\n"
 	"  --profile-folder PATH   more issuer profiles\n"
 	"  --show-sensitive        do not mask fields such as a citizen number\n"
+	"For trust, beside --trust, and --json for the list:\n"
+	"  --fingerprint SHA256    add the certificate with this fingerprint, and do not ask; repeatable\n"
+	"  --timeout SECONDS       for each address in an update; 30 by default\n"
 	"For setup:\n"
 	"  --config FILE           the file to change, in the place of OpenSC's own\n"
 	"  --remove                take out what setup put in\n"
@@ -58,7 +66,12 @@ enum command {
 	VERIFY = 2,
 	SETUP = 4,
 	DOCTOR = 8,
-	ANY = 15,
+	TRUST_LIST = 16,
+	TRUST_ADD = 32,
+	TRUST_REMOVE = 64,
+	TRUST_UPDATE = 128,
+	CONFIGURED = READ | VERIFY | DOCTOR,
+	ANY = 255,
 };
 
 enum flag {
@@ -71,6 +84,8 @@ enum flag {
 	FLAG_JSON,
 	FLAG_REPORT,
 	FLAG_AT,
+	FLAG_FINGERPRINT,
+	FLAG_TIMEOUT,
 	FLAG_CONFIG,
 	FLAG_REMOVE,
 	FLAG_PRINT,
@@ -92,40 +107,47 @@ static const struct {
 	{"save", true, FLAG_SAVE, READ, NULL},
 	{"verbose", false, FLAG_VERBOSE, READ, NULL},
 	{"input", true, FLAG_INPUT, READ | VERIFY, NULL},
-	{"json", false, FLAG_JSON, READ | VERIFY, NULL},
+	{"json", false, FLAG_JSON, READ | VERIFY | TRUST_LIST, NULL},
 	{"report", true, FLAG_REPORT, READ | VERIFY, NULL},
 	{"at", true, FLAG_AT, READ | VERIFY, NULL},
+	{"fingerprint", true, FLAG_FINGERPRINT, TRUST_ADD, NULL},
+	{"timeout", true, FLAG_TIMEOUT, TRUST_UPDATE, NULL},
 	{"config", true, FLAG_CONFIG, SETUP, NULL},
 	{"remove", false, FLAG_REMOVE, SETUP, NULL},
 	{"print", false, FLAG_PRINT, SETUP, NULL},
 	{"help", false, FLAG_HELP, ANY, NULL},
 	{"version", false, FLAG_VERSION, ANY, NULL},
 	{"trust", true, FLAG_SETTING, ANY - SETUP, "trust"},
-	{"cvc", true, FLAG_SETTING, ANY - SETUP, "terminal_certificates"},
-	{"key", true, FLAG_SETTING, ANY - SETUP, "terminal_key"},
-	{"extended-length", true, FLAG_SETTING, ANY - SETUP, "extended_length"},
-	{"bap-cmac", true, FLAG_SETTING, ANY - SETUP, "bap_cmac"},
-	{"bap-configuration", true, FLAG_SETTING, ANY - SETUP, "bap_configuration"},
-	{"profile", true, FLAG_SETTING, ANY - SETUP, "profile"},
-	{"profile-folder", true, FLAG_SETTING, ANY - SETUP, "profile_folder"},
-	{"show-sensitive", false, FLAG_SETTING, ANY - SETUP, "show_sensitive"},
+	{"cvc", true, FLAG_SETTING, CONFIGURED, "terminal_certificates"},
+	{"key", true, FLAG_SETTING, CONFIGURED, "terminal_key"},
+	{"extended-length", true, FLAG_SETTING, CONFIGURED, "extended_length"},
+	{"bap-cmac", true, FLAG_SETTING, CONFIGURED, "bap_cmac"},
+	{"bap-configuration", true, FLAG_SETTING, CONFIGURED, "bap_configuration"},
+	{"profile", true, FLAG_SETTING, CONFIGURED, "profile"},
+	{"profile-folder", true, FLAG_SETTING, CONFIGURED, "profile_folder"},
+	{"show-sensitive", false, FLAG_SETTING, CONFIGURED, "show_sensitive"},
 };
 
 static const struct {
-	const char *name;
+	const char *name, *second;
+	const char *operand; /* NULL if it takes none */
 	enum command command;
 	int (*run)(const struct tool_options *);
 } commands[] = {
-	{"read", READ, tool_read},
-	{"verify", VERIFY, tool_verify},
-	{"setup", SETUP, tool_setup},
-	{"doctor", DOCTOR, tool_doctor},
+	{"read", NULL, NULL, READ, tool_read},
+	{"verify", NULL, "one folder", VERIFY, tool_verify},
+	{"trust", "list", NULL, TRUST_LIST, tool_trust_list},
+	{"trust", "add", "one file", TRUST_ADD, tool_trust_add},
+	{"trust", "remove", "one fingerprint", TRUST_REMOVE, tool_trust_remove},
+	{"trust", "update", NULL, TRUST_UPDATE, tool_trust_update},
+	{"setup", NULL, NULL, SETUP, tool_setup},
+	{"doctor", NULL, NULL, DOCTOR, tool_doctor},
 };
 
 struct command_line {
 	struct tool_options options;
 	bool given[IDL_COUNT(flags)];
-	const char *reply; /* to --help or --version */
+	bool help, version;
 };
 
 static int
@@ -181,6 +203,8 @@ apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
 		[FLAG_JSON] = &options->json,
 		[FLAG_REMOVE] = &options->remove,
 		[FLAG_PRINT] = &options->print,
+		[FLAG_HELP] = &line->help,
+		[FLAG_VERSION] = &line->version,
 	};
 	enum flag flag = flags[index].flag;
 
@@ -189,12 +213,15 @@ apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
 		*texts[flag] = value;
 	if (switches[flag] != NULL)
 		*switches[flag] = true;
-	if (flag == FLAG_HELP || flag == FLAG_VERSION)
-		line->reply = flag == FLAG_HELP ? usage
-						: TOOL_NAME " " PACKAGE_VERSION
-							    " (for OpenSC " IDL_OPENSC_VERSION ")\n";
+
 	if (flag == FLAG_AT && !idl_date_parse(value, &options->date))
 		return idl_fail(why, IDL_ERR_ARGUMENT, "--at takes a date as YYYY-MM-DD, not '%s'", value);
+	if (flag == FLAG_TIMEOUT &&
+		(!idl_parse_number(value, MAX_TIMEOUT, &options->timeout) || options->timeout == 0))
+		return idl_fail(why, IDL_ERR_ARGUMENT, "--timeout takes seconds from 1 to %d, not '%s'",
+			MAX_TIMEOUT, value);
+	if (flag == FLAG_FINGERPRINT)
+		return idl_list_add(&options->fingerprints, idl_span_text(value));
 	if (flag == FLAG_SETTING)
 		return add_setting(options, flags[index].setting, value != NULL ? value : "true");
 	if (flag == FLAG_INPUT)
@@ -213,7 +240,7 @@ parse_flags(int argc, char **argv, struct command_line *line, struct idl_why *wh
 			flags[i].has_value ? required_argument : no_argument, NULL, (int)i + 1};
 	while (r == IDL_OK && (found = getopt_long(argc, argv, "h", table, NULL)) != -1) {
 		if (found == 'h')
-			line->reply = usage;
+			line->help = true;
 		else if (found == '?')
 			r = idl_fail(why, IDL_ERR_ARGUMENT, "see '" TOOL_NAME " --help'");
 		else
@@ -222,29 +249,53 @@ parse_flags(int argc, char **argv, struct command_line *line, struct idl_why *wh
 	return r;
 }
 
+static bool
+is_command(size_t index, char **words, int count)
+{
+	const char *second = commands[index].second;
+
+	return count > 0 && strcmp(words[0], commands[index].name) == 0 &&
+		(second == NULL || (count > 1 && strcmp(words[1], second) == 0));
+}
+
 static int
 run(char **words, int count, struct command_line *line)
 {
+	const char *second, *operand;
 	struct idl_why why;
 	size_t i = 0;
+	int r = IDL_OK;
 
-	while (count > 0 && i < IDL_COUNT(commands) && strcmp(words[0], commands[i].name) != 0)
+	while (i < IDL_COUNT(commands) && !is_command(i, words, count))
 		i++;
-	if (count == 0 || i == IDL_COUNT(commands)) {
+	if (i == IDL_COUNT(commands)) {
 		fputs(usage, stderr);
 		return TOOL_USAGE;
 	}
+	second = commands[i].second;
+	operand = commands[i].operand;
+	if (count != 1 + (second != NULL) + (operand != NULL))
+		r = idl_fail(&why, IDL_ERR_ARGUMENT, "%s takes %s", second != NULL ? second : words[0],
+			operand != NULL ? operand : "only options");
 	for (size_t k = 0; k < IDL_COUNT(flags); k++)
 		if (line->given[k] && (flags[k].commands & commands[i].command) == 0)
-			return tool_fail(idl_fail(&why, IDL_ERR_ARGUMENT, "--%s does not go with %s",
-						 flags[k].name, words[0]),
-				why.text);
-	if (count != (commands[i].command == VERIFY ? 2 : 1))
-		return tool_fail(IDL_ERR_ARGUMENT,
-			commands[i].command == VERIFY ? "verify takes one folder"
-						      : "this command takes only options");
-	line->options.folder = words[count - 1];
+			r = idl_fail(&why, IDL_ERR_ARGUMENT, "--%s does not go with %s", flags[k].name,
+				second != NULL ? second : words[0]);
+	if (r != IDL_OK || (r = library_load(&why)) != IDL_OK)
+		return tool_fail(r, why.text);
+	line->options.operand = words[count - 1];
 	return commands[i].run(&line->options);
+}
+
+static void
+print_version(void)
+{
+	struct idl_why why;
+
+	if (library_check_release(&why) == IDL_OK)
+		printf(TOOL_NAME " " PACKAGE_VERSION " (for OpenSC %s)\n", sc_get_version());
+	else
+		printf(TOOL_NAME " " PACKAGE_VERSION " (%s)\n", why.text);
 }
 
 int
@@ -256,13 +307,16 @@ main(int argc, char **argv)
 
 	if (r != IDL_OK)
 		status = tool_fail(r, idl_explain(&why, r));
-	else if (line.reply != NULL)
-		fputs(line.reply, stdout);
+	else if (line.help)
+		fputs(usage, stdout);
+	else if (line.version)
+		print_version();
 	else
 		status = run(argv + optind, argc - optind, &line);
 	if (fflush(stdout) != 0 || ferror(stdout))
 		status = tool_fail(IDL_ERR_FILE, "the output cannot be written");
 	idl_buf_free(&line.options.input);
+	idl_list_free(&line.options.fingerprints);
 	idl_list_free(&line.options.setting_names);
 	idl_list_free(&line.options.setting_values);
 	return status;

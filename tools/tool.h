@@ -25,11 +25,14 @@ enum tool_exit {
 };
 
 struct tool_options {
-	const char *folder, *reader, *save, *report, *config;
+	const char *operand; /* the folder, file or fingerprint after the command */
+	const char *reader, *save, *report, *config;
 	struct idl_buf input;
 	bool has_input, wait, json, remove, print, verbose;
 	unsigned int files; /* to read; 0 for all */
 	idl_date date;
+	size_t timeout; /* in seconds; 0 for the default */
+	struct idl_list fingerprints;
 	struct idl_list setting_names, setting_values; /* given as flags */
 };
 
@@ -44,6 +47,10 @@ struct tool_config {
 /* Each returns the exit code. */
 int tool_read(const struct tool_options *options);
 int tool_verify(const struct tool_options *options);
+int tool_trust_list(const struct tool_options *options);
+int tool_trust_add(const struct tool_options *options);
+int tool_trust_remove(const struct tool_options *options);
+int tool_trust_update(const struct tool_options *options);
 int tool_setup(const struct tool_options *options);
 int tool_doctor(const struct tool_options *options);
 

@@ -25,7 +25,7 @@ tool_verify(const struct tool_options *options)
 		(!options->has_input || (r = terminal_given_input(options, &input, &why)) == IDL_OK) &&
 		(r = idl_crypto_open(&crypto)) == IDL_OK &&
 		(r = idl_trust_load(&crypto, &config.own.settings.trust, &trust, &why)) == IDL_OK &&
-		(r = idl_folder_load(options->folder, &input, &dossier, &why)) == IDL_OK)
+		(r = idl_folder_load(options->operand, &input, &dossier, &why)) == IDL_OK)
 		r = idl_judge(&dossier, &trust, idl_period_of(config.own.settings.date));
 	status = r == IDL_OK ? tool_conclude(options, &config.own, &dossier)
 			     : tool_fail(r, idl_explain(&why, r));

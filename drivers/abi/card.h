@@ -10,23 +10,27 @@
 #include "drivers/abi/scconf.h"
 
 struct sc_card;
+struct sc_context;
+struct sc_pin_cmd_data;
+struct sc_security_env;
 
+/* Where a context has the driver that every card gets. */
+#define IDL_FORCED_DRIVER_AT(abi) ((abi) >= 2400 ? 616U : 600U)
+
+#if IDL_OPENSC_ABI > 0
 struct sc_context {
 	scconf_context *conf;
 #if IDL_OPENSC_ABI >= 2400
 	scconf_block *conf_blocks[4];
 	char *app_name;
 	IDL_GAP(48, 56);
-	int debug;
-	IDL_GAP(60, 616);
 #else
 	scconf_block *conf_blocks[3];
 	char *app_name;
-	int debug;
-	IDL_GAP(44, 600);
 #endif
-	struct sc_card_driver *forced_driver;
+	int debug;
 };
+#endif
 
 struct sc_reader {
 	IDL_GAP(0, 32);
@@ -95,6 +99,7 @@ struct sc_apdu {
 	IDL_GAP(96, 104);
 };
 
+#if IDL_OPENSC_ABI > 0
 struct sc_pin_cmd_pin {
 	IDL_GAP(0, 8);
 	const u8 *data;
@@ -144,6 +149,7 @@ struct sm_context {
 	struct sm_card_operations ops;
 	IDL_GAP(752, 952);
 };
+#endif
 
 struct sc_card_operations {
 	int (*match_card)(struct sc_card *);
@@ -193,52 +199,11 @@ struct sc_card {
 	void *drv_data;
 #if IDL_OPENSC_ABI >= 2700
 	IDL_GAP(264, 344);
-#else
-	IDL_GAP(264, 432);
-#endif
 	struct sm_context sm_ctx;
-};
-
-#if IDL_OPENSC_ABI >= 2500
-typedef size_t idl_key_length;
-#else
-typedef unsigned int idl_key_length;
+#elif IDL_OPENSC_ABI > 0
+	IDL_GAP(264, 432);
+	struct sm_context sm_ctx;
 #endif
-
-const char *sc_get_version(void);
-const char *sc_strerror(int error);
-void sc_do_log(struct sc_context *ctx, int level, const char *file, int line, const char *function,
-	const char *format, ...) __attribute__((format(printf, 6, 7)));
-
-int sc_establish_context(struct sc_context **ctx, const char *app_name);
-int sc_release_context(struct sc_context *ctx);
-
-int sc_ctx_detect_readers(struct sc_context *ctx);
-unsigned int sc_ctx_get_reader_count(struct sc_context *ctx);
-struct sc_reader *sc_ctx_get_reader(struct sc_context *ctx, unsigned int index);
-int sc_detect_card_presence(struct sc_reader *reader);
-
-int sc_connect_card(struct sc_reader *reader, struct sc_card **card);
-int sc_disconnect_card(struct sc_card *card);
-int sc_lock(struct sc_card *card);
-int sc_unlock(struct sc_card *card);
-int sc_reset(struct sc_card *card, int cold);
-int sc_bytes2apdu(struct sc_context *ctx, const u8 *bytes, size_t len, struct sc_apdu *apdu);
-int sc_transmit_apdu(struct sc_card *card, struct sc_apdu *apdu);
-struct sc_card_driver *sc_get_iso7816_driver(void);
-
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): OpenSC's names */
-int _sc_card_add_rsa_alg(
-	struct sc_card *card, idl_key_length bits, unsigned long flags, unsigned long exponent);
-int _sc_card_add_ec_alg(struct sc_card *card, idl_key_length bits, unsigned long flags,
-	unsigned long ext_flags, struct sc_object_id *curve);
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
-
-void sc_format_path(const char *text, struct sc_path *path);
-void sc_init_oid(struct sc_object_id *oid);
-struct sc_file *sc_file_new(void);
-void sc_file_free(struct sc_file *file);
-int sc_file_add_acl_entry(
-	struct sc_file *file, unsigned int operation, unsigned int method, unsigned long key_ref);
+};
 
 #endif

@@ -138,11 +138,4 @@ struct sc_pkcs15_card {
 	struct sc_pkcs15_operations ops;
 };
 
-int sc_pkcs15_add_df(struct sc_pkcs15_card *p15card, unsigned int type, const struct sc_path *path);
-int sc_pkcs15emu_object_add(struct sc_pkcs15_card *p15card, unsigned int type,
-	const struct sc_pkcs15_object *object, const void *info);
-int sc_pkcs15_read_certificate(struct sc_pkcs15_card *p15card, const struct sc_pkcs15_cert_info *info,
-	int is_private, struct sc_pkcs15_cert **certificate);
-void sc_pkcs15_free_certificate(struct sc_pkcs15_cert *certificate);
-
 #endif

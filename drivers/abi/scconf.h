@@ -37,12 +37,4 @@ typedef struct {
 	char *errmsg;
 } scconf_context;
 
-scconf_context *scconf_new(const char *filename);
-void scconf_free(scconf_context *config);
-int scconf_parse_string(scconf_context *config, const char *text);
-scconf_block **scconf_find_blocks(
-	const scconf_context *config, const scconf_block *block, const char *key, const char *name);
-const scconf_list *scconf_find_list(const scconf_block *block, const char *key);
-const char *scconf_get_str(const scconf_block *block, const char *key, const char *otherwise);
-
 #endif

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/limits.h"
 #include "base/text.h"
@@ -114,6 +115,19 @@ idl_config_read_settings(
 				outcome = r;
 	}
 	return outcome;
+}
+
+int
+idl_config_add_defaults(struct idl_config *config)
+{
+	struct idl_settings *settings = &config->settings;
+	int r = IDL_OK;
+
+	if (settings->trust.count == 0 && access(IDL_DEFAULT_TRUST, F_OK) == 0)
+		r = idl_list_add(&settings->trust, idl_span_text(IDL_DEFAULT_TRUST));
+	if (r == IDL_OK && settings->profile_folder.len == 0 && access(IDL_DEFAULT_PROFILES, F_OK) == 0)
+		r = idl_buf_set(&settings->profile_folder, idl_span_text(IDL_DEFAULT_PROFILES));
+	return r;
 }
 
 void

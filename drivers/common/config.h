@@ -11,6 +11,8 @@
 
 #define IDL_DRIVER_NAME "idl"
 #define IDL_INPUT_VARIABLE "IDL_INPUT"
+#define IDL_DEFAULT_TRUST IDL_SYSCONF_DIR "/trust"
+#define IDL_DEFAULT_PROFILES IDL_SYSCONF_DIR "/profiles"
 
 struct idl_config {
 	struct idl_settings settings;
@@ -24,6 +26,8 @@ struct idl_config {
  */
 int idl_config_read_settings(
 	struct idl_config *config, const scconf_block *root, const char *const *apps, struct idl_why *why);
+/* Gives trust and profile_folder the folders in sysconfdir, where they are absent and those exist. */
+int idl_config_add_defaults(struct idl_config *config);
 /* Reads the installed profiles and the user's, and finds the forced one. The settings come first. */
 int idl_config_read_profiles(struct idl_config *config, struct idl_why *why);
 void idl_config_free(struct idl_config *config);

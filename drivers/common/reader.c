@@ -5,16 +5,12 @@
 #include <string.h>
 #include <time.h>
 
+#include "drivers/common/binding.h"
+
 /* Some chips overrun a short answer's 256 bytes by their secure messaging. */
 #define SHORT_ROOM 1024
 /* pcscd looks for a card every 400 ms. The retries must outlast that to tell a pulled card from noise. */
 #define PAUSE_AFTER_FAULT_NS 60000000
-
-bool
-idl_opensc_matches(void)
-{
-	return strcmp(sc_get_version(), IDL_OPENSC_VERSION) == 0;
-}
 
 int
 idl_error_from_opensc(int error)
@@ -78,7 +74,7 @@ idl_reader_was_reset(struct idl_reader *reader)
 {
 	/* From 0.27 OpenSC also sets this flag for the same card, if another program has reset it. */
 	if ((reader->card->reader->flags & SC_READER_CARD_CHANGED) != 0)
-		*(IDL_OPENSC_ABI >= 2700 ? &reader->card_in_doubt : &reader->card_gone) = true;
+		*(idl_opensc_release()->abi >= 2700 ? &reader->card_in_doubt : &reader->card_gone) = true;
 }
 
 int

@@ -14,9 +14,6 @@ struct idl_reader {
 	bool card_in_doubt; /* it may be another one, so a login must not carry over */
 };
 
-/* Whether the library that runs is the release whose structures this was built for. */
-bool idl_opensc_matches(void);
-
 struct idl_transport idl_reader_transport(struct idl_reader *reader);
 /* Call it when OpenSC reports a reset, which is all that shows of some changes of card. */
 void idl_reader_was_reset(struct idl_reader *reader);

@@ -113,7 +113,8 @@ idl_file_replace(const char *path, struct idl_span content, mode_t mode, struct 
 	bool same_rights;
 	int fd, r;
 
-	idl_buf_printf(&draft, "%s.XXXXXX", target);
+	/* The draft is hidden, so that nobody who walks the folder reads it. */
+	idl_buf_printf(&draft, "%.*s.%s.XXXXXX", (int)(basename(target) - target), target, basename(target));
 	if ((r = idl_buf_status(&draft)) != IDL_OK)
 		goto out;
 	if (stat(target, &st) == 0 && !S_ISREG(st.st_mode)) {

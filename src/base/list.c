@@ -22,6 +22,16 @@ idl_list_add(struct idl_list *list, struct idl_span bytes)
 	return r;
 }
 
+size_t
+idl_list_find(const struct idl_list *list, struct idl_span bytes)
+{
+	size_t i = 0;
+
+	while (i < list->count && !idl_span_equal(idl_buf_span(&list->items[i]), bytes))
+		i++;
+	return i;
+}
+
 void
 idl_list_free(struct idl_list *list)
 {

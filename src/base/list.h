@@ -13,6 +13,8 @@ struct idl_list {
 };
 
 int idl_list_add(struct idl_list *list, struct idl_span bytes);
+/* The index of the first equal item, or the count. */
+size_t idl_list_find(const struct idl_list *list, struct idl_span bytes);
 void idl_list_free(struct idl_list *list);
 
 #endif

@@ -62,9 +62,8 @@ shares_address(const struct member *member, const X509 *other)
 	bool shared = false;
 
 	for (size_t i = 0; i < addresses.count; i++)
-		for (size_t k = 0; k < member->addresses.count; k++)
-			shared |= idl_span_equal(
-				idl_buf_span(&addresses.items[i]), idl_buf_span(&member->addresses.items[k]));
+		shared |= idl_list_find(&member->addresses, idl_buf_span(&addresses.items[i])) <
+			member->addresses.count;
 	idl_list_free(&addresses);
 	if (r == IDL_OK &&
 		(!shared ||

@@ -32,7 +32,7 @@ static const struct {
 	[UNCHECKED] = {IDL_SKIPPED, "crl_signature", "the algorithm of the issuer's CRL cannot be run here"},
 	[PARTIAL] = {IDL_SKIPPED, "crl_partial", "the issuer's CRL is a delta or has a limited scope"},
 	[FUTURE] = {IDL_SKIPPED, "crl_future", "the issuer's CRL is not yet valid"},
-	[OUTDATED] = {IDL_SKIPPED, "crl_outdated", "the issuer's CRL is out of date"},
+	[OUTDATED] = {IDL_SKIPPED, NULL, "the issuer's CRL is out of date"},
 	[NOT_LISTED] = {IDL_PASSED, NULL, "the issuer's CRL does not list the signer"},
 	[TOO_MANY_ROOTS] = {IDL_SKIPPED, NULL, "the issuer has too many roots to find all of its CRLs"},
 	[AUTHORITY_REVOKED] = {IDL_FAILED, NULL,
@@ -172,6 +172,9 @@ idl_check_revocation(const struct idl_inquiry *inquiry, const X509 *signer,
 	for (size_t i = 0; i < crls->count && r == IDL_OK; i++)
 		if (idl_csca_may_own(lookup.csca, idl_buf_span(&crls->items[i])))
 			r = consult(&lookup, idl_buf_span(&crls->items[i]));
+	/* An old CRL beside a current one is no flaw. */
+	if (lookup.standing == OUTDATED)
+		idl_find(inquiry->findings, "crl_outdated", "%s", outcomes[OUTDATED].reason);
 	idl_check_set(check, outcomes[lookup.standing].result, "%s", outcomes[lookup.standing].reason);
 	idl_certificates_free(lookup.csca);
 	return r;

@@ -11,6 +11,10 @@
 #include "lds/oids.h"
 #include "pki/signer.h"
 
+#define TAG_FIRST 0xa0
+#define TAG_SECOND 0xa1
+#define EMPTY_CONTENT 4 /* [0] around an OCTET STRING */
+
 struct loading {
 	const struct idl_crypto *crypto;
 	struct idl_trust *trust;
@@ -72,6 +76,42 @@ out:
 	return r;
 }
 
+/* A PKCS #7 bundle is SignedData with no content, or an empty one. sets is what follows the place of that. */
+static bool
+is_bundle(struct idl_span der, struct idl_span *sets)
+{
+	struct idl_span skipped, content;
+
+	return idl_tlv_take(&der, IDL_TAG_SEQUENCE, &der) && idl_tlv_take(&der, IDL_TAG_OID, &skipped) &&
+		idl_span_equal(skipped, idl_oid_of(NID_pkcs7_signed)) &&
+		idl_tlv_take(&der, TAG_FIRST, &der) && idl_tlv_take(&der, IDL_TAG_SEQUENCE, sets) &&
+		idl_tlv_take(sets, IDL_TAG_INTEGER, &skipped) && idl_tlv_take(sets, IDL_TAG_SET, &skipped) &&
+		idl_tlv_take(sets, IDL_TAG_SEQUENCE, &content) &&
+		idl_tlv_take(&content, IDL_TAG_OID, &skipped) &&
+		idl_span_equal(skipped, idl_oid_of(NID_pkcs7_data)) && content.len <= EMPTY_CONTENT;
+}
+
+static int
+add_bundle(struct idl_trust *trust, struct idl_span sets, struct idl_why *why)
+{
+	struct idl_tlv entry;
+	struct idl_span set;
+	int r = IDL_OK;
+
+	while (r == IDL_OK &&
+		(idl_tlv_take(&sets, TAG_FIRST, &set) || idl_tlv_take(&sets, TAG_SECOND, &set))) {
+		while (r == IDL_OK && idl_tlv_next(&set, &entry)) {
+			struct idl_outline outline = idl_outline_of(entry.whole);
+
+			r = outline.kind == IDL_KIND_CERTIFICATE || outline.kind == IDL_KIND_CRL
+				? keep(trust, outline, entry.whole, why)
+				: IDL_ERR_MALFORMED;
+		}
+		r = r == IDL_OK && set.len > 0 ? IDL_ERR_MALFORMED : r;
+	}
+	return r;
+}
+
 static void
 roll_back(struct idl_list *list, size_t count)
 {
@@ -90,18 +130,19 @@ idl_trust_add(
 	if (r == IDL_ERR_LIMIT)
 		too_many(why);
 	for (size_t i = 0; i < objects.count && r == IDL_OK; i++) {
-		struct idl_span der = idl_buf_span(&objects.items[i]);
+		struct idl_span der = idl_buf_span(&objects.items[i]), sets;
 		struct idl_outline outline = idl_outline_of(der);
 
 		if (outline.kind == IDL_KIND_CMS)
-			r = add_master_list(crypto, trust, der, why);
+			r = is_bundle(der, &sets) ? add_bundle(trust, sets, why)
+						  : add_master_list(crypto, trust, der, why);
 		else if (outline.kind != IDL_KIND_OTHER)
 			r = keep(trust, outline, der, why);
 	}
 	if (r == IDL_ERR_MALFORMED ||
 		(r == IDL_OK && trust->certificates.count == certificates && trust->crls.count == crls))
-		r = idl_fail(
-			why, IDL_ERR_FILE, "not an intact certificate, CRL or master list in DER or PEM");
+		r = idl_fail(why, IDL_ERR_FILE,
+			"not an intact certificate, CRL, bundle or master list in DER or PEM");
 	if (r != IDL_OK) {
 		roll_back(&trust->certificates, certificates);
 		roll_back(&trust->crls, crls);

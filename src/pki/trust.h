@@ -22,7 +22,7 @@ struct idl_trust {
 	struct idl_list skipped; /* why files in a folder were passed over */
 };
 
-/* paths are files or folders of certificates, CRLs and master lists. */
+/* paths are files or folders of certificates, CRLs, PKCS #7 bundles and master lists. */
 int idl_trust_load(const struct idl_crypto *crypto, const struct idl_list *paths, struct idl_trust *trust,
 	struct idl_why *why);
 /* Adds all of one file's content, or nothing of it. */

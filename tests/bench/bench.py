@@ -121,11 +121,29 @@ class Embedded(Programs, Case):
 
 
 class ThroughPcscd(Programs, Daemon):
+    def loader(self):
+        def both(measure):
+            self.write("direct.conf", self.conf.read_text().replace("card-idl.so", "direct.so"))
+            return measure({}, {"OPENSC_CONF": str(self.folder / "direct.conf")})
+
+        self.insert(PASSPORT)
+        times = both(lambda ours, direct: self.seconds(301, *((("opensc-tool", "-n"), variables) for variables in (ours, direct, direct))))
+        self.insert("benchmark")
+        sizes = both(lambda *each: [self.inspection(**variables) for variables in each])
+        table("The loader, against one module with the core and one glue. The noise is that module against itself.",
+              ["Work", "Loader", "One module", "Difference", "Target"],
+              [["`opensc-tool -n` on another card, ms", *(f"{value * 1000:.2f}" for value in (*times[:2], times[0] - times[1])),
+                f"noise: {abs(times[2] - times[1]) * 1000:.2f}"],
+               ["Peak memory of a full inspection, MB", *(f"{value:.2f}" for value in (*sizes, sizes[0] - sizes[1])), verdict(sizes[0] - sizes[1], 0.5)]])
+
+    def inspection(self, **variables):
+        return self.megabytes("pkcs11-tool", "--module", PKCS11, "-l", "-p", self.mrz, "-r", "-y", "data", "-a", "Verification", "-o", "out", **variables)
+
     def report(self):
         self.pull()
         empty = self.megabytes("pkcs11-tool", "--module", PKCS11, "--list-slots")
         self.insert("benchmark")
-        full = self.megabytes("pkcs11-tool", "--module", PKCS11, "-l", "-p", self.mrz, "-r", "-y", "data", "-a", "Verification", "-o", "out")
+        full = self.inspection()
         table("Peak memory of `pkcs11-tool`, MB.", ["Full inspection", "Empty reader", "Difference", "Target"],
               [[f"{full:.1f}", f"{empty:.1f}", f"{full - empty:.1f}", verdict(full - empty, 4)]])
 
@@ -142,6 +160,7 @@ def main():
               [[name, f"{float(ours) * 1000:.3f}", f"{float(other) * 1000:.3f}", f"{(ratio := float(ours) / float(other)):.2f}", verdict(ratio, most)]
                for (name, ours, other), most in zip(pairs, (1, 1, 1.5, 1.05, 1.05))])
         daemon.report()
+        daemon.loader()
         embedded.report()
     finally:
         for fixture in fixtures:

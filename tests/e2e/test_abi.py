@@ -28,15 +28,19 @@ def members(body, prefix=""):
 
 
 class Abi(Case):
-    def compile(self, release, code, *flags):
-        number = sum(int(part) * weight for part, weight in zip(release.split("."), (10000, 100, 1)))
-        source = self.write("abi.c", '#include "drivers/abi/pkcs15.h"\n' + code)
+    def builds(self, name):
+        """Each release's table, with the ABI of its glue, and then with that of idl-tool."""
+        abis = dict(re.findall(r'\{"(.*)", (\d+),', (SOURCE / "drivers/common/releases.c").read_text()))
+        return [(abi, rows) for release, rows in table(name).items() for abi in (abis[release], "0")]
+
+    def compile(self, number, code, *flags):
+        source = self.write("abi.c", '#include "drivers/opensc.h"\n' + code)
         return self.helper(*os.environ.get("CC", "cc").split(), "-std=c11", f"-I{SOURCE}", f"-DIDL_OPENSC_ABI={number}", *flags, source, text=True)
 
     def test_members(self):
-        for release, layout in table("layout.tsv").items():
+        for abi, layout in self.builds("layout.tsv"):
             asserts = []
-            for name, body in re.findall(r"(?s)\nstruct (s[cm]_\w+) \{(.*?)\n\};", self.compile(release, "", "-E", "-P")):
+            for name, body in re.findall(r"(?s)\nstruct (s[cm]_\w+) \{(.*?)\n\};", self.compile(abi, "", "-E", "-P")):
                 # Those that end in a gap, or that we allocate, must be whole; the others may be cut short.
                 whole = re.search(r"gap_\w+\[[^;]*;\s*$", body) or name.endswith(("_info", "_id", "_der", "sc_path"))
                 asserts.append(f"sizeof(struct {name}) {'==' if whole else '<='} {layout[name].split(':')[1]}")
@@ -48,21 +52,23 @@ class Abi(Case):
                         asserts.append(f"((__typeof__({value}))-1 < 0) == {int(kind[0] == 'i')}")
                     else:
                         asserts.append(f"__builtin_classify_type({value}) == {KINDS.get(kind.split(' of ')[0], 12)}")
-            self.assertGreater(len(asserts), 350)
-            self.check(release, asserts)
+            self.assertGreater(len(asserts), 350 if abi != "0" else 150)
+            if abi != "0":
+                asserts.append(f"IDL_FORCED_DRIVER_AT({abi}) == {layout['sc_context.forced_driver'].split(':')[0]}")
+            self.check(abi, asserts)
 
     def test_constants(self):
-        for release, constants in table("constants.tsv").items():
-            names = re.findall(r"#define (S[CM]_\w+) ", self.compile(release, "", "-E", "-dM"))
+        for abi, constants in self.builds("constants.tsv"):
+            names = re.findall(r"#define (S[CM]_\w+) ", self.compile(abi, "", "-E", "-dM"))
             self.assertGreater(len(names), 80)
-            self.check(release, [f"{name} == {constants[name]}" for name in names])
+            self.check(abi, [f"{name} == {constants[name]}" for name in names])
 
-    def check(self, release, asserts):
+    def check(self, abi, asserts):
         code = "".join(f'_Static_assert({condition}, "");\n' for condition in asserts)
         try:
-            self.compile(release, code, "-fsyntax-only")
+            self.compile(abi, code, "-fsyntax-only")
         except Exception as error:
-            self.fail(f"{release}: {error.stderr}")
+            self.fail(f"{abi}: {error.stderr}")
 
 
 if __name__ == "__main__":

@@ -24,6 +24,10 @@ class Manual(Case):
         script = f'. "{SOURCE}/packaging/completion/{program}"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _{program.replace("-", "_")}; echo "${{COMPREPLY[@]}}"'
         return set(self.helper("bash", "-c", script, "bash", locate(program), *words, text=True).split())
 
+    def in_full(self, commands):
+        return [(command, *second) for command in commands
+                for second in ([(word,) for word in self.complete("idl-tool", "trust", "")] if command == "trust" else [()])]
+
     def test_man_pages_agree_with_help(self):
         need("groff")
         for program in PROGRAMS:
@@ -36,19 +40,19 @@ class Manual(Case):
         for program in PROGRAMS:
             commands, options = self.help(program)
             first = self.complete(program, "")
-            offered = set().union(*(self.complete(program, command, "folder", "--") for command in commands))
+            offered = set().union(*(self.complete(program, *words, "folder", "--") for words in self.in_full(commands)))
             self.assertEqual((first - options, offered | (first & options)), (commands, options))
         self.assertEqual(self.complete("idl-tool", "read", "--extended-length", "o"), {"on", "off"})
         self.assertEqual(self.complete("idl-sim", "issue", "folder", "forg"), {"forge="})
 
     def test_completes_the_flags_that_each_command_takes(self):
         commands, options = self.help("idl-tool")
-        values = {"--at": "2020-01-01", "--groups": "1"}
-        for command in commands:
+        values = {"--at": "2020-01-01", "--groups": "1", "--timeout": "1", "--require": "genuine", "--challenge": "00" * 8}
+        for command in self.in_full(commands):
             # Too many words stop each command before it runs.
             taken = {flag for flag in options - {"--help", "--version"}
-                     if "does not go" not in self.tool("idl-tool", command, flag, values.get(flag, "x"), "y", "z", status=2).text}
-            self.assertEqual(self.complete("idl-tool", command, "--"), taken)
+                     if "does not go" not in self.tool("idl-tool", *command, flag, values.get(flag, "x"), "y", "z", status=2).text}
+            self.assertEqual(self.complete("idl-tool", *command, "--"), taken)
 
     def test_lists_every_setting(self):
         source = (SOURCE / "src/licence/settings.c").read_text()

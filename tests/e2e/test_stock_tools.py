@@ -4,7 +4,7 @@ import json
 import graphlib
 import re
 
-from harness import QUICK, SOURCE, Case, main, need
+from harness import QUICK, SOURCE, Case, main
 from stock import StockTools
 
 PASSPORT = "aid=A0000002471001"
@@ -206,30 +206,7 @@ class Log(Case):
         self.assertNotIn("letter", ours)
 
 
-class Module(Case):
-    def test_exports_three_symbols_and_is_hardened(self):
-        need("nm", "readelf")
-        module = self.conf.read_text().split('module = "')[1].split('"')[0]
-        symbols = {line.split()[-1] for line in self.helper("nm", "-D", "--defined-only", module, text=True).splitlines()}
-        self.assertEqual(symbols, {"sc_driver_version", "sc_module_init", "sc_pkcs15_init_func_ex"})
-        headers = self.helper("readelf", "-Wdl", module, text=True)
-        self.assertRegex(headers, r"(?s)GNU_STACK[^\n]* RW .*GNU_RELRO.*BIND_NOW")
-        self.assertNotRegex(headers, "libopenjp2|libpng|libp11-kit")
-
-    def test_declines_after_an_upgrade_of_opensc(self):
-        """The copy claims another release, as a module does that an upgrade left behind."""
-        self.insert(*QUICK)
-        module = self.conf.read_text().split('module = "')[1].split('"')[0]
-        release = re.search(r"for OpenSC (\S+)\)", self.tool("idl-tool", "--version").text)[1].encode()
-        with open(module, "rb") as current:
-            stale = self.write("stale.so", current.read().replace(release + b"\0", b"0.22" + release[4:] + b"\0"))
-        self.configure(module=stale)
-        self.conf.write_text(self.conf.read_text().replace("card_drivers", "enable_default_driver = true; card_drivers"))
-        self.assertNotIn("licence\n", self.tool("opensc-tool", "-n").text)
-        done = self.tool("pkcs15-tool", "--dump", OPENSC_DEBUG=3, status=None)
-        self.assertRegex(done.text, "stale.so failed: Unsupported card")
-        self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, r"FAULT +Driver .* is for OpenSC 0\.22")
-
+class Source(Case):
     def test_keeps_to_its_layers(self):
         layers = ["base", "crypto", "sm", "lds", "pki", "protocols", "verdict", "licence", "sim", "drivers", "tools"]
         for path in (path for top in ("src", "drivers", "tools") for path in (SOURCE / top).rglob("*.[ch]")):

@@ -1,6 +1,6 @@
 # Included by tests/Makefile.am. A build for fuzzing runs these tests in addition.
 
-FUZZ_LDADD = libfuzz.la libtools.la libglue.la libissuer.la libchip.la libcore.la $(FUZZER_FLAGS)
+FUZZ_LDADD = libfuzz.la libtools.la libcommon.la libissuer.la libchip.la libcore.la $(FUZZER_FLAGS)
 
 if FUZZING
 TESTS += tests/fuzz/test_fuzz.py

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "drivers/common/config.h"
 #include "tests/fuzz/fuzz.h"
+#include "tools/library.h"
 
 void
 fuzz(struct idl_span input)
@@ -15,6 +16,7 @@ fuzz(struct idl_span input)
 	scconf_context *parsed = NULL;
 	struct idl_why why;
 
+	REQUIRE(library_load(&why) == IDL_OK);
 	idl_buf_add(&text, input);
 	if (idl_config_parse("fuzzed", idl_buf_text(&text), &parsed, &why) == IDL_OK)
 		idl_config_read_settings(&settings, parsed->root, IDL_WORDS("default", "other"), &why);

@@ -10,6 +10,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 from harness import BUILD, QUICK, SOURCE, Case, lacking, main, need
 
 MAIN_JOB = SOURCE / "packaging/debian/tests/read-a-licence"
+ARM64_LIBRARIES = ("libc6-dev libcurl4-openssl-dev libjpeg-dev libjson-c-dev libopenjp2-7-dev libp11-kit-dev libpcsclite-dev "
+                   "libpng-dev libssl-dev")
 JOBS = f"-j{os.cpu_count()}"
 # dpkg works on a copy-on-write view of the system, which goes with the namespace.
 OVERLAY = """
@@ -22,6 +24,8 @@ done
 
 
 class Release(Case):
+    package = None
+
     def setUp(self):
         super().setUp()
         for name in ("MAKEFLAGS", "MAKELEVEL", "MFLAGS", "TESTS", "IDL_BUILD", "OPENSC_CONF"):
@@ -60,6 +64,7 @@ class Release(Case):
     def test_the_tarball_without_the_patented_mapping(self):
         self.shell(f"mkdir tree; tar xf {self.tarball()} -C tree --strip-components 1")
         self.assertIn("--with-opensc-src", self.shell("cd tree; ./configure OPENSC_VERSION=0.99.0", status=1))
+        self.assertIn("--with-opensc-src", self.shell("cd tree; ./configure --host=i686-linux-gnu CC=gcc", status=1))
         self.install("tree", "--disable-ecdh-im")
         tool = self.folder / "prefix/bin/idl-tool"
         self.env["OPENSC_CONF"] = str(self.conf)
@@ -69,31 +74,78 @@ class Release(Case):
         self.insert(*QUICK, "pace=ecdh-im-aes256:14", "access=pace-only")
         self.assertIn("this build has no Integrated Mapping", self.tool(tool, "read", "--input", self.mrz, status=None).text)
 
-    def test_the_debian_package(self):
-        need("dpkg-buildpackage", "lintian", "autopkgtest")
-        package = Path(self.tool(SOURCE / "scripts/deb", timeout=900).stdout.decode().splitlines()[-1])
-        release = re.search(r"for OpenSC (\S+)\)", self.tool("idl-tool", "--version").text)[1]
-        self.assertIn(f"opensc-pkcs11 (<< {release}.0~)", self.shell(f"dpkg-deb --field '{package}' Depends"))
+    def deb(self):
+        need("dpkg-buildpackage", "lintian")
+        if Release.package is None:
+            Release.package = Path(self.tool(SOURCE / "scripts/deb", timeout=900).stdout.decode().splitlines()[-1])
+        return Release.package
+
+    def on_overlay(self, script):
         (self.folder / "changes").mkdir()
         if self.tool("unshare", "--mount", "sh", "-ec", OVERLAY, status="any").returncode != 0:
             lacking("root, and overlay mounts")
-        text = self.shell(OVERLAY + f"""
+        return self.shell(OVERLAY + script, "unshare", "--mount")
+
+    def test_the_debian_package(self):
+        need("autopkgtest")
+        package = self.deb()
+        self.assertNotRegex(self.shell(f"dpkg-deb --field '{package}' Depends"), r"opensc[^,]*\(")
+        text = self.on_overlay(f"""
             dpkg --install '{package}'
             autopkgtest --no-built-binaries '{package.parent}'/*.dsc -- null
-            test -z "$(find changes/etc -path '*opensc*')"
-            idl-tool setup && grep 'card-idl.so' /etc/opensc/opensc.conf && idl-tool setup --remove
-            dpkg --purge opensc-idl
+            echo "enabled: $(find /etc/systemd -name 'opensc-idl*')."; ls /lib/systemd/system/opensc-idl-update.timer
+            idl-tool setup && dpkg --remove opensc-idl && opensc-tool --list-drivers
+            sed -i '/# idl-tool setup/d' /etc/opensc/opensc.conf
+            echo "left: $(dpkg --verify opensc | grep opensc.conf)."
+            """)
+        self.assertRegex(text, r"(?s)read-a-licence +PASS.*enabled: \.\n.*still names the driver.*PIV-II.*left: \.\n")
+
+    def test_a_new_users_path(self):
+        """The system's opensc.conf serves, and the virtual reader stands in for pcsc-lite's library."""
+        text = self.on_overlay(f"""
+            dpkg --install '{self.deb()}'
+            export IDL_SIM_CARD="$PWD/card" LD_LIBRARY_PATH="$PWD/reader" IDL_INPUT=$(idl-sim issue card country=NLD)
+            mkdir reader && ln -s /usr/lib/*/opensc-idl/idl-sim-pcsc.so reader/libpcsclite.so.1
+            verdict() {{ pkcs11-tool --read-object --type data --label Verification | grep '"verdict"'; }}
+            idl-tool setup && verdict
+            echo y | idl-tool trust add card/trust/csca.pem && verdict
+            sed 's/netherlands/mine/' /usr/share/opensc-idl/profiles/netherlands.conf >/etc/opensc-idl/profiles/mine.conf
+            idl-tool read --profile mine --json | grep '"profile"' && rm /etc/opensc-idl/profiles/mine.conf
+            idl-tool doctor && idl-tool setup --remove && dpkg --purge opensc-idl
             echo "left: $(dpkg --verify opensc | grep opensc.conf; find changes -name '*opensc-idl*' -o -name 'idl-*')."
-            """, "unshare", "--mount")
-        self.assertRegex(text, r"read-a-licence +PASS")
-        self.assertIn("left: .", text)
+            """)
+        self.assertRegex(text, r'(?s)"verdict": "unverified".*"verdict": "authentic".*"mine".*left: \.\n')
+        self.assertNotIn("still names the driver", text)
+
+    def test_the_same_package_on_debian_13(self):
+        if os.geteuid() != 0:
+            lacking("root")
+        text = self.shell(f"""
+            '{SOURCE}/scripts/sysroot' trixie trixie amd64 '{self.deb()}' opensc coreutils dash diffutils grep
+            cp '{MAIN_JOB}' trixie/root/job && mkdir -p trixie/root/tmp
+            env -i PATH=/usr/bin /usr/sbin/chroot trixie/root /job""")
+        self.assertRegex(text, r"OpenSC +release 0\.26\.")
+
+    def test_arm64_under_qemu(self):
+        need("aarch64-linux-gnu-gcc", "qemu-aarch64")
+        root = self.folder / "arm64/root"
+        for program in ("idl-sim", "idl-tool", "opensc-tool", "pkcs11-tool", "pkcs15-tool"):
+            self.write(f"wrappers/{program}", f'#!/bin/sh\nexec qemu-aarch64 -L {root} {root}/usr/bin/{program} "$@"\n').chmod(0o755)
+        text = self.shell(f"""
+            '{SOURCE}/scripts/sysroot' arm64 bookworm arm64 opensc {ARM64_LIBRARIES}
+            mkdir tree; tar xf {self.tarball()} -C tree --strip-components 1; cd tree
+            export PKG_CONFIG_SYSROOT_DIR={root} PKG_CONFIG_LIBDIR={root}/usr/lib/aarch64-linux-gnu/pkgconfig:{root}/usr/share/pkgconfig
+            ./configure --host=aarch64-linux-gnu --prefix=/usr --enable-werror CC='aarch64-linux-gnu-gcc --sysroot={root}' CFLAGS=-O0
+            make {JOBS} install DESTDIR={root}
+            PATH='{self.folder}/wrappers':$PATH '{MAIN_JOB}'""")
+        self.assertRegex(text, r"OpenSC +release 0\.23\.0")
 
     def test_the_rpm_package(self):
         need("rpmbuild")
         self.tarball()
         self.shell(f"""rpmbuild -bb --nodeps --define "_topdir $PWD/rpm" --define "_sourcedir $PWD" '{SOURCE}/packaging/opensc-idl.spec'""")
         listing = self.shell("rpm --query --package --list --requires rpm/RPMS/*/opensc-idl-0*.rpm")
-        for line in (r"/usr/lib\w*/opensc-idl/card-idl\.so", "/usr/bin/idl-tool", r"opensc = 0\.\d+\.\d+"):
+        for line in (r"/usr/lib\w*/opensc-idl/card-idl\.so", "/usr/bin/idl-tool", "opensc", "/etc/opensc-idl/trust", r".*/opensc-idl-update\.timer"):
             self.assertRegex(listing, f"(?m)^{line}$")
 
     def test_the_demo(self):

@@ -234,7 +234,7 @@ static const struct lookup {
 	{"link " NEW_KEY "; signer by=P-256#2; crl by=P-256#2", IDL_PASSED, ""},
 	{"root key=P-256#2 serial=3; root " NEW_KEY "; root; signer by=P-256#2; crl lists=2 reason=04",
 		IDL_PASSED, ""},
-	{"crl; crl from=-5 to=-1", IDL_PASSED, " crl_outdated"},
+	{"crl; crl from=-5 to=-1", IDL_PASSED, ""},
 	{"crl from=-5 to=-1", IDL_SKIPPED, " crl_outdated"},
 	{"crl from=1", IDL_SKIPPED, " crl_future"},
 	{"crl from.hex=170141", IDL_SKIPPED, " crl_future"},

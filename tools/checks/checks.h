@@ -7,8 +7,6 @@
 
 #include "tools/tool.h"
 
-#define REBUILD "install the opensc-idl package for this OpenSC, or build it again"
-
 enum finding {
 	FINE,
 	ADVICE,
@@ -18,6 +16,7 @@ enum finding {
 struct doctor {
 	const struct tool_options *options;
 	struct tool_config config;
+	bool known;  /* OpenSC's release */
 	bool parsed; /* the configuration */
 	struct idl_crypto crypto;
 	unsigned int faults;

@@ -7,8 +7,10 @@
 #include "tools/checks/checks.h"
 #include "tools/conf/edit.h"
 #include "tools/conf/lists.h"
+#include "tools/library.h"
 
 #define RUN_SETUP "run '" TOOL_NAME " setup' as one who may write the file"
+#define REINSTALL "install opensc-idl again"
 #define SEE_SETTINGS TOOL_NAME "(1) lists the settings"
 
 static void
@@ -17,15 +19,21 @@ check_module(struct doctor *doctor, const char *topic, const scconf_block *block
 	const char *path = block != NULL ? scconf_get_str(block, "module", NULL) : NULL;
 	void *module = path != NULL ? dlopen(path, RTLD_NOW) : NULL;
 	const char *(*version)(void);
+	void *(*init)(const char *);
 
 	if (path == NULL)
 		doctor_say(doctor, FAULT, topic, RUN_SETUP, "%s names no module for it",
 			tool_config_path(doctor->options));
-	else if (!idl_resolve(module, "sc_driver_version", &version))
-		doctor_say(doctor, FAULT, topic, "correct the path, or " REBUILD, "%s",
+	else if (!idl_resolve(module, "sc_driver_version", &version) ||
+		!idl_resolve(module, "sc_module_init", &init))
+		doctor_say(doctor, FAULT, topic, "correct the path, or " REINSTALL, "%s",
 			module == NULL ? dlerror() : "the module is no OpenSC driver");
 	else if (strcmp(version(), sc_get_version()) != 0)
-		doctor_say(doctor, FAULT, topic, REBUILD, "%s is for OpenSC %s, not %s", path, version(),
+		doctor_say(doctor, FAULT, topic,
+			doctor->known ? "name the installed module, or " REINSTALL : LIBRARY_MEND,
+			"%s declines OpenSC %s", path, sc_get_version());
+	else if (init(IDL_DRIVER_NAME) == NULL)
+		doctor_say(doctor, FAULT, topic, REINSTALL, "%s cannot load its glue for OpenSC %s", path,
 			sc_get_version());
 	else
 		doctor_say(doctor, FINE, topic, NULL, "%s", path);
@@ -147,8 +155,7 @@ check_settings(struct doctor *doctor)
 		doctor_say(
 			doctor, FAULT, "Settings", "correct it; " SEE_SETTINGS, "%s", idl_explain(&why, r));
 	else if (own->profiles.count == 0)
-		doctor_say(doctor, FAULT, "Profiles", "install opensc-idl again",
-			"there are none in " IDL_PROFILE_DIR);
+		doctor_say(doctor, FAULT, "Profiles", REINSTALL, "there are none in " IDL_PROFILE_DIR);
 	else
 		doctor_say(doctor, FINE, "Profiles", NULL, "%zu issuer profiles", own->profiles.count);
 	for (size_t i = 0; i < own->unknown.count; i++)

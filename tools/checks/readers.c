@@ -35,8 +35,7 @@ doctor_check_readers(struct doctor *doctor)
 		return;
 	}
 	if ((r = tool_open_context(&ctx, &why)) != IDL_OK) {
-		doctor_say(doctor, FAULT, "Readers",
-			r == IDL_ERR_FILE ? REBUILD : "install pcscd, or correct provider_library", "%s",
+		doctor_say(doctor, FAULT, "Readers", "install pcscd, or correct provider_library", "%s",
 			idl_explain(&why, r));
 		return;
 	}

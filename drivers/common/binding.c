@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "drivers/common/binding.h"
+
+#include "base/library.h"
+#include "drivers/opensc.h"
+
+static const struct idl_release *bound;
+
+#ifdef IDL_OPENSC_HEADERS
+
+/* The linker has done it, but perhaps with an older library than the one that calls. */
+bool
+idl_opensc_bind(void *library)
+{
+	bound = strcmp(sc_get_version(), IDL_OPENSC_VERSION) == 0 ? idl_release_of(library) : NULL;
+	return library != NULL;
+}
+
+#else
+
+#define DEFINE(result, name, ...) __typeof__(name)(name);
+#define RESOLVE(result, name, ...) found &= idl_resolve(library, #name, &(name));
+
+IDL_STABLE_FUNCTIONS(DEFINE)
+IDL_CARD_FUNCTIONS(DEFINE)
+
+bool
+idl_opensc_bind(void *library)
+{
+	bool found = true;
+
+	IDL_STABLE_FUNCTIONS(RESOLVE)
+	if (!found)
+		return false;
+	IDL_CARD_FUNCTIONS(RESOLVE)
+	bound = found ? idl_release_of(library) : NULL;
+	return true;
+}
+
+#endif
+
+const struct idl_release *
+idl_opensc_release(void)
+{
+	return bound;
+}

@@ -1,0 +1,85 @@
+"""card-idl.so and idl-tool with a libopensc that is known, unknown or one of two."""
+
+import re
+import shutil
+import sys
+
+from harness import MODULES, OPENSC, QUICK, Case, find_library, main, need
+
+LIBRARY = find_library(OPENSC, "libopensc.so.*").resolve()
+# Prints whether each of the libraries takes the driver. Its context stays, unless the name is "release".
+CONTEXTS = """
+import ctypes, sys
+for name in sys.argv[1:]:
+    if name == "release":
+        library.sc_release_context(context)
+        print("glue" in open("/proc/self/maps").read())
+        continue
+    library, context = ctypes.CDLL(name), ctypes.c_void_p()
+    library.sc_establish_context(ctypes.byref(context), b"test")
+    print(library.sc_set_card_driver(context, b"idl") == 0)
+"""
+
+
+class Loader(Case):
+    def claiming(self, version):
+        """A folder with a copy of libopensc that calls itself another release."""
+        own = ".".join(map(str, self.release())).encode()
+        soname = re.search(r"libopensc\.so\.\d+", LIBRARY.name)[0]
+        return self.write(f"{version}/{soname}", LIBRARY.read_bytes().replace(own + b"\0", version.encode() + b"\0"))
+
+    def test_exports_and_needs(self):
+        need("nm", "readelf")
+        for module, exported in ((MODULES / "card-idl.so", {"sc_driver_version", "sc_module_init", "sc_pkcs15_init_func_ex"}),
+                                 *((glue, {"idl_glue"}) for glue in MODULES.glob("glue*.so")), (MODULES / "libopensc-idl.so", None)):
+            symbols = {line.split()[-1] for line in self.helper("nm", "-D", "--defined-only", module, text=True).splitlines()}
+            self.assertEqual(symbols, exported or {name for name in symbols if name.startswith("idl_")})
+            headers = self.helper("readelf", "-Wdl", module, text=True)
+            self.assertRegex(headers, r"(?s)GNU_STACK[^\n]* RW .*GNU_RELRO.*BIND_NOW")
+            self.assertNotRegex(headers, "libopenjp2|libpng|libp11-kit|libcurl")
+            self.assertEqual("[libopensc.so" in headers, module.name == "glue.so")
+            self.assertEqual(bool(re.search(r"NEEDED.*libopensc-idl", headers)), module.name.startswith("glue"))
+
+    def test_an_unknown_release_is_declined(self):
+        self.insert(*QUICK)
+        self.read("--save", "saved")
+        self.conf.write_text(self.conf.read_text().replace("card_drivers", "enable_default_driver = true; card_drivers"))
+        self.env["LD_LIBRARY_PATH"] = str(self.claiming("0.99.0").parent)
+        self.assertNotIn("licence\n", self.tool("opensc-tool", "-n").text)
+        self.assertRegex(self.tool("pkcs15-tool", "--dump", OPENSC_DEBUG=3, status=None).text, "card-idl.so failed: Unsupported card")
+        self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, r"(?s)FAULT +OpenSC +OpenSC 0\.99\.0 is unknown.*--with-opensc-src.*declines OpenSC")
+        self.commands()
+        self.assertIn("0.99.0 is unknown", self.tool("idl-tool", "read", "--input", self.mrz, status=2).text)
+        self.assertEqual(self.commands(), [])
+        for command in (("verify", "saved"), ("setup", "--remove"), ("trust", "list"), ("--version",)):
+            self.tool("idl-tool", *command)
+
+    def test_the_glue_is_beside_the_loader_and_of_its_version(self):
+        self.insert(*QUICK)
+        link = self.folder / "link.so"
+        link.symlink_to(MODULES / "card-idl.so")
+        self.configure(module=link)
+        self.assertEqual(self.object("DG1"), self.file("DG1"))
+        version = self.tool("idl-tool", "--version").stdout.split()[1]
+        for glue in MODULES.glob("glue*.so"):
+            self.write(f"mixed/{glue.name}", glue.read_bytes().replace(version + b"\0", b"9" + version[1:] + b"\0"))
+        self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
+        self.tool("opensc-tool", "-n", OPENSC_DRIVER="idl", status=None)
+        self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
+
+    def test_each_library_of_a_program_is_asked_for_itself(self):
+        unknown, twin = self.claiming("0.99.0"), shutil.copy(LIBRARY, self.folder)
+        answers = self.tool(sys.executable, "-c", CONTEXTS, unknown, LIBRARY, unknown, twin, LIBRARY).stdout
+        self.assertEqual(answers.split(), b"False True False False True".split())
+
+    def test_all_is_unloaded_with_the_context(self):
+        self.assertEqual(self.tool(sys.executable, "-c", CONTEXTS, LIBRARY, "release", LIBRARY).stdout.split(), b"True False True".split())
+
+    def test_the_configuration_is_the_one_that_the_library_names(self):
+        del self.env["OPENSC_CONF"]
+        path = re.search(rb"\0(/[ -~]*/opensc[^/\0]*\.conf)\0", LIBRARY.read_bytes())[1].decode()
+        self.assertRegex(self.tool("idl-tool", "doctor", status="any").text, f"Configuration +{path}")
+
+
+if __name__ == "__main__":
+    main()

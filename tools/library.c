@@ -1,0 +1,116 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tools/library.h"
+
+#include <fnmatch.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/file.h"
+#include "base/library.h"
+#include "base/limits.h"
+#include "drivers/common/binding.h"
+
+/* It has no unversioned link, and its number changes with most releases. */
+#define NEWEST_NUMBER 24
+#define OLDEST_NUMBER 6
+#define USUAL_CONFIG "/etc/opensc/opensc.conf"
+
+static void *library;
+
+/* Globally, so that a loader which doctor calls finds it. An empty folder is the system's search. */
+static void *
+open_in(struct idl_span folder)
+{
+	char path[PATH_MAX];
+	void *found = NULL;
+
+	for (int number = NEWEST_NUMBER; number >= OLDEST_NUMBER && found == NULL; number--) {
+		snprintf(path, sizeof(path), "%.*s%slibopensc.so.%d", (int)folder.len,
+			(const char *)folder.data, folder.len > 0 ? "/" : "", number);
+		found = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
+	}
+	return found;
+}
+
+static void *
+open_first(const char *folders)
+{
+	struct idl_span rest = idl_span_text(folders != NULL ? folders : ""), folder;
+	void *found = NULL;
+
+	while (rest.len > 0 && found == NULL) {
+		idl_take_until(&rest, ':', &folder);
+		found = folder.len > 0 ? open_in(folder) : NULL;
+	}
+	return found;
+}
+
+int
+library_load(struct idl_why *why)
+{
+	if (library != NULL)
+		return IDL_OK;
+#ifdef IDL_OPENSC_HEADERS
+	library = dlopen(NULL, RTLD_NOW);
+#endif
+	if (library == NULL && (library = open_first(secure_getenv("LD_LIBRARY_PATH"))) == NULL &&
+		(library = open_first(IDL_OPENSC_LIBDIR)) == NULL)
+		library = open_in(idl_span_text(""));
+	if (idl_opensc_bind(library))
+		return IDL_OK;
+	library = NULL;
+	return idl_fail(why, IDL_ERR_FILE, "libopensc cannot be loaded; install OpenSC");
+}
+
+int
+library_check_release(struct idl_why *why)
+{
+	const struct idl_release *newest = idl_releases;
+	int r = library_load(why);
+
+	if (r != IDL_OK || idl_opensc_release() != NULL)
+		return r;
+	while (newest[1].version != NULL)
+		newest++;
+	return idl_fail(why, IDL_ERR_FILE, "OpenSC %s is unknown to this build, which is for %s%s%s",
+		sc_get_version(), idl_releases->version, newest != idl_releases ? " to " : "",
+		newest != idl_releases ? newest->version : "");
+}
+
+/* No function tells it, so it is sought among the library's strings. */
+static void
+find_config_path(char *path, size_t size)
+{
+	const char *(*get_version)(void);
+	struct idl_buf content = {0};
+	struct idl_span rest, string;
+	struct idl_why ignored;
+	Dl_info info;
+
+	if (idl_resolve(library, "sc_get_version", &get_version) && dladdr(get_version(), &info) != 0)
+		idl_file_read(info.dli_fname, IDL_MAX_HOST_FILE, &content, &ignored);
+	for (rest = idl_buf_span(&content); path[0] == '\0' && idl_take_until(&rest, 0, &string);)
+		if (string.len < size && string.data[0] == '/' &&
+			fnmatch("*/opensc*.conf", (const char *)string.data, 0) == 0)
+			memcpy(path, string.data, string.len);
+	idl_buf_free(&content);
+}
+
+const char *
+library_config_path(void)
+{
+	static char path[PATH_MAX] = IDL_OPENSC_CONF;
+	struct idl_why ignored;
+
+	if (path[0] == '\0' && library_load(&ignored) == IDL_OK)
+		find_config_path(path, sizeof(path));
+	return path[0] != '\0' ? path : USUAL_CONFIG;
+}
+
+void
+library_force_driver(struct sc_context *ctx, struct sc_card_driver *driver)
+{
+	memcpy((char *)ctx + IDL_FORCED_DRIVER_AT(idl_opensc_release()->abi), &driver, sizeof(void *));
+}

@@ -1,0 +1,172 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* idl-tool trust add */
+
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "tools/trust/commands.h"
+#include "tools/trust/crls.h"
+
+static int
+read_offer(const struct store *store, const char *path, struct idl_trust *offer, struct idl_why *why)
+{
+	struct idl_buf content = {0};
+	int r = idl_file_read(path, IDL_MAX_HOST_FILE, &content, why);
+
+	if (r == IDL_OK && (r = idl_trust_add(&store->crypto, offer, idl_buf_span(&content), why)) != IDL_OK)
+		idl_fail(why, r, "%s: %s", path, idl_explain(why, r));
+	idl_buf_free(&content);
+	return r;
+}
+
+/* A fingerprint vouches for one certificate, and not for others in its file. */
+static int
+choose_by_fingerprint(const struct store *store, const struct idl_list *offered, const char *text,
+	struct idl_list *chosen, struct idl_why *why)
+{
+	struct store_fingerprint wanted, found = {0};
+	int r = store_parse_fingerprint(text, &wanted, why);
+
+	for (size_t i = 0; i < offered->count && r == IDL_OK; i++)
+		if ((r = store_fingerprint(store, idl_buf_span(&offered->items[i]), &found)) == IDL_OK &&
+			strcmp(found.text, wanted.text) == 0)
+			return idl_list_add(chosen, idl_buf_span(&offered->items[i]));
+	if (r != IDL_OK)
+		return r;
+	return offered->count == 1
+		? idl_fail(why, IDL_ERR_ARGUMENT, "the fingerprint does not match: the certificate has %s",
+			  found.text)
+		: idl_fail(why, IDL_ERR_ARGUMENT,
+			  "the fingerprint does not match any of the file's %zu certificates",
+			  offered->count);
+}
+
+/* Shows the certificates, and notes those that are not yet trusted. */
+static int
+show(const struct store *store, const struct idl_list *chosen, struct idl_list *fresh, struct idl_why *why)
+{
+	const struct idl_list *held = &store->trust.certificates;
+	int r = IDL_OK;
+
+	for (size_t i = 0; i < chosen->count && r == IDL_OK; i++) {
+		struct idl_span der = idl_buf_span(&chosen->items[i]);
+
+		if (idl_list_find(chosen, der) < i || (r = trust_show(store, der, why)) != IDL_OK)
+			continue;
+		if (idl_list_find(held, der) < held->count)
+			puts("    It is trusted already.");
+		else
+			r = idl_list_add(fresh, der);
+	}
+	return r;
+}
+
+static int
+ask(size_t count, struct idl_why *why)
+{
+	char line[sizeof("yes, and more")] = "";
+
+	fflush(stdout);
+	fprintf(stderr, "Compare %s with what the issuer has told you. Trust %s? [y/N] ",
+		count == 1 ? "the fingerprint" : "each fingerprint", count == 1 ? "it" : "them all");
+	if (fgets(line, sizeof(line), stdin) == NULL) {
+		fputc('\n', stderr);
+		return idl_fail(why, IDL_ERR_ARGUMENT, "there was no answer; a script gives --fingerprint");
+	}
+	line[strcspn(line, "\r\n")] = '\0';
+	return idl_find_word(IDL_WORDS("y", "yes"), line) >= 0
+		? IDL_OK
+		: idl_fail(why, IDL_ERR_ARGUMENT, "the answer was not yes");
+}
+
+/* All of them, or none. */
+static int
+write_all(struct store *store, const struct idl_list *fresh, struct idl_why *why)
+{
+	size_t before = store->certificate_files.count;
+	struct idl_buf path = {0};
+	int r = IDL_OK;
+
+	for (size_t i = 0; i < fresh->count && r == IDL_OK; i++) {
+		if ((r = store_path(store, idl_buf_span(&fresh->items[i]), ".pem", &path, why)) == IDL_OK)
+			r = store_write(store, idl_buf_text(&path), idl_buf_span(&fresh->items[i]), why);
+		idl_buf_free(&path);
+	}
+	for (size_t i = before; i < store->certificate_files.count; i++)
+		if (r == IDL_OK)
+			printf("Added %s\n", idl_buf_text(&store->certificate_files.items[i]));
+		else
+			unlink(idl_buf_text(&store->certificate_files.items[i]));
+	return r;
+}
+
+static int
+add_certificates(struct store *store, const struct idl_list *offered, const struct idl_list *fingerprints,
+	struct idl_why *why)
+{
+	struct idl_list chosen = {0}, fresh = {0};
+	int r = IDL_OK;
+
+	for (size_t i = 0; i < fingerprints->count && r == IDL_OK; i++)
+		r = choose_by_fingerprint(
+			store, offered, idl_buf_text(&fingerprints->items[i]), &chosen, why);
+	if (r == IDL_OK &&
+		(r = show(store, fingerprints->count > 0 ? &chosen : offered, &fresh, why)) == IDL_OK &&
+		(fingerprints->count > 0 || fresh.count == 0 || (r = ask(fresh.count, why)) == IDL_OK))
+		r = write_all(store, &fresh, why);
+	if (r == IDL_OK && chosen.count > 0 && chosen.count < offered->count)
+		printf("Left out the file's other certificates (%zu), for which no fingerprint was given.\n",
+			offered->count - chosen.count);
+	idl_list_free(&chosen);
+	idl_list_free(&fresh);
+	return r;
+}
+
+static bool
+bears_the_name(void *issuer, struct idl_span der, size_t index, const struct idl_outline *outline)
+{
+	(void)der;
+	(void)index;
+	return outline->subject == *(const idl_stem *)issuer;
+}
+
+/* It needs no question, since a trusted root must have signed it. */
+static int
+add_crl(struct store *store, struct idl_span der, struct idl_why *why)
+{
+	idl_stem issuer = idl_outline_of(der).issuer;
+	STACK_OF(X509) *roots = NULL;
+	int r = idl_trust_select(&store->crypto, &store->trust, bears_the_name, &issuer, &roots);
+	bool stored;
+
+	if (r == IDL_OK && sk_X509_num(roots) == 0)
+		r = idl_fail(why, IDL_ERR_FILE, "the CRL's issuer is no trusted root; add that first");
+	if (r == IDL_OK && (r = crls_offer(store, roots, der, NULL, &stored, why)) == IDL_OK)
+		puts(stored ? "Added a CRL." : "The CRL is there already.");
+	idl_certificates_free(roots);
+	return r;
+}
+
+int
+trust_add(struct store *store, const struct tool_options *options, struct idl_why *why)
+{
+	struct idl_trust offer = {0};
+	int r = read_offer(store, options->operand, &offer, why);
+
+	if (r == IDL_OK)
+		r = add_certificates(store, &offer.certificates, &options->fingerprints, why);
+	for (size_t i = 0; i < offer.crls.count && r == IDL_OK; i++) {
+		r = add_crl(store, idl_buf_span(&offer.crls.items[i]), why);
+		if (r != IDL_OK && offer.certificates.count + offer.crls.count > 1) {
+			tool_warn("left out a CRL: %s", idl_explain(why, r));
+			r = IDL_OK;
+		}
+	}
+	idl_trust_free(&offer);
+	return r == IDL_OK ? r : idl_fail(why, r, "%s; nothing was added", idl_explain(why, r));
+}

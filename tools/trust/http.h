@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The one place that touches the network. libcurl is loaded only for it. */
+
+#ifndef IDL_TOOLS_TRUST_HTTP_H
+#define IDL_TOOLS_TRUST_HTTP_H
+
+#include "base/buf.h"
+#include "base/error.h"
+
+/* By HTTP or HTTPS, through the proxy that the environment names. The limits are for the whole transfer. */
+int http_get(const char *address, size_t seconds, size_t most, struct idl_buf *body, struct idl_why *why);
+
+#endif

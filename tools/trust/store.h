@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The trusted certificates and CRLs, each with the file that it came from. */
+
+#ifndef IDL_TOOLS_TRUST_STORE_H
+#define IDL_TOOLS_TRUST_STORE_H
+
+#include "crypto/context.h"
+#include "pki/trust.h"
+#include "tools/tool.h"
+
+#define STORE_FINGERPRINT_LEN 32
+
+struct store {
+	struct tool_config config;
+	struct idl_crypto crypto;
+	struct idl_trust trust;
+	struct idl_list certificate_files, crl_files; /* one for each in trust */
+	struct idl_list shared_files;                 /* those with more than one object */
+	const char *folder;                           /* for new files, or NULL; it need not exist */
+};
+
+struct store_fingerprint {
+	uint8_t bytes[STORE_FINGERPRINT_LEN];
+	char text[STORE_FINGERPRINT_LEN * 3];
+};
+
+/* Close it after a failure too. It warns of files that are passed over. */
+int store_open(const struct tool_options *options, struct store *store, struct idl_why *why);
+void store_close(struct store *store);
+/* The path of a file in the store's folder, named by a hash. */
+int store_path(const struct store *store, struct idl_span named_after, const char *suffix,
+	struct idl_buf *path, struct idl_why *why);
+/* Writes a certificate or CRL all at once, and takes it in. It replaces the CRL that was in that file. */
+int store_write(struct store *store, const char *path, struct idl_span der, struct idl_why *why);
+bool store_is_shared(const struct store *store, const char *path);
+
+int store_fingerprint(const struct store *store, struct idl_span der, struct store_fingerprint *fingerprint);
+int store_parse_fingerprint(const char *text, struct store_fingerprint *fingerprint, struct idl_why *why);
+
+/* All trusted roots of this one's CSCA. Free *roots with idl_certificates_free() in any case. */
+int store_csca(const struct store *store, X509 *root, STACK_OF(X509) * *roots);
+
+#endif

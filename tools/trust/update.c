@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* idl-tool trust update */
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "crypto/pem.h"
+#include "lds/signed_data.h"
+#include "pki/certificate.h"
+#include "tools/trust/commands.h"
+#include "tools/trust/crls.h"
+#include "tools/trust/http.h"
+
+#define DEFAULT_SECONDS 30
+
+struct update {
+	struct store *store;
+	size_t seconds;
+	STACK_OF(X509) * done;
+	size_t failures;
+};
+
+static bool
+is_web_address(const struct idl_buf *address)
+{
+	for (size_t i = 0; i < address->len; i++)
+		if (address->data[i] <= ' ' || address->data[i] > '~')
+			return false;
+	return strncasecmp(idl_buf_text(address), "http://", strlen("http://")) == 0 ||
+		strncasecmp(idl_buf_text(address), "https://", strlen("https://")) == 0;
+}
+
+static bool
+fetch(const struct update *update, const STACK_OF(X509) * roots, const char *address)
+{
+	struct idl_list objects = {0};
+	struct idl_buf body = {0};
+	struct idl_why why = {0};
+	bool stored = false;
+	int r = http_get(address, update->seconds, IDL_MAX_CRL, &body, &why);
+
+	if (r == IDL_OK &&
+		(idl_der_objects(idl_buf_span(&body), &objects) != IDL_OK || objects.count != 1 ||
+			idl_outline_of(idl_buf_span(&objects.items[0])).kind != IDL_KIND_CRL))
+		r = idl_fail(&why, IDL_ERR_FILE, "the answer is not a CRL");
+	else if (r == IDL_OK)
+		r = crls_offer(update->store, roots, idl_buf_span(&objects.items[0]), address, &stored, &why);
+	if (r == IDL_OK)
+		printf("%s: %s\n", address, stored ? "stored a new CRL" : "the CRL is unchanged");
+	else
+		tool_warn("%s: %s; nothing was changed", address, idl_explain(&why, r));
+	fflush(stdout);
+	idl_list_free(&objects);
+	idl_buf_free(&body);
+	return r == IDL_OK;
+}
+
+static void
+tell_of_no_address(const X509 *root)
+{
+	struct idl_buf name = {0};
+
+	idl_add_name(&name, X509_get_subject_name(root));
+	printf("%s: it names no HTTP address of a CRL; '" TOOL_NAME " trust add' takes one from a file\n",
+		idl_buf_text(&name));
+	idl_buf_free(&name);
+}
+
+/* Its addresses are mirrors, so one that works is enough. */
+static int
+update_csca(struct update *update, X509 *root)
+{
+	struct idl_list addresses = {0};
+	STACK_OF(X509) *roots = NULL;
+	int r = store_csca(update->store, root, &roots);
+	bool tried = false, renewed = false;
+
+	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++)
+		if ((r = idl_certificates_add(update->done, sk_X509_value(roots, i))) == IDL_OK)
+			r = idl_crl_addresses(sk_X509_value(roots, i), &addresses);
+	for (size_t i = 0; i < addresses.count && r == IDL_OK; i++) {
+		if (!is_web_address(&addresses.items[i]) ||
+			idl_list_find(&addresses, idl_buf_span(&addresses.items[i])) < i)
+			continue;
+		tried = true;
+		renewed |= fetch(update, roots, idl_buf_text(&addresses.items[i]));
+	}
+	if (r == IDL_OK && !tried)
+		tell_of_no_address(root);
+	update->failures += tried && !renewed;
+	idl_list_free(&addresses);
+	idl_certificates_free(roots);
+	return r;
+}
+
+static bool
+is_done(const struct update *update, const X509 *root)
+{
+	for (int i = 0; i < sk_X509_num(update->done); i++)
+		if (X509_cmp(sk_X509_value(update->done, i), root) == 0)
+			return true;
+	return false;
+}
+
+int
+trust_update(struct store *store, const struct tool_options *options, struct idl_why *why)
+{
+	struct update update = {
+		store, options->timeout > 0 ? options->timeout : DEFAULT_SECONDS, sk_X509_new_null(), 0};
+	int r = update.done != NULL ? IDL_OK : IDL_ERR_MEMORY;
+
+	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++) {
+		X509 *root = idl_certificate_parse(
+			&store->crypto, idl_buf_span(&store->trust.certificates.items[i]));
+
+		if (root != NULL && idl_is_authority(root, true) && !is_done(&update, root))
+			r = update_csca(&update, root);
+		X509_free(root);
+	}
+	if (r == IDL_OK && sk_X509_num(update.done) == 0)
+		puts("No root is trusted, so there is no CRL to fetch.");
+	idl_certificates_free(update.done);
+	return r == IDL_OK && update.failures > 0
+		? idl_fail(why, IDL_ERR_TRANSMIT, "issuers whose CRL was not renewed: %zu", update.failures)
+		: r;
+}
