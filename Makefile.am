@@ -66,6 +66,7 @@ libcore_la_SOURCES = \
 	src/lds/image.c src/lds/image.h \
 	src/lds/input.c src/lds/input.h \
 	src/lds/jpeg2000.c src/lds/jpeg2000.h \
+	src/lds/json.c src/lds/json.h \
 	src/lds/mechanisms.c src/lds/mechanisms.h \
 	src/lds/mrz.c src/lds/mrz.h \
 	src/lds/oids.h \
@@ -114,6 +115,7 @@ libcore_la_SOURCES = \
 	src/licence/chance.c src/licence/chance.h \
 	src/licence/chip_proof.c src/licence/chip_proof.h \
 	src/licence/connect.c src/licence/connect.h \
+	src/licence/describe.c \
 	src/licence/detect.c src/licence/detect.h \
 	src/licence/fetch.c src/licence/fetch.h \
 	src/licence/inspect.c src/licence/inspect.h \
@@ -123,6 +125,7 @@ libcore_la_SOURCES = \
 	src/licence/master.c src/licence/master.h \
 	src/licence/quirks.c src/licence/quirks.h \
 	src/licence/relay.c \
+	src/licence/salvage.c src/licence/salvage.h \
 	src/licence/session.c src/licence/session.h \
 	src/licence/settings.c src/licence/settings.h \
 	src/licence/terminal_proof.c src/licence/terminal_proof.h \
@@ -210,15 +213,22 @@ libtools_la_SOURCES = \
 	tools/card.c tools/card.h \
 	tools/configuration.c \
 	tools/doctor.c \
+	tools/failure.c \
 	tools/library.c tools/library.h \
 	tools/outcome.c \
 	tools/pcsc.c tools/pcsc.h \
+	tools/prompt.c tools/prompt.h \
 	tools/read.c \
+	tools/reading.c tools/reading.h \
+	tools/require.c tools/require.h \
 	tools/setup.c \
 	tools/terminal.c tools/terminal.h \
 	tools/tool.h \
+	tools/trace.c tools/trace.h \
 	tools/trust.c \
+	tools/usage.c \
 	tools/verify.c \
+	tools/watch.c \
 	tools/checks/checks.h \
 	tools/checks/configuration.c \
 	tools/checks/readers.c \
@@ -228,8 +238,11 @@ libtools_la_SOURCES = \
 	tools/conf/syntax.c tools/conf/syntax.h \
 	tools/render/confine.c \
 	tools/render/html.c \
+	tools/render/licence.c \
+	tools/render/pictures.c \
 	tools/render/png.c \
 	tools/render/render.h \
+	tools/render/summary.c \
 	tools/render/tables.c \
 	tools/render/text.c \
 	tools/trust/add.c \
@@ -304,6 +317,7 @@ nobase_dist_doc_DATA = NEWS README.md \
 	docs/architecture.md \
 	docs/chips.md \
 	docs/contributing.md \
+	docs/desk.md \
 	docs/installing.md \
 	docs/json.md \
 	docs/objects.md \

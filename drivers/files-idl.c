@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "drivers/card-idl.h"
+#include "lds/json.h"
 #include "verdict/report.h"
 
 static int

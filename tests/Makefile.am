@@ -66,7 +66,10 @@ tests_e2e_threads_LDFLAGS = $(AM_LDFLAGS) -pthread
 # The slowest first, so that a parallel run ends evenly.
 e2e_tests = \
 	tests/e2e/test_pcscd.py \
+	tests/e2e/test_watch.py \
 	tests/e2e/test_tool.py \
+	tests/e2e/test_desk.py \
+	tests/e2e/test_page.py \
 	tests/e2e/test_stock_tools.py \
 	tests/e2e/test_neighbours.py \
 	tests/e2e/test_cases.py \

@@ -9,9 +9,6 @@
 #include "tools/library.h"
 #include "tools/pcsc.h"
 
-#define POLL_NS 200000000
-#define MAX_READERS 64
-
 static int
 lock_obtained(struct sc_card *card, int was_reset)
 {
@@ -38,8 +35,8 @@ tool_open_context(struct sc_context **ctx, struct idl_why *why)
 	return IDL_OK;
 }
 
-int
-tool_card_lock(struct tool_card *card)
+static int
+lock(struct tool_card *card)
 {
 	int r = idl_error_from_opensc(sc_lock(card->reader.card));
 
@@ -48,18 +45,12 @@ tool_card_lock(struct tool_card *card)
 	return r;
 }
 
-void
-tool_card_unlock(struct tool_card *card)
+static void
+disconnect(struct tool_card *card)
 {
 	if (card->locked)
 		sc_unlock(card->reader.card);
 	card->locked = false;
-}
-
-static void
-disconnect(struct tool_card *card)
-{
-	tool_card_unlock(card);
 	if (card->reader.card != NULL)
 		sc_disconnect_card(card->reader.card);
 	card->reader = (struct idl_reader){0};
@@ -77,12 +68,11 @@ try_reader(struct tool_card *card, struct sc_reader *reader, struct idl_why *why
 		return idl_fail(why, IDL_ERR_TRANSMIT, "%s: %s", reader->name, sc_strerror(r));
 	card->reader.card->drv_data = card;
 	card->reader.card->caps |= SC_CARD_CAP_APDU_EXT;
-	transport = idl_reader_transport(&card->reader);
+	transport = trace_card(&card->trace, reader->name, idl_reader_transport(&card->reader));
 	if ((other = tool_config_driver_of(card->config, transport.atr)) != NULL)
 		r = idl_fail(why, IDL_ERR_NO_LICENCE, "%s: a block card_atr leaves the card to the driver %s",
 			reader->name, other);
-	else if ((r = tool_card_lock(card)) == IDL_OK &&
-		(r = idl_licence_detect(card->licence, &transport)) == IDL_OK)
+	else if ((r = lock(card)) == IDL_OK && (r = idl_licence_detect(card->licence, &transport)) == IDL_OK)
 		return IDL_OK;
 	else
 		r = idl_fail(why, r == IDL_ERR_NO_LICENCE ? r : IDL_ERR_TRANSMIT, "%s: %s", reader->name,
@@ -102,58 +92,98 @@ is_wanted(const char *wanted, unsigned int index, const struct sc_reader *reader
 							   : strcasestr(reader->name, wanted) != NULL;
 }
 
-/* A card that was tried is left alone until its reader has been empty, or reports a change. */
-static int
-look_once(struct tool_card *card, const char *wanted, bool tried[MAX_READERS], struct idl_why *why)
+/* OpenSC reports a change only once, so every look at a reader is made here. */
+static bool
+has_card(struct tool_card *card, unsigned int index)
 {
-	unsigned int count = sc_ctx_get_reader_count(card->ctx), matching = 0;
+	int state = sc_detect_card_presence(sc_ctx_get_reader(card->ctx, index));
+	bool present = state > 0 && (state & SC_READER_CARD_PRESENT) != 0;
+
+	if (!present || (state & SC_READER_CARD_CHANGED) != 0) {
+		card->done[index] = false;
+		card->lying &= index != card->index;
+	}
+	return present;
+}
+
+static int
+look_once(struct tool_card *card, const char *wanted, struct idl_why *why)
+{
+	unsigned int count = IDL_MIN(sc_ctx_get_reader_count(card->ctx), TOOL_MAX_READERS), matching = 0,
+		     cards = 0;
 
 	why->error = IDL_OK;
-	for (unsigned int i = 0; i < count && i < MAX_READERS; i++) {
+	for (unsigned int i = 0; i < count; i++) {
 		struct sc_reader *reader = sc_ctx_get_reader(card->ctx, i);
-		int state;
 
 		if (!is_wanted(wanted, i, reader))
 			continue;
 		matching++;
-		state = sc_detect_card_presence(reader);
-		if (state < 0 || (state & SC_READER_CARD_PRESENT) == 0) {
-			tried[i] = false;
-		} else if (!tried[i] || (state & SC_READER_CARD_CHANGED) != 0) {
-			if (try_reader(card, reader, why) == IDL_OK)
-				return IDL_OK;
-			tried[i] = why->error == IDL_ERR_NO_LICENCE;
+		if (!has_card(card, i))
+			continue;
+		cards++;
+		if (!card->done[i] && try_reader(card, reader, why) == IDL_OK) {
+			card->index = i;
+			card->lying = true;
+			return IDL_OK;
 		}
+		card->done[i] = card->done[i] || why->error == IDL_ERR_NO_LICENCE;
 	}
+	card->all_empty = matching > 0 && cards == 0;
 	if (why->error != IDL_OK)
 		return why->error;
 	if (matching == 0 && count > 0)
 		return idl_fail(why, IDL_ERR_NO_LICENCE,
 			"there is no reader '%s'; 'opensc-tool -l' lists them", wanted);
 	return idl_fail(why, IDL_ERR_NO_LICENCE, "%s",
-		count == 0 ? "there is no reader; '" TOOL_NAME " doctor' may tell why"
-			   : "there is no card in the reader");
+		count == 0           ? "there is no reader; '" TOOL_NAME " doctor' may tell why"
+			: cards == 0 ? "there is no card in the reader"
+				     : "the last card is still on the reader");
+}
+
+static void
+pause_briefly(void)
+{
+	nanosleep(&(struct timespec){.tv_nsec = TOOL_POLL_MS * 1000000L}, NULL);
 }
 
 int
-tool_card_find(struct tool_card *card, const struct tool_options *options, struct idl_why *why)
+tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl_why *why)
 {
-	bool tried[MAX_READERS] = {false};
-	int r;
+	int r = card->ctx == NULL ? tool_open_context(&card->ctx, why) : IDL_OK;
 
-	if ((r = tool_open_context(&card->ctx, why)) != IDL_OK ||
-		(r = look_once(card, options->reader, tried, why)) == IDL_OK)
+	if (r != IDL_OK || (r = look_once(card, wanted, why)) == IDL_OK)
 		return r;
 	if ((r == IDL_ERR_TRANSMIT || sc_ctx_get_reader_count(card->ctx) == 0) && pcsc_refuses(card->config))
 		return idl_fail(why, IDL_ERR_NO_LICENCE, PCSC_REFUSAL "; " PCSC_REFUSAL_MEND);
-	if (!options->wait)
+	if (!wait)
 		return r;
 	tool_warn("waiting for a licence (%s)", why->text);
 	do {
-		nanosleep(&(struct timespec){.tv_nsec = POLL_NS}, NULL);
+		if (card->idle.go_on != NULL && !card->idle.go_on(card->idle.arg))
+			return IDL_ERR_NOT_FOUND;
+		pause_briefly();
 		sc_ctx_detect_readers(card->ctx);
-	} while (look_once(card, options->reader, tried, why) != IDL_OK);
+	} while (look_once(card, wanted, why) != IDL_OK);
 	return IDL_OK;
+}
+
+void
+tool_card_release(struct tool_card *card)
+{
+	if (card->locked)
+		idl_licence_hang_up(card->licence);
+	card->lying &= !card->reader.card_gone;
+	disconnect(card);
+}
+
+bool
+tool_card_stays(struct tool_card *card, unsigned int milliseconds)
+{
+	for (unsigned int waited = 0; card->lying && has_card(card, card->index) && waited < milliseconds;
+		waited += TOOL_POLL_MS)
+		pause_briefly();
+	return card->lying;
 }
 
 void

@@ -8,21 +8,33 @@
 #include "drivers/common/reader.h"
 #include "licence/licence.h"
 #include "tools/tool.h"
+#include "tools/trace.h"
+
+#define TOOL_MAX_READERS 64
 
 struct tool_card {
 	const struct tool_config *config;
+	struct trace trace;
+	struct tool_idle idle;
 	struct sc_context *ctx;
 	struct idl_reader reader;
 	struct idl_licence *licence;
 	bool locked;
+	bool all_empty; /* there were readers at the last look, and no card in them */
+	/* The cards that are left alone until they have gone. */
+	bool done[TOOL_MAX_READERS];
+	unsigned int index; /* of the reader of the latest licence */
+	bool lying;         /* that licence is still there */
 };
 
 int tool_open_context(struct sc_context **ctx, struct idl_why *why);
-
-/* Leaves the card locked, and card->licence detected. */
-int tool_card_find(struct tool_card *card, const struct tool_options *options, struct idl_why *why);
-int tool_card_lock(struct tool_card *card);
-void tool_card_unlock(struct tool_card *card);
+/* Leaves the card locked, and card->licence detected. IDL_ERR_NOT_FOUND if the waiting was ended. */
+int tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl_why *why);
+/* Ends the session, and lets other programs have the card. What was read stays. */
+void tool_card_release(struct tool_card *card);
+/* Whether the latest licence has stayed on its reader. A reader may need a moment to notice that it has not.
+ */
+bool tool_card_stays(struct tool_card *card, unsigned int milliseconds);
 void tool_card_close(struct tool_card *card);
 
 #endif

@@ -61,6 +61,7 @@ apply_flags(const struct tool_options *options, struct idl_settings *settings, s
 		r = idl_settings_set(settings, idl_buf_text(&names->items[i]),
 			idl_buf_text(&options->setting_values.items[i]), why);
 	settings->date = options->date;
+	settings->challenge = idl_buf_span(&options->challenge);
 	return r;
 }
 

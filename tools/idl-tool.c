@@ -8,58 +8,12 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "protocols/active_auth.h"
 #include "tools/library.h"
+#include "tools/require.h"
 #include "tools/tool.h"
 
 #define MAX_TIMEOUT 3600
-
-static const char usage[] =
-	"Usage: idl-tool read [OPTION]...\n"
-	"       idl-tool verify FOLDER [OPTION]...\n"
-	"       idl-tool trust list | add FILE | remove SHA256 | update [OPTION]...\n"
-	"       idl-tool setup [--config FILE] [--remove] [--print]\n"
-	"       idl-tool doctor [OPTION]...\n"
-	"\n"
-	"  read      read a driving licence, and say whether it is genuine\n"
-	"  verify    repeat the checks on a licence that --save stored\n"
-	"  trust     show or change the trusted roots, or fetch their revocation lists\n"
-	"  setup     enable the driver in opensc.conf\n"
-	"  doctor    check the installation, and name the mend for each fault\n"
-	"\n"
-	"For read:\n"
-	"  --reader N              the reader's number, or a part of its name\n"
-	"  --wait                  wait for a licence\n"
-	"  --groups LIST           read only these data groups, such as 1,6\n"
-	"  --save FOLDER           store the files there; nothing is overwritten\n"
-	"  --verbose               tell of each step and each retry\n"
-	"For read and verify:\n"
-	"  --input TEXT            the MRZ, can:DIGITS, raw:TEXT or hex:BYTES; - for standard input\n"
-	"  --json                  print JSON\n"
-	"  --report FILE           write an HTML page\n"
-	"  --at DATE               judge as on this day, YYYY-MM-DD\n"
-	"In the place of a setting in opensc.conf, also for doctor:\n"
-	"  --trust PATH            trusted certificates, master lists and CRLs; repeatable\n"
-	"  --cvc PATH              the terminal's CV certificates; repeatable\n"
-	"  --key FILE              the terminal's key, or a pkcs11: URI\n"
-	"  --extended-length MODE  auto, on or off\n"
-	"  --bap-cmac MODE         standard or iso2009\n"
-	"  --bap-configuration N   auto, or 1 to 4\n"
-	"  --profile NAME          force an issuer profile\n"
-	"  --profile-folder PATH   more issuer profiles\n"
-	"  --show-sensitive        do not mask fields such as a citizen number\n"
-	"For trust, beside --trust, and --json for the list:\n"
-	"  --fingerprint SHA256    add the certificate with this fingerprint, and do not ask; repeatable\n"
-	"  --timeout SECONDS       for each address in an update; 30 by default\n"
-	"For setup:\n"
-	"  --config FILE           the file to change, in the place of OpenSC's own\n"
-	"  --remove                take out what setup put in\n"
-	"  --print                 show the result, and change nothing\n"
-	"\n"
-	"  --help                  show this text\n"
-	"  --version               show the version\n"
-	"\n"
-	"Exit: 0 authentic, 1 failed, 2 wrong usage or an unreadable file, 3 access refused,\n"
-	"4 no reader or licence, 5 unverified.\n";
 
 enum command {
 	READ = 1,
@@ -77,6 +31,12 @@ enum command {
 enum flag {
 	FLAG_READER,
 	FLAG_WAIT,
+	FLAG_WATCH,
+	FLAG_TRACE,
+	FLAG_NO_ECHO,
+	FLAG_REQUIRE,
+	FLAG_CHALLENGE,
+	FLAG_PORTRAIT,
 	FLAG_GROUPS,
 	FLAG_SAVE,
 	FLAG_VERBOSE,
@@ -103,10 +63,16 @@ static const struct {
 } flags[] = {
 	{"reader", true, FLAG_READER, READ, NULL},
 	{"wait", false, FLAG_WAIT, READ, NULL},
+	{"watch", false, FLAG_WATCH, READ, NULL},
+	{"trace", true, FLAG_TRACE, READ, NULL},
 	{"groups", true, FLAG_GROUPS, READ, NULL},
 	{"save", true, FLAG_SAVE, READ, NULL},
 	{"verbose", false, FLAG_VERBOSE, READ, NULL},
 	{"input", true, FLAG_INPUT, READ | VERIFY, NULL},
+	{"no-echo", false, FLAG_NO_ECHO, READ | VERIFY, NULL},
+	{"require", true, FLAG_REQUIRE, READ | VERIFY, NULL},
+	{"challenge", true, FLAG_CHALLENGE, READ | VERIFY, NULL},
+	{"portrait", true, FLAG_PORTRAIT, READ | VERIFY, NULL},
 	{"json", false, FLAG_JSON, READ | VERIFY | TRUST_LIST, NULL},
 	{"report", true, FLAG_REPORT, READ | VERIFY, NULL},
 	{"at", true, FLAG_AT, READ | VERIFY, NULL},
@@ -143,6 +109,11 @@ static const struct {
 	{"setup", NULL, NULL, SETUP, tool_setup},
 	{"doctor", NULL, NULL, DOCTOR, tool_doctor},
 };
+
+/* Scripts may use these, and getopt would call them ambiguous. */
+static const char *const abbreviations[][2] = {{"w", "wait"}, {"wa", "wait"}, {"t", "trust"}, {"tr", "trust"},
+	{"b", "bap-cmac"}, {"ba", "bap-cmac"}, {"bap", "bap-cmac"}, {"bap-", "bap-cmac"},
+	{"bap-c", "bap-cmac"}};
 
 struct command_line {
 	struct tool_options options;
@@ -187,6 +158,39 @@ add_setting(struct tool_options *options, const char *name, const char *value)
 }
 
 static int
+parse_value(struct tool_options *options, enum flag flag, char *value, struct idl_why *why)
+{
+	switch (flag) {
+	case FLAG_AT:
+		return idl_date_parse(value, &options->date)
+			? IDL_OK
+			: idl_fail(why, IDL_ERR_ARGUMENT, "--at takes a date as YYYY-MM-DD, not '%s'", value);
+	case FLAG_TIMEOUT:
+		return idl_parse_number(value, MAX_TIMEOUT, &options->timeout) && options->timeout > 0
+			? IDL_OK
+			: idl_fail(why, IDL_ERR_ARGUMENT, "--timeout takes seconds from 1 to %d, not '%s'",
+				  MAX_TIMEOUT, value);
+	case FLAG_CHALLENGE:
+		idl_buf_free(&options->challenge);
+		return idl_add_unhex(&options->challenge, idl_span_text(value)) &&
+				options->challenge.len == IDL_CHALLENGE_LEN
+			? IDL_OK
+			: idl_fail(why, IDL_ERR_ARGUMENT,
+				  "--challenge takes 8 bytes as 16 hex digits, not '%s'", value);
+	case FLAG_FINGERPRINT:
+		return idl_list_add(&options->fingerprints, idl_span_text(value));
+	case FLAG_REQUIRE:
+		return require_parse(value, &options->required, why);
+	case FLAG_INPUT:
+		return take_secret(value, &options->input);
+	case FLAG_GROUPS:
+		return parse_groups(value, &options->files, why);
+	default:
+		return IDL_OK;
+	}
+}
+
+static int
 apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
 {
 	struct tool_options *options = &line->options;
@@ -194,10 +198,14 @@ apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
 		[FLAG_READER] = &options->reader,
 		[FLAG_SAVE] = &options->save,
 		[FLAG_REPORT] = &options->report,
+		[FLAG_PORTRAIT] = &options->portrait,
+		[FLAG_TRACE] = &options->trace,
 		[FLAG_CONFIG] = &options->config,
 	};
 	bool *switches[FLAG_SETTING + 1] = {
 		[FLAG_WAIT] = &options->wait,
+		[FLAG_WATCH] = &options->watch,
+		[FLAG_NO_ECHO] = &options->no_echo,
 		[FLAG_VERBOSE] = &options->verbose,
 		[FLAG_INPUT] = &options->has_input,
 		[FLAG_JSON] = &options->json,
@@ -214,30 +222,32 @@ apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
 	if (switches[flag] != NULL)
 		*switches[flag] = true;
 
-	if (flag == FLAG_AT && !idl_date_parse(value, &options->date))
-		return idl_fail(why, IDL_ERR_ARGUMENT, "--at takes a date as YYYY-MM-DD, not '%s'", value);
-	if (flag == FLAG_TIMEOUT &&
-		(!idl_parse_number(value, MAX_TIMEOUT, &options->timeout) || options->timeout == 0))
-		return idl_fail(why, IDL_ERR_ARGUMENT, "--timeout takes seconds from 1 to %d, not '%s'",
-			MAX_TIMEOUT, value);
-	if (flag == FLAG_FINGERPRINT)
-		return idl_list_add(&options->fingerprints, idl_span_text(value));
-	if (flag == FLAG_SETTING)
-		return add_setting(options, flags[index].setting, value != NULL ? value : "true");
-	if (flag == FLAG_INPUT)
-		return take_secret(value, &options->input);
-	return flag == FLAG_GROUPS ? parse_groups(value, &options->files, why) : IDL_OK;
+	return flag == FLAG_SETTING
+		? add_setting(options, flags[index].setting, value != NULL ? value : "true")
+		: parse_value(options, flag, value, why);
+}
+
+static void
+add_abbreviations(struct option *table, size_t count)
+{
+	for (size_t i = 0; i < IDL_COUNT(abbreviations); i++) {
+		for (size_t k = 0; k < IDL_COUNT(flags); k++)
+			if (strcmp(flags[k].name, abbreviations[i][1]) == 0)
+				table[count] = table[k];
+		table[count++].name = abbreviations[i][0];
+	}
 }
 
 static int
 parse_flags(int argc, char **argv, struct command_line *line, struct idl_why *why)
 {
-	struct option table[IDL_COUNT(flags) + 1] = {0};
+	struct option table[IDL_COUNT(flags) + IDL_COUNT(abbreviations) + 1] = {0};
 	int r = IDL_OK, found;
 
 	for (size_t i = 0; i < IDL_COUNT(flags); i++)
 		table[i] = (struct option){flags[i].name,
 			flags[i].has_value ? required_argument : no_argument, NULL, (int)i + 1};
+	add_abbreviations(table, IDL_COUNT(flags));
 	while (r == IDL_OK && (found = getopt_long(argc, argv, "h", table, NULL)) != -1) {
 		if (found == 'h')
 			line->help = true;
@@ -269,7 +279,7 @@ run(char **words, int count, struct command_line *line)
 	while (i < IDL_COUNT(commands) && !is_command(i, words, count))
 		i++;
 	if (i == IDL_COUNT(commands)) {
-		fputs(usage, stderr);
+		fputs(tool_usage, stderr);
 		return TOOL_USAGE;
 	}
 	second = commands[i].second;
@@ -308,7 +318,7 @@ main(int argc, char **argv)
 	if (r != IDL_OK)
 		status = tool_fail(r, idl_explain(&why, r));
 	else if (line.help)
-		fputs(usage, stdout);
+		fputs(tool_usage, stdout);
 	else if (line.version)
 		print_version();
 	else
@@ -316,6 +326,8 @@ main(int argc, char **argv)
 	if (fflush(stdout) != 0 || ferror(stdout))
 		status = tool_fail(IDL_ERR_FILE, "the output cannot be written");
 	idl_buf_free(&line.options.input);
+	idl_buf_free(&line.options.challenge);
+	idl_list_free(&line.options.required);
 	idl_list_free(&line.options.fingerprints);
 	idl_list_free(&line.options.setting_names);
 	idl_list_free(&line.options.setting_values);

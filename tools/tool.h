@@ -9,6 +9,7 @@
 #include "verdict/dossier.h"
 
 #define TOOL_NAME "idl-tool"
+#define TOOL_POLL_MS 100
 #define TOOL_STRAY "a block 'card_driver idl' does not stand directly in a block 'app', and is ignored"
 #define TOOL_BY_PATH \
 	"PKCS #11 programs get no card_drivers, which would cancel those that a program's path has"
@@ -22,18 +23,25 @@ enum tool_exit {
 	TOOL_REFUSED,
 	TOOL_NO_CARD,
 	TOOL_UNVERIFIED,
+	TOOL_UNMET,
 };
 
 struct tool_options {
 	const char *operand; /* the folder, file or fingerprint after the command */
-	const char *reader, *save, *report, *config;
-	struct idl_buf input;
-	bool has_input, wait, json, remove, print, verbose;
+	const char *reader, *save, *report, *portrait, *trace, *config;
+	struct idl_buf input, challenge;
+	bool has_input, no_echo, wait, watch, json, remove, print, verbose;
 	unsigned int files; /* to read; 0 for all */
 	idl_date date;
 	size_t timeout; /* in seconds; 0 for the default */
-	struct idl_list fingerprints;
+	struct idl_list required, fingerprints;
 	struct idl_list setting_names, setting_values; /* given as flags */
+};
+
+/* Called again and again while something is waited for; false ends the waiting. It may be NULL. */
+struct tool_idle {
+	bool (*go_on)(void *arg);
+	void *arg;
 };
 
 struct tool_config {
@@ -46,6 +54,7 @@ struct tool_config {
 
 /* Each returns the exit code. */
 int tool_read(const struct tool_options *options);
+int tool_watch(const struct tool_options *options);
 int tool_verify(const struct tool_options *options);
 int tool_trust_list(const struct tool_options *options);
 int tool_trust_add(const struct tool_options *options);
@@ -54,10 +63,17 @@ int tool_trust_update(const struct tool_options *options);
 int tool_setup(const struct tool_options *options);
 int tool_doctor(const struct tool_options *options);
 
-/* outcome.c */
+/* usage.c */
+extern const char tool_usage[];
+
+/* failure.c */
 void tool_warn(const char *format, ...) IDL_PRINTF(1, 2);
-/* Prints the cause, and returns the exit code for the error. */
+int tool_status_of(int error);
+/* Prints the cause, and returns that exit code. */
 int tool_fail(int error, const char *cause);
+
+/* outcome.c */
+bool tool_has_colour(void);
 /* Writes all output that was asked for, and returns the exit code for the verdict. */
 int tool_conclude(const struct tool_options *options, const struct idl_config *config,
 	const struct idl_dossier *dossier);

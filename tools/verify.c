@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "tools/terminal.h"
+#include "tools/prompt.h"
 #include "verdict/folder.h"
 #include "verdict/verdict.h"
 
@@ -14,15 +14,17 @@ tool_verify(const struct tool_options *options)
 	struct tool_config config = {0};
 	struct idl_crypto crypto = {0};
 	struct idl_trust trust = {0};
+	struct prompt prompt = {.options = options};
 	struct idl_input input = {0};
 	struct idl_dossier dossier;
 	struct idl_why why = {0};
 	int r, status;
 
 	idl_dossier_init(&dossier, &crypto, false);
+	dossier.expected_challenge = idl_buf_span(&options->challenge);
 	/* IDL_INPUT is about the card in the reader, which need not be the one in the folder. */
 	if ((r = tool_configure(options, &config, &why)) == IDL_OK &&
-		(!options->has_input || (r = terminal_given_input(options, &input, &why)) == IDL_OK) &&
+		(!options->has_input || (r = prompt_given_input(&prompt, &input, &why)) == IDL_OK) &&
 		(r = idl_crypto_open(&crypto)) == IDL_OK &&
 		(r = idl_trust_load(&crypto, &config.own.settings.trust, &trust, &why)) == IDL_OK &&
 		(r = idl_folder_load(options->operand, &input, &dossier, &why)) == IDL_OK)
@@ -30,6 +32,7 @@ tool_verify(const struct tool_options *options)
 	status = r == IDL_OK ? tool_conclude(options, &config.own, &dossier)
 			     : tool_fail(r, idl_explain(&why, r));
 	idl_dossier_free(&dossier);
+	prompt_end(&prompt);
 	idl_input_free(&input);
 	idl_trust_free(&trust);
 	idl_crypto_close(&crypto);

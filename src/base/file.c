@@ -103,8 +103,8 @@ idl_file_create_in(const char *folder, const char *name, struct idl_span content
 	return r;
 }
 
-int
-idl_file_replace(const char *path, struct idl_span content, mode_t mode, struct idl_why *why)
+static int
+replace(const char *path, struct idl_span content, mode_t mode, bool inherit, struct idl_why *why)
 {
 	char *resolved = realpath(path, NULL); /* a symbolic link stays one */
 	const char *target = resolved != NULL ? resolved : path;
@@ -125,7 +125,8 @@ idl_file_replace(const char *path, struct idl_span content, mode_t mode, struct 
 		r = fail_errno(why, path);
 		goto out;
 	}
-	same_rights = fchown(fd, st.st_uid, st.st_gid) == 0 && fchmod(fd, st.st_mode & 07777) == 0;
+	same_rights =
+		!inherit || (fchown(fd, st.st_uid, st.st_gid) == 0 && fchmod(fd, st.st_mode & 07777) == 0);
 	if (!write_and_close(fd, content) || !same_rights || rename(idl_buf_text(&draft), target) != 0) {
 		r = fail_errno(why, path);
 		unlink(idl_buf_text(&draft));
@@ -134,6 +135,18 @@ out:
 	idl_buf_free(&draft);
 	free(resolved);
 	return r;
+}
+
+int
+idl_file_replace(const char *path, struct idl_span content, mode_t mode, struct idl_why *why)
+{
+	return replace(path, content, mode, true, why);
+}
+
+int
+idl_file_replace_privately(const char *path, struct idl_span content, struct idl_why *why)
+{
+	return replace(path, content, S_IRUSR | S_IWUSR, false, why);
 }
 
 static int

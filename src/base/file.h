@@ -19,6 +19,8 @@ int idl_file_create_in(const char *folder, const char *name, struct idl_span con
 
 /* Writes a file all at once. An existing file keeps its owner and mode; a new one gets this mode. */
 int idl_file_replace(const char *path, struct idl_span content, mode_t mode, struct idl_why *why);
+/* The same, but for this user alone, whatever was there. */
+int idl_file_replace_privately(const char *path, struct idl_span content, struct idl_why *why);
 
 typedef int idl_file_visitor(void *arg, const char *path, struct idl_span content, struct idl_why *why);
 

@@ -35,7 +35,7 @@ find_periods(struct idl_values *values, json_object *list, struct idl_span latin
 
 	idl_add_latin1(&name, latin1);
 	for (size_t i = 0; i < idl_array_len(list); i++) {
-		category = json_object_array_get_idx(list, i);
+		category = idl_item(list, i);
 		if (idl_span_equal(idl_value_text(idl_member(category, "category")), idl_buf_span(&name))) {
 			idl_buf_free(&name);
 			return idl_member(category, "periods");
@@ -78,8 +78,8 @@ find_period(struct idl_values *values, json_object *periods, const struct idl_sp
 	json_object *period = NULL;
 
 	for (size_t i = idl_array_len(periods); i-- > 0 && period == NULL;)
-		if (!has_other_dates(json_object_array_get_idx(periods, i), parts, order))
-			period = json_object_array_get_idx(periods, i);
+		if (!has_other_dates(idl_item(periods, i), parts, order))
+			period = idl_item(periods, i);
 	if (period == NULL)
 		start_period(values, period = idl_put_object(values, periods, NULL));
 	for (int part = PART_ISSUE_DATE; part <= PART_EXPIRY_DATE; part++)
@@ -136,8 +136,8 @@ sum_up(struct idl_values *values, json_object *category, struct idl_category_rul
 	json_object *periods = idl_member(category, "periods"), *best = NULL;
 
 	for (size_t i = 0; i < idl_array_len(periods); i++)
-		if (best == NULL || rank(json_object_array_get_idx(periods, i), rules) > rank(best, rules))
-			best = json_object_array_get_idx(periods, i);
+		if (best == NULL || rank(idl_item(periods, i), rules) > rank(best, rules))
+			best = idl_item(periods, i);
 	for (const char *const *key = IDL_WORDS("issue_date", "expiry_date", "restrictions", "unknown");
 		*key != NULL; key++)
 		if (idl_member(best, *key) != NULL)
@@ -172,5 +172,5 @@ idl_decode_categories(struct idl_values *values, json_object *list, struct idl_s
 				parts);
 	}
 	for (size_t i = 0; i < idl_array_len(list); i++)
-		sum_up(values, json_object_array_get_idx(list, i), rules);
+		sum_up(values, idl_item(list, i), rules);
 }

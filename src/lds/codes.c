@@ -84,7 +84,7 @@ explain(struct idl_values *values, json_object *period, const struct glossary *g
 	for (size_t i = 0; i < idl_array_len(restrictions); i++) {
 		struct idl_buf text = {0};
 
-		add_meanings(glossary, idl_value_text(json_object_array_get_idx(restrictions, i)), &text);
+		add_meanings(glossary, idl_value_text(idl_item(restrictions, i)), &text);
 		if (text.len > 0 || text.failed)
 			idl_put_buf(values, meanings, NULL, &text);
 		else
@@ -100,11 +100,10 @@ idl_explain_restrictions(struct idl_values *values, json_object *categories,
 	struct glossary glossary = {idl_buf_span(&profiles->codes), profile != NULL ? profile->name : NULL};
 
 	for (size_t i = 0; i < idl_array_len(categories); i++) {
-		json_object *category = json_object_array_get_idx(categories, i),
-			    *periods = idl_member(category, "periods");
+		json_object *category = idl_item(categories, i), *periods = idl_member(category, "periods");
 
 		explain(values, category, &glossary);
 		for (size_t k = 0; k < idl_array_len(periods); k++)
-			explain(values, json_object_array_get_idx(periods, k), &glossary);
+			explain(values, idl_item(periods, k), &glossary);
 	}
 }

@@ -12,8 +12,6 @@
 #define SEED_LEN 16
 #define MIN_CAN 6
 #define MAX_CAN 12
-/* A line this much shorter or longer was still meant as an MRZ. */
-#define NEAR 5
 
 /* Text that is not UTF-8 is taken to be ISO 8859-1 already. */
 static int
@@ -65,7 +63,7 @@ note_near_miss(struct idl_span typed, char hint[IDL_HINT_LEN])
 		snprintf(hint, IDL_HINT_LEN, "a licence number needs can: before it");
 	else if (len == IDL_MRZ_LINE_LEN)
 		snprintf(hint, IDL_HINT_LEN, "an MRZ starts with D, and has only letters, digits and <");
-	else if (len + NEAR >= IDL_MRZ_LINE_LEN && len <= IDL_MRZ_LINE_LEN + NEAR)
+	else if (len + IDL_MRZ_NEAR >= IDL_MRZ_LINE_LEN && len <= IDL_MRZ_LINE_LEN + IDL_MRZ_NEAR)
 		snprintf(hint, IDL_HINT_LEN, "%zu characters; an MRZ has 30", len);
 	else if (len > IDL_MRZ_LINE_LEN && memchr(mrz.data, '<', mrz.len) != NULL)
 		snprintf(hint, IDL_HINT_LEN, "%zu characters; an MRZ of three lines has 30 in each", len);

@@ -127,6 +127,7 @@ has_dates(const uint8_t *second)
 		strspn((const char *)second + EXPIRY_AT - BIRTH_AT, "0123456789") >= DATE_LEN + 1;
 }
 
+/* A licence's one line has a digit for BAP in its second place, and ends in a check digit. */
 bool
 idl_mrz_goes_on(struct idl_span typed)
 {
@@ -134,10 +135,10 @@ idl_mrz_goes_on(struct idl_span typed)
 	bool goes_on;
 
 	idl_mrz_compact(typed, &mrz);
-	/* The one line ends in a check digit, and has a digit for BAP in its second place. */
-	goes_on = mrz.len == LINE_LEN && strspn(idl_buf_text(&mrz), MRZ_CHARACTERS) == LINE_LEN &&
+	goes_on = mrz.len + IDL_MRZ_NEAR >= LINE_LEN && mrz.len <= LINE_LEN + IDL_MRZ_NEAR &&
 		strchr("DACI", mrz.data[0]) != NULL && mrz.data[1] > '9' &&
-		(mrz.data[LINE_LEN - 1] == '<' || mrz.data[0] != 'D');
+		(mrz.data[mrz.len - 1] == '<' ||
+			(mrz.data[0] != 'D' && strspn(idl_buf_text(&mrz), MRZ_CHARACTERS) == LINE_LEN));
 	idl_buf_free(&mrz);
 	return goes_on;
 }

@@ -8,6 +8,8 @@
 #include "base/buf.h"
 
 #define IDL_MRZ_LINE_LEN ((size_t)30)
+/* A line this much shorter or longer was still meant as one of an MRZ. */
+#define IDL_MRZ_NEAR 5
 #define IDL_COUNTRY_LEN 3
 
 uint8_t idl_check_digit(struct idl_span characters);

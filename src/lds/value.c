@@ -59,11 +59,24 @@ idl_put_number(struct idl_values *values, json_object *parent, const char *key, 
 	idl_put(values, parent, key, json_object_new_int64((int64_t)value));
 }
 
+static void
+wipe_string(json_object *string, void *unused)
+{
+	(void)unused;
+	/* NOLINTNEXTLINE(performance-no-int-to-ptr): json-c gives its copy only as const */
+	idl_wipe((void *)(uintptr_t)json_object_get_string(string),
+		(size_t)json_object_get_string_len(string));
+}
+
 void
 idl_put_buf(struct idl_values *values, json_object *parent, const char *key, struct idl_buf *utf8)
 {
+	json_object *string = json_object_new_string_len(idl_buf_text(utf8), (int)utf8->len);
+
+	if (string != NULL)
+		json_object_set_userdata(string, NULL, wipe_string);
 	values->failed |= utf8->failed;
-	idl_put(values, parent, key, json_object_new_string_len(idl_buf_text(utf8), (int)utf8->len));
+	idl_put(values, parent, key, string);
 	idl_buf_free(utf8);
 }
 
@@ -165,24 +178,8 @@ idl_array_len(const json_object *array)
 	return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
 }
 
-int
-idl_value_serialize(json_object *value, struct idl_buf *out)
+json_object *
+idl_item(const json_object *array, size_t index)
 {
-	struct idl_span text = IDL_EMPTY;
-	uint32_t c;
-
-	text.data = (const uint8_t *)json_object_to_json_string_length(value,
-		JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE,
-		&text.len);
-	if (text.data == NULL)
-		return IDL_ERR_MEMORY;
-	/* json-c escapes the control characters below the space, and no others. */
-	while (idl_take_utf8(&text, &c)) {
-		if (c > ' ' && idl_is_control(c))
-			idl_buf_printf(out, "\\u%04x", (unsigned int)c);
-		else
-			idl_add_utf8(out, c);
-	}
-	idl_buf_add_text(out, "\n");
-	return text.len == 0 ? idl_buf_status(out) : IDL_ERR_MALFORMED;
+	return index < idl_array_len(array) ? json_object_array_get_idx(array, index) : NULL;
 }

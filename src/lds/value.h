@@ -2,7 +2,7 @@
 
 /*
  * Decoded values are json-c trees. As with a buffer, a failed allocation sticks, and every call
- * takes a NULL parent: put many values, then ask idl_values_status() once.
+ * takes a NULL parent: put many values, then ask idl_values_status() once. Texts are wiped when freed.
  */
 
 #ifndef IDL_LDS_VALUE_H
@@ -51,7 +51,7 @@ const char *idl_member_text(const json_object *object, const char *key);
 bool idl_member_is(const json_object *object, const char *key, const char *text);
 size_t idl_array_len(const json_object *array);
 
-/* Indented JSON in which every control character is escaped. */
-int idl_value_serialize(json_object *value, struct idl_buf *out);
+/* NULL past the end. */
+json_object *idl_item(const json_object *array, size_t index);
 
 #endif

@@ -137,6 +137,7 @@ idl_open_with(struct idl_licence *licence, enum idl_access access, const char *s
 
 	dossier->access = access;
 	snprintf(dossier->suite, sizeof(dossier->suite), "%s", suite);
+	snprintf(licence->last_suite, sizeof(licence->last_suite), "%s", suite);
 	return idl_persist(licence, idl_authenticate, NULL);
 }
 

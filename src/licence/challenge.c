@@ -179,6 +179,8 @@ idl_challenge_chip(struct idl_licence *licence)
 		return IDL_OK;
 	if ((r = load_key(licence, &signing.key)) != IDL_OK)
 		return idl_is_mishap(r) ? r : IDL_OK;
+	if (licence->settings->challenge.len > 0)
+		signing.challenge = licence->settings->challenge;
 	if ((r = idl_random(&licence->crypto, challenge, sizeof(challenge))) == IDL_OK)
 		r = record(licence, &signing, idl_persist(licence, ask, &signing));
 	idl_public_key_free(&signing.key);

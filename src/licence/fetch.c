@@ -42,15 +42,37 @@ note_lack(struct idl_licence *licence, enum idl_file file, int error, bool withh
 	return IDL_OK;
 }
 
+/* Reads on from where a card that slipped off was, if this is that card. */
 static int
-fetch_once(struct idl_licence *licence, enum idl_file file, bool *in_the_clear)
+run_with_salvage(struct idl_licence *licence, enum idl_file file, struct idl_transfer *transfer)
+{
+	struct idl_salvage *salvage = licence->salvage;
+	struct idl_transfer fresh = *transfer;
+	int r;
+
+	idl_salvage_lend(salvage, file, transfer);
+	r = idl_persist(licence, resume_transfer, transfer);
+	if (file == IDL_EF_SOD && !idl_is_mishap(r) &&
+		!idl_salvage_fits(salvage, r == IDL_OK ? idl_buf_span(&transfer->bytes) : IDL_EMPTY)) {
+		idl_transfer_free(transfer);
+		*transfer = fresh;
+		r = idl_persist(licence, resume_transfer, transfer);
+	}
+	if (r == IDL_OK || (idl_is_mishap(r) && file != IDL_EF_SOD))
+		idl_salvage_keep(salvage, file, idl_buf_span(&transfer->bytes));
+	return r;
+}
+
+static int
+fetch_once(struct idl_licence *licence, enum idl_file file, bool first, bool *in_the_clear)
 {
 	struct idl_transfer transfer;
 	int r;
 
 	idl_transfer_init(&transfer, &idl_files[file], false);
 	transfer.read.patient = true;
-	r = idl_persist(licence, resume_transfer, &transfer);
+	r = first && licence->salvage != NULL ? run_with_salvage(licence, file, &transfer)
+					      : idl_persist(licence, resume_transfer, &transfer);
 	*in_the_clear = transfer.in_the_clear ||
 		(licence->login.dossier.access == IDL_ACCESS_NONE && !licence->login.chip.due);
 	/* Of a file that ends before its stated length, the hash tells whether the issuer wrote it so. */
@@ -90,7 +112,7 @@ fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 		idl_licence_regained(licence, false); /* an unseen reset may have left the application */
 		if ((r = idl_buf_set(&previous, idl_buf_span(&file->bytes))) != IDL_OK ||
 			(r = idl_persist(licence, test_link, &suspicion)) != IDL_OK ||
-			(r = fetch_once(licence, id, &in_the_clear)) != IDL_OK)
+			(r = fetch_once(licence, id, false, &in_the_clear)) != IDL_OK)
 			break;
 		if (!idl_span_equal(idl_buf_span(&previous), idl_buf_span(&file->bytes)))
 			suspicion = (struct idl_suspicion){0};
@@ -112,23 +134,46 @@ fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 	return r;
 }
 
+/* Whether EF.SOD has now come the same way twice. */
+static bool
+is_known(const struct idl_licence *licence)
+{
+	return licence->salvage != NULL && licence->salvage->same_sod;
+}
+
+static void
+notice_dg1(struct idl_licence *licence)
+{
+	const struct idl_dossier *dossier = &licence->login.dossier;
+	const struct idl_profile *profile = idl_dossier_profile(dossier, licence->profiles);
+	/* A borrowed one was told of before, and may yet turn out to be another card's. */
+	bool borrowed = licence->salvage != NULL && (licence->salvage->lent & IDL_BIT(IDL_DG1)) != 0;
+
+	if (profile != NULL)
+		idl_quirks_limit_reads(&licence->quirks, profile->max_read);
+	if (licence->observer.holder != NULL && dossier->files[IDL_DG1].state == IDL_VERIFIED && !borrowed)
+		licence->observer.holder(licence->observer.arg, dossier);
+}
+
 int
 idl_fetch(struct idl_licence *licence, enum idl_file id)
 {
 	struct idl_dossier *dossier = &licence->login.dossier;
-	const struct idl_profile *profile;
 	bool in_the_clear;
 	int r;
 
 	if (idl_dossier_has_tried(dossier, id) || idl_in_master_file(id) ||
 		(idl_is_group(id) && !idl_dossier_lists(dossier, id)))
 		return IDL_OK;
-	if ((r = fetch_once(licence, id, &in_the_clear)) != IDL_OK)
+	if ((r = fetch_once(licence, id, true, &in_the_clear)) != IDL_OK)
 		return r;
-	if (in_the_clear && (id == IDL_EF_SOD || dossier->files[id].trouble.error != IDL_OK))
+	if (in_the_clear &&
+		((id == IDL_EF_SOD && !is_known(licence)) || dossier->files[id].trouble.error != IDL_OK))
 		r = fetch_until_stable(licence, id);
-	if (r == IDL_OK && id == IDL_DG1 &&
-		(profile = idl_dossier_profile(dossier, licence->profiles)) != NULL)
-		idl_quirks_limit_reads(&licence->quirks, profile->max_read);
+	if (r == IDL_OK && licence->salvage != NULL && (id == IDL_EF_SOD || id == IDL_DG14))
+		licence->salvage->has_key |= idl_dossier_lists(dossier, IDL_DG13) ||
+			dossier->infos.has_chip_key || dossier->infos.eap;
+	if (r == IDL_OK && id == IDL_DG1)
+		notice_dg1(licence);
 	return r;
 }

@@ -55,6 +55,40 @@ idl_licence_inspect(struct idl_licence *licence, unsigned int files)
 	return r;
 }
 
+static int
+log_in_and_inspect(struct idl_licence *licence, const struct idl_input *input, unsigned int files)
+{
+	int r = idl_licence_login(licence, input);
+
+	return r != IDL_OK ? r : idl_licence_inspect(licence, files);
+}
+
+int
+idl_licence_examine(struct idl_licence *licence, const struct idl_input *input, unsigned int files,
+	struct idl_salvage *salvage)
+{
+	int r;
+
+	if (salvage == NULL)
+		return log_in_and_inspect(licence, input, files);
+	if (salvage->files[IDL_EF_SOD].len > 0)
+		idl_quirks_adopt(&licence->quirks, &salvage->quirks);
+	salvage->lent = 0;
+	salvage->same_sod = false;
+	licence->salvage = salvage;
+	if ((r = log_in_and_inspect(licence, input, files)) == IDL_OK &&
+		!idl_salvage_is_confirmed(salvage, &licence->login.dossier)) {
+		idl_log(licence, "this may be another card, so it is read from the start");
+		idl_licence_logout(licence);
+		idl_salvage_free(salvage);
+		licence->has_identity = false;
+		r = log_in_and_inspect(licence, input, files);
+	}
+	salvage->quirks = licence->quirks;
+	licence->salvage = NULL;
+	return r;
+}
+
 int
 idl_require_authentic(struct idl_licence *licence)
 {

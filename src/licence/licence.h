@@ -10,6 +10,7 @@
 
 #include "crypto/signature.h"
 #include "lds/profile.h"
+#include "licence/salvage.h"
 #include "licence/transfer.h"
 #include "protocols/active_auth.h"
 #include "verdict/dossier.h"
@@ -50,6 +51,17 @@ const struct idl_dossier *idl_licence_dossier(const struct idl_licence *licence)
 int idl_licence_read(struct idl_licence *licence, enum idl_file file, struct idl_span *bytes);
 /* Reads the files in the mask and those that the checks need, makes all checks, and sets the verdict. */
 int idl_licence_inspect(struct idl_licence *licence, unsigned int files);
+
+/*
+ * Logs in and inspects. With a salvage, it reads on from where an earlier card was lost, and keeps there
+ * what it reads. If the card does not show itself to be that one, it is read from the start.
+ */
+int idl_licence_examine(struct idl_licence *licence, const struct idl_input *input, unsigned int files,
+	struct idl_salvage *salvage);
+/* Wipes all of the card, for the next one. It sends nothing. */
+void idl_licence_forget_card(struct idl_licence *licence);
+/* Appends lines on the chip's protocols and quirks, with nothing of the holder or the input. */
+void idl_licence_describe(const struct idl_licence *licence, struct idl_buf *out);
 
 int idl_licence_active_key(struct idl_licence *licence, struct idl_public_key *key);
 /* Has the chip sign a challenge, and verifies the answer. */

@@ -71,6 +71,17 @@ idl_quirks_limit_reads(struct idl_quirks *quirks, size_t max_read)
 		quirks->max_read = max_read;
 }
 
+void
+idl_quirks_adopt(struct idl_quirks *quirks, const struct idl_quirks *learnt)
+{
+	struct idl_quirks stated = *quirks;
+
+	*quirks = *learnt;
+	quirks->reader_extended = stated.reader_extended;
+	quirks->max_command = stated.max_command;
+	quirks->max_answer = stated.max_answer;
+}
+
 bool
 idl_quirks_use_sfi(const struct idl_quirks *quirks, const struct idl_read *read)
 {

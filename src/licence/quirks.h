@@ -53,6 +53,8 @@ void idl_quirks_declare(
 bool idl_quirks_wants_declaration(const struct idl_quirks *quirks);
 void idl_quirks_limit_reads(struct idl_quirks *quirks, size_t max_read);
 
+/* Takes over what was learnt before, but not what this reader and this chip state. */
+void idl_quirks_adopt(struct idl_quirks *quirks, const struct idl_quirks *learnt);
 bool idl_quirks_use_sfi(const struct idl_quirks *quirks, const struct idl_read *read);
 /* Sets read->asked and read->extended. overhead is what wraps the data in the answer. */
 void idl_quirks_plan_read(const struct idl_quirks *quirks, const struct idl_channel *channel,

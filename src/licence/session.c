@@ -14,6 +14,13 @@
 #define MAX_FAULTS_WITH_ANSWERS 32
 #define FAULTS_BEFORE_RESET 5
 
+static void
+start_channel(struct idl_licence *licence)
+{
+	licence->channel = (struct idl_channel){
+		.transport = &licence->transport, .crypto = &licence->crypto, .why = &licence->why};
+}
+
 int
 idl_licence_new(const struct idl_settings *settings, const struct idl_profiles *profiles,
 	const struct idl_observer *observer, struct idl_licence **out)
@@ -25,8 +32,7 @@ idl_licence_new(const struct idl_settings *settings, const struct idl_profiles *
 	licence->settings = settings;
 	licence->profiles = profiles;
 	licence->observer = *observer;
-	licence->channel = (struct idl_channel){
-		.transport = &licence->transport, .crypto = &licence->crypto, .why = &licence->why};
+	start_channel(licence);
 	return IDL_OK;
 }
 
@@ -48,6 +54,22 @@ idl_forget_login(struct idl_licence *licence)
 	idl_wipe(login, sizeof(*login));
 }
 
+/* The roots go too, so that the next card meets the latest CRLs. */
+void
+idl_licence_forget_card(struct idl_licence *licence)
+{
+	idl_forget_login(licence);
+	idl_trust_free(&licence->trust);
+	idl_buf_free(&licence->aid);
+	idl_buf_free(&licence->card_access);
+	*licence = (struct idl_licence){.settings = licence->settings,
+		.profiles = licence->profiles,
+		.observer = licence->observer,
+		.crypto = licence->crypto,
+		.credentials_trouble = licence->credentials_trouble};
+	start_channel(licence);
+}
+
 void
 idl_licence_free(struct idl_licence **licence)
 {
@@ -55,10 +77,7 @@ idl_licence_free(struct idl_licence **licence)
 
 	if (l == NULL)
 		return;
-	idl_forget_login(l);
-	idl_trust_free(&l->trust);
-	idl_buf_free(&l->aid);
-	idl_buf_free(&l->card_access);
+	idl_licence_forget_card(l);
 	idl_crypto_close(&l->crypto);
 	free(l);
 	*licence = NULL;

@@ -6,6 +6,7 @@
 #define IDL_LICENCE_SESSION_H
 
 #include "licence/licence.h"
+#include "licence/salvage.h"
 #include "pki/trust.h"
 #include "protocols/chip_auth.h"
 #include "protocols/cv_chain.h"
@@ -91,6 +92,9 @@ struct idl_licence {
 	bool trust_loaded;
 	struct idl_credentials credentials;
 	struct idl_why credentials_trouble; /* kept, so that a wrong PIN goes to a token only once */
+
+	struct idl_salvage *salvage; /* NULL unless the caller waits for a card that slips off */
+	char last_suite[48];
 
 	struct idl_transport transport;
 	struct idl_channel channel;

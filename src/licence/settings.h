@@ -29,7 +29,9 @@ struct idl_settings {
 	enum idl_cipher bap_configuration; /* 0 to go by the input */
 	bool require_authentic;
 	bool show_sensitive;
-	idl_date date; /* 0 for the present */
+	struct idl_span
+		challenge; /* for Active Authentication, from idl-tool alone; empty for a random one */
+	idl_date date;     /* 0 for the present */
 };
 
 /* The names that opensc.conf knows, up to a NULL. */

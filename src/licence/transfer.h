@@ -17,10 +17,14 @@ struct idl_transfer {
 	bool refused;      /* the chip gave no more, and said so under a MAC */
 };
 
+struct idl_dossier;
+
 struct idl_observer {
-	/* Either may be NULL. A message holds no secret and no personal data. */
+	/* Each may be NULL. A message holds no secret and no personal data. */
 	void (*log)(void *arg, const char *message);
 	void (*progress)(void *arg, const char *file, size_t done, size_t total);
+	/* DG1 matches EF.SOD; nothing else is proven yet. */
+	void (*holder)(void *arg, const struct idl_dossier *dossier);
 	void *arg;
 };
 

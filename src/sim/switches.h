@@ -103,8 +103,8 @@
 	X(CVCA_FILE, "cvca-file", "011c", "011c|001c|none", "where EF.CVCA is") \
 	X(ATR, "atr", "fixed", "fixed|random", "random differs at each power-on") \
 	X(RESET, "reset", "yes", "yes|no", "whether a reset ends the session") \
-	X(READER, "reader", "plain", "plain|pin-pad|no-access|no-card-access", \
-		"the embedded reader has a PIN pad, or polkit refuses its service or its card") \
+	X(READER, "reader", "plain", "plain|pin-pad|no-access|no-card-access|back|queue", \
+		"the embedded reader has a PIN pad, or polkit refuses its service or its card; back lays a removed card back; queue lays a new one after each transaction") \
 	X(READER_LIMIT, "reader-limit", "0", NULL, \
 		"the reader loses commands and answers with more bytes of data; 0 for no limit") \
 	X(FAULT, "fault", "none", "none|answer|command|status|lost|reset|foreign|removed|mixed|field", \

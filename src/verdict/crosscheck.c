@@ -233,6 +233,22 @@ idl_active_key(struct idl_dossier *dossier, struct idl_public_key *key)
 	return r;
 }
 
+static void
+note_sound_answer(struct idl_dossier *dossier, struct idl_check *check)
+{
+	if (dossier->expected_challenge.len == 0) {
+		idl_check_set(check, IDL_PASSED,
+			"the stored answer verifies; it does not show that the chip is here now");
+	} else if (idl_span_equal(dossier->expected_challenge, idl_buf_span(&dossier->challenge))) {
+		idl_check_set(check, IDL_PASSED,
+			"the stored answer verifies, and is to the challenge that was given");
+	} else {
+		idl_check_set(check, IDL_SKIPPED,
+			"the stored answer is to another challenge than the one that was given");
+		idl_find(&dossier->noted, "challenge_differs", "%s", check->reason);
+	}
+}
+
 int
 idl_check_stored_answer(struct idl_dossier *dossier)
 {
@@ -248,8 +264,7 @@ idl_check_stored_answer(struct idl_dossier *dossier)
 	} else if ((r = idl_active_auth_verify(dossier->crypto, &key,
 			    dossier->infos.active_authentication_hash, idl_buf_span(&dossier->challenge),
 			    idl_buf_span(&dossier->response), &signature)) == IDL_OK) {
-		idl_check_set(check, IDL_PASSED,
-			"the stored answer verifies; it does not show that the chip is here now");
+		note_sound_answer(dossier, check);
 	} else if (r == IDL_ERR_SIGNATURE) {
 		idl_check_set(check, IDL_FAILED, "the stored answer does not verify");
 		r = IDL_OK;

@@ -65,8 +65,7 @@ put_domestic(struct decoding *r, json_object *licence, struct idl_span content)
 		r->view.show_sensitive ? IDL_MASK_NOTHING : masking, rules);
 	for (size_t i = 0; i < idl_array_len(idl_member(licence, "domestic")); i++)
 		idl_explain_restrictions(r->values,
-			idl_member(
-				json_object_array_get_idx(idl_member(licence, "domestic"), i), "categories"),
+			idl_member(idl_item(idl_member(licence, "domestic"), i), "categories"),
 			r->view.profiles, profile);
 }
 

@@ -252,7 +252,8 @@ idl_dossier_portrait_group(const struct idl_dossier *dossier)
 {
 	struct idl_image image;
 	bool lacks_dg4 = !idl_dossier_lists(dossier, IDL_DG4) ||
-		(idl_dossier_has_tried(dossier, IDL_DG4) && !idl_dossier_image(dossier, IDL_DG4, &image));
+		(idl_dossier_has_tried(dossier, IDL_DG4) &&
+			!(idl_dossier_image(dossier, IDL_DG4, &image) && image.within_limits));
 
 	return lacks_dg4 && idl_dossier_lists(dossier, IDL_DG6) ? IDL_DG6 : IDL_DG4;
 }

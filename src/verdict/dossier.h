@@ -86,6 +86,7 @@ struct idl_dossier {
 	struct idl_check card_security_check; /* of its signature and, after the verdict, of its signer */
 	struct idl_buf challenge, response;   /* of Active Authentication */
 
+	struct idl_span expected_challenge; /* one that the verifier of a folder chose; empty for none */
 	struct idl_check checks[IDL_CHECK_COUNT];
 	bool chip_key_proven;      /* live, with a key from DG14 */
 	bool has_trust_points;     /* a chip that had proved that key showed an EF.CVCA */

@@ -137,8 +137,9 @@ card_security_is_vouched_for(const struct idl_dossier *dossier)
 bool
 idl_chip_is_proven(const struct idl_dossier *dossier)
 {
-	return dossier->live &&
-		(dossier->checks[IDL_CHECK_ACTIVE].result == IDL_PASSED || dossier->chip_key_proven);
+	bool fresh = dossier->live || dossier->expected_challenge.len > 0;
+
+	return fresh && (dossier->checks[IDL_CHECK_ACTIVE].result == IDL_PASSED || dossier->chip_key_proven);
 }
 
 /* A DG14 that is not understood may hold a key. PACE's mapping may have its key in EF.CardSecurity alone. */

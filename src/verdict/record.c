@@ -3,6 +3,7 @@
 #include "verdict/record.h"
 
 #include "base/text.h"
+#include "lds/json.h"
 #include "lds/value.h"
 #include "verdict/verdict.h"
 

@@ -57,7 +57,7 @@ remark_on_formats(struct idl_dossier *dossier)
 
 		for (size_t i = 0; i < idl_array_len(problems); i++)
 			idl_find(&dossier->findings, "group_format", "%s",
-				json_object_get_string(json_object_array_get_idx(problems, i)));
+				json_object_get_string(idl_item(problems, i)));
 	}
 	dossier->findings.failed |= values.failed;
 	json_object_put(root);

@@ -6,8 +6,8 @@
 
 #define FORMAT 1
 
-static void
-put_checks(struct idl_values *values, json_object *object, const struct idl_dossier *dossier)
+const char *
+idl_check_name(enum idl_check_id id)
 {
 	static const char *const names[IDL_CHECK_COUNT] = {
 		[IDL_CHECK_SIGNATURE] = "signature",
@@ -21,8 +21,15 @@ put_checks(struct idl_values *values, json_object *object, const struct idl_doss
 		[IDL_CHECK_TERMINAL] = "terminal_authentication",
 	};
 
-	for (size_t i = 0; i < IDL_CHECK_COUNT; i++) {
-		json_object *check = idl_put_object(values, object, names[i]);
+	return names[id];
+}
+
+static void
+put_checks(struct idl_values *values, json_object *object, const struct idl_dossier *dossier)
+{
+
+	for (enum idl_check_id i = 0; i < IDL_CHECK_COUNT; i++) {
+		json_object *check = idl_put_object(values, object, idl_check_name(i));
 
 		idl_put_text(values, check, "result", idl_result_name(dossier->checks[i].result));
 		idl_put_text(values, check, "reason", dossier->checks[i].reason);
@@ -59,19 +66,24 @@ put_files(struct idl_values *values, json_object *object, const struct idl_dossi
 	}
 }
 
+void
+idl_report_add_finding(struct idl_values *values, json_object *report, const char *code, const char *text)
+{
+	json_object *finding = idl_put_object(values, idl_member(report, "findings"), NULL);
+
+	idl_put_text(values, idl_member(report, "warnings"), NULL, text);
+	idl_put_text(values, finding, "code", code);
+	idl_put_text(values, finding, "text", text);
+}
+
 static void
 put_findings(struct idl_values *values, json_object *root, const struct idl_findings *findings)
 {
-	json_object *texts = idl_put_array(values, root, "warnings"),
-		    *list = idl_put_array(values, root, "findings");
-
-	for (size_t i = 0; i < findings->texts.count; i++) {
-		json_object *finding = idl_put_object(values, list, NULL);
-
-		idl_put_text(values, texts, NULL, idl_buf_text(&findings->texts.items[i]));
-		idl_put_text(values, finding, "code", idl_buf_text(&findings->codes.items[i]));
-		idl_put_text(values, finding, "text", idl_buf_text(&findings->texts.items[i]));
-	}
+	idl_put_array(values, root, "warnings");
+	idl_put_array(values, root, "findings");
+	for (size_t i = 0; i < findings->texts.count; i++)
+		idl_report_add_finding(values, root, idl_buf_text(&findings->codes.items[i]),
+			idl_buf_text(&findings->texts.items[i]));
 }
 
 static void

@@ -14,6 +14,9 @@ enum idl_report_part {
 	IDL_REPORT_ALL = 7,
 };
 
+void idl_report_add_finding(
+	struct idl_values *values, json_object *report, const char *code, const char *text);
+const char *idl_check_name(enum idl_check_id id);
 int idl_report(
 	const struct idl_dossier *dossier, struct idl_view view, unsigned int parts, json_object **report);
 

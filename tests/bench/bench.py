@@ -50,7 +50,11 @@ class RoundTrips(Case):
     def rows(self):
         self.insert("benchmark")
         self.read()
-        yield self.row("Full inspection, short APDUs", OPENING + self.reads(GROUPS, SHORT_BLOCK) + 1, 130)
+        _, unbroken, *_ = row = self.row("Full inspection, short APDUs", OPENING + self.reads(GROUPS, SHORT_BLOCK) + 1, 130)
+        yield row
+        self.insert("benchmark", "reader=back")
+        self.read("--wait", IDL_SIM_SWITCHES="fault=removed fault-at=70")
+        yield self.row("The same, with a slip in the portrait", 2 * OPENING + self.reads(GROUPS, SHORT_BLOCK) + 2, unbroken + 25)
         self.insert("benchmark", "extended=declared", extended=True)
         self.read()
         yield self.row("Full inspection, 32,767-byte buffers", OPENING + 1 + self.reads(GROUPS, 32700) + 1, 24)

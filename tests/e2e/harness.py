@@ -63,6 +63,15 @@ def locate(program):
     return program
 
 
+def is_busy(pid):
+    """Whether a process, or one that it started, is running."""
+    try:
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        return Path(f"/proc/{pid}/stat").read_text().split(") ")[1][0] in "RD" or any(map(is_busy, children))
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
 class Case(unittest.TestCase):
     """Gives each test a folder, an opensc.conf in it, and an environment that points there."""
 
@@ -137,7 +146,7 @@ class Case(unittest.TestCase):
             while True:
                 while dialogue and dialogue[0][0].encode() in shown[seen:]:
                     answer, seen = dialogue.pop(0)[1], len(shown)
-                    while Path(f"/proc/{pid}/stat").read_text().split(") ")[1][0] == "R":  # it may yet flush what is typed
+                    while is_busy(pid):  # it may yet flush what is typed
                         time.sleep(0.01)
                     os.write(terminal, (answer() or "" if callable(answer) else answer).encode())
                 if not select.select([terminal], [], [], 30)[0]:

@@ -53,7 +53,7 @@ class Daemon(Case):
             if f"\n{reader}    {presence} " in self.tool("opensc-tool", "--list-readers", OPENSC_CONF="/dev/null").text:
                 return
             time.sleep(0.05)
-        self.fail(f"reader {reader} never said {presence}")
+        self.fail(f"reader {reader} never said {presence}; pcscd and the chips ended with {[process.poll() for process in (self.daemon, *self.servers.values())]}")
 
     def serve(self, card, reader=0):
         self.pull(reader)

@@ -6,7 +6,7 @@ import subprocess
 import time
 
 from client import Client
-from harness import OPENSC, PKCS11, QUICK, SOURCE, Case, find_library, main, need
+from harness import BIN, OPENSC, PKCS11, QUICK, SOURCE, Case, find_library, main, need
 
 TOKEN = "pkcs11:manufacturer=ISO%2FIEC%2018013"
 
@@ -27,24 +27,42 @@ class Applications(Case):
         # Only the system's OpenSC is registered with p11-kit.
         self.check_p11tool(None if str(OPENSC) == "/usr" else PKCS11)
 
-    def test_nss_lists_without_a_pin(self):
+    def recipes(self, page, *words):
+        """Runs the blocks that have these words, as printed and on a terminal, and types the input at each prompt."""
+        blocks = re.findall(r"(?s)```sh\n(.*?)```", (SOURCE / f"docs/{page}.md").read_text())
+        script = "".join(next(block for block in blocks if word in block) for word in words)
+        script = re.sub(r"MODULE=.*", f"MODULE={PKCS11}", script)
+        prompts = [line for line in script.splitlines() if re.search(r"--login|--verify-pin| -K |^idl-tool read (?!--input)", line)]
+        status, shown = self.on_terminal("sh", "-ec", script, dialogue=[("MRZ: " if "idl-tool" in line else '":' if " -K " in line else "User PIN" if "--login" in line else "enter PIN", self.mrz + "\n") for line in prompts],
+                                         PATH=f"{BIN}:{OPENSC}/bin:{self.env['PATH']}")
+        self.assertEqual(status, 0, shown)
+        return shown
+
+    def test_the_recipes_for_signing(self):
+        for active, word in (("ecdsa-sha256:12", "ECDSA"), ("rsa-sha256:1824", "RSA-X-509")):
+            self.insert(*QUICK, f"active={active}")
+            self.assertIn("Verified OK", self.recipes("applications", "key.pem", word))
+
+    def test_the_recipes_for_listing(self):
         need("modutil", "certutil")
         self.insert(*QUICK)
-        database = f"sql:{self.folder}"
-        self.helper("certutil", "-N", "--empty-password", "-d", database)
-        self.tool("modutil", "-force", "-dbdir", database, "-add", "OpenSC", "-libfile", PKCS11)
-        token = re.search(r"token: (Driving licence.*)", self.tool("modutil", "-dbdir", database, "-list").text)[1]
-        self.assertNotRegex(self.tool("certutil", "-L", "-d", database, "-h", "all").text, "(?i)password|pin")
-        self.assertIn("Active Authentication", self.tool("certutil", "-K", "-d", database, "-h", token, "-f", self.card / "mrz.txt").text)
+        self.assertRegex(self.recipes("applications", "MODULE=", "--dump", "modutil"), r'(?s)"verdict": "authentic".*ec .*Active Authentication')
+        self.assertNotRegex(self.tool("certutil", "-L", "-d", "sql:db", "-h", "all").text, "(?i)password|pin")
+
+    def test_the_recipes_for_a_script_and_a_server(self):
+        self.insert(*QUICK)
+        self.write("mrz.txt", self.mrz)
+        self.assertRegex(self.recipes("desk", "--portrait", "CHALLENGE="), r'(?s)"unmet": \[\s*\].*is to the challenge that was given')
 
     def test_the_python_recipe(self):
         Client(self)
-        self.insert(*QUICK)
         recipe = re.search(r"(?s)```python\n(.*?)```", (SOURCE / "docs/applications.md").read_text())[1]
         script = self.write("recipe.py", re.sub(r'"/usr/.*opensc-pkcs11.so"', f'"{PKCS11}"', recipe))
-        done = self.tool("/usr/bin/python3", script, stdin=self.mrz.encode())
-        self.assertEqual(done.stdout.decode().split("\n")[:2], ["Eriksson authentic", "64 bytes of signature"])
-        self.assertTrue(self.file("DG6").endswith((self.folder / "portrait").read_bytes()))
+        for active, length in (("ecdsa-sha256:12", 64), ("rsa-sha256:1824", 228)):
+            self.insert(*QUICK, f"active={active}")
+            done = self.tool("/usr/bin/python3", script, stdin=self.mrz.encode())
+            self.assertEqual(done.stdout.decode().split("\n")[:2], ["Eriksson authentic", f"{length} bytes of signature"])
+            self.assertTrue(self.file("DG6").endswith((self.folder / "portrait").read_bytes()))
 
     def test_logout_takes_back_what_was_read(self):
         self.insert(*QUICK)

@@ -78,8 +78,8 @@ class Manual(Case):
             self.assertEqual(list(map(int, counts)), [sum(map(outcomes.count, kinds.split())) for kinds in ("PASSES STOPS", "FINDING", "NOT_APPLICABLE")], unit)
 
     def test_names_the_code_of_every_finding(self):
-        source = "".join(path.read_text() for path in SOURCE.glob("src/*/*.c"))
-        codes = set(re.findall(r'"(crl_\w+)"', source)).union(*(re.findall(r'"([a-z_0-9]+)"', call) for call in re.findall(r"idl_find\([^;]*?,([^;]*?),", source)))
+        source = "".join(path.read_text() for path in (*SOURCE.glob("src/*/*.c"), *SOURCE.glob("tools/render/*.c")))
+        codes = set(re.findall(r'(?:"(?=crl_)|_finding\(&values, report, ")(\w+_\w+)"', source)).union(*(re.findall(r'"([a-z_0-9]+)"', call) for call in re.findall(r"idl_find\([^;]*?,([^;]*?),", source)))
         table = (SOURCE / "docs/json.md").read_text().split("### Findings")[1].split("###")[0]
         self.assertEqual(set(re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\|.*?\|", table)))), codes)
 

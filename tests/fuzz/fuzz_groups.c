@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "lds/eap.h"
+#include "lds/json.h"
 #include "tests/fuzz/fuzz.h"
 #include "tools/render/render.h"
 #include "verdict/crosscheck.h"

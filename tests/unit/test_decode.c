@@ -10,6 +10,7 @@
 #include "lds/dg1.h"
 #include "lds/dg12.h"
 #include "lds/image.h"
+#include "lds/json.h"
 #include "lds/mechanisms.h"
 #include "lds/security_infos.h"
 #include "tests/unit/support.h"

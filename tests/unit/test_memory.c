@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "lds/json.h"
 #include "tests/unit/rig.h"
 #include "verdict/folder.h"
 #include "verdict/report.h"

@@ -53,7 +53,7 @@ add_cell(struct tables *t, json_object *value)
 		idl_add_printable(&text, idl_value_text(value));
 	for (size_t i = 0; i < idl_array_len(value); i++) {
 		idl_buf_add_text(&text, i > 0 ? ", " : "");
-		idl_add_printable(&text, idl_value_text(json_object_array_get_idx(value, i)));
+		idl_add_printable(&text, idl_value_text(idl_item(value, i)));
 	}
 	idl_put_buf(&t->values, t->row, NULL, &text);
 }
@@ -100,11 +100,32 @@ static void
 add_domestic(struct tables *t, json_object *list)
 {
 	for (size_t i = 0; i < idl_array_len(list); i++) {
-		json_object *field = json_object_array_get_idx(list, i), *label = idl_member(field, "label");
+		json_object *field = idl_item(list, i), *label = idl_member(field, "label");
 
+		if (idl_member(field, "categories") != NULL)
+			continue;
 		start_labelled_row(t, label != NULL ? "" : "DG11 field ",
 			(const char *)idl_value_text(label != NULL ? label : idl_member(field, "tag")).data);
 		add_cell(t, idl_member(field, idl_member(field, "value") != NULL ? "value" : "hex"));
+	}
+}
+
+static void
+add_periods(struct tables *t, const json_object *report, const json_object *category)
+{
+	const json_object *periods = idl_member(category, "periods");
+
+	for (size_t i = 0; i < idl_array_len(periods); i++) {
+		const json_object *period = idl_item(periods, i);
+		struct idl_buf restrictions = {0};
+
+		start_row(t);
+		add_cell(t, idl_member(category, "category"));
+		add_cell(t, idl_member(period, "issue_date"));
+		idl_put_format(&t->values, t->row, NULL, "%s%s", idl_member_text(period, "expiry_date"),
+			render_validity(report, period) == RENDER_EXPIRED ? " (past)" : "");
+		render_add_restrictions(&restrictions, period);
+		idl_put_buf(&t->values, t->row, NULL, &restrictions);
 	}
 }
 
@@ -125,25 +146,22 @@ add_lines(struct tables *t, json_object *list)
 {
 	for (size_t i = 0; i < idl_array_len(list); i++) {
 		start_row(t);
-		add_cell(t, json_object_array_get_idx(list, i));
+		add_cell(t, idl_item(list, i));
 	}
 }
 
 json_object *
 render_tables(json_object *report)
 {
-	json_object *licence = idl_member(report, "licence"), *categories = idl_member(licence, "categories");
+	json_object *licence = idl_member(report, "licence"), *category;
 	struct tables t = {.list = json_object_new_array()};
 
 	start_table(&t, "Licence", NULL);
 	add_fields(&t, licence, "");
 	add_domestic(&t, idl_member(licence, "domestic"));
 	start_table(&t, "Categories", IDL_WORDS("Category", "From", "Until", "Restrictions"));
-	for (size_t i = 0; i < idl_array_len(categories); i++) {
-		start_row(&t);
-		add_members(&t, json_object_array_get_idx(categories, i),
-			IDL_WORDS("category", "issue_date", "expiry_date", "restrictions"));
-	}
+	for (size_t i = 0; (category = render_category(report, i)) != NULL; i++)
+		add_periods(&t, report, category);
 	start_table(&t, "Checks", NULL);
 	add_named_rows(&t, idl_member(report, "checks"), IDL_WORDS("result", "reason"));
 	start_table(&t, "Files", IDL_WORDS("File", "State", "Bytes"));
@@ -156,16 +174,4 @@ render_tables(json_object *report)
 		return t.list;
 	json_object_put(t.list);
 	return NULL;
-}
-
-const char *
-render_chip(json_object *report)
-{
-	struct idl_span chip = idl_value_text(idl_member(report, "chip"));
-
-	if (idl_span_equal(chip, idl_span_text("genuine")))
-		return "genuine: it proved that it holds a key which the issuer signed";
-	if (idl_span_equal(chip, idl_span_text("failed")))
-		return "failed: it did not prove that it holds the key which the issuer signed";
-	return "unproven: nothing shows that this is not a copy";
 }

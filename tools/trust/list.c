@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "base/text.h"
+#include "lds/json.h"
 #include "lds/signed_data.h"
 #include "pki/certificate.h"
 #include "tools/trust/commands.h"
@@ -157,7 +158,7 @@ trust_list(struct store *store, const struct tool_options *options, struct idl_w
 	if (r == IDL_OK && options->json && (r = idl_value_serialize(list, &text)) == IDL_OK)
 		fputs(idl_buf_text(&text), stdout);
 	for (size_t i = 0; i < idl_array_len(entries) && r == IDL_OK && !options->json; i++)
-		print_entry(json_object_array_get_idx(entries, i));
+		print_entry(idl_item(entries, i));
 	if (r == IDL_OK && idl_array_len(entries) == 0 && !options->json)
 		puts("No root is trusted. '" TOOL_NAME " trust add FILE' adds one.");
 	json_object_put(list);

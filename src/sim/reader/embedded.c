@@ -21,6 +21,7 @@
 #define READER_NAME "Virtual licence reader %u"
 #define NAME_LEN 32
 #define MAX_WAIT_MS 200
+#define EVENT_SHIFT 16 /* where a state counts insertions and removals */
 /* Of PC/SC part 10: the request for features, and "verify a PIN directly" with a control code. */
 #define GET_FEATURES 0x42000d48
 #define PIN_PAD_FEATURE 0x06, 4, 0x42, 0x33, 0x00, 0x06
@@ -79,6 +80,14 @@ occupied_slot(SCARDHANDLE handle)
 		: NULL;
 }
 
+/* A handle does not outlast its card. */
+static struct sim_slot *
+connected_slot(SCARDHANDLE handle)
+{
+	return occupied_slot(handle) != NULL && !occupied_slot(handle)->swapped ? occupied_slot(handle)
+										: NULL;
+}
+
 static LONG
 unlock_with(LONG result)
 {
@@ -110,7 +119,7 @@ use_card(SCARDHANDLE handle, DWORD disposition)
 	struct sim_slot *slot;
 
 	pthread_mutex_lock(&lock);
-	if ((slot = occupied_slot(handle)) != NULL && disposition != SCARD_LEAVE_CARD)
+	if ((slot = connected_slot(handle)) != NULL && disposition != SCARD_LEAVE_CARD)
 		sim_chip_reset(slot->chip);
 	return unlock_with(slot != NULL ? SCARD_S_SUCCESS : SCARD_W_REMOVED_CARD);
 }
@@ -168,7 +177,8 @@ update_state(SCARD_READERSTATE *state)
 	state->dwEventState = handle == 0 ? 0 : slot != NULL ? SCARD_STATE_PRESENT : SCARD_STATE_EMPTY;
 	state->cbAtr = sizeof(state->rgbAtr);
 	copy_out(slot != NULL ? sim_chip_atr(slot->chip) : IDL_EMPTY, state->rgbAtr, &state->cbAtr);
-	if (handle == 0 || (state->dwCurrentState & state->dwEventState) != 0)
+	state->dwEventState |= slot != NULL ? (DWORD)(uint16_t)slot->events << EVENT_SHIFT : 0;
+	if (handle == 0 || (state->dwCurrentState & ~(DWORD)SCARD_STATE_CHANGED) == state->dwEventState)
 		return false;
 	state->dwEventState |= SCARD_STATE_CHANGED;
 	return true;
@@ -210,6 +220,8 @@ SCardConnect(SCARDCONTEXT hContext, LPCSTR szReader, DWORD dwShareMode, DWORD dw
 		return unlock_with(SCARD_E_UNKNOWN_READER);
 	if (reader_is(*phCard, "no-card-access"))
 		return unlock_with(SCARD_W_SECURITY_VIOLATION);
+	if (occupied_slot(*phCard) != NULL)
+		occupied_slot(*phCard)->swapped = false;
 	return unlock_with(occupied_slot(*phCard) != NULL || dwShareMode == SCARD_SHARE_DIRECT
 			? SCARD_S_SUCCESS
 			: SCARD_E_NO_SMARTCARD);
@@ -239,7 +251,12 @@ SCardBeginTransaction(SCARDHANDLE hCard)
 LONG
 SCardEndTransaction(SCARDHANDLE hCard, DWORD dwDisposition)
 {
-	return use_card(hCard, dwDisposition);
+	LONG result = use_card(hCard, dwDisposition);
+
+	pthread_mutex_lock(&lock);
+	if (reader_is(hCard, "queue") && sim_chip_counts(occupied_slot(hCard)->chip).commands > 0)
+		sim_slot_lay_back(occupied_slot(hCard));
+	return unlock_with(result);
 }
 
 LONG
@@ -249,7 +266,7 @@ SCardStatus(SCARDHANDLE hCard, LPSTR mszReaderName, LPDWORD pcchReaderLen, LPDWO
 	const struct sim_slot *slot;
 
 	pthread_mutex_lock(&lock);
-	if ((slot = occupied_slot(hCard)) == NULL)
+	if ((slot = connected_slot(hCard)) == NULL)
 		return unlock_with(SCARD_W_REMOVED_CARD);
 	*pdwState = SCARD_PRESENT | SCARD_POWERED | SCARD_SPECIFIC;
 	*pdwProtocol = SCARD_PROTOCOL_T1;
@@ -291,7 +308,7 @@ SCardTransmit(SCARDHANDLE hCard, const SCARD_IO_REQUEST *pioSendPci, LPCBYTE pbS
 
 	(void)pioSendPci, (void)pioRecvPci;
 	pthread_mutex_lock(&lock);
-	if ((slot = occupied_slot(hCard)) == NULL)
+	if ((slot = connected_slot(hCard)) == NULL)
 		return unlock_with(SCARD_W_REMOVED_CARD);
 	r = sim_slot_transmit(slot, idl_span(pbSendBuffer, cbSendLength), &answer);
 	result = r == IDL_OK           ? copy_out(idl_buf_span(&answer), pbRecvBuffer, pcbRecvLength)
@@ -300,6 +317,6 @@ SCardTransmit(SCARDHANDLE hCard, const SCARD_IO_REQUEST *pioSendPci, LPCBYTE pbS
 	idl_buf_free(&answer);
 	idl_crypto_leave_thread(&slot->crypto);
 	if (r == IDL_ERR_REMOVED)
-		sim_slot_eject(slot);
+		(reader_is(hCard, "back") ? sim_slot_lay_back : sim_slot_eject)(slot);
 	return unlock_with(result);
 }

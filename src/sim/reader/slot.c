@@ -29,6 +29,19 @@ sim_slot_insert(struct sim_slot *slot, const char *folder, struct idl_why *why)
 }
 
 void
+sim_slot_lay_back(struct sim_slot *slot)
+{
+	struct idl_why why;
+
+	sim_chip_free(&slot->chip);
+	if (sim_switches_set(&slot->card.switches, idl_span_text("fault=none"), &why) == IDL_OK)
+		sim_chip_new(&slot->crypto, &slot->card, &slot->chip, &why);
+	idl_crypto_leave_thread(&slot->crypto);
+	slot->events += 2;
+	slot->swapped = true;
+}
+
+void
 sim_slot_eject(struct sim_slot *slot)
 {
 	sim_chip_free(&slot->chip);

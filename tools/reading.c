@@ -1,0 +1,160 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tools/reading.h"
+
+#include <unistd.h>
+
+#include "tools/terminal.h"
+#include "verdict/folder.h"
+
+/* pcscd looks for a card every 400 ms. */
+#define NOTICE_MS 600
+/* A chip may behave as if it had been changed, while the reader sees nothing. */
+#define MAX_UNSEEN_SLIPS 3
+
+static void
+tell(void *unused, const char *message)
+{
+	(void)unused;
+	terminal_clear_progress();
+	tool_warn("%s", message);
+}
+
+static int
+blame_licence(const struct reading *reading, int error, struct idl_why *why)
+{
+	return error == IDL_OK
+		? error
+		: idl_fail(why, error, "%s", idl_licence_explain(reading->card.licence, error));
+}
+
+static unsigned int
+files_to_read(const struct tool_options *options)
+{
+	unsigned int files = options->files != 0 ? options->files : IDL_ALL_GROUPS;
+
+	if (options->files == 0 || options->save != NULL)
+		files |= IDL_BIT(IDL_EF_COM);
+	return options->portrait != NULL ? files | IDL_BIT(IDL_DG4) | IDL_BIT(IDL_DG6) : files;
+}
+
+int
+reading_open(struct reading *reading, const struct tool_options *options, struct tool_idle idle,
+	struct idl_why *why)
+{
+	struct idl_observer observer = {.log = options->verbose ? tell : NULL, .progress = terminal_progress};
+	const struct idl_config *own = &reading->config.own;
+	int r;
+
+	*reading = (struct reading){.options = options,
+		.card = {.config = &reading->config, .idle = idle},
+		.prompt = {options, idle}};
+	if ((r = tool_configure(options, &reading->config, why)) != IDL_OK ||
+		(options->save != NULL && (r = idl_folder_check_free(options->save, why)) != IDL_OK) ||
+		(r = trace_open(&reading->card.trace, options->trace, why)) != IDL_OK)
+		return r;
+	if (!own->settings.require_authentic && (files_to_read(options) & IDL_BIT(IDL_DG1)) != 0)
+		observer.holder = terminal_pending_holder;
+	if ((r = idl_licence_new(&own->settings, &own->profiles, &observer, &reading->card.licence)) !=
+		IDL_OK)
+		return r;
+	return blame_licence(reading, idl_licence_prepare(reading->card.licence), why);
+}
+
+/* The card is let go at once: for the question, for a pager that holds up the output, and for other programs.
+ */
+static int
+examine(struct reading *reading, bool may_come_back, struct idl_why *why)
+{
+	const struct idl_input *input = reading->input.string.len > 0 ? &reading->input : NULL;
+	struct tool_card *card = &reading->card;
+	int r = idl_licence_examine(card->licence, input, files_to_read(reading->options),
+		may_come_back ? &reading->salvage : NULL);
+
+	if (r == IDL_ERR_LOCKED && input == NULL)
+		idl_fail(
+			why, r, "the licence is locked: give its MRZ with --input or in " IDL_INPUT_VARIABLE);
+	else
+		blame_licence(reading, r, why);
+	terminal_clear_progress();
+	tool_card_release(card);
+	trace_outcome(&card->trace, card->licence, r);
+	if (r != IDL_OK)
+		idl_licence_forget_card(card->licence);
+	return r;
+}
+
+static bool
+has_slipped(struct reading *reading, int error, unsigned int *unseen)
+{
+	if (error != IDL_ERR_REMOVED && error != IDL_ERR_INTERRUPTED && !idl_is_fault(error))
+		return false;
+	return !tool_card_stays(&reading->card, NOTICE_MS) ||
+		(error == IDL_ERR_REMOVED && ++*unseen <= MAX_UNSEEN_SLIPS);
+}
+
+/* A person can mend a missing input, or one that they gave themselves. */
+static bool
+can_ask(const struct reading *reading)
+{
+	return isatty(STDIN_FILENO) && (reading->prompt.asked || prompt_is_needed(reading->options));
+}
+
+/* IDL_ERR_LOCKED where the input is to come first. */
+static int
+find(struct reading *reading, bool patient, struct idl_why *why)
+{
+	bool ask_first = can_ask(reading) && !reading->prompt.asked;
+	int r = tool_card_find(&reading->card, reading->options->reader, patient && !ask_first, why);
+
+	if (r != IDL_OK && ask_first && reading->card.ctx != NULL && (patient || reading->card.all_empty))
+		return IDL_ERR_LOCKED;
+	return r;
+}
+
+int
+reading_run(struct reading *reading, struct idl_why *why)
+{
+	unsigned int unseen = 0;
+	struct idl_why ignored;
+
+	for (;;) {
+		bool patient = reading->options->wait || reading->options->watch || reading->prompt.asked;
+		int r = find(reading, patient, why);
+
+		if (r == IDL_OK && (r = examine(reading, patient, why)) != IDL_OK && patient &&
+			has_slipped(reading, r, &unseen)) {
+			tool_warn("the card has slipped off; lay it back, and the reading goes on");
+			continue;
+		}
+		if (!can_ask(reading) ||
+			(r != IDL_ERR_REJECTED && (r != IDL_ERR_LOCKED || reading->input.string.len > 0)))
+			return r;
+		if (r == IDL_ERR_REJECTED)
+			tool_warn("%s", why->text);
+		idl_salvage_free(&reading->salvage);
+		if (prompt_next(&reading->prompt, &reading->input, &ignored) != IDL_OK)
+			return idl_fail(why, r, "no input has opened the licence");
+	}
+}
+
+void
+reading_forget(struct reading *reading)
+{
+	idl_input_free(&reading->input);
+	idl_salvage_free(&reading->salvage);
+	if (reading->card.licence != NULL)
+		idl_licence_forget_card(reading->card.licence);
+}
+
+int
+reading_close(struct reading *reading, int status)
+{
+	reading_forget(reading);
+	prompt_end(&reading->prompt);
+	tool_card_close(&reading->card);
+	idl_licence_free(&reading->card.licence);
+	tool_config_free(&reading->config);
+	return trace_close(&reading->card.trace) ? status
+						 : tool_fail(IDL_ERR_FILE, "the trace cannot be written");
+}

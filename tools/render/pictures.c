@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tools/render/render.h"
+#include "verdict/report.h"
+
+/* The verdict has a finding on all that it can tell without decoding, so only the rest needs one here. */
+static int
+take_picture(const struct idl_dossier *dossier, enum idl_file group, json_object *report,
+	struct render_picture *picture)
+{
+	struct idl_values values = {0};
+	struct idl_image image;
+	struct idl_why why;
+
+	if (!idl_dossier_image(dossier, group, &image) || !image.within_limits)
+		return IDL_OK;
+	if (!(picture->png = image.format != IDL_IMAGE_JPEG))
+		return idl_buf_set(&picture->file, image.bytes);
+	if (render_jpeg2000_confined(&image, &picture->file) == IDL_OK)
+		return IDL_OK;
+	idl_buf_free(&picture->file);
+	idl_fail(&why, IDL_ERR_MALFORMED, "the image in %s cannot be decoded within the limits",
+		idl_files[group].name);
+	idl_report_add_finding(&values, report, "image_unusable", why.text);
+	return idl_values_status(&values);
+}
+
+int
+render_pictures(const struct idl_dossier *dossier, json_object *report, struct render_pictures *pictures)
+{
+	struct idl_values values = {0};
+	int r = take_picture(dossier, IDL_DG4, report, &pictures->portrait);
+
+	if (r == IDL_OK && pictures->portrait.file.len == 0)
+		r = take_picture(dossier, IDL_DG6, report, &pictures->portrait);
+	if (r == IDL_OK && pictures->portrait.file.len == 0)
+		idl_report_add_finding(&values, report, "portrait_missing",
+			idl_dossier_lists(dossier, IDL_DG4) || idl_dossier_lists(dossier, IDL_DG6)
+				? "the portrait was not read, or cannot be used"
+				: "EF.SOD lists no portrait");
+	if (r == IDL_OK)
+		r = take_picture(dossier, IDL_DG5, report, &pictures->signature);
+	return r != IDL_OK ? r : idl_values_status(&values);
+}
+
+void
+render_pictures_free(struct render_pictures *pictures)
+{
+	idl_buf_free(&pictures->portrait.file);
+	idl_buf_free(&pictures->signature.file);
+}
