@@ -39,8 +39,8 @@ quietly() {
 	return 1
 }
 
-# build NAME [CONFIGURE-ARGUMENT]...: builds in build/NAME, which is configured anew if the arguments differ.
-build() {
+# prepare NAME [CONFIGURE-ARGUMENT]...: configures build/NAME, unless that was done with the same arguments.
+prepare() {
 	folder=$top/build/$1
 	shift
 	[ -x configure ] || quietly autoreconf --install || return
@@ -53,7 +53,11 @@ build() {
 		(cd "$folder" && quietly "$sources/configure" "$@") || return
 		echo "$sources $*" >"$folder/arguments"
 	fi
-	quietly make -C "$folder" -j "$jobs"
+}
+
+# build NAME [CONFIGURE-ARGUMENT]...
+build() {
+	prepare "$@" && quietly make -C "$folder" -j "$jobs"
 }
 
 need_to_build() {

@@ -30,6 +30,7 @@ class Release(Case):
         super().setUp()
         for name in ("MAKEFLAGS", "MAKELEVEL", "MFLAGS", "TESTS", "IDL_BUILD", "OPENSC_CONF"):
             self.env.pop(name, None)
+        self.env["DEB_BUILD_OPTIONS"] = "nocheck"  # the other builds run the unit tests
 
     def shell(self, script, *prefix, **options):
         return self.tool(*prefix, "sh", "-ec", script, timeout=900, **options).text
@@ -55,14 +56,10 @@ class Release(Case):
         packed = {name.split("/", 1)[1] for name in self.shell(f"tar tf {self.tarball()}").split()}
         self.assertEqual(set(self.shell(f"git -C '{SOURCE}' ls-files").split()) - packed, {".ci/run", ".gitignore"})
 
-    def test_a_clone(self):
+    def test_a_clone_without_the_patented_mapping(self):
         if not (SOURCE / ".git").exists():
             lacking("a git repository")
-        self.shell(f"git clone 'file://{SOURCE}' clone; cd clone; autoreconf -i")
-        self.install("clone")
-
-    def test_the_tarball_without_the_patented_mapping(self):
-        self.shell(f"mkdir tree; tar xf {self.tarball()} -C tree --strip-components 1")
+        self.shell(f"git clone 'file://{SOURCE}' tree; cd tree; autoreconf -i")
         self.assertIn("--with-opensc-src", self.shell("cd tree; ./configure OPENSC_VERSION=0.99.0", status=1))
         self.assertIn("--with-opensc-src", self.shell("cd tree; ./configure --host=i686-linux-gnu CC=gcc", status=1))
         self.install("tree", "--disable-ecdh-im")
@@ -143,13 +140,13 @@ class Release(Case):
     def test_the_rpm_package(self):
         need("rpmbuild")
         self.tarball()
-        self.shell(f"""rpmbuild -bb --nodeps --define "_topdir $PWD/rpm" --define "_sourcedir $PWD" '{SOURCE}/packaging/opensc-idl.spec'""")
+        self.shell(f"""rpmbuild -bb --nodeps --nocheck --define "optflags -O0" --define "_topdir $PWD/rpm" --define "_sourcedir $PWD" '{SOURCE}/packaging/opensc-idl.spec'""")
         listing = self.shell("rpm --query --package --list --requires rpm/RPMS/*/opensc-idl-0*.rpm")
         for line in (r"/usr/lib\w*/opensc-idl/card-idl\.so", "/usr/bin/idl-tool", "opensc", "/etc/opensc-idl/trust", r".*/opensc-idl-update\.timer"):
             self.assertRegex(listing, f"(?m)^{line}$")
 
     def test_the_demo(self):
-        self.assertRegex(self.shell(f"'{SOURCE}/scripts/demo'"),
+        self.assertRegex(self.shell(f"CFLAGS=-O0 '{SOURCE}/scripts/demo'"),
                          r"(?s)EU driving licence.* DG1 .*\n000000 61 .*Verdict  authentic.*Chip     genuine.*Eriksson")
 
 
