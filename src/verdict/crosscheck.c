@@ -114,7 +114,7 @@ idl_check_card_access(struct idl_dossier *dossier)
 				? "EF.CardAccess and DG14 offer the same PACE entries"
 				: "EF.CardAccess offers the strongest of the PACE entries in DG14");
 	if (file->bytes.len > 0 && check->result != IDL_SKIPPED)
-		file->state = check->result == IDL_PASSED ? IDL_VERIFIED : IDL_MISMATCH;
+		file->state = check->result == IDL_PASSED ? dossier->files[IDL_DG14].state : IDL_MISMATCH;
 	return IDL_OK;
 }
 

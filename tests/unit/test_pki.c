@@ -13,6 +13,7 @@
 #define OTHER "C:UT/CN:Other"
 #define OTHER_ROOT "root name=" OTHER " key=P-256#3 serial=3"
 #define OTHER_CRL "crl issuer=" OTHER " by=P-256#3 lists=9"
+#define ZEROS32 "0000000000000000000000000000000000000000000000000000000000000000"
 #define NAME_CHANGE "ext=2.23.136.1.1.6.1"
 
 struct row {
@@ -155,6 +156,8 @@ static const struct row doubts[] = {
 	{RSA "; sod form=pss mask=1.2.3", "cannot be checked"},
 	{RSA "; sod algorithm.hex=300B06092A864886F70D01010A", "cannot be checked"},
 	{"signer key.hex=300A300406022A0303020000", "cannot be checked"},
+	{"signer key.hex=302A300506032B6570032100" ZEROS32 "; sod algorithm.hex=300506032B6570",
+		"cannot be checked"},
 	{"signer key=explicit-secp256k1", "cannot be checked"},
 	{"sod omit=version", "not CMS"},
 	{"link copies=8", "limit of 8 certificates"},
@@ -169,7 +172,7 @@ is_unverified(void **state)
 }
 
 static const struct row forgeries[] = {
-	{"sod spoil=signature", "does not verify"},
+	{"sod spoil=signature", "EF.SOD: its signature does not verify"},
 	{"sod spoil=signature id=key", "does not verify"},
 	{"sod spoil=signature issuer=CN:CSCA/C:UT", "does not verify"},
 	{"sod spoil=signature form=plain", "does not verify"},
@@ -263,6 +266,8 @@ static const struct lookup {
 	{"root crl=URI:http://a.invalid/1; root name=" OTHER " crl=URI:http://a.invalid/1 copies=256; crl",
 		IDL_SKIPPED, ""},
 	{"signer hash=SHA1", IDL_SKIPPED, " sha1"},
+	{"signer hash=SHA1; sod hash=SHA1", IDL_SKIPPED, " sha1"},
+	{"root; root issuer=" OTHER " key=P-256#2 by=P-256#3; signer; crl by=P-256#2", IDL_PASSED, ""},
 	{"sod group-hash=SHA1", IDL_SKIPPED, " sha1"},
 	{"sod digest=SHA1", IDL_SKIPPED, " sha1"},
 	{"root hash=SHA1", IDL_SKIPPED, ""},
@@ -280,7 +285,8 @@ keeps_the_verdict(void **state)
 }
 
 static const char *const bad_lists[] = {"list spoil=signature", "list spoil=digest", "list type=1.2.3",
-	"list content.hex=3000", "list omit=version"};
+	"list content.hex=3000", "list content.hex=0201003100", "list content.hex=30023100",
+	"list content.hex=3003020100", "list omit=version"};
 
 static void
 trusts_nothing_of_a_bad_master_list(void **state)
