@@ -277,15 +277,18 @@ libchip_la_SOURCES = \
 
 libissuer_la_LIBADD = $(JPEG_LIBS) $(OPENJPEG_LIBS) -lm
 libissuer_la_SOURCES = \
+	src/sim/issue/com.c \
 	src/sim/issue/holder.c \
 	src/sim/issue/images.c \
 	src/sim/issue/issue.c src/sim/issue/issue.h \
 	src/sim/issue/issuer.h \
+	src/sim/issue/keys.c \
 	src/sim/issue/picture.c src/sim/issue/picture.h \
 	src/sim/issue/picture_jp2.c \
 	src/sim/issue/picture_jpeg.c \
 	src/sim/issue/pki.c \
 	src/sim/issue/security.c \
+	src/sim/issue/signed.c \
 	src/sim/issue/terminal.c
 
 idl_sim_LDADD = libissuer.la libchip.la libcore.la

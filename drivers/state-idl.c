@@ -62,6 +62,7 @@ notice_removal(struct idl_card *priv)
 	idl_card_forget(priv);
 }
 
+/* NOLINTBEGIN(misc-no-recursion): a logout takes the mark away before it enters */
 int
 idl_card_enter(struct sc_card *card)
 {
@@ -130,3 +131,4 @@ idl_card_logout(struct sc_card *card)
 	idl_card_forget(priv);
 	return entered ? idl_card_leave(card, IDL_OK) : SC_SUCCESS;
 }
+/* NOLINTEND(misc-no-recursion) */

@@ -59,7 +59,7 @@ check_credentials(struct doctor *doctor)
 {
 	const struct idl_settings *settings = &doctor->config.own.settings;
 	struct idl_credentials credentials;
-	struct idl_cv_chain chain;
+	struct idl_cv_chain chain = {0};
 	struct idl_why why = {0};
 	char last_day[IDL_DATE_LEN];
 	int r;

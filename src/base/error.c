@@ -5,6 +5,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/span.h"
+
 static const char *const names[] = {
 	[IDL_OK] = "success",
 	[IDL_ERR_MEMORY] = "out of memory",
@@ -38,7 +40,7 @@ static const char *const names[] = {
 const char *
 idl_strerror(int error)
 {
-	if (error < 0 || (size_t)error >= sizeof(names) / sizeof(names[0]))
+	if (error < 0 || (size_t)error >= IDL_COUNT(names))
 		return "unknown error";
 	return names[error];
 }

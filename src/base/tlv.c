@@ -28,7 +28,7 @@ read_header(struct idl_span in, struct header *header)
 	*header = (struct header){.size = 2};
 	if (!idl_take_uint(&in, 1, &header->tag))
 		return HEADER_CUT;
-	constructed = (header->tag & 0x20) != 0;
+	constructed = (header->tag & IDL_TAG_CONSTRUCTED) != 0;
 	for (more = (header->tag & 0x1f) == 0x1f; more; more = (byte & 0x80) != 0) {
 		if (++header->size > 4)
 			return HEADER_BAD;
@@ -143,7 +143,8 @@ idl_tlv_count(struct idl_span in)
 	size_t count = 0;
 
 	while (read_header(in, &header) == HEADER_COMPLETE &&
-		idl_skip(&in, header.size + ((in.data[0] & 0x20) != 0 ? 0 : (size_t)header.len)))
+		idl_skip(&in,
+			header.size + ((in.data[0] & IDL_TAG_CONSTRUCTED) != 0 ? 0 : (size_t)header.len)))
 		count++;
 	return count;
 }

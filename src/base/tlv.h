@@ -16,6 +16,9 @@ enum {
 	IDL_TAG_SET = 0x31,
 };
 
+/* A bit in a tag's first byte. */
+#define IDL_TAG_CONSTRUCTED 0x20
+
 struct idl_tlv {
 	uint32_t tag;
 	struct idl_span value;

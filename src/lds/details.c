@@ -84,7 +84,8 @@ idl_decode_dg11(struct idl_values *values, json_object *array, struct idl_span c
 	while (idl_walk_next(values, &walk, &tlv)) {
 		json_object *entry = idl_put_object(values, array, NULL);
 		const struct idl_domestic_field *field = NULL;
-		bool constructed = (tlv.whole.data[0] & 0x20) != 0, masked = masking == IDL_MASK_ALL;
+		bool constructed = (tlv.whole.data[0] & IDL_TAG_CONSTRUCTED) != 0,
+		     masked = masking == IDL_MASK_ALL;
 
 		for (size_t i = 0; i < layout->count; i++)
 			if (layout->fields[i].tag == tlv.tag)

@@ -46,7 +46,7 @@ is_date(unsigned int element)
 static bool
 take_iso_element(struct idl_span *in, unsigned int element, struct idl_span *value)
 {
-	uint32_t len = is_date(element) ? BCD_DATE_LEN : 3;
+	uint32_t len = is_date(element) ? BCD_DATE_LEN : IDL_COUNTRY_LEN;
 
 	return (is_date(element) || element == IDL_ISSUING_COUNTRY || idl_take_uint(in, 1, &len)) &&
 		idl_take(in, len, value);

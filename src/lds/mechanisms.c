@@ -16,7 +16,7 @@ idl_decode_com(struct idl_values *values, json_object *object, struct idl_span c
 		{IDL_TAG_COM_MECHANISMS, "mechanisms", IDL_FIELD_HEX},
 		{0},
 	};
-	struct idl_span version = IDL_EMPTY;
+	struct idl_span version = IDL_EMPTY, tags;
 
 	/* Two bytes on some cards, four digits on others. */
 	idl_tlv_find(content, IDL_TAG_COM_VERSION, &version);
@@ -29,7 +29,7 @@ idl_decode_com(struct idl_values *values, json_object *object, struct idl_span c
 	if (idl_member(object, "version") != NULL &&
 		!idl_span_starts(idl_value_text(idl_member(object, "version")), idl_span_text("01")))
 		idl_problem(values, "its version is not 1");
-	if (!idl_tlv_find(content, IDL_TAG_LIST, &version))
+	if (!idl_tlv_find(content, IDL_TAG_LIST, &tags))
 		idl_problem(values, "the list of groups is missing");
 	idl_decode_fields(values, object, fields, content);
 }

@@ -38,7 +38,7 @@ idl_check_digit(struct idl_span characters)
 static bool
 is_checked(struct idl_span field)
 {
-	return idl_check_digit(idl_span_first(field, field.len - 1)) == field.data[field.len - 1];
+	return field.len > 0 && idl_check_digit(idl_span_first(field, field.len - 1)) == field.data[field.len - 1];
 }
 
 /* One change in ten fits by chance, so all likely ones that fit are named, or none. 6 and G count the same.
@@ -58,7 +58,7 @@ verify_field(const char *name, struct idl_span field, struct idl_why *why)
 		const char *pair = alike[i % IDL_COUNT(alike)];
 
 		memcpy(trial, field.data, field.len);
-		trial[at] = (uint8_t)pair[trial[at] == pair[0]];
+		trial[at] = (uint8_t)pair[trial[at] == (uint8_t)pair[0]];
 		if (strchr(pair, field.data[at]) != NULL && is_checked(idl_span(trial, field.len)))
 			idl_buf_printf(&hints, "%s character %zu were %s%c, not %c",
 				count++ == 0 ? ". It would fit if" : ", or if", at + 1,

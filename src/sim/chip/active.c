@@ -71,7 +71,7 @@ sign_ecdsa(const struct sim_chip *chip, struct idl_span challenge, struct idl_bu
 uint16_t
 sim_active_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
-	if (!chip->in_application || !(chip->session.open || sim_is(chip->switches, SIM_ACCESS, "none")))
+	if (!sim_may_authenticate(chip))
 		return IDL_SW_DENIED;
 	if (chip->active_key == NULL || chip->active.count == 0 ||
 		sim_is(chip->switches, SIM_SIGNATURE, "refused"))

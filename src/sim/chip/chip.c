@@ -75,6 +75,18 @@ sim_chip_new(const struct idl_crypto *crypto, const struct sim_card *card, struc
 	return r;
 }
 
+bool
+sim_is_open(const struct sim_chip *chip)
+{
+	return chip->session.open || sim_is(chip->switches, SIM_ACCESS, "none");
+}
+
+bool
+sim_may_authenticate(const struct sim_chip *chip)
+{
+	return chip->in_application && sim_is_open(chip);
+}
+
 void
 sim_end_session(struct sim_chip *chip)
 {

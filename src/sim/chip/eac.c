@@ -8,12 +8,6 @@
 #include "protocols/chip_auth.h"
 #include "sim/chip/state.h"
 
-bool
-sim_may_authenticate(const struct sim_chip *chip)
-{
-	return chip->in_application && (chip->session.open || sim_is(chip->switches, SIM_ACCESS, "none"));
-}
-
 /* Keys are numbered from 1. A chip with several needs to be told which. */
 static const struct sim_algorithm *
 find_key(const struct sim_chip *chip, struct idl_span objects)

@@ -18,12 +18,6 @@ is_at(const struct idl_file_info *file, struct address address)
 }
 
 static bool
-is_open(const struct sim_chip *chip)
-{
-	return chip->session.open || sim_is(chip->switches, SIM_ACCESS, "none");
-}
-
-static bool
 may_read(const struct sim_chip *chip, enum idl_file file)
 {
 	const struct sim_terminal_auth *terminal = &chip->session.terminal;
@@ -36,7 +30,7 @@ may_read(const struct sim_chip *chip, enum idl_file file)
 		return file == IDL_EF_CARD_ACCESS || chip->session.by_pace;
 	if (extended_access && idl_is_group(file) && sim_lists(chip->switches, SIM_PROTECTED, file))
 		return terminal->passed && (terminal->rights & right) == right;
-	return is_open(chip);
+	return sim_is_open(chip);
 }
 
 static void
@@ -61,7 +55,7 @@ make_own_file(const struct sim_chip *chip, struct address address, struct idl_bu
 		cvca = (struct idl_file_info){.fid = sim_status(switches, SIM_CVCA_FILE)};
 	if (chip->in_application) {
 		if (is_at(&cvca, address) && cvca.fid != 0 && !chip->eap_root &&
-			chip->trust_points[0].len > 0 && is_open(chip))
+			chip->trust_points[0].len > 0 && sim_is_open(chip))
 			write_trust_points(chip, out);
 	} else if (is_at(&idl_ef_dir, address) && sim_is(switches, SIM_HIDDEN, "yes")) {
 		idl_tlv_put(out, IDL_TAG_AID, idl_buf_span(&chip->aid));
@@ -97,7 +91,7 @@ open_file(struct sim_chip *chip, struct address address)
 	if (content.len == 0)
 		make_own_file(chip, address, &content);
 	if (content.len == 0)
-		return chip->in_application && !is_open(chip) ? IDL_SW_DENIED : IDL_SW_NOT_FOUND;
+		return chip->in_application && !sim_is_open(chip) ? IDL_SW_DENIED : IDL_SW_NOT_FOUND;
 	idl_buf_move(&chip->current_file, &content);
 	return IDL_SW_OK;
 }

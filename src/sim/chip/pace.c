@@ -7,6 +7,8 @@
 #include "protocols/pace_math.h"
 #include "sim/chip/state.h"
 
+#define SW_DATA_MISFITS 0x6a87
+
 enum {
 	STEP_NONCE = 1,
 	STEP_MAPPING,
@@ -62,7 +64,7 @@ sim_pace_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 		return IDL_SW_NOT_NOW;
 	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_ID, &id) &&
 		sim_is(chip->switches, SIM_PARAMETER_ID, "required"))
-		return 0x6a87;
+		return SW_DATA_MISFITS;
 	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_PROTOCOL, &oid) ||
 		!idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &reference) ||
 		!idl_pace_suite_parse(oid, &suite) || (pace->algorithm = find_suite(chip, suite, id)) == NULL)

@@ -80,6 +80,8 @@ sim_handler sim_select_key, sim_verify_certificate, sim_terminal_auth;
 sim_handler sim_eap_kat, sim_eap_select_key, sim_eap_verify_certificate, sim_eap_terminal_auth;
 sim_handler sim_active_auth;
 
+bool sim_is_open(const struct sim_chip *chip);
+bool sim_may_authenticate(const struct sim_chip *chip);
 void sim_end_session(struct sim_chip *chip);
 void sim_pace_abort(struct sim_chip *chip);
 /* What EACv1 and EAP share. The first leaves the shared secret; the second ends Terminal Authentication. */
@@ -87,7 +89,7 @@ uint16_t sim_agree(struct sim_chip *chip, const struct sim_algorithm *key, struc
 	struct idl_buf *shared);
 uint16_t sim_check_terminal(struct sim_chip *chip, const struct idl_cvc *terminal, struct idl_span chip_id,
 	struct idl_span terminal_id, struct idl_span signature);
-bool sim_may_authenticate(const struct sim_chip *chip);
+
 /* The private key with this index in SIM_CHIP_KEYS_FILE. */
 struct idl_span sim_chip_secret(const struct sim_chip *chip, size_t index);
 /* Runs a command and leaves the answer as it goes on the wire. */

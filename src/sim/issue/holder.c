@@ -9,6 +9,7 @@
 #include "lds/tags.h"
 #include "sim/issue/issuer.h"
 
+#define TAG_DG10 0x6a /* the standard gives it none */
 #define TAG_FILLER 0xdf7f
 #define GIVEN_NAMES \
 	"Anna Mar\xed" \
@@ -225,6 +226,6 @@ sim_build_text(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 	sim_add_filler(out, filler);
 	if (filler > 0)
 		idl_tlv_wrap(out, start, TAG_FILLER);
-	idl_tlv_wrap(out, 0, file == IDL_DG10 ? 0x6a : idl_files[file].tag);
+	idl_tlv_wrap(out, 0, file == IDL_DG10 ? TAG_DG10 : idl_files[file].tag);
 	return idl_buf_status(out);
 }

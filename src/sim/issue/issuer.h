@@ -6,6 +6,7 @@
 #define IDL_SIM_ISSUE_ISSUER_H
 
 #include "base/date.h"
+#include "crypto/group.h"
 #include "lds/input.h"
 #include "sim/algorithms.h"
 #include "sim/issue/issue.h"
@@ -41,6 +42,8 @@ void sim_add_filler(struct idl_buf *out, size_t len);
 sim_builder sim_build_image;
 
 /* security.c */
+/* An AlgorithmIdentifier with explicit parameters: those of SEC 1, or of PKCS #3. */
+void sim_put_algorithm(struct idl_buf *out, struct idl_parameters numbers);
 int sim_issue_keys(struct sim_issuer *issuer, bool with_public_halves);
 sim_builder sim_build_com, sim_build_dg14, sim_build_card_access, sim_build_card_security;
 
