@@ -33,7 +33,7 @@ class Applications(Case):
         script = "".join(next(block for block in blocks if word in block) for word in words)
         script = re.sub(r"MODULE=.*", f"MODULE={PKCS11}", script)
         prompts = [line for line in script.splitlines() if re.search(r"--login|--verify-pin| -K |^idl-tool read (?!--input)", line)]
-        status, shown = self.on_terminal("sh", "-ec", script, dialogue=[("MRZ: " if "idl-tool" in line else '":' if " -K " in line else "User PIN" if "--login" in line else "enter PIN", self.mrz + "\n") for line in prompts],
+        status, shown = self.on_terminal("sh", "-ec", script, dialogue=[("MRZ: " if "idl-tool" in line else "Pin for" if " -K " in line else "User PIN" if "--login" in line else "enter PIN", self.mrz + "\n") for line in prompts],
                                          PATH=f"{BIN}:{OPENSC}/bin:{self.env['PATH']}")
         self.assertEqual(status, 0, shown)
         return shown

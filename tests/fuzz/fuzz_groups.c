@@ -6,6 +6,7 @@
 
 #include "lds/eap.h"
 #include "lds/json.h"
+#include "licence/settings.h"
 #include "tests/fuzz/fuzz.h"
 #include "tools/render/render.h"
 #include "verdict/crosscheck.h"
@@ -20,8 +21,9 @@ check_outputs(json_object *report)
 	REQUIRE(idl_value_serialize(report, &json) == IDL_OK && fuzz_is_printable(idl_buf_span(&json)));
 	REQUIRE((again = json_tokener_parse(idl_buf_text(&json))) != NULL &&
 		json_object_equal(report, again));
-	REQUIRE(render_text(report, &text) == IDL_OK && fuzz_is_printable(idl_buf_span(&text)));
-	REQUIRE(render_html(report, NULL, &html) == IDL_OK && strstr(idl_buf_text(&html), "<script") == NULL);
+	REQUIRE(render_text(report, false, &text) == IDL_OK && fuzz_is_printable(idl_buf_span(&text)));
+	REQUIRE(render_html(report, &(struct render_page){&(struct render_pictures){0}}, &html) == IDL_OK &&
+		strstr(idl_buf_text(&html), "<script") == NULL);
 	json_object_put(again);
 	idl_buf_free(&json);
 	idl_buf_free(&text);

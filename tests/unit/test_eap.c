@@ -230,7 +230,7 @@ the_chip_answers_what_was_recorded(void **state)
 
 		assert_ok(sim_chip_transmit(chip, command, &answer));
 		idl_buf_add_uint(&answer.data, answer.sw, 2);
-		if (memchr("\x22\x2a\x82\x84", command.data[1], 4) == NULL &&
+		if (memchr((const uint8_t[]){0x22, 0x2a, 0x82, 0x84}, command.data[1], 4) == NULL &&
 			!(row->eap &&
 				(idl_span_starts(plain, hex("00A4020C020002")) ||
 					idl_span_starts(plain, hex("00A4020C020003")))))
