@@ -117,7 +117,7 @@ class Case(unittest.TestCase):
         if PRELOAD and not str(program).startswith(str(BIN)):
             # pkcs11-tool leaks by itself when it lists, and so do most other programs.
             leaks = Path(program).name in OPENSC_TOOLS and not {"--list-objects", "-O"} & set(arguments)
-            env.update(LD_PRELOAD=PRELOAD, ASAN_OPTIONS=f"detect_leaks={leaks:d}")
+            env.update(LD_PRELOAD=PRELOAD, ASAN_OPTIONS=variables.get("ASAN_OPTIONS", f"detect_leaks={leaks:d}"))
         return env
 
     def tool(self, program, *arguments, status=0, stdin=b"", timeout=120, **variables):

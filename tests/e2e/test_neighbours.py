@@ -171,13 +171,14 @@ class OtherPrograms(Case):
     def test_a_default_engine(self):
         engine = next(iter(find_library("/usr", "engines-3").glob("pkcs11.so")), None) or lacking("libp11's engine")
         conf = self.write("openssl.cnf", f"openssl_conf = i\n[i]\nengines = e\n[e]\npkcs11 = p\n[p]\ndynamic_path = {engine}\ndefault_algorithms = ALL\ninit = 0\n")
+        variables = {"OPENSSL_CONF": conf, "ASAN_OPTIONS": "detect_leaks=0"}  # the engine leaks by itself
         for switches in (QUICK, ("active=rsa-sha1:1024", "pki=pss-sha256:1024", "pace=dh-gm-3des:0", "chip=dh-aes128:0", "terminal=rsa-sha256:1024"),
                          ("pki-curve=explicit", "terminal=ecdsa-sha256:13"), (*QUICK, "pki=rsa-sha256:1024")):
             self.insert(*switches)
             self.configure(self.trust + (self.credentials if "terminal" in switches[-1] else ""))
             report = self.read()
-            self.assertEqual(self.read(OPENSSL_CONF=conf), report)
-            self.assertEqual(json.loads(self.object("Verification", OPENSSL_CONF=conf))["checks"], report["checks"])
+            self.assertEqual(self.read(**variables), report)
+            self.assertEqual(json.loads(self.object("Verification", **variables))["checks"], report["checks"])
 
     def test_pin_cmd_without_its_third_argument(self):
         self.insert(*QUICK)

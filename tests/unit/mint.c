@@ -238,7 +238,10 @@ name(const char *text, uint32_t tag)
 		idl_take_until(&rest, '/', &value);
 		idl_take_until(&value, ':', &type);
 		for (size_t i = 0; i < value.len; i++)
-			idl_buf_add_uint(&wide, value.data[i], tag == V_ASN1_BMPSTRING ? 2 : 1);
+			idl_buf_add_uint(&wide, value.data[i],
+				tag == V_ASN1_BMPSTRING                 ? 2
+					: tag == V_ASN1_UNIVERSALSTRING ? 4
+									: 1);
 		all = JOIN(all,
 			tlv(IDL_TAG_SET,
 				SEQUENCE(oid(format("%.*s", (int)type.len, type.data)),

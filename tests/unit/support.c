@@ -64,7 +64,7 @@ const char *
 format(const char *pattern, ...)
 {
 	struct idl_buf copy = {0};
-	char text[2048];
+	char text[4096];
 	va_list args;
 
 	va_start(args, pattern);

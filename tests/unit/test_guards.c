@@ -101,8 +101,8 @@ with_mac(const struct idl_sm *sm, const char *header, struct idl_span objects)
 static const struct objects {
 	const char *bytes;
 	int error;
-} commands[] = {
-	{"970108", IDL_OK}, {"9700", IDL_ERR_MAC}, {"9703000008", IDL_ERR_MAC}, {"970108 8000", IDL_ERR_MAC}};
+} commands[] = {{"970108", IDL_OK}, {"9700", IDL_ERR_MAC}, {"9703000008", IDL_ERR_MAC},
+	{"970108 8000", IDL_ERR_MAC}, {"870201AA", IDL_ERR_MAC}};
 
 static void
 a_command_has_one_form(void **state)
@@ -116,6 +116,22 @@ a_command_has_one_form(void **state)
 	apdu.data = with_mac(&sm, "0CB00000 80000000", hex(row->bytes));
 	assert_int_equal(idl_sm_unwrap_command(&sm, &apdu, &storage), row->error);
 	idl_buf_free(&storage);
+}
+
+static const struct objects answers[] = {{"99029000", IDL_OK}, {"990190", IDL_ERR_MAC},
+	{"99029000 8000", IDL_ERR_MAC}, {"8709010000000000000000 99029000", IDL_ERR_MAC}};
+
+static void
+an_answer_has_one_form(void **state)
+{
+	const struct objects *row = *state;
+	struct idl_answer answer = {.sw = IDL_SW_OK};
+	struct idl_sm sm = {0};
+
+	assert_ok(idl_sm_start(&sm, test_crypto(), IDL_3DES, hex("01")));
+	idl_buf_add(&answer.data, with_mac(&sm, "", hex(row->bytes)));
+	assert_int_equal(idl_sm_unwrap_answer(&sm, &answer), row->error);
+	idl_buf_free(&answer.data);
 }
 
 static void
@@ -395,6 +411,43 @@ a_bundle_has_only_certificates(void **state)
 	idl_trust_free(&trust);
 }
 
+static void
+no_changed_bundle_gives_more_than_its_root(void **state)
+{
+	struct idl_span root = mint_certificate(""), whole = bundle("02", packings[0].inner, root);
+	size_t refused = 0;
+
+	(void)state;
+	for (size_t at = 0; at < whole.len - root.len; at++) {
+		struct idl_trust trust = {0};
+		struct idl_buf changed = {0};
+		struct idl_why why;
+
+		assert_ok(idl_buf_set(&changed, whole));
+		changed.data[at] ^= 1;
+		refused += idl_trust_add(test_crypto(), &trust, keep(&changed), &why) != IDL_OK;
+		assert_true(trust.certificates.count <= 1 && trust.crls.count == 0);
+		idl_trust_free(&trust);
+	}
+	assert_true(refused > (whole.len - root.len) * 3 / 4);
+}
+
+static void
+a_key_past_the_limit_is_not_run(void **state)
+{
+	struct idl_buf modulus = {0};
+
+	(void)state;
+	for (size_t i = 0; i <= IDL_MAX_RSA_BITS / 8; i++)
+		idl_buf_add_text(&modulus, "7F");
+	assert_contains(
+		mint_scene(
+			format("signer key=rsa1024 key.hex=30820422300D06092A864886F70D01010105000382040F003082040A02820401%s0203010001",
+				(const char *)keep(&modulus).data))
+			->dossier.reason,
+		"cannot be checked");
+}
+
 int
 main(void)
 {
@@ -402,6 +455,7 @@ main(void)
 	add_test(an_answer_has_an_end);
 	add_test(a_wrong_length_is_mended_and_a_bare_status_named);
 	add_cases(a_command_has_one_form, commands);
+	add_cases(an_answer_has_one_form, answers);
 	add_test(a_cryptogram_needs_its_padding_indicator);
 	add_cases(dg12_points_to_what_is_signed_and_there, references);
 	add_test(a_can_is_no_other_input_string);
@@ -411,5 +465,7 @@ main(void)
 	add_test(a_folder_that_cannot_be_made_or_read_is_an_error);
 	add_test(a_signed_file_that_is_unusable_says_so);
 	add_cases(a_bundle_has_only_certificates, packings);
+	add_test(no_changed_bundle_gives_more_than_its_root);
+	add_test(a_key_past_the_limit_is_not_run);
 	return run_added_tests();
 }

@@ -2,6 +2,7 @@
 
 /* Who vouches for a signature: what issuers really sign, what must not pass, and revocation. */
 
+#include "base/text.h"
 #include "base/tlv.h"
 #include "lds/state.h"
 #include "tests/unit/mint.h"
@@ -28,6 +29,8 @@ static const char *const sound[] = {
 	RSA " form=no-null; sod form=no-null; crl by=rsa1024 form=no-null; list form=no-null",
 	RSA " form=pss; sod form=pss mask-hash=SHA1; crl by=rsa1024 form=pss salt=32",
 	RSA "; sod form=key prefix=00",
+	RSA "; sod form=pss hash=SHA1 algorithm.hex=300D06092A864886F70D01010A3000",
+	"signer issuer-tag=28",
 	"signer form=plain; sod form=plain; crl form=plain; list form=plain",
 	"root key=dsa; signer by=dsa key=dsa",
 	"root key=secp256k1; signer by=secp256k1 key=P-192",
@@ -158,6 +161,7 @@ static const struct row doubts[] = {
 	{"signer key.hex=300A300406022A0303020000", "cannot be checked"},
 	{"signer key.hex=302A300506032B6570032100" ZEROS32 "; sod algorithm.hex=300506032B6570",
 		"cannot be checked"},
+	{RSA "; sod form=pss mask-hash=MD5", "cannot be checked"},
 	{"signer key=explicit-secp256k1", "cannot be checked"},
 	{"sod omit=version", "not CMS"},
 	{"link copies=8", "limit of 8 certificates"},
@@ -256,6 +260,10 @@ static const struct lookup {
 	{"root; " OTHER_ROOT " issuer=CN:CSCA/C:UT by=P-256; " OTHER_CRL, IDL_SKIPPED, ""},
 	{"root crl=URI:http://a.invalid/1; " OTHER_ROOT " crl=URI:http://a.invalid/12; " OTHER_CRL,
 		IDL_SKIPPED, ""},
+	{"root crl=DER:30023000; crl", IDL_PASSED, ""},
+	{"root crl=DER:300F300DA00BA109300706035504030C00; crl", IDL_PASSED, ""},
+	{"crl ext=crlNumber ext.value=critical,DER:020102", IDL_PASSED, ""},
+	{"root; trusted key.hex=3000 name=C:UT/CN:CSCA; crl", IDL_PASSED, ""},
 	{"root crl=DNS:a.invalid; " OTHER_ROOT " crl=DNS:a.invalid; " OTHER_CRL, IDL_SKIPPED, ""},
 	{"root crl=DER:30083006A004A0028600; " OTHER_ROOT " crl=DER:30083006A004A0028600; " OTHER_CRL,
 		IDL_SKIPPED, ""},
@@ -333,6 +341,9 @@ bounds_the_store(void **state)
 
 	(void)state;
 	expect_refusal(hex("3000"), (size_t)3 * IDL_MAX_TRUSTED, IDL_ERR_LIMIT, "limit of 20000");
+	for (const char *const *cut = IDL_WORDS("", "3000", "30003000", "300030003000", "3000300005003000");
+		*cut != NULL; cut++)
+		expect_refusal(padded(*cut, 0), 1, IDL_ERR_FILE, "not an intact");
 	expect_refusal(hex("3000"), 1, IDL_ERR_FILE, "not an intact");
 	expect_refusal(padded(certificate, 0), IDL_MAX_TRUSTED + 1, IDL_ERR_LIMIT, "limit of 20000");
 	expect_refusal(padded(certificate, IDL_MAX_SIGNED_FILE), 1, IDL_ERR_LIMIT, "its limit of 65536");
