@@ -45,7 +45,7 @@ class Release(Case):
 
     def test_distcheck(self):
         """The other builds run every test, so a few of each kind show that the tarball has what they need."""
-        tests = "tests/unit/test_vectors_pace tests/e2e/test_abi.py tests/e2e/test_manual.py tests/e2e/test_applications.py"
+        tests = "tests/unit/test_vectors_pace tests/e2e/test_abi.py tests/e2e/test_manual.py"
         # As for a packager, who has no public test files.
         text = self.shell(f"unset CI IDL_SHARED; make -C '{BUILD}' {JOBS} distcheck CFLAGS=-O0 TESTS='{tests}'")
         self.assertRegex(text, r"(?s)SKIP: tests/unit/test_vectors_pace.*ready for distribution")
