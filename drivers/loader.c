@@ -12,6 +12,7 @@
 #include "drivers/glue.h"
 #include "drivers/opensc.h"
 
+#define CORE "libopensc-idl.so"
 #define MAX_LIBRARIES 8
 /* OpenSC refuses a driver of another version than its own, and looks for no emulator in one as old as this.
  */
@@ -37,29 +38,39 @@ open_caller(const void *address)
 }
 
 static void *
-open_glue_in(const char *folder, const char *name)
+open_beside(const char *file, const char *name)
 {
+	int len = (int)(basename(file) - file);
 	char path[PATH_MAX];
 
-	if ((size_t)snprintf(path, sizeof(path), "%s/%s", folder, name) >= sizeof(path))
+	if (len == 0 || (size_t)snprintf(path, sizeof(path), "%.*s%s", len, file, name) >= sizeof(path))
 		return NULL;
 	return dlopen(path, RTLD_NOW | RTLD_LOCAL);
 }
 
-/* It lies beside the loader, unless that was copied elsewhere. */
+/* The core comes first, by its path: the search for it would cost every card some fifty system calls. */
+static void *
+open_glue_beside(const char *file, const char *name)
+{
+	void *core = open_beside(file, CORE), *module = core != NULL ? open_beside(file, name) : NULL;
+
+	if (core != NULL)
+		dlclose(core);
+	return module;
+}
+
+/* It lies beside the loader, unless that was linked to or copied elsewhere. */
 static void *
 open_glue(const char *name)
 {
-	Dl_info info;
-	char *own = dladdr(links, &info) != 0 ? realpath(info.dli_fname, NULL) : NULL;
+	char target[PATH_MAX];
 	void *module = NULL;
+	Dl_info own;
 
-	if (own != NULL) {
-		*strrchr(own, '/') = '\0';
-		module = open_glue_in(own, name);
-	}
-	free(own);
-	return module != NULL ? module : open_glue_in(IDL_MODULE_DIR, name);
+	if (dladdr(links, &own) != 0 && (module = open_glue_beside(own.dli_fname, name)) == NULL &&
+		realpath(own.dli_fname, target) != NULL)
+		module = open_glue_beside(target, name);
+	return module != NULL ? module : open_glue_beside(IDL_MODULE_DIR "/", name);
 }
 
 static void

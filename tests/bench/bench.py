@@ -74,8 +74,8 @@ class RoundTrips(Case):
 
 
 class Programs:
-    def seconds(self, runs, *commands):
-        """The median time of each (arguments, variables), run in turns."""
+    def runs(self, runs, *commands):
+        """The times of each (arguments, variables), run in turns."""
         times = [[] for _ in commands]
         for _ in range(runs):
             for (arguments, variables), taken in zip(commands, times):
@@ -83,7 +83,10 @@ class Programs:
                 subprocess.run([locate(arguments[0]), *arguments[1:]], env={**self.env, **variables}, check=True,
                                stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
                 taken.append(time.perf_counter() - start)
-        return [statistics.median(taken) for taken in times]
+        return times
+
+    def seconds(self, runs, *commands):
+        return list(map(statistics.median, self.runs(runs, *commands)))
 
     def megabytes(self, program, *arguments, **variables):
         runs = [self.tool("/usr/bin/time", "-f", "%M", locate(program), *arguments, **variables).stderr.split()[-1] for _ in range(9)]
@@ -131,13 +134,14 @@ class ThroughPcscd(Programs, Daemon):
             return measure({}, {"OPENSC_CONF": str(self.folder / "direct.conf")})
 
         self.insert(PASSPORT)
-        times = both(lambda ours, direct: self.seconds(301, *((("opensc-tool", "-n"), variables) for variables in (ours, direct, direct))))
+        runs = both(lambda *each: self.runs(301, *((("opensc-tool", "-n"), variables) for variables in each)))
+        times, (low, _, high) = list(map(statistics.median, runs)), statistics.quantiles(runs[1])
         self.insert("benchmark")
         sizes = both(lambda *each: [self.inspection(**variables) for variables in each])
-        table("The loader, against one module with the core and one glue. The noise is that module against itself.",
+        table("The loader, against one module with the core and one glue. The noise is the range of the middle half of that module's runs.",
               ["Work", "Loader", "One module", "Difference", "Target"],
-              [["`opensc-tool -n` on another card, ms", *(f"{value * 1000:.2f}" for value in (*times[:2], times[0] - times[1])),
-                f"noise: {abs(times[2] - times[1]) * 1000:.2f}"],
+              [["`opensc-tool -n` on another card, ms", *(f"{value * 1000:.2f}" for value in (*times, times[0] - times[1])),
+                f"noise: {(high - low) * 1000:.2f}"],
                ["Peak memory of a full inspection, MB", *(f"{value:.2f}" for value in (*sizes, sizes[0] - sizes[1])), verdict(sizes[0] - sizes[1], 0.5)]])
 
     def inspection(self, **variables):

@@ -63,6 +63,7 @@ class Loader(Case):
         version = self.tool("idl-tool", "--version").stdout.split()[1]
         for glue in MODULES.glob("glue*.so"):
             self.write(f"mixed/{glue.name}", glue.read_bytes().replace(version + b"\0", b"9" + version[1:] + b"\0"))
+        shutil.copy(MODULES / "libopensc-idl.so", self.folder / "mixed")
         self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
         self.tool("opensc-tool", "-n", OPENSC_DRIVER="idl", status=None)
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
