@@ -46,7 +46,8 @@ take_line(const struct prompt *prompt, struct idl_buf *typed)
 	while (take_byte(prompt, &byte)) {
 		if (byte == '\n' || byte == '\r')
 			return true;
-		if (typed->len < MAX_TYPED)
+		/* What UTF-16 adds to an MRZ is dropped: zero bytes, and the mark at its start. */
+		if (typed->len < MAX_TYPED && byte != 0 && (typed->len > 0 || byte < 0xfe))
 			idl_buf_add_uint(typed, byte, 1);
 	}
 	return typed->len > start;

@@ -66,7 +66,7 @@ class Embedded(Running, Case):
         done = self.tool("idl-tool", "read", "--watch", "--json", "--input", "-", "--require", "category:D", stdin=lines.encode())
         self.assertEqual([(result["status"], result.get("verdict"), "error" in result) for result in map(json.loads, done.stdout.splitlines())],
                          [(6, "authentic", False), (3, None, True), (2, None, True), (2, None, True), (6, "authentic", False)])
-        text = self.tool("idl-tool", "read", "--watch", "--input", "-", stdin=f"1WRONG\n{self.mrz}\n".encode()).stdout.decode()
+        text = self.tool("idl-tool", "read", "--watch", "--input", "-", stdin=f"1WRONG\r\n{self.mrz}\r\n".encode("utf-16")).stdout.decode()
         self.assertRegex(text, r"(?s)^Summary\n +Not read .*rejected.*\nSummary\n +Verdict +authentic")
 
     def test_a_qr_code(self):
