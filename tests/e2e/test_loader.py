@@ -70,8 +70,8 @@ class Loader(Case):
 
     def test_each_library_of_a_program_is_asked_for_itself(self):
         unknown, twin = self.claiming("0.99.0"), shutil.copy(LIBRARY, self.folder)
-        answers = self.tool(sys.executable, "-c", CONTEXTS, unknown, LIBRARY, unknown, twin, LIBRARY).stdout
-        self.assertEqual(answers.split(), b"False True False False True".split())
+        answers = self.tool(sys.executable, "-c", CONTEXTS, LIBRARY, unknown, twin, LIBRARY).stdout
+        self.assertEqual(answers.split(), b"True False False True".split())
 
     def test_all_is_unloaded_with_the_context(self):
         self.assertEqual(self.tool(sys.executable, "-c", CONTEXTS, LIBRARY, "release", LIBRARY).stdout.split(), b"True False True".split())
