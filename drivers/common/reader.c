@@ -9,8 +9,11 @@
 
 /* Some chips overrun a short answer's 256 bytes by their secure messaging. */
 #define SHORT_ROOM 1024
-/* pcscd looks for a card every 400 ms. The retries must outlast that to tell a pulled card from noise. */
-#define PAUSE_AFTER_FAULT_NS 60000000
+/*
+ * pcscd looks for a card every 400 ms. The retries before the first reset must outlast that: if a reset
+ * finds the card gone before pcscd has, and it comes back at once, pcscd never sees it come.
+ */
+#define PAUSE_AFTER_FAULT_NS 120000000
 
 int
 idl_error_from_opensc(int error)
