@@ -312,6 +312,13 @@ static const struct change {
 	{"DG2.bin", "6B045F350101", "", "", "group_unsigned", "\"holder\""},
 	{"DG5.bin", "6703010203", "", "", "\"mismatch\"", "\"DG5\": {\"image"},
 	{"EF.COM.bin", "600001", "", "", "\"EF.COM\": {\"size\": 3,", "failed"},
+	{"EF.COM.bin", "600000FF", "", "", "\"EF.COM\": {\"size\": 2,", "failed"},
+	{"none", NULL, "groups=1,2,3,11", "", "\"height_cm\": 172", "\"groups\": {\"DG1\""},
+	{"none", NULL, "groups=1,3", "", "A-2024-0042", "\"holder\""},
+	{"none", NULL, "groups=1,11", "", "\"domestic\": [{\"tag\": \"80\"", "\"profile\""},
+	{"none", NULL, "groups=1,4", "", "\"taken\"", "problems"},
+	{"none", NULL, "groups=1,10", "", "\"DG10\": {\"hex\"", "problems"},
+	{"none", NULL, "", "", "\"family_name\": \"Eriksson\"", "problems"},
 	{"EF.COM.bin", "00", "", "", "not one whole object", "failed"},
 };
 

@@ -162,6 +162,7 @@ static const struct row doubts[] = {
 	{"signer key.hex=302A300506032B6570032100" ZEROS32 "; sod algorithm.hex=300506032B6570",
 		"cannot be checked"},
 	{RSA "; sod form=pss mask-hash=MD5", "cannot be checked"},
+	{RSA "; sod form=pss algorithm.hex=300506032B6570", "cannot be checked"},
 	{"signer key=explicit-secp256k1", "cannot be checked"},
 	{"sod omit=version", "not CMS"},
 	{"link copies=8", "limit of 8 certificates"},
@@ -199,6 +200,7 @@ static const struct row forgeries[] = {
 	{"crl lists=9 from=1", "revoked"},
 	{"crl lists=9 reason=04 ext=deltaCRL ext.value=critical,DER:020101", "revoked"},
 	{"crl lists=9; trusted; sod omit=certificates", "revoked"},
+	{"root issuer=" OTHER " by=P-256#3; root key=P-256#2; crl by=P-256#2 lists=9", "revoked"},
 	{"crl lists=1", "in the signer's chain"},
 	{"link " NEW_KEY "; signer by=P-256#2; crl lists=2", "in the signer's chain"},
 	{"root; root " NEW_KEY "; signer by=P-256#2; crl lists=2", "in the signer's chain"},
@@ -279,6 +281,9 @@ static const struct lookup {
 	{"sod group-hash=SHA1", IDL_SKIPPED, " sha1"},
 	{"sod digest=SHA1", IDL_SKIPPED, " sha1"},
 	{"root hash=SHA1", IDL_SKIPPED, ""},
+	{"signer ku=none", IDL_SKIPPED, " certificate_format"},
+	{"signer to.hex=180F32303630303130313030303030305A", IDL_SKIPPED, ""},
+	{"sod signer-version.hex=020103", IDL_SKIPPED, " sod_format"},
 };
 
 static void
