@@ -38,7 +38,8 @@ idl_check_digit(struct idl_span characters)
 static bool
 is_checked(struct idl_span field)
 {
-	return field.len > 0 && idl_check_digit(idl_span_first(field, field.len - 1)) == field.data[field.len - 1];
+	return field.len > 0 &&
+		idl_check_digit(idl_span_first(field, field.len - 1)) == field.data[field.len - 1];
 }
 
 /* One change in ten fits by chance, so all likely ones that fit are named, or none. 6 and G count the same.
