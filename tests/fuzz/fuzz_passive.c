@@ -12,8 +12,10 @@ add(struct idl_dossier *dossier, enum idl_file file, struct idl_span bytes)
 {
 	struct idl_buf copy = {0};
 
+	if (bytes.len == 0)
+		return;
 	idl_buf_add(&copy, bytes);
-	REQUIRE(bytes.len == 0 || idl_dossier_add(dossier, file, &copy) == IDL_OK);
+	REQUIRE(idl_dossier_add(dossier, file, &copy) == IDL_OK);
 }
 
 void
