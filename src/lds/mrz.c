@@ -158,7 +158,7 @@ idl_mrz_parse(struct idl_span typed, struct idl_buf *string, char country[IDL_CO
 	*three = clean >= 2 * LINE_LEN &&
 		((clean == mrz.len && clean == 3 * LINE_LEN) || has_dates(mrz.data + LINE_LEN));
 	if (*three) {
-		r = parse_three_lines(mrz.data, string, why);
+		r = parse_three_lines((const uint8_t *)idl_buf_text(&mrz), string, why);
 	} else if (clean == LINE_LEN && mrz.len == clean && mrz.data[0] == 'D') {
 		idl_buf_add(string, idl_span(mrz.data + 1, LINE_LEN - 2));
 		r = verify_field("the MRZ", idl_buf_span(&mrz), why);
