@@ -142,7 +142,10 @@ class Budgets(Verifying):
         block = b"-----BEGIN X-----\nMAA=\n-----END X-----\n"
         crl = tlv("30", tlv("30", bytes.fromhex("300030001700")) + bytes(16_000_000))
         for content in (b"\x30\0" * 30_000_000, block * 1_500_000, crl, tlv("30", b"\6\0" + b"\x30\0" * 8_000_000)):
-            self.assertIn("limit", self.measured("verify", card, "--trust", self.write("roots", content), status=2, timeout=600).text)
+            # ASan would check the rest of the file for each block that memmem() finds.
+            done = self.measured("verify", card, "--trust", self.write("roots", content), status=2,
+                                 ASAN_OPTIONS="detect_leaks=0:intercept_memmem=0")
+            self.assertIn("limit", done.text)
 
     def test_a_trickling_chip_is_listed_within_2000_commands(self):
         for switches in ("sizes=EF.CardAccess:900000 max-read=16 too-long=fewer", "sizes=EF.SOD:60000 answer-limit=1",
