@@ -111,24 +111,24 @@ libcore_la_SOURCES = \
 	src/verdict/report.c src/verdict/report.h \
 	src/verdict/verdict.c src/verdict/verdict.h \
 	src/licence/access.c src/licence/access.h \
-	src/licence/challenge.c src/licence/challenge.h \
-	src/licence/chance.c src/licence/chance.h \
-	src/licence/chip_proof.c src/licence/chip_proof.h \
+	src/licence/active_authentication.c src/licence/active_authentication.h \
+	src/licence/chip_authentication.c src/licence/chip_authentication.h \
 	src/licence/connect.c src/licence/connect.h \
 	src/licence/describe.c \
 	src/licence/detect.c src/licence/detect.h \
 	src/licence/fetch.c src/licence/fetch.h \
 	src/licence/inspect.c src/licence/inspect.h \
 	src/licence/licence.h \
+	src/licence/link_test.c src/licence/link_test.h \
 	src/licence/login.c \
-	src/licence/mapping_proof.c src/licence/mapping_proof.h \
-	src/licence/master.c src/licence/master.h \
+	src/licence/master_file.c src/licence/master_file.h \
+	src/licence/pace_cam.c src/licence/pace_cam.h \
+	src/licence/passthrough.c \
 	src/licence/quirks.c src/licence/quirks.h \
-	src/licence/relay.c \
-	src/licence/salvage.c src/licence/salvage.h \
+	src/licence/resume.c src/licence/resume.h \
 	src/licence/session.c src/licence/session.h \
 	src/licence/settings.c src/licence/settings.h \
-	src/licence/terminal_proof.c src/licence/terminal_proof.h \
+	src/licence/terminal_authentication.c src/licence/terminal_authentication.h \
 	src/licence/transfer.c src/licence/transfer.h
 
 # The same, for all glue to share. It is private, and has no stable interface.

@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "licence/detect.h"
-#include "licence/master.h"
+#include "licence/master_file.h"
 #include "protocols/bap.h"
 
 /* A refusal in the clear may be noise, or the end of another program's session. */

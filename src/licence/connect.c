@@ -3,10 +3,10 @@
 #include "licence/connect.h"
 
 #include "licence/access.h"
-#include "licence/chance.h"
-#include "licence/chip_proof.h"
+#include "licence/chip_authentication.h"
 #include "licence/detect.h"
-#include "licence/terminal_proof.h"
+#include "licence/link_test.h"
+#include "licence/terminal_authentication.h"
 
 int
 idl_connect(struct idl_licence *licence)

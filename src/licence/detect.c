@@ -4,7 +4,7 @@
 
 #include "lds/dg1.h"
 #include "lds/tags.h"
-#include "licence/master.h"
+#include "licence/master_file.h"
 
 #define MAX_TRIES 3
 #define MAX_GLANCE 16 /* commands */

@@ -2,9 +2,9 @@
 
 #include "licence/fetch.h"
 
-#include "licence/chance.h"
 #include "licence/connect.h"
-#include "licence/terminal_proof.h"
+#include "licence/link_test.h"
+#include "licence/terminal_authentication.h"
 
 #define MAX_PLAIN_READS 48
 

@@ -2,11 +2,11 @@
 
 #include "licence/inspect.h"
 
-#include "licence/challenge.h"
+#include "licence/active_authentication.h"
 #include "licence/connect.h"
 #include "licence/fetch.h"
-#include "licence/master.h"
-#include "licence/terminal_proof.h"
+#include "licence/master_file.h"
+#include "licence/terminal_authentication.h"
 #include "verdict/crosscheck.h"
 #include "verdict/report.h"
 #include "verdict/verdict.h"

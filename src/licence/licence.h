@@ -10,7 +10,7 @@
 
 #include "crypto/signature.h"
 #include "lds/profile.h"
-#include "licence/salvage.h"
+#include "licence/resume.h"
 #include "licence/transfer.h"
 #include "protocols/active_auth.h"
 #include "verdict/dossier.h"

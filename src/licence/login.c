@@ -5,14 +5,14 @@
 #include <string.h>
 
 #include "licence/access.h"
-#include "licence/chance.h"
-#include "licence/chip_proof.h"
+#include "licence/chip_authentication.h"
 #include "licence/connect.h"
 #include "licence/detect.h"
 #include "licence/fetch.h"
-#include "licence/mapping_proof.h"
-#include "licence/master.h"
-#include "licence/terminal_proof.h"
+#include "licence/link_test.h"
+#include "licence/master_file.h"
+#include "licence/pace_cam.h"
+#include "licence/terminal_authentication.h"
 #include "verdict/crosscheck.h"
 
 #define MAX_STARTS 3

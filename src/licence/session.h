@@ -6,7 +6,7 @@
 #define IDL_LICENCE_SESSION_H
 
 #include "licence/licence.h"
-#include "licence/salvage.h"
+#include "licence/resume.h"
 #include "pki/trust.h"
 #include "protocols/chip_auth.h"
 #include "protocols/cv_chain.h"
@@ -18,7 +18,7 @@ enum idl_place {
 	IDL_IN_APPLICATION,
 };
 
-/* A failure that noise could explain, and what has happened since; see chance.h. */
+/* A failure that noise could explain, and what has happened since; see link_test.h. */
 struct idl_suspicion {
 	unsigned int misses;
 	struct idl_tally start;

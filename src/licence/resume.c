@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "licence/salvage.h"
+#include "licence/resume.h"
 
 #include "base/tlv.h"
 #include "verdict/obligations.h"

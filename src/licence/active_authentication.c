@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "licence/challenge.h"
+#include "licence/active_authentication.h"
 
-#include "licence/chance.h"
 #include "licence/connect.h"
 #include "licence/fetch.h"
+#include "licence/link_test.h"
 #include "verdict/crosscheck.h"
 
 #define MAX_REFUSALS 4

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "licence/master.h"
+#include "licence/master_file.h"
 
 struct search {
 	bool glance;

@@ -2,8 +2,8 @@
 
 /* Active Authentication: for the verdict, and as the signature that PKCS #11 asks for. */
 
-#ifndef IDL_LICENCE_CHALLENGE_H
-#define IDL_LICENCE_CHALLENGE_H
+#ifndef IDL_LICENCE_ACTIVE_AUTHENTICATION_H
+#define IDL_LICENCE_ACTIVE_AUTHENTICATION_H
 
 #include "licence/session.h"
 

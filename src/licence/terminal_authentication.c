@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "licence/terminal_proof.h"
+#include "licence/terminal_authentication.h"
 
 #include "lds/dg1.h"
 #include "lds/eap.h"

@@ -2,8 +2,8 @@
 
 /* Proves the terminal's rights to the chip. Whatever goes wrong here, the unprotected groups still read. */
 
-#ifndef IDL_LICENCE_TERMINAL_PROOF_H
-#define IDL_LICENCE_TERMINAL_PROOF_H
+#ifndef IDL_LICENCE_TERMINAL_AUTHENTICATION_H
+#define IDL_LICENCE_TERMINAL_AUTHENTICATION_H
 
 #include "licence/session.h"
 

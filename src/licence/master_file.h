@@ -2,8 +2,8 @@
 
 /* The master file, and what can be read there outside the application. */
 
-#ifndef IDL_LICENCE_MASTER_H
-#define IDL_LICENCE_MASTER_H
+#ifndef IDL_LICENCE_MASTER_FILE_H
+#define IDL_LICENCE_MASTER_FILE_H
 
 #include "licence/session.h"
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "licence/mapping_proof.h"
+#include "licence/pace_cam.h"
 
 #include <stdio.h>
 
 #include "licence/access.h"
-#include "licence/chance.h"
 #include "licence/connect.h"
+#include "licence/link_test.h"
 
 static int
 switch_to_mapping(struct idl_licence *licence)

@@ -6,8 +6,8 @@
  * link cannot explain.
  */
 
-#ifndef IDL_LICENCE_CHIP_PROOF_H
-#define IDL_LICENCE_CHIP_PROOF_H
+#ifndef IDL_LICENCE_CHIP_AUTHENTICATION_H
+#define IDL_LICENCE_CHIP_AUTHENTICATION_H
 
 #include "licence/session.h"
 

@@ -5,8 +5,8 @@
  * passes every check anew, and gets them only if it shows the same EF.SOD.
  */
 
-#ifndef IDL_LICENCE_SALVAGE_H
-#define IDL_LICENCE_SALVAGE_H
+#ifndef IDL_LICENCE_RESUME_H
+#define IDL_LICENCE_RESUME_H
 
 #include "licence/transfer.h"
 #include "verdict/dossier.h"

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "licence/chip_proof.h"
+#include "licence/chip_authentication.h"
 
 #include "lds/eap.h"
-#include "licence/chance.h"
+#include "licence/link_test.h"
 #include "protocols/eap.h"
 
 #define MAX_REFUSALS 2

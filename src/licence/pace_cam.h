@@ -2,8 +2,8 @@
 
 /* The proof that PACE's Chip Authentication Mapping makes along the way. */
 
-#ifndef IDL_LICENCE_MAPPING_PROOF_H
-#define IDL_LICENCE_MAPPING_PROOF_H
+#ifndef IDL_LICENCE_PACE_CAM_H
+#define IDL_LICENCE_PACE_CAM_H
 
 #include "licence/session.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "licence/chance.h"
+#include "licence/link_test.h"
 
 #define CHANCE 1e-9
 #define MAX_MISSES 32

@@ -7,8 +7,8 @@
  * faults of one link fell on just those places are below one in a billion (Fisher's exact test).
  */
 
-#ifndef IDL_LICENCE_CHANCE_H
-#define IDL_LICENCE_CHANCE_H
+#ifndef IDL_LICENCE_LINK_TEST_H
+#define IDL_LICENCE_LINK_TEST_H
 
 #include "licence/session.h"
 
