@@ -128,7 +128,7 @@ lock_obtained(struct sc_card *card, int was_reset)
 	idl_card_flush_log(priv);
 	if (was_reset > 0)
 		idl_reader_was_reset(&priv->reader);
-	idl_licence_regained(priv->licence, was_reset > 0);
+	idl_licence_reacquired(priv->licence, was_reset > 0);
 	idl_card_notice_logout(card);
 	/* OpenSC turns secure messaging off after any failure of it. */
 	if (card->sm_ctx.ops.get_sm_apdu != NULL)

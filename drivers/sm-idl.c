@@ -78,7 +78,7 @@ unwrap(struct idl_card *priv, const struct sc_apdu *sent, struct idl_answer *ans
 
 	if (r == IDL_OK)
 		return idl_licence_unwrap(priv->licence, answer);
-	idl_licence_regained(priv->licence, true);
+	idl_licence_reacquired(priv->licence, true);
 	return r;
 }
 

@@ -41,7 +41,7 @@ lock(struct tool_card *card)
 	int r = idl_error_from_opensc(sc_lock(card->reader.card));
 
 	card->locked = r == IDL_OK;
-	idl_licence_regained(card->licence, false);
+	idl_licence_reacquired(card->licence, false);
 	return r;
 }
 
@@ -101,7 +101,7 @@ has_card(struct tool_card *card, unsigned int index)
 
 	if (!present || (state & SC_READER_CARD_CHANGED) != 0) {
 		card->done[index] = false;
-		card->lying &= index != card->index;
+		card->present &= index != card->index;
 	}
 	return present;
 }
@@ -124,7 +124,7 @@ look_once(struct tool_card *card, const char *wanted, struct idl_why *why)
 		cards++;
 		if (!card->done[i] && try_reader(card, reader, why) == IDL_OK) {
 			card->index = i;
-			card->lying = true;
+			card->present = true;
 			return IDL_OK;
 		}
 		card->done[i] = card->done[i] || why->error == IDL_ERR_NO_LICENCE;
@@ -172,18 +172,18 @@ void
 tool_card_release(struct tool_card *card)
 {
 	if (card->locked)
-		idl_licence_hang_up(card->licence);
-	card->lying &= !card->reader.card_gone;
+		idl_licence_close_session(card->licence);
+	card->present &= !card->reader.card_gone;
 	disconnect(card);
 }
 
 bool
 tool_card_stays(struct tool_card *card, unsigned int milliseconds)
 {
-	for (unsigned int waited = 0; card->lying && has_card(card, card->index) && waited < milliseconds;
+	for (unsigned int waited = 0; card->present && has_card(card, card->index) && waited < milliseconds;
 		waited += TOOL_POLL_MS)
 		pause_briefly();
-	return card->lying;
+	return card->present;
 }
 
 void

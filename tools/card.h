@@ -24,7 +24,7 @@ struct tool_card {
 	/* The cards that are left alone until they have gone. */
 	bool done[TOOL_MAX_READERS];
 	unsigned int index; /* of the reader of the latest licence */
-	bool lying;         /* that licence is still there */
+	bool present;       /* that licence is still there */
 };
 
 int tool_open_context(struct sc_context **ctx, struct idl_why *why);

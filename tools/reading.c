@@ -69,7 +69,7 @@ examine(struct reading *reading, bool may_come_back, struct idl_why *why)
 	const struct idl_input *input = reading->input.string.len > 0 ? &reading->input : NULL;
 	struct tool_card *card = &reading->card;
 	int r = idl_licence_examine(card->licence, input, files_to_read(reading->options),
-		may_come_back ? &reading->salvage : NULL);
+		may_come_back ? &reading->resume : NULL);
 
 	if (r == IDL_ERR_LOCKED && input == NULL)
 		idl_fail(
@@ -87,7 +87,7 @@ examine(struct reading *reading, bool may_come_back, struct idl_why *why)
 static bool
 has_slipped(struct reading *reading, int error, unsigned int *unseen)
 {
-	if (error != IDL_ERR_REMOVED && error != IDL_ERR_INTERRUPTED && !idl_is_fault(error))
+	if (error != IDL_ERR_REMOVED && error != IDL_ERR_INTERRUPTED && !idl_error_is_retryable(error))
 		return false;
 	return !tool_card_stays(&reading->card, NOTICE_MS) ||
 		(error == IDL_ERR_REMOVED && ++*unseen <= MAX_UNSEEN_SLIPS);
@@ -132,7 +132,7 @@ reading_run(struct reading *reading, struct idl_why *why)
 			return r;
 		if (r == IDL_ERR_REJECTED)
 			tool_warn("%s", why->text);
-		idl_salvage_free(&reading->salvage);
+		idl_resume_free(&reading->resume);
 		if (prompt_next(&reading->prompt, &reading->input, &ignored) != IDL_OK)
 			return idl_fail(why, r, "no input has opened the licence");
 	}
@@ -142,7 +142,7 @@ void
 reading_forget(struct reading *reading)
 {
 	idl_input_free(&reading->input);
-	idl_salvage_free(&reading->salvage);
+	idl_resume_free(&reading->resume);
 	if (reading->card.licence != NULL)
 		idl_licence_forget_card(reading->card.licence);
 }

@@ -14,7 +14,7 @@ struct reading {
 	struct tool_card card;
 	struct prompt prompt;
 	struct idl_input input;
-	struct idl_salvage salvage;
+	struct idl_resume resume;
 };
 
 /* Finds all that can be wrong without a card. Close it after a failure too. */

@@ -113,7 +113,7 @@ check_one(struct watch *watch, struct idl_why *why)
 	} else {
 		report_failure(watch, r, idl_explain(why, r));
 	}
-	reading->card.done[reading->card.index] |= reading->card.lying && (r == IDL_OK || !by_line);
+	reading->card.done[reading->card.index] |= reading->card.present && (r == IDL_OK || !by_line);
 	return IDL_OK;
 }
 

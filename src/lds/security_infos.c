@@ -212,7 +212,7 @@ idl_dg14_parse(struct idl_span dg14, struct idl_security_infos *infos)
 }
 
 bool
-idl_offers_mapping_proof(const struct idl_security_infos *infos)
+idl_offers_pace_cam(const struct idl_security_infos *infos)
 {
 	for (size_t i = 0; i < infos->count; i++)
 		if (infos->entries[i].kind == IDL_INFO_PACE &&

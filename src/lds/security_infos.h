@@ -59,7 +59,7 @@ struct idl_security_infos {
 int idl_security_infos_parse(struct idl_span set, struct idl_security_infos *infos);
 int idl_dg14_parse(struct idl_span dg14, struct idl_security_infos *infos);
 
-bool idl_offers_mapping_proof(const struct idl_security_infos *infos);
+bool idl_offers_pace_cam(const struct idl_security_infos *infos);
 
 void idl_pace_suite_oid(struct idl_pace_suite suite, struct idl_buf *oid);
 bool idl_pace_suite_parse(struct idl_span oid, struct idl_pace_suite *suite);

@@ -18,7 +18,7 @@ run_pace(struct idl_licence *licence)
 	struct idl_key key;
 	int r;
 
-	if ((r = idl_enter_master(licence)) == IDL_OK &&
+	if ((r = idl_select_master_file(licence)) == IDL_OK &&
 		(r = idl_derive_key(&licence->crypto, login->pace.suite.cipher,
 			 idl_buf_span(&login->input.string), IDL_KEY_PASSWORD, &key)) == IDL_OK)
 		r = idl_pace(&licence->channel, &login->pace,
@@ -100,7 +100,7 @@ weigh_refusal(struct idl_licence *licence, int error)
 }
 
 bool
-idl_maps_to_chip_key(const struct idl_login *login)
+idl_uses_pace_cam(const struct idl_login *login)
 {
 	return login->dossier.access == IDL_ACCESS_PACE &&
 		login->pace.suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION;
@@ -122,7 +122,7 @@ idl_authenticate(struct idl_licence *licence, void *unused)
 		r = weigh_refusal(licence, r);
 	login->accepted |= r == IDL_OK;
 	login->session_on_chip |= idl_sm_active(&licence->channel.sm);
-	if (r == IDL_OK && idl_maps_to_chip_key(login))
+	if (r == IDL_OK && idl_uses_pace_cam(login))
 		r = idl_fetch_card_security(licence);
 	if (r == IDL_OK && access == IDL_ACCESS_PACE)
 		r = idl_select_application(licence);
@@ -138,7 +138,7 @@ idl_open_with(struct idl_licence *licence, enum idl_access access, const char *s
 	dossier->access = access;
 	snprintf(dossier->suite, sizeof(dossier->suite), "%s", suite);
 	snprintf(licence->last_suite, sizeof(licence->last_suite), "%s", suite);
-	return idl_persist(licence, idl_authenticate, NULL);
+	return idl_retry(licence, idl_authenticate, NULL);
 }
 
 struct idl_pace_needs
@@ -204,19 +204,19 @@ open_without_pace(struct idl_licence *licence)
 	char suite[32];
 	int r;
 
-	r = idl_persist(licence, try_reading_openly, NULL);
+	r = idl_retry(licence, try_reading_openly, NULL);
 	/* A chip may stand open only because a session was never ended. */
 	if (r == IDL_OK && input->string.len > 0 && (r = idl_reset_card(licence)) == IDL_OK)
-		r = idl_persist(licence, try_reading_openly, NULL);
+		r = idl_retry(licence, try_reading_openly, NULL);
 	/* A locked chip may say "not found" too; so does an open one that a reset took out of the
 	 * application. */
 	if (r == IDL_ERR_NOT_FOUND) {
 		idl_disconnect(licence);
-		r = idl_persist(licence, try_reading_openly, NULL);
+		r = idl_retry(licence, try_reading_openly, NULL);
 	}
 	if (r == IDL_OK)
 		return idl_open_with(licence, IDL_ACCESS_NONE, "");
-	if (idl_is_mishap(r))
+	if (idl_error_is_external(r))
 		return r;
 	if (input->string.len == 0)
 		return IDL_ERR_LOCKED;
@@ -248,6 +248,6 @@ idl_open_chip(struct idl_licence *licence)
 	pace = licence->why;
 	if ((r = open_without_pace(licence)) != IDL_OK)
 		return idl_fail(&licence->why, r, "%s; %s", idl_explain(&licence->why, r), pace.text);
-	idl_find(&licence->login.dossier.noted, "pace_not_run", "%s", pace.text);
+	idl_findings_add(&licence->login.dossier.noted, "pace_not_run", "%s", pace.text);
 	return IDL_OK;
 }

@@ -18,7 +18,7 @@ struct signing {
 	struct idl_buf response;
 	struct idl_chip_signature *signature;
 	unsigned int attempt, refusals, cuts, faults;
-	struct idl_suspicion suspicion;
+	struct idl_link_test link_test;
 };
 
 static int
@@ -58,8 +58,8 @@ static int
 weigh_failure(struct idl_licence *licence, struct signing *signing, int error, bool cut_short)
 {
 	const char *cause = idl_explain(&licence->why, error);
-	enum idl_weight weight = IDL_UNDECIDED;
-	bool vouched = licence->channel.vouched;
+	enum idl_link_test_result weight = IDL_UNDECIDED;
+	bool authenticated = licence->channel.authenticated;
 
 	licence->progress++;
 	if (cut_short) {
@@ -68,8 +68,9 @@ weigh_failure(struct idl_licence *licence, struct signing *signing, int error, b
 			? "the chip's signature does not come through whole"
 			: "the chip's signature needs extended length, which the reader does not offer";
 	} else if (error == IDL_ERR_SIGNATURE) {
-		weight = vouched ? IDL_BEYOND_CHANCE : idl_count_miss(licence, &signing->suspicion);
-	} else if (error == IDL_ERR_REFUSED && vouched) {
+		weight = authenticated ? IDL_BEYOND_CHANCE
+				       : idl_link_test_count_miss(licence, &signing->link_test);
+	} else if (error == IDL_ERR_REFUSED && authenticated) {
 		weight = ++signing->refusals < MAX_REFUSALS ? IDL_UNDECIDED
 			: signing->cuts > 0                 ? IDL_HOPELESS
 							    : IDL_BEYOND_CHANCE;
@@ -93,12 +94,12 @@ ask(struct idl_licence *licence, void *arg)
 
 	do {
 		if ((r = idl_connect(licence)) != IDL_OK ||
-			(r = idl_test_link(licence, &signing->suspicion)) != IDL_OK ||
+			(r = idl_link_test_run(licence, &signing->link_test)) != IDL_OK ||
 			(r = ask_once(licence, signing, &cut_short)) == IDL_OK ||
-			(idl_is_mishap(r) && r != IDL_ERR_TRANSMIT))
+			(idl_error_is_external(r) && r != IDL_ERR_TRANSMIT))
 			return r;
 		r = weigh_failure(licence, signing, r, cut_short);
-		idl_licence_regained(
+		idl_licence_reacquired(
 			licence, false); /* in the clear, an unseen reset may have left the application */
 	} while (r == IDL_ERR_AGAIN);
 	return r;
@@ -137,7 +138,7 @@ idl_licence_sign(struct idl_licence *licence, struct idl_span challenge, struct 
 			"the chip signs a challenge of %d bytes, not %zu", IDL_CHALLENGE_LEN, challenge.len);
 	idl_start_reading(licence);
 	if ((r = idl_require_login(licence)) == IDL_OK && (r = load_key(licence, &signing.key)) == IDL_OK)
-		r = idl_persist(licence, ask, &signing);
+		r = idl_retry(licence, ask, &signing);
 	idl_public_key_free(&signing.key);
 	idl_buf_free(&signing.response);
 	return r;
@@ -168,7 +169,7 @@ record(struct idl_licence *licence, struct signing *signing, int result)
 }
 
 int
-idl_challenge_chip(struct idl_licence *licence)
+idl_active_auth_run(struct idl_licence *licence)
 {
 	uint8_t challenge[IDL_CHALLENGE_LEN];
 	struct idl_chip_signature signature = {0};
@@ -178,11 +179,11 @@ idl_challenge_chip(struct idl_licence *licence)
 	if (licence->login.challenged || licence->login.dossier.checks[IDL_CHECK_ACTIVE].result == IDL_FAILED)
 		return IDL_OK;
 	if ((r = load_key(licence, &signing.key)) != IDL_OK)
-		return idl_is_mishap(r) ? r : IDL_OK;
+		return idl_error_is_external(r) ? r : IDL_OK;
 	if (licence->settings->challenge.len > 0)
 		signing.challenge = licence->settings->challenge;
 	if ((r = idl_random(&licence->crypto, challenge, sizeof(challenge))) == IDL_OK)
-		r = record(licence, &signing, idl_persist(licence, ask, &signing));
+		r = record(licence, &signing, idl_retry(licence, ask, &signing));
 	idl_public_key_free(&signing.key);
 	idl_buf_free(&signing.response);
 	idl_buf_free(&signature.bytes);

@@ -7,6 +7,6 @@
 
 #include "licence/session.h"
 
-int idl_challenge_chip(struct idl_licence *licence);
+int idl_active_auth_run(struct idl_licence *licence);
 
 #endif

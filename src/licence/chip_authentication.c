@@ -22,7 +22,7 @@ choose_eap_cipher(struct idl_login *login)
 }
 
 int
-idl_choose_chip_key(struct idl_licence *licence)
+idl_chip_auth_choose_key(struct idl_licence *licence)
 {
 	struct idl_dossier *dossier = &licence->login.dossier;
 	struct idl_check *check = &dossier->checks[IDL_CHECK_CHIP];
@@ -50,7 +50,7 @@ idl_choose_chip_key(struct idl_licence *licence)
 }
 
 void
-idl_plan_chip_proof(struct idl_licence *licence)
+idl_chip_auth_plan(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
 
@@ -89,7 +89,7 @@ may_refuse(const struct idl_licence *licence)
 {
 	const struct idl_chip_auth *choice = &licence->login.chip.choice;
 
-	return (!choice->announced && idl_offers_mapping_proof(&licence->login.dossier.infos)) ||
+	return (!choice->announced && idl_offers_pace_cam(&licence->login.dossier.infos)) ||
 		(has_long_key(choice) && !licence->quirks.reader_extended);
 }
 
@@ -132,14 +132,14 @@ conclude(struct idl_licence *licence, const char *cause)
 static void
 count_failure(struct idl_licence *licence, struct idl_form *form, int error)
 {
-	enum idl_weight weight;
+	enum idl_link_test_result weight;
 
 	licence->progress++;
 	if (licence->login.chip.unconfirmed && (error == IDL_ERR_MAC || error == IDL_ERR_UNPROTECTED)) {
-		if ((weight = idl_count_miss(licence, &form->silence)) != IDL_UNDECIDED)
+		if ((weight = idl_link_test_count_miss(licence, &form->silence)) != IDL_UNDECIDED)
 			form->state = weight == IDL_BEYOND_CHANCE ? IDL_FORM_SILENT : IDL_FORM_UNCLEAR;
 		form->faults = 0;
-	} else if (error == IDL_ERR_REFUSED && licence->channel.vouched) {
+	} else if (error == IDL_ERR_REFUSED && licence->channel.authenticated) {
 		if (++form->refusals == MAX_REFUSALS)
 			form->state = IDL_FORM_REFUSED;
 	} else if (++form->faults == MAX_FAULTS) {
@@ -150,7 +150,7 @@ count_failure(struct idl_licence *licence, struct idl_form *form, int error)
 static int
 go_on_after(struct idl_licence *licence, int error)
 {
-	struct idl_chip_proof *proof = &licence->login.chip;
+	struct idl_chip_auth_state *proof = &licence->login.chip;
 	struct idl_form *form = &proof->forms[proof->form];
 	const char *cause = idl_explain(&licence->why, error);
 
@@ -170,16 +170,16 @@ go_on_after(struct idl_licence *licence, int error)
 }
 
 int
-idl_run_chip_proof(struct idl_licence *licence, bool confirm)
+idl_chip_auth_run(struct idl_licence *licence, bool confirm)
 {
-	struct idl_chip_proof *proof = &licence->login.chip;
+	struct idl_chip_auth_state *proof = &licence->login.chip;
 	unsigned int commands;
 	bool first;
 	int r;
 
 	if (!proof->due)
 		return IDL_OK;
-	if ((r = idl_test_link(licence, &proof->forms[proof->form].silence)) != IDL_OK)
+	if ((r = idl_link_test_run(licence, &proof->forms[proof->form].silence)) != IDL_OK)
 		return r;
 	commands = count_commands(&proof->choice);
 	licence->channel.chain = idl_quirks_chain(&licence->quirks, true, proof->form / commands);
@@ -190,8 +190,9 @@ idl_run_chip_proof(struct idl_licence *licence, bool confirm)
 		: idl_chip_authenticate(&licence->channel, &proof->choice, first, &proof->terminal_id);
 	proof->unconfirmed = r == IDL_OK;
 	licence->login.session_on_chip |= r == IDL_OK;
-	if (r == IDL_OK && confirm && (r = idl_ask_anything(licence)) != IDL_OK)
+	if (r == IDL_OK && confirm && (r = idl_send_probe(licence)) != IDL_OK)
 		idl_fail(&licence->why, r, "under the new keys, %s", idl_explain(&licence->why, r));
-	idl_notice_chip_proof(licence);
-	return r == IDL_OK || (idl_is_mishap(r) && r != IDL_ERR_TRANSMIT) ? r : go_on_after(licence, r);
+	idl_chip_auth_record_success(licence);
+	return r == IDL_OK || (idl_error_is_external(r) && r != IDL_ERR_TRANSMIT) ? r
+										  : go_on_after(licence, r);
 }

@@ -12,10 +12,10 @@
 #include "licence/session.h"
 
 /* Finds the key in DG14, or puts into the check why there is none. */
-int idl_choose_chip_key(struct idl_licence *licence);
+int idl_chip_auth_choose_key(struct idl_licence *licence);
 /* Decides whether every session runs Chip Authentication. The proof by PACE's mapping comes first. */
-void idl_plan_chip_proof(struct idl_licence *licence);
+void idl_chip_auth_plan(struct idl_licence *licence);
 /* Without confirm, the next answer confirms the new keys. */
-int idl_run_chip_proof(struct idl_licence *licence, bool confirm);
+int idl_chip_auth_run(struct idl_licence *licence, bool confirm);
 
 #endif

@@ -26,22 +26,22 @@ idl_connect(struct idl_licence *licence)
 		return idl_fail(&licence->why, IDL_ERR_REMOVED,
 			"the chip no longer takes the input: the card was changed");
 	/* From here on, a refusal would be taken for one of the step that needed the session. */
-	if (r != IDL_OK && !idl_is_mishap(r))
+	if (r != IDL_OK && !idl_error_is_external(r))
 		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, r));
-	if (r == IDL_OK && (r = idl_run_chip_proof(licence, true)) == IDL_OK)
-		r = idl_run_terminal_proof(licence);
+	if (r == IDL_OK && (r = idl_chip_auth_run(licence, true)) == IDL_OK)
+		r = idl_terminal_auth_run(licence);
 	login->connected = r == IDL_OK;
 	return r;
 }
 
 int
-idl_confirm_chip_proof(struct idl_licence *licence, void *unused)
+idl_chip_auth_confirm(struct idl_licence *licence, void *unused)
 {
-	const struct idl_chip_proof *proof = &licence->login.chip;
+	const struct idl_chip_auth_state *proof = &licence->login.chip;
 	int r;
 
 	(void)unused;
 	if (!proof->due || licence->login.dossier.chip_key_proven)
 		return IDL_OK;
-	return (r = idl_connect(licence)) == IDL_OK && proof->unconfirmed ? idl_ask_anything(licence) : r;
+	return (r = idl_connect(licence)) == IDL_OK && proof->unconfirmed ? idl_send_probe(licence) : r;
 }

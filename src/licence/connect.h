@@ -9,6 +9,6 @@
 
 /* Leaves the application selected in a session with all rights that the login had. */
 int idl_connect(struct idl_licence *licence);
-idl_step idl_confirm_chip_proof;
+idl_step idl_chip_auth_confirm;
 
 #endif

@@ -41,7 +41,7 @@ probe(struct idl_licence *licence, struct idl_apdu apdu, struct idl_buf *data)
 	do
 		r = idl_channel_call(&licence->channel, "detection", &apdu, data);
 	while (++tries < MAX_TRIES &&
-		(idl_is_fault(r) ||
+		(idl_error_is_retryable(r) ||
 			(r == IDL_ERR_REFUSED && tries == 1 && idl_sw_ends_session(licence->channel.sw))));
 	return r;
 }

@@ -32,8 +32,8 @@ note_lack(struct idl_licence *licence, enum idl_file file, int error, bool withh
 	int r;
 
 	if (error == IDL_ERR_LOCKED && idl_is_group(file) && file < IDL_DG12) {
-		if (idl_may_hide_terminal_proof(licence) &&
-			(r = idl_persist(licence, seek_trust_points, NULL)) != IDL_OK)
+		if (idl_terminal_auth_may_be_unannounced(licence) &&
+			(r = idl_retry(licence, seek_trust_points, NULL)) != IDL_OK)
 			return r;
 		idl_explain_lock(licence, file);
 	}
@@ -44,22 +44,22 @@ note_lack(struct idl_licence *licence, enum idl_file file, int error, bool withh
 
 /* Reads on from where a card that slipped off was, if this is that card. */
 static int
-run_with_salvage(struct idl_licence *licence, enum idl_file file, struct idl_transfer *transfer)
+run_resumed(struct idl_licence *licence, enum idl_file file, struct idl_transfer *transfer)
 {
-	struct idl_salvage *salvage = licence->salvage;
+	struct idl_resume *resume = licence->resume;
 	struct idl_transfer fresh = *transfer;
 	int r;
 
-	idl_salvage_lend(salvage, file, transfer);
-	r = idl_persist(licence, resume_transfer, transfer);
-	if (file == IDL_EF_SOD && !idl_is_mishap(r) &&
-		!idl_salvage_fits(salvage, r == IDL_OK ? idl_buf_span(&transfer->bytes) : IDL_EMPTY)) {
+	idl_resume_restore(resume, file, transfer);
+	r = idl_retry(licence, resume_transfer, transfer);
+	if (file == IDL_EF_SOD && !idl_error_is_external(r) &&
+		!idl_resume_matches_sod(resume, r == IDL_OK ? idl_buf_span(&transfer->bytes) : IDL_EMPTY)) {
 		idl_transfer_free(transfer);
 		*transfer = fresh;
-		r = idl_persist(licence, resume_transfer, transfer);
+		r = idl_retry(licence, resume_transfer, transfer);
 	}
-	if (r == IDL_OK || (idl_is_mishap(r) && file != IDL_EF_SOD))
-		idl_salvage_keep(salvage, file, idl_buf_span(&transfer->bytes));
+	if (r == IDL_OK || (idl_error_is_external(r) && file != IDL_EF_SOD))
+		idl_resume_save(resume, file, idl_buf_span(&transfer->bytes));
 	return r;
 }
 
@@ -71,25 +71,25 @@ fetch_once(struct idl_licence *licence, enum idl_file file, bool first, bool *in
 
 	idl_transfer_init(&transfer, &idl_files[file], false);
 	transfer.read.patient = true;
-	r = first && licence->salvage != NULL ? run_with_salvage(licence, file, &transfer)
-					      : idl_persist(licence, resume_transfer, &transfer);
+	r = first && licence->resume != NULL ? run_resumed(licence, file, &transfer)
+					     : idl_retry(licence, resume_transfer, &transfer);
 	*in_the_clear = transfer.in_the_clear ||
 		(licence->login.dossier.access == IDL_ACCESS_NONE && !licence->login.chip.due);
 	/* Of a file that ends before its stated length, the hash tells whether the issuer wrote it so. */
 	if (r == IDL_OK || (r == IDL_ERR_MALFORMED && transfer.refused && transfer.bytes.len > 0))
 		r = idl_dossier_add(&licence->login.dossier, file, &transfer.bytes);
-	else if (!idl_is_mishap(r))
+	else if (!idl_error_is_external(r))
 		r = note_lack(licence, file, r, transfer.refused);
 	idl_transfer_free(&transfer);
 	return r;
 }
 
 static int
-test_link(struct idl_licence *licence, void *suspicion)
+test_link(struct idl_licence *licence, void *link_test)
 {
 	int r = idl_connect(licence);
 
-	return r != IDL_OK ? r : idl_test_link(licence, suspicion);
+	return r != IDL_OK ? r : idl_link_test_run(licence, link_test);
 }
 
 /*
@@ -101,24 +101,24 @@ static int
 fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 {
 	struct idl_dossier_file *file = &licence->login.dossier.files[id];
-	enum idl_weight weight = IDL_UNDECIDED;
-	struct idl_suspicion suspicion = {0};
+	enum idl_link_test_result weight = IDL_UNDECIDED;
+	struct idl_link_test link_test = {0};
 	struct idl_buf previous = {0};
 	bool settled = false, in_the_clear;
 	int r = IDL_OK;
 
 	for (int reads = 1; reads < MAX_PLAIN_READS && r == IDL_OK && !settled && weight != IDL_HOPELESS;
 		reads++) {
-		idl_licence_regained(licence, false); /* an unseen reset may have left the application */
+		idl_licence_reacquired(licence, false); /* an unseen reset may have left the application */
 		if ((r = idl_buf_set(&previous, idl_buf_span(&file->bytes))) != IDL_OK ||
-			(r = idl_persist(licence, test_link, &suspicion)) != IDL_OK ||
+			(r = idl_retry(licence, test_link, &link_test)) != IDL_OK ||
 			(r = fetch_once(licence, id, false, &in_the_clear)) != IDL_OK)
 			break;
 		if (!idl_span_equal(idl_buf_span(&previous), idl_buf_span(&file->bytes)))
-			suspicion = (struct idl_suspicion){0};
+			link_test = (struct idl_link_test){0};
 		else
 			settled = file->state != IDL_MISMATCH ||
-				(weight = idl_count_miss(licence, &suspicion)) == IDL_BEYOND_CHANCE;
+				(weight = idl_link_test_count_miss(licence, &link_test)) == IDL_BEYOND_CHANCE;
 		settled |= id != IDL_EF_SOD && file->trouble.error == IDL_OK;
 	}
 	idl_buf_free(&previous);
@@ -138,7 +138,7 @@ fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 static bool
 is_known(const struct idl_licence *licence)
 {
-	return licence->salvage != NULL && licence->salvage->same_sod;
+	return licence->resume != NULL && licence->resume->same_sod;
 }
 
 static void
@@ -146,12 +146,12 @@ notice_dg1(struct idl_licence *licence)
 {
 	const struct idl_dossier *dossier = &licence->login.dossier;
 	const struct idl_profile *profile = idl_dossier_profile(dossier, licence->profiles);
-	/* A borrowed one was told of before, and may yet turn out to be another card's. */
-	bool borrowed = licence->salvage != NULL && (licence->salvage->lent & IDL_BIT(IDL_DG1)) != 0;
+	/* A restored one was told of before, and may yet turn out to be another card's. */
+	bool restored = licence->resume != NULL && (licence->resume->restored & IDL_BIT(IDL_DG1)) != 0;
 
 	if (profile != NULL)
 		idl_quirks_limit_reads(&licence->quirks, profile->max_read);
-	if (licence->observer.holder != NULL && dossier->files[IDL_DG1].state == IDL_VERIFIED && !borrowed)
+	if (licence->observer.holder != NULL && dossier->files[IDL_DG1].state == IDL_VERIFIED && !restored)
 		licence->observer.holder(licence->observer.arg, dossier);
 }
 
@@ -170,8 +170,8 @@ idl_fetch(struct idl_licence *licence, enum idl_file id)
 	if (in_the_clear &&
 		((id == IDL_EF_SOD && !is_known(licence)) || dossier->files[id].trouble.error != IDL_OK))
 		r = fetch_until_stable(licence, id);
-	if (r == IDL_OK && licence->salvage != NULL && (id == IDL_EF_SOD || id == IDL_DG14))
-		licence->salvage->has_key |= idl_dossier_lists(dossier, IDL_DG13) ||
+	if (r == IDL_OK && licence->resume != NULL && (id == IDL_EF_SOD || id == IDL_DG14))
+		licence->resume->has_key |= idl_dossier_lists(dossier, IDL_DG13) ||
 			dossier->infos.has_chip_key || dossier->infos.eap;
 	if (r == IDL_OK && id == IDL_DG1)
 		notice_dg1(licence);

@@ -46,8 +46,8 @@ idl_licence_inspect(struct idl_licence *licence, unsigned int files)
 	licence->login.judged_at = 0;
 	if ((r = fetch_all(licence, files | IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG12))) != IDL_OK ||
 		(r = fetch_all(licence, idl_non_match_needs(dossier))) != IDL_OK ||
-		(r = idl_persist(licence, idl_confirm_chip_proof, NULL)) != IDL_OK ||
-		(r = idl_challenge_chip(licence)) != IDL_OK)
+		(r = idl_retry(licence, idl_chip_auth_confirm, NULL)) != IDL_OK ||
+		(r = idl_active_auth_run(licence)) != IDL_OK)
 		return r;
 	idl_check_non_match(dossier, &licence->login.input);
 	if ((r = idl_judge(dossier, &licence->trust, idl_period_of(licence->settings->date))) == IDL_OK)
@@ -65,27 +65,27 @@ log_in_and_inspect(struct idl_licence *licence, const struct idl_input *input, u
 
 int
 idl_licence_examine(struct idl_licence *licence, const struct idl_input *input, unsigned int files,
-	struct idl_salvage *salvage)
+	struct idl_resume *resume)
 {
 	int r;
 
-	if (salvage == NULL)
+	if (resume == NULL)
 		return log_in_and_inspect(licence, input, files);
-	if (salvage->files[IDL_EF_SOD].len > 0)
-		idl_quirks_adopt(&licence->quirks, &salvage->quirks);
-	salvage->lent = 0;
-	salvage->same_sod = false;
-	licence->salvage = salvage;
+	if (resume->files[IDL_EF_SOD].len > 0)
+		idl_quirks_adopt(&licence->quirks, &resume->quirks);
+	resume->restored = 0;
+	resume->same_sod = false;
+	licence->resume = resume;
 	if ((r = log_in_and_inspect(licence, input, files)) == IDL_OK &&
-		!idl_salvage_is_confirmed(salvage, &licence->login.dossier)) {
+		!idl_resume_is_confirmed(resume, &licence->login.dossier)) {
 		idl_log(licence, "this may be another card, so it is read from the start");
 		idl_licence_logout(licence);
-		idl_salvage_free(salvage);
+		idl_resume_free(resume);
 		licence->has_identity = false;
 		r = log_in_and_inspect(licence, input, files);
 	}
-	salvage->quirks = licence->quirks;
-	licence->salvage = NULL;
+	resume->quirks = licence->quirks;
+	licence->resume = NULL;
 	return r;
 }
 

@@ -2,7 +2,7 @@
 
 /*
  * The inspection procedure, which the driver and idl-tool share. The caller holds the card's lock
- * during each call, and says so with idl_licence_regained() when it had let go of it.
+ * during each call, and says so with idl_licence_reacquired() when it had let go of it.
  */
 
 #ifndef IDL_LICENCE_LICENCE_H
@@ -32,7 +32,7 @@ int idl_licence_prepare(struct idl_licence *licence);
 int idl_licence_detect(struct idl_licence *licence, const struct idl_transport *transport);
 struct idl_span idl_licence_aid(const struct idl_licence *licence);
 /* Others may have used the card, or reset it. */
-void idl_licence_regained(struct idl_licence *licence, bool was_reset);
+void idl_licence_reacquired(struct idl_licence *licence, bool was_reset);
 /* The reader saw the card go. All is wiped, and every later call fails. */
 void idl_licence_removed(struct idl_licence *licence);
 
@@ -42,7 +42,7 @@ void idl_licence_removed(struct idl_licence *licence);
  */
 int idl_licence_login(struct idl_licence *licence, const struct idl_input *input);
 /* Ends the session on the chip, and keeps what was read. */
-void idl_licence_hang_up(struct idl_licence *licence);
+void idl_licence_close_session(struct idl_licence *licence);
 void idl_licence_logout(struct idl_licence *licence);
 /* NULL unless logged in. */
 const struct idl_dossier *idl_licence_dossier(const struct idl_licence *licence);
@@ -53,11 +53,11 @@ int idl_licence_read(struct idl_licence *licence, enum idl_file file, struct idl
 int idl_licence_inspect(struct idl_licence *licence, unsigned int files);
 
 /*
- * Logs in and inspects. With a salvage, it reads on from where an earlier card was lost, and keeps there
+ * Logs in and inspects. With a resume, it reads on from where an earlier card was lost, and keeps there
  * what it reads. If the card does not show itself to be that one, it is read from the start.
  */
 int idl_licence_examine(struct idl_licence *licence, const struct idl_input *input, unsigned int files,
-	struct idl_salvage *salvage);
+	struct idl_resume *resume);
 /* Wipes all of the card, for the next one. It sends nothing. */
 void idl_licence_forget_card(struct idl_licence *licence);
 /* Appends lines on the chip's protocols and quirks, with nothing of the holder or the input. */

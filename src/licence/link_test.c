@@ -8,29 +8,29 @@
 #define MIN_TESTS 6
 #define MORE_TESTS 7
 
-enum idl_weight
-idl_count_miss(struct idl_licence *licence, struct idl_suspicion *suspicion)
+enum idl_link_test_result
+idl_link_test_count_miss(struct idl_licence *licence, struct idl_link_test *link_test)
 {
 	struct idl_tally now = licence->channel.tally;
 	double chance = 1;
-	size_t spoilt, all;
+	size_t damaged, all;
 
 	/* A link that was good before may be bad now. The first miss only starts the count. */
-	if (suspicion->misses++ == 0)
-		suspicion->start = now;
-	suspicion->test_due = true;
+	if (link_test->misses++ == 0)
+		link_test->start = now;
+	link_test->test_due = true;
 	licence->progress++;
-	spoilt = now.spoilt - suspicion->start.spoilt;
-	all = spoilt + now.sound - suspicion->start.sound;
-	for (size_t i = 1; i < suspicion->misses; i++)
-		chance *= (double)(spoilt + i) / (double)(all + i);
+	damaged = now.damaged - link_test->start.damaged;
+	all = damaged + now.intact - link_test->start.intact;
+	for (size_t i = 1; i < link_test->misses; i++)
+		chance *= (double)(damaged + i) / (double)(all + i);
 	return chance < CHANCE                   ? IDL_BEYOND_CHANCE
-		: suspicion->misses < MAX_MISSES ? IDL_UNDECIDED
+		: link_test->misses < MAX_MISSES ? IDL_UNDECIDED
 						 : IDL_HOPELESS;
 }
 
 int
-idl_ask_anything(struct idl_licence *licence)
+idl_send_probe(struct idl_licence *licence)
 {
 	const struct idl_file_info *sod = &idl_files[IDL_EF_SOD];
 	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .p1 = IDL_P1_SFI | sod->sfi, .le = 1};
@@ -60,22 +60,22 @@ test_in_the_clear(struct idl_licence *licence, bool counts)
 	r = idl_run_transfer(licence, &transfer);
 	if (r == IDL_OK && transfer.requests <= most_requests &&
 		idl_span_starts(known, idl_buf_span(&transfer.bytes)))
-		licence->channel.tally.sound += counts;
+		licence->channel.tally.intact += counts;
 	else
-		licence->channel.tally.spoilt++;
+		licence->channel.tally.damaged++;
 	idl_transfer_free(&transfer);
-	return r == IDL_OK || idl_is_mishap(r) ? r : IDL_ERR_AGAIN;
+	return r == IDL_OK || idl_error_is_external(r) ? r : IDL_ERR_AGAIN;
 }
 
 int
-idl_test_link(struct idl_licence *licence, struct idl_suspicion *suspicion)
+idl_link_test_run(struct idl_licence *licence, struct idl_link_test *link_test)
 {
-	unsigned int count = suspicion->test_due ? MIN_TESTS + suspicion->misses % MORE_TESTS : 0;
+	unsigned int count = link_test->test_due ? MIN_TESTS + link_test->misses % MORE_TESTS : 0;
 	int r = IDL_OK;
 
-	suspicion->test_due = false;
+	link_test->test_due = false;
 	for (unsigned int i = 0; i < count && r == IDL_OK; i++)
-		r = idl_sm_active(&licence->channel.sm) ? idl_ask_anything(licence)
+		r = idl_sm_active(&licence->channel.sm) ? idl_send_probe(licence)
 							: test_in_the_clear(licence, i % 2 == 0);
 	return r;
 }

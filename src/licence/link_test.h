@@ -12,16 +12,17 @@
 
 #include "licence/session.h"
 
-enum idl_weight {
+enum idl_link_test_result {
 	IDL_UNDECIDED,
 	IDL_BEYOND_CHANCE,
 	IDL_HOPELESS, /* the link is too bad ever to tell */
 };
 
-enum idl_weight idl_count_miss(struct idl_licence *licence, struct idl_suspicion *suspicion);
+enum idl_link_test_result idl_link_test_count_miss(
+	struct idl_licence *licence, struct idl_link_test *link_test);
 /* Makes the exchanges that are due after a miss. The application must be open. */
-int idl_test_link(struct idl_licence *licence, struct idl_suspicion *suspicion);
+int idl_link_test_run(struct idl_licence *licence, struct idl_link_test *link_test);
 /* One such exchange under secure messaging. Any answer with a MAC will do, whatever its status. */
-int idl_ask_anything(struct idl_licence *licence);
+int idl_send_probe(struct idl_licence *licence);
 
 #endif

@@ -16,7 +16,7 @@
 #include "verdict/crosscheck.h"
 
 #define MAX_STARTS 3
-#define MAX_HANG_UP 32 /* commands */
+#define MAX_CLOSING_COMMANDS 32 /* commands */
 
 static int
 begin(struct idl_licence *licence, const struct idl_input *input)
@@ -36,9 +36,9 @@ begin(struct idl_licence *licence, const struct idl_input *input)
 	if ((r = idl_crypto_open(&licence->crypto)) != IDL_OK ||
 		(r = idl_seek_card_access(licence, false)) != IDL_OK)
 		return r;
-	r = idl_seek_declaration(licence);
-	if (licence->declaration_useless)
-		idl_find(&login->dossier.noted, "buffer_sizes",
+	r = idl_read_atr_info(licence);
+	if (licence->atr_info_useless)
+		idl_findings_add(&login->dossier.noted, "buffer_sizes",
 			"EF.ATR/INFO states no buffer sizes that allow extended length");
 	return r;
 }
@@ -89,7 +89,7 @@ read_security_files(struct idl_licence *licence)
 }
 
 struct second_look {
-	struct idl_suspicion suspicion;
+	struct idl_link_test link_test;
 	bool changed;
 };
 
@@ -99,16 +99,16 @@ confirm_card_access(struct idl_licence *licence, void *arg)
 {
 	struct idl_dossier *dossier = &licence->login.dossier;
 	struct second_look *look = arg;
-	enum idl_weight weight;
+	enum idl_link_test_result weight;
 	int r;
 
 	do {
-		if ((look->suspicion.test_due &&
+		if ((look->link_test.test_due &&
 			    ((r = idl_connect(licence)) != IDL_OK ||
-				    (r = idl_test_link(licence, &look->suspicion)) != IDL_OK)) ||
+				    (r = idl_link_test_run(licence, &look->link_test)) != IDL_OK)) ||
 			(r = idl_reread_card_access(licence, &look->changed)) != IDL_OK || look->changed)
 			return r;
-	} while ((weight = idl_count_miss(licence, &look->suspicion)) == IDL_UNDECIDED);
+	} while ((weight = idl_link_test_count_miss(licence, &look->link_test)) == IDL_UNDECIDED);
 	if (weight == IDL_HOPELESS) {
 		idl_check_set(&dossier->checks[IDL_CHECK_CARD_ACCESS], IDL_SKIPPED,
 			"EF.CardAccess differs from DG14, but the link is too bad to rely on that");
@@ -131,8 +131,8 @@ authenticate_both(struct idl_licence *licence, void *first_try)
 	if (!*first || !login->connected)
 		return idl_connect(licence);
 	*first = false;
-	if ((r = idl_run_chip_proof(licence, login->terminal.due)) == IDL_OK)
-		r = idl_run_terminal_proof(licence);
+	if ((r = idl_chip_auth_run(licence, login->terminal.due)) == IDL_OK)
+		r = idl_terminal_auth_run(licence);
 	return r;
 }
 
@@ -149,13 +149,13 @@ log_in(struct idl_licence *licence, const struct idl_input *input, bool *again)
 		(r = read_security_files(licence)) != IDL_OK)
 		return r;
 	if (login->dossier.checks[IDL_CHECK_CARD_ACCESS].result == IDL_FAILED &&
-		((r = idl_persist(licence, confirm_card_access, &look)) != IDL_OK || (*again = look.changed)))
+		((r = idl_retry(licence, confirm_card_access, &look)) != IDL_OK || (*again = look.changed)))
 		return r;
-	if ((r = idl_choose_chip_key(licence)) != IDL_OK || (r = idl_prove_by_mapping(licence)) != IDL_OK)
+	if ((r = idl_chip_auth_choose_key(licence)) != IDL_OK || (r = idl_pace_cam_run(licence)) != IDL_OK)
 		return r;
-	idl_plan_chip_proof(licence);
-	idl_plan_terminal_proof(licence);
-	return idl_persist(licence, authenticate_both, &first);
+	idl_chip_auth_plan(licence);
+	idl_terminal_auth_plan(licence);
+	return idl_retry(licence, authenticate_both, &first);
 }
 
 int
@@ -205,17 +205,17 @@ outlived(struct idl_licence *licence, const struct idl_sm *session)
 {
 	licence->channel.sm = *session;
 	return !idl_sm_active(session) || licence->channel.sw == 0 ||
-		idl_ask_anything(licence) != IDL_ERR_UNPROTECTED;
+		idl_send_probe(licence) != IDL_ERR_UNPROTECTED;
 }
 
 /* A plain command ends the session on most chips, and not every reader's reset does. So that comes first. */
 void
-idl_licence_hang_up(struct idl_licence *licence)
+idl_licence_close_session(struct idl_licence *licence)
 {
 	struct idl_sm session = licence->channel.sm;
 
 	if (licence->login.session_on_chip) {
-		size_t budget = MAX_HANG_UP;
+		size_t budget = MAX_CLOSING_COMMANDS;
 
 		idl_disconnect(licence);
 		licence->channel.budget = &budget;
@@ -232,7 +232,7 @@ idl_licence_hang_up(struct idl_licence *licence)
 void
 idl_licence_logout(struct idl_licence *licence)
 {
-	idl_licence_hang_up(licence);
+	idl_licence_close_session(licence);
 	if (licence->login.complete)
 		licence->listing_budget = IDL_MAX_LISTING_COMMANDS;
 	idl_forget_login(licence);

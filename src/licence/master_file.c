@@ -8,7 +8,7 @@ struct search {
 };
 
 int
-idl_enter_master(struct idl_licence *licence)
+idl_select_master_file(struct idl_licence *licence)
 {
 	int r;
 
@@ -23,7 +23,7 @@ idl_enter_master(struct idl_licence *licence)
 static int
 read_card_access(struct idl_licence *licence, struct search *search)
 {
-	int r = idl_enter_master(licence);
+	int r = idl_select_master_file(licence);
 
 	idl_transfer_free(&search->transfer);
 	idl_transfer_init(&search->transfer, &idl_files[IDL_EF_CARD_ACCESS], true);
@@ -37,7 +37,8 @@ find_card_access(struct idl_licence *licence, void *arg)
 	int r = read_card_access(licence, arg);
 
 	/* The chip refused SELECT MF, and the file cannot be seen from where it is. */
-	if (r != IDL_OK && !idl_is_fault(r) && !idl_is_mishap(r) && licence->place != IDL_IN_MASTER) {
+	if (r != IDL_OK && !idl_error_is_retryable(r) && !idl_error_is_external(r) &&
+		licence->place != IDL_IN_MASTER) {
 		licence->quirks.reset_for_master = true;
 		r = read_card_access(licence, arg);
 	}
@@ -53,14 +54,14 @@ idl_seek_card_access(struct idl_licence *licence, bool glance)
 	if (licence->card_access_search == IDL_SOUGHT ||
 		(glance && licence->card_access_search == IDL_GLANCED))
 		return IDL_OK;
-	r = idl_persist(licence, find_card_access, &search);
+	r = idl_retry(licence, find_card_access, &search);
 	if (r == IDL_OK)
 		idl_buf_move(&licence->card_access, &search.transfer.bytes);
-	else if (!idl_is_mishap(r) && r != IDL_ERR_NOT_FOUND)
+	else if (!idl_error_is_external(r) && r != IDL_ERR_NOT_FOUND)
 		idl_log(licence, "%s", idl_explain(&licence->why, r));
 	idl_transfer_free(&search.transfer);
 	/* After a failed listing, OpenSC would connect anew, and so get round the budget. */
-	if (idl_is_mishap(r) && !(glance && idl_channel_is_spent(&licence->channel)))
+	if (idl_error_is_external(r) && !(glance && idl_channel_is_spent(&licence->channel)))
 		return r;
 	licence->card_access_search =
 		r == IDL_OK || (!glance && r == IDL_ERR_NOT_FOUND) ? IDL_SOUGHT : IDL_GLANCED;
@@ -83,32 +84,33 @@ idl_reread_card_access(struct idl_licence *licence, bool *changed)
 }
 
 static int
-read_declaration(struct idl_licence *licence, void *unused)
+read_atr_info(struct idl_licence *licence, void *unused)
 {
 	struct idl_transfer transfer;
-	int r = idl_enter_master(licence);
+	int r = idl_select_master_file(licence);
 
 	(void)unused;
 	idl_transfer_init(&transfer, &idl_ef_atr, true);
 	transfer.read.fixed_len = IDL_SHORT_LE;
 	transfer.read.hasty = true;
 	if (r == IDL_OK && (r = idl_run_transfer(licence, &transfer)) == IDL_OK)
-		idl_quirks_declare(&licence->quirks, &licence->transport, idl_buf_span(&transfer.bytes));
-	licence->declaration_useless = r == IDL_OK && idl_quirks_wants_declaration(&licence->quirks);
+		idl_quirks_take_buffer_sizes(
+			&licence->quirks, &licence->transport, idl_buf_span(&transfer.bytes));
+	licence->atr_info_useless = r == IDL_OK && idl_quirks_needs_buffer_sizes(&licence->quirks);
 	idl_transfer_free(&transfer);
 	return r;
 }
 
 int
-idl_seek_declaration(struct idl_licence *licence)
+idl_read_atr_info(struct idl_licence *licence)
 {
 	int r;
 
-	if (licence->declaration_sought || !idl_quirks_wants_declaration(&licence->quirks))
+	if (licence->atr_info_sought || !idl_quirks_needs_buffer_sizes(&licence->quirks))
 		return IDL_OK;
-	if (idl_is_mishap(r = idl_persist(licence, read_declaration, NULL)))
+	if (idl_error_is_external(r = idl_retry(licence, read_atr_info, NULL)))
 		return r;
-	licence->declaration_sought = true;
+	licence->atr_info_sought = true;
 	return IDL_OK;
 }
 
@@ -126,7 +128,7 @@ idl_fetch_card_security(struct idl_licence *licence)
 	transfer->read.patient = true;
 	if ((r = idl_run_transfer(licence, transfer)) == IDL_OK)
 		return idl_dossier_add(dossier, IDL_EF_CARD_SECURITY, &transfer->bytes);
-	if (idl_is_fault(r) || idl_is_mishap(r))
+	if (idl_error_is_retryable(r) || idl_error_is_external(r))
 		return r;
 	idl_dossier_lack(dossier, IDL_EF_CARD_SECURITY, r, idl_explain(&licence->why, r));
 	return idl_sm_active(&licence->channel.sm) ? IDL_OK : IDL_ERR_AGAIN;

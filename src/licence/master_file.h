@@ -7,12 +7,12 @@
 
 #include "licence/session.h"
 
-int idl_enter_master(struct idl_licence *licence);
+int idl_select_master_file(struct idl_licence *licence);
 /* A glance costs two commands and may miss the file on an odd chip. */
 int idl_seek_card_access(struct idl_licence *licence, bool glance);
 /* Reads the file again, since noise on the plain link may have changed it. */
 int idl_reread_card_access(struct idl_licence *licence, bool *changed);
-int idl_seek_declaration(struct idl_licence *licence);
+int idl_read_atr_info(struct idl_licence *licence);
 /* Right after PACE. It puts the file, or the reason for its absence, into the dossier. */
 int idl_fetch_card_security(struct idl_licence *licence);
 

@@ -9,7 +9,7 @@
 #include "licence/link_test.h"
 
 static int
-switch_to_mapping(struct idl_licence *licence)
+switch_to_pace_cam(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
 	struct idl_dossier *dossier = &login->dossier;
@@ -32,7 +32,7 @@ switch_to_mapping(struct idl_licence *licence)
 	idl_disconnect(licence);
 	login->pace = choices.best[0];
 	if ((r = idl_open_with(licence, IDL_ACCESS_PACE, idl_pace_name(&login->pace).text)) == IDL_OK ||
-		idl_is_mishap(r))
+		idl_error_is_external(r))
 		return r;
 	idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_SKIPPED,
 		"the chip does not run the PACE-CAM that DG14 announces: %s", idl_explain(&licence->why, r));
@@ -52,7 +52,7 @@ check_proof(struct idl_licence *licence)
 	int r = idl_pace_check_proof(&licence->crypto, &login->pace, &login->pace_result, &dossier->infos);
 
 	dossier->chip_key_proven = r == IDL_OK;
-	if (r == IDL_OK || idl_is_mishap(r))
+	if (r == IDL_OK || idl_error_is_external(r))
 		return r;
 	idl_security_infos_parse(
 		dossier->card_security.signer != NULL ? dossier->card_security.content : IDL_EMPTY, &infos);
@@ -61,15 +61,15 @@ check_proof(struct idl_licence *licence)
 
 /* No MAC covers the proof, so noise can spoil it. */
 static int
-weigh_proof(struct idl_licence *licence, void *suspicion)
+weigh_proof(struct idl_licence *licence, void *link_test)
 {
 	struct idl_dossier *dossier = &licence->login.dossier;
 	struct idl_check *check = &dossier->checks[IDL_CHECK_CHIP];
-	enum idl_weight weight;
+	enum idl_link_test_result weight;
 	int r = idl_connect(licence);
 
-	if (r != IDL_OK || (r = idl_test_link(licence, suspicion)) != IDL_OK ||
-		idl_is_mishap(r = check_proof(licence)))
+	if (r != IDL_OK || (r = idl_link_test_run(licence, link_test)) != IDL_OK ||
+		idl_error_is_external(r = check_proof(licence)))
 		return r;
 	if (r == IDL_OK)
 		idl_check_set(check, IDL_PASSED, "Chip Authentication Mapping, with a key that EF.SOD %s",
@@ -79,7 +79,7 @@ weigh_proof(struct idl_licence *licence, void *suspicion)
 			"the key for Chip Authentication Mapping is not to be had: %s",
 			dossier->card_security.signer != NULL ? "EF.CardSecurity has none that can be used"
 							      : dossier->card_security_check.reason);
-	else if ((weight = idl_count_miss(licence, suspicion)) == IDL_UNDECIDED)
+	else if ((weight = idl_link_test_count_miss(licence, link_test)) == IDL_UNDECIDED)
 		return idl_fail(&licence->why, IDL_ERR_AGAIN,
 			"the proof of Chip Authentication Mapping does not verify");
 	else if (weight == IDL_BEYOND_CHANCE)
@@ -92,16 +92,16 @@ weigh_proof(struct idl_licence *licence, void *suspicion)
 }
 
 int
-idl_prove_by_mapping(struct idl_licence *licence)
+idl_pace_cam_run(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
-	struct idl_suspicion suspicion = {0};
+	struct idl_link_test link_test = {0};
 	int r = IDL_OK;
 
-	if (!idl_maps_to_chip_key(login) && idl_offers_mapping_proof(&login->dossier.infos) &&
+	if (!idl_uses_pace_cam(login) && idl_offers_pace_cam(&login->dossier.infos) &&
 		!login->chip.choice.announced)
-		r = switch_to_mapping(licence);
-	if (r != IDL_OK || !idl_maps_to_chip_key(login) || (r = idl_seek_signers(licence)) != IDL_OK)
+		r = switch_to_pace_cam(licence);
+	if (r != IDL_OK || !idl_uses_pace_cam(login) || (r = idl_seek_signers(licence)) != IDL_OK)
 		return r;
-	return idl_persist(licence, weigh_proof, &suspicion);
+	return idl_retry(licence, weigh_proof, &link_test);
 }

@@ -8,6 +8,6 @@
 #include "licence/session.h"
 
 /* Checks it, after opening the chip anew where DG14 announces it and another suite was run. */
-int idl_prove_by_mapping(struct idl_licence *licence);
+int idl_pace_cam_run(struct idl_licence *licence);
 
 #endif

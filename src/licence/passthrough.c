@@ -92,20 +92,20 @@ idl_licence_wrap(struct idl_licence *licence, const struct idl_apdu *apdu, struc
 
 	if ((reads_data(apdu) && (r = idl_require_authentic(licence)) != IDL_OK) || !login->complete) {
 		/* The first command finds the application selected, wherever detection has been. */
-		if (r == IDL_OK && !licence->relayed)
+		if (r == IDL_OK && !licence->passed_through)
 			idl_select_application(licence);
-		licence->relayed = true;
+		licence->passed_through = true;
 		licence->place = IDL_SOMEWHERE;
 		return r;
 	}
 	idl_start_reading(licence);
 	protect = plain && (login->dossier.access != IDL_ACCESS_NONE || login->chip.due);
 	if (protect && !(login->connected && idl_sm_active(&licence->channel.sm)))
-		r = idl_persist(licence, reconnect, NULL);
+		r = idl_retry(licence, reconnect, NULL);
 	if (r == IDL_OK && plain && (apdu->ins == IDL_INS_SELECT || (read && names_its_file(apdu)))) {
 		r = note_selection(licence, apdu);
 	} else if (r == IDL_OK && plain && read && login->selection.commands != licence->channel.commands) {
-		if ((r = idl_persist(licence, restore_selection, NULL)) == IDL_OK)
+		if ((r = idl_retry(licence, restore_selection, NULL)) == IDL_OK)
 			login->selection.commands = licence->channel.commands;
 	}
 	return r == IDL_OK && plain && idl_sm_active(&licence->channel.sm)
@@ -119,7 +119,7 @@ idl_licence_unwrap(struct idl_licence *licence, struct idl_answer *answer)
 {
 	int r = idl_channel_complete(&licence->channel, answer);
 
-	idl_notice_chip_proof(licence);
+	idl_chip_auth_record_success(licence);
 	if (r != IDL_OK)
 		idl_disconnect(licence);
 	/* A bare error is still what the user wants to see. */

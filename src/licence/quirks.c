@@ -32,24 +32,24 @@ idl_quirks_init(
 			? IDL_MIN(transport->max_receive - IDL_STATUS_LEN, ASSUMED_BUFFER)
 			: ASSUMED_BUFFER;
 	}
-	idl_quirks_declare(quirks, transport, transport->atr);
+	idl_quirks_take_buffer_sizes(quirks, transport, transport->atr);
 }
 
 bool
-idl_quirks_wants_declaration(const struct idl_quirks *quirks)
+idl_quirks_needs_buffer_sizes(const struct idl_quirks *quirks)
 {
 	return quirks->reader_extended && !quirks->extended_refused && quirks->max_answer == 0;
 }
 
 void
-idl_quirks_declare(
+idl_quirks_take_buffer_sizes(
 	struct idl_quirks *quirks, const struct idl_transport *transport, struct idl_span declaration)
 {
 	struct idl_span sizes;
 	int command, answer;
 
 	/* Searched for at every offset, since an ATR is no list of TLV objects. */
-	for (; declaration.len > 0 && idl_quirks_wants_declaration(quirks); idl_skip(&declaration, 1)) {
+	for (; declaration.len > 0 && idl_quirks_needs_buffer_sizes(quirks); idl_skip(&declaration, 1)) {
 		struct idl_span in = declaration;
 
 		if (idl_tlv_take(&in, IDL_TAG_BUFFER_SIZES, &sizes) && idl_tlv_take_int(&sizes, &command) &&

@@ -48,9 +48,9 @@ struct idl_read {
 void idl_quirks_init(
 	struct idl_quirks *quirks, const struct idl_transport *transport, enum idl_extended_length setting);
 /* Takes the buffer sizes from an ATR or from EF.ATR/INFO, if they are there. */
-void idl_quirks_declare(
+void idl_quirks_take_buffer_sizes(
 	struct idl_quirks *quirks, const struct idl_transport *transport, struct idl_span declaration);
-bool idl_quirks_wants_declaration(const struct idl_quirks *quirks);
+bool idl_quirks_needs_buffer_sizes(const struct idl_quirks *quirks);
 void idl_quirks_limit_reads(struct idl_quirks *quirks, size_t max_read);
 
 /* Takes over what was learnt before, but not what this reader and this chip state. */

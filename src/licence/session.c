@@ -164,16 +164,16 @@ idl_log(const struct idl_licence *licence, const char *format, ...)
 }
 
 bool
-idl_is_mishap(int error)
+idl_error_is_external(int error)
 {
 	return error == IDL_ERR_TRANSMIT || error == IDL_ERR_RESET || error == IDL_ERR_INTERRUPTED ||
 		error == IDL_ERR_REMOVED || error == IDL_ERR_MEMORY || error == IDL_ERR_CRYPTO;
 }
 
 void
-idl_notice_chip_proof(struct idl_licence *licence)
+idl_chip_auth_record_success(struct idl_licence *licence)
 {
-	struct idl_chip_proof *proof = &licence->login.chip;
+	struct idl_chip_auth_state *proof = &licence->login.chip;
 	struct idl_check *check = &licence->login.dossier.checks[IDL_CHECK_CHIP];
 
 	if (!proof->unconfirmed || !licence->channel.keys_proven)
@@ -191,7 +191,7 @@ idl_notice_chip_proof(struct idl_licence *licence)
 void
 idl_disconnect(struct idl_licence *licence)
 {
-	idl_notice_chip_proof(licence);
+	idl_chip_auth_record_success(licence);
 	idl_channel_drop(&licence->channel);
 	licence->login.connected = false;
 	licence->login.chip.unconfirmed = false;
@@ -212,7 +212,7 @@ idl_reset_card(struct idl_licence *licence)
 
 /* Another program's doings show under secure messaging as a fault. In the clear they would not show. */
 void
-idl_licence_regained(struct idl_licence *licence, bool was_reset)
+idl_licence_reacquired(struct idl_licence *licence, bool was_reset)
 {
 	licence->login.session_on_chip &= !was_reset;
 	if (was_reset || !idl_sm_active(&licence->channel.sm))
@@ -228,21 +228,21 @@ idl_licence_removed(struct idl_licence *licence)
 }
 
 int
-idl_persist(struct idl_licence *licence, idl_step *step, void *arg)
+idl_retry(struct idl_licence *licence, idl_step *step, void *arg)
 {
 	unsigned int fruitless = 0, mute = 0;
 	int r;
 
 	for (unsigned int faults = 1;; faults++) {
-		size_t progress = licence->progress, sound = licence->channel.tally.sound;
+		size_t progress = licence->progress, intact = licence->channel.tally.intact;
 
 		r = licence->gone ? IDL_ERR_REMOVED : step(licence, arg);
-		idl_notice_chip_proof(licence);
-		if (!idl_is_fault(r))
+		idl_chip_auth_record_success(licence);
+		if (!idl_error_is_retryable(r))
 			break;
 		idl_disconnect(licence);
 		fruitless = licence->progress > progress ? 1 : fruitless + 1;
-		mute = fruitless == 1 || licence->channel.tally.sound > sound ? 1 : mute + 1;
+		mute = fruitless == 1 || licence->channel.tally.intact > intact ? 1 : mute + 1;
 		if (idl_channel_is_spent(&licence->channel))
 			return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
 				"the chip takes more than the limit of %d commands",
@@ -269,8 +269,8 @@ idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer)
 	bool secure = idl_sm_active(&licence->channel.sm);
 	int r = idl_transfer_run(transfer, &licence->channel, &licence->quirks, &licence->observer);
 
-	licence->progress +=
-		transfer->read.offset - before + (idl_is_fault(r) && licence->quirks.max_read < max_read);
+	licence->progress += transfer->read.offset - before +
+		(idl_error_is_retryable(r) && licence->quirks.max_read < max_read);
 	/* Smaller requests did not help, so their size was not the trouble. */
 	if (r == IDL_ERR_MALFORMED || r == IDL_ERR_REFUSED || r == IDL_ERR_LIMIT)
 		licence->quirks.max_read = max_read;

@@ -19,7 +19,7 @@ enum idl_place {
 };
 
 /* A failure that noise could explain, and what has happened since; see link_test.h. */
-struct idl_suspicion {
+struct idl_link_test {
 	unsigned int misses;
 	struct idl_tally start;
 	bool test_due;
@@ -35,10 +35,10 @@ struct idl_form {
 		IDL_FORM_LOST, /* the key never arrived */
 	} state;
 	unsigned int refusals, faults;
-	struct idl_suspicion silence;
+	struct idl_link_test silence;
 };
 
-struct idl_chip_proof {
+struct idl_chip_auth_state {
 	struct idl_chip_auth choice;
 	bool due;         /* every session runs Chip Authentication */
 	bool unconfirmed; /* it ran in this one, and no answer has verified since */
@@ -54,7 +54,7 @@ struct idl_selection {
 	size_t commands; /* the channel's count at the time; it moves when we send one of ours */
 };
 
-struct idl_terminal_proof {
+struct idl_terminal_auth_state {
 	bool due;            /* every session runs Terminal Authentication */
 	bool static_binding; /* the input string names the chip, in the place of the usual */
 	unsigned int attempt, failures, faults;
@@ -75,8 +75,8 @@ struct idl_login {
 	struct idl_pace_choice pace;
 	struct idl_pace_result pace_result;
 	struct idl_transfer card_security;
-	struct idl_chip_proof chip;
-	struct idl_terminal_proof terminal;
+	struct idl_chip_auth_state chip;
+	struct idl_terminal_auth_state terminal;
 	struct idl_selection selection;
 	struct idl_dossier dossier;
 };
@@ -93,7 +93,7 @@ struct idl_licence {
 	struct idl_credentials credentials;
 	struct idl_why credentials_trouble; /* kept, so that a wrong PIN goes to a token only once */
 
-	struct idl_salvage *salvage; /* NULL unless the caller waits for a card that slips off */
+	struct idl_resume *resume; /* NULL unless the caller waits for a card that slips off */
 	char last_suite[48];
 
 	struct idl_transport transport;
@@ -106,7 +106,7 @@ struct idl_licence {
 	bool has_identity;
 	size_t progress; /* moves with each byte of a file, and each try that brings a proof nearer its end */
 	size_t listing_budget, reading_budget;
-	bool input_tried, relayed;
+	bool input_tried, passed_through;
 
 	struct idl_buf card_access;
 	enum {
@@ -114,7 +114,7 @@ struct idl_licence {
 		IDL_GLANCED,
 		IDL_SOUGHT
 	} card_access_search;
-	bool declaration_sought, declaration_useless;
+	bool atr_info_sought, atr_info_useless;
 
 	struct idl_login login;
 };
@@ -123,12 +123,12 @@ typedef int idl_step(struct idl_licence *licence, void *arg);
 
 void idl_log(const struct idl_licence *licence, const char *format, ...) IDL_PRINTF(2, 3);
 /* Runs a step again after each fault, a bounded number of times. */
-int idl_persist(struct idl_licence *licence, idl_step *step, void *arg);
+int idl_retry(struct idl_licence *licence, idl_step *step, void *arg);
 int idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer);
 /* Whether an error is the link's or the host's, and so says nothing about the chip. */
-bool idl_is_mishap(int error);
+bool idl_error_is_external(int error);
 /* Records the proof once an answer has verified under the keys of Chip Authentication. */
-void idl_notice_chip_proof(struct idl_licence *licence);
+void idl_chip_auth_record_success(struct idl_licence *licence);
 void idl_disconnect(struct idl_licence *licence);
 /* The last resort, which spares a card that is not known to be a licence. It fails only if the card is gone.
  */

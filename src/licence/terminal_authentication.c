@@ -57,7 +57,7 @@ is_announced(const struct idl_login *login)
 
 /* DG14 need not announce it, so with credentials EF.CVCA has the last word. */
 void
-idl_plan_terminal_proof(struct idl_licence *licence)
+idl_terminal_auth_plan(struct idl_licence *licence)
 {
 	const struct idl_settings *settings = licence->settings;
 	struct idl_login *login = &licence->login;
@@ -76,7 +76,7 @@ idl_plan_terminal_proof(struct idl_licence *licence)
 }
 
 bool
-idl_may_hide_terminal_proof(const struct idl_licence *licence)
+idl_terminal_auth_may_be_unannounced(const struct idl_licence *licence)
 {
 	const struct idl_login *login = &licence->login;
 
@@ -97,7 +97,7 @@ idl_read_trust_points(struct idl_licence *licence)
 		licence->login.dossier.has_trust_points = points.count > 0;
 		if (points.count > 0 && !licence->login.terminal.due)
 			idl_check_set(terminal_check(licence), IDL_SKIPPED, NO_CREDENTIALS);
-		if (r == IDL_OK || idl_is_fault(r) || idl_is_mishap(r))
+		if (r == IDL_OK || idl_error_is_retryable(r) || idl_error_is_external(r))
 			return r;
 		seek_cvca_at(cvca, cvca->file.fid == idl_ef_cvca.fid ? OTHER_CVCA_FID : 0, 0);
 		if (!idl_sm_active(&licence->channel.sm))
@@ -110,7 +110,7 @@ static int
 build_chain(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
-	struct idl_terminal_proof *proof = &login->terminal;
+	struct idl_terminal_auth_state *proof = &login->terminal;
 	struct idl_eap_info info;
 	int r;
 
@@ -121,7 +121,7 @@ build_chain(struct idl_licence *licence)
 	if (info.roots.count == 0 ||
 		(proof->cvca.read.sfi_refused && !licence->quirks.no_sfi_in_application &&
 			login->dossier.infos.cvca_sfi != 0))
-		idl_find(&login->dossier.noted, "trust_points",
+		idl_findings_add(&login->dossier.noted, "trust_points",
 			"the chip does not say which CVCA it trusts, or not where DG14 has it");
 	if ((r = idl_load_credentials(licence)) != IDL_OK)
 		return r == IDL_ERR_MEMORY
@@ -155,7 +155,7 @@ static int
 authenticate(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
-	const struct idl_terminal_proof *proof = &login->terminal;
+	const struct idl_terminal_auth_state *proof = &login->terminal;
 	struct idl_span chip_id = idl_buf_span(&login->input.string), dg1;
 
 	if (!login->chip.choice.eap) {
@@ -176,11 +176,11 @@ authenticate(struct idl_licence *licence)
 static bool
 may_work_otherwise(struct idl_licence *licence, int error)
 {
-	struct idl_terminal_proof *proof = &licence->login.terminal;
+	struct idl_terminal_auth_state *proof = &licence->login.terminal;
 	uint16_t sw = licence->channel.sw;
 
 	licence->progress++;
-	if (idl_is_fault(error) ? ++proof->faults >= MAX_FAULTS : ++proof->failures >= MAX_TRIES)
+	if (idl_error_is_retryable(error) ? ++proof->faults >= MAX_FAULTS : ++proof->failures >= MAX_TRIES)
 		return false;
 	if ((error == IDL_ERR_SIGNATURE || sw == IDL_SW_AUTHENTICATION_FAILED) &&
 		(licence->login.dossier.access == IDL_ACCESS_PACE || licence->login.chip.choice.eap) &&
@@ -191,14 +191,14 @@ may_work_otherwise(struct idl_licence *licence, int error)
 			!licence->quirks.reader_extended))
 		return false;
 	proof->attempt++;
-	return error == IDL_ERR_REFUSED || idl_is_fault(error);
+	return error == IDL_ERR_REFUSED || idl_error_is_retryable(error);
 }
 
 int
-idl_run_terminal_proof(struct idl_licence *licence)
+idl_terminal_auth_run(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
-	struct idl_terminal_proof *proof = &login->terminal;
+	struct idl_terminal_auth_state *proof = &login->terminal;
 	int r = IDL_OK;
 
 	if (!proof->due)
@@ -215,7 +215,7 @@ idl_run_terminal_proof(struct idl_licence *licence)
 		note_success(licence);
 		return IDL_OK;
 	}
-	if (idl_is_mishap(r) && r != IDL_ERR_TRANSMIT)
+	if (idl_error_is_external(r) && r != IDL_ERR_TRANSMIT)
 		return r;
 	if (r != IDL_ERR_CREDENTIALS && may_work_otherwise(licence, r))
 		return idl_fail(&licence->why, IDL_ERR_AGAIN, "Terminal Authentication: %s",

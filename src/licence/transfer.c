@@ -119,12 +119,12 @@ request(struct idl_transfer *transfer, struct idl_channel *channel, struct idl_q
 		r = ++read->failures > 2
 			? idl_fail(channel->why, IDL_ERR_REFUSED, "the chip does not keep it selected")
 			: IDL_OK;
-	} else if (r == IDL_OK || idl_is_fault(r)) {
+	} else if (r == IDL_OK || idl_error_is_retryable(r)) {
 		int error = r;
 
 		r = idl_quirks_read_failed(quirks, read, error, channel->sw, protected && error == IDL_OK);
 		/* The odd instruction has no outside evidence, so its refusal may be our fault. */
-		transfer->refused = r != error && channel->vouched && read->offset <= MAX_EVEN_OFFSET;
+		transfer->refused = r != error && channel->authenticated && read->offset <= MAX_EVEN_OFFSET;
 		if (r != error)
 			idl_fail(channel->why, r, "%s (status %04X at offset %zu)",
 				r == IDL_ERR_MALFORMED ? "it ends before its stated length" : idl_strerror(r),

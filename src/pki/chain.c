@@ -141,7 +141,7 @@ judge_way(struct search *search)
 	}
 	for (size_t i = 0; i + 1 < search->len && search->progress != SOUND; i++)
 		if (search->hashes[i] == IDL_SHA1)
-			idl_find(search->inquiry->findings, "sha1", IDL_SHA1_FINDING);
+			idl_findings_add(search->inquiry->findings, "sha1", IDL_SHA1_FINDING);
 	idl_add_name(&name, X509_get_subject_name(search->way[search->len - 1]));
 	idl_check_set(&check, IDL_PASSED, "the signer chains to the trusted %s", idl_buf_text(&name));
 	reach(search, SOUND, &check);

@@ -17,7 +17,7 @@ static void
 note(struct idl_findings *findings, bool found, const char *flaw)
 {
 	if (found)
-		idl_find(findings, "sod_format", "EF.SOD %s", flaw);
+		idl_findings_add(findings, "sod_format", "EF.SOD %s", flaw);
 }
 
 static void
@@ -108,8 +108,8 @@ remark_on_certificate(const X509 *signer, struct idl_findings *findings)
 
 	for (size_t i = 0; i < IDL_COUNT(flaws); i++)
 		if (flaws[i].found)
-			idl_find(findings, "certificate_format", "the Document Signer's certificate %s",
-				flaws[i].text);
+			idl_findings_add(findings, "certificate_format",
+				"the Document Signer's certificate %s", flaws[i].text);
 	AUTHORITY_KEYID_free(issuer_key);
 }
 

@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 void
-idl_find(struct idl_findings *findings, const char *code, const char *format, ...)
+idl_findings_add(struct idl_findings *findings, const char *code, const char *format, ...)
 {
 	char text[2 * IDL_WHY_LEN];
 	va_list args;
@@ -26,7 +26,7 @@ void
 idl_findings_append(struct idl_findings *findings, const struct idl_findings *more)
 {
 	for (size_t i = 0; i < more->texts.count; i++)
-		idl_find(findings, idl_buf_text(&more->codes.items[i]), "%s",
+		idl_findings_add(findings, idl_buf_text(&more->codes.items[i]), "%s",
 			idl_buf_text(&more->texts.items[i]));
 	findings->failed |= more->failed;
 }

@@ -14,7 +14,8 @@ struct idl_findings {
 };
 
 /* The code is one of docs/json.md. The same text is kept once. */
-void idl_find(struct idl_findings *findings, const char *code, const char *format, ...) IDL_PRINTF(3, 4);
+void idl_findings_add(struct idl_findings *findings, const char *code, const char *format, ...)
+	IDL_PRINTF(3, 4);
 void idl_findings_append(struct idl_findings *findings, const struct idl_findings *more);
 void idl_findings_free(struct idl_findings *findings);
 

@@ -52,7 +52,7 @@ static void
 note(struct lookup *lookup, enum standing standing)
 {
 	if (outcomes[standing].finding != NULL)
-		idl_find(lookup->inquiry->findings, outcomes[standing].finding, "%s",
+		idl_findings_add(lookup->inquiry->findings, outcomes[standing].finding, "%s",
 			outcomes[standing].reason);
 	if (standing > lookup->standing)
 		lookup->standing = standing;
@@ -174,7 +174,7 @@ idl_check_revocation(const struct idl_inquiry *inquiry, const X509 *signer,
 			r = consult(&lookup, idl_buf_span(&crls->items[i]));
 	/* An old CRL beside a current one is no flaw. */
 	if (lookup.standing == OUTDATED)
-		idl_find(inquiry->findings, "crl_outdated", "%s", outcomes[OUTDATED].reason);
+		idl_findings_add(inquiry->findings, "crl_outdated", "%s", outcomes[OUTDATED].reason);
 	idl_check_set(check, outcomes[lookup.standing].result, "%s", outcomes[lookup.standing].reason);
 	idl_certificates_free(lookup.csca);
 	return r;

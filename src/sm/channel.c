@@ -5,7 +5,7 @@
 #include "base/limits.h"
 
 bool
-idl_is_fault(int error)
+idl_error_is_retryable(int error)
 {
 	return error == IDL_ERR_TRANSMIT || error == IDL_ERR_RESET || error == IDL_ERR_MAC ||
 		error == IDL_ERR_UNPROTECTED || error == IDL_ERR_AGAIN;
@@ -48,8 +48,8 @@ idl_channel_short_answer(const struct idl_channel *channel)
 static int
 broken(struct idl_channel *channel, int error)
 {
-	channel->tally.spoilt += idl_sm_active(&channel->sm) && !channel->on_trial;
-	channel->vouched = false;
+	channel->tally.damaged += idl_sm_active(&channel->sm) && !channel->on_trial;
+	channel->authenticated = false;
 	idl_channel_drop(channel);
 	if (error == IDL_ERR_UNPROTECTED)
 		return idl_fail(
@@ -140,9 +140,9 @@ idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer)
 		return broken(channel, r);
 	}
 	channel->sw = answer->sw;
-	channel->keys_proven = channel->vouched = secure;
+	channel->keys_proven = channel->authenticated = secure;
 	channel->on_trial = false;
-	channel->tally.sound += secure;
+	channel->tally.intact += secure;
 	return IDL_OK;
 }
 

@@ -9,7 +9,7 @@
 
 /* Exchanges of which it can be told whether the link carried them. */
 struct idl_tally {
-	size_t sound, spoilt;
+	size_t intact, damaged;
 };
 
 struct idl_channel {
@@ -17,12 +17,12 @@ struct idl_channel {
 	const struct idl_crypto *crypto;
 	struct idl_why *why;
 	struct idl_sm sm;
-	bool keys_proven; /* an answer has verified under the present keys */
-	bool on_trial;    /* the chip may not have the present keys, so a failure need not be the link's */
-	bool chain;       /* send long commands as a chain, not with extended length */
-	size_t max_piece; /* of such a chain; 0 for as much as fits */
-	uint16_t sw;      /* of the latest answer; 0 if there was none */
-	bool vouched;     /* that answer had a valid MAC */
+	bool keys_proven;   /* an answer has verified under the present keys */
+	bool on_trial;      /* the chip may not have the present keys, so a failure need not be the link's */
+	bool chain;         /* send long commands as a chain, not with extended length */
+	size_t max_piece;   /* of such a chain; 0 for as much as fits */
+	uint16_t sw;        /* of the latest answer; 0 if there was none */
+	bool authenticated; /* that answer had a valid MAC */
 	struct idl_tally tally;
 	size_t commands;
 	size_t *budget; /* the commands that may still be sent, or NULL */
@@ -60,6 +60,6 @@ size_t idl_channel_short_command(const struct idl_channel *channel);
 size_t idl_channel_short_answer(const struct idl_channel *channel);
 
 /* Whether an error says that the link broke, so that opening it again may help. */
-bool idl_is_fault(int error);
+bool idl_error_is_retryable(int error);
 
 #endif

@@ -245,7 +245,7 @@ note_sound_answer(struct idl_dossier *dossier, struct idl_check *check)
 	} else {
 		idl_check_set(check, IDL_SKIPPED,
 			"the stored answer is to another challenge than the one that was given");
-		idl_find(&dossier->noted, "challenge_differs", "%s", check->reason);
+		idl_findings_add(&dossier->noted, "challenge_differs", "%s", check->reason);
 	}
 }
 

@@ -150,7 +150,7 @@ chip_proves_itself(const struct idl_dossier *dossier)
 	bool active = idl_dossier_lists(dossier, IDL_DG13);
 	bool covered_key = active || infos->has_chip_key || infos->eap || dossier->infos_damaged;
 	bool mapping_owed =
-		idl_offers_mapping_proof(infos) && dossier->checks[IDL_CHECK_CHIP].result != IDL_PASSED;
+		idl_offers_pace_cam(infos) && dossier->checks[IDL_CHECK_CHIP].result != IDL_PASSED;
 	struct idl_check check = met;
 
 	if (dossier->live && (covered_key || mapping_owed) && !idl_chip_is_proven(dossier))

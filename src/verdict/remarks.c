@@ -16,14 +16,16 @@ remark_on_group(struct idl_dossier *dossier, enum idl_file group)
 	unsigned int named;
 
 	if (!listed && file->bytes.len > 0)
-		idl_find(&dossier->findings, "group_unsigned", "%s", file->trouble.text);
+		idl_findings_add(&dossier->findings, "group_unsigned", "%s", file->trouble.text);
 	else if (listed && dossier->live && file->trouble.error != IDL_OK && file->state != IDL_MISMATCH)
-		idl_find(&dossier->findings, file->state == IDL_LOCKED ? "group_locked" : "group_unread",
-			"%s", file->trouble.text);
+		idl_findings_add(&dossier->findings,
+			file->state == IDL_LOCKED ? "group_locked" : "group_unread", "%s",
+			file->trouble.text);
 	else if (idl_com_groups(idl_buf_span(&dossier->files[IDL_EF_COM].bytes), &named) &&
 		idl_files[group].tag != 0 && listed != ((named & IDL_BIT(group)) != 0))
-		idl_find(&dossier->findings, "com_differs", "EF.COM %s %s, unlike EF.SOD, which counts",
-			listed ? "leaves out" : "names", idl_files[group].name);
+		idl_findings_add(&dossier->findings, "com_differs",
+			"EF.COM %s %s, unlike EF.SOD, which counts", listed ? "leaves out" : "names",
+			idl_files[group].name);
 }
 
 static void
@@ -36,8 +38,8 @@ remark_on_folder(struct idl_dossier *dossier)
 		missing |= dossier->files[group].state == IDL_MISSING ? IDL_BIT(group) : 0;
 	idl_add_group_names(&names, missing & dossier->sod.groups);
 	if (names.len > 0)
-		idl_find(&dossier->findings, "folder_incomplete", "the folder lacks %s, which EF.SOD lists",
-			idl_buf_text(&names));
+		idl_findings_add(&dossier->findings, "folder_incomplete",
+			"the folder lacks %s, which EF.SOD lists", idl_buf_text(&names));
 	dossier->findings.failed |= names.failed;
 	idl_buf_free(&names);
 }
@@ -56,7 +58,7 @@ remark_on_formats(struct idl_dossier *dossier)
 			idl_member(idl_member(root, part == 0 ? "licence" : "groups"), "problems");
 
 		for (size_t i = 0; i < idl_array_len(problems); i++)
-			idl_find(&dossier->findings, "group_format", "%s",
+			idl_findings_add(&dossier->findings, "group_format", "%s",
 				json_object_get_string(idl_item(problems, i)));
 	}
 	dossier->findings.failed |= values.failed;
@@ -72,7 +74,7 @@ remark_on_image(struct idl_dossier *dossier, enum idl_file group)
 
 	if (idl_dossier_get(dossier, group, &bytes, &ignored) == IDL_OK &&
 		!(idl_dossier_image(dossier, group, &image) && image.within_limits))
-		idl_find(&dossier->findings, "image_unusable",
+		idl_findings_add(&dossier->findings, "image_unusable",
 			"the image in %s is missing, damaged, of an unknown format or past the limits",
 			idl_files[group].name);
 }
@@ -85,17 +87,18 @@ idl_add_remarks(struct idl_dossier *dossier, const struct idl_trust *trust)
 	struct idl_eap_info eap;
 
 	for (size_t i = 0; i < trust->skipped.count && i < IDL_MAX_ENTRIES; i++)
-		idl_find(findings, "trust_skipped", "passed over %s", idl_buf_text(&trust->skipped.items[i]));
+		idl_findings_add(
+			findings, "trust_skipped", "passed over %s", idl_buf_text(&trust->skipped.items[i]));
 	if (idl_com_eap(idl_buf_span(&dossier->files[IDL_EF_COM].bytes), &eap) && !dossier->infos.eap &&
 		dossier->files[IDL_DG14].state != IDL_MISSING)
-		idl_find(findings, "com_differs", "EF.COM names EAP, unlike DG14, which counts");
+		idl_findings_add(findings, "com_differs", "EF.COM names EAP, unlike DG14, which counts");
 	if (sod->wrapper.cms == NULL || dossier->checks[IDL_CHECK_SIGNATURE].result == IDL_FAILED)
 		return;
 	if (sod->hash == IDL_SHA1 || sod->wrapper.hash == IDL_SHA1)
-		idl_find(findings, "sha1", IDL_SHA1_FINDING);
+		idl_findings_add(findings, "sha1", IDL_SHA1_FINDING);
 	idl_remark_on_sod(sod, idl_buf_span(&dossier->files[IDL_EF_SOD].bytes), findings);
 	if (idl_card_security_differs(dossier))
-		idl_find(findings, "card_security_differs",
+		idl_findings_add(findings, "card_security_differs",
 			"EF.CardAccess has a PACE entry that EF.CardSecurity lacks");
 	remark_on_formats(dossier);
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)

@@ -79,7 +79,7 @@ class Manual(Case):
 
     def test_names_the_code_of_every_finding(self):
         source = "".join(path.read_text() for path in (*SOURCE.glob("src/*/*.c"), *SOURCE.glob("tools/render/*.c")))
-        codes = set(re.findall(r'(?:"(?=crl_)|_finding\(&values, report, ")(\w+_\w+)"', source)).union(*(re.findall(r'"([a-z_0-9]+)"', call) for call in re.findall(r"idl_find\([^;]*?,([^;]*?),", source)))
+        codes = set(re.findall(r'(?:"(?=crl_)|_finding\(&values, report, ")(\w+_\w+)"', source)).union(*(re.findall(r'"([a-z_0-9]+)"', call) for call in re.findall(r"idl_findings_add\([^;]*?,([^;]*?),", source)))
         table = (SOURCE / "docs/json.md").read_text().split("### Findings")[1].split("###")[0]
         self.assertEqual(set(re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\|.*?\|", table)))), codes)
 

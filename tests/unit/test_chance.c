@@ -176,7 +176,7 @@ a_bad_link_undoes_no_proof(void **state)
 	assert_ok(rig_login(rig, NULL));
 	assert_ok(idl_licence_inspect(rig->licence, 0));
 	rig_switch(rig, "kat=only signature=refused errors=bare");
-	idl_licence_regained(rig->licence, true);
+	idl_licence_reacquired(rig->licence, true);
 	assert_ok(idl_licence_read(rig->licence, IDL_DG5, &bytes));
 	rig_expect_authentic(rig, 0);
 	assert_int_equal(rig_dossier(rig)->chip, IDL_CHIP_GENUINE);

@@ -79,7 +79,7 @@ a_wrong_length_is_mended_and_a_bare_status_named(void **state)
 	assert_int_equal(idl_channel_complete(&script.channel, &(struct idl_answer){.sw = IDL_SW_SM_WRONG}),
 		IDL_ERR_UNPROTECTED);
 	assert_contains(script.why.text, "6988");
-	assert_true(idl_is_fault(IDL_ERR_RESET) && idl_is_fault(IDL_ERR_MAC));
+	assert_true(idl_error_is_retryable(IDL_ERR_RESET) && idl_error_is_retryable(IDL_ERR_MAC));
 }
 
 /* With BAP-1 and a counter of 1, as a forger's chip or terminal that holds the session's keys could send it.

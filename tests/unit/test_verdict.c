@@ -453,7 +453,7 @@ a_raw_read_gives_the_file_that_the_user_selected(void **state)
 	assert_ok(idl_licence_read(rig->licence, IDL_EF_COM, &bytes));
 	assert_span_equal(send_raw(rig, "00B0000000"), dg11);
 	assert_span_equal(send_raw(rig, "00B0810004"), idl_span_first(sim_card_file(&rig->card, IDL_DG1), 4));
-	idl_licence_regained(rig->licence, true);
+	idl_licence_reacquired(rig->licence, true);
 	assert_span_equal(send_raw(rig, "00B0000008"), idl_span_first(sim_card_file(&rig->card, IDL_DG1), 8));
 	rig_free(rig);
 }
