@@ -1,0 +1,42 @@
+# The virtual licence. Included by the Makefile.am at the top.
+
+libchip_la_SOURCES = \
+	src/sim/algorithms.c src/sim/algorithms.h \
+	src/sim/card.c src/sim/card.h \
+	src/sim/switches.c src/sim/switches.h \
+	src/sim/chip/active.c \
+	src/sim/chip/attacks.c \
+	src/sim/chip/bap.c \
+	src/sim/chip/chip.c src/sim/chip/chip.h \
+	src/sim/chip/commands.c \
+	src/sim/chip/eac.c \
+	src/sim/chip/eap.c \
+	src/sim/chip/files.c \
+	src/sim/chip/link.c \
+	src/sim/chip/pace.c \
+	src/sim/chip/state.h \
+	src/sim/reader/slot.c src/sim/reader/slot.h \
+	src/sim/reader/vpcd.c src/sim/reader/vpcd.h
+
+libissuer_la_LIBADD = $(JPEG_LIBS) $(OPENJPEG_LIBS) -lm
+libissuer_la_SOURCES = \
+	src/sim/issue/com.c \
+	src/sim/issue/holder.c \
+	src/sim/issue/images.c \
+	src/sim/issue/issue.c src/sim/issue/issue.h \
+	src/sim/issue/issuer.h \
+	src/sim/issue/keys.c \
+	src/sim/issue/picture.c src/sim/issue/picture.h \
+	src/sim/issue/picture_jp2.c \
+	src/sim/issue/picture_jpeg.c \
+	src/sim/issue/pki.c \
+	src/sim/issue/security.c \
+	src/sim/issue/signed.c \
+	src/sim/issue/terminal.c
+
+idl_sim_LDADD = libissuer.la libchip.la libcore.la
+idl_sim_SOURCES = src/sim/idl-sim.c
+
+idl_sim_pcsc_la_LDFLAGS = $(MODULE_LDFLAGS) -pthread -export-symbols-regex '^SCard'
+idl_sim_pcsc_la_LIBADD = libchip.la libcore.la
+idl_sim_pcsc_la_SOURCES = src/sim/reader/embedded.c
