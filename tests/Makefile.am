@@ -30,6 +30,7 @@ unit_tests += \
 	tests/unit/test_rights \
 	tests/unit/test_pki \
 	tests/unit/test_verdict \
+	tests/unit/test_non_match \
 	tests/unit/test_guards \
 	tests/unit/test_chance \
 	tests/unit/test_chips \

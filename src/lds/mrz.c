@@ -11,7 +11,7 @@
 #define LINE_LEN IDL_MRZ_LINE_LEN
 #define COUNTRY_AT 2
 #define NUMBER_AT 5
-#define NUMBER_LEN 9
+#define NUMBER_LEN IDL_MRZ_NUMBER_LEN
 #define DATE_LEN 6
 #define BIRTH_AT LINE_LEN
 #define EXPIRY_AT (LINE_LEN + 8)
@@ -203,10 +203,31 @@ idl_mrz_from_fields(struct idl_span fields, struct idl_buf *string, struct idl_w
 }
 
 bool
+idl_mrz_number(struct idl_span string, struct idl_span *number)
+{
+	struct idl_span checked, birth;
+	size_t dates_len = 2 * (size_t)(DATE_LEN + 1);
+
+	if (string.len < NUMBER_LEN + 1 + dates_len || !idl_take(&string, string.len - dates_len, &checked) ||
+		!idl_take(&string, DATE_LEN + 1, &birth))
+		return false;
+	*number = idl_span_first(checked, checked.len - 1);
+	return is_checked(checked) && is_checked(birth) && is_checked(string);
+}
+
+bool
 idl_is_passport_style(struct idl_span string)
 {
-	struct idl_span number, birth;
+	struct idl_span number;
 
-	return idl_take(&string, NUMBER_LEN + 1, &number) && idl_take(&string, DATE_LEN + 1, &birth) &&
-		string.len == DATE_LEN + 1 && is_checked(number) && is_checked(birth) && is_checked(string);
+	return idl_mrz_number(string, &number) && number.len == NUMBER_LEN;
+}
+
+bool
+idl_mrz_is_one_line(struct idl_span string)
+{
+	for (size_t i = 0; i < string.len; i++)
+		if (string.data[i] == '\0' || strchr(MRZ_CHARACTERS, string.data[i]) == NULL)
+			return false;
+	return string.len == LINE_LEN - 2;
 }

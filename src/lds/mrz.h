@@ -11,6 +11,8 @@
 /* A line this much shorter or longer was still meant as one of an MRZ. */
 #define IDL_MRZ_NEAR 5
 #define IDL_COUNTRY_LEN 3
+/* The field for the number in a three-line MRZ. A longer number goes on in the optional data. */
+#define IDL_MRZ_NUMBER_LEN 9
 
 uint8_t idl_check_digit(struct idl_span characters);
 
@@ -24,7 +26,11 @@ int idl_mrz_parse(struct idl_span typed, struct idl_buf *string, char country[ID
 	bool *three, struct idl_why *why);
 /* The string of a three-line MRZ, from NUMBER,BIRTH,EXPIRY. */
 int idl_mrz_from_fields(struct idl_span fields, struct idl_buf *string, struct idl_why *why);
-/* Whether a string has that form. */
+/* The number in a string of that form, with its fillers and without its check digit. */
+bool idl_mrz_number(struct idl_span string, struct idl_span *number);
+/* Whether a string has that form, with a number that fits its field. */
 bool idl_is_passport_style(struct idl_span string);
+/* Whether a string could be characters 2 to 29 of a one-line MRZ. */
+bool idl_mrz_is_one_line(struct idl_span string);
 
 #endif

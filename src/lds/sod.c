@@ -25,8 +25,10 @@ parse_hashes(struct idl_span in, struct idl_sod *sod, struct idl_why *why)
 		if (!idl_tlv_take(&list, IDL_TAG_SEQUENCE, &entry) || !idl_tlv_take_int(&entry, &number) ||
 			!idl_tlv_take(&entry, IDL_TAG_OCTET_STRING, &digest))
 			return idl_fail(why, IDL_ERR_MALFORMED, "an entry in its list of hashes is damaged");
-		if (number < IDL_DG1 || number > IDL_DG14)
+		if (number < IDL_DG1 || number > IDL_DG14) {
+			sod->unknown_groups[sod->unknown_count++] = number;
 			continue;
+		}
 		if ((sod->groups & IDL_BIT(number)) != 0)
 			return idl_fail(why, IDL_ERR_MALFORMED, "it lists DG%d twice", number);
 		sod->groups |= IDL_BIT(number);

@@ -5,6 +5,7 @@
 #ifndef IDL_LDS_SOD_H
 #define IDL_LDS_SOD_H
 
+#include "base/limits.h"
 #include "lds/files.h"
 #include "lds/signed_data.h"
 
@@ -13,6 +14,8 @@ struct idl_sod {
 	enum idl_hash hash;
 	unsigned int groups;
 	struct idl_span digests[IDL_DG14 + 1];
+	int unknown_groups[IDL_MAX_ENTRIES]; /* the listed numbers that no group of a licence has */
+	size_t unknown_count;
 };
 
 /* Does not check the signature. On failure sod is empty. */

@@ -2,10 +2,6 @@
 
 #include "verdict/crosscheck.h"
 
-#include "base/text.h"
-#include "lds/dg1.h"
-#include "lds/dg12.h"
-#include "lds/tags.h"
 #include "protocols/active_auth.h"
 #include "protocols/pace_choice.h"
 
@@ -116,94 +112,6 @@ idl_check_card_access(struct idl_dossier *dossier)
 	if (file->bytes.len > 0 && check->result != IDL_SKIPPED)
 		file->state = check->result == IDL_PASSED ? dossier->files[IDL_DG14].state : IDL_MISMATCH;
 	return IDL_OK;
-}
-
-static bool
-find_reference(const struct idl_dossier *dossier, struct idl_reference *reference)
-{
-	struct idl_span content;
-
-	return idl_dossier_content(dossier, IDL_DG12, &content) && idl_dg12_reference(content, reference);
-}
-
-static bool
-names_group(const struct idl_reference *reference)
-{
-	return reference->group >= IDL_DG1 && reference->group <= IDL_DG14;
-}
-
-unsigned int
-idl_non_match_needs(const struct idl_dossier *dossier)
-{
-	struct idl_reference reference;
-
-	return find_reference(dossier, &reference) && names_group(&reference) ? IDL_BIT(reference.group) : 0;
-}
-
-/* Outside DG1, the elements are the group's objects after its tag list. */
-static bool
-find_element(const struct idl_dossier *dossier, const struct idl_reference *reference, struct idl_span *value)
-{
-	struct idl_span content;
-	struct idl_tlv tlv;
-
-	if (!names_group(reference) ||
-		!idl_dossier_content(dossier, (enum idl_file)reference->group, &content))
-		return false;
-	if (reference->group == IDL_DG1)
-		return idl_dg1_element(content, reference->element, value);
-	idl_tlv_take(&content, IDL_TAG_LIST, value);
-	for (unsigned int number = 1; idl_tlv_next(&content, &tlv); number++) {
-		*value = tlv.value;
-		if (number == reference->element)
-			return true;
-	}
-	return false;
-}
-
-/* A BCD element, such as a date, is typed as its digits. */
-static bool
-matches(struct idl_span stored, struct idl_span typed, bool may_be_bcd)
-{
-	struct idl_buf digits = {0};
-	bool same;
-
-	if (may_be_bcd)
-		idl_add_hex(&digits, stored);
-	same = idl_span_equal_secret(stored, typed) || idl_span_equal_secret(idl_buf_span(&digits), typed);
-	idl_buf_free(&digits);
-	return same;
-}
-
-void
-idl_check_non_match(struct idl_dossier *dossier, const struct idl_input *input)
-{
-	struct idl_check *check = &dossier->checks[IDL_CHECK_NON_MATCH];
-	struct idl_reference reference;
-	struct idl_span expected;
-
-	if (!idl_dossier_lists(dossier, IDL_DG12)) {
-		idl_check_set(check, IDL_SKIPPED, "the licence has no DG12");
-		return;
-	}
-	if (!find_reference(dossier, &reference)) {
-		idl_check_set(check, IDL_SKIPPED, "DG12 is not there, or cannot be used");
-		return;
-	}
-	expected = reference.string;
-	if (input->string.len == 0 || input->seed)
-		idl_check_set(check, IDL_SKIPPED, "there is no input string to compare with DG12");
-	else if (expected.len == 0 && !find_element(dossier, &reference, &expected))
-		idl_check_set(check, IDL_SKIPPED, "DG12 points to element %u of DG%u, which is not there",
-			reference.element, reference.group);
-	else if (matches(expected, idl_buf_span(&input->string), reference.string.len == 0))
-		idl_check_set(check, IDL_PASSED, "the input string is the one that the issuer signed");
-	else if (input->can)
-		idl_check_set(
-			check, IDL_SKIPPED, "a CAN opened the chip, and DG12 is about the input string");
-	else
-		idl_check_set(check, IDL_FAILED,
-			"the input string is not the one in DG12: the chip belongs to another card");
 }
 
 int

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Checks that hold one file of a licence against another, or against what was typed. */
+/* Checks that hold one file of a licence against another. */
 
 #ifndef IDL_VERDICT_CROSSCHECK_H
 #define IDL_VERDICT_CROSSCHECK_H
 
 #include "crypto/signature.h"
-#include "lds/input.h"
 #include "verdict/dossier.h"
+#include "verdict/non_match.h"
 
 /* Sums up the groups that were read. */
 void idl_check_hashes(struct idl_dossier *dossier);
@@ -16,11 +16,6 @@ void idl_check_hashes(struct idl_dossier *dossier);
 bool idl_signs_card_access(const struct idl_dossier *dossier);
 int idl_check_card_access(struct idl_dossier *dossier);
 bool idl_card_security_differs(const struct idl_dossier *dossier);
-
-/* The group that DG12 points to, as a mask; 0 if it points to none. */
-unsigned int idl_non_match_needs(const struct idl_dossier *dossier);
-/* The input has an empty string if there was none. */
-void idl_check_non_match(struct idl_dossier *dossier, const struct idl_input *input);
 
 /* The key in DG13. If there is none to use, the check for Active Authentication says why. */
 int idl_active_key(struct idl_dossier *dossier, struct idl_public_key *key);

@@ -29,6 +29,15 @@ remark_on_group(struct idl_dossier *dossier, enum idl_file group)
 }
 
 static void
+remark_on_unknown_groups(struct idl_dossier *dossier)
+{
+	for (size_t i = 0; i < dossier->sod.unknown_count; i++)
+		idl_findings_add(&dossier->findings, "group_unknown",
+			"EF.SOD lists DG%d, which is no known group of a licence; it is not read or checked",
+			dossier->sod.unknown_groups[i]);
+}
+
+static void
 remark_on_folder(struct idl_dossier *dossier)
 {
 	struct idl_buf names = {0};
@@ -103,6 +112,7 @@ idl_add_remarks(struct idl_dossier *dossier, const struct idl_trust *trust)
 	remark_on_formats(dossier);
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
 		remark_on_group(dossier, group);
+	remark_on_unknown_groups(dossier);
 	for (enum idl_file group = IDL_DG4; group <= IDL_DG6; group++)
 		remark_on_image(dossier, group);
 	if (!dossier->live)
