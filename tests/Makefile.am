@@ -26,6 +26,7 @@ unit_tests += \
 	tests/unit/test_vectors_eac \
 	tests/unit/test_vectors_active \
 	tests/unit/test_vectors_passive \
+	tests/unit/test_vectors_recordings \
 	tests/unit/test_suites \
 	tests/unit/test_rights \
 	tests/unit/test_pki \

@@ -120,16 +120,22 @@ shared_file(const char *name)
 }
 
 struct idl_span
-optional_vector(const char *file, const char *name)
+find_vector(struct idl_span text, const char *name)
 {
-	struct idl_span text = shared_file(format("vectors/%s.txt", file)), line;
+	struct idl_span start = idl_span_text(format("%s = ", name)), line;
 
 	while (text.len > 0) {
 		idl_take_until(&text, '\n', &line);
-		if (idl_take_prefix(&line, idl_span_text(format("%s = ", name))))
+		if (idl_take_prefix(&line, start))
 			return hex(format("%.*s", (int)line.len, line.data));
 	}
 	return IDL_EMPTY;
+}
+
+struct idl_span
+optional_vector(const char *file, const char *name)
+{
+	return find_vector(shared_file(format("vectors/%s.txt", file)), name);
 }
 
 struct idl_span

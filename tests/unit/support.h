@@ -39,6 +39,8 @@ struct idl_span shared_file(const char *name);
 /* A value from vectors/FILE.txt; the second gives nothing, and does not fail, if there is none. */
 struct idl_span vector(const char *file, const char *name);
 struct idl_span optional_vector(const char *file, const char *name);
+/* The same as the second, in the text of such a file. */
+struct idl_span find_vector(struct idl_span text, const char *name);
 
 /* A seeded generator for property tests. */
 uint32_t next_random(uint64_t *state);
