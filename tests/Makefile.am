@@ -69,6 +69,7 @@ tests_e2e_threads_LDFLAGS = $(AM_LDFLAGS) -pthread
 # The slowest first, so that a parallel run ends evenly.
 e2e_tests = \
 	tests/e2e/test_pcscd.py \
+	tests/e2e/test_phone.py \
 	tests/e2e/test_watch.py \
 	tests/e2e/test_tool.py \
 	tests/e2e/test_desk.py \
@@ -90,7 +91,7 @@ TESTS = $(e2e_tests) $(unit_tests)
 include tests/fuzz/Makefile.am
 
 EXTRA_DIST += $(e2e_tests) tests/e2e/format-1 tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py \
-	tests/e2e/start_asan.c tests/e2e/stock.py tests/unit/run
+	tests/e2e/phone.py tests/e2e/start_asan.c tests/e2e/stock.py tests/unit/run
 
 EXTRA_PROGRAMS = tests/bench/bench
 EXTRA_LTLIBRARIES = direct.la
