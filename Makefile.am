@@ -67,6 +67,7 @@ libcore_la_SOURCES = \
 	src/lds/input.c src/lds/input.h \
 	src/lds/jpeg2000.c src/lds/jpeg2000.h \
 	src/lds/json.c src/lds/json.h \
+	src/lds/licence_number.c src/lds/licence_number.h \
 	src/lds/mechanisms.c src/lds/mechanisms.h \
 	src/lds/mrz.c src/lds/mrz.h \
 	src/lds/oids.h \
@@ -99,12 +100,13 @@ libcore_la_SOURCES = \
 	src/protocols/pace.c src/protocols/pace.h \
 	src/protocols/pace_choice.c src/protocols/pace_choice.h \
 	src/protocols/pace_math.c src/protocols/pace_math.h \
-	src/protocols/password.c src/protocols/password.h \
+	src/protocols/read_binary.c src/protocols/read_binary.h \
 	src/protocols/terminal_auth.c src/protocols/terminal_auth.h \
 	src/verdict/crosscheck.c src/verdict/crosscheck.h \
 	src/verdict/decoded.c src/verdict/decoded.h \
 	src/verdict/dossier.c src/verdict/dossier.h \
 	src/verdict/folder.c src/verdict/folder.h \
+	src/verdict/non_match.c src/verdict/non_match.h \
 	src/verdict/obligations.c src/verdict/obligations.h \
 	src/verdict/record.c src/verdict/record.h \
 	src/verdict/remarks.c src/verdict/remarks.h \
@@ -112,20 +114,31 @@ libcore_la_SOURCES = \
 	src/verdict/verdict.c src/verdict/verdict.h \
 	src/licence/access.c src/licence/access.h \
 	src/licence/active_authentication.c src/licence/active_authentication.h \
+	src/licence/answer.c src/licence/answer.h \
+	src/licence/card_access.c src/licence/card_access.h \
 	src/licence/chip_authentication.c src/licence/chip_authentication.h \
 	src/licence/connect.c src/licence/connect.h \
 	src/licence/describe.c \
-	src/licence/detect.c src/licence/detect.h \
+	src/licence/detect.c \
+	src/licence/drops.c src/licence/drops.h \
 	src/licence/fetch.c src/licence/fetch.h \
+	src/licence/file_forms.c src/licence/file_forms.h \
+	src/licence/forms.c src/licence/forms.h \
 	src/licence/inspect.c src/licence/inspect.h \
+	src/licence/lengths.c src/licence/lengths.h \
 	src/licence/licence.h \
 	src/licence/link_test.c src/licence/link_test.h \
 	src/licence/login.c \
 	src/licence/master_file.c src/licence/master_file.h \
+	src/licence/observer.h \
+	src/licence/open.c src/licence/open.h \
 	src/licence/pace_cam.c src/licence/pace_cam.h \
 	src/licence/passthrough.c \
-	src/licence/quirks.c src/licence/quirks.h \
+	src/licence/password.c src/licence/password.h \
+	src/licence/proofs.c src/licence/proofs.h \
 	src/licence/resume.c src/licence/resume.h \
+	src/licence/retry.c src/licence/retry.h \
+	src/licence/select.c src/licence/select.h \
 	src/licence/session.c src/licence/session.h \
 	src/licence/settings.c src/licence/settings.h \
 	src/licence/terminal_authentication.c src/licence/terminal_authentication.h \
@@ -286,6 +299,7 @@ nobase_dist_doc_DATA = NEWS README.md \
 	docs/json.md \
 	docs/objects.md \
 	docs/performance.md \
+	docs/phone.md \
 	docs/profiles.md \
 	docs/protocols.md \
 	docs/report.png \

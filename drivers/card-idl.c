@@ -62,7 +62,7 @@ match_card(struct sc_card *card)
 		idl_licence_new(&priv->config.settings, &priv->config.profiles,
 			&(struct idl_observer){.log = idl_card_log, .arg = priv}, &priv->licence) == IDL_OK &&
 		sc_lock(card) == SC_SUCCESS) {
-		int r = idl_licence_detect(priv->licence, &transport);
+		int r = idl_licence_detect(priv->licence, &transport, IDL_DETECT_QUICKLY);
 
 		sc_unlock(card);
 		if (r == IDL_OK)

@@ -72,7 +72,8 @@ try_reader(struct tool_card *card, struct sc_reader *reader, struct idl_why *why
 	if ((other = tool_config_driver_of(card->config, transport.atr)) != NULL)
 		r = idl_fail(why, IDL_ERR_NO_LICENCE, "%s: a block card_atr leaves the card to the driver %s",
 			reader->name, other);
-	else if ((r = lock(card)) == IDL_OK && (r = idl_licence_detect(card->licence, &transport)) == IDL_OK)
+	else if ((r = lock(card)) == IDL_OK &&
+		(r = idl_licence_detect(card->licence, &transport, IDL_DETECT_THOROUGHLY)) == IDL_OK)
 		return IDL_OK;
 	else
 		r = idl_fail(why, r == IDL_ERR_NO_LICENCE ? r : IDL_ERR_TRANSMIT, "%s: %s", reader->name,
@@ -184,6 +185,17 @@ tool_card_stays(struct tool_card *card, unsigned int milliseconds)
 		waited += TOOL_POLL_MS)
 		pause_briefly();
 	return card->present;
+}
+
+bool
+tool_card_comes_back(struct tool_card *card, unsigned int milliseconds)
+{
+	for (unsigned int waited = 0; waited < milliseconds; waited += TOOL_POLL_MS) {
+		if (has_card(card, card->index))
+			return true;
+		pause_briefly();
+	}
+	return false;
 }
 
 void

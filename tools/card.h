@@ -35,6 +35,8 @@ void tool_card_release(struct tool_card *card);
 /* Whether the latest licence has stayed on its reader. A reader may need a moment to notice that it has not.
  */
 bool tool_card_stays(struct tool_card *card, unsigned int milliseconds);
+/* Whether that reader has a card again within the time. */
+bool tool_card_comes_back(struct tool_card *card, unsigned int milliseconds);
 void tool_card_close(struct tool_card *card);
 
 #endif

@@ -11,6 +11,8 @@
 #define NOTICE_MS 600
 /* A chip may behave as if it had been changed, while the reader sees nothing. */
 #define MAX_UNSEEN_SLIPS 3
+/* For a card that a phone has dropped, and that its owner taps again. */
+#define COME_BACK_MS 5000
 
 static void
 tell(void *unused, const char *message)
@@ -64,12 +66,11 @@ reading_open(struct reading *reading, const struct tool_options *options, struct
 /* The card is let go at once: for the question, for a pager that holds up the output, and for other programs.
  */
 static int
-examine(struct reading *reading, bool may_come_back, struct idl_why *why)
+examine(struct reading *reading, struct idl_why *why)
 {
 	const struct idl_input *input = reading->input.string.len > 0 ? &reading->input : NULL;
 	struct tool_card *card = &reading->card;
-	int r = idl_licence_examine(card->licence, input, files_to_read(reading->options),
-		may_come_back ? &reading->resume : NULL);
+	int r = idl_licence_examine(card->licence, input, files_to_read(reading->options), &reading->resume);
 
 	if (r == IDL_ERR_LOCKED && input == NULL)
 		idl_fail(
@@ -93,6 +94,19 @@ has_slipped(struct reading *reading, int error, unsigned int *unseen)
 		(error == IDL_ERR_REMOVED && ++*unseen <= MAX_UNSEEN_SLIPS);
 }
 
+/* Without a wish to wait, the reading goes on only where one of our commands made the reader drop the card.
+ */
+static bool
+goes_on_after(struct reading *reading, int error, bool wait, unsigned int *unseen)
+{
+	if (idl_too_slow(&reading->resume, IDL_SLOW_ACCESS) != NULL)
+		return false;
+	if ((!wait && !reading->resume.drops.stepped_down) || !has_slipped(reading, error, unseen))
+		return false;
+	tool_warn("the card has slipped off; lay it back, and the reading goes on");
+	return wait || tool_card_comes_back(&reading->card, COME_BACK_MS);
+}
+
 /* A person can mend a missing input, or one that they gave themselves. */
 static bool
 can_ask(const struct reading *reading)
@@ -102,12 +116,12 @@ can_ask(const struct reading *reading)
 
 /* IDL_ERR_LOCKED where the input is to come first. */
 static int
-find(struct reading *reading, bool patient, struct idl_why *why)
+find(struct reading *reading, bool wait, struct idl_why *why)
 {
 	bool ask_first = can_ask(reading) && !reading->prompt.asked;
-	int r = tool_card_find(&reading->card, reading->options->reader, patient && !ask_first, why);
+	int r = tool_card_find(&reading->card, reading->options->reader, wait && !ask_first, why);
 
-	if (r != IDL_OK && ask_first && reading->card.ctx != NULL && (patient || reading->card.all_empty))
+	if (r != IDL_OK && ask_first && reading->card.ctx != NULL && (wait || reading->card.all_empty))
 		return IDL_ERR_LOCKED;
 	return r;
 }
@@ -119,14 +133,12 @@ reading_run(struct reading *reading, struct idl_why *why)
 	struct idl_why ignored;
 
 	for (;;) {
-		bool patient = reading->options->wait || reading->options->watch || reading->prompt.asked;
-		int r = find(reading, patient, why);
+		bool wait = reading->options->wait || reading->options->watch || reading->prompt.asked;
+		int r = find(reading, wait, why);
 
-		if (r == IDL_OK && (r = examine(reading, patient, why)) != IDL_OK && patient &&
-			has_slipped(reading, r, &unseen)) {
-			tool_warn("the card has slipped off; lay it back, and the reading goes on");
+		if (r == IDL_OK && (r = examine(reading, why)) != IDL_OK &&
+			goes_on_after(reading, r, wait, &unseen))
 			continue;
-		}
 		if (!can_ask(reading) ||
 			(r != IDL_ERR_REJECTED && (r != IDL_ERR_LOCKED || reading->input.string.len > 0)))
 			return r;

@@ -5,11 +5,9 @@
 #include "licence/connect.h"
 #include "licence/fetch.h"
 #include "licence/link_test.h"
+#include "licence/session.h"
 #include "verdict/crosscheck.h"
 
-#define MAX_REFUSALS 4
-#define MAX_CUTS 4
-#define MAX_FAULTS 12
 #define MAX_DER_OVERHEAD 9
 
 struct signing {
@@ -17,71 +15,140 @@ struct signing {
 	struct idl_span challenge;
 	struct idl_buf response;
 	struct idl_chip_signature *signature;
-	unsigned int attempt, refusals, cuts, faults;
+	bool optional; /* the chip has passed another proof */
+	struct idl_search search;
 	struct idl_link_test link_test;
+	bool is_long; /* in the session of the latest try */
+	bool denied;
 };
 
-static int
-ask_once(struct idl_licence *licence, struct signing *signing, bool *cut_short)
+/* Whether the longest answer that the key can give is more than a short APDU holds. */
+static bool
+is_long(const struct idl_licence *licence, const struct signing *signing)
 {
-	struct idl_channel *channel = &licence->channel;
-	size_t len = idl_signature_len(&signing->key);
-	bool is_long = len + (signing->key.curve != NULL ? MAX_DER_OVERHEAD : 0) >
-		idl_sm_capacity(&channel->sm, IDL_SHORT_LE);
-	bool extended = is_long && idl_quirks_extend_signature(&licence->quirks, signing->attempt++);
-	int r;
+	size_t len = idl_signature_len(&signing->key) + (signing->key.curve != NULL ? MAX_DER_OVERHEAD : 0);
 
-	/* Exactly the signature's length: some chips give nothing when asked for 65,536 bytes. */
-	r = idl_internal_authenticate(channel, signing->challenge,
-		extended                              ? len
-			: idl_sm_active(&channel->sm) ? IDL_SHORT_LE
-						      : idl_channel_short_answer(channel),
-		extended, &signing->response);
-	*cut_short = is_long &&
-		(r == IDL_OK ? signing->response.len < len
-			     : channel->sw == IDL_SW_WRONG_LENGTH ||
-					idl_sw_count(channel->sw, IDL_SW_WRONG_LE) > 0);
-	if (r != IDL_OK)
-		return r;
-	r = idl_active_auth_verify(&licence->crypto, &signing->key,
-		licence->login.dossier.infos.active_authentication_hash, signing->challenge,
-		idl_buf_span(&signing->response), signing->signature);
-	if (r == IDL_OK && is_long)
-		licence->quirks.short_signature = !extended;
-	return r == IDL_ERR_SIGNATURE
-		? idl_fail(&licence->why, r, "the chip's signature does not verify with the key in DG13")
-		: r;
+	return len > idl_sm_capacity(&licence->channel.sm, IDL_SHORT_LE);
 }
 
-/* IDL_ERR_AGAIN to ask once more; else as for ask(). */
-static int
-weigh_failure(struct idl_licence *licence, struct signing *signing, int error, bool cut_short)
+/* Extended length is only for a signature that needs it: some chips give nothing when asked for more. */
+static void
+start_search(struct idl_licence *licence, struct signing *signing)
 {
-	const char *cause = idl_explain(&licence->why, error);
-	enum idl_link_test_result weight = IDL_UNDECIDED;
-	bool authenticated = licence->channel.authenticated;
+	unsigned int extended = idl_forms_with(IDL_SIGNATURE_LE, IDL_FORM_EXTENDED);
+	unsigned int short_and_exact = idl_forms_with(IDL_SIGNATURE_LE, IDL_FORM_EXACT_LE) & ~extended;
+	unsigned int usable = idl_all_forms(IDL_SIGNATURE_LE);
+
+	if (!is_long(licence, signing) || !licence->habits.lengths.reader_extended)
+		usable &= ~extended;
+	if (idl_signature_len(&signing->key) >= IDL_SHORT_LE)
+		usable &= ~short_and_exact;
+	idl_search_start(
+		&signing->search, &licence->habits.forms, IDL_SIGNATURE_LE, usable, 0, IDL_EFFORT_EVIDENCE);
+}
+
+static size_t
+le_of(const struct idl_channel *channel, const struct signing *signing, unsigned int traits)
+{
+	if ((traits & IDL_FORM_EXACT_LE) != 0)
+		return idl_signature_len(&signing->key);
+	if ((traits & IDL_FORM_EXTENDED) != 0)
+		return IDL_EXTENDED_LE;
+	return idl_sm_active(&channel->sm) ? IDL_SHORT_LE : idl_channel_short_answer(channel);
+}
+
+static int
+verify(struct idl_licence *licence, struct signing *signing)
+{
+	return idl_active_auth_verify(&licence->crypto, &signing->key,
+		licence->login.dossier.infos.active_authentication_hash, signing->challenge,
+		idl_buf_span(&signing->response), signing->signature);
+}
+
+/* A chip may cut a signature to Le or to its buffer, and still say 9000. */
+static bool
+may_be_cut(const struct signing *signing, size_t le)
+{
+	struct idl_span response = idl_buf_span(&signing->response), content;
+
+	if (signing->key.curve != NULL && idl_span_starts(response, IDL_BYTES(IDL_TAG_SEQUENCE))) {
+		if (idl_tlv_take(&response, IDL_TAG_SEQUENCE, &content) && response.len == 0)
+			return false;
+		if (signing->response.len == le)
+			return true;
+	}
+	return signing->response.len < idl_signature_len(&signing->key);
+}
+
+/* IDL_ERR_SIGNATURE for an answer that is whole and wrong, and IDL_ERR_MALFORMED for one that is not whole.
+ */
+static int
+ask_once(struct idl_licence *licence, struct signing *signing)
+{
+	unsigned int traits = idl_search_form(&signing->search)->traits;
+	size_t le = le_of(&licence->channel, signing, traits), len = idl_signature_len(&signing->key);
+	int r = idl_internal_authenticate(&licence->channel, signing->challenge, le,
+		(traits & IDL_FORM_EXTENDED) != 0, &signing->response);
+
+	if (r != IDL_OK || (r = verify(licence, signing)) != IDL_ERR_SIGNATURE)
+		return r;
+	if (may_be_cut(signing, le))
+		return idl_fail(
+			&licence->why, IDL_ERR_MALFORMED, "the chip's signature does not come through whole");
+	/* Some chips send more bytes than they have to give. */
+	if (signing->response.len > len) {
+		idl_buf_truncate(&signing->response, len);
+		if ((r = verify(licence, signing)) != IDL_ERR_SIGNATURE)
+			return r;
+	}
+	return idl_fail(&licence->why, r, "the chip's signature does not verify with the key in DG13");
+}
+
+static int
+give_up(struct idl_licence *licence, int error)
+{
+	return idl_fail(&licence->why, IDL_ERR_UNSUPPORTED, "%s", idl_explain(&licence->why, error));
+}
+
+/* Without a MAC, or under a warning, a signature has to be wrong beyond chance. */
+static int
+weigh_wrong_signature(struct idl_licence *licence, struct signing *signing)
+{
+	const struct idl_exchange *last = &licence->channel.last;
+
+	if (last->authenticated && !idl_has_warning(last))
+		return IDL_ERR_SIGNATURE;
+	idl_search_succeed(&signing->search, &licence->habits.forms);
+	switch (idl_link_test_count_miss(licence, &signing->link_test)) {
+	case IDL_BEYOND_CHANCE:
+		return IDL_ERR_SIGNATURE;
+	case IDL_UNDECIDED:
+		return IDL_OK;
+	default:
+		return give_up(licence, IDL_ERR_SIGNATURE);
+	}
+}
+
+static int
+weigh_refusal(struct idl_licence *licence, struct signing *signing, int error)
+{
+	int r = idl_search_fail(&signing->search, &licence->channel, error);
 
 	licence->progress++;
-	if (cut_short) {
-		weight = ++signing->cuts < MAX_CUTS ? IDL_UNDECIDED : IDL_HOPELESS;
-		cause = licence->quirks.reader_extended
-			? "the chip's signature does not come through whole"
-			: "the chip's signature needs extended length, which the reader does not offer";
-	} else if (error == IDL_ERR_SIGNATURE) {
-		weight = authenticated ? IDL_BEYOND_CHANCE
-				       : idl_link_test_count_miss(licence, &signing->link_test);
-	} else if (error == IDL_ERR_REFUSED && authenticated) {
-		weight = ++signing->refusals < MAX_REFUSALS ? IDL_UNDECIDED
-			: signing->cuts > 0                 ? IDL_HOPELESS
-							    : IDL_BEYOND_CHANCE;
-	} else if (error == IDL_ERR_POLICY || ++signing->faults == MAX_FAULTS) {
-		weight = IDL_HOPELESS;
-	}
-	return idl_fail(&licence->why,
-		weight == IDL_UNDECIDED               ? IDL_ERR_AGAIN
-			: weight == IDL_BEYOND_CHANCE ? IDL_ERR_SIGNATURE
-						      : IDL_ERR_UNSUPPORTED,
-		"%s", cause);
+	if (signing->optional && r == IDL_ERR_AGAIN && signing->search.failures >= IDL_MAX_OPTIONAL_FAILURES)
+		return give_up(licence, r);
+	if (r == IDL_ERR_POLICY || r == IDL_ERR_LIMIT)
+		return give_up(licence, r);
+	if (r != IDL_ERR_REFUSED)
+		return r;
+	if (signing->is_long && !licence->habits.lengths.reader_extended)
+		return idl_fail(&licence->why, IDL_ERR_UNSUPPORTED,
+			"the chip's signature needs extended length, which the reader does not offer (%s)",
+			idl_explain(&licence->why, r));
+	if (!idl_search_is_evidence(&signing->search))
+		return give_up(licence, r);
+	signing->denied = true;
+	return idl_fail(&licence->why, IDL_ERR_SIGNATURE, "%s", idl_explain(&licence->why, r));
 }
 
 /* IDL_ERR_SIGNATURE if the chip fails; IDL_ERR_UNSUPPORTED if no answer can be had that is evidence. */
@@ -89,19 +156,26 @@ static int
 ask(struct idl_licence *licence, void *arg)
 {
 	struct signing *signing = arg;
-	bool cut_short;
 	int r;
 
 	do {
 		if ((r = idl_connect(licence)) != IDL_OK ||
-			(r = idl_link_test_run(licence, &signing->link_test)) != IDL_OK ||
-			(r = ask_once(licence, signing, &cut_short)) == IDL_OK ||
-			(idl_error_is_external(r) && r != IDL_ERR_TRANSMIT))
+			(r = idl_link_test_run(licence, &signing->link_test)) != IDL_OK)
 			return r;
-		r = weigh_failure(licence, signing, r, cut_short);
-		idl_licence_reacquired(
-			licence, false); /* in the clear, an unseen reset may have left the application */
-	} while (r == IDL_ERR_AGAIN);
+		if (signing->search.usable == 0)
+			start_search(licence, signing);
+		signing->is_long = is_long(licence, signing);
+		if ((r = ask_once(licence, signing)) == IDL_OK) {
+			idl_search_succeed(&signing->search, &licence->habits.forms);
+			return IDL_OK;
+		}
+		if (r == IDL_ERR_SIGNATURE)
+			r = weigh_wrong_signature(licence, signing);
+		else
+			r = weigh_refusal(licence, signing, r);
+		/* In the clear, an unseen reset may have left the application. */
+		idl_licence_reacquired(licence, false);
+	} while (r == IDL_OK);
 	return r;
 }
 
@@ -144,11 +218,24 @@ idl_licence_sign(struct idl_licence *licence, struct idl_span challenge, struct 
 	return r;
 }
 
+/* A saved folder holds the answer only where that is what the check went by. */
+static int
+keep_answer(struct idl_dossier *dossier, struct signing *signing)
+{
+	idl_buf_free(&dossier->challenge);
+	idl_buf_free(&dossier->response);
+	if (signing->denied)
+		return IDL_OK;
+	idl_buf_move(&dossier->response, &signing->response);
+	return idl_buf_set(&dossier->challenge, signing->challenge);
+}
+
 static int
 record(struct idl_licence *licence, struct signing *signing, int result)
 {
 	struct idl_dossier *dossier = &licence->login.dossier;
 	struct idl_check *check = &dossier->checks[IDL_CHECK_ACTIVE];
+	int r = IDL_OK;
 
 	if (result == IDL_OK)
 		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG13 (%s)",
@@ -161,29 +248,43 @@ record(struct idl_licence *licence, struct signing *signing, int result)
 	else if (check->result != IDL_PASSED) /* a bad link undoes no proof */
 		idl_check_set(check, IDL_SKIPPED, "%s", idl_explain(&licence->why, result));
 	if (result != IDL_ERR_UNSUPPORTED)
-		idl_buf_move(&dossier->response, &signing->response);
-	result =
-		result != IDL_ERR_UNSUPPORTED ? idl_buf_set(&dossier->challenge, signing->challenge) : IDL_OK;
-	licence->login.challenged = result == IDL_OK;
-	return result;
+		r = keep_answer(dossier, signing);
+	licence->login.active =
+		(struct idl_active_auth_state){.is_fresh = r == IDL_OK, .refused = signing->denied};
+	return r;
+}
+
+static int
+ask_unless_too_slow(struct idl_licence *licence, struct signing *signing)
+{
+	const struct idl_exchange *too_slow = idl_too_slow(licence->resume, IDL_SLOW_ACTIVE_AUTHENTICATION);
+
+	if (too_slow != NULL)
+		return idl_fail(
+			&licence->why, IDL_ERR_UNSUPPORTED, "%s", idl_explain_slowness(too_slow).text);
+	return idl_retry(licence, ask, signing);
 }
 
 int
 idl_active_auth_run(struct idl_licence *licence)
 {
+	const struct idl_dossier *dossier = &licence->login.dossier;
 	uint8_t challenge[IDL_CHALLENGE_LEN];
 	struct idl_chip_signature signature = {0};
 	struct signing signing = {.challenge = IDL_SPAN(challenge), .signature = &signature};
 	int r;
 
-	if (licence->login.challenged || licence->login.dossier.checks[IDL_CHECK_ACTIVE].result == IDL_FAILED)
+	if (licence->login.active.is_fresh || dossier->checks[IDL_CHECK_ACTIVE].result == IDL_FAILED)
 		return IDL_OK;
 	if ((r = load_key(licence, &signing.key)) != IDL_OK)
 		return idl_error_is_external(r) ? r : IDL_OK;
+	/* A challenge of the user's own is for a server, which has no other proof. */
 	if (licence->settings->challenge.len > 0)
 		signing.challenge = licence->settings->challenge;
+	else
+		signing.optional = dossier->chip_key_proven;
 	if ((r = idl_random(&licence->crypto, challenge, sizeof(challenge))) == IDL_OK)
-		r = record(licence, &signing, idl_retry(licence, ask, &signing));
+		r = record(licence, &signing, ask_unless_too_slow(licence, &signing));
 	idl_public_key_free(&signing.key);
 	idl_buf_free(&signing.response);
 	idl_buf_free(&signature.bytes);

@@ -3,11 +3,8 @@
 #include "licence/chip_authentication.h"
 
 #include "lds/eap.h"
-#include "licence/link_test.h"
+#include "licence/session.h"
 #include "protocols/eap.h"
-
-#define MAX_REFUSALS 2
-#define MAX_FAULTS 16
 
 static void
 choose_eap_cipher(struct idl_login *login)
@@ -60,6 +57,13 @@ idl_chip_auth_plan(struct idl_licence *licence)
 	if (login->dossier.chip_key_proven)
 		login->chip.due &= (login->chip.choice.announced || login->chip.choice.eap) &&
 			licence->settings->terminal_key.len > 0;
+	login->chip.may_be_postponed = idl_dossier_lists(&login->dossier, IDL_DG13);
+	login->chip.request = login->chip.choice.eap ? IDL_AGREE_ON_EAP_KEY : IDL_AGREE_ON_KEY;
+	/* MSE:Set KAT names no cipher, and is only for 3DES. */
+	login->chip.first = login->chip.choice.eap || login->chip.choice.cipher == IDL_3DES ? 0 : 1;
+	login->chip.present = licence->habits.forms.of[login->chip.request].index;
+	if (login->chip.present < login->chip.first)
+		login->chip.present = login->chip.first;
 }
 
 static bool
@@ -68,131 +72,226 @@ has_long_key(const struct idl_chip_auth *choice)
 	return !choice->key->suite.ec && choice->bits > IDL_MIN_MODULUS_BITS * 3 / 2;
 }
 
-/* 3DES has two commands, EAP two seeds, and a long key goes in a chain or with extended length. */
-static unsigned int
-count_commands(const struct idl_chip_auth *choice)
+/* Without an identifier, a chip with several keys could take another, and would then look like a clone. */
+static bool
+has_only_one_key(const struct idl_security_infos *infos)
 {
-	return choice->cipher == IDL_3DES || choice->eap ? 2 : 1;
+	size_t keys = 0;
+
+	for (size_t i = 0; i < infos->count; i++)
+		keys += infos->entries[i].kind == IDL_INFO_CHIP_KEY ||
+			infos->entries[i].kind == IDL_INFO_EAP_KEY;
+	return keys == 1 && !idl_offers_pace_cam(infos);
 }
 
-static unsigned int
-count_forms(const struct idl_licence *licence)
+/* ICAO allows extended length for a key agreement even where the chip declares no buffer sizes. */
+static void
+start_search(struct idl_licence *licence, struct idl_search *search)
 {
 	const struct idl_chip_auth *choice = &licence->login.chip.choice;
+	unsigned int usable = idl_all_forms(IDL_SEND_KEY);
 
-	return count_commands(choice) * (has_long_key(choice) && licence->quirks.reader_extended ? 2 : 1);
+	if (!has_long_key(choice) || !licence->habits.lengths.reader_extended)
+		usable &= ~idl_forms_with(IDL_SEND_KEY, IDL_FORM_EXTENDED);
+	if (choice->key_id == IDL_NO_ID || !has_only_one_key(&licence->login.dossier.infos))
+		usable &= ~idl_forms_with(IDL_SEND_KEY, IDL_FORM_NO_ID);
+	idl_search_start(search, &licence->habits.forms, IDL_SEND_KEY, usable, 0, IDL_EFFORT_EVIDENCE);
 }
 
-/* A chip may refuse a key that is only for PACE's mapping, or a long one that has to come in a chain. */
+/* A chip may refuse a key that is only for PACE-CAM, or a long one that has to come in a chain. */
 static bool
 may_refuse(const struct idl_licence *licence)
 {
 	const struct idl_chip_auth *choice = &licence->login.chip.choice;
 
 	return (!choice->announced && idl_offers_pace_cam(&licence->login.dossier.infos)) ||
-		(has_long_key(choice) && !licence->quirks.reader_extended);
+		(has_long_key(choice) && !licence->habits.lengths.reader_extended);
 }
 
-/* In EAP, silence under one seed says nothing of the other, and all but 3DES is our guess. */
 static bool
-disprove(const struct idl_licence *licence, const unsigned int counts[IDL_FORM_LOST + 1])
+is_disproven(const struct idl_licence *licence)
 {
-	const struct idl_chip_auth *choice = &licence->login.chip.choice;
+	const struct idl_chip_auth_state *chip = &licence->login.chip;
+	unsigned int counts[IDL_AGREEMENT_STATES] = {0};
 
-	if (choice->eap && (choice->cipher != IDL_3DES || counts[IDL_FORM_LOST] > 0))
+	for (size_t i = chip->first; i < IDL_COUNT(chip->agreements); i++)
+		counts[chip->agreements[i].state]++;
+	/* In EAP, silence under one seed says nothing of the other, and all but 3DES is our guess. */
+	if (chip->choice.eap && (chip->choice.cipher != IDL_3DES || counts[IDL_AGREEMENT_UNDELIVERED] > 0))
 		return false;
-	return (counts[IDL_FORM_SILENT] > 0 && counts[IDL_FORM_UNCLEAR] == 0) ||
-		(counts[IDL_FORM_REFUSED] == count_forms(licence) && !may_refuse(licence));
+	if (counts[IDL_AGREEMENT_SILENT] > 0)
+		return counts[IDL_AGREEMENT_UNCLEAR] == 0;
+	return counts[IDL_AGREEMENT_DENIED] == IDL_COUNT(chip->agreements) - chip->first &&
+		!may_refuse(licence);
 }
 
 static void
-conclude(struct idl_licence *licence, const char *cause)
+stop(struct idl_licence *licence, bool disproven, const char *cause)
 {
 	struct idl_login *login = &licence->login;
-	struct idl_check *checks = login->dossier.checks;
-	unsigned int counts[IDL_FORM_LOST + 1] = {0};
+	struct idl_check *check = &login->dossier.checks[IDL_CHECK_CHIP];
 
-	for (unsigned int i = 0; i < count_forms(licence); i++)
-		counts[login->chip.forms[i].state]++;
+	if (login->terminal.due)
+		idl_check_set(&login->dossier.checks[IDL_CHECK_TERMINAL], IDL_SKIPPED,
+			"it needs Chip Authentication first");
 	login->chip.due = login->terminal.due = false;
-	idl_check_set(&checks[IDL_CHECK_TERMINAL], IDL_SKIPPED, "it needs Chip Authentication first");
 	if (login->dossier.chip_key_proven)
 		return;
-	if (disprove(licence, counts))
-		idl_check_set(&checks[IDL_CHECK_CHIP], IDL_FAILED,
-			"the chip does not prove that it holds the key in DG14: %s", cause);
-	else if (has_long_key(&login->chip.choice) && !licence->quirks.reader_extended)
-		idl_check_set(&checks[IDL_CHECK_CHIP], IDL_SKIPPED,
+	login->chip.refused = disproven;
+	if (disproven)
+		idl_check_set(check, IDL_FAILED, "the chip does not prove that it holds the key in DG14: %s",
+			cause);
+	else if (has_long_key(&login->chip.choice) && !licence->habits.lengths.reader_extended)
+		idl_check_set(check, IDL_SKIPPED,
 			"the key needs extended length, which the reader does not offer (%s)", cause);
 	else
-		idl_check_set(&checks[IDL_CHECK_CHIP], IDL_SKIPPED,
-			"Chip Authentication could not be carried through: %s", cause);
+		idl_check_set(
+			check, IDL_SKIPPED, "Chip Authentication could not be carried through: %s", cause);
 }
 
-static void
-count_failure(struct idl_licence *licence, struct idl_form *form, int error)
+/* Whether the chip answered the first command under the new keys as one does that has other keys. */
+static bool
+is_miss(const struct idl_licence *licence)
 {
-	enum idl_link_test_result weight;
+	const struct idl_exchange *last = &licence->channel.last;
+
+	if (!licence->login.chip.unconfirmed)
+		return false;
+	return last->error == IDL_ERR_MAC ||
+		(last->error == IDL_ERR_UNPROTECTED && idl_is_checking_error(last));
+}
+
+/* IDL_OK if the next try can follow in this session. */
+static int
+count_failure(struct idl_licence *licence, struct idl_key_agreement *agreement, int error)
+{
+	enum idl_link_test_result result;
+	int r;
 
 	licence->progress++;
-	if (licence->login.chip.unconfirmed && (error == IDL_ERR_MAC || error == IDL_ERR_UNPROTECTED)) {
-		if ((weight = idl_link_test_count_miss(licence, &form->silence)) != IDL_UNDECIDED)
-			form->state = weight == IDL_BEYOND_CHANCE ? IDL_FORM_SILENT : IDL_FORM_UNCLEAR;
-		form->faults = 0;
-	} else if (error == IDL_ERR_REFUSED && licence->channel.authenticated) {
-		if (++form->refusals == MAX_REFUSALS)
-			form->state = IDL_FORM_REFUSED;
-	} else if (++form->faults == MAX_FAULTS) {
-		form->state = form->silence.misses > 0 ? IDL_FORM_UNCLEAR : IDL_FORM_LOST;
+	if (is_miss(licence)) {
+		idl_search_succeed(&agreement->search, &licence->habits.forms);
+		if ((result = idl_link_test_count_miss(licence, &agreement->silence)) != IDL_UNDECIDED)
+			agreement->state =
+				result == IDL_BEYOND_CHANCE ? IDL_AGREEMENT_SILENT : IDL_AGREEMENT_UNCLEAR;
+		return IDL_ERR_AGAIN;
 	}
+	r = idl_search_fail(&agreement->search, &licence->channel, error);
+	if (r == IDL_OK || r == IDL_ERR_AGAIN)
+		return r;
+	if (agreement->silence.misses > 0)
+		agreement->state = IDL_AGREEMENT_UNCLEAR;
+	else if (idl_search_is_evidence(&agreement->search))
+		agreement->state = IDL_AGREEMENT_DENIED;
+	else
+		agreement->state = IDL_AGREEMENT_UNDELIVERED;
+	return IDL_ERR_AGAIN;
+}
+
+/* The forms take turns, so that the one that works is found before the other has been tried to its end. */
+static void
+take_turns(struct idl_chip_auth_state *chip)
+{
+	unsigned int other = 1 - chip->present;
+
+	if (!chip->confirmed && other >= chip->first && chip->agreements[other].state == IDL_AGREEMENT_OPEN)
+		chip->present = other;
+}
+
+static bool
+should_postpone(const struct idl_login *login)
+{
+	const struct idl_chip_auth_state *chip = &login->chip;
+
+	return chip->may_be_postponed && !chip->confirmed && !login->terminal.due &&
+		chip->lost_sessions >= IDL_MAX_OPTIONAL_FAILURES;
 }
 
 static int
 go_on_after(struct idl_licence *licence, int error)
 {
-	struct idl_chip_auth_state *proof = &licence->login.chip;
-	struct idl_form *form = &proof->forms[proof->form];
-	const char *cause = idl_explain(&licence->why, error);
+	struct idl_chip_auth_state *chip = &licence->login.chip;
+	struct idl_key_agreement *agreement = &chip->agreements[chip->present];
+	struct idl_why cause;
+	int r;
 
-	count_failure(licence, form, error);
+	idl_fail(&cause, error, "%s", idl_explain(&licence->why, error));
+	r = count_failure(licence, agreement, error);
 	/* The proof stands, but it was not this chip's. */
-	if (proof->confirmed && form->state == IDL_FORM_SILENT)
+	if (chip->confirmed && agreement->state == IDL_AGREEMENT_SILENT)
 		return idl_fail(&licence->why, IDL_ERR_REMOVED,
 			"the chip no longer holds its key: the card was changed");
-	for (unsigned int i = 0; i < count_forms(licence) && !proof->confirmed; i++) {
-		proof->form = (proof->form + 1) % count_forms(licence);
-		if (proof->forms[proof->form].state == IDL_FORM_OPEN)
-			break;
+	take_turns(chip);
+	if (r == IDL_OK)
+		return r;
+	chip->lost_sessions++;
+	if (chip->agreements[chip->present].state != IDL_AGREEMENT_OPEN) {
+		stop(licence, is_disproven(licence), cause.text);
+	} else if (should_postpone(&licence->login)) {
+		stop(licence, false, cause.text);
+		chip->postponed = true;
 	}
-	if (proof->forms[proof->form].state != IDL_FORM_OPEN)
-		conclude(licence, cause);
-	return idl_fail(&licence->why, IDL_ERR_AGAIN, "Chip Authentication: %s", cause);
+	return idl_fail(&licence->why, IDL_ERR_AGAIN, "Chip Authentication: %s", cause.text);
+}
+
+static int
+agree_on_key(struct idl_licence *licence, bool confirm)
+{
+	struct idl_chip_auth_state *chip = &licence->login.chip;
+	struct idl_search *search = &chip->agreements[chip->present].search;
+	struct idl_channel *channel = &licence->channel;
+	struct idl_chip_auth choice = chip->choice;
+	unsigned int traits;
+	int r;
+
+	if (search->usable == 0)
+		start_search(licence, search);
+	traits = idl_requests[chip->request].forms[chip->present].traits | idl_search_form(search)->traits;
+	if ((traits & IDL_FORM_NO_ID) != 0)
+		choice.key_id = IDL_NO_ID;
+	channel->chain = (traits & IDL_FORM_EXTENDED) == 0;
+	if (choice.eap)
+		r = idl_eap_authenticate_chip(channel, &choice, (traits & IDL_FORM_HASHED_SECRET) != 0,
+			licence->settings->bap_cmac);
+	else
+		r = idl_chip_authenticate(
+			channel, &choice, (traits & IDL_FORM_SET_KAT) != 0, &chip->terminal_id);
+	chip->unconfirmed = r == IDL_OK;
+	licence->login.session_on_chip |= r == IDL_OK;
+	if (r == IDL_OK && confirm && (r = idl_send_probe(licence)) != IDL_OK)
+		idl_fail(&licence->why, r, "under the new keys, %s", idl_explain(&licence->why, r));
+	idl_chip_auth_record_success(licence);
+	return r;
 }
 
 int
 idl_chip_auth_run(struct idl_licence *licence, bool confirm)
 {
-	struct idl_chip_auth_state *proof = &licence->login.chip;
-	unsigned int commands;
-	bool first;
-	int r;
+	struct idl_chip_auth_state *chip = &licence->login.chip;
+	const struct idl_exchange *too_slow = idl_too_slow(licence->resume, IDL_SLOW_CHIP_AUTHENTICATION);
+	int r = IDL_OK;
 
-	if (!proof->due)
-		return IDL_OK;
-	if ((r = idl_link_test_run(licence, &proof->forms[proof->form].silence)) != IDL_OK)
-		return r;
-	commands = count_commands(&proof->choice);
-	licence->channel.chain = idl_quirks_chain(&licence->quirks, true, proof->form / commands);
-	first = commands == 2 && proof->form % 2 == 0;
-	r = proof->choice.eap
-		? idl_eap_authenticate_chip(
-			  &licence->channel, &proof->choice, first, licence->settings->bap_cmac)
-		: idl_chip_authenticate(&licence->channel, &proof->choice, first, &proof->terminal_id);
-	proof->unconfirmed = r == IDL_OK;
-	licence->login.session_on_chip |= r == IDL_OK;
-	if (r == IDL_OK && confirm && (r = idl_send_probe(licence)) != IDL_OK)
-		idl_fail(&licence->why, r, "under the new keys, %s", idl_explain(&licence->why, r));
-	idl_chip_auth_record_success(licence);
-	return r == IDL_OK || (idl_error_is_external(r) && r != IDL_ERR_TRANSMIT) ? r
-										  : go_on_after(licence, r);
+	if (chip->due && too_slow != NULL)
+		stop(licence, false, idl_explain_slowness(too_slow).text);
+	while (chip->due && r == IDL_OK) {
+		if ((r = idl_link_test_run(licence, &chip->agreements[chip->present].silence)) != IDL_OK)
+			return r;
+		r = agree_on_key(licence, confirm);
+		if (r == IDL_OK || idl_channel_is_spent(&licence->channel))
+			return r;
+		if (idl_error_is_external(r) && !idl_error_is_retryable(r))
+			return r;
+		r = go_on_after(licence, r);
+	}
+	return r;
+}
+
+void
+idl_chip_auth_take_up(struct idl_licence *licence)
+{
+	struct idl_chip_auth_state *chip = &licence->login.chip;
+
+	chip->postponed = chip->may_be_postponed = false;
+	chip->due = true;
+	idl_disconnect(licence);
 }

@@ -4,8 +4,8 @@
 
 #include "licence/access.h"
 #include "licence/chip_authentication.h"
-#include "licence/detect.h"
 #include "licence/link_test.h"
+#include "licence/select.h"
 #include "licence/terminal_authentication.h"
 
 int
@@ -21,7 +21,7 @@ idl_connect(struct idl_licence *licence)
 	}
 	idl_disconnect(licence);
 	/* Only a fresh proof shows that this is still the same chip. */
-	login->challenged &= login->chip.due;
+	login->active.is_fresh &= login->chip.due;
 	if ((r = idl_authenticate(licence, NULL)) == IDL_ERR_REJECTED)
 		return idl_fail(&licence->why, IDL_ERR_REMOVED,
 			"the chip no longer takes the input: the card was changed");

@@ -11,7 +11,7 @@ describe_offers(const struct idl_licence *licence, struct idl_buf *out)
 {
 	struct idl_security_infos infos;
 
-	idl_security_infos_parse(idl_buf_span(&licence->card_access), &infos);
+	idl_security_infos_parse(idl_buf_span(&licence->card_access.bytes), &infos);
 	for (const struct idl_info *info = infos.entries; info < infos.entries + infos.count; info++)
 		if (info->kind == IDL_INFO_PACE)
 			idl_buf_printf(out, "offered: PACE %s-%s %s, parameters %d\n",
@@ -19,28 +19,33 @@ describe_offers(const struct idl_licence *licence, struct idl_buf *out)
 				idl_cipher_name(info->suite.cipher), info->id);
 }
 
-static void
-describe_quirks(const struct idl_quirks *quirks, struct idl_buf *out)
+static bool
+works_without_sfi(const struct idl_forms *forms, enum idl_request request)
 {
-	const struct {
-		bool holds;
-		const char *name;
-	} habits[] = {
-		{quirks->extended_refused, "extended length fails"},
-		{quirks->exact_reads, "reads must not pass the end of a file"},
-		{quirks->no_sfi_in_master, "no short identifiers in the master file"},
-		{quirks->no_sfi_in_application, "no short identifiers in the application"},
-		{quirks->reset_for_master, "only a reset leads to the master file"},
-		{quirks->short_signature, "a long signature comes in pieces"},
-	};
+	return forms->of[request].state == IDL_FORM_WORKS &&
+		(idl_known_form(forms, request)->traits & IDL_FORM_SFI) == 0;
+}
 
+static void
+describe_lengths(const struct idl_lengths *lengths, struct idl_buf *out)
+{
 	idl_buf_printf(out, "extended length: reader %s, chip's buffers %zu and %zu\n",
-		quirks->reader_extended ? "yes" : "no", quirks->max_command, quirks->max_answer);
-	if (quirks->max_read != SIZE_MAX)
-		idl_buf_printf(out, "quirk: reads of at most %zu bytes\n", quirks->max_read);
-	for (size_t i = 0; i < IDL_COUNT(habits); i++)
-		if (habits[i].holds)
-			idl_buf_printf(out, "quirk: %s\n", habits[i].name);
+		lengths->reader_extended ? "yes" : "no", lengths->max_command, lengths->max_answer);
+	if (lengths->max_read != SIZE_MAX)
+		idl_buf_printf(out, "quirk: reads of at most %zu bytes\n", lengths->max_read);
+	if (lengths->exact_reads)
+		idl_buf_add_text(out, "quirk: reads must not pass the end of a file\n");
+}
+
+static void
+describe_forms(const struct idl_forms *forms, struct idl_buf *out)
+{
+	if (works_without_sfi(forms, IDL_SELECT_EF))
+		idl_buf_add_text(out, "quirk: no short identifiers in the application\n");
+	for (enum idl_request request = 0; request < IDL_REQUEST_COUNT; request++)
+		if (forms->of[request].state == IDL_FORM_WORKS)
+			idl_buf_printf(out, "form for %s: %s\n", idl_requests[request].name,
+				idl_known_form(forms, request)->name);
 }
 
 /* Only the reason of a proof that passed is sure to name nothing but algorithms. */
@@ -58,5 +63,6 @@ idl_licence_describe(const struct idl_licence *licence, struct idl_buf *out)
 	for (enum idl_check_id id = IDL_CHECK_ACTIVE; id <= IDL_CHECK_CHIP; id++)
 		if (checks[id].result == IDL_PASSED)
 			idl_buf_printf(out, "proof: %s\n", checks[id].reason);
-	describe_quirks(&licence->quirks, out);
+	describe_lengths(&licence->habits.lengths, out);
+	describe_forms(&licence->habits.forms, out);
 }

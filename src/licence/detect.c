@@ -1,108 +1,157 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "licence/detect.h"
+/* Recognises a licence by its application. This sees every card, so it is short and changes nothing. */
 
 #include "lds/dg1.h"
 #include "lds/tags.h"
 #include "licence/master_file.h"
+#include "licence/select.h"
+#include "licence/session.h"
 
-#define MAX_TRIES 3
-#define MAX_GLANCE 16 /* commands */
+/* For a look at EF.CardAccess on a card that may be of any kind. */
+#define MAX_LOOK_COMMANDS 16
 /* In the range that nobody registers, and long enough to be cut to the length of any other. */
 #define MADE_UP_AID 0xf0, 'n', 'o', ' ', 's', 'u', 'c', 'h', ' ', 'a', 'p', 'p', 'l', 'e', 't', '.'
 
-struct candidates {
-	struct idl_span aids[IDL_MAX_PROFILES + 2];
+struct candidate {
+	struct idl_span aid;
+	enum {
+		UNANSWERED,
+		REFUSED,
+		ABSENT,
+		DENIED, /* for the security status: it may be hidden until PACE has run */
+	} state;
+};
+
+struct detection {
+	struct idl_licence *licence;
+	bool thorough;
+	struct candidate candidates[IDL_MAX_PROFILES + 2];
 	size_t count;
 };
 
 static void
-add_candidate(struct candidates *candidates, struct idl_span aid)
+add_candidate(struct detection *detection, struct idl_span aid)
 {
-	for (size_t i = 0; i < candidates->count; i++)
-		if (idl_span_equal(candidates->aids[i], aid))
+	for (size_t i = 0; i < detection->count; i++)
+		if (idl_span_equal(detection->candidates[i].aid, aid))
 			return;
-	candidates->aids[candidates->count++] = aid;
+	detection->candidates[detection->count++] = (struct candidate){aid, UNANSWERED};
 }
 
-static struct idl_apdu
-select_by_name(struct idl_span aid)
+static size_t
+count_candidates(const struct detection *detection, unsigned int state)
 {
-	return (struct idl_apdu){
-		.ins = IDL_INS_SELECT, .p1 = IDL_P1_APPLICATION, .p2 = IDL_P2_NO_ANSWER, .data = aid};
+	size_t count = 0;
+
+	for (size_t i = 0; i < detection->count; i++)
+		count += detection->candidates[i].state == state;
+	return count;
 }
 
-/* Another program may have left a secure session, which the first plain command only ends. */
+/* Notes a refusal, and returns whether it is one that another form of SELECT would hardly change. */
+static bool
+note_refusal(struct candidate *candidate, const struct idl_exchange *exchange)
+{
+	enum idl_subject subject = idl_subject_of(exchange);
+
+	if (subject == IDL_ABOUT_ABSENCE)
+		candidate->state = ABSENT;
+	else if (subject == IDL_ABOUT_ACCESS)
+		candidate->state = DENIED;
+	else if (candidate->state == UNANSWERED)
+		candidate->state = REFUSED;
+	return subject == IDL_ABOUT_ABSENCE || subject == IDL_ABOUT_ACCESS ||
+		subject == IDL_ABOUT_INSTRUCTION;
+}
+
+/* IDL_ERR_REFUSED, with the candidate's state, unless the card selects it or the link fails. */
 static int
-probe(struct idl_licence *licence, struct idl_apdu apdu, struct idl_buf *data)
+select_candidate(const struct detection *detection, struct candidate *candidate)
 {
-	int r, tries = 0;
-
-	do
-		r = idl_channel_call(&licence->channel, "detection", &apdu, data);
-	while (++tries < MAX_TRIES &&
-		(idl_error_is_retryable(r) ||
-			(r == IDL_ERR_REFUSED && tries == 1 && idl_sw_ends_session(licence->channel.sw))));
-	return r;
-}
-
-static int
-read_directory(struct idl_licence *licence, struct idl_answer *answer)
-{
-
-	struct idl_apdu read = {
-		.ins = IDL_INS_READ_BINARY, .le = idl_channel_short_answer(&licence->channel)};
+	struct idl_licence *licence = detection->licence;
+	struct idl_channel *channel = &licence->channel;
+	unsigned int most_failures = IDL_MAX_OPTIONAL_FAILURES * (detection->thorough ? IDL_MAX_ROUNDS : 1);
+	struct idl_search search;
 	int r;
 
-	if ((r = probe(licence, IDL_SELECT_FILE(idl_ef_dir.fid), NULL)) == IDL_OK &&
-		(r = idl_channel_exchange(&licence->channel, &read, answer)) == IDL_OK &&
-		(read.le = idl_sw_count(answer->sw, IDL_SW_WRONG_LE)) > 0)
-		r = idl_channel_exchange(&licence->channel, &read, answer);
-	return r;
+	idl_search_start(&search, &licence->habits.forms, IDL_SELECT_APPLICATION,
+		idl_all_forms(IDL_SELECT_APPLICATION), 0, IDL_EFFORT_QUICK);
+	search.history.form_has_worked = false; /* for another name */
+	candidate->state = UNANSWERED;
+	do {
+		struct idl_apdu select = idl_select_command(idl_search_form(&search), candidate->aid);
+
+		if ((r = idl_channel_call(channel, "detection", &select, NULL)) == IDL_OK) {
+			idl_search_succeed(&search, &licence->habits.forms);
+			return IDL_OK;
+		}
+		if (idl_classify(&channel->last, search.history) != IDL_ANSWER_LOST &&
+			note_refusal(candidate, &channel->last) && !detection->thorough)
+			return IDL_ERR_REFUSED;
+		r = idl_search_fail(&search, channel, r);
+	} while ((r == IDL_OK || r == IDL_ERR_AGAIN) && search.failures < most_failures);
+	if (r != IDL_OK && r != IDL_ERR_AGAIN && r != IDL_ERR_REFUSED)
+		return r;
+	if (search.refused != search.usable && candidate->state == REFUSED)
+		candidate->state = UNANSWERED;
+	if (channel->last.error != IDL_OK)
+		return idl_fail(&licence->why, IDL_ERR_TRANSMIT, "%s", idl_explain(&licence->why, r));
+	return IDL_ERR_REFUSED;
 }
 
-static int
-find_in_directory(struct idl_licence *licence, const struct candidates *candidates)
+static struct idl_span
+find_candidate_in(const struct detection *detection, struct idl_span templates)
 {
-	struct idl_answer answer = {0};
-	struct idl_span in, aid;
 	struct idl_tlv entry;
-	int r = read_directory(licence, &answer);
+	struct idl_span aid;
 
-	for (in = idl_buf_span(&answer.data);
-		r == IDL_OK && licence->aid.len == 0 && idl_tlv_next(&in, &entry);)
-		for (size_t i = 0; i < candidates->count; i++)
-			if (entry.tag == IDL_TAG_APPLICATION &&
-				idl_tlv_find(entry.value, IDL_TAG_AID, &aid) &&
-				idl_span_equal(aid, candidates->aids[i]))
-				r = idl_buf_set(&licence->aid, aid);
-	idl_buf_free(&answer.data);
-	return r == IDL_OK && licence->aid.len == 0 ? IDL_ERR_REFUSED : r;
+	while (idl_tlv_next(&templates, &entry)) {
+		if (entry.tag != IDL_TAG_APPLICATION || !idl_tlv_find(entry.value, IDL_TAG_AID, &aid))
+			continue;
+		for (size_t i = 0; i < detection->count; i++)
+			if (idl_span_equal(aid, detection->candidates[i].aid))
+				return detection->candidates[i].aid;
+	}
+	return IDL_EMPTY;
 }
 
-/* IDL_OK if the chip shows an EF.CardAccess with PACE. A login would send the same two commands. */
+/* Another program may have left the card in an application, from which EF.DIR cannot be seen. */
 static int
-look_for_pace(struct idl_licence *licence)
+find_in_directory(const struct detection *detection)
 {
-	struct idl_apdu master = {
-		.ins = IDL_INS_SELECT, .p2 = IDL_P2_NO_ANSWER, .data = IDL_BYTES(0x3f, 0x00)};
-	size_t budget = MAX_GLANCE;
+	struct idl_licence *licence = detection->licence;
+	struct idl_buf templates = {0};
+	struct idl_span aid;
+	int r = detection->thorough ? idl_select_master_in_every_form(licence) : IDL_OK;
+
+	if (r == IDL_OK)
+		r = idl_read_ef_dir(licence, &templates);
+	if (r == IDL_ERR_LOCKED && (r = idl_select_master_file(licence)) == IDL_OK)
+		r = idl_read_ef_dir(licence, &templates);
+	aid = find_candidate_in(detection, idl_buf_span(&templates));
+	idl_buf_free(&templates);
+	if (idl_error_is_external(r))
+		return r;
+	return aid.len > 0 ? idl_buf_set(&licence->aid, aid) : IDL_ERR_REFUSED;
+}
+
+/* IDL_OK if the chip shows an EF.CardAccess with PACE. A login would send the same commands. */
+static int
+look_for_pace(struct idl_licence *licence, enum idl_depth depth)
+{
+	size_t budget = MAX_LOOK_COMMANDS;
 	struct idl_security_infos infos;
 	int r;
 
-	licence->place = IDL_SOMEWHERE;
-	if ((r = probe(licence, master, NULL)) != IDL_OK)
-		return r;
-	licence->place = IDL_IN_MASTER;
-	licence->channel.budget = &budget;
-	r = idl_seek_card_access(licence, true);
+	if (depth == IDL_DEPTH_DETECTION)
+		licence->channel.budget = &budget;
+	r = idl_card_access_seek(licence, depth);
 	idl_start_listing(licence);
-	licence->listing_budget -= MAX_GLANCE - budget;
-	if (budget == 0)
-		licence->card_access_search = IDL_NOT_SOUGHT;
+	licence->listing_budget -= MAX_LOOK_COMMANDS - budget;
 	if (r != IDL_OK)
 		return r;
-	idl_security_infos_parse(idl_buf_span(&licence->card_access), &infos);
+	idl_security_infos_parse(idl_buf_span(&licence->card_access.bytes), &infos);
 	for (size_t i = 0; i < infos.count; i++)
 		if (infos.entries[i].kind == IDL_INFO_PACE)
 			return IDL_OK;
@@ -110,16 +159,15 @@ look_for_pace(struct idl_licence *licence)
 }
 
 static int
-look_for_dg1(struct idl_licence *licence, struct idl_span aid)
+look_for_dg1(const struct detection *detection, struct candidate *candidate)
 {
 	struct idl_transfer transfer;
 	struct idl_span content;
-	int r = probe(licence, select_by_name(aid), NULL);
+	int r = select_candidate(detection, candidate);
 
-	idl_transfer_init(&transfer, &idl_files[IDL_DG1], false);
-	transfer.read.hasty = true;
+	idl_transfer_init(&transfer, &idl_files[IDL_DG1], false, IDL_NEED_PROBE);
 	if (r == IDL_OK &&
-		(idl_run_transfer(licence, &transfer) != IDL_OK ||
+		(idl_run_transfer(detection->licence, &transfer) != IDL_OK ||
 			!idl_file_content(IDL_DG1, idl_buf_span(&transfer.bytes), &content) ||
 			!idl_dg1_is_licence(content)))
 		r = IDL_ERR_REFUSED;
@@ -127,82 +175,122 @@ look_for_dg1(struct idl_licence *licence, struct idl_span aid)
 	return r;
 }
 
-/* Some cards, such as MUSCLE's, answer 9000 to any SELECT. */
+/* Some cards, such as MUSCLE's, answer 9000 to any SELECT. Those have to show a licence's file. */
 static int
-confirm(struct idl_licence *licence, struct idl_span aid)
+confirm(const struct detection *detection, struct candidate *candidate)
 {
-	bool reads;
-	int r = look_for_pace(licence);
+	struct idl_licence *licence = detection->licence;
+	struct candidate made_up = {idl_span_first(IDL_BYTES(MADE_UP_AID), candidate->aid.len)};
+	int r = look_for_pace(licence, IDL_DEPTH_DETECTION);
+	bool reads_files = idl_subject_of(&licence->channel.last) != IDL_ABOUT_INSTRUCTION;
 
 	if (r != IDL_ERR_REFUSED)
 		return r;
-	reads = licence->channel.sw != IDL_SW_NO_INSTRUCTION && licence->channel.sw != IDL_SW_NO_CLASS;
 	licence->place = IDL_SOMEWHERE;
-	if ((r = probe(licence, select_by_name(idl_span_first(IDL_BYTES(MADE_UP_AID), aid.len)), NULL)) ==
-		IDL_OK)
-		return reads ? look_for_dg1(licence, aid) : IDL_ERR_REFUSED;
-	return r == IDL_ERR_REFUSED && licence->channel.sw >= IDL_SW_FIRST_ERROR ? IDL_OK : r;
+	if ((r = select_candidate(detection, &made_up)) != IDL_OK)
+		return r == IDL_ERR_REFUSED ? IDL_OK : r;
+	if (!reads_files)
+		return IDL_ERR_REFUSED;
+	if ((r = look_for_dg1(detection, candidate)) != IDL_ERR_REFUSED)
+		return r;
+	return look_for_pace(licence, detection->thorough ? IDL_DEPTH_LOGIN : IDL_DEPTH_LISTING);
 }
 
 static int
-claim(struct idl_licence *licence, struct idl_span aid, bool refuses_others)
+claim(const struct detection *detection, struct candidate *candidate)
 {
+	struct idl_licence *licence = detection->licence;
 	int r;
 
 	licence->place = IDL_IN_APPLICATION;
-	if (!refuses_others && (r = confirm(licence, aid)) != IDL_OK)
+	if (count_candidates(detection, ABSENT) == 0 && (r = confirm(detection, candidate)) != IDL_OK)
 		return r;
-	return idl_buf_set(&licence->aid, aid);
+	return idl_buf_set(&licence->aid, candidate->aid);
+}
+
+/* Whether a first answer may have been the link's, or have ended an old session, as some chips do with 6982.
+ */
+static bool
+deserves_second_try(const struct detection *detection, size_t index)
+{
+	const struct candidate *candidate = &detection->candidates[index];
+
+	if (candidate->state == UNANSWERED)
+		return count_candidates(detection, UNANSWERED) < detection->count;
+	return index == 0 && candidate->state == DENIED && count_candidates(detection, DENIED) == 1;
 }
 
 static int
-find_application(struct idl_licence *licence, const struct candidates *candidates)
+find_hidden_application(const struct detection *detection)
 {
+	struct idl_licence *licence = detection->licence;
 	const struct idl_profile *forced = licence->profiles->forced;
-	bool first_denied = false, other_denied = false, unknown = false;
 	int r;
 
-	for (size_t i = 0; i < candidates->count; i++) {
-		if ((r = probe(licence, select_by_name(candidates->aids[i]), NULL)) != IDL_ERR_REFUSED)
-			return r != IDL_OK ? r : claim(licence, candidates->aids[i], unknown);
-		*(i == 0 ? &first_denied : &other_denied) |= licence->channel.sw == IDL_SW_DENIED;
-		unknown |= licence->channel.sw == IDL_SW_NOT_FOUND;
+	if (forced != NULL && detection->candidates[0].state == DENIED) {
+		r = look_for_pace(licence, detection->thorough ? IDL_DEPTH_LOGIN : IDL_DEPTH_LISTING);
+		return r != IDL_OK ? r : idl_buf_set(&licence->aid, idl_profile_aid(forced));
 	}
-	/* Some chips end an old session with 6982. */
-	if (first_denied && !other_denied) {
-		if ((r = probe(licence, select_by_name(candidates->aids[0]), NULL)) != IDL_ERR_REFUSED)
-			return r != IDL_OK ? r : claim(licence, candidates->aids[0], unknown);
-		first_denied = licence->channel.sw == IDL_SW_DENIED;
+	if (count_candidates(detection, UNANSWERED) == detection->count)
+		return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
+			"the card does not answer (status %04X); lay it flat and still, and try again",
+			licence->channel.last.sw);
+	if (detection->thorough || count_candidates(detection, DENIED) > 0)
+		return find_in_directory(detection);
+	return IDL_ERR_REFUSED;
+}
+
+static int
+find_application(struct detection *detection)
+{
+	for (unsigned int pass = 0; pass < 2; pass++) {
+		for (size_t i = 0; i < detection->count; i++) {
+			int r;
+
+			if (pass > 0 && !deserves_second_try(detection, i))
+				continue;
+			if ((r = select_candidate(detection, &detection->candidates[i])) == IDL_OK)
+				return claim(detection, &detection->candidates[i]);
+			if (r != IDL_ERR_REFUSED)
+				return r;
+		}
 	}
-	/* Others refuse the application until PACE has run. */
-	if (first_denied && forced != NULL)
-		return (r = look_for_pace(licence)) != IDL_OK
-			? r
-			: idl_buf_set(&licence->aid, idl_profile_aid(forced));
-	return first_denied || other_denied ? find_in_directory(licence, candidates) : IDL_ERR_REFUSED;
+	return find_hidden_application(detection);
+}
+
+static int
+detect(struct idl_licence *licence, bool thorough)
+{
+	const struct idl_profiles *profiles = licence->profiles;
+	struct detection detection = {licence, thorough};
+
+	idl_buf_free(&licence->card_access.bytes); /* of a card that was declined */
+	licence->card_access = (struct idl_card_access){0};
+	licence->habits = (struct idl_habits){0};
+	licence->place = IDL_SOMEWHERE;
+	idl_lengths_init(&licence->habits.lengths, &licence->transport, licence->settings->extended_length);
+	if (profiles->forced != NULL)
+		add_candidate(&detection, idl_profile_aid(profiles->forced));
+	add_candidate(&detection, idl_aid_eu);
+	add_candidate(&detection, idl_aid_iso);
+	for (size_t i = 0; i < profiles->count; i++)
+		add_candidate(&detection, idl_profile_aid(&profiles->items[i]));
+	return find_application(&detection);
 }
 
 int
-idl_licence_detect(struct idl_licence *licence, const struct idl_transport *transport)
+idl_licence_detect(
+	struct idl_licence *licence, const struct idl_transport *transport, enum idl_detection detection)
 {
-	const struct idl_profiles *profiles = licence->profiles;
-	struct candidates candidates = {.count = 0};
 	int r;
 
 	licence->transport = *transport;
-	idl_buf_free(&licence->card_access); /* of a card that was declined */
-	licence->card_access_search = IDL_NOT_SOUGHT;
 	licence->gone = false;
 	licence->listing_budget = IDL_MAX_LISTING_COMMANDS;
 	idl_start_listing(licence);
-	idl_quirks_init(&licence->quirks, transport, licence->settings->extended_length);
-	if (profiles->forced != NULL)
-		add_candidate(&candidates, idl_profile_aid(profiles->forced));
-	add_candidate(&candidates, idl_aid_eu);
-	add_candidate(&candidates, idl_aid_iso);
-	for (size_t i = 0; i < profiles->count; i++)
-		add_candidate(&candidates, idl_profile_aid(&profiles->items[i]));
-	r = find_application(licence, &candidates);
+	r = detect(licence, false);
+	if (detection == IDL_DETECT_THOROUGHLY && (r == IDL_ERR_REFUSED || r == IDL_ERR_TRANSMIT))
+		r = detect(licence, true);
 	if (r == IDL_ERR_REMOVED)
 		idl_licence_removed(licence);
 	return r == IDL_ERR_REFUSED ? IDL_ERR_NO_LICENCE : r;
@@ -212,17 +300,4 @@ struct idl_span
 idl_licence_aid(const struct idl_licence *licence)
 {
 	return idl_buf_span(&licence->aid);
-}
-
-int
-idl_select_application(struct idl_licence *licence)
-{
-	struct idl_apdu apdu = select_by_name(idl_buf_span(&licence->aid));
-	int r;
-
-	if (licence->place == IDL_IN_APPLICATION)
-		return IDL_OK;
-	if ((r = idl_channel_call(&licence->channel, "selecting the application", &apdu, NULL)) == IDL_OK)
-		licence->place = IDL_IN_APPLICATION;
-	return r;
 }

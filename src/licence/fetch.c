@@ -4,7 +4,6 @@
 
 #include "licence/connect.h"
 #include "licence/link_test.h"
-#include "licence/terminal_authentication.h"
 
 #define MAX_PLAIN_READS 48
 
@@ -63,23 +62,54 @@ run_resumed(struct idl_licence *licence, enum idl_file file, struct idl_transfer
 	return r;
 }
 
-static int
-fetch_once(struct idl_licence *licence, enum idl_file file, bool first, bool *in_the_clear)
+/* Only EF.COM is in no signed list. A lock is to be expected where EACv1 or EAP may cover a group. */
+static enum idl_need
+need_for(const struct idl_licence *licence, enum idl_file file)
 {
+	const struct idl_security_infos *infos = &licence->login.dossier.infos;
+	bool has_rights = licence->login.terminal.due;
+
+	if (file == IDL_EF_COM)
+		return IDL_NEED_OPTIONAL;
+	if (file == IDL_DG7 || file == IDL_DG8)
+		return has_rights ? IDL_NEED_LOCKABLE : IDL_NEED_PROTECTED;
+	if (file >= IDL_DG2 && file <= IDL_DG11 && (infos->eap || infos->terminal_authentication))
+		return IDL_NEED_LOCKABLE;
+	return IDL_NEED_REQUIRED;
+}
+
+/*
+ * A file may end before its stated length. A group is kept only where its hash shows that the issuer wrote it
+ * so, since a refusal to give the rest is no evidence. The other files are kept for their decoders to judge.
+ */
+static bool
+is_kept_in_part(const struct idl_dossier *dossier, enum idl_file file, const struct idl_buf *bytes, int error)
+{
+	if (bytes->len == 0 || idl_error_is_external(error))
+		return false;
+	if (!idl_is_group(file))
+		return error == IDL_ERR_MALFORMED;
+	return idl_sod_check(dossier->crypto, &dossier->sod, file, idl_buf_span(bytes)) == IDL_OK;
+}
+
+static int
+fetch_once(struct idl_licence *licence, enum idl_file file, bool first, bool *unconfirmed)
+{
+	struct idl_dossier *dossier = &licence->login.dossier;
 	struct idl_transfer transfer;
 	int r;
 
-	idl_transfer_init(&transfer, &idl_files[file], false);
-	transfer.read.patient = true;
-	r = first && licence->resume != NULL ? run_resumed(licence, file, &transfer)
-					     : idl_retry(licence, resume_transfer, &transfer);
-	*in_the_clear = transfer.in_the_clear ||
-		(licence->login.dossier.access == IDL_ACCESS_NONE && !licence->login.chip.due);
-	/* Of a file that ends before its stated length, the hash tells whether the issuer wrote it so. */
-	if (r == IDL_OK || (r == IDL_ERR_MALFORMED && transfer.refused && transfer.bytes.len > 0))
-		r = idl_dossier_add(&licence->login.dossier, file, &transfer.bytes);
+	idl_transfer_init(&transfer, &idl_files[file], false, need_for(licence, file));
+	if (first && licence->resume != NULL)
+		r = run_resumed(licence, file, &transfer);
+	else
+		r = idl_retry(licence, resume_transfer, &transfer);
+	*unconfirmed =
+		transfer.unconfirmed || (dossier->access == IDL_ACCESS_NONE && !licence->login.chip.due);
+	if (r == IDL_OK || is_kept_in_part(dossier, file, &transfer.bytes, r))
+		r = idl_dossier_add(dossier, file, &transfer.bytes);
 	else if (!idl_error_is_external(r))
-		r = note_lack(licence, file, r, transfer.refused);
+		r = note_lack(licence, file, r, transfer.withheld);
 	idl_transfer_free(&transfer);
 	return r;
 }
@@ -93,9 +123,9 @@ test_link(struct idl_licence *licence, void *link_test)
 }
 
 /*
- * Without secure messaging, noise looks like forgery. So a file that is not as signed has to come the
- * same way beyond chance. In EF.SOD noise may hit the certificate, where it would show only as an
- * unknown signer, so that file is always read twice.
+ * Without a MAC, or under a warning, damage looks like forgery. So a file that is not as signed has to come
+ * the same way beyond chance. In EF.SOD noise may hit the certificate, where it would show only as an unknown
+ * signer, so that file is always read twice.
  */
 static int
 fetch_until_stable(struct idl_licence *licence, enum idl_file id)
@@ -104,7 +134,7 @@ fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 	enum idl_link_test_result weight = IDL_UNDECIDED;
 	struct idl_link_test link_test = {0};
 	struct idl_buf previous = {0};
-	bool settled = false, in_the_clear;
+	bool settled = false, unconfirmed;
 	int r = IDL_OK;
 
 	for (int reads = 1; reads < MAX_PLAIN_READS && r == IDL_OK && !settled && weight != IDL_HOPELESS;
@@ -112,7 +142,7 @@ fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 		idl_licence_reacquired(licence, false); /* an unseen reset may have left the application */
 		if ((r = idl_buf_set(&previous, idl_buf_span(&file->bytes))) != IDL_OK ||
 			(r = idl_retry(licence, test_link, &link_test)) != IDL_OK ||
-			(r = fetch_once(licence, id, false, &in_the_clear)) != IDL_OK)
+			(r = fetch_once(licence, id, false, &unconfirmed)) != IDL_OK)
 			break;
 		if (!idl_span_equal(idl_buf_span(&previous), idl_buf_span(&file->bytes)))
 			link_test = (struct idl_link_test){0};
@@ -134,11 +164,15 @@ fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 	return r;
 }
 
-/* Whether EF.SOD has now come the same way twice. */
 static bool
-is_known(const struct idl_licence *licence)
+needs_second_reading(const struct idl_licence *licence, enum idl_file id)
 {
-	return licence->resume != NULL && licence->resume->same_sod;
+	const struct idl_dossier_file *file = &licence->login.dossier.files[id];
+	bool came_twice = licence->resume != NULL && licence->resume->same_sod;
+
+	if (file->state == IDL_MISMATCH || file->trouble.error != IDL_OK)
+		return true;
+	return id == IDL_EF_SOD && !came_twice && !idl_sm_active(&licence->channel.sm);
 }
 
 static void
@@ -150,7 +184,7 @@ notice_dg1(struct idl_licence *licence)
 	bool restored = licence->resume != NULL && (licence->resume->restored & IDL_BIT(IDL_DG1)) != 0;
 
 	if (profile != NULL)
-		idl_quirks_limit_reads(&licence->quirks, profile->max_read);
+		idl_lengths_limit_reads(&licence->habits.lengths, profile->max_read);
 	if (licence->observer.holder != NULL && dossier->files[IDL_DG1].state == IDL_VERIFIED && !restored)
 		licence->observer.holder(licence->observer.arg, dossier);
 }
@@ -159,16 +193,15 @@ int
 idl_fetch(struct idl_licence *licence, enum idl_file id)
 {
 	struct idl_dossier *dossier = &licence->login.dossier;
-	bool in_the_clear;
+	bool unconfirmed;
 	int r;
 
 	if (idl_dossier_has_tried(dossier, id) || idl_in_master_file(id) ||
 		(idl_is_group(id) && !idl_dossier_lists(dossier, id)))
 		return IDL_OK;
-	if ((r = fetch_once(licence, id, true, &in_the_clear)) != IDL_OK)
+	if ((r = fetch_once(licence, id, true, &unconfirmed)) != IDL_OK)
 		return r;
-	if (in_the_clear &&
-		((id == IDL_EF_SOD && !is_known(licence)) || dossier->files[id].trouble.error != IDL_OK))
+	if (unconfirmed && needs_second_reading(licence, id))
 		r = fetch_until_stable(licence, id);
 	if (r == IDL_OK && licence->resume != NULL && (id == IDL_EF_SOD || id == IDL_DG14))
 		licence->resume->has_key |= idl_dossier_lists(dossier, IDL_DG13) ||

@@ -2,11 +2,8 @@
 
 #include "licence/inspect.h"
 
-#include "licence/active_authentication.h"
-#include "licence/connect.h"
 #include "licence/fetch.h"
-#include "licence/master_file.h"
-#include "licence/terminal_authentication.h"
+#include "licence/proofs.h"
 #include "verdict/crosscheck.h"
 #include "verdict/report.h"
 #include "verdict/verdict.h"
@@ -46,8 +43,7 @@ idl_licence_inspect(struct idl_licence *licence, unsigned int files)
 	licence->login.judged_at = 0;
 	if ((r = fetch_all(licence, files | IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG12))) != IDL_OK ||
 		(r = fetch_all(licence, idl_non_match_needs(dossier))) != IDL_OK ||
-		(r = idl_retry(licence, idl_chip_auth_confirm, NULL)) != IDL_OK ||
-		(r = idl_active_auth_run(licence)) != IDL_OK)
+		(r = idl_prove_chip(licence)) != IDL_OK)
 		return r;
 	idl_check_non_match(dossier, &licence->login.input);
 	if ((r = idl_judge(dossier, &licence->trust, idl_period_of(licence->settings->date))) == IDL_OK)
@@ -71,8 +67,7 @@ idl_licence_examine(struct idl_licence *licence, const struct idl_input *input, 
 
 	if (resume == NULL)
 		return log_in_and_inspect(licence, input, files);
-	if (resume->files[IDL_EF_SOD].len > 0)
-		idl_quirks_adopt(&licence->quirks, &resume->quirks);
+	idl_resume_adopt_habits(resume, &licence->habits);
 	resume->restored = 0;
 	resume->same_sod = false;
 	licence->resume = resume;
@@ -80,12 +75,15 @@ idl_licence_examine(struct idl_licence *licence, const struct idl_input *input, 
 		!idl_resume_is_confirmed(resume, &licence->login.dossier)) {
 		idl_log(licence, "this may be another card, so it is read from the start");
 		idl_licence_logout(licence);
-		idl_resume_free(resume);
+		idl_resume_drop_files(resume);
 		licence->has_identity = false;
 		r = log_in_and_inspect(licence, input, files);
 	}
-	resume->quirks = licence->quirks;
 	licence->resume = NULL;
+	idl_resume_keep_habits(resume, &licence->habits);
+	if (r == IDL_ERR_REMOVED || r == IDL_ERR_TRANSMIT)
+		idl_drops_note(&resume->drops, &licence->channel, idl_resume_size(resume),
+			&resume->habits.lengths, r);
 	return r;
 }
 
@@ -118,8 +116,8 @@ read_card_access(struct idl_licence *licence, struct idl_span *bytes)
 
 	idl_start_listing(licence);
 	if (r == IDL_OK && !licence->login.complete)
-		r = idl_seek_card_access(licence, true);
-	*bytes = idl_buf_span(&licence->card_access);
+		r = idl_card_access_seek(licence, IDL_DEPTH_LISTING);
+	*bytes = idl_buf_span(&licence->card_access.bytes);
 	return r == IDL_OK && bytes->len == 0 ? IDL_ERR_NOT_FOUND : r;
 }
 

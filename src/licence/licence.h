@@ -28,8 +28,15 @@ struct idl_crypto *idl_licence_crypto(struct idl_licence *licence);
 /* Reads the trusted roots and the terminal's files now, so that a mistake shows before the card is used. */
 int idl_licence_prepare(struct idl_licence *licence);
 
+enum idl_detection {
+	IDL_DETECT_QUICKLY,    /* for a driver, which sees every card: two commands decline most of them */
+	IDL_DETECT_THOROUGHLY, /* where a licence is expected: every form is tried before a card is declined
+				*/
+};
+
 /* IDL_ERR_NO_LICENCE for another kind of card. */
-int idl_licence_detect(struct idl_licence *licence, const struct idl_transport *transport);
+int idl_licence_detect(
+	struct idl_licence *licence, const struct idl_transport *transport, enum idl_detection detection);
 struct idl_span idl_licence_aid(const struct idl_licence *licence);
 /* Others may have used the card, or reset it. */
 void idl_licence_reacquired(struct idl_licence *licence, bool was_reset);
@@ -60,7 +67,7 @@ int idl_licence_examine(struct idl_licence *licence, const struct idl_input *inp
 	struct idl_resume *resume);
 /* Wipes all of the card, for the next one. It sends nothing. */
 void idl_licence_forget_card(struct idl_licence *licence);
-/* Appends lines on the chip's protocols and quirks, with nothing of the holder or the input. */
+/* Appends lines on the chip's protocols and forms, with nothing of the holder or the input. */
 void idl_licence_describe(const struct idl_licence *licence, struct idl_buf *out);
 
 int idl_licence_active_key(struct idl_licence *licence, struct idl_public_key *key);

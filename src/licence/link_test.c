@@ -2,6 +2,9 @@
 
 #include "licence/link_test.h"
 
+#include "licence/file_forms.h"
+#include "licence/session.h"
+
 #define CHANCE 1e-9
 #define MAX_MISSES 32
 /* The number changes from round to round, so that no periodic fault can keep in step. */
@@ -32,15 +35,10 @@ idl_link_test_count_miss(struct idl_licence *licence, struct idl_link_test *link
 int
 idl_send_probe(struct idl_licence *licence)
 {
-	const struct idl_file_info *sod = &idl_files[IDL_EF_SOD];
-	struct idl_apdu read = {.ins = IDL_INS_READ_BINARY, .p1 = IDL_P1_SFI | sod->sfi, .le = 1};
-	struct idl_apdu select = IDL_SELECT_FILE(sod->fid);
-	struct idl_answer answer = {0};
-	int r = idl_channel_exchange(
-		&licence->channel, licence->quirks.no_sfi_in_application ? &select : &read, &answer);
+	const struct idl_form *form = idl_known_form(&licence->habits.forms, IDL_SELECT_EF);
+	int r = idl_select_file(&licence->channel, form, &idl_files[IDL_EF_SOD]);
 
-	idl_buf_free(&answer.data);
-	return r;
+	return licence->channel.last.authenticated ? IDL_OK : r;
 }
 
 /*
@@ -51,15 +49,14 @@ static int
 test_in_the_clear(struct idl_licence *licence, bool counts)
 {
 	struct idl_span known = idl_buf_span(&licence->login.dossier.files[IDL_EF_SOD].bytes);
-	size_t most_requests = licence->quirks.no_sfi_in_application ? 2 : 1;
+	size_t len = IDL_MIN(IDL_MIN(known.len, IDL_SHORT_LE), licence->habits.lengths.max_read);
 	struct idl_transfer transfer;
 	int r;
 
-	idl_transfer_init(&transfer, &idl_files[IDL_EF_SOD], false);
-	transfer.read.fixed_len = IDL_MIN(known.len, IDL_SHORT_LE);
+	idl_transfer_init(&transfer, &idl_files[IDL_EF_SOD], false, IDL_NEED_OPTIONAL);
+	idl_transfer_fix_size(&transfer, len);
 	r = idl_run_transfer(licence, &transfer);
-	if (r == IDL_OK && transfer.requests <= most_requests &&
-		idl_span_starts(known, idl_buf_span(&transfer.bytes)))
+	if (r == IDL_OK && transfer.failures == 0 && idl_span_starts(known, idl_buf_span(&transfer.bytes)))
 		licence->channel.tally.intact += counts;
 	else
 		licence->channel.tally.damaged++;

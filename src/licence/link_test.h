@@ -10,7 +10,16 @@
 #ifndef IDL_LICENCE_LINK_TEST_H
 #define IDL_LICENCE_LINK_TEST_H
 
-#include "licence/session.h"
+#include "sm/channel.h"
+
+struct idl_licence;
+
+/* A failure that noise could explain, and what has happened since. */
+struct idl_link_test {
+	unsigned int misses;
+	struct idl_tally start;
+	bool test_due;
+};
 
 enum idl_link_test_result {
 	IDL_UNDECIDED,

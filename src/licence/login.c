@@ -4,15 +4,12 @@
 
 #include <string.h>
 
-#include "licence/access.h"
-#include "licence/chip_authentication.h"
 #include "licence/connect.h"
-#include "licence/detect.h"
 #include "licence/fetch.h"
-#include "licence/link_test.h"
 #include "licence/master_file.h"
+#include "licence/open.h"
 #include "licence/pace_cam.h"
-#include "licence/terminal_authentication.h"
+#include "licence/select.h"
 #include "verdict/crosscheck.h"
 
 #define MAX_STARTS 3
@@ -32,9 +29,9 @@ begin(struct idl_licence *licence, const struct idl_input *input)
 		login->input.bap = licence->settings->bap_configuration;
 	if ((profile = idl_profiles_select(licence->profiles, idl_span_text(login->input.country),
 		     idl_licence_aid(licence))) != NULL)
-		idl_quirks_limit_reads(&licence->quirks, profile->max_read);
+		idl_lengths_limit_reads(&licence->habits.lengths, profile->max_read);
 	if ((r = idl_crypto_open(&licence->crypto)) != IDL_OK ||
-		(r = idl_seek_card_access(licence, false)) != IDL_OK)
+		(r = idl_card_access_seek(licence, IDL_DEPTH_LOGIN)) != IDL_OK)
 		return r;
 	r = idl_read_atr_info(licence);
 	if (licence->atr_info_useless)
@@ -75,46 +72,74 @@ read_security_files(struct idl_licence *licence)
 	if ((r = idl_fetch(licence, IDL_EF_SOD)) != IDL_OK || (r = idl_seek_signers(licence)) != IDL_OK ||
 		(r = check_identity(licence)) != IDL_OK || (r = idl_fetch(licence, IDL_DG14)) != IDL_OK)
 		return r;
-	/* EAP has its roots in EF.COM, and its name for the chip in DG1. */
-	if (dossier->infos.eap &&
-		((r = idl_fetch(licence, IDL_EF_COM)) != IDL_OK ||
-			(r = idl_fetch(licence, IDL_DG1)) != IDL_OK))
+	/* EAP has its roots in EF.COM. The name by which Terminal Authentication knows the chip may be in
+	 * DG1. */
+	if (dossier->infos.eap && (r = idl_fetch(licence, IDL_EF_COM)) != IDL_OK)
 		return r;
-	if (licence->card_access.len == 0)
+	if ((dossier->infos.eap || licence->settings->terminal_key.len > 0) &&
+		(r = idl_fetch(licence, IDL_DG1)) != IDL_OK)
+		return r;
+	if (licence->card_access.bytes.len == 0)
 		idl_dossier_lack(
 			dossier, IDL_EF_CARD_ACCESS, IDL_ERR_NOT_FOUND, "the chip has no EF.CardAccess");
-	else if ((r = idl_buf_set(&copy, idl_buf_span(&licence->card_access))) == IDL_OK)
+	else if ((r = idl_buf_set(&copy, idl_buf_span(&licence->card_access.bytes))) == IDL_OK)
 		r = idl_dossier_add(dossier, IDL_EF_CARD_ACCESS, &copy);
 	return r != IDL_OK ? r : idl_check_card_access(dossier);
 }
 
 struct second_look {
 	struct idl_link_test link_test;
+	unsigned int out_of_reach; /* the looks after which the chip may still have been in the application */
 	bool changed;
 };
 
-/* EF.CardAccess comes in the clear, so it counts against a chip only if it is wrong beyond chance. */
+static void
+doubt_card_access(struct idl_dossier *dossier, const char *reason)
+{
+	idl_check_set(&dossier->checks[IDL_CHECK_CARD_ACCESS], IDL_SKIPPED, "%s", reason);
+	idl_dossier_lack(dossier, IDL_EF_CARD_ACCESS, IDL_ERR_TRANSMIT, reason);
+}
+
+static int
+look_again(struct idl_licence *licence, struct second_look *look, bool *reached)
+{
+	int r;
+
+	*reached = true;
+	if (look->link_test.test_due &&
+		((r = idl_connect(licence)) != IDL_OK ||
+			(r = idl_link_test_run(licence, &look->link_test)) != IDL_OK))
+		return r;
+	if ((r = idl_card_access_reread(licence, &look->changed)) != IDL_OK ||
+		licence->card_access.bytes.len > 0)
+		return r;
+	return idl_card_access_was_in_reach(licence, reached);
+}
+
+/* EF.CardAccess comes in the clear, so it counts against a chip only if it is wrong or absent beyond chance.
+ */
 static int
 confirm_card_access(struct idl_licence *licence, void *arg)
 {
-	struct idl_dossier *dossier = &licence->login.dossier;
+	enum idl_link_test_result result = IDL_UNDECIDED;
 	struct second_look *look = arg;
-	enum idl_link_test_result weight;
+	bool reached;
 	int r;
 
-	do {
-		if ((look->link_test.test_due &&
-			    ((r = idl_connect(licence)) != IDL_OK ||
-				    (r = idl_link_test_run(licence, &look->link_test)) != IDL_OK)) ||
-			(r = idl_reread_card_access(licence, &look->changed)) != IDL_OK || look->changed)
+	while (result == IDL_UNDECIDED && look->out_of_reach < IDL_MAX_OPTIONAL_FAILURES) {
+		if ((r = look_again(licence, look, &reached)) != IDL_OK || look->changed)
 			return r;
-	} while ((weight = idl_link_test_count_miss(licence, &look->link_test)) == IDL_UNDECIDED);
-	if (weight == IDL_HOPELESS) {
-		idl_check_set(&dossier->checks[IDL_CHECK_CARD_ACCESS], IDL_SKIPPED,
-			"EF.CardAccess differs from DG14, but the link is too bad to rely on that");
-		idl_dossier_lack(dossier, IDL_EF_CARD_ACCESS, IDL_ERR_TRANSMIT,
-			dossier->checks[IDL_CHECK_CARD_ACCESS].reason);
+		if (reached)
+			result = idl_link_test_count_miss(licence, &look->link_test);
+		else
+			look->out_of_reach++;
 	}
+	if (result == IDL_UNDECIDED)
+		doubt_card_access(&licence->login.dossier,
+			"DG14 offers PACE, but the chip's master file with EF.CardAccess could not be reached");
+	else if (result == IDL_HOPELESS)
+		doubt_card_access(&licence->login.dossier,
+			"EF.CardAccess differs from DG14, but the link is too bad to rely on that");
 	return IDL_OK;
 }
 
@@ -204,7 +229,7 @@ static bool
 outlived(struct idl_licence *licence, const struct idl_sm *session)
 {
 	licence->channel.sm = *session;
-	return !idl_sm_active(session) || licence->channel.sw == 0 ||
+	return !idl_sm_active(session) || licence->channel.last.sw == 0 ||
 		idl_send_probe(licence) != IDL_ERR_UNPROTECTED;
 }
 
@@ -219,8 +244,9 @@ idl_licence_close_session(struct idl_licence *licence)
 
 		idl_disconnect(licence);
 		licence->channel.budget = &budget;
-		idl_select_application(licence);
-		if (!idl_sw_ends_session(licence->channel.sw) && outlived(licence, &session))
+		idl_select_application_once(licence);
+		if (idl_subject_of(&licence->channel.last) != IDL_ABOUT_SESSION &&
+			outlived(licence, &session))
 			idl_reset_card(licence);
 		idl_disconnect(licence);
 		idl_start_listing(licence);

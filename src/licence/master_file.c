@@ -2,116 +2,39 @@
 
 #include "licence/master_file.h"
 
-struct search {
-	bool glance;
-	struct idl_transfer transfer;
-};
+#include "licence/select.h"
+#include "licence/session.h"
 
-int
-idl_select_master_file(struct idl_licence *licence)
-{
-	int r;
-
-	if (licence->place == IDL_IN_MASTER)
-		return IDL_OK;
-	idl_disconnect(licence);
-	if ((r = idl_quirks_select_master(&licence->quirks, &licence->channel)) == IDL_OK)
-		licence->place = IDL_IN_MASTER;
-	return r == IDL_ERR_REFUSED ? IDL_OK : r;
-}
+#define LAST_RECORD 0xfe
+/* In P2 of READ RECORD: P1 is a record's number. The short EF identifier stands above these bits. */
+#define P2_RECORD_NUMBER 0x04
+#define P2_SFI_SHIFT 3
 
 static int
-read_card_access(struct idl_licence *licence, struct search *search)
+read_in_master_file(struct idl_licence *licence, void *transfer)
 {
 	int r = idl_select_master_file(licence);
 
-	idl_transfer_free(&search->transfer);
-	idl_transfer_init(&search->transfer, &idl_files[IDL_EF_CARD_ACCESS], true);
-	search->transfer.read.hasty = search->glance && licence->place == IDL_IN_MASTER;
-	return r != IDL_OK ? r : idl_run_transfer(licence, &search->transfer);
-}
-
-static int
-find_card_access(struct idl_licence *licence, void *arg)
-{
-	int r = read_card_access(licence, arg);
-
-	/* The chip refused SELECT MF, and the file cannot be seen from where it is. */
-	if (r != IDL_OK && !idl_error_is_retryable(r) && !idl_error_is_external(r) &&
-		licence->place != IDL_IN_MASTER) {
-		licence->quirks.reset_for_master = true;
-		r = read_card_access(licence, arg);
-	}
-	return r;
-}
-
-int
-idl_seek_card_access(struct idl_licence *licence, bool glance)
-{
-	struct search search = {.glance = glance};
-	int r;
-
-	if (licence->card_access_search == IDL_SOUGHT ||
-		(glance && licence->card_access_search == IDL_GLANCED))
-		return IDL_OK;
-	r = idl_retry(licence, find_card_access, &search);
-	if (r == IDL_OK)
-		idl_buf_move(&licence->card_access, &search.transfer.bytes);
-	else if (!idl_error_is_external(r) && r != IDL_ERR_NOT_FOUND)
-		idl_log(licence, "%s", idl_explain(&licence->why, r));
-	idl_transfer_free(&search.transfer);
-	/* After a failed listing, OpenSC would connect anew, and so get round the budget. */
-	if (idl_error_is_external(r) && !(glance && idl_channel_is_spent(&licence->channel)))
-		return r;
-	licence->card_access_search =
-		r == IDL_OK || (!glance && r == IDL_ERR_NOT_FOUND) ? IDL_SOUGHT : IDL_GLANCED;
-	return IDL_OK;
-}
-
-int
-idl_reread_card_access(struct idl_licence *licence, bool *changed)
-{
-	struct idl_buf first = {0};
-	int r;
-
-	idl_buf_move(&first, &licence->card_access);
-	idl_disconnect(licence);
-	licence->card_access_search = IDL_NOT_SOUGHT;
-	r = idl_seek_card_access(licence, false);
-	*changed = !idl_span_equal(idl_buf_span(&first), idl_buf_span(&licence->card_access));
-	idl_buf_free(&first);
-	return r;
-}
-
-static int
-read_atr_info(struct idl_licence *licence, void *unused)
-{
-	struct idl_transfer transfer;
-	int r = idl_select_master_file(licence);
-
-	(void)unused;
-	idl_transfer_init(&transfer, &idl_ef_atr, true);
-	transfer.read.fixed_len = IDL_SHORT_LE;
-	transfer.read.hasty = true;
-	if (r == IDL_OK && (r = idl_run_transfer(licence, &transfer)) == IDL_OK)
-		idl_quirks_take_buffer_sizes(
-			&licence->quirks, &licence->transport, idl_buf_span(&transfer.bytes));
-	licence->atr_info_useless = r == IDL_OK && idl_quirks_needs_buffer_sizes(&licence->quirks);
-	idl_transfer_free(&transfer);
-	return r;
+	return r != IDL_OK ? r : idl_run_transfer(licence, transfer);
 }
 
 int
 idl_read_atr_info(struct idl_licence *licence)
 {
+	struct idl_lengths *lengths = &licence->habits.lengths;
+	struct idl_transfer transfer;
 	int r;
 
-	if (licence->atr_info_sought || !idl_quirks_needs_buffer_sizes(&licence->quirks))
+	if (licence->atr_info_sought || !idl_lengths_need_buffer_sizes(lengths))
 		return IDL_OK;
-	if (idl_error_is_external(r = idl_retry(licence, read_atr_info, NULL)))
-		return r;
-	licence->atr_info_sought = true;
-	return IDL_OK;
+	idl_transfer_init(&transfer, &idl_ef_atr, true, IDL_NEED_OPTIONAL);
+	transfer.layout = IDL_LAYOUT_SHORT_LIST;
+	r = idl_retry(licence, read_in_master_file, &transfer);
+	idl_lengths_take_buffer_sizes(lengths, &licence->transport, idl_buf_span(&transfer.bytes));
+	licence->atr_info_useless = r == IDL_OK && idl_lengths_need_buffer_sizes(lengths);
+	licence->atr_info_sought = !idl_error_is_external(r);
+	idl_transfer_free(&transfer);
+	return idl_error_is_external(r) ? r : IDL_OK;
 }
 
 int
@@ -124,12 +47,77 @@ idl_fetch_card_security(struct idl_licence *licence)
 	if (idl_dossier_has_tried(dossier, IDL_EF_CARD_SECURITY))
 		return IDL_OK;
 	if (transfer->file.name == NULL)
-		idl_transfer_init(transfer, &idl_files[IDL_EF_CARD_SECURITY], true);
-	transfer->read.patient = true;
+		idl_transfer_init(transfer, &idl_files[IDL_EF_CARD_SECURITY], true, IDL_NEED_OPTIONAL);
 	if ((r = idl_run_transfer(licence, transfer)) == IDL_OK)
 		return idl_dossier_add(dossier, IDL_EF_CARD_SECURITY, &transfer->bytes);
 	if (idl_error_is_retryable(r) || idl_error_is_external(r))
 		return r;
 	idl_dossier_lack(dossier, IDL_EF_CARD_SECURITY, r, idl_explain(&licence->why, r));
 	return idl_sm_active(&licence->channel.sm) ? IDL_OK : IDL_ERR_AGAIN;
+}
+
+struct directory {
+	struct idl_transfer transfer;
+	bool has_records;
+	uint8_t next_record;
+	uint8_t sfi; /* 0 if the file is the current one */
+};
+
+static int
+read_records(struct idl_licence *licence, struct directory *directory)
+{
+	struct idl_channel *channel = &licence->channel;
+	struct idl_buf record = {0};
+	int r = IDL_OK;
+
+	while (r == IDL_OK && directory->next_record <= LAST_RECORD) {
+		struct idl_apdu read = {
+			.ins = IDL_INS_READ_RECORD,
+			.p1 = directory->next_record,
+			.p2 = (uint8_t)(directory->sfi << P2_SFI_SHIFT | P2_RECORD_NUMBER),
+			.le = idl_channel_short_answer(channel),
+		};
+
+		if ((r = idl_channel_call(channel, "EF.DIR: READ RECORD", &read, &record)) == IDL_OK) {
+			idl_buf_add_buf(&directory->transfer.bytes, &record);
+			directory->next_record++;
+			licence->progress++;
+		}
+	}
+	idl_buf_free(&record);
+	if (r == IDL_ERR_REFUSED && idl_classify(&channel->last, (struct idl_history){0}) == IDL_ANSWER_LOST)
+		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, r));
+	return r == IDL_ERR_REFUSED ? IDL_OK : r;
+}
+
+static int
+read_directory(struct idl_licence *licence, void *arg)
+{
+	struct directory *directory = arg;
+	struct idl_transfer *transfer = &directory->transfer;
+	int r;
+
+	if (!directory->has_records) {
+		r = idl_run_transfer(licence, transfer);
+		if (r != IDL_ERR_REFUSED || licence->channel.last.sw != IDL_SW_OTHER_STRUCTURE)
+			return r;
+		directory->has_records = true;
+		directory->sfi = transfer->is_current ? 0 : transfer->file.sfi;
+	}
+	return read_records(licence, directory);
+}
+
+/* ISO/IEC 7816-4 lets the file be transparent or have a record for each application. */
+int
+idl_read_ef_dir(struct idl_licence *licence, struct idl_buf *templates)
+{
+	struct directory directory = {.next_record = 1};
+	int r;
+
+	idl_transfer_init(&directory.transfer, &idl_ef_dir, true, IDL_NEED_OPTIONAL);
+	directory.transfer.layout = IDL_LAYOUT_LIST;
+	if ((r = idl_retry(licence, read_directory, &directory)) == IDL_OK)
+		r = idl_buf_status(&directory.transfer.bytes);
+	idl_buf_move(templates, &directory.transfer.bytes);
+	return r;
 }

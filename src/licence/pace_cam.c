@@ -13,7 +13,7 @@ switch_to_pace_cam(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
 	struct idl_dossier *dossier = &login->dossier;
-	struct idl_pace_choice before = login->pace;
+	struct idl_pace_choice before = login->access.pace;
 	enum idl_access access = dossier->access;
 	struct idl_pace_needs needs = {idl_pace_needs_of(licence).room, .with_proof = true};
 	struct idl_pace_choices choices;
@@ -30,14 +30,15 @@ switch_to_pace_cam(struct idl_licence *licence)
 	}
 	snprintf(suite, sizeof(suite), "%s", dossier->suite);
 	idl_disconnect(licence);
-	login->pace = choices.best[0];
-	if ((r = idl_open_with(licence, IDL_ACCESS_PACE, idl_pace_name(&login->pace).text)) == IDL_OK ||
+	login->access.pace = choices.best[0];
+	if ((r = idl_open_with(licence, IDL_ACCESS_PACE, idl_pace_name(&login->access.pace).text)) ==
+			IDL_OK ||
 		idl_error_is_external(r))
 		return r;
 	idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_SKIPPED,
 		"the chip does not run the PACE-CAM that DG14 announces: %s", idl_explain(&licence->why, r));
 	idl_disconnect(licence);
-	login->pace = before;
+	login->access.pace = before;
 	return idl_open_with(licence, access, suite);
 }
 
@@ -49,14 +50,16 @@ check_proof(struct idl_licence *licence)
 	struct idl_login *login = &licence->login;
 	struct idl_dossier *dossier = &login->dossier;
 	struct idl_security_infos infos;
-	int r = idl_pace_check_proof(&licence->crypto, &login->pace, &login->pace_result, &dossier->infos);
+	int r = idl_pace_check_proof(
+		&licence->crypto, &login->access.pace, &login->access.pace_result, &dossier->infos);
 
 	dossier->chip_key_proven = r == IDL_OK;
 	if (r == IDL_OK || idl_error_is_external(r))
 		return r;
 	idl_security_infos_parse(
 		dossier->card_security.signer != NULL ? dossier->card_security.content : IDL_EMPTY, &infos);
-	return idl_pace_check_proof(&licence->crypto, &login->pace, &login->pace_result, &infos);
+	return idl_pace_check_proof(
+		&licence->crypto, &login->access.pace, &login->access.pace_result, &infos);
 }
 
 /* No MAC covers the proof, so noise can spoil it. */
@@ -98,10 +101,10 @@ idl_pace_cam_run(struct idl_licence *licence)
 	struct idl_link_test link_test = {0};
 	int r = IDL_OK;
 
-	if (!idl_uses_pace_cam(login) && idl_offers_pace_cam(&login->dossier.infos) &&
+	if (!idl_uses_pace_cam(licence) && idl_offers_pace_cam(&login->dossier.infos) &&
 		!login->chip.choice.announced)
 		r = switch_to_pace_cam(licence);
-	if (r != IDL_OK || !idl_uses_pace_cam(login) || (r = idl_seek_signers(licence)) != IDL_OK)
+	if (r != IDL_OK || !idl_uses_pace_cam(licence) || (r = idl_seek_signers(licence)) != IDL_OK)
 		return r;
 	return idl_retry(licence, weigh_proof, &link_test);
 }

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "licence/connect.h"
-#include "licence/detect.h"
 #include "licence/inspect.h"
+#include "licence/select.h"
 
 /* The bits of a class byte that are set in no plain command of the first interindustry kind. */
 #define NOT_PLAIN (0xe0 | IDL_CLA_SM)
@@ -24,7 +24,8 @@ reconnect(struct idl_licence *licence, void *unused)
 static bool
 reads_data(const struct idl_apdu *apdu)
 {
-	static const uint8_t instructions[] = {IDL_INS_READ_BINARY, 0xb2, 0xa0, 0xa2, 0xc2, 0xca};
+	static const uint8_t instructions[] = {
+		IDL_INS_READ_BINARY, IDL_INS_READ_RECORD, 0xa0, 0xa2, 0xc2, 0xca};
 
 	return apdu->cla != CLA_READER && memchr(instructions, apdu->ins & ~1, sizeof(instructions)) != NULL;
 }
@@ -92,8 +93,8 @@ idl_licence_wrap(struct idl_licence *licence, const struct idl_apdu *apdu, struc
 
 	if ((reads_data(apdu) && (r = idl_require_authentic(licence)) != IDL_OK) || !login->complete) {
 		/* The first command finds the application selected, wherever detection has been. */
-		if (r == IDL_OK && !licence->passed_through)
-			idl_select_application(licence);
+		if (r == IDL_OK && !licence->passed_through && licence->place != IDL_IN_APPLICATION)
+			idl_select_application_once(licence);
 		licence->passed_through = true;
 		licence->place = IDL_SOMEWHERE;
 		return r;

@@ -8,12 +8,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Above what it takes to learn every quirk of a chip that ends the session at each refusal. */
-#define MAX_FAULTS_IN_A_ROW 12
-/* The same, where some protected answers still come through. */
-#define MAX_FAULTS_WITH_ANSWERS 32
-#define FAULTS_BEFORE_RESET 5
-
 static void
 start_channel(struct idl_licence *licence)
 {
@@ -44,7 +38,7 @@ idl_forget_login(struct idl_licence *licence)
 	idl_channel_drop(&licence->channel);
 	idl_credentials_free(&licence->credentials);
 	idl_input_free(&login->input);
-	idl_pace_result_free(&login->pace_result);
+	idl_pace_result_free(&login->access.pace_result);
 	idl_buf_free(&login->chip.terminal_id);
 	idl_transfer_free(&login->card_security);
 	idl_buf_free(&login->selection.directory);
@@ -61,7 +55,7 @@ idl_licence_forget_card(struct idl_licence *licence)
 	idl_forget_login(licence);
 	idl_trust_free(&licence->trust);
 	idl_buf_free(&licence->aid);
-	idl_buf_free(&licence->card_access);
+	idl_buf_free(&licence->card_access.bytes);
 	*licence = (struct idl_licence){.settings = licence->settings,
 		.profiles = licence->profiles,
 		.observer = licence->observer,
@@ -180,7 +174,9 @@ idl_chip_auth_record_success(struct idl_licence *licence)
 		return;
 	proof->unconfirmed = false;
 	proof->confirmed = true;
-	proof->forms[proof->form] = (struct idl_form){0};
+	idl_remember_form(&licence->habits.forms, proof->request, proof->present);
+	idl_search_succeed(&proof->agreements[proof->present].search, &licence->habits.forms);
+	proof->agreements[proof->present] = (struct idl_key_agreement){0};
 	licence->login.dossier.chip_key_proven = true;
 	if (check->result != IDL_FAILED)
 		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG14 (%s%s)",
@@ -223,40 +219,64 @@ void
 idl_licence_removed(struct idl_licence *licence)
 {
 	idl_forget_login(licence);
-	idl_buf_free(&licence->card_access);
+	idl_buf_free(&licence->card_access.bytes);
 	licence->gone = true;
+}
+
+/* The counts by which it shows whether a step got anywhere. */
+struct mark {
+	size_t progress, protected_answers, answers;
+};
+
+static struct mark
+mark_of(const struct idl_licence *licence)
+{
+	return (struct mark){licence->progress, licence->channel.tally.intact, licence->channel.completed};
+}
+
+static enum idl_advance
+advance_since(const struct idl_licence *licence, struct mark before)
+{
+	struct mark now = mark_of(licence);
+
+	if (now.progress > before.progress)
+		return IDL_ADVANCE_PROGRESS;
+	if (now.protected_answers > before.protected_answers)
+		return IDL_ADVANCE_PROTECTED_ANSWER;
+	return now.answers > before.answers ? IDL_ADVANCE_ANSWER : IDL_ADVANCE_NONE;
+}
+
+static int
+recover(struct idl_licence *licence, struct idl_fault_count *faults, struct mark before, int error)
+{
+	enum idl_recovery recovery = idl_count_fault(faults, advance_since(licence, before));
+	bool listing = licence->channel.budget == &licence->listing_budget;
+
+	idl_disconnect(licence);
+	if (idl_channel_is_spent(&licence->channel))
+		return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
+			"the chip takes more than the limit of %d commands",
+			listing ? IDL_MAX_LISTING_COMMANDS : IDL_MAX_READING_COMMANDS);
+	if (recovery == IDL_GIVE_UP)
+		return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
+			"the link to the chip failed %u times, last with: %s", faults->all,
+			idl_explain(&licence->why, error));
+	idl_log(licence, "trying again after: %s", idl_explain(&licence->why, error));
+	return recovery == IDL_RECOVER_BY_RESET ? idl_reset_card(licence) : IDL_OK;
 }
 
 int
 idl_retry(struct idl_licence *licence, idl_step *step, void *arg)
 {
-	unsigned int fruitless = 0, mute = 0;
+	struct idl_fault_count faults = {0};
+	struct mark before;
 	int r;
 
-	for (unsigned int faults = 1;; faults++) {
-		size_t progress = licence->progress, intact = licence->channel.tally.intact;
-
+	do {
+		before = mark_of(licence);
 		r = licence->gone ? IDL_ERR_REMOVED : step(licence, arg);
 		idl_chip_auth_record_success(licence);
-		if (!idl_error_is_retryable(r))
-			break;
-		idl_disconnect(licence);
-		fruitless = licence->progress > progress ? 1 : fruitless + 1;
-		mute = fruitless == 1 || licence->channel.tally.intact > intact ? 1 : mute + 1;
-		if (idl_channel_is_spent(&licence->channel))
-			return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
-				"the chip takes more than the limit of %d commands",
-				licence->channel.budget == &licence->listing_budget
-					? IDL_MAX_LISTING_COMMANDS
-					: IDL_MAX_READING_COMMANDS);
-		if (mute == MAX_FAULTS_IN_A_ROW || fruitless == MAX_FAULTS_WITH_ANSWERS)
-			return idl_fail(&licence->why, IDL_ERR_TRANSMIT,
-				"the link to the chip failed %u times, last with: %s", faults,
-				idl_explain(&licence->why, r));
-		idl_log(licence, "trying again after: %s", idl_explain(&licence->why, r));
-		if (mute % FAULTS_BEFORE_RESET == 0 && (r = idl_reset_card(licence)) != IDL_OK)
-			break;
-	}
+	} while (idl_error_is_retryable(r) && (r = recover(licence, &faults, before, r)) == IDL_OK);
 	if (r == IDL_ERR_REMOVED)
 		idl_licence_removed(licence);
 	return r;
@@ -265,15 +285,11 @@ idl_retry(struct idl_licence *licence, idl_step *step, void *arg)
 int
 idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer)
 {
-	size_t before = transfer->read.offset, max_read = licence->quirks.max_read;
+	size_t before = transfer->progress;
 	bool secure = idl_sm_active(&licence->channel.sm);
-	int r = idl_transfer_run(transfer, &licence->channel, &licence->quirks, &licence->observer);
+	int r = idl_transfer_run(transfer, &licence->channel, &licence->habits, &licence->observer);
 
-	licence->progress += transfer->read.offset - before +
-		(idl_error_is_retryable(r) && licence->quirks.max_read < max_read);
-	/* Smaller requests did not help, so their size was not the trouble. */
-	if (r == IDL_ERR_MALFORMED || r == IDL_ERR_REFUSED || r == IDL_ERR_LIMIT)
-		licence->quirks.max_read = max_read;
+	licence->progress += transfer->progress - before;
 	if (secure && !idl_sm_active(&licence->channel.sm))
 		idl_disconnect(licence);
 	return r;

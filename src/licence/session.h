@@ -5,47 +5,19 @@
 #ifndef IDL_LICENCE_SESSION_H
 #define IDL_LICENCE_SESSION_H
 
+#include "licence/access.h"
+#include "licence/active_authentication.h"
+#include "licence/card_access.h"
+#include "licence/chip_authentication.h"
 #include "licence/licence.h"
 #include "licence/resume.h"
+#include "licence/terminal_authentication.h"
 #include "pki/trust.h"
-#include "protocols/chip_auth.h"
-#include "protocols/cv_chain.h"
-#include "protocols/pace.h"
 
 enum idl_place {
 	IDL_SOMEWHERE,
 	IDL_IN_MASTER,
 	IDL_IN_APPLICATION,
-};
-
-/* A failure that noise could explain, and what has happened since; see link_test.h. */
-struct idl_link_test {
-	unsigned int misses;
-	struct idl_tally start;
-	bool test_due;
-};
-
-/* One way to send the key for Chip Authentication. */
-struct idl_form {
-	enum {
-		IDL_FORM_OPEN,
-		IDL_FORM_REFUSED, /* under a MAC */
-		IDL_FORM_SILENT,  /* beyond chance */
-		IDL_FORM_UNCLEAR,
-		IDL_FORM_LOST, /* the key never arrived */
-	} state;
-	unsigned int refusals, faults;
-	struct idl_link_test silence;
-};
-
-struct idl_chip_auth_state {
-	struct idl_chip_auth choice;
-	bool due;         /* every session runs Chip Authentication */
-	bool unconfirmed; /* it ran in this one, and no answer has verified since */
-	bool confirmed;   /* it has worked, in the present form */
-	struct idl_form forms[4];
-	unsigned int form;
-	struct idl_buf terminal_id;
 };
 
 /* What the user's own commands have selected. */
@@ -54,27 +26,16 @@ struct idl_selection {
 	size_t commands; /* the channel's count at the time; it moves when we send one of ours */
 };
 
-struct idl_terminal_auth_state {
-	bool due;            /* every session runs Terminal Authentication */
-	bool static_binding; /* the input string names the chip, in the place of the usual */
-	unsigned int attempt, failures, faults;
-	struct idl_transfer cvca;
-	struct idl_cv_chain chain; /* empty until the trust points were looked for */
-};
-
 /* All that a logout wipes. */
 struct idl_login {
 	bool complete;
-	bool accepted; /* the chip has taken the input once */
 	bool connected;
 	bool session_on_chip; /* it may still have one, also where ours is lost */
-	bool challenged;  /* Active Authentication ran, and still says something about the chip in the reader
-			   */
-	size_t judged_at; /* the count of commands at the verdict, which stands until another is sent */
+	size_t judged_at;     /* the count of commands at the verdict, which stands until another is sent */
 	struct idl_input input;
-	struct idl_pace_choice pace;
-	struct idl_pace_result pace_result;
+	struct idl_access_state access;
 	struct idl_transfer card_security;
+	struct idl_active_auth_state active;
 	struct idl_chip_auth_state chip;
 	struct idl_terminal_auth_state terminal;
 	struct idl_selection selection;
@@ -93,12 +54,13 @@ struct idl_licence {
 	struct idl_credentials credentials;
 	struct idl_why credentials_trouble; /* kept, so that a wrong PIN goes to a token only once */
 
-	struct idl_resume *resume; /* NULL unless the caller waits for a card that slips off */
+	struct idl_resume *resume; /* NULL unless the caller keeps what it read of a card that slips off */
 	char last_suite[48];
 
 	struct idl_transport transport;
 	struct idl_channel channel;
-	struct idl_quirks quirks;
+	struct idl_habits habits;
+	struct idl_search application_search;
 	struct idl_buf aid;
 	enum idl_place place;
 	bool gone;
@@ -108,12 +70,7 @@ struct idl_licence {
 	size_t listing_budget, reading_budget;
 	bool input_tried, passed_through;
 
-	struct idl_buf card_access;
-	enum {
-		IDL_NOT_SOUGHT,
-		IDL_GLANCED,
-		IDL_SOUGHT
-	} card_access_search;
+	struct idl_card_access card_access;
 	bool atr_info_sought, atr_info_useless;
 
 	struct idl_login login;
@@ -122,7 +79,7 @@ struct idl_licence {
 typedef int idl_step(struct idl_licence *licence, void *arg);
 
 void idl_log(const struct idl_licence *licence, const char *format, ...) IDL_PRINTF(2, 3);
-/* Runs a step again after each fault, a bounded number of times. */
+/* Runs a step again in a new session after each error that is retryable, as far as retry.h allows. */
 int idl_retry(struct idl_licence *licence, idl_step *step, void *arg);
 int idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer);
 /* Whether an error is the link's or the host's, and so says nothing about the chip. */

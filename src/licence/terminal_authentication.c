@@ -4,12 +4,13 @@
 
 #include "lds/dg1.h"
 #include "lds/eap.h"
+#include "licence/session.h"
 #include "protocols/eap.h"
 #include "protocols/terminal_auth.h"
 
 #define NO_CREDENTIALS "no terminal certificates and key are configured"
-#define MAX_TRIES 4
-#define MAX_FAULTS 16
+/* The two dates, each with its check digit, that end the input string of a three-line MRZ. */
+#define DATES_IN_INPUT 14
 /* Where a test card keeps EF.CVCA when it is not at the default. */
 #define OTHER_CVCA_FID 0x001c
 
@@ -45,8 +46,9 @@ static void
 seek_cvca_at(struct idl_transfer *transfer, uint16_t fid, uint8_t sfi)
 {
 	idl_transfer_free(transfer);
-	idl_transfer_init(transfer, &(struct idl_file_info){idl_ef_cvca.name, fid, sfi, 0}, false);
-	transfer->read.fixed_len = IDL_CVCA_FILE_LEN;
+	idl_transfer_init(
+		transfer, &(struct idl_file_info){idl_ef_cvca.name, fid, sfi, 0}, false, IDL_NEED_OPTIONAL);
+	idl_transfer_fix_size(transfer, IDL_CVCA_FILE_LEN);
 }
 
 static bool
@@ -106,6 +108,16 @@ idl_read_trust_points(struct idl_licence *licence)
 	return IDL_OK;
 }
 
+/* Whether the chip reads other files by short EF identifier, but not EF.CVCA by the one in DG14. */
+static bool
+is_elsewhere_than_announced(const struct idl_licence *licence)
+{
+	const struct idl_form *usual = idl_known_form(&licence->habits.forms, IDL_SELECT_EF);
+
+	return licence->login.dossier.infos.cvca_sfi != 0 && (usual->traits & IDL_FORM_SFI) != 0 &&
+		!licence->login.terminal.cvca.found_by_sfi;
+}
+
 static int
 build_chain(struct idl_licence *licence)
 {
@@ -118,9 +130,7 @@ build_chain(struct idl_licence *licence)
 		idl_com_eap(idl_buf_span(&login->dossier.files[IDL_EF_COM].bytes), &info);
 	else
 		idl_trust_points_parse(idl_buf_span(&proof->cvca.bytes), &info.roots);
-	if (info.roots.count == 0 ||
-		(proof->cvca.read.sfi_refused && !licence->quirks.no_sfi_in_application &&
-			login->dossier.infos.cvca_sfi != 0))
+	if (info.roots.count == 0 || is_elsewhere_than_announced(licence))
 		idl_findings_add(&login->dossier.noted, "trust_points",
 			"the chip does not say which CVCA it trusts, or not where DG14 has it");
 	if ((r = idl_load_credentials(licence)) != IDL_OK)
@@ -151,76 +161,167 @@ note_success(struct idl_licence *licence)
 	idl_buf_free(&groups);
 }
 
+/* Leaves the buffer empty where the licence has nothing of that kind. */
+static void
+make_id_picc(const struct idl_login *login, enum idl_id_picc kind, struct idl_buf *id)
+{
+	struct idl_span input = idl_buf_span(&login->input.string), dg1, number = IDL_EMPTY;
+
+	if (idl_dossier_content(&login->dossier, IDL_DG1, &dg1) &&
+		!idl_dg1_element(dg1, IDL_LICENCE_NUMBER, &number))
+		number = IDL_EMPTY;
+	switch (kind) {
+	case IDL_ID_EPHEMERAL_KEY:
+		if (login->dossier.access == IDL_ACCESS_PACE && !login->chip.choice.eap)
+			idl_buf_add_buf(id, &login->access.pace_result.chip_id);
+		break;
+	case IDL_ID_INPUT_STRING:
+		idl_buf_add(id, input);
+		break;
+	case IDL_ID_NUMBER_AND_CHECK_DIGIT:
+		idl_buf_add(id, number);
+		if (number.len > 0)
+			idl_buf_add_uint(id, idl_check_digit(number), 1);
+		break;
+	case IDL_ID_NUMBER_FIELD:
+		if (idl_is_passport_style(input))
+			idl_buf_add(id, idl_span_first(input, input.len - DATES_IN_INPUT));
+		break;
+	case IDL_ID_NUMBER:
+		idl_buf_add(id, number);
+		break;
+	}
+}
+
+/* The kinds of ID_PICC that this licence has, without those that come to the same bytes as an earlier one. */
+static int
+find_id_piccs(const struct idl_login *login, unsigned int *usable)
+{
+	struct idl_list seen = {0};
+	int r = IDL_OK;
+
+	*usable = 0;
+	for (enum idl_id_picc kind = 0; kind < idl_requests[IDL_ID_PICC].count && r == IDL_OK; kind++) {
+		struct idl_buf id = {0};
+
+		make_id_picc(login, kind, &id);
+		if ((r = idl_buf_status(&id)) == IDL_OK && id.len > 0 &&
+			idl_list_find(&seen, idl_buf_span(&id)) == seen.count) {
+			*usable |= IDL_FORM_BIT(kind);
+			r = idl_list_add(&seen, idl_buf_span(&id));
+		}
+		idl_buf_free(&id);
+	}
+	idl_list_free(&seen);
+	if (*usable == 0)
+		*usable = IDL_FORM_BIT(IDL_ID_INPUT_STRING);
+	return r;
+}
+
+static int
+start_searches(struct idl_licence *licence)
+{
+	struct idl_terminal_auth_state *terminal = &licence->login.terminal;
+	const struct idl_lengths *lengths = &licence->habits.lengths;
+	unsigned int extended = idl_forms_with(IDL_LONG_COMMAND, IDL_FORM_EXTENDED);
+	unsigned int usable = idl_all_forms(IDL_LONG_COMMAND);
+	bool eap = licence->login.chip.choice.eap;
+	int r;
+
+	if (!lengths->reader_extended)
+		usable &= ~extended;
+	if (terminal->long_command.usable == 0)
+		idl_search_start(&terminal->long_command, &licence->habits.forms, IDL_LONG_COMMAND, usable,
+			!eap && lengths->max_command > IDL_SHORT_DATA ? extended : 0, IDL_EFFORT_NORMAL);
+	if (terminal->id_picc.usable != 0)
+		return IDL_OK;
+	if ((r = find_id_piccs(&licence->login, &usable)) == IDL_OK)
+		idl_search_start(&terminal->id_picc, &licence->habits.forms, IDL_ID_PICC, usable,
+			eap ? IDL_FORM_BIT(IDL_ID_NUMBER) : 0, IDL_EFFORT_NORMAL);
+	return r;
+}
+
 static int
 authenticate(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
-	const struct idl_terminal_auth_state *proof = &login->terminal;
-	struct idl_span chip_id = idl_buf_span(&login->input.string), dg1;
+	struct idl_terminal_auth_state *terminal = &login->terminal;
+	const struct idl_exchange *too_slow = idl_too_slow(licence->resume, IDL_SLOW_TERMINAL_AUTHENTICATION);
+	struct idl_channel *channel = &licence->channel;
+	struct idl_buf id = {0};
+	int r;
 
-	if (!login->chip.choice.eap) {
-		if (login->dossier.access == IDL_ACCESS_PACE && !proof->static_binding)
-			chip_id = idl_buf_span(&login->pace_result.chip_id);
-		licence->channel.chain = idl_quirks_chain(&licence->quirks, false, proof->attempt);
-		return idl_terminal_authenticate(&licence->channel, &licence->credentials, &proof->chain,
-			chip_id, idl_buf_span(&login->chip.terminal_id));
-	}
-	if (!proof->static_binding && idl_dossier_content(&login->dossier, IDL_DG1, &dg1))
-		idl_dg1_element(dg1, IDL_LICENCE_NUMBER, &chip_id);
-	licence->channel.chain = true;
-	return idl_eap_authenticate_terminal(
-		&licence->channel, &licence->credentials, &proof->chain, chip_id);
+	if (too_slow != NULL)
+		return idl_fail(
+			&licence->why, IDL_ERR_UNSUPPORTED, "%s", idl_explain_slowness(too_slow).text);
+	if ((r = start_searches(licence)) != IDL_OK)
+		return r;
+	channel->chain = (idl_search_form(&terminal->long_command)->traits & IDL_FORM_EXTENDED) == 0;
+	make_id_picc(login, (enum idl_id_picc)terminal->id_picc.index, &id);
+	if ((r = idl_buf_status(&id)) == IDL_OK && login->chip.choice.eap)
+		r = idl_eap_authenticate_terminal(
+			channel, &licence->credentials, &terminal->chain, idl_buf_span(&id));
+	else if (r == IDL_OK)
+		r = idl_terminal_authenticate(channel, &licence->credentials, &terminal->chain,
+			idl_buf_span(&id), idl_buf_span(&login->chip.terminal_id));
+	idl_buf_free(&id);
+	return r;
 }
 
 /* A chip allows one attempt in a session, so each further one needs a new session. */
 static bool
 may_work_otherwise(struct idl_licence *licence, int error)
 {
-	struct idl_terminal_auth_state *proof = &licence->login.terminal;
-	uint16_t sw = licence->channel.sw;
+	struct idl_terminal_auth_state *terminal = &licence->login.terminal;
+	const struct idl_exchange *last = &licence->channel.last;
+	struct idl_search *search = &terminal->long_command;
+	int r;
 
+	if (!idl_error_may_be_mended(&licence->channel, error))
+		return false;
+	if (last->ins == IDL_INS_EXTERNAL_AUTHENTICATE && (last->cla & IDL_CLA_CHAIN) == 0 &&
+		idl_classify(last, (struct idl_history){0}) == IDL_ANSWER_DENIAL) {
+		idl_fail(&licence->why, error, "the chip rejected the terminal's signature (status %04X)",
+			last->sw);
+		idl_search_succeed(&terminal->long_command, &licence->habits.forms);
+		search = &terminal->id_picc;
+	}
 	licence->progress++;
-	if (idl_error_is_retryable(error) ? ++proof->faults >= MAX_FAULTS : ++proof->failures >= MAX_TRIES)
-		return false;
-	if ((error == IDL_ERR_SIGNATURE || sw == IDL_SW_AUTHENTICATION_FAILED) &&
-		(licence->login.dossier.access == IDL_ACCESS_PACE || licence->login.chip.choice.eap) &&
-		!proof->static_binding)
-		return proof->static_binding = true;
-	if (error == IDL_ERR_REFUSED &&
-		(sw == IDL_SW_AUTHENTICATION_FAILED || sw == IDL_SW_NO_REFERENCE ||
-			!licence->quirks.reader_extended))
-		return false;
-	proof->attempt++;
-	return error == IDL_ERR_REFUSED || idl_error_is_retryable(error);
+	if ((r = idl_search_fail(search, &licence->channel, error)) != IDL_OK)
+		idl_fail(&licence->why, error, "%s", idl_explain(&licence->why, r));
+	return r != IDL_ERR_REFUSED;
 }
 
 int
 idl_terminal_auth_run(struct idl_licence *licence)
 {
 	struct idl_login *login = &licence->login;
-	struct idl_terminal_auth_state *proof = &login->terminal;
+	struct idl_terminal_auth_state *terminal = &login->terminal;
 	int r = IDL_OK;
 
-	if (!proof->due)
+	if (!terminal->due)
 		return IDL_OK;
-	if (proof->chain.count == 0 && (r = idl_read_trust_points(licence)) != IDL_OK)
+	if (terminal->chain.count == 0 && (r = idl_read_trust_points(licence)) != IDL_OK)
 		return r;
 	if (!is_announced(login) && !login->dossier.has_trust_points) {
-		proof->due = false;
+		terminal->due = false;
 		return IDL_OK;
 	}
-	if ((proof->chain.count > 0 || (r = build_chain(licence)) == IDL_OK) &&
-		(r = authenticate(licence)) == IDL_OK) {
-		proof->failures = proof->faults = 0;
+	if (terminal->chain.count == 0)
+		r = build_chain(licence);
+	if (r == IDL_OK && (r = authenticate(licence)) == IDL_OK) {
+		idl_search_succeed(&terminal->long_command, &licence->habits.forms);
+		idl_search_succeed(&terminal->id_picc, &licence->habits.forms);
 		note_success(licence);
 		return IDL_OK;
 	}
-	if (idl_error_is_external(r) && r != IDL_ERR_TRANSMIT)
+	if (idl_channel_is_spent(&licence->channel) ||
+		(idl_error_is_external(r) && !idl_error_is_retryable(r)))
 		return r;
-	if (r != IDL_ERR_CREDENTIALS && may_work_otherwise(licence, r))
+	if (terminal->chain.count > 0 && may_work_otherwise(licence, r))
 		return idl_fail(&licence->why, IDL_ERR_AGAIN, "Terminal Authentication: %s",
 			idl_explain(&licence->why, r));
-	proof->due = false;
+	terminal->due = false;
 	idl_check_set(terminal_check(licence), IDL_FAILED, "%s", idl_explain(&licence->why, r));
 	idl_log(licence, "Terminal Authentication failed: %s", terminal_check(licence)->reason);
 	return idl_sm_active(&licence->channel.sm) ? IDL_OK : IDL_ERR_AGAIN;

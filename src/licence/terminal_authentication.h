@@ -5,7 +5,17 @@
 #ifndef IDL_LICENCE_TERMINAL_AUTHENTICATION_H
 #define IDL_LICENCE_TERMINAL_AUTHENTICATION_H
 
-#include "licence/session.h"
+#include "licence/transfer.h"
+#include "protocols/cv_chain.h"
+
+struct idl_licence;
+
+struct idl_terminal_auth_state {
+	bool due; /* every session runs Terminal Authentication */
+	struct idl_search id_picc, long_command;
+	struct idl_transfer cvca;
+	struct idl_cv_chain chain; /* empty until the trust points were looked for */
+};
 
 int idl_load_credentials(struct idl_licence *licence);
 void idl_terminal_auth_plan(struct idl_licence *licence);

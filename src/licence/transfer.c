@@ -3,18 +3,37 @@
 #include "licence/transfer.h"
 
 #include "base/limits.h"
+#include "licence/file_forms.h"
 
-#define MAX_SFI_OFFSET 0xff
-#define MAX_EVEN_OFFSET 0x7fff
 /* Past this many requests, a chip must have given as many bytes a request. */
 #define FREE_REQUESTS 256
 #define MIN_BYTES_PER_REQUEST 16
+#define SHORTEST_OBJECT 2
+/* The two forms that ICAO Doc 9303-10 demands of every chip. */
+#define USUAL_FORMS (IDL_FORM_BIT(0) | IDL_FORM_BIT(1))
+
+struct run {
+	struct idl_transfer *transfer;
+	struct idl_channel *channel;
+	struct idl_forms *forms;
+	struct idl_lengths *lengths;
+};
 
 void
-idl_transfer_init(struct idl_transfer *transfer, const struct idl_file_info *file, bool in_master)
+idl_transfer_init(struct idl_transfer *transfer, const struct idl_file_info *file, bool in_master_file,
+	enum idl_need need)
 {
-	*transfer =
-		(struct idl_transfer){.file = *file, .read = {.in_master = in_master, .extent = {.len = 2}}};
+	*transfer = (struct idl_transfer){.file = *file,
+		.in_master_file = in_master_file,
+		.need = need,
+		.extent = {.len = SHORTEST_OBJECT}};
+}
+
+void
+idl_transfer_fix_size(struct idl_transfer *transfer, size_t size)
+{
+	transfer->layout = IDL_LAYOUT_FIXED;
+	transfer->extent = (struct idl_extent){size, true};
 }
 
 void
@@ -23,137 +42,382 @@ idl_transfer_free(struct idl_transfer *transfer)
 	idl_buf_free(&transfer->bytes);
 }
 
-static int
-select_file(const struct idl_transfer *transfer, struct idl_channel *channel, struct idl_answer *answer)
+static bool
+is_optional(const struct idl_transfer *transfer)
 {
-	return idl_channel_exchange(channel, &IDL_SELECT_FILE(transfer->file.fid), answer);
+	return transfer->need == IDL_NEED_OPTIONAL || transfer->need == IDL_NEED_PROBE;
 }
 
-/* Past offset 7FFF the instruction is the odd one, which wraps both offset and data in objects. */
-static int
-read_binary(struct idl_transfer *transfer, struct idl_channel *channel, const struct idl_quirks *quirks,
-	struct idl_answer *answer)
+static bool
+is_list(const struct idl_transfer *transfer)
 {
-	struct idl_read *read = &transfer->read;
-	size_t offset = read->offset, rest = read->extent.len - offset;
-	struct idl_apdu apdu = {
-		.ins = IDL_INS_READ_BINARY, .p1 = (uint8_t)(offset >> 8), .p2 = (uint8_t)offset};
-	struct idl_buf position = {0};
-	bool odd = offset > MAX_EVEN_OFFSET;
-	int r;
+	return transfer->layout == IDL_LAYOUT_SHORT_LIST || transfer->layout == IDL_LAYOUT_LIST;
+}
 
-	idl_quirks_plan_read(quirks, channel, read, odd ? idl_tlv_header_len(IDL_TAG_READ_DATA, rest) : 0);
-	if (read->by_sfi)
-		apdu.p1 = IDL_P1_SFI | transfer->file.sfi;
-	if (odd) {
-		idl_buf_add_uint(&position, offset, offset > UINT16_MAX ? 3 : 2);
-		idl_tlv_wrap(&position, 0, IDL_TAG_READ_OFFSET);
-		apdu = (struct idl_apdu){.ins = IDL_INS_READ_BINARY_ODD, .data = idl_buf_span(&position)};
+static struct idl_read_position
+position_of(const struct idl_transfer *transfer)
+{
+	return (struct idl_read_position){
+		.in_master_file = transfer->in_master_file,
+		.offset = transfer->bytes.len,
+		.needed = transfer->extent.len - transfer->bytes.len,
+		.size_known = transfer->extent.exact,
+	};
+}
+
+static void
+end_here(struct idl_transfer *transfer)
+{
+	transfer->extent = (struct idl_extent){transfer->bytes.len, true};
+}
+
+/* A chip that wants a certain P2 for its application is likely to want it for files too. */
+static void
+start_searches(const struct run *run)
+{
+	struct idl_transfer *transfer = run->transfer;
+	enum idl_request request = transfer->in_master_file ? IDL_SELECT_EF_IN_MASTER_FILE : IDL_SELECT_EF;
+	struct idl_known_form *known = &run->forms->of[request];
+	struct idl_known_form in_master_file = run->forms->of[IDL_SELECT_EF_IN_MASTER_FILE];
+	uint8_t p2 = idl_known_form(run->forms, IDL_SELECT_APPLICATION)->p2;
+	unsigned int usable = idl_forms_for_file(request, &transfer->file);
+
+	if (known->state == IDL_FORM_UNKNOWN && in_master_file.state == IDL_FORM_WORKS)
+		*known = (struct idl_known_form){IDL_FORM_LIKELY, in_master_file.index};
+	if (is_optional(transfer) && known->state == IDL_FORM_WORKS)
+		usable &= known->index == 0 ? USUAL_FORMS : IDL_FORM_BIT(known->index) | IDL_FORM_BIT(1);
+	if (transfer->select.usable == 0)
+		idl_search_start(&transfer->select, run->forms, request, usable,
+			IDL_FORM_BIT(0) | idl_forms_with_p2(request, p2),
+			transfer->need >= IDL_NEED_ANY_FORM ? IDL_EFFORT_QUICK : IDL_EFFORT_EVIDENCE);
+	if (transfer->far.usable == 0)
+		idl_search_start(&transfer->far, run->forms, IDL_READ_PAST_7FFF,
+			idl_forms_for_file(IDL_READ_PAST_7FFF, &transfer->file), 0, IDL_EFFORT_NORMAL);
+}
+
+/* The search whose form the next READ BINARY takes. */
+static struct idl_search *
+search_for_reading(struct idl_transfer *transfer)
+{
+	bool odd = (idl_search_form(&transfer->select)->traits & IDL_FORM_ODD) != 0;
+
+	return transfer->bytes.len > IDL_MAX_EVEN_OFFSET && !odd ? &transfer->far : &transfer->select;
+}
+
+/* Padding, or the end of the file, follows the last object of a list. */
+static void
+measure_list(struct idl_transfer *transfer, bool answer_ended_early)
+{
+	struct idl_span rest = idl_buf_span(&transfer->bytes);
+	struct idl_extent next = {SHORTEST_OBJECT, false};
+	struct idl_tlv object;
+
+	while (rest.len > 0 && rest.data[0] != 0x00 && idl_tlv_next(&rest, &object))
+		continue;
+	if (rest.len == 0 && answer_ended_early && transfer->layout == IDL_LAYOUT_SHORT_LIST) {
+		end_here(transfer);
+		return;
 	}
-	apdu.le = read->asked;
-	apdu.extended = read->extended;
-	if ((r = idl_buf_status(&position)) == IDL_OK)
-		r = idl_channel_exchange(channel, &apdu, answer);
-	idl_buf_free(&position);
-	return r;
+	if (rest.len > 0 &&
+		(rest.data[0] == 0x00 || rest.data[0] == 0xff || idl_tlv_measure(rest, &next) != IDL_OK)) {
+		end_here(transfer);
+		return;
+	}
+	transfer->extent = (struct idl_extent){transfer->bytes.len - rest.len + next.len, false};
+	if (transfer->extent.len <= transfer->bytes.len || transfer->extent.len > IDL_MAX_EVEN_OFFSET)
+		end_here(transfer);
 }
 
-/* Some chips count only the data against Le, not the object around it; none may send more than that. */
 static int
-keep_data(struct idl_transfer *transfer, struct idl_span data)
+append(struct idl_transfer *transfer, const struct idl_buf *data, struct idl_why *why)
 {
-	struct idl_read *read = &transfer->read;
 	int r;
 
-	if (read->offset > MAX_EVEN_OFFSET &&
-		(!idl_tlv_take(&data, IDL_TAG_READ_DATA, &data) || data.len == 0))
-		return IDL_ERR_MALFORMED;
-	if (data.len > read->asked)
-		return IDL_ERR_MALFORMED;
-	idl_buf_add(&transfer->bytes, data);
+	idl_buf_add_buf(&transfer->bytes, data);
 	if ((r = idl_buf_status(&transfer->bytes)) != IDL_OK)
 		return r;
-	if (read->fixed_len > 0)
-		read->extent = (struct idl_extent){transfer->bytes.len, true};
-	else if (!read->extent.exact &&
-		(r = idl_tlv_measure(idl_buf_span(&transfer->bytes), &read->extent)) != IDL_OK)
-		return r;
-	if (read->extent.exact)
-		idl_buf_truncate(
-			&transfer->bytes, read->extent.len); /* a file may be padded past its object */
-	read->offset = transfer->bytes.len;
+	if (is_list(transfer))
+		measure_list(transfer, data->len < transfer->length.asked);
+	else if (!transfer->extent.exact)
+		r = idl_tlv_measure(idl_buf_span(&transfer->bytes), &transfer->extent);
+	if (r == IDL_ERR_LIMIT)
+		return idl_fail(why, r, "it exceeds the limit of %zu bytes, or of nesting", IDL_MAX_FILE);
+	if (r != IDL_OK)
+		return idl_fail(why, r, "%s", idl_strerror(r));
+	/* A file may be padded past its object. */
+	if (transfer->extent.exact)
+		idl_buf_truncate(&transfer->bytes, transfer->extent.len);
 	return IDL_OK;
 }
 
-static int
-request(struct idl_transfer *transfer, struct idl_channel *channel, struct idl_quirks *quirks, bool *selected)
+static void
+remember_forms(const struct run *run, const struct idl_read_binary *read)
 {
-	struct idl_read *read = &transfer->read;
-	struct idl_answer answer = {0};
-	bool protected = idl_sm_active(&channel->sm);
+	struct idl_transfer *transfer = run->transfer;
+	struct idl_search *select = &transfer->select;
+	bool is_another = select->known.state != IDL_FORM_WORKS || select->known.index != select->index;
+
+	transfer->found_by_sfi = (idl_search_form(select)->traits & IDL_FORM_SFI) != 0;
+	if (search_for_reading(transfer) == &transfer->far)
+		idl_search_succeed(&transfer->far, run->forms);
+	/* One optional file that needs another form says nothing of the others. */
+	if (is_optional(transfer) && is_another && select->known.state == IDL_FORM_WORKS)
+		return;
+	if (!transfer->in_master_file && is_another)
+		run->forms->reads_on = false;
+	if (!transfer->in_master_file && (read->file == 0 || read->odd))
+		run->forms->reads_on = true;
+	idl_search_succeed(select, run->forms);
+}
+
+static int
+keep_data(const struct run *run, const struct idl_read_binary *read, const struct idl_buf *data)
+{
+	struct idl_transfer *transfer = run->transfer;
+	const struct idl_exchange *last = &run->channel->last;
 	int r;
 
-	read->by_sfi = !*selected && transfer->file.sfi != 0 && read->offset <= MAX_SFI_OFFSET &&
-		idl_quirks_use_sfi(quirks, read);
-	read->selecting = !*selected && !read->by_sfi;
-	read->extended = false;
-	r = read->selecting ? select_file(transfer, channel, &answer)
-			    : read_binary(transfer, channel, quirks, &answer);
-	if (r == IDL_OK && read->selecting && answer.sw == IDL_SW_OK) {
-		*selected = true;
-	} else if (r == IDL_OK && !read->selecting && answer.data.len > 0 &&
-		(answer.sw == IDL_SW_OK || answer.sw == IDL_SW_END_OF_FILE)) {
-		*selected = true;
-		transfer->in_the_clear |= !protected;
-		if ((r = keep_data(transfer, idl_buf_span(&answer.data))) == IDL_OK)
-			idl_quirks_read_worked(quirks, read, answer.data.len);
-		else if (r == IDL_ERR_LIMIT)
-			idl_fail(channel->why, r, "it exceeds the limit of %zu bytes, or of nesting",
-				IDL_MAX_FILE);
-		else
-			idl_fail(channel->why, r, "%s", idl_strerror(r));
-	} else if (r == IDL_OK && answer.sw == IDL_SW_NO_CURRENT_FILE && *selected) {
-		/* On some chips, reading by SFI does not make the file the current one. */
-		read->sfi_refused = true;
-		*selected = false;
-		r = ++read->failures > 2
-			? idl_fail(channel->why, IDL_ERR_REFUSED, "the chip does not keep it selected")
-			: IDL_OK;
-	} else if (r == IDL_OK || idl_error_is_retryable(r)) {
-		int error = r;
+	remember_forms(run, read);
+	transfer->is_current = true;
+	transfer->unconfirmed |= !last->authenticated || idl_has_warning(last);
+	transfer->progress += data->len;
+	if ((r = append(transfer, data, run->channel->why)) != IDL_OK)
+		return r;
+	idl_length_succeed(run->lengths, position_of(transfer), &transfer->length, data->len);
+	transfer->lengths_before = *run->lengths;
+	if (is_list(transfer) && last->sw == IDL_SW_END_OF_FILE)
+		end_here(transfer);
+	/* The list has probably ended, and the shortest read shows that on every chip. */
+	if (is_list(transfer) && data->len < read->le)
+		transfer->length.header_only = true;
+	return IDL_OK;
+}
 
-		r = idl_quirks_read_failed(quirks, read, error, channel->sw, protected && error == IDL_OK);
-		/* The odd instruction has no outside evidence, so its refusal may be our fault. */
-		transfer->refused = r != error && channel->authenticated && read->offset <= MAX_EVEN_OFFSET;
-		if (r != error)
-			idl_fail(channel->why, r, "%s (status %04X at offset %zu)",
-				r == IDL_ERR_MALFORMED ? "it ends before its stated length" : idl_strerror(r),
-				channel->sw, read->offset);
+/* Whether this denial is one that the file's kind leads one to expect, and that another form would not
+ * change. */
+static bool
+is_expected_denial(const struct idl_transfer *transfer, const struct idl_exchange *exchange)
+{
+	const struct idl_search *search = &transfer->select;
+	bool form_works = search->known.state == IDL_FORM_WORKS && search->known.index == search->index;
+	bool selected = !idl_form_names_file(idl_search_form(search), 0);
+	enum idl_subject subject = idl_subject_of(exchange);
+	struct idl_history history = {0};
+
+	if (transfer->need == IDL_NEED_LOCKABLE)
+		history = search->history;
+	if (transfer->need == IDL_NEED_REQUIRED || transfer->need == IDL_NEED_ANY_FORM)
+		return false;
+	/* EF.DIR may have records, which no form of READ BINARY reads. */
+	if (transfer->layout == IDL_LAYOUT_LIST && exchange->sw == IDL_SW_OTHER_STRUCTURE)
+		return true;
+	if (idl_classify_failure(exchange, history) != IDL_ANSWER_DENIAL)
+		return is_optional(transfer) && selected && subject == IDL_ABOUT_INSTRUCTION;
+	if (exchange->sw == IDL_SW_DENIED && (form_works || transfer->need == IDL_NEED_PROBE))
+		return true;
+	return is_optional(transfer) && selected &&
+		(subject == IDL_ABOUT_ABSENCE || subject == IDL_ABOUT_ACCESS);
+}
+
+static int
+give_up(const struct run *run, uint16_t sw)
+{
+	struct idl_transfer *transfer = run->transfer;
+	struct idl_exchange refusal = {.sw = sw != 0 ? sw : run->channel->last.sw};
+	size_t offset = transfer->bytes.len;
+	int r = IDL_ERR_REFUSED;
+
+	transfer->withheld = offset == 0 && idl_search_is_evidence(&transfer->select);
+	if (refusal.sw == IDL_SW_DENIED)
+		r = IDL_ERR_LOCKED;
+	else if (offset == 0 && idl_subject_of(&refusal) == IDL_ABOUT_ABSENCE)
+		r = IDL_ERR_NOT_FOUND;
+	else if (offset > 0 && (idl_subject_of(&refusal) == IDL_ABOUT_END_OF_FILE || refusal.sw == IDL_SW_OK))
+		r = IDL_ERR_MALFORMED;
+	return idl_fail(run->channel->why, r, "%s (status %04X at offset %zu)",
+		r == IDL_ERR_MALFORMED ? "it ends before its stated length" : idl_strerror(r), refusal.sw,
+		offset);
+}
+
+/* Moves on in a search. Shorter reads did not help in the form that is left, so their length was not at
+ * fault. */
+static int
+blame_form(const struct run *run, struct idl_search *search, int error)
+{
+	struct idl_transfer *transfer = run->transfer;
+	const struct idl_exchange *last = &run->channel->last;
+	unsigned int index = search->index, round = search->round;
+	int r;
+
+	if (search == &transfer->select && transfer->bytes.len == 0 && is_expected_denial(transfer, last)) {
+		search->denied = false;
+		return give_up(run, last->sw);
 	}
-	idl_buf_free(&answer.data);
+	r = idl_search_fail(search, run->channel, error);
+	if (search->index == index && search->round == round)
+		return r;
+	if (last->sw != 0)
+		transfer->progress++;
+	*run->lengths = transfer->lengths_before;
+	transfer->length.open = (struct idl_length_failure){0};
+	transfer->length.header_only |= search->round > 0;
+	transfer->is_current = false;
+	if (r != IDL_ERR_REFUSED)
+		return r;
+	/* No form got any answer, so it is for the count of faults to give up. */
+	if (search->sw == 0 && last->sw == 0) {
+		search->usable = 0;
+		return idl_fail(run->channel->why, error, "%s", idl_explain(run->channel->why, r));
+	}
+	return give_up(run, search->sw);
+}
+
+/* Whether a failed READ BINARY could have failed for its length. */
+static bool
+may_be_too_long(const struct run *run, const struct idl_search *search, enum idl_answer_kind kind)
+{
+	const struct idl_transfer *transfer = run->transfer;
+
+	if (transfer->length.header_only || transfer->length.asked <= IDL_HEADER_READ)
+		return false;
+	if (kind == IDL_ANSWER_LOST || kind == IDL_ANSWER_EXECUTION_ERROR)
+		return true;
+	switch (idl_subject_of(&run->channel->last)) {
+	case IDL_ABOUT_ANYTHING:
+	case IDL_ABOUT_LENGTH:
+	case IDL_ABOUT_END_OF_FILE:
+	case IDL_ABOUT_SESSION:
+		return true;
+	case IDL_ABOUT_CURRENT_FILE:
+	case IDL_ABOUT_ABSENCE:
+		return false;
+	default:
+		return transfer->bytes.len > 0 && search->history.form_has_worked;
+	}
+}
+
+/* A list has no size. It ends where the chip refuses to go on, as does an optional file that is too short. */
+static bool
+has_ended(const struct idl_transfer *transfer, const struct idl_exchange *exchange)
+{
+	enum idl_answer_kind kind = idl_classify_failure(exchange, (struct idl_history){0});
+
+	if (transfer->bytes.len == 0 || transfer->layout == IDL_LAYOUT_OBJECT || kind != IDL_ANSWER_REFUSAL)
+		return false;
+	if (idl_subject_of(exchange) == IDL_ABOUT_CURRENT_FILE)
+		return false;
+	if (is_list(transfer) && transfer->length.asked <= IDL_HEADER_READ)
+		return true;
+	return idl_subject_of(exchange) == IDL_ABOUT_END_OF_FILE &&
+		transfer->length.asked <= transfer->extent.len - transfer->bytes.len;
+}
+
+static int
+recover_from_read(const struct run *run, const struct idl_read_binary *read, int error)
+{
+	struct idl_transfer *transfer = run->transfer;
+	struct idl_search *search = search_for_reading(transfer);
+	const struct idl_exchange *last = &run->channel->last;
+	struct idl_history history;
+	enum idl_answer_kind kind;
+
+	if (has_ended(transfer, last)) {
+		end_here(transfer);
+		return IDL_OK;
+	}
+	/* On some chips, a read by short EF identifier does not make the file the current one. */
+	if (search == &transfer->select && read->file == 0 && !run->forms->reads_on)
+		search->history.form_has_worked = false;
+	history = search->history;
+	history.form_has_worked &=
+		idl_length_has_worked(run->lengths, position_of(transfer), &transfer->length);
+	kind = idl_classify_failure(last, history);
+	if (!may_be_too_long(run, search, kind) ||
+		(transfer->bytes.len == 0 && is_expected_denial(transfer, last)))
+		return blame_form(run, search, error);
+	switch (idl_length_fail(run->lengths, run->channel, kind, position_of(transfer), &transfer->length)) {
+	case IDL_LENGTH_KEPT:
+		if (!last->after_refusal)
+			search->history.previous_sw = last->sw;
+		break;
+	case IDL_LENGTH_SHORTENED:
+		search->history.previous_sw = 0;
+		transfer->progress++;
+		break;
+	case IDL_LENGTH_EXHAUSTED:
+		transfer->length.header_only = true;
+		break;
+	}
+	if (kind != IDL_ANSWER_LOST && last->error == IDL_OK)
+		return IDL_OK;
+	return idl_fail(run->channel->why, IDL_ERR_AGAIN, "%s", idl_explain(run->channel->why, error));
+}
+
+static int
+read_on(const struct run *run)
+{
+	struct idl_transfer *transfer = run->transfer;
+	struct idl_read_position position = position_of(transfer);
+	struct idl_read_binary read = idl_read_in_form(idl_search_form(search_for_reading(transfer)),
+		&transfer->file, position.offset, transfer->is_current);
+	size_t overhead = read.odd ? idl_tlv_header_len(IDL_TAG_READ_DATA, position.needed) : 0;
+	struct idl_buf data = {0};
+	int r;
+
+	idl_length_plan(run->lengths, run->channel, position, overhead, &transfer->length);
+	read.le = transfer->length.asked;
+	read.extended = read.le > idl_sm_capacity(&run->channel->sm, IDL_SHORT_LE);
+	idl_channel_name_step(run->channel, "READ BINARY");
+	if ((r = idl_read_binary(run->channel, &read, &data)) == IDL_OK) {
+		r = keep_data(run, &read, &data);
+	} else if (idl_error_may_be_mended(run->channel, r)) {
+		transfer->failures++;
+		r = recover_from_read(run, &read, r);
+	}
+	idl_buf_free(&data);
 	return r;
 }
 
+static int
+make_request(const struct run *run)
+{
+	struct idl_transfer *transfer = run->transfer;
+	int r;
+
+	if (++transfer->requests > FREE_REQUESTS + transfer->bytes.len / MIN_BYTES_PER_REQUEST)
+		return idl_fail(run->channel->why, IDL_ERR_LIMIT,
+			"the chip gives fewer than the limit of %d bytes a request", MIN_BYTES_PER_REQUEST);
+	start_searches(run);
+	if (transfer->is_current ||
+		idl_form_names_file(idl_search_form(search_for_reading(transfer)), transfer->bytes.len))
+		return read_on(run);
+	if ((r = idl_select_file(run->channel, idl_search_form(&transfer->select), &transfer->file)) ==
+		IDL_OK) {
+		transfer->is_current = true;
+		return IDL_OK;
+	}
+	transfer->failures++;
+	return blame_form(run, &transfer->select, r);
+}
+
 int
-idl_transfer_run(struct idl_transfer *transfer, struct idl_channel *channel, struct idl_quirks *quirks,
+idl_transfer_run(struct idl_transfer *transfer, struct idl_channel *channel, struct idl_habits *habits,
 	const struct idl_observer *observer)
 {
-	const struct idl_read *read = &transfer->read;
-	bool selected = false;
+	struct run run = {transfer, channel, &habits->forms, &habits->lengths};
+	const struct idl_extent *extent = &transfer->extent;
 	int r = IDL_OK;
 
-	while (r == IDL_OK && (!read->extent.exact || read->offset < read->extent.len)) {
-		if (++transfer->requests > FREE_REQUESTS + read->offset / MIN_BYTES_PER_REQUEST)
-			r = idl_fail(channel->why, IDL_ERR_LIMIT,
-				"the chip gives fewer than the limit of %d bytes a request",
-				MIN_BYTES_PER_REQUEST);
-		else
-			r = request(transfer, channel, quirks, &selected);
-		if (r == IDL_OK && read->extent.exact && observer->progress != NULL)
+	transfer->is_current = false;
+	if (transfer->requests == 0)
+		transfer->lengths_before = habits->lengths;
+	while (r == IDL_OK && (!extent->exact || transfer->bytes.len < extent->len)) {
+		r = make_request(&run);
+		if (r == IDL_OK && extent->exact && observer->progress != NULL)
 			observer->progress(
-				observer->arg, transfer->file.name, read->offset, read->extent.len);
+				observer->arg, transfer->file.name, transfer->bytes.len, extent->len);
 	}
-	return r == IDL_OK
-		? r
-		: idl_fail(channel->why, r, "%s: %s", transfer->file.name, idl_explain(channel->why, r));
+	if (r == IDL_OK)
+		return r;
+	return idl_fail(channel->why, r, "%s: %s", transfer->file.name, idl_explain(channel->why, r));
 }

@@ -10,7 +10,6 @@
 
 #define TAG_FIRST_CHOICE 0xa0
 #define TAG_KEY_IDENTIFIER 0x80
-#define LAST_PASSPORT_GROUP 16
 #define FIRST_GENERALIZED_DAY 20500101
 
 static void
@@ -24,7 +23,7 @@ static void
 remark_on_hashes(struct idl_span in, struct idl_findings *findings)
 {
 	struct idl_span list = IDL_EMPTY, entry;
-	int version = 0, number;
+	int version = 0;
 
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in);
 	idl_tlv_take_int(&in, &version);
@@ -32,9 +31,6 @@ remark_on_hashes(struct idl_span in, struct idl_findings *findings)
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &list);
 	/* Version 1 is the one that names the LDS version after the list. */
 	note(findings, version != (in.len > 0), "has a list of hashes whose version does not fit its form");
-	while (idl_tlv_take(&list, IDL_TAG_SEQUENCE, &entry) && idl_tlv_take_int(&entry, &number))
-		note(findings, number < IDL_DG1 || number > LAST_PASSPORT_GROUP,
-			"lists a group that no standard has");
 }
 
 static void

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#include "protocols/password.h"
-
 #define HALF_NONCE (IDL_CHALLENGE_LEN / 2)
 
 _Static_assert(sizeof(struct idl_bap_share) + IDL_MAC_LEN == IDL_BAP_MESSAGE_LEN, "a share has no padding");
@@ -92,22 +90,15 @@ idl_bap_start(const struct idl_crypto *crypto, const struct idl_bap_keys *keys,
 }
 
 static int
-mutual_authenticate(struct idl_channel *channel, struct idl_span message, struct idl_buf *answer)
+mutual_authenticate(struct idl_channel *channel, struct idl_span message, size_t le, struct idl_buf *answer)
 {
-	struct idl_apdu apdu = {
-		.ins = IDL_INS_EXTERNAL_AUTHENTICATE, .data = message, .le = IDL_BAP_MESSAGE_LEN};
-	int r = idl_channel_call(channel, "BAP, mutual authentication", &apdu, answer);
+	struct idl_apdu apdu = {.ins = IDL_INS_EXTERNAL_AUTHENTICATE, .data = message, .le = le};
 
-	/* Some chips want Le 00. One that refuses the length has not looked at the key. */
-	if (r == IDL_ERR_REFUSED && channel->sw == IDL_SW_WRONG_LENGTH) {
-		apdu.le = IDL_SHORT_LE;
-		r = idl_channel_call(channel, "BAP, mutual authentication", &apdu, answer);
-	}
-	return idl_judge_password(channel, "BAP", r);
+	return idl_channel_call(channel, "BAP, mutual authentication", &apdu, answer);
 }
 
 int
-idl_bap(struct idl_channel *channel, const struct idl_bap_keys *keys)
+idl_bap(struct idl_channel *channel, const struct idl_bap_keys *keys, size_t le)
 {
 	const struct idl_crypto *crypto = channel->crypto;
 	struct idl_buf message = {0}, answer = {0};
@@ -119,7 +110,7 @@ idl_bap(struct idl_channel *channel, const struct idl_bap_keys *keys)
 		(r = idl_random(crypto, terminal.own_nonce, sizeof(terminal.own_nonce))) != IDL_OK ||
 		(r = idl_random(crypto, terminal.key, sizeof(terminal.key))) != IDL_OK ||
 		(r = idl_bap_seal(crypto, keys, &terminal, &message)) != IDL_OK ||
-		(r = mutual_authenticate(channel, idl_buf_span(&message), &answer)) != IDL_OK)
+		(r = mutual_authenticate(channel, idl_buf_span(&message), le, &answer)) != IDL_OK)
 		goto out;
 	if ((r = idl_bap_unseal(crypto, keys, idl_buf_span(&answer), &chip)) == IDL_OK)
 		r = idl_bap_start(crypto, keys, &chip, &terminal, &channel->sm);

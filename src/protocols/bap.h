@@ -27,8 +27,8 @@ int idl_bap_keys_from_seed(const struct idl_crypto *crypto, enum idl_cipher conf
 int idl_bap_keys(const struct idl_crypto *crypto, enum idl_cipher configuration, enum idl_cmac cmac,
 	struct idl_span input_string, struct idl_bap_keys *keys);
 
-/* Runs the terminal's side and starts secure messaging. */
-int idl_bap(struct idl_channel *channel, const struct idl_bap_keys *keys);
+/* Runs the terminal's side and starts secure messaging. le is that of MUTUAL AUTHENTICATE. */
+int idl_bap(struct idl_channel *channel, const struct idl_bap_keys *keys, size_t le);
 
 /* The steps that both sides take. */
 int idl_bap_seal(const struct idl_crypto *crypto, const struct idl_bap_keys *keys,

@@ -46,7 +46,7 @@ idl_chip_auth_choose(
 
 	*choice = (struct idl_chip_auth){0};
 	for (size_t i = 0; i < infos->count; i++) {
-		struct idl_chip_auth candidate = {.key = &infos->entries[i]};
+		struct idl_chip_auth candidate = {.key = &infos->entries[i], .key_id = infos->entries[i].id};
 		struct idl_group *group;
 		struct idl_span element;
 
@@ -78,13 +78,13 @@ send_key(struct idl_channel *channel, const struct idl_chip_auth *choice, bool s
 
 	if (set_kat) {
 		idl_tlv_put(&content, IDL_TAG_MSE_EPHEMERAL_KEY, own_key);
-		idl_put_mse_id(&content, choice->key->id);
+		idl_put_mse_id(&content, choice->key_id);
 		return idl_manage_environment(channel, "MSE:Set KAT", IDL_MSE_KEY_AGREEMENT, &content);
 	}
 	idl_tlv_put(&content, IDL_TAG_MSE_PROTOCOL,
 		IDL_BYTES(IDL_OID_CA, choice->key->suite.ec ? IDL_ARC_ECDH : IDL_ARC_DH,
 			(uint8_t)choice->cipher));
-	idl_put_mse_id(&content, choice->key->id);
+	idl_put_mse_id(&content, choice->key_id);
 	if ((r = idl_manage_environment(channel, "MSE:Set AT", IDL_MSE_CHIP_AUTHENTICATION, &content)) !=
 		IDL_OK)
 		return r;

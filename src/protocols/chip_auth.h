@@ -12,6 +12,7 @@
 
 struct idl_chip_auth {
 	const struct idl_info *key;
+	int key_id; /* as the commands name the key; IDL_NO_ID to leave it out */
 	enum idl_cipher cipher;
 	bool announced; /* else DG14 has only the key, and 3DES is inferred */
 	bool eap;

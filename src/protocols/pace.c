@@ -5,7 +5,6 @@
 #include <stdio.h>
 
 #include "base/tlv.h"
-#include "protocols/password.h"
 
 #define MIN_NONCE 8
 #define MAX_NONCE 64
@@ -18,7 +17,7 @@ struct run {
 	struct idl_buf nonce, secret, own_key, chip_key;
 	struct idl_buf answer; /* to the latest step */
 	char name[sizeof(struct idl_suite_name) + 8];
-	char step[96];
+	char step[IDL_STEP_LEN];
 };
 
 static int
@@ -155,7 +154,7 @@ swap_tokens(struct run *run, const struct idl_sm *sm)
 		return r;
 	if ((r = exchange(run, "mutual authentication", IDL_TAG_PACE_CHIP_TOKEN, IDL_SPAN(own), &chip)) !=
 		IDL_OK)
-		return idl_judge_password(run->channel, run->name, r);
+		return r;
 	if (!idl_span_equal_secret(chip, IDL_SPAN(expected)))
 		return fail(run, IDL_ERR_MAC, "the chip's token does not prove that it knows the input");
 	return IDL_OK;
@@ -206,6 +205,18 @@ idl_pace(struct idl_channel *channel, const struct idl_pace_choice *choice, enum
 	idl_buf_free(&run.secret);
 	idl_buf_free(&run.own_key);
 	idl_buf_free(&run.chip_key);
+	idl_buf_free(&run.answer);
+	return r;
+}
+
+int
+idl_pace_offer(struct idl_channel *channel, const struct idl_pace_choice *choice, enum idl_password reference)
+{
+	struct run run = {.channel = channel, .choice = choice, .name = "PACE"};
+	int r = select_suite(&run, reference);
+
+	if (r == IDL_OK)
+		r = exchange(&run, "encrypted nonce", IDL_TAG_PACE_NONCE, IDL_EMPTY, NULL);
 	idl_buf_free(&run.answer);
 	return r;
 }

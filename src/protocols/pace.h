@@ -19,6 +19,10 @@ struct idl_pace_result {
 int idl_pace(struct idl_channel *channel, const struct idl_pace_choice *choice, enum idl_password reference,
 	const struct idl_key *password_key, struct idl_pace_result *result);
 
+/* Runs only the first steps, which need no password. They show whether the chip has one of that kind. */
+int idl_pace_offer(
+	struct idl_channel *channel, const struct idl_pace_choice *choice, enum idl_password reference);
+
 /*
  * Finds the chip key among the entries that the proof of Chip Authentication Mapping was made
  * with. IDL_ERR_SIGNATURE if it fits none, and IDL_ERR_NOT_FOUND if no key is on its curve.

@@ -70,8 +70,6 @@ idl_answer_challenge(struct idl_channel *channel, const struct idl_credentials *
 		(r = idl_credentials_sign(channel->crypto, credentials, terminal->scheme,
 			 idl_buf_span(&message), &signature, channel->why)) == IDL_OK)
 		r = idl_channel_send(channel, "EXTERNAL AUTHENTICATE", apdu, &signature, NULL);
-	if (r == IDL_ERR_REFUSED && channel->sw == IDL_SW_AUTHENTICATION_FAILED)
-		r = idl_fail(channel->why, IDL_ERR_SIGNATURE, "the chip rejected the terminal's signature");
 	idl_buf_free(&message);
 	idl_buf_free(&signature);
 	return r;

@@ -10,7 +10,7 @@
 
 #define IDL_PSO_VERIFY_CERTIFICATE 0xbe
 
-/* IDL_ERR_SIGNATURE if the chip took the certificates but not the signature. */
+/* Presents the chain, and signs the chip's challenge. chip_id is the standard's ID_PICC. */
 int idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
 	const struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id);
 

@@ -2,7 +2,12 @@
 
 #include "sm/channel.h"
 
+#include <stdio.h>
+#include <string.h>
+
 #include "base/limits.h"
+
+#define HEADER_LEN 4
 
 bool
 idl_error_is_retryable(int error)
@@ -45,16 +50,67 @@ idl_channel_short_answer(const struct idl_channel *channel)
 	return stated < IDL_SHORT_LE ? stated - IDL_STATUS_LEN : IDL_SHORT_LE;
 }
 
-static int
-broken(struct idl_channel *channel, int error)
+void
+idl_channel_name_step(struct idl_channel *channel, const char *step)
 {
+	snprintf(channel->step, sizeof(channel->step), "%s", step);
+}
+
+static void
+record_command(struct idl_channel *channel, const struct idl_apdu *apdu, const struct idl_buf *command)
+{
+	const struct idl_exchange *before = &channel->last;
+	bool secure = idl_sm_active(&channel->sm);
+
+	channel->last = (struct idl_exchange){
+		.cla = apdu->cla,
+		.ins = apdu->ins,
+		.extended = command->len > HEADER_LEN + 1 && command->data[HEADER_LEN] == 0,
+		.secure = secure,
+		.after_refusal = secure && before->authenticated && !before->completed,
+	};
+	memcpy(channel->last.step, channel->step, sizeof(channel->step));
+}
+
+static bool
+is_completed(uint8_t ins, const struct idl_answer *answer)
+{
+	if ((answer->sw & 0xff00) == IDL_SW_FIRST_WARNING)
+		return answer->data.len > 0 || ins == IDL_INS_SELECT;
+	return answer->sw == IDL_SW_OK;
+}
+
+static void
+record_answer(struct idl_channel *channel, const struct idl_answer *answer)
+{
+	struct idl_exchange *last = &channel->last;
+
+	last->sw = answer->sw;
+	last->authenticated = last->secure;
+	last->completed = is_completed(last->ins, answer);
+	channel->completed += last->completed;
+	channel->keys_proven = last->secure;
+	channel->on_trial = false;
+	channel->tally.intact += last->secure;
+	channel->unanswered.error = IDL_OK;
+}
+
+static int
+record_error(struct idl_channel *channel, int error)
+{
+	struct idl_exchange *last = &channel->last;
+
+	last->error = error;
+	channel->errors++;
 	channel->tally.damaged += idl_sm_active(&channel->sm) && !channel->on_trial;
-	channel->authenticated = false;
 	idl_channel_drop(channel);
+	if (error != IDL_ERR_TRANSMIT && error != IDL_ERR_REMOVED)
+		channel->unanswered.error = IDL_OK;
+	else if (channel->unanswered.error == IDL_OK)
+		channel->unanswered = *last;
 	if (error == IDL_ERR_UNPROTECTED)
-		return idl_fail(
-			channel->why, error, "%s, with status %04X", idl_strerror(error), channel->sw);
-	channel->sw = 0;
+		return idl_fail(channel->why, error, "%s, with status %04X", idl_strerror(error), last->sw);
+	last->sw = 0;
 	if (error == IDL_ERR_LIMIT)
 		return idl_fail(channel->why, error,
 			"the chip's answer exceeds the limit of %d GET RESPONSE rounds or %d bytes",
@@ -68,7 +124,8 @@ idl_channel_encode(struct idl_channel *channel, const struct idl_apdu *apdu, str
 	int r = idl_sm_active(&channel->sm) ? idl_sm_wrap_command(&channel->sm, apdu, command)
 					    : idl_apdu_encode(apdu, command);
 
-	return r == IDL_OK ? r : broken(channel, r);
+	record_command(channel, apdu, command);
+	return r == IDL_OK ? r : record_error(channel, r);
 }
 
 static int
@@ -119,7 +176,7 @@ idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer)
 		bool more = idl_sw_count(answer->sw, IDL_SW_MORE) > 0;
 		bool unwrap = secure && (!more || idl_sm_is_complete(idl_buf_span(&answer->data)));
 
-		channel->sw = answer->sw;
+		channel->last.sw = answer->sw;
 		if (unwrap && (r = idl_sm_unwrap_answer(&channel->sm, answer)) != IDL_OK)
 			break;
 		if (unwrap || !secure) {
@@ -137,12 +194,9 @@ idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer)
 	idl_buf_move(&answer->data, &whole);
 	if (r != IDL_OK) {
 		idl_buf_free(&answer->data);
-		return broken(channel, r);
+		return record_error(channel, r);
 	}
-	channel->sw = answer->sw;
-	channel->keys_proven = channel->authenticated = secure;
-	channel->on_trial = false;
-	channel->tally.intact += secure;
+	record_answer(channel, answer);
 	return IDL_OK;
 }
 
@@ -154,7 +208,7 @@ idl_channel_exchange(struct idl_channel *channel, const struct idl_apdu *apdu, s
 
 	if (r == IDL_OK) {
 		r = transmit(channel, &command, answer);
-		r = r == IDL_OK ? idl_channel_complete(channel, answer) : broken(channel, r);
+		r = r == IDL_OK ? idl_channel_complete(channel, answer) : record_error(channel, r);
 	}
 	idl_buf_free(&command);
 	return r;
@@ -176,6 +230,7 @@ idl_channel_call(
 	struct idl_apdu last = *apdu;
 	int r = IDL_OK;
 
+	idl_channel_name_step(channel, step);
 	while (r == IDL_OK && answer.sw == IDL_SW_OK && channel->chain &&
 		last.data.len > piece_len(channel)) {
 		struct idl_apdu link = {
@@ -192,7 +247,7 @@ idl_channel_call(
 	}
 	if (r != IDL_OK)
 		idl_fail(channel->why, r, "%s: %s", step, idl_explain(channel->why, r));
-	else if (answer.sw != IDL_SW_OK)
+	else if (!channel->last.completed)
 		r = idl_fail(channel->why, IDL_ERR_REFUSED, "%s: the chip refused with status %04X", step,
 			answer.sw);
 	else if (data != NULL)

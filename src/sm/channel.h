@@ -12,25 +12,45 @@ struct idl_tally {
 	size_t intact, damaged;
 };
 
+#define IDL_STEP_LEN 96
+
+/* What happened to one command. licence/answer.h says what that means. */
+struct idl_exchange {
+	char step[IDL_STEP_LEN]; /* what the command was for; it names no secret and no personal data */
+	uint8_t cla, ins;
+	bool extended;      /* it was sent with extended length */
+	bool secure;        /* it was sent under secure messaging */
+	bool after_refusal; /* the chip had refused the command before it, in the same session */
+
+	int error;          /* IDL_OK if an answer came, with a valid MAC where one was due */
+	uint16_t sw;        /* 0 if there was no status */
+	bool authenticated; /* the answer had a valid MAC */
+	bool completed;     /* the chip ran the command: it said 9000, or gave the result with a warning */
+};
+
 struct idl_channel {
 	const struct idl_transport *transport;
 	const struct idl_crypto *crypto;
 	struct idl_why *why;
 	struct idl_sm sm;
-	bool keys_proven;   /* an answer has verified under the present keys */
-	bool on_trial;      /* the chip may not have the present keys, so a failure need not be the link's */
-	bool chain;         /* send long commands as a chain, not with extended length */
-	size_t max_piece;   /* of such a chain; 0 for as much as fits */
-	uint16_t sw;        /* of the latest answer; 0 if there was none */
-	bool authenticated; /* that answer had a valid MAC */
+	bool keys_proven; /* an answer has verified under the present keys */
+	bool on_trial;    /* the chip may not have the present keys, so a failure need not be the link's */
+	bool chain;       /* send long commands as a chain, not with extended length */
+	size_t max_piece; /* of such a chain; 0 for as much as fits */
+	char step[IDL_STEP_LEN];
+	struct idl_exchange last;
+	struct idl_exchange unanswered; /* the first since the latest answer; its error is IDL_OK for none */
 	struct idl_tally tally;
-	size_t commands;
+	size_t commands, completed, errors;
 	size_t *budget; /* the commands that may still be sent, or NULL */
 };
 
 /* Call it before starting channel->sm with keys that the chip has yet to show that it has. */
 void idl_channel_try_keys(struct idl_channel *channel);
 void idl_channel_drop(struct idl_channel *channel);
+
+/* Names the step that the next commands belong to. */
+void idl_channel_name_step(struct idl_channel *channel, const char *step);
 
 /*
  * Sends a command and returns the whole plain answer, whatever its status. A failure drops secure
@@ -43,7 +63,7 @@ int idl_channel_encode(struct idl_channel *channel, const struct idl_apdu *apdu,
 int idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer);
 
 /*
- * An exchange that must end in 9000, else IDL_ERR_REFUSED. The step is named in the error.
+ * An exchange that the chip must complete, else IDL_ERR_REFUSED. The step is named in the error.
  * data may be NULL.
  */
 int idl_channel_call(

@@ -103,7 +103,7 @@ fuzz(struct idl_span input)
 	sim_chip_tamper(chip, lie, &liar);
 	REQUIRE(idl_input_parse(sim_card_get(card, SIM_MRZ_FILE), &typed, &why) == IDL_OK);
 	REQUIRE(idl_licence_new(&settings[number], &profiles, &(struct idl_observer){0}, &licence) == IDL_OK);
-	if (idl_licence_detect(licence, &transport) == IDL_OK &&
+	if (idl_licence_detect(licence, &transport, IDL_DETECT_THOROUGHLY) == IDL_OK &&
 		idl_licence_login(licence, &typed) == IDL_OK &&
 		idl_licence_inspect(licence, IDL_BIT(IDL_EF_COM) | IDL_ALL_GROUPS) == IDL_OK)
 		check_outcome(card, idl_licence_dossier(licence));

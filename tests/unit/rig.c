@@ -92,6 +92,7 @@ rig_new(const char *switches)
 	rig->folder = format("%s/card%u", scratch_folder(), number++);
 	rig->transport = (struct idl_transport){
 		sim_chip_transmit, sim_chip_reset, .max_send = IDL_SHORT_DATA, .max_receive = IDL_SHORT_LE};
+	rig->detection = IDL_DETECT_THOROUGHLY;
 	sim_card_init(&rig->card);
 	rig_switch(rig, switches);
 	if (sim_issue(test_crypto(), &rig->card, &why) != IDL_OK ||
@@ -128,7 +129,7 @@ rig_login(struct rig *rig, const char *typed)
 	if (rig->licence == NULL &&
 		((r = idl_licence_new(&rig->settings, &rig->profiles,
 			  &(struct idl_observer){.log = record, .arg = rig}, &rig->licence)) != IDL_OK ||
-			(r = idl_licence_detect(rig->licence, &rig->transport)) != IDL_OK))
+			(r = idl_licence_detect(rig->licence, &rig->transport, rig->detection)) != IDL_OK))
 		return r;
 	if (typed != NULL && typed[0] == '\0')
 		return idl_licence_login(rig->licence, NULL);

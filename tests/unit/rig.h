@@ -19,6 +19,7 @@ struct rig {
 	struct sim_card card;
 	struct sim_chip *chip;
 	struct idl_transport transport;
+	enum idl_detection detection;
 	struct idl_settings settings;
 	struct idl_profiles profiles;
 	struct idl_licence *licence;

@@ -53,6 +53,7 @@ tamper(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
 {
 	struct run *run = arg;
 	const char *change = after(run->tampering, ':'), *path = after(up_to(run->tampering, ":"), '+');
+	uint8_t ins = command->ins == IDL_INS_READ_BINARY_ODD ? IDL_INS_READ_BINARY : command->ins;
 	struct idl_buf key = {0};
 
 	if (command->ins == IDL_INS_GENERAL_AUTHENTICATE && answer->data.len == 2 && run->own_key_count < 2) {
@@ -60,8 +61,7 @@ tamper(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
 		run->own_keys[run->own_key_count++] = keep(&key);
 	}
 	if (run->tampering[0] == '\0' ||
-		!idl_span_starts(
-			IDL_BYTES(command->ins, command->p1), hex(up_to(run->tampering + 1, "+:"))) ||
+		!idl_span_starts(IDL_BYTES(ins, command->p1), hex(up_to(run->tampering + 1, "+:"))) ||
 		!edit(&answer->data, format("find:%s", path)))
 		return;
 	if (strcmp(up_to(change, ":"), "status") == 0) {

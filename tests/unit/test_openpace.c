@@ -65,7 +65,7 @@ static void
 completes_pace(void **state)
 {
 	assert_ok(run_pace(*state, OPENPACE_PASSWORD));
-	assert_int_equal(run_pace(*state, "another input"), IDL_ERR_REJECTED);
+	assert_int_equal(run_pace(*state, "another input"), IDL_ERR_REFUSED);
 }
 
 int

@@ -32,7 +32,7 @@ terminal_replays(void **state)
 	script_random(&script, vector(row->file, "k_ifd"));
 	script_vector(&script, row->file, "", 1);
 	script_vector(&script, row->file, "", 2);
-	assert_ok(idl_bap(&script.channel, &keys));
+	assert_ok(idl_bap(&script.channel, &keys, IDL_BAP_MESSAGE_LEN));
 	script_replay_messages(&script, row->file);
 }
 

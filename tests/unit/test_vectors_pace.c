@@ -255,10 +255,10 @@ maps_with_the_published_long_constants(void **state)
 static void
 lift_limit(void *arg, const char *file, size_t done, size_t total)
 {
-	struct idl_quirks *quirks = arg;
+	struct idl_lengths *lengths = arg;
 
 	(void)file, (void)done;
-	quirks->max_read = total;
+	lengths->max_read = total;
 }
 
 /* The example selects the file and takes 8 bytes first, as we do where a chip has no SFI and gives no more.
@@ -267,7 +267,7 @@ static void
 reads_card_access_as_the_standard_does(void **state)
 {
 	const char *file = "pace-iso-amd1-c3-cardaccess";
-	struct idl_quirks quirks = {.no_sfi_in_master = true, .max_read = 8};
+	struct idl_habits habits = {.lengths = {.max_read = 8, .failed_read = SIZE_MAX}};
 	struct idl_transfer transfer;
 	struct script script;
 
@@ -275,9 +275,10 @@ reads_card_access_as_the_standard_does(void **state)
 	script_init(&script);
 	for (int n = 1; n <= 3; n++)
 		script_vector(&script, file, "", n);
-	idl_transfer_init(&transfer, &idl_files[IDL_EF_CARD_ACCESS], true);
-	assert_ok(idl_transfer_run(&transfer, &script.channel, &quirks,
-		&(struct idl_observer){.progress = lift_limit, .arg = &quirks}));
+	idl_remember_form(&habits.forms, IDL_SELECT_EF_IN_MASTER_FILE, 1);
+	idl_transfer_init(&transfer, &idl_files[IDL_EF_CARD_ACCESS], true, IDL_NEED_OPTIONAL);
+	assert_ok(idl_transfer_run(&transfer, &script.channel, &habits,
+		&(struct idl_observer){.progress = lift_limit, .arg = &habits.lengths}));
 	script_check_done(&script);
 	assert_span_equal(keep(&transfer.bytes), vector(file, "ef_cardaccess"));
 }

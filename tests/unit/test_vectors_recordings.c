@@ -8,11 +8,10 @@
 #include "protocols/bap.h"
 #include "protocols/chip_auth.h"
 #include "protocols/pace.h"
+#include "protocols/read_binary.h"
 #include "protocols/terminal_auth.h"
 #include "tests/unit/support.h"
 #include "verdict/dossier.h"
-
-#define MAX_EVEN_OFFSET 0x7fff
 
 struct recording {
 	const char *file;
@@ -181,20 +180,12 @@ exchange(struct replay *replay, const struct idl_apdu *apdu)
 static struct idl_span
 read_binary(struct replay *replay, uint8_t sfi, size_t offset, size_t le)
 {
-	struct idl_apdu apdu = {
-		.ins = IDL_INS_READ_BINARY, .p1 = (uint8_t)(offset >> 8), .p2 = (uint8_t)offset, .le = le};
-	struct idl_span data;
+	struct idl_read_binary read = {
+		.odd = offset > IDL_MAX_EVEN_OFFSET, .file = sfi, .offset = offset, .le = le};
+	struct idl_buf data = {0};
 
-	if (sfi != 0)
-		apdu.p1 = IDL_P1_SFI | sfi;
-	if (offset <= MAX_EVEN_OFFSET)
-		return exchange(replay, &apdu);
-	data = exchange(replay,
-		&(struct idl_apdu){.ins = IDL_INS_READ_BINARY_ODD,
-			.data = IDL_BYTES(IDL_TAG_READ_OFFSET, 2, (uint8_t)(offset >> 8), (uint8_t)offset),
-			.le = le});
-	assert_true(idl_tlv_take(&data, IDL_TAG_READ_DATA, &data));
-	return data;
+	assert_ok(idl_read_binary(&replay->channel, &read, &data));
+	return keep(&data);
 }
 
 /* The length of a read is the reader's free choice, so it is taken from the recording. */
@@ -241,7 +232,7 @@ run_bap(struct replay *replay)
 
 	replay->chip_id = recorded(replay, "input");
 	assert_ok(idl_bap_keys(test_crypto(), IDL_3DES, IDL_CMAC_STANDARD, replay->chip_id, &keys));
-	assert_ok(idl_bap(&replay->channel, &keys));
+	assert_ok(idl_bap(&replay->channel, &keys, IDL_BAP_MESSAGE_LEN));
 }
 
 static struct idl_pace_choice
@@ -413,7 +404,7 @@ replays_a_link_certificate_that_may_not_be_chained(void **state)
 	points = authenticate_chip(&replay);
 	assert_span_equal(points.names[0], idl_span_text("UTCVCA00001"));
 	assert_int_equal(run_terminal_authentication(&replay, &points, true), IDL_ERR_REFUSED);
-	assert_int_equal(replay.channel.sw, IDL_SW_NO_CHAINING);
+	assert_int_equal(replay.channel.last.sw, IDL_SW_NO_CHAINING);
 
 	idl_channel_drop(&replay.channel);
 	open_application(&replay);

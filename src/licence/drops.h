@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * Learns from the commands at which a card leaves the reader. A hand slips at any command. A phone drops the
+ * card at the same one each time: where it is too long for the phone, or takes longer than its app allows.
+ */
+
+#ifndef IDL_LICENCE_DROPS_H
+#define IDL_LICENCE_DROPS_H
+
+#include "licence/lengths.h"
+
+enum idl_slow_protocol {
+	IDL_SLOW_ACCESS, /* PACE or BAP: the licence cannot be read at all */
+	IDL_SLOW_CHIP_AUTHENTICATION,
+	IDL_SLOW_TERMINAL_AUTHENTICATION,
+	IDL_SLOW_ACTIVE_AUTHENTICATION,
+	IDL_SLOW_PROTOCOLS,
+};
+
+struct idl_drops {
+	struct idl_exchange latest; /* the command that got no answer */
+	size_t bytes_read;          /* before it */
+	bool stepped_down;          /* after the latest drop, so that the next try may well succeed */
+	struct idl_exchange too_slow[IDL_SLOW_PROTOCOLS]; /* the error is IDL_OK where nothing was */
+};
+
+/* After a reading has ended with error. It shortens the lengths, or adds to the error's cause, where it can.
+ */
+void idl_drops_note(struct idl_drops *drops, const struct idl_channel *channel, size_t bytes_read,
+	struct idl_lengths *lengths, int error);
+struct idl_why idl_explain_slowness(const struct idl_exchange *command);
+
+#endif

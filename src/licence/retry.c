@@ -1,0 +1,181 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "licence/retry.h"
+
+static void
+take_next_form(struct idl_search *search)
+{
+	unsigned int candidates = search->untried, known = IDL_FORM_BIT(search->known.index);
+
+	if (search->known.state != IDL_FORM_UNKNOWN && (candidates & known) != 0)
+		candidates = known;
+	else if ((candidates & search->preferred) != 0)
+		candidates &= search->preferred;
+	search->index = (unsigned int)__builtin_ctz(candidates);
+	search->untried &= ~IDL_FORM_BIT(search->index);
+	search->tries = 0;
+	search->history = (struct idl_history){.form_has_worked = search->known.state == IDL_FORM_WORKS &&
+			search->index == search->known.index};
+}
+
+void
+idl_search_start(struct idl_search *search, const struct idl_forms *forms, enum idl_request request,
+	unsigned int usable, unsigned int preferred, enum idl_effort effort)
+{
+	*search = (struct idl_search){
+		.request = request,
+		.effort = effort,
+		.usable = usable,
+		.preferred = preferred,
+		.known = forms->of[request],
+		.untried = usable,
+	};
+	take_next_form(search);
+}
+
+const struct idl_form *
+idl_search_form(const struct idl_search *search)
+{
+	return &idl_requests[search->request].forms[search->index];
+}
+
+void
+idl_search_succeed(struct idl_search *search, struct idl_forms *forms)
+{
+	idl_remember_form(forms, search->request, search->index);
+	search->usable = 0;
+}
+
+static bool
+move_on(struct idl_search *search)
+{
+	if (search->untried == 0)
+		return false;
+	take_next_form(search);
+	return true;
+}
+
+bool
+idl_search_skip(struct idl_search *search)
+{
+	search->refused |= IDL_FORM_BIT(search->index);
+	return move_on(search);
+}
+
+/* The answer to a form that has worked says most. Failing that, a locked file says more than a missing one.
+ */
+static void
+record_status(struct idl_search *search, const struct idl_exchange *exchange)
+{
+	bool any_works = search->known.state == IDL_FORM_WORKS;
+	bool this_works = any_works && search->index == search->known.index;
+
+	if (search->sw == 0 || this_works || (!any_works && exchange->sw == IDL_SW_DENIED))
+		search->sw = exchange->sw;
+	if (exchange->authenticated && idl_is_checking_error(exchange) && (this_works || !any_works))
+		search->denied |= idl_subject_of(exchange) != IDL_ABOUT_LENGTH;
+}
+
+static void
+record_refusal(struct idl_search *search, const struct idl_exchange *exchange)
+{
+	unsigned int form = IDL_FORM_BIT(search->index);
+
+	record_status(search, exchange);
+	search->refused |= form;
+	if (!exchange->authenticated)
+		return;
+	/* A warning, or data of no use, is never evidence. */
+	if (idl_is_checking_error(exchange))
+		search->refused_under_mac_again |= search->refused_under_mac & form;
+	if (idl_is_checking_error(exchange) || search->effort != IDL_EFFORT_EVIDENCE)
+		search->refused_under_mac |= form;
+}
+
+static unsigned int
+forms_in_doubt(const struct idl_search *search)
+{
+	switch (search->effort) {
+	case IDL_EFFORT_QUICK:
+		return search->usable & ~search->refused;
+	case IDL_EFFORT_NORMAL:
+		return search->usable & ~search->refused_under_mac;
+	default:
+		return search->usable & ~search->refused_under_mac_again;
+	}
+}
+
+static int
+decide(struct idl_search *search, const struct idl_exchange *exchange)
+{
+	enum idl_answer_kind kind = idl_classify_failure(exchange, search->history);
+	unsigned int most_tries =
+		search->history.form_has_worked ? IDL_TRIES_OF_KNOWN_FORM : IDL_TRIES_OF_NEW_FORM;
+	int go_on = kind == IDL_ANSWER_LOST || exchange->error != IDL_OK ? IDL_ERR_AGAIN : IDL_OK;
+
+	/* The session had ended with the refusal before, so this form has not been tried yet. */
+	if (exchange->after_refusal && kind == IDL_ANSWER_LOST)
+		return go_on;
+	search->failures++;
+	search->history.previous_sw = exchange->sw;
+	if (kind == IDL_ANSWER_REFUSAL || kind == IDL_ANSWER_DENIAL)
+		record_refusal(search, exchange);
+	else if (++search->tries < most_tries)
+		return go_on;
+	if (move_on(search))
+		return go_on;
+	if (++search->round >= IDL_MAX_ROUNDS || forms_in_doubt(search) == 0)
+		return IDL_ERR_REFUSED;
+	search->untried = forms_in_doubt(search);
+	take_next_form(search);
+	return IDL_ERR_AGAIN;
+}
+
+bool
+idl_error_may_be_mended(const struct idl_channel *channel, int error)
+{
+	if (idl_channel_is_spent(channel))
+		return false;
+	return idl_error_is_retryable(error) || error == IDL_ERR_REFUSED || error == IDL_ERR_MALFORMED ||
+		error == IDL_ERR_BAD_KEY;
+}
+
+int
+idl_search_fail(struct idl_search *search, const struct idl_channel *channel, int error)
+{
+	int r;
+
+	if (idl_channel_is_spent(channel))
+		return IDL_ERR_TRANSMIT;
+	if (!idl_error_may_be_mended(channel, error))
+		return error;
+	if ((r = decide(search, &channel->last)) == IDL_OK)
+		return r;
+	return idl_fail(channel->why, r, "%s", idl_explain(channel->why, error));
+}
+
+bool
+idl_search_is_evidence(const struct idl_search *search)
+{
+	return search->usable != 0 && search->refused_under_mac_again == search->usable && search->denied;
+}
+
+enum idl_recovery
+idl_count_fault(struct idl_fault_count *count, enum idl_advance advance)
+{
+	if (advance >= IDL_ADVANCE_ANSWER)
+		count->silent = 0;
+	if (advance >= IDL_ADVANCE_PROTECTED_ANSWER)
+		count->unprotected = 0;
+	if (advance >= IDL_ADVANCE_PROGRESS)
+		count->fruitless = 0;
+	count->all++;
+	count->silent++;
+	count->unprotected++;
+	count->fruitless++;
+	if (count->silent == IDL_MAX_SILENT_FAULTS || count->fruitless == IDL_MAX_FRUITLESS_FAULTS)
+		return IDL_GIVE_UP;
+	if (count->unprotected % IDL_FAULTS_BEFORE_RESET == 0)
+		return IDL_RECOVER_BY_RESET;
+	return IDL_RECOVER_BY_NEW_SESSION;
+}
