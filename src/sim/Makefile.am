@@ -3,19 +3,29 @@
 libchip_la_SOURCES = \
 	src/sim/algorithms.c src/sim/algorithms.h \
 	src/sim/card.c src/sim/card.h \
+	src/sim/random.c src/sim/random.h \
 	src/sim/switches.c src/sim/switches.h \
 	src/sim/chip/active.c \
 	src/sim/chip/attacks.c \
 	src/sim/chip/bap.c \
 	src/sim/chip/chip.c src/sim/chip/chip.h \
 	src/sim/chip/commands.c \
+	src/sim/chip/directory.c \
 	src/sim/chip/eac.c \
 	src/sim/chip/eap.c \
+	src/sim/chip/execution.c \
+	src/sim/chip/faults.c src/sim/chip/faults.h \
 	src/sim/chip/files.c \
 	src/sim/chip/link.c \
 	src/sim/chip/pace.c \
+	src/sim/chip/password.c \
+	src/sim/chip/read.c \
+	src/sim/chip/select.c \
 	src/sim/chip/state.h \
+	src/sim/chip/switches.h \
+	src/sim/issue/switches.h \
 	src/sim/reader/slot.c src/sim/reader/slot.h \
+	src/sim/reader/switches.h \
 	src/sim/reader/vpcd.c src/sim/reader/vpcd.h
 
 libissuer_la_LIBADD = $(JPEG_LIBS) $(OPENJPEG_LIBS) -lm

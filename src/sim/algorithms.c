@@ -98,6 +98,14 @@ sim_signatures_parse(const char *text, struct sim_algorithms *list, struct idl_w
 	return parse_list(text, parse_signature, list, why);
 }
 
+size_t
+sim_signature_len(const struct sim_algorithm *algorithm)
+{
+	if (algorithm->domain == NULL)
+		return ((size_t)algorithm->bits + 7) / 8;
+	return 2 * (((size_t)algorithm->domain->bits + 7) / 8);
+}
+
 EVP_PKEY *
 sim_generate_key(const struct idl_crypto *crypto, const struct sim_algorithm *algorithm, bool explicit_curve)
 {

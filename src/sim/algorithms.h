@@ -29,6 +29,9 @@ int sim_chip_keys_parse(
 	const struct sim_switches *switches, struct sim_algorithms *list, struct idl_why *why);
 int sim_signatures_parse(const char *text, struct sim_algorithms *list, struct idl_why *why);
 
+/* For ECDSA, that of the plain form. */
+size_t sim_signature_len(const struct sim_algorithm *algorithm);
+
 /* A new key for signatures. */
 EVP_PKEY *sim_generate_key(
 	const struct idl_crypto *crypto, const struct sim_algorithm *algorithm, bool explicit_curve);

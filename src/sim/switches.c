@@ -13,7 +13,7 @@
 
 static const struct {
 	const char *name, *value, *choices, *meaning;
-} table[SIM_SWITCH_COUNT] = {SIM_ISSUE_SWITCHES(ROW) SIM_CHIP_SWITCHES(ROW)};
+} table[SIM_SWITCH_COUNT] = {SIM_SWITCHES(ROW)};
 
 void
 sim_switches_init(struct sim_switches *switches)
@@ -36,10 +36,32 @@ is_among(const char *list, uint8_t separator, struct idl_span wanted)
 }
 
 static bool
+takes_a_list(size_t i)
+{
+	return table[i].choices != NULL && strchr(table[i].choices, ',') != NULL;
+}
+
+static bool
+are_all_among(const char *choices, struct idl_span list)
+{
+	struct idl_span item;
+	bool more = true;
+
+	while (more) {
+		more = idl_take_until(&list, ',', &item);
+		if (!is_among(choices, ',', item))
+			return false;
+	}
+	return true;
+}
+
+static bool
 is_allowed(size_t i, const char *value)
 {
 	size_t number;
 
+	if (takes_a_list(i))
+		return are_all_among(table[i].choices, idl_span_text(value));
 	if (table[i].choices != NULL)
 		return is_among(table[i].choices, '|', idl_span_text(value));
 	return !idl_parse_number(table[i].value, SIZE_MAX, &number) ||
@@ -61,6 +83,9 @@ sim_switches_set(struct sim_switches *switches, struct idl_span assignment, stru
 	for (size_t i = 0; i < SIM_SWITCH_COUNT; i++) {
 		if (!idl_span_equal(name, idl_span_text(table[i].name)))
 			continue;
+		if (!is_allowed(i, text) && takes_a_list(i))
+			return idl_fail(why, IDL_ERR_ARGUMENT, "%s must be a list of %s", table[i].name,
+				table[i].choices);
 		if (!is_allowed(i, text))
 			return idl_fail(why, IDL_ERR_ARGUMENT, "%s must be %s", table[i].name,
 				table[i].choices != NULL ? table[i].choices : "a number");
@@ -97,15 +122,34 @@ sim_switches_write(const struct sim_switches *switches, struct idl_buf *out)
 }
 
 void
+sim_switches_write_words(const struct sim_switches *switches, struct idl_buf *out)
+{
+	const char *separator = "";
+
+	for (size_t i = 0; i < SIM_SWITCH_COUNT; i++) {
+		if (strcmp(switches->values[i], table[i].value) == 0)
+			continue;
+		idl_buf_printf(out, "%s%s=%s", separator, table[i].name, switches->values[i]);
+		separator = " ";
+	}
+}
+
+void
 sim_switches_describe(struct idl_buf *out)
 {
+	static const char *const headings[SIM_SWITCH_COUNT] = {
+		[SIM_ENCODING] = "What is issued",
+		[SIM_PROTECTED] = "\nHow the chip behaves",
+		[SIM_RESET] = "\nHow the reader and the link behave",
+	};
+
 	for (size_t i = 0; i < SIM_SWITCH_COUNT; i++) {
-		if (i == 0 || i == SIM_PROTECTED)
-			idl_buf_add_text(out,
-				i == 0 ? "What is issued, with the defaults:\n"
-				       : "\nHow the chip behaves, with the defaults:\n");
+		if (headings[i] != NULL)
+			idl_buf_printf(out, "%s, with the defaults:\n", headings[i]);
 		idl_buf_printf(out, "  %s=%s\n      %s\n", table[i].name, table[i].value, table[i].meaning);
-		if (table[i].choices != NULL)
+		if (takes_a_list(i))
+			idl_buf_printf(out, "      a list of %s\n", table[i].choices);
+		else if (table[i].choices != NULL)
 			idl_buf_printf(out, "      one of %s\n", table[i].choices);
 	}
 }
@@ -134,6 +178,13 @@ sim_status(const struct sim_switches *switches, enum sim_switch id)
 	const char *value = switches->values[id];
 
 	return strspn(value, "0123456789abcdef") == 4 ? (uint16_t)strtoul(value, NULL, 16) : 0;
+}
+
+bool
+sim_includes(const struct sim_switches *switches, enum sim_switch id, const char *word)
+{
+	return is_among(switches->values[id], ',', idl_span_text(word)) ||
+		is_among(switches->values[id], ',', idl_span_text("all"));
 }
 
 bool

@@ -68,9 +68,25 @@ sign_ecdsa(const struct sim_chip *chip, struct idl_span challenge, struct idl_bu
 	return r == IDL_OK;
 }
 
+static uint16_t
+judge_le(const struct sim_chip *chip, size_t le)
+{
+	size_t exact = sim_signature_len(&chip->active.items[0]);
+
+	if (sim_is(chip->switches, SIM_SIGNATURE_LE, "00") && le != IDL_SHORT_LE && le != IDL_EXTENDED_LE)
+		return IDL_SW_WRONG_LENGTH;
+	if (sim_is(chip->switches, SIM_SIGNATURE_LE, "exact") && le != exact)
+		return IDL_SW_WRONG_LENGTH;
+	if (sim_is(chip->switches, SIM_SIGNATURE_LE, "exact-6c") && le != exact)
+		return sim_wrong_le(exact);
+	return IDL_SW_OK;
+}
+
 uint16_t
 sim_active_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
+	uint16_t sw;
+
 	if (!sim_may_authenticate(chip))
 		return IDL_SW_DENIED;
 	if (chip->active_key == NULL || chip->active.count == 0 ||
@@ -78,6 +94,10 @@ sim_active_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_b
 		return IDL_SW_NO_REFERENCE;
 	if (apdu->data.len != IDL_CHALLENGE_LEN || apdu->le == 0)
 		return apdu->le == 0 ? SW_NO_LE : IDL_SW_WRONG_LENGTH;
+	if ((sw = judge_le(chip, apdu->le)) != IDL_SW_OK)
+		return sw;
+	if ((sw = sim_execution_error(chip, SIM_IN_ACTIVE_AUTHENTICATION)) != 0)
+		return sw;
 	if (apdu->extended && sim_is(chip->switches, SIM_SIGNATURE, "no-65536"))
 		return IDL_SW_OK;
 	if (sim_is(chip->switches, SIM_ATTACK, "replay-signature") && chip->first_signature.len > 0) {

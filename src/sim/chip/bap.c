@@ -29,6 +29,7 @@ sim_bap(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 	struct sim_session *session = &chip->session;
 	struct idl_bap_share own, terminal;
 	struct idl_bap_keys keys;
+	bool right;
 
 	if (!sim_is(chip->switches, SIM_ACCESS, "bap") && !sim_is(chip->switches, SIM_ACCESS, "pace"))
 		return IDL_SW_NO_REFERENCE;
@@ -38,17 +39,20 @@ sim_bap(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 	if (!chip->in_application || !session->has_challenge)
 		return IDL_SW_NOT_NOW;
 	session->has_challenge = false;
-	chip->counts.attempts++;
 	memcpy(own.own_nonce, session->challenge, IDL_CHALLENGE_LEN);
-	if (idl_bap_keys(chip->crypto, configuration != 0 ? configuration : chip->input.bap, cmac,
-		    idl_buf_span(&chip->input.string), &keys) != IDL_OK ||
-		idl_bap_unseal(chip->crypto, &keys, apdu->data, &terminal) != IDL_OK)
-		return sim_status(chip->switches, SIM_REJECTION);
+	if (configuration == 0)
+		configuration = chip->input.bap;
+	right = idl_bap_keys(chip->crypto, configuration, cmac, idl_buf_span(&chip->input.string), &keys) ==
+			IDL_OK &&
+		idl_bap_unseal(chip->crypto, &keys, apdu->data, &terminal) == IDL_OK &&
+		idl_span_equal(IDL_SPAN(terminal.other_nonce), IDL_SPAN(own.own_nonce));
+	if (!sim_judge_password(chip, right))
+		return sim_reject_password(chip, out);
 	memcpy(own.other_nonce, terminal.own_nonce, IDL_CHALLENGE_LEN);
 	if (idl_random(chip->crypto, own.key, sizeof(own.key)) != IDL_OK ||
 		idl_bap_start(chip->crypto, &keys, &own, &terminal, &session->next_sm) != IDL_OK ||
 		idl_bap_seal(chip->crypto, &keys, &own, out) != IDL_OK)
-		return sim_status(chip->switches, SIM_REJECTION);
+		return IDL_SW_FAULT;
 	if (sim_is(chip->switches, SIM_ATTACK, "reflect-token"))
 		idl_buf_set(out, apdu->data);
 	session->open = true;

@@ -3,12 +3,29 @@
 /* The life of the chip. */
 
 #include <stdlib.h>
+#include <string.h>
 
 #include <openssl/evp.h>
 
 #include "base/text.h"
 #include "base/tlv.h"
 #include "sim/chip/state.h"
+
+/* The ATR keeps its place in memory, since a transport borrows it. */
+static void
+finish_atr(struct sim_chip *chip)
+{
+	uint8_t *check;
+
+	if (chip->atr.failed)
+		return;
+	check = &chip->atr.data[chip->atr.len - 1];
+	if (sim_is(chip->switches, SIM_ATR, "random"))
+		idl_random(chip->crypto, check - 4, 4);
+	*check = 0;
+	for (size_t i = 1; i < chip->atr.len - 1; i++)
+		*check ^= chip->atr.data[i];
+}
 
 /* A contactless card as PC/SC presents it, with or without buffer sizes in its historical bytes. */
 static void
@@ -17,15 +34,11 @@ make_atr(struct sim_chip *chip)
 	struct idl_span history = sim_is(chip->switches, SIM_EXTENDED, "atr")
 		? IDL_BYTES(0x01, SIM_BUFFER_SIZES)
 		: IDL_BYTES(0x80, 0x54, 'I', 'D', 'L', '1');
-	uint8_t check = 0;
 
 	idl_buf_set(&chip->atr, IDL_BYTES(0x3b, (uint8_t)(0x80 | history.len), 0x80, 0x01));
 	idl_buf_add(&chip->atr, history);
-	if (sim_is(chip->switches, SIM_ATR, "random") && !chip->atr.failed)
-		idl_random(chip->crypto, chip->atr.data + chip->atr.len - 4, 4);
-	for (size_t i = 1; i < chip->atr.len; i++)
-		check ^= chip->atr.data[i];
-	idl_buf_add_uint(&chip->atr, check, 1);
+	idl_buf_extend(&chip->atr, 1);
+	finish_atr(chip);
 }
 
 static int
@@ -105,6 +118,14 @@ sim_end_session(struct sim_chip *chip)
 }
 
 void
+sim_lose_power(struct sim_chip *chip)
+{
+	sim_end_session(chip);
+	chip->in_application = false;
+	chip->has_rejected = false;
+}
+
+void
 sim_chip_free(struct sim_chip **chip)
 {
 	struct sim_chip *c = *chip;
@@ -128,15 +149,12 @@ sim_chip_reset(void *arg)
 {
 	struct sim_chip *chip = arg;
 
-	if (chip->removed)
+	if (chip->link.removed)
 		return IDL_ERR_REMOVED;
 	chip->counts.resets++;
-	if (sim_is(chip->switches, SIM_RESET, "yes")) {
-		sim_end_session(chip);
-		chip->in_application = false;
-	}
-	if (sim_is(chip->switches, SIM_ATR, "random"))
-		make_atr(chip);
+	if (sim_is(chip->switches, SIM_RESET, "yes"))
+		sim_lose_power(chip);
+	finish_atr(chip);
 	return IDL_OK;
 }
 
@@ -177,4 +195,5 @@ void
 sim_chip_restart_counts(struct sim_chip *chip)
 {
 	chip->counts = (struct sim_counts){0};
+	memset(chip->execution_errors, 0, sizeof(chip->execution_errors));
 }

@@ -36,7 +36,7 @@ struct sim_counts {
 };
 
 struct sim_counts sim_chip_counts(const struct sim_chip *chip);
-/* Counts from zero again, for the switch fault-at too. */
+/* Counts from zero again, for the switches fault-at and execution-error-tries too. */
 void sim_chip_restart_counts(struct sim_chip *chip);
 
 #endif

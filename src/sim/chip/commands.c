@@ -17,6 +17,8 @@ find_handler(const struct sim_chip *chip, const struct idl_apdu *apdu)
 	case IDL_INS_READ_BINARY:
 	case IDL_INS_READ_BINARY_ODD:
 		return sim_read_binary;
+	case SIM_INS_READ_RECORD:
+		return sim_read_record;
 	case IDL_INS_GET_CHALLENGE:
 		return sim_get_challenge;
 	case IDL_INS_EXTERNAL_AUTHENTICATE:
@@ -112,12 +114,14 @@ static void
 protect_answer(struct sim_chip *chip, uint8_t ins, struct idl_answer *answer)
 {
 	bool error = answer->sw != IDL_SW_OK && answer->data.len == 0;
+	bool bare =
+		chip->delivery == SIM_DELIVER_BARE || (error && sim_is(chip->switches, SIM_ERRORS, "bare"));
 
-	if (!(error && sim_is(chip->switches, SIM_ERRORS, "bare"))) {
+	if (!bare) {
 		answer->data.failed |= idl_sm_wrap_answer(&chip->session.sm, ins, answer) != IDL_OK;
 		sim_attack_answer(chip, answer);
 	}
-	if (error && !sim_is(chip->switches, SIM_ERRORS, "protected"))
+	if (bare || (error && sim_is(chip->switches, SIM_ERRORS, "fatal")))
 		sim_end_session(chip);
 }
 
@@ -138,8 +142,10 @@ admit(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *storage)
 			return 0;
 		sw = sim_status(switches, SIM_PLAIN);
 	} else {
-		if (secure && idl_sm_unwrap_command(&chip->session.sm, apdu, storage) == IDL_OK)
+		if (secure && idl_sm_unwrap_command(&chip->session.sm, apdu, storage) == IDL_OK) {
+			chip->was_opened = true;
 			return 0;
+		}
 		sw = IDL_SW_SM_WRONG;
 	}
 	if (!sim_is(switches, SIM_PLAIN, "keeps"))

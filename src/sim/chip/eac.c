@@ -9,16 +9,24 @@
 #include "sim/chip/state.h"
 
 /* Keys are numbered from 1. A chip with several needs to be told which. */
-static const struct sim_algorithm *
-find_key(const struct sim_chip *chip, struct idl_span objects)
+static uint16_t
+find_key(const struct sim_chip *chip, struct idl_span objects, const struct sim_algorithm **key)
 {
+	size_t count = chip->chip_keys.count;
 	struct idl_span id;
 
-	if (!idl_tlv_find(objects, IDL_TAG_MSE_ID, &id))
-		return chip->chip_keys.count == 1 ? &chip->chip_keys.items[0] : NULL;
-	return id.len == 1 && id.data[0] >= 1 && id.data[0] <= chip->chip_keys.count
-		? &chip->chip_keys.items[id.data[0] - 1]
-		: NULL;
+	if (!idl_tlv_find(objects, IDL_TAG_MSE_ID, &id)) {
+		if (count != 1 || sim_is(chip->switches, SIM_KEY_ID, "required"))
+			return IDL_SW_NO_REFERENCE;
+		*key = &chip->chip_keys.items[0];
+		return IDL_SW_OK;
+	}
+	if (count == 1 && sim_is(chip->switches, SIM_KEY_ID, "refused"))
+		return IDL_SW_WRONG_DATA;
+	if (id.len != 1 || id.data[0] < 1 || id.data[0] > count)
+		return IDL_SW_NO_REFERENCE;
+	*key = &chip->chip_keys.items[id.data[0] - 1];
+	return IDL_SW_OK;
 }
 
 uint16_t
@@ -26,11 +34,15 @@ sim_agree(struct sim_chip *chip, const struct sim_algorithm *key, struct idl_spa
 	struct idl_buf *shared)
 {
 	struct idl_span secret = sim_chip_secret(chip, (size_t)(key - chip->chip_keys.items));
+	uint16_t error = sim_execution_error(chip, SIM_IN_CHIP_AUTHENTICATION);
 	struct idl_group *group;
-	bool ok = idl_group_new(chip->crypto, key->domain, &group) == IDL_OK &&
+	bool ok;
+
+	if (error != 0)
+		return error;
+	ok = idl_group_new(chip->crypto, key->domain, &group) == IDL_OK &&
 		idl_group_agree(group, secret, terminal_key, shared) == IDL_OK &&
 		idl_group_compress(group, terminal_key, &chip->session.terminal_id) == IDL_OK;
-
 	idl_group_free(&group);
 	return ok ? IDL_SW_OK : IDL_SW_WRONG_DATA;
 }
@@ -52,14 +64,15 @@ agree(struct sim_chip *chip, const struct sim_algorithm *key, struct idl_span te
 uint16_t
 sim_chip_auth_kat(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
-	const struct sim_algorithm *key = find_key(chip, apdu->data);
+	const struct sim_algorithm *key = NULL;
 	struct idl_span terminal_key;
+	uint16_t sw;
 
 	(void)out;
 	if (!sim_may_authenticate(chip))
 		return IDL_SW_DENIED;
-	if (key == NULL)
-		return IDL_SW_NO_REFERENCE;
+	if ((sw = find_key(chip, apdu->data, &key)) != IDL_SW_OK)
+		return sw;
 	if (key->suite.cipher != IDL_3DES || sim_is(chip->switches, SIM_KAT, "no") ||
 		!idl_tlv_find(apdu->data, IDL_TAG_MSE_EPHEMERAL_KEY, &terminal_key))
 		return IDL_SW_WRONG_DATA;
@@ -69,14 +82,15 @@ sim_chip_auth_kat(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl
 uint16_t
 sim_chip_auth_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
-	const struct sim_algorithm *key = find_key(chip, apdu->data);
+	const struct sim_algorithm *key = NULL;
 	struct idl_span oid;
+	uint16_t sw;
 
 	(void)out;
 	if (!sim_may_authenticate(chip))
 		return IDL_SW_DENIED;
-	if (key == NULL)
-		return IDL_SW_NO_REFERENCE;
+	if ((sw = find_key(chip, apdu->data, &key)) != IDL_SW_OK)
+		return sw;
 	if (sim_is(chip->switches, SIM_KAT, "only") ||
 		!idl_tlv_find(apdu->data, IDL_TAG_MSE_PROTOCOL, &oid) ||
 		!idl_span_equal(oid,
@@ -181,12 +195,29 @@ sim_check_terminal(struct sim_chip *chip, const struct idl_cvc *terminal, struct
 	return session->terminal.passed ? IDL_SW_OK : IDL_SW_AUTHENTICATION_FAILED;
 }
 
+static void
+add_id_picc(const struct sim_chip *chip, struct idl_buf *out)
+{
+	struct idl_span number = idl_span_text(sim_value(chip->switches, SIM_NUMBER));
+
+	if (chip->session.by_pace && sim_is(chip->switches, SIM_BINDING, "dynamic")) {
+		idl_buf_add_buf(out, &chip->session.chip_id);
+	} else if (chip->session.by_pace || sim_is(chip->switches, SIM_ID_PICC, "input")) {
+		idl_buf_add_buf(out, &chip->input.string);
+	} else {
+		idl_buf_add(out, number);
+		if (sim_is(chip->switches, SIM_ID_PICC, "checked-number"))
+			idl_buf_add_uint(out, idl_check_digit(number), 1);
+	}
+}
+
 uint16_t
 sim_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
 	struct sim_session *session = &chip->session;
-	bool dynamic = session->by_pace && sim_is(chip->switches, SIM_BINDING, "dynamic");
+	struct idl_buf id_picc = {0};
 	struct idl_cvc cvc;
+	uint16_t sw;
 
 	(void)out;
 	if (!takes_terminal(chip) || !session->has_challenge ||
@@ -194,6 +225,9 @@ sim_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl
 		cvc.role != IDL_ROLE_TERMINAL)
 		return IDL_SW_DENIED;
 	session->terminal.tried = true;
-	return sim_check_terminal(chip, &cvc, idl_buf_span(dynamic ? &session->chip_id : &chip->input.string),
-		idl_buf_span(&session->terminal_id), apdu->data);
+	add_id_picc(chip, &id_picc);
+	sw = sim_check_terminal(
+		chip, &cvc, idl_buf_span(&id_picc), idl_buf_span(&session->terminal_id), apdu->data);
+	idl_buf_free(&id_picc);
+	return sw;
 }

@@ -7,8 +7,6 @@
 #include "protocols/pace_math.h"
 #include "sim/chip/state.h"
 
-#define SW_DATA_MISFITS 0x6a87
-
 enum {
 	STEP_NONCE = 1,
 	STEP_MAPPING,
@@ -64,7 +62,9 @@ sim_pace_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 		return IDL_SW_NOT_NOW;
 	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_ID, &id) &&
 		sim_is(chip->switches, SIM_PARAMETER_ID, "required"))
-		return SW_DATA_MISFITS;
+		return SIM_SW_DATA_MISFITS;
+	if (id.len > 0 && chip->pace_suites.count == 1 && sim_is(chip->switches, SIM_PARAMETER_ID, "refused"))
+		return IDL_SW_WRONG_DATA;
 	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_PROTOCOL, &oid) ||
 		!idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &reference) ||
 		!idl_pace_suite_parse(oid, &suite) || (pace->algorithm = find_suite(chip, suite, id)) == NULL)
@@ -74,7 +74,8 @@ sim_pace_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 		return IDL_SW_WRONG_DATA;
 	if (idl_span_equal(reference, IDL_BYTES(IDL_PASSWORD_CAN)))
 		password = idl_trim(sim_card_get(chip->card, SIM_CAN_FILE));
-	else if (!idl_span_equal(reference, IDL_BYTES(IDL_PASSWORD_INPUT_STRING)))
+	else if (!idl_span_equal(reference, IDL_BYTES(IDL_PASSWORD_INPUT_STRING)) ||
+		sim_is(chip->switches, SIM_PASSWORD, "can"))
 		return IDL_SW_NO_REFERENCE;
 	if (idl_derive_key(chip->crypto, suite.cipher, password, IDL_KEY_PASSWORD, &pace->password_key) !=
 			IDL_OK ||
@@ -177,11 +178,10 @@ swap_tokens(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 	uint8_t token[IDL_MAC_LEN];
 	int r;
 
-	chip->counts.attempts++;
 	if ((r = idl_pace_token(chip->crypto, suite, &pace->sm.mac, idl_buf_span(&pace->own_key), token)) !=
 		IDL_OK)
 		return r;
-	if (!idl_span_equal_secret(in, IDL_SPAN(token)))
+	if (!sim_judge_password(chip, idl_span_equal_secret(in, IDL_SPAN(token))))
 		return IDL_ERR_REJECTED;
 	if ((r = idl_pace_token(chip->crypto, suite, &pace->sm.mac, idl_buf_span(&pace->terminal_key),
 		     token)) != IDL_OK ||
@@ -196,29 +196,46 @@ swap_tokens(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 	return suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION ? add_proof(chip, out) : IDL_OK;
 }
 
+static int
+run_step(struct sim_chip *chip, unsigned int step, const struct idl_apdu *apdu, struct idl_buf *out)
+{
+	uint32_t own_tag = IDL_TAG_PACE_NONCE + 2 * (step - 1);
+	struct idl_span in = apdu->data;
+	int r;
+
+	if ((apdu->cla == IDL_CLA_CHAIN) == (step == STEP_TOKENS) || apdu->le == 0 ||
+		!idl_tlv_take(&in, IDL_TAG_AUTHENTICATION_DATA, &in))
+		return IDL_ERR_MALFORMED;
+	if (step == STEP_NONCE ? in.len > 0 : !idl_tlv_take(&in, own_tag - 1, &in))
+		return IDL_ERR_MALFORMED;
+	if (step == STEP_TOKENS)
+		return swap_tokens(chip, in, out);
+	if (step == STEP_NONCE)
+		r = send_nonce(chip, out);
+	else if (step == STEP_MAPPING)
+		r = map_nonce(chip, in, out);
+	else
+		r = agree(chip, in, out);
+	idl_tlv_wrap(out, 0, own_tag);
+	return r;
+}
+
 uint16_t
 sim_pace_step(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
 	unsigned int step = chip->pace.step++;
-	uint32_t own_tag = IDL_TAG_PACE_NONCE + 2 * (step - 1);
-	struct idl_span in = apdu->data;
-	int r = IDL_ERR_MALFORMED;
+	uint16_t error = sim_execution_error(chip, SIM_IN_PACE_NONCE + step - STEP_NONCE);
+	int r;
 
-	if ((apdu->cla == IDL_CLA_CHAIN) == (step != STEP_TOKENS) && apdu->le > 0 &&
-		idl_tlv_take(&in, IDL_TAG_AUTHENTICATION_DATA, &in) &&
-		(step == STEP_NONCE ? in.len == 0 : idl_tlv_take(&in, own_tag - 1, &in))) {
-		if (step == STEP_TOKENS)
-			r = swap_tokens(chip, in, out);
-		else if ((r = step == STEP_NONCE                ? send_nonce(chip, out)
-					 : step == STEP_MAPPING ? map_nonce(chip, in, out)
-								: agree(chip, in, out)) == IDL_OK)
-			idl_tlv_wrap(out, 0, own_tag);
+	if (error != 0) {
+		sim_pace_abort(chip);
+		return error;
 	}
-	if (r != IDL_OK || step == STEP_TOKENS)
+	if ((r = run_step(chip, step, apdu, out)) != IDL_OK || step == STEP_TOKENS)
 		sim_pace_abort(chip);
 	if (r != IDL_OK) {
 		idl_buf_free(out);
-		return r == IDL_ERR_REJECTED ? sim_status(chip->switches, SIM_REJECTION) : IDL_SW_WRONG_DATA;
+		return r == IDL_ERR_REJECTED ? sim_reject_password(chip, out) : IDL_SW_WRONG_DATA;
 	}
 	idl_tlv_wrap(out, 0, IDL_TAG_AUTHENTICATION_DATA);
 	return IDL_SW_OK;

@@ -10,9 +10,43 @@
 #include "protocols/bap.h"
 #include "sim/algorithms.h"
 #include "sim/chip/chip.h"
+#include "sim/chip/faults.h"
 
 #define SIM_BUFFER_SIZE 32767
 #define SIM_BUFFER_SIZES 0x7f, 0x66, 0x08, 0x02, 0x02, 0x7f, 0xff, 0x02, 0x02, 0x7f, 0xff
+
+#define SIM_INS_READ_RECORD 0xb2
+#define SIM_SW_DATA_MISFITS 0x6a87
+
+/* How the answer to the present command leaves the chip. */
+enum sim_delivery {
+	SIM_DELIVER,
+	SIM_DELIVER_BARE, /* without a MAC, and the session ends */
+	SIM_DELIVER_NOTHING,
+};
+
+/* The computations in which the switch "execution-error" can strike. */
+enum sim_computation {
+	SIM_IN_PACE_NONCE,
+	SIM_IN_PACE_MAPPING,
+	SIM_IN_PACE_AGREEMENT,
+	SIM_IN_PACE_TOKEN,
+	SIM_IN_CHIP_AUTHENTICATION,
+	SIM_IN_ACTIVE_AUTHENTICATION,
+	SIM_COMPUTATION_COUNT,
+};
+
+struct sim_address {
+	bool by_sfi;
+	unsigned int id;
+};
+
+struct sim_link {
+	bool removed, out_of_field;
+	uint64_t noise; /* the state of the generator for random faults; 0 until it is seeded */
+	enum sim_fault burst_fault;
+	size_t burst_left;
+};
 
 struct sim_pace {
 	unsigned int step; /* 0 unless PACE is under way */
@@ -58,12 +92,16 @@ struct sim_chip {
 
 	bool in_application;
 	struct idl_buf current_file;
+	bool current_file_has_records;
 	struct sim_pace pace;
 	struct sim_session session;
+	enum sim_delivery delivery;
+	bool has_rejected; /* an input, since the last reset */
+	bool was_opened;   /* a terminal has sent a command with a right MAC, in any session */
 
 	struct sim_counts counts;
-	bool removed, out_of_field;
-	uint64_t noise; /* the state of the generator for random faults; 0 until it is seeded */
+	size_t execution_errors[SIM_COMPUTATION_COUNT];
+	struct sim_link link;
 	struct idl_buf first_signature;
 	sim_tamper *tamper;
 	void *tamper_arg;
@@ -72,7 +110,7 @@ struct sim_chip {
 /* A handler returns the status, and appends the answer's data to out. */
 typedef uint16_t sim_handler(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out);
 
-sim_handler sim_select, sim_read_binary;
+sim_handler sim_select, sim_read_binary, sim_read_record;
 sim_handler sim_get_challenge, sim_bap;
 sim_handler sim_pace_start, sim_pace_step;
 sim_handler sim_chip_auth_start, sim_chip_auth_step, sim_chip_auth_kat;
@@ -83,7 +121,25 @@ sim_handler sim_active_auth;
 bool sim_is_open(const struct sim_chip *chip);
 bool sim_may_authenticate(const struct sim_chip *chip);
 void sim_end_session(struct sim_chip *chip);
+void sim_lose_power(struct sim_chip *chip);
 void sim_pace_abort(struct sim_chip *chip);
+
+/* Makes a file of the current DF the current file. */
+uint16_t sim_open_file(struct sim_chip *chip, struct sim_address address);
+/* The same by a short file identifier, which the chip may refuse. */
+uint16_t sim_open_by_sfi(struct sim_chip *chip, unsigned int sfi);
+/* Appends EF.DIR, if the chip has one. */
+void sim_write_directory(const struct sim_chip *chip, struct idl_buf *out);
+/* 6Cxx, or 6700 for a length that it cannot name. */
+uint16_t sim_wrong_le(size_t right);
+
+/* Counts an attempt, and says whether the chip takes the password. */
+bool sim_judge_password(struct sim_chip *chip, bool right);
+/* Gives the answer to a password that was not taken. */
+uint16_t sim_reject_password(struct sim_chip *chip, struct idl_buf *out);
+/* The status with which the computation fails this time, or 0. */
+uint16_t sim_execution_error(struct sim_chip *chip, enum sim_computation computation);
+
 /* What EACv1 and EAP share. The first leaves the shared secret; the second ends Terminal Authentication. */
 uint16_t sim_agree(struct sim_chip *chip, const struct sim_algorithm *key, struct idl_span terminal_key,
 	struct idl_buf *shared);

@@ -22,9 +22,13 @@
 #define NAME_LEN 32
 #define MAX_WAIT_MS 200
 #define EVENT_SHIFT 16 /* where a state counts insertions and removals */
-/* Of PC/SC part 10: the request for features, and "verify a PIN directly" with a control code. */
+/* Of PC/SC part 10: the request for features, and two of them with their control codes. */
 #define GET_FEATURES 0x42000d48
 #define PIN_PAD_FEATURE 0x06, 4, 0x42, 0x33, 0x00, 0x06
+#define PROPERTIES_FEATURE 0x12, 4, 0x42, 0x33, 0x00, 0x12
+#define GET_PROPERTIES 0x42330012
+/* The property dwMaxAPDUDataSize, which is little-endian, at 65,536 bytes. */
+#define MAX_APDU_PROPERTY 0x0a, 4, 0x00, 0x00, 0x01, 0x00
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct sim_slot slots[MAX_READERS];
@@ -274,18 +278,37 @@ SCardStatus(SCARDHANDLE hCard, LPSTR mszReaderName, LPDWORD pcchReaderLen, LPDWO
 	return unlock_with(copy_out(sim_chip_atr(slot->chip), pbAtr, pcbAtrLen));
 }
 
+static void
+answer_control(SCARDHANDLE handle, DWORD code, struct idl_buf *out)
+{
+	const struct sim_slot *slot = occupied_slot(handle);
+	bool extended = slot != NULL && sim_is(&slot->card.switches, SIM_READER_LENGTH, "extended");
+
+	if (code == GET_FEATURES && reader_is(handle, "pin-pad"))
+		idl_buf_add(out, IDL_BYTES(PIN_PAD_FEATURE));
+	if (code == GET_FEATURES && extended)
+		idl_buf_add(out, IDL_BYTES(PROPERTIES_FEATURE));
+	if (code == GET_PROPERTIES && extended)
+		idl_buf_add(out, IDL_BYTES(MAX_APDU_PROPERTY));
+}
+
 LONG
 SCardControl(SCARDHANDLE hCard, DWORD dwControlCode, LPCVOID pbSendBuffer, DWORD cbSendLength,
 	LPVOID pbRecvBuffer, DWORD cbRecvLength, LPDWORD lpBytesReturned)
 {
-	bool has_feature;
+	LONG result = SCARD_E_UNSUPPORTED_FEATURE;
+	struct idl_buf answer = {0};
 
 	(void)pbSendBuffer, (void)cbSendLength;
 	pthread_mutex_lock(&lock);
-	has_feature = dwControlCode == GET_FEATURES && reader_is(hCard, "pin-pad");
-	*lpBytesReturned = has_feature ? cbRecvLength : 0;
-	return unlock_with(has_feature ? copy_out(IDL_BYTES(PIN_PAD_FEATURE), pbRecvBuffer, lpBytesReturned)
-				       : SCARD_E_UNSUPPORTED_FEATURE);
+	answer_control(hCard, dwControlCode, &answer);
+	*lpBytesReturned = 0;
+	if (answer.len > 0) {
+		*lpBytesReturned = cbRecvLength;
+		result = copy_out(idl_buf_span(&answer), pbRecvBuffer, lpBytesReturned);
+	}
+	idl_buf_free(&answer);
+	return unlock_with(result);
 }
 
 /* OpenSC takes this function as the sign of the present form of SCardControl(). */
