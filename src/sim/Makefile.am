@@ -30,6 +30,13 @@ libchip_la_SOURCES = \
 
 libissuer_la_LIBADD = $(JPEG_LIBS) $(OPENJPEG_LIBS) -lm
 libissuer_la_SOURCES = \
+	src/sim/draw/choice.h \
+	src/sim/draw/cost.c src/sim/draw/cost.h \
+	src/sim/draw/draw.c src/sim/draw/draw.h \
+	src/sim/draw/habits.c \
+	src/sim/draw/licence.c \
+	src/sim/draw/link.c \
+	src/sim/draw/traits.c src/sim/draw/traits.h \
 	src/sim/issue/com.c \
 	src/sim/issue/holder.c \
 	src/sim/issue/images.c \

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "sim/draw/draw.h"
 #include "sim/issue/issue.h"
 #include "sim/reader/vpcd.h"
 
@@ -14,19 +15,22 @@
 
 static const char usage[] =
 	"Usage: idl-sim issue FOLDER [NAME=VALUE]...\n"
+	"       idl-sim draw SEED [FORGERY] [--no-faults]\n"
 	"       idl-sim serve FOLDER [--port N]\n"
 	"       idl-sim config [FOLDER] [--extended]\n"
 	"       idl-sim switches\n"
 	"\n"
-	"  issue       make a fictitious driving licence, with a test PKI\n"
-	"  serve       put it into pcscd's virtual reader (vsmartcard-vpcd)\n"
-	"  config      print an opensc.conf for the embedded reader, which trusts FOLDER's PKI\n"
-	"  switches    list what NAME=VALUE can be\n"
+	"  issue        make a fictitious driving licence, with a test PKI\n"
+	"  draw         print the switches of a licence, a chip, a reader and a link drawn from SEED\n"
+	"  serve        put it into pcscd's virtual reader (vsmartcard-vpcd)\n"
+	"  config       print an opensc.conf for the embedded reader, which trusts FOLDER's PKI\n"
+	"  switches     list what NAME=VALUE can be\n"
 	"\n"
-	"  --port N    vpcd's port on this machine (default 35963)\n"
-	"  --extended  let the embedded reader carry extended length\n"
-	"  --help      show this text\n"
-	"  --version   show the version\n"
+	"  --port N     vpcd's port on this machine (default 35963)\n"
+	"  --extended   let the embedded reader carry extended length\n"
+	"  --no-faults  draw a link without faults\n"
+	"  --help       show this text\n"
+	"  --version    show the version\n"
 	"\n"
 	"The embedded reader holds the licence in the folder that " SIM_CARD_VARIABLE " names.\n";
 
@@ -34,7 +38,7 @@ struct request {
 	char **words; /* those after the command */
 	size_t count;
 	size_t port;
-	bool extended;
+	bool extended, no_faults;
 };
 
 static int
@@ -52,6 +56,26 @@ issue(const struct request *request, struct idl_why *why)
 		fputs((const char *)sim_card_get(&card, SIM_MRZ_FILE).data, stdout);
 	sim_card_free(&card);
 	idl_crypto_close(&crypto);
+	return r;
+}
+
+static int
+draw(const struct request *request, struct idl_why *why)
+{
+	const char *forgery = request->count > 1 ? request->words[1] : NULL;
+	struct sim_switches switches;
+	struct idl_buf text = {0};
+	size_t seed;
+	int r;
+
+	if (!idl_parse_number(request->words[0], UINT32_MAX, &seed))
+		return idl_fail(why, IDL_ERR_ARGUMENT, "the seed must be a number up to %u", UINT32_MAX);
+	if ((r = sim_draw((uint32_t)seed, forgery, !request->no_faults, &switches, why)) != IDL_OK)
+		return r;
+	sim_switches_write_words(&switches, &text);
+	if ((r = idl_buf_status(&text)) == IDL_OK)
+		puts(idl_buf_text(&text));
+	idl_buf_free(&text);
 	return r;
 }
 
@@ -119,6 +143,7 @@ run(const char *name, const struct request *request)
 		int (*run)(const struct request *, struct idl_why *);
 	} commands[] = {
 		{"issue", 1, SIZE_MAX, issue},
+		{"draw", 1, 2, draw},
 		{"serve", 1, 1, serve},
 		{"config", 0, 1, print_config},
 		{"switches", 0, 0, print_switches},
@@ -146,6 +171,7 @@ main(int argc, char **argv)
 	static const struct option options[] = {
 		{"port", required_argument, NULL, 'p'},
 		{"extended", no_argument, NULL, 'e'},
+		{"no-faults", no_argument, NULL, 'n'},
 		{"help", no_argument, NULL, 'h'},
 		{"version", no_argument, NULL, 'V'},
 		{0},
@@ -158,6 +184,8 @@ main(int argc, char **argv)
 			return fputs(option == 'h' ? usage : "idl-sim " PACKAGE_VERSION "\n", stdout) < 0;
 		if (option == 'e')
 			request.extended = true;
+		else if (option == 'n')
+			request.no_faults = true;
 		else if (option != 'p' || !idl_parse_number(optarg, UINT16_MAX, &request.port))
 			return run("", &request);
 	}

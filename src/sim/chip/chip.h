@@ -9,6 +9,9 @@
 #include "crypto/context.h"
 #include "sim/card.h"
 
+/* The longest command or answer of extended length. */
+#define SIM_BUFFER_SIZE 32767
+
 struct sim_chip;
 
 /* Lets a test change a plain answer before it is protected. */
