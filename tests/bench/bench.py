@@ -1,6 +1,7 @@
 """Prints the tables of docs/performance.md, which also gives the method."""
 
 import math
+import re
 import ssl
 import statistics
 import subprocess
@@ -18,6 +19,7 @@ SHORT_BLOCK = 223  # the most plain bytes in a 256-byte answer under AES
 FRAME, FRAME_OVERHEAD, BITS_A_BYTE, TURNAROUND = 253, 3, 9, 0.005
 # EF.CardAccess, five for PACE, SELECT, two for Chip Authentication
 OPENING = 9
+DRAWN_CHIPS = 1000
 GROUPS = ("EF.SOD", "DG1", "DG5", "DG6", "DG11", "DG12", "DG13", "DG14")
 
 
@@ -71,6 +73,15 @@ class RoundTrips(Case):
     def report(self):
         table("Round trips. The times on air are a model, not a measurement.",
               ["Work", "APDUs", "Floor", "Target", "Bytes", *(f"{rate} kbit/s" for rate in RATES)], self.rows())
+
+
+class DrawnChips(Case):
+    def report(self):
+        # The program also asserts the target, and a miss is to be shown here.
+        text = self.tool(BUILD / "tests/drawn/test_drawn", "cost", status="any", timeout=1800, IDL_DRAWN_COUNT=DRAWN_CHIPS).text
+        read, median, worst, seed = re.search(r"cost of (\d+) readings: median ([\d.]+), worst ([\d.]+) at seed (\d+)", text).groups()
+        table("Commands for drawn chips on a link without faults, over those of a reader that knew each chip's habits.",
+              ["Chips", "Read", "Median", "Worst", "Its seed", "Target"], [[DRAWN_CHIPS, read, median, worst, seed, verdict(float(worst), 3)]])
 
 
 class Programs:
@@ -157,11 +168,12 @@ class ThroughPcscd(Programs, Daemon):
 
 
 def main():
-    round_trips, embedded, daemon = fixtures = RoundTrips(), Embedded(), ThroughPcscd()
+    round_trips, drawn, embedded, daemon = fixtures = RoundTrips(), DrawnChips(), Embedded(), ThroughPcscd()
     try:
         for fixture in fixtures:
             fixture.setUp()
         round_trips.report()
+        drawn.report()
         pairs = [line.split("\t") for line in embedded.helper(BUILD / "tests/bench/bench", text=True).splitlines()]
         pairs += [daemon.another_card("through pcscd"), embedded.another_card("in the embedded reader")]
         table("Host time.", ["Work", "Ours, ms", "Other, ms", "Ratio", "Target"],
