@@ -88,6 +88,7 @@ e2e_tests = \
 check_PROGRAMS = $(unit_tests) tests/e2e/threads
 TESTS = $(e2e_tests) $(unit_tests)
 
+include tests/drawn/Makefile.am
 include tests/fuzz/Makefile.am
 
 EXTRA_DIST += $(e2e_tests) tests/e2e/format-1 tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py \
