@@ -87,10 +87,11 @@ is_hidden(const struct sim_switches *switches)
 	return sim_is(switches, SIM_HIDDEN, "yes");
 }
 
+/* Before access control, only EF.CardAccess tells such a licence from any card that says 9000 to all. */
 static bool
-is_not_hidden(const struct sim_switches *switches)
+may_take_any_aid(const struct sim_switches *switches)
 {
-	return !is_hidden(switches);
+	return sim_has_pace(switches) && !is_hidden(switches);
 }
 
 static bool
@@ -192,7 +193,7 @@ const struct sim_choice sim_habit_choices[] = {
 	{25, is_hidden, {"hidden-status=6985"}},
 	{50, is_hidden, {"dir-entries=2", "dir-entries=12", "dir-entries=24"}},
 	{30, is_hidden, {"dir-structure=records"}},
-	{3, is_not_hidden, {"any-aid=yes"}},
+	{3, may_take_any_aid, {"any-aid=yes"}},
 	{15, NULL,
 		{"locked-status=6985", "locked-status=6986", "locked-status=6987", "locked-status=6988",
 			"locked-status=6a82"}},
