@@ -143,9 +143,14 @@ int
 idl_authenticate(struct idl_licence *licence, void *unused)
 {
 	struct idl_login *login = &licence->login;
-	int r = login->dossier.access == IDL_ACCESS_NONE ? IDL_OK : run_protocol(licence);
+	int r = IDL_OK;
 
 	(void)unused;
+	/* Chip Authentication has started a session, and on some chips only a reset ends it. */
+	if (login->dossier.access == IDL_ACCESS_NONE && login->session_on_chip)
+		r = idl_reset_card(licence);
+	if (login->dossier.access != IDL_ACCESS_NONE)
+		r = run_protocol(licence);
 	login->session_on_chip |= idl_sm_active(&licence->channel.sm);
 	if (r == IDL_OK && idl_uses_pace_cam(licence))
 		r = idl_fetch_card_security(licence);

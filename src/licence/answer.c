@@ -95,8 +95,7 @@ blames_the_link(const struct idl_exchange *exchange, struct idl_history history)
 	if (exchange->sw == history.previous_sw)
 		return false;
 	/* The first plain command may only have ended a session that was left open. */
-	if (!exchange->secure && !idl_carried_password(exchange) &&
-		idl_subject_of(exchange) == IDL_ABOUT_SESSION)
+	if (!exchange->secure && !exchange->after_plain && idl_subject_of(exchange) == IDL_ABOUT_SESSION)
 		return true;
 	return history.form_has_worked;
 }

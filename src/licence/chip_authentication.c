@@ -46,6 +46,26 @@ idl_chip_auth_choose_key(struct idl_licence *licence)
 	return IDL_OK;
 }
 
+/* MSE:Set KAT names no cipher, and is only for 3DES. That is also what ICAO implies where DG14 names none. */
+static void
+plan_forms(struct idl_licence *licence)
+{
+	struct idl_chip_auth_state *chip = &licence->login.chip;
+	const struct idl_request_forms *table;
+
+	chip->request = chip->choice.eap ? IDL_AGREE_ON_EAP_KEY : IDL_AGREE_ON_KEY;
+	table = &idl_requests[chip->request];
+	chip->usable = idl_all_forms(chip->request);
+	if (!chip->choice.eap && chip->choice.cipher != IDL_3DES)
+		chip->usable &= ~idl_forms_with(chip->request, IDL_FORM_SET_KAT);
+	for (unsigned int i = 0; i < table->count; i++)
+		if (table->forms[i].cipher != 0 && chip->choice.announced)
+			chip->usable &= ~IDL_FORM_BIT(i);
+	chip->present = licence->habits.forms.of[chip->request].index;
+	if ((chip->usable & IDL_FORM_BIT(chip->present)) == 0)
+		chip->present = (unsigned int)__builtin_ctz(chip->usable);
+}
+
 void
 idl_chip_auth_plan(struct idl_licence *licence)
 {
@@ -58,12 +78,7 @@ idl_chip_auth_plan(struct idl_licence *licence)
 		login->chip.due &= (login->chip.choice.announced || login->chip.choice.eap) &&
 			licence->settings->terminal_key.len > 0;
 	login->chip.may_be_postponed = idl_dossier_lists(&login->dossier, IDL_DG13);
-	login->chip.request = login->chip.choice.eap ? IDL_AGREE_ON_EAP_KEY : IDL_AGREE_ON_KEY;
-	/* MSE:Set KAT names no cipher, and is only for 3DES. */
-	login->chip.first = login->chip.choice.eap || login->chip.choice.cipher == IDL_3DES ? 0 : 1;
-	login->chip.present = licence->habits.forms.of[login->chip.request].index;
-	if (login->chip.present < login->chip.first)
-		login->chip.present = login->chip.first;
+	plan_forms(licence);
 }
 
 static bool
@@ -89,11 +104,12 @@ static void
 start_search(struct idl_licence *licence, struct idl_search *search)
 {
 	const struct idl_chip_auth *choice = &licence->login.chip.choice;
+	const struct idl_dossier *dossier = &licence->login.dossier;
 	unsigned int usable = idl_all_forms(IDL_SEND_KEY);
 
 	if (!has_long_key(choice) || !licence->habits.lengths.reader_extended)
 		usable &= ~idl_forms_with(IDL_SEND_KEY, IDL_FORM_EXTENDED);
-	if (choice->key_id == IDL_NO_ID || !has_only_one_key(&licence->login.dossier.infos))
+	if (choice->key_id == IDL_NO_ID || (!has_only_one_key(&dossier->infos) && !dossier->chip_key_proven))
 		usable &= ~idl_forms_with(IDL_SEND_KEY, IDL_FORM_NO_ID);
 	idl_search_start(search, &licence->habits.forms, IDL_SEND_KEY, usable, 0, IDL_EFFORT_EVIDENCE);
 }
@@ -114,14 +130,15 @@ is_disproven(const struct idl_licence *licence)
 	const struct idl_chip_auth_state *chip = &licence->login.chip;
 	unsigned int counts[IDL_AGREEMENT_STATES] = {0};
 
-	for (size_t i = chip->first; i < IDL_COUNT(chip->agreements); i++)
-		counts[chip->agreements[i].state]++;
+	for (unsigned int i = 0; i < IDL_COUNT(chip->agreements); i++)
+		if ((chip->usable & IDL_FORM_BIT(i)) != 0)
+			counts[chip->agreements[i].state]++;
 	/* In EAP, silence under one seed says nothing of the other, and all but 3DES is our guess. */
 	if (chip->choice.eap && (chip->choice.cipher != IDL_3DES || counts[IDL_AGREEMENT_UNDELIVERED] > 0))
 		return false;
 	if (counts[IDL_AGREEMENT_SILENT] > 0)
 		return counts[IDL_AGREEMENT_UNCLEAR] == 0;
-	return counts[IDL_AGREEMENT_DENIED] == IDL_COUNT(chip->agreements) - chip->first &&
+	return counts[IDL_AGREEMENT_DENIED] == (unsigned int)__builtin_popcount(chip->usable) &&
 		!may_refuse(licence);
 }
 
@@ -188,14 +205,25 @@ count_failure(struct idl_licence *licence, struct idl_key_agreement *agreement, 
 	return IDL_ERR_AGAIN;
 }
 
-/* The forms take turns, so that the one that works is found before the other has been tried to its end. */
-static void
-take_turns(struct idl_chip_auth_state *chip)
+/*
+ * The forms take turns, so that the one that works is found before another has been tried to its end. False
+ * if none is open, leaving out those that wait.
+ */
+static bool
+take_turns(struct idl_chip_auth_state *chip, unsigned int waiting)
 {
-	unsigned int other = 1 - chip->present;
+	unsigned int candidates = (chip->confirmed ? IDL_FORM_BIT(chip->present) : chip->usable) & ~waiting;
 
-	if (!chip->confirmed && other >= chip->first && chip->agreements[other].state == IDL_AGREEMENT_OPEN)
-		chip->present = other;
+	for (unsigned int step = 1; step <= IDL_COUNT(chip->agreements); step++) {
+		unsigned int form = (chip->present + step) % IDL_COUNT(chip->agreements);
+
+		if ((candidates & IDL_FORM_BIT(form)) != 0 &&
+			chip->agreements[form].state == IDL_AGREEMENT_OPEN) {
+			chip->present = form;
+			return true;
+		}
+	}
+	return false;
 }
 
 static bool
@@ -204,7 +232,29 @@ should_postpone(const struct idl_login *login)
 	const struct idl_chip_auth_state *chip = &login->chip;
 
 	return chip->may_be_postponed && !chip->confirmed && !login->terminal.due &&
-		chip->lost_sessions >= IDL_MAX_OPTIONAL_FAILURES;
+		(chip->lost_sessions >= IDL_MAX_OPTIONAL_FAILURES ||
+			chip->failures >= IDL_MIN_UNCLEAR_FAILURES);
+}
+
+/* Chooses the form for the next try, or stops. IDL_OK if that try can follow in this session. */
+static int
+plan_next_try(struct idl_licence *licence, bool same_form, bool in_session, const char *cause)
+{
+	struct idl_chip_auth_state *chip = &licence->login.chip;
+
+	chip->failures++;
+	if (!in_session)
+		chip->lost_sessions++;
+	if (!same_form && !(in_session && take_turns(chip, chip->waiting))) {
+		in_session = false;
+		if (!take_turns(chip, 0))
+			stop(licence, is_disproven(licence), cause);
+	}
+	if (chip->due && should_postpone(&licence->login)) {
+		stop(licence, false, cause);
+		chip->postponed = true;
+	}
+	return in_session ? IDL_OK : idl_fail(&licence->why, IDL_ERR_AGAIN, "Chip Authentication: %s", cause);
 }
 
 static int
@@ -212,26 +262,22 @@ go_on_after(struct idl_licence *licence, int error)
 {
 	struct idl_chip_auth_state *chip = &licence->login.chip;
 	struct idl_key_agreement *agreement = &chip->agreements[chip->present];
+	const struct idl_search *search = &agreement->search;
+	const struct idl_exchange *last = &licence->channel.last;
+	bool in_session = last->error == IDL_OK && idl_classify(last, search->history) != IDL_ANSWER_LOST;
+	struct idl_search before = *search;
 	struct idl_why cause;
-	int r;
+	bool same_form;
 
 	idl_fail(&cause, error, "%s", idl_explain(&licence->why, error));
-	r = count_failure(licence, agreement, error);
+	if (count_failure(licence, agreement, error) != IDL_OK)
+		chip->waiting |= IDL_FORM_BIT(chip->present);
 	/* The proof stands, but it was not this chip's. */
 	if (chip->confirmed && agreement->state == IDL_AGREEMENT_SILENT)
 		return idl_fail(&licence->why, IDL_ERR_REMOVED,
 			"the chip no longer holds its key: the card was changed");
-	take_turns(chip);
-	if (r == IDL_OK)
-		return r;
-	chip->lost_sessions++;
-	if (chip->agreements[chip->present].state != IDL_AGREEMENT_OPEN) {
-		stop(licence, is_disproven(licence), cause.text);
-	} else if (should_postpone(&licence->login)) {
-		stop(licence, false, cause.text);
-		chip->postponed = true;
-	}
-	return idl_fail(&licence->why, IDL_ERR_AGAIN, "Chip Authentication: %s", cause.text);
+	same_form = search->usable != 0 && search->index == before.index && search->round == before.round;
+	return plan_next_try(licence, same_form, in_session, cause.text);
 }
 
 static int
@@ -240,15 +286,18 @@ agree_on_key(struct idl_licence *licence, bool confirm)
 	struct idl_chip_auth_state *chip = &licence->login.chip;
 	struct idl_search *search = &chip->agreements[chip->present].search;
 	struct idl_channel *channel = &licence->channel;
+	const struct idl_form *form = &idl_requests[chip->request].forms[chip->present];
 	struct idl_chip_auth choice = chip->choice;
 	unsigned int traits;
 	int r;
 
 	if (search->usable == 0)
 		start_search(licence, search);
-	traits = idl_requests[chip->request].forms[chip->present].traits | idl_search_form(search)->traits;
+	traits = form->traits | idl_search_form(search)->traits;
 	if ((traits & IDL_FORM_NO_ID) != 0)
 		choice.key_id = IDL_NO_ID;
+	if (form->cipher != 0)
+		choice.cipher = form->cipher;
 	channel->chain = (traits & IDL_FORM_EXTENDED) == 0;
 	if (choice.eap)
 		r = idl_eap_authenticate_chip(channel, &choice, (traits & IDL_FORM_HASHED_SECRET) != 0,
@@ -271,6 +320,7 @@ idl_chip_auth_run(struct idl_licence *licence, bool confirm)
 	const struct idl_exchange *too_slow = idl_too_slow(licence->resume, IDL_SLOW_CHIP_AUTHENTICATION);
 	int r = IDL_OK;
 
+	chip->waiting = 0;
 	if (chip->due && too_slow != NULL)
 		stop(licence, false, idl_explain_slowness(too_slow).text);
 	while (chip->due && r == IDL_OK) {

@@ -34,10 +34,11 @@ struct idl_chip_auth_state {
 	bool confirmed;   /* it has worked, in the present form */
 	bool refused;     /* the check has failed by a denial or by silence */
 	bool may_be_postponed, postponed;
-	unsigned int lost_sessions;
+	unsigned int failures, lost_sessions;
 	enum idl_request request;
-	struct idl_key_agreement agreements[2]; /* for each form of that request */
-	unsigned int first, present;
+	struct idl_key_agreement agreements[IDL_KEY_AGREEMENT_FORMS]; /* for each form of that request */
+	unsigned int usable, present;
+	unsigned int waiting; /* the forms whose next try needs a new session */
 	struct idl_buf terminal_id;
 };
 

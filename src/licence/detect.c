@@ -186,14 +186,19 @@ confirm(const struct detection *detection, struct candidate *candidate)
 
 	if (r != IDL_ERR_REFUSED)
 		return r;
-	licence->place = IDL_SOMEWHERE;
+	if (licence->place == IDL_IN_APPLICATION)
+		licence->place = IDL_SOMEWHERE;
 	if ((r = select_candidate(detection, &made_up)) != IDL_OK)
 		return r == IDL_ERR_REFUSED ? IDL_OK : r;
+	licence->place = IDL_SOMEWHERE;
 	if (!reads_files)
 		return IDL_ERR_REFUSED;
 	if ((r = look_for_dg1(detection, candidate)) != IDL_ERR_REFUSED)
 		return r;
-	return look_for_pace(licence, detection->thorough ? IDL_DEPTH_LOGIN : IDL_DEPTH_LISTING);
+	licence->expects_licence = detection->thorough;
+	r = look_for_pace(licence, IDL_DEPTH_EVERY_FORM);
+	licence->expects_licence = false;
+	return r;
 }
 
 static int
@@ -228,7 +233,7 @@ find_hidden_application(const struct detection *detection)
 	int r;
 
 	if (forced != NULL && detection->candidates[0].state == DENIED) {
-		r = look_for_pace(licence, detection->thorough ? IDL_DEPTH_LOGIN : IDL_DEPTH_LISTING);
+		r = look_for_pace(licence, IDL_DEPTH_EVERY_FORM);
 		return r != IDL_OK ? r : idl_buf_set(&licence->aid, idl_profile_aid(forced));
 	}
 	if (count_candidates(detection, UNANSWERED) == detection->count)

@@ -46,7 +46,7 @@ step_down(const struct idl_exchange *command, bool repeated, struct idl_lengths 
 	bool is_read = command->ins == IDL_INS_READ_BINARY || command->ins == IDL_INS_READ_BINARY_ODD;
 	size_t len = IDL_MIN(lengths->max_read, IDL_SHORT_LE);
 
-	if (command->extended && (repeated || lengths->longest_read <= IDL_SHORT_LE)) {
+	if (command->extended && (repeated || lengths->longest_answer <= IDL_SHORT_LE)) {
 		lengths->reader_extended = false;
 		return true;
 	}

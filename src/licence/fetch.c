@@ -67,12 +67,13 @@ static enum idl_need
 need_for(const struct idl_licence *licence, enum idl_file file)
 {
 	const struct idl_security_infos *infos = &licence->login.dossier.infos;
-	bool has_rights = licence->login.terminal.due;
 
 	if (file == IDL_EF_COM)
 		return IDL_NEED_OPTIONAL;
+	if ((idl_groups_without_right(licence) & IDL_BIT(file)) != 0)
+		return IDL_NEED_PROTECTED;
 	if (file == IDL_DG7 || file == IDL_DG8)
-		return has_rights ? IDL_NEED_LOCKABLE : IDL_NEED_PROTECTED;
+		return IDL_NEED_LOCKABLE;
 	if (file >= IDL_DG2 && file <= IDL_DG11 && (infos->eap || infos->terminal_authentication))
 		return IDL_NEED_LOCKABLE;
 	return IDL_NEED_REQUIRED;

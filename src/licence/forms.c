@@ -28,6 +28,8 @@ static const struct idl_form select_master_file[] = {
 	{"SELECT 00 04 with 3F00", 0, BY_IDENTIFIER, RETURN_FCP},
 	{"SELECT 00 04 without data", IDL_FORM_NO_DATA, BY_IDENTIFIER, RETURN_FCP},
 	{"SELECT 03 0C, the parent", IDL_FORM_NO_DATA, PARENT, RETURN_NOTHING},
+	{"SELECT 03 00, the parent", IDL_FORM_NO_DATA, PARENT, RETURN_FCI},
+	{"SELECT 03 04, the parent", IDL_FORM_NO_DATA, PARENT, RETURN_FCP},
 	{"a reset", IDL_FORM_RESET},
 };
 
@@ -59,7 +61,7 @@ static const struct idl_form read_length[] = {
 	{.len = 4000},
 	{.len = 2000},
 	{.len = 960},
-	{.len = 480},
+	{.len = 448},
 	{.len = 192},
 	{.len = 128},
 	{.len = 96},
@@ -82,11 +84,15 @@ static const struct idl_form start_bap[] = {
 	{"Le 28", IDL_FORM_EXACT_LE},
 	{"Le 00"},
 	{"Le 28, after a reset", IDL_FORM_EXACT_LE | IDL_FORM_RESET},
+	{"Le 00, after a reset", IDL_FORM_RESET},
 };
 
 static const struct idl_form agree_on_key[] = {
 	{"MSE:Set KAT", IDL_FORM_SET_KAT},
 	{"MSE:Set AT and GENERAL AUTHENTICATE"},
+	{"MSE:Set AT with AES-128, which DG14 does not name", .cipher = IDL_AES128},
+	{"MSE:Set AT with AES-256, which DG14 does not name", .cipher = IDL_AES256},
+	{"MSE:Set AT with AES-192, which DG14 does not name", .cipher = IDL_AES192},
 };
 
 static const struct idl_form agree_on_eap_key[] = {
@@ -121,6 +127,8 @@ static const struct idl_form id_picc[] = {
 	[IDL_ID_NUMBER_FIELD] = {"the number's field in a three-line MRZ, with its check digit"},
 	[IDL_ID_NUMBER] = {"the licence number"},
 };
+
+_Static_assert(IDL_COUNT(agree_on_key) == IDL_KEY_AGREEMENT_FORMS, "each form has its state");
 
 #define FORMS(table) (table), IDL_COUNT(table)
 

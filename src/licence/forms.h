@@ -9,6 +9,9 @@
 #define IDL_LICENCE_FORMS_H
 
 #include "base/apdu.h"
+#include "crypto/cipher.h"
+
+#define IDL_KEY_AGREEMENT_FORMS 5
 
 enum idl_request {
 	IDL_SELECT_APPLICATION,
@@ -56,8 +59,9 @@ enum idl_id_picc {
 struct idl_form {
 	const char *name;
 	unsigned int traits;
-	uint8_t p1, p2; /* of SELECT */
-	size_t len;     /* of a read */
+	uint8_t p1, p2;         /* of SELECT */
+	size_t len;             /* of a read */
+	enum idl_cipher cipher; /* of Chip Authentication; 0 for the one that DG14 names or implies */
 };
 
 struct idl_request_forms {
@@ -78,11 +82,19 @@ struct idl_forms {
 		} state;
 		unsigned int index;
 	} of[IDL_REQUEST_COUNT];
-	bool reads_on; /* a file has stayed the current one after the form of IDL_SELECT_EF */
+	unsigned int refused_selects; /* the forms of SELECT for a file that the chip has not understood */
+	bool reads_on;                /* a file has stayed the current one after the form of IDL_SELECT_EF */
 };
 
 /* A set of forms is a mask of these bits. */
 #define IDL_FORM_BIT(index) (1U << (index))
+
+/* The set of only the first form of a set. */
+static inline unsigned int
+idl_first_form(unsigned int set)
+{
+	return set & (~set + 1);
+}
 
 unsigned int idl_all_forms(enum idl_request request);
 /* The forms that have any of these traits. */

@@ -34,6 +34,7 @@ int
 idl_licence_inspect(struct idl_licence *licence, unsigned int files)
 {
 	struct idl_dossier *dossier = &licence->login.dossier;
+	unsigned int first;
 	int r;
 
 	if ((r = idl_require_login(licence)) != IDL_OK || (r = idl_load_trust(licence)) != IDL_OK)
@@ -41,9 +42,11 @@ idl_licence_inspect(struct idl_licence *licence, unsigned int files)
 	idl_start_reading(licence);
 	dossier->asked = files;
 	licence->login.judged_at = 0;
-	if ((r = fetch_all(licence, files | IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG12))) != IDL_OK ||
+	/* On some chips a denial ends the session, so the groups that are likely to be locked come last. */
+	first = (files & ~idl_groups_without_right(licence)) | IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG12);
+	if ((r = fetch_all(licence, first)) != IDL_OK ||
 		(r = fetch_all(licence, idl_non_match_needs(dossier))) != IDL_OK ||
-		(r = idl_prove_chip(licence)) != IDL_OK)
+		(r = idl_prove_chip(licence)) != IDL_OK || (r = fetch_all(licence, files)) != IDL_OK)
 		return r;
 	idl_check_non_match(dossier, &licence->login.input);
 	if ((r = idl_judge(dossier, &licence->trust, idl_period_of(licence->settings->date))) == IDL_OK)
@@ -116,7 +119,7 @@ read_card_access(struct idl_licence *licence, struct idl_span *bytes)
 
 	idl_start_listing(licence);
 	if (r == IDL_OK && !licence->login.complete)
-		r = idl_card_access_seek(licence, IDL_DEPTH_LISTING);
+		r = idl_card_access_seek(licence, IDL_DEPTH_FIRST_FORM);
 	*bytes = idl_buf_span(&licence->card_access.bytes);
 	return r == IDL_OK && bytes->len == 0 ? IDL_ERR_NOT_FOUND : r;
 }

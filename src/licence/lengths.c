@@ -12,8 +12,9 @@
 #define ASSUMED_BUFFER 32767
 /* Some chips offer a length far below their limit. Under this one, the usual lengths are tried first. */
 #define PLAUSIBLE_OFFER 64
+#define USUAL_EXTENDED_READ 960
 /* The commands that a refusal costs, where it ends the session and where it does not. */
-#define COST_OF_SESSION 12
+#define COST_OF_SESSION 10
 #define COST_OF_REFUSAL 2
 /* A good read takes one point off the score, so it rises where more than a third of the reads are lost. */
 #define POINTS_PER_LOSS 2
@@ -96,6 +97,20 @@ stated_length(const struct idl_lengths *lengths, const struct idl_channel *chann
 		&channel->sm, extended ? lengths->max_answer : idl_channel_short_answer(channel));
 }
 
+static size_t
+longest_short_read(const struct idl_channel *channel)
+{
+	return idl_sm_capacity(&channel->sm, idl_channel_short_answer(channel));
+}
+
+static size_t
+length_in_use(const struct idl_lengths *lengths, const struct idl_channel *channel, size_t stated)
+{
+	size_t len = IDL_MIN(stated, lengths->max_read);
+
+	return lengths->max_read <= IDL_SHORT_LE ? IDL_MIN(len, longest_short_read(channel)) : len;
+}
+
 /* The next length of the table below len; 0 if there is none. */
 static size_t
 length_below(size_t len)
@@ -112,7 +127,7 @@ length_below(size_t len)
 static size_t
 length_above(const struct idl_channel *channel, size_t len)
 {
-	size_t longest_short = idl_sm_capacity(&channel->sm, idl_channel_short_answer(channel));
+	size_t longest_short = longest_short_read(channel);
 	size_t above = SIZE_MAX;
 
 	while (length_below(above) > len)
@@ -128,7 +143,7 @@ static size_t
 length_worth_trying(
 	const struct idl_lengths *lengths, const struct idl_channel *channel, size_t stated, size_t rest)
 {
-	size_t len = IDL_MIN(stated, lengths->max_read);
+	size_t len = length_in_use(lengths, channel, stated);
 	size_t longer = IDL_MIN(stated, length_above(channel, len));
 	size_t best = IDL_MIN(stated, lengths->failed_read - 1);
 	size_t cost = lengths->refusal_is_cheap ? COST_OF_REFUSAL : COST_OF_SESSION;
@@ -146,7 +161,7 @@ length_for_unknown_size(const struct idl_lengths *lengths, struct idl_read_posit
 		return read->open.offered;
 	if (!lengths->exact_reads && read->open.asked == 0)
 		return SIZE_MAX;
-	return position.offset == 0 ? IDL_HEADER_READ : position.needed;
+	return position.offset == 0 ? IDL_HEADER_READ : position.needed + position.likely;
 }
 
 void
@@ -154,7 +169,7 @@ idl_length_plan(const struct idl_lengths *lengths, const struct idl_channel *cha
 	struct idl_read_position position, size_t overhead, struct idl_read_length *read)
 {
 	size_t stated = stated_length(lengths, channel, position.in_master_file);
-	size_t in_use = IDL_MIN(stated, lengths->max_read);
+	size_t in_use = length_in_use(lengths, channel, stated);
 	size_t len;
 
 	if (position.size_known)
@@ -164,7 +179,6 @@ idl_length_plan(const struct idl_lengths *lengths, const struct idl_channel *cha
 		len = IDL_MIN(in_use, length_for_unknown_size(lengths, position, read));
 	if (read->header_only)
 		len = IDL_MIN(len, IDL_HEADER_READ);
-	read->longest_short = idl_sm_capacity(&channel->sm, idl_channel_short_answer(channel));
 	read->on_trial = len > in_use;
 	read->asked = len > overhead ? len : overhead + 1;
 }
@@ -178,29 +192,43 @@ idl_length_has_worked(const struct idl_lengths *lengths, struct idl_read_positio
 	return read->asked <= lengths->longest_read && (position.size_known || lengths->past_end_works);
 }
 
+static bool
+extended_has_worked(const struct idl_lengths *lengths)
+{
+	return lengths->longest_answer > IDL_SHORT_LE;
+}
+
 /* 0 if there is nothing shorter to try. */
 static size_t
-length_after(struct idl_length_failure failure)
+length_after(const struct idl_lengths *lengths, struct idl_length_failure failure)
 {
 	size_t shorter;
 
 	if (failure.offered >= PLAUSIBLE_OFFER)
 		return failure.offered;
-	/* Most chips that refuse an extended length take none. */
-	if (failure.extended)
-		return failure.longest_short;
-	/* Each lost answer costs a session, so those steps are longer. */
-	shorter = length_below(failure.lost ? failure.asked * 2 / 3 : failure.asked);
+	/* Most chips that refuse the first extended read take none. */
+	if (failure.extended && !extended_has_worked(lengths))
+		return IDL_SHORT_LE;
+	/* A failure that costs a session is followed by a longer step. */
+	if (failure.lost || (failure.extended && !failure.authenticated))
+		shorter = length_below(failure.asked * 2 / 3);
+	else
+		shorter = length_below(failure.asked);
+	if (failure.extended && shorter < IDL_SHORT_LE)
+		return IDL_SHORT_LE;
 	return shorter > failure.offered ? shorter : failure.offered;
 }
 
 static bool
 step_down(struct idl_lengths *lengths, struct idl_length_failure failure)
 {
-	size_t shorter = length_after(failure);
+	size_t shorter = length_after(lengths, failure);
 
 	if (shorter == 0)
 		return false;
+	/* The refusal that was put down to the end of a file is better explained by extended length. */
+	if (failure.extended && !extended_has_worked(lengths))
+		lengths->exact_reads &= !lengths->exact_reads_by_extended;
 	lengths->max_read = IDL_MIN(lengths->max_read, shorter);
 	lengths->refusal_is_cheap = failure.authenticated;
 	if (failure.authenticated)
@@ -216,10 +244,17 @@ settle_open_failure(
 {
 	size_t size = position.offset + position.needed;
 
-	if (failure.asked <= size || (failure.offered > 0 && failure.offered < size))
+	/* What a reader loses is the answer, which was no longer than the file. */
+	if (failure.lost && lengths->past_end_works) {
+		failure.asked = IDL_MIN(failure.asked, size);
+		if (failure.asked > lengths->longest_answer || !failure.extended)
+			step_down(lengths, failure);
+	} else if (failure.asked <= size || (failure.offered > 0 && failure.offered < size)) {
 		step_down(lengths, failure);
-	else if (failure.offered == 0 || !position.in_master_file)
+	} else if (failure.offered == 0 || !position.in_master_file) {
 		lengths->exact_reads = true;
+		lengths->exact_reads_by_extended = failure.extended;
+	}
 }
 
 void
@@ -228,6 +263,8 @@ idl_length_succeed(struct idl_lengths *lengths, struct idl_read_position positio
 {
 	if (read->on_trial)
 		lengths->max_read = read->asked;
+	if (len > lengths->longest_answer)
+		lengths->longest_answer = len;
 	if (!position.in_master_file && read->asked > lengths->longest_read)
 		lengths->longest_read = read->asked;
 	if (lengths->loss_score > 0)
@@ -252,7 +289,7 @@ count_loss(struct idl_lengths *lengths, const struct idl_channel *channel, const
 	lengths->errors_seen = channel->errors;
 	if (channel->last.after_refusal && !channel->last.authenticated)
 		return false;
-	if (read->on_trial || (channel->last.extended && lengths->longest_read <= IDL_SHORT_LE))
+	if (read->on_trial || (channel->last.extended && read->asked > lengths->longest_answer))
 		return true;
 	if (others_failed)
 		lengths->loss_score = 0;
@@ -260,6 +297,29 @@ count_loss(struct idl_lengths *lengths, const struct idl_channel *channel, const
 	if (lengths->loss_score < POINTS_PER_LOSS * IDL_TRIES_OF_NEW_FORM)
 		return false;
 	lengths->loss_score = 0;
+	return true;
+}
+
+/* For a read that may have passed the end of its file. False if it is clear that it was too long. */
+static bool
+wait_for_size(struct idl_lengths *lengths, struct idl_read_position position, struct idl_read_length *read,
+	struct idl_length_failure failure)
+{
+	if (read->open.offered > 0 && position.offset == 0) {
+		read->open.offered = 0;
+		return true;
+	}
+	if (read->open.asked > 0 || lengths->exact_reads)
+		return false;
+	if (failure.extended && !extended_has_worked(lengths) && failure.silent)
+		return false;
+	/* The chip takes reads past the end, so it has a limit. Most limits are a thousand bytes or more. */
+	if (failure.asked > USUAL_EXTENDED_READ && lengths->past_end_works && !extended_has_worked(lengths)) {
+		lengths->max_read = USUAL_EXTENDED_READ;
+		lengths->refusal_is_cheap = failure.authenticated;
+		return true;
+	}
+	read->open = failure;
 	return true;
 }
 
@@ -272,12 +332,11 @@ idl_length_fail(struct idl_lengths *lengths, const struct idl_channel *channel, 
 	struct idl_length_failure failure = {
 		.asked = read->asked,
 		.offered = offered < read->asked ? offered : 0,
-		.longest_short = read->longest_short,
 		.extended = last->extended,
 		.lost = kind == IDL_ANSWER_LOST || kind == IDL_ANSWER_EXECUTION_ERROR,
+		.silent = last->sw == 0,
 		.authenticated = last->authenticated,
 	};
-	bool about_the_end = idl_subject_of(last) == IDL_ABOUT_END_OF_FILE || failure.offered > 0;
 
 	if (failure.lost && !count_loss(lengths, channel, read))
 		return IDL_LENGTH_KEPT;
@@ -285,14 +344,7 @@ idl_length_fail(struct idl_lengths *lengths, const struct idl_channel *channel, 
 		lengths->failed_read = read->asked;
 		return IDL_LENGTH_SHORTENED;
 	}
-	if (!position.size_known && read->open.asked > 0 && read->open.offered > 0 && position.offset == 0) {
-		read->open.offered = 0;
+	if (!position.size_known && wait_for_size(lengths, position, read, failure))
 		return IDL_LENGTH_SHORTENED;
-	}
-	if (!position.size_known && read->open.asked == 0 && !lengths->exact_reads &&
-		(!last->extended || about_the_end)) {
-		read->open = failure;
-		return IDL_LENGTH_SHORTENED;
-	}
 	return step_down(lengths, failure) ? IDL_LENGTH_SHORTENED : IDL_LENGTH_EXHAUSTED;
 }

@@ -16,11 +16,13 @@ struct idl_lengths {
 	bool reader_extended;           /* the reader carries extended length, and the user allows it */
 	size_t max_command, max_answer; /* with extended length; 0 unless the chip declared them */
 
-	size_t max_read;       /* the length in use; SIZE_MAX for all that is stated */
-	size_t longest_read;   /* that has worked in the application */
-	size_t failed_read;    /* the shortest that is known to fail; SIZE_MAX for none */
-	bool refusal_is_cheap; /* a length was refused under a MAC, so no session was lost */
-	bool exact_reads;      /* a read must not pass the end of a file */
+	size_t max_read;              /* the length in use; SIZE_MAX for all that is stated */
+	size_t longest_read;          /* the longest that was asked for in the application, and has worked */
+	size_t longest_answer;        /* the most bytes that have come of one */
+	size_t failed_read;           /* the shortest that is known to fail; SIZE_MAX for none */
+	bool refusal_is_cheap;        /* a length was refused under a MAC, so no session was lost */
+	bool exact_reads;             /* a read must not pass the end of a file */
+	bool exact_reads_by_extended; /* only an extended read has suggested that */
 	bool past_end_works;
 	unsigned int loss_score; /* rises with each lost read, and falls with each good one */
 	size_t errors_seen;      /* the channel's count at the latest lost read */
@@ -31,20 +33,20 @@ struct idl_read_position {
 	bool in_master_file;
 	size_t offset;
 	size_t needed;   /* the bytes that are sure to follow */
+	size_t likely;   /* those that probably follow these */
 	bool size_known; /* no more follow */
 };
 
 /* For one file. */
 struct idl_read_length {
-	size_t asked; /* by the latest read */
-	size_t longest_short;
+	size_t asked;     /* by the latest read */
 	bool on_trial;    /* that was longer than the length in use */
 	bool header_only; /* keep reads to IDL_HEADER_READ until one works */
 	/* A failure before the file's size was known. Only the size tells whether the read was too long. */
 	struct idl_length_failure {
 		size_t asked, offered; /* the second by a status 6Cxx */
-		size_t longest_short;  /* the longest read that a short APDU held */
-		bool extended, lost, authenticated;
+		bool extended, authenticated;
+		bool lost, silent; /* the answer counts as lost; there was not even a status */
 	} open;
 };
 

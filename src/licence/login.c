@@ -6,7 +6,6 @@
 
 #include "licence/connect.h"
 #include "licence/fetch.h"
-#include "licence/master_file.h"
 #include "licence/open.h"
 #include "licence/pace_cam.h"
 #include "licence/select.h"
@@ -30,14 +29,7 @@ begin(struct idl_licence *licence, const struct idl_input *input)
 	if ((profile = idl_profiles_select(licence->profiles, idl_span_text(login->input.country),
 		     idl_licence_aid(licence))) != NULL)
 		idl_lengths_limit_reads(&licence->habits.lengths, profile->max_read);
-	if ((r = idl_crypto_open(&licence->crypto)) != IDL_OK ||
-		(r = idl_card_access_seek(licence, IDL_DEPTH_LOGIN)) != IDL_OK)
-		return r;
-	r = idl_read_atr_info(licence);
-	if (licence->atr_info_useless)
-		idl_findings_add(&login->dossier.noted, "buffer_sizes",
-			"EF.ATR/INFO states no buffer sizes that allow extended length");
-	return r;
+	return idl_crypto_open(&licence->crypto);
 }
 
 /* The caller's objects describe one licence. Another must be detected anew, even if no reader saw the change.

@@ -2,6 +2,7 @@
 
 #include "licence/master_file.h"
 
+#include "lds/tags.h"
 #include "licence/select.h"
 #include "licence/session.h"
 
@@ -27,8 +28,9 @@ idl_read_atr_info(struct idl_licence *licence)
 
 	if (licence->atr_info_sought || !idl_lengths_need_buffer_sizes(lengths))
 		return IDL_OK;
-	idl_transfer_init(&transfer, &idl_ef_atr, true, IDL_NEED_OPTIONAL);
-	transfer.layout = IDL_LAYOUT_SHORT_LIST;
+	idl_transfer_init(&transfer, &idl_ef_atr, true, IDL_NEED_FIRST_LOOK);
+	transfer.layout = IDL_LAYOUT_LIST;
+	transfer.last_tag = IDL_TAG_BUFFER_SIZES;
 	r = idl_retry(licence, read_in_master_file, &transfer);
 	idl_lengths_take_buffer_sizes(lengths, &licence->transport, idl_buf_span(&transfer.bytes));
 	licence->atr_info_useless = r == IDL_OK && idl_lengths_need_buffer_sizes(lengths);

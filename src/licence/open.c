@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "licence/master_file.h"
 #include "licence/select.h"
 #include "licence/session.h"
 
@@ -52,17 +53,29 @@ read_in_application(struct idl_licence *licence, void *transfer)
 	return r != IDL_OK ? r : idl_run_transfer(licence, transfer);
 }
 
-/* Reading EF.SOD in the clear shows whether the chip has any access control. */
+/* What the chip says to a read of EF.SOD in the clear, which shows whether it has any access control. */
+struct probe {
+	bool done;
+	int result;
+	uint16_t first_sw; /* of the first form; 0 if that is not known */
+};
+
 static int
-read_without_access(struct idl_licence *licence, enum idl_need need)
+read_without_access(struct idl_licence *licence, enum idl_need need, struct probe *probe)
 {
 	struct idl_known_form *known = &licence->habits.forms.of[IDL_SELECT_EF];
+	unsigned int first = known->index;
 	struct idl_transfer transfer;
 	int r;
 
 	idl_transfer_init(&transfer, &idl_files[IDL_EF_SOD], false, need);
 	idl_transfer_fix_size(&transfer, 1);
 	r = idl_retry(licence, read_in_application, &transfer);
+	*probe = (struct probe){true, r, transfer.select.first_sw};
+	if (r == IDL_OK && known->index == first)
+		probe->first_sw = IDL_SW_OK;
+	if (r == IDL_ERR_LOCKED && transfer.select.index == first)
+		probe->first_sw = IDL_SW_DENIED;
 	/* A chip that says "locked" has understood the form, and here that costs no session to learn. */
 	if (r == IDL_ERR_LOCKED && need == IDL_NEED_PROBE && known->state == IDL_FORM_UNKNOWN)
 		*known = (struct idl_known_form){IDL_FORM_LIKELY, transfer.select.index};
@@ -70,19 +83,46 @@ read_without_access(struct idl_licence *licence, enum idl_need need)
 	return r;
 }
 
+/* Goes through every form of SELECT MF, unless the chip shows that the first has led out of the application.
+ */
 static int
-open_without_access_control(struct idl_licence *licence, enum idl_need need)
+seek_card_access(struct idl_licence *licence, struct probe *probe)
 {
-	int r = read_without_access(licence, need);
+	const struct idl_card_access *card_access = &licence->card_access;
+	uint16_t outside;
+	int r = idl_card_access_seek(licence, IDL_DEPTH_FIRST_FORM);
+
+	if (r != IDL_OK || card_access->bytes.len > 0 || card_access->depth >= IDL_DEPTH_EVERY_FORM)
+		return r;
+	if ((r = idl_card_access_ask_for_sod(licence, &outside)) != IDL_OK)
+		return r;
+	if (outside == IDL_SW_NOT_FOUND) {
+		if ((r = idl_read_atr_info(licence)) != IDL_OK ||
+			idl_error_is_external(r = read_without_access(licence, IDL_NEED_PROBE, probe)))
+			return r;
+		if (probe->first_sw != 0 && probe->first_sw != outside) {
+			licence->card_access.depth = IDL_DEPTH_EVERY_FORM;
+			return IDL_OK;
+		}
+	}
+	licence->atr_info_sought = false;
+	return idl_card_access_seek(licence, IDL_DEPTH_EVERY_FORM);
+}
+
+/* IDL_ERR_LOCKED unless the chip is open to all. */
+static int
+open_without_access_control(struct idl_licence *licence, enum idl_need need, struct probe probe)
+{
+	int r = probe.done ? probe.result : read_without_access(licence, need, &probe);
 
 	/* A chip may stand open only because a session was never ended. */
 	if (r == IDL_OK && licence->login.input.string.len > 0 && (r = idl_reset_card(licence)) == IDL_OK)
-		r = read_without_access(licence, need);
+		r = read_without_access(licence, need, &probe);
 	/* A locked chip may say "not found" too; so does an open one that a reset took out of the
 	 * application. */
-	if (r == IDL_ERR_NOT_FOUND) {
+	if (r == IDL_ERR_NOT_FOUND && licence->login.input.string.len == 0) {
 		idl_disconnect(licence);
-		r = read_without_access(licence, need);
+		r = read_without_access(licence, need, &probe);
 	}
 	if (r == IDL_OK)
 		return idl_open_with(licence, IDL_ACCESS_NONE, "");
@@ -90,11 +130,11 @@ open_without_access_control(struct idl_licence *licence, enum idl_need need)
 }
 
 static int
-open_without_pace(struct idl_licence *licence)
+open_without_pace(struct idl_licence *licence, struct probe probe)
 {
 	const struct idl_input *input = &licence->login.input;
 	char suite[32];
-	int r = open_without_access_control(licence, IDL_NEED_PROBE);
+	int r = open_without_access_control(licence, IDL_NEED_PROBE, probe);
 
 	if (r != IDL_ERR_LOCKED || input->string.len == 0)
 		return r;
@@ -164,8 +204,10 @@ may_lack_bap(const struct idl_licence *licence, int error)
 static int
 open_in_any_form(struct idl_licence *licence, int bap_error)
 {
-	int r = open_without_access_control(licence, IDL_NEED_ANY_FORM);
+	int r;
 
+	idl_disconnect(licence);
+	r = open_without_access_control(licence, IDL_NEED_ANY_FORM, (struct probe){0});
 	if (r != IDL_ERR_LOCKED)
 		return r;
 	if (licence->login.input.seed || !may_lack_bap(licence, bap_error) ||
@@ -180,14 +222,20 @@ int
 idl_open_chip(struct idl_licence *licence)
 {
 	struct idl_why pace = {0}, cause;
+	struct probe probe = {0};
 	int r, error;
 
+	if ((r = seek_card_access(licence, &probe)) != IDL_OK || (r = idl_read_atr_info(licence)) != IDL_OK)
+		return r;
+	if (licence->atr_info_useless)
+		idl_findings_add(&licence->login.dossier.noted, "buffer_sizes",
+			"EF.ATR/INFO states no buffer sizes that allow extended length");
 	if (licence->card_access.bytes.len > 0 && !licence->login.input.seed) {
 		if ((r = open_with_pace_or_reread(licence)) != IDL_ERR_UNSUPPORTED)
 			return r;
 		pace = licence->why;
 	}
-	error = open_without_pace(licence);
+	error = open_without_pace(licence, probe);
 	if (error == IDL_OK && pace.error != IDL_OK)
 		idl_findings_add(&licence->login.dossier.noted, "pace_not_run", "%s", pace.text);
 	if (error == IDL_OK || error == IDL_ERR_LOCKED || idl_error_is_external(error))

@@ -107,6 +107,8 @@ idl_judge_password(struct idl_licence *licence, int error)
 
 	if (access->accepted && unanswered)
 		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, error));
+	if (access->accepted && ignored_the_key(licence))
+		return IDL_ERR_REFUSED;
 	was_last_try = ++access->password_tries >= IDL_MAX_PASSWORD_TRIES;
 	if (unanswered)
 		return was_last_try ? give_up_unanswered(licence, error) : send_again(licence, error);

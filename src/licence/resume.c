@@ -49,6 +49,7 @@ idl_resume_adopt_habits(const struct idl_resume *resume, struct idl_habits *habi
 	for (enum idl_request request = 0; request < IDL_REQUEST_COUNT; request++)
 		if (habits->forms.of[request].state != IDL_FORM_WORKS)
 			habits->forms.of[request] = resume->habits.forms.of[request];
+	habits->forms.refused_selects |= resume->habits.forms.refused_selects;
 	habits->forms.reads_on = resume->habits.forms.reads_on;
 	idl_lengths_adopt(&habits->lengths, &resume->habits.lengths);
 }

@@ -70,6 +70,8 @@ record_status(struct idl_search *search, const struct idl_exchange *exchange)
 	bool any_works = search->known.state == IDL_FORM_WORKS;
 	bool this_works = any_works && search->index == search->known.index;
 
+	if (search->sw == 0)
+		search->first_sw = exchange->sw;
 	if (search->sw == 0 || this_works || (!any_works && exchange->sw == IDL_SW_DENIED))
 		search->sw = exchange->sw;
 	if (exchange->authenticated && idl_is_checking_error(exchange) && (this_works || !any_works))
@@ -105,6 +107,20 @@ forms_in_doubt(const struct idl_search *search)
 	}
 }
 
+/* Three rounds of few forms are too few where the link may have caused the failures. */
+static bool
+start_another_round(struct idl_search *search)
+{
+	bool needs_more = search->link_may_be_at_fault && search->failures < IDL_MIN_UNCLEAR_FAILURES;
+
+	search->round++;
+	if (forms_in_doubt(search) == 0 || (search->round >= IDL_MAX_ROUNDS && !needs_more))
+		return false;
+	search->untried = forms_in_doubt(search);
+	take_next_form(search);
+	return true;
+}
+
 static int
 decide(struct idl_search *search, const struct idl_exchange *exchange)
 {
@@ -117,6 +133,8 @@ decide(struct idl_search *search, const struct idl_exchange *exchange)
 	if (exchange->after_refusal && kind == IDL_ANSWER_LOST)
 		return go_on;
 	search->failures++;
+	search->link_may_be_at_fault |= kind == IDL_ANSWER_LOST || kind == IDL_ANSWER_EXECUTION_ERROR ||
+		idl_subject_of(exchange) == IDL_ABOUT_SESSION;
 	search->history.previous_sw = exchange->sw;
 	if (kind == IDL_ANSWER_REFUSAL || kind == IDL_ANSWER_DENIAL)
 		record_refusal(search, exchange);
@@ -124,10 +142,8 @@ decide(struct idl_search *search, const struct idl_exchange *exchange)
 		return go_on;
 	if (move_on(search))
 		return go_on;
-	if (++search->round >= IDL_MAX_ROUNDS || forms_in_doubt(search) == 0)
+	if (!start_another_round(search))
 		return IDL_ERR_REFUSED;
-	search->untried = forms_in_doubt(search);
-	take_next_form(search);
 	return IDL_ERR_AGAIN;
 }
 

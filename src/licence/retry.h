@@ -16,6 +16,8 @@
 #define IDL_TRIES_OF_KNOWN_FORM 4
 /* How often a search goes through the forms whose answers leave a doubt. */
 #define IDL_MAX_ROUNDS 3
+/* It goes on to this many failures if some of them may be chance. */
+#define IDL_MIN_UNCLEAR_FAILURES 12
 /* The failures that are spent on a request which the reading can do without. */
 #define IDL_MAX_OPTIONAL_FAILURES 4
 /* How often an input is sent to a chip that gives no valid answer to it, or that has taken it before. */
@@ -45,8 +47,10 @@ struct idl_search {
 	unsigned int failures, round;
 	unsigned int untried; /* in this round */
 	unsigned int refused, refused_under_mac, refused_under_mac_again;
-	bool denied; /* a refusal under a MAC was about more than a length */
-	uint16_t sw; /* the refusal that says most; 0 if there was none */
+	bool link_may_be_at_fault;
+	bool denied;       /* a refusal under a MAC was about more than a length */
+	uint16_t first_sw; /* the first refusal */
+	uint16_t sw;       /* the refusal that says most; 0 if there was none */
 };
 
 /* usable must not be empty. */

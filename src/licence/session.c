@@ -169,6 +169,7 @@ idl_chip_auth_record_success(struct idl_licence *licence)
 {
 	struct idl_chip_auth_state *proof = &licence->login.chip;
 	struct idl_check *check = &licence->login.dossier.checks[IDL_CHECK_CHIP];
+	enum idl_cipher cipher = idl_requests[proof->request].forms[proof->present].cipher;
 
 	if (!proof->unconfirmed || !licence->channel.keys_proven)
 		return;
@@ -178,10 +179,15 @@ idl_chip_auth_record_success(struct idl_licence *licence)
 	idl_search_succeed(&proof->agreements[proof->present].search, &licence->habits.forms);
 	proof->agreements[proof->present] = (struct idl_key_agreement){0};
 	licence->login.dossier.chip_key_proven = true;
+	if (cipher != 0)
+		idl_findings_add(&licence->login.dossier.noted, "cipher_unannounced",
+			"the chip runs Chip Authentication with %s, which DG14 does not name for its key",
+			idl_cipher_name(cipher));
 	if (check->result != IDL_FAILED)
 		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG14 (%s%s)",
 			proof->choice.bits, proof->choice.key->suite.ec ? "ECDH" : "DH",
-			proof->choice.eap ? "EAP, " : "", idl_cipher_name(proof->choice.cipher));
+			proof->choice.eap ? "EAP, " : "",
+			idl_cipher_name(cipher != 0 ? cipher : proof->choice.cipher));
 }
 
 void
@@ -198,7 +204,7 @@ int
 idl_reset_card(struct idl_licence *licence)
 {
 	idl_disconnect(licence);
-	if (licence->aid.len == 0)
+	if (licence->aid.len == 0 && !licence->expects_licence)
 		return IDL_OK;
 	licence->login.session_on_chip = false;
 	idl_log(licence, "resetting the card");

@@ -63,6 +63,7 @@ struct idl_licence {
 	struct idl_search application_search;
 	struct idl_buf aid;
 	enum idl_place place;
+	bool expects_licence; /* so a card may be reset before it is known to be one */
 	bool gone;
 	uint8_t identity[IDL_MAX_DIGEST]; /* the hash of the first EF.SOD that verified */
 	bool has_identity;

@@ -268,6 +268,26 @@ authenticate(struct idl_licence *licence)
 	return r;
 }
 
+/*
+ * Without trust points, the chip shows where its trust starts by the first certificate that it takes. It may
+ * also have taken a link certificate whose answer was lost.
+ */
+static bool
+start_at_another_link(struct idl_terminal_auth_state *terminal)
+{
+	struct idl_cv_chain *chain = &terminal->chain;
+
+	terminal->denied_links |= 1U << chain->first;
+	for (size_t link = 1; link < chain->count; link++) {
+		if ((terminal->denied_links & 1U << link) == 0) {
+			chain->first = link;
+			return true;
+		}
+	}
+	terminal->denied_links = 0;
+	return false;
+}
+
 /* A chip allows one attempt in a session, so each further one needs a new session. */
 static bool
 may_work_otherwise(struct idl_licence *licence, int error)
@@ -275,18 +295,21 @@ may_work_otherwise(struct idl_licence *licence, int error)
 	struct idl_terminal_auth_state *terminal = &licence->login.terminal;
 	const struct idl_exchange *last = &licence->channel.last;
 	struct idl_search *search = &terminal->long_command;
+	bool denied = idl_classify(last, (struct idl_history){0}) == IDL_ANSWER_DENIAL;
 	int r;
 
 	if (!idl_error_may_be_mended(&licence->channel, error))
 		return false;
-	if (last->ins == IDL_INS_EXTERNAL_AUTHENTICATE && (last->cla & IDL_CLA_CHAIN) == 0 &&
-		idl_classify(last, (struct idl_history){0}) == IDL_ANSWER_DENIAL) {
+	licence->progress++;
+	if (denied && terminal->chain.accepted == 0 && !licence->login.chip.choice.eap &&
+		start_at_another_link(terminal))
+		return true;
+	if (denied && last->ins == IDL_INS_EXTERNAL_AUTHENTICATE && (last->cla & IDL_CLA_CHAIN) == 0) {
 		idl_fail(&licence->why, error, "the chip rejected the terminal's signature (status %04X)",
 			last->sw);
 		idl_search_succeed(&terminal->long_command, &licence->habits.forms);
 		search = &terminal->id_picc;
 	}
-	licence->progress++;
 	if ((r = idl_search_fail(search, &licence->channel, error)) != IDL_OK)
 		idl_fail(&licence->why, error, "%s", idl_explain(&licence->why, r));
 	return r != IDL_ERR_REFUSED;
@@ -325,6 +348,17 @@ idl_terminal_auth_run(struct idl_licence *licence)
 	idl_check_set(terminal_check(licence), IDL_FAILED, "%s", idl_explain(&licence->why, r));
 	idl_log(licence, "Terminal Authentication failed: %s", terminal_check(licence)->reason);
 	return idl_sm_active(&licence->channel.sm) ? IDL_OK : IDL_ERR_AGAIN;
+}
+
+unsigned int
+idl_groups_without_right(const struct idl_licence *licence)
+{
+	const struct idl_login *login = &licence->login;
+	unsigned int groups = IDL_BIT(IDL_DG7) | IDL_BIT(IDL_DG8);
+
+	if (login->dossier.checks[IDL_CHECK_TERMINAL].result == IDL_PASSED)
+		groups &= ~idl_cv_chain_groups(&login->terminal.chain);
+	return groups;
 }
 
 void

@@ -9,8 +9,9 @@
 #define FREE_REQUESTS 256
 #define MIN_BYTES_PER_REQUEST 16
 #define SHORTEST_OBJECT 2
-/* The two forms that ICAO Doc 9303-10 demands of every chip. */
-#define USUAL_FORMS (IDL_FORM_BIT(0) | IDL_FORM_BIT(1))
+#define LOOKAHEAD 3
+/* The first form of IDL_SELECT_EF. */
+#define BY_SFI 0
 
 struct run {
 	struct idl_transfer *transfer;
@@ -45,13 +46,41 @@ idl_transfer_free(struct idl_transfer *transfer)
 static bool
 is_optional(const struct idl_transfer *transfer)
 {
-	return transfer->need == IDL_NEED_OPTIONAL || transfer->need == IDL_NEED_PROBE;
+	return transfer->need >= IDL_NEED_OPTIONAL;
 }
 
 static bool
 is_list(const struct idl_transfer *transfer)
 {
-	return transfer->layout == IDL_LAYOUT_SHORT_LIST || transfer->layout == IDL_LAYOUT_LIST;
+	return transfer->layout == IDL_LAYOUT_LIST;
+}
+
+/* What follows the whole objects of a list. Padding counts as no object. */
+static struct idl_span
+rest_of_list(const struct idl_transfer *transfer, bool *has_last)
+{
+	struct idl_span rest = idl_buf_span(&transfer->bytes);
+	struct idl_tlv object;
+
+	*has_last = false;
+	while (rest.len > 0 && rest.data[0] != 0x00 && idl_tlv_next(&rest, &object))
+		*has_last |= object.tag == transfer->last_tag;
+	return rest;
+}
+
+/* A read for the rest of one object can fetch the header of the next, unless none need follow. */
+static size_t
+lookahead(const struct idl_transfer *transfer)
+{
+	struct idl_span rest;
+	bool has_last;
+
+	if (!is_list(transfer) || transfer->no_lookahead)
+		return 0;
+	rest = rest_of_list(transfer, &has_last);
+	if (rest.len == 0 || (transfer->last_tag != 0 && rest.data[0] == transfer->last_tag >> 8))
+		return 0;
+	return LOOKAHEAD;
 }
 
 static struct idl_read_position
@@ -61,6 +90,7 @@ position_of(const struct idl_transfer *transfer)
 		.in_master_file = transfer->in_master_file,
 		.offset = transfer->bytes.len,
 		.needed = transfer->extent.len - transfer->bytes.len,
+		.likely = lookahead(transfer),
 		.size_known = transfer->extent.exact,
 	};
 }
@@ -73,23 +103,43 @@ end_here(struct idl_transfer *transfer)
 
 /* A chip that wants a certain P2 for its application is likely to want it for files too. */
 static void
+start_select_search(const struct run *run, enum idl_request request)
+{
+	struct idl_transfer *transfer = run->transfer;
+	const struct idl_known_form *known = &run->forms->of[request];
+	uint8_t p2 = idl_known_form(run->forms, IDL_SELECT_APPLICATION)->p2;
+	unsigned int usable = idl_forms_for_file(request, &transfer->file);
+	unsigned int selects = ~idl_forms_with(request, IDL_FORM_SFI | IDL_FORM_FID) & usable;
+	unsigned int likely = idl_forms_with_p2(request, p2) & ~run->forms->refused_selects;
+
+	if (likely == 0)
+		likely = selects & ~run->forms->refused_selects;
+	/* An optional file is sought in the form that works, or by one SELECT in case it has no short
+	 * identifier. */
+	if (is_optional(transfer) && known->state == IDL_FORM_WORKS && transfer->bytes.len == 0) {
+		unsigned int working = usable & IDL_FORM_BIT(known->index);
+
+		usable = (working & selects) != 0 ? working
+						  : working | idl_first_form(likely != 0 ? likely : selects);
+	}
+	idl_search_start(&transfer->select, run->forms, request, usable,
+		likely != 0 ? IDL_FORM_BIT(BY_SFI) | likely : ~selects,
+		transfer->need >= IDL_NEED_ANY_FORM ? IDL_EFFORT_QUICK : IDL_EFFORT_EVIDENCE);
+}
+
+/* The form that has worked in the master file is likely to work in the application. */
+static void
 start_searches(const struct run *run)
 {
 	struct idl_transfer *transfer = run->transfer;
 	enum idl_request request = transfer->in_master_file ? IDL_SELECT_EF_IN_MASTER_FILE : IDL_SELECT_EF;
 	struct idl_known_form *known = &run->forms->of[request];
 	struct idl_known_form in_master_file = run->forms->of[IDL_SELECT_EF_IN_MASTER_FILE];
-	uint8_t p2 = idl_known_form(run->forms, IDL_SELECT_APPLICATION)->p2;
-	unsigned int usable = idl_forms_for_file(request, &transfer->file);
 
 	if (known->state == IDL_FORM_UNKNOWN && in_master_file.state == IDL_FORM_WORKS)
 		*known = (struct idl_known_form){IDL_FORM_LIKELY, in_master_file.index};
-	if (is_optional(transfer) && known->state == IDL_FORM_WORKS)
-		usable &= known->index == 0 ? USUAL_FORMS : IDL_FORM_BIT(known->index) | IDL_FORM_BIT(1);
 	if (transfer->select.usable == 0)
-		idl_search_start(&transfer->select, run->forms, request, usable,
-			IDL_FORM_BIT(0) | idl_forms_with_p2(request, p2),
-			transfer->need >= IDL_NEED_ANY_FORM ? IDL_EFFORT_QUICK : IDL_EFFORT_EVIDENCE);
+		start_select_search(run, request);
 	if (transfer->far.usable == 0)
 		idl_search_start(&transfer->far, run->forms, IDL_READ_PAST_7FFF,
 			idl_forms_for_file(IDL_READ_PAST_7FFF, &transfer->file), 0, IDL_EFFORT_NORMAL);
@@ -106,15 +156,13 @@ search_for_reading(struct idl_transfer *transfer)
 
 /* Padding, or the end of the file, follows the last object of a list. */
 static void
-measure_list(struct idl_transfer *transfer, bool answer_ended_early)
+measure_list(struct idl_transfer *transfer)
 {
-	struct idl_span rest = idl_buf_span(&transfer->bytes);
 	struct idl_extent next = {SHORTEST_OBJECT, false};
-	struct idl_tlv object;
+	bool has_last;
+	struct idl_span rest = rest_of_list(transfer, &has_last);
 
-	while (rest.len > 0 && rest.data[0] != 0x00 && idl_tlv_next(&rest, &object))
-		continue;
-	if (rest.len == 0 && answer_ended_early && transfer->layout == IDL_LAYOUT_SHORT_LIST) {
+	if (has_last) {
 		end_here(transfer);
 		return;
 	}
@@ -137,7 +185,7 @@ append(struct idl_transfer *transfer, const struct idl_buf *data, struct idl_why
 	if ((r = idl_buf_status(&transfer->bytes)) != IDL_OK)
 		return r;
 	if (is_list(transfer))
-		measure_list(transfer, data->len < transfer->length.asked);
+		measure_list(transfer);
 	else if (!transfer->extent.exact)
 		r = idl_tlv_measure(idl_buf_span(&transfer->bytes), &transfer->extent);
 	if (r == IDL_ERR_LIMIT)
@@ -161,7 +209,7 @@ remember_forms(const struct run *run, const struct idl_read_binary *read)
 	if (search_for_reading(transfer) == &transfer->far)
 		idl_search_succeed(&transfer->far, run->forms);
 	/* One optional file that needs another form says nothing of the others. */
-	if (is_optional(transfer) && is_another && select->known.state == IDL_FORM_WORKS)
+	if (is_optional(transfer) && is_another && select->known.state == IDL_FORM_WORKS && read->offset == 0)
 		return;
 	if (!transfer->in_master_file && is_another)
 		run->forms->reads_on = false;
@@ -179,6 +227,7 @@ keep_data(const struct run *run, const struct idl_read_binary *read, const struc
 
 	remember_forms(run, read);
 	transfer->is_current = true;
+	transfer->refused_since_select = false;
 	transfer->unconfirmed |= !last->authenticated || idl_has_warning(last);
 	transfer->progress += data->len;
 	if ((r = append(transfer, data, run->channel->why)) != IDL_OK)
@@ -191,6 +240,22 @@ keep_data(const struct run *run, const struct idl_read_binary *read, const struc
 	if (is_list(transfer) && data->len < read->le)
 		transfer->length.header_only = true;
 	return IDL_OK;
+}
+
+/* After a SELECT: whether the short EF identifier was denied before, or both got one status for a locked
+ * file. */
+static bool
+usual_forms_agree(const struct idl_transfer *transfer, const struct idl_exchange *select)
+{
+	const struct idl_search *search = &transfer->select;
+	enum idl_subject subject = idl_subject_of(&(struct idl_exchange){.sw = search->sw});
+
+	if (search->refused != IDL_FORM_BIT(BY_SFI) || !idl_is_checking_error(select))
+		return false;
+	if (subject == IDL_ABOUT_ABSENCE || subject == IDL_ABOUT_ACCESS)
+		return transfer->need == IDL_NEED_FIRST_LOOK;
+	return select->sw == search->sw &&
+		(subject == IDL_ABOUT_SESSION || subject == IDL_ABOUT_CURRENT_FILE);
 }
 
 /* Whether this denial is one that the file's kind leads one to expect, and that another form would not
@@ -211,12 +276,25 @@ is_expected_denial(const struct idl_transfer *transfer, const struct idl_exchang
 	/* EF.DIR may have records, which no form of READ BINARY reads. */
 	if (transfer->layout == IDL_LAYOUT_LIST && exchange->sw == IDL_SW_OTHER_STRUCTURE)
 		return true;
+	if (transfer->need >= IDL_NEED_FIRST_LOOK && selected && usual_forms_agree(transfer, exchange))
+		return true;
 	if (idl_classify_failure(exchange, history) != IDL_ANSWER_DENIAL)
 		return is_optional(transfer) && selected && subject == IDL_ABOUT_INSTRUCTION;
 	if (exchange->sw == IDL_SW_DENIED && (form_works || transfer->need == IDL_NEED_PROBE))
 		return true;
 	return is_optional(transfer) && selected &&
 		(subject == IDL_ABOUT_ABSENCE || subject == IDL_ABOUT_ACCESS);
+}
+
+/* SELECT may be turned down for its form, so "not found" for the short EF identifier can say more. */
+static uint16_t
+status_of_denial(const struct idl_transfer *transfer, const struct idl_exchange *last)
+{
+	bool is_locked = last->sw == IDL_SW_DENIED && transfer->need != IDL_NEED_FIRST_LOOK;
+
+	if (last->sw == IDL_SW_OTHER_STRUCTURE || is_locked || transfer->select.first_sw != IDL_SW_NOT_FOUND)
+		return last->sw;
+	return IDL_SW_NOT_FOUND;
 }
 
 static int
@@ -251,8 +329,10 @@ blame_form(const struct run *run, struct idl_search *search, int error)
 
 	if (search == &transfer->select && transfer->bytes.len == 0 && is_expected_denial(transfer, last)) {
 		search->denied = false;
-		return give_up(run, last->sw);
+		return give_up(run, status_of_denial(transfer, last));
 	}
+	if (is_optional(transfer) && idl_subject_of(last) == IDL_ABOUT_ABSENCE)
+		search->history.form_has_worked = false; /* the denial is no surprise, and needs no repeat */
 	r = idl_search_fail(search, run->channel, error);
 	if (search->index == index && search->round == round)
 		return r;
@@ -261,7 +341,7 @@ blame_form(const struct run *run, struct idl_search *search, int error)
 	*run->lengths = transfer->lengths_before;
 	transfer->length.open = (struct idl_length_failure){0};
 	transfer->length.header_only |= search->round > 0;
-	transfer->is_current = false;
+	transfer->is_current = transfer->refused_since_select = false;
 	if (r != IDL_ERR_REFUSED)
 		return r;
 	/* No form got any answer, so it is for the count of faults to give up. */
@@ -306,7 +386,7 @@ has_ended(const struct idl_transfer *transfer, const struct idl_exchange *exchan
 		return false;
 	if (idl_subject_of(exchange) == IDL_ABOUT_CURRENT_FILE)
 		return false;
-	if (is_list(transfer) && transfer->length.asked <= IDL_HEADER_READ)
+	if (is_list(transfer) && transfer->length.asked <= IDL_HEADER_READ && lookahead(transfer) == 0)
 		return true;
 	return idl_subject_of(exchange) == IDL_ABOUT_END_OF_FILE &&
 		transfer->length.asked <= transfer->extent.len - transfer->bytes.len;
@@ -324,6 +404,18 @@ recover_from_read(const struct run *run, const struct idl_read_binary *read, int
 	if (has_ended(transfer, last)) {
 		end_here(transfer);
 		return IDL_OK;
+	}
+	/* Some chips drop their current file with a refusal. */
+	if (idl_subject_of(last) == IDL_ABOUT_CURRENT_FILE && transfer->refused_since_select &&
+		last->error == IDL_OK) {
+		transfer->is_current = transfer->refused_since_select = false;
+		return IDL_OK;
+	}
+	transfer->refused_since_select = idl_subject_of(last) != IDL_ABOUT_CURRENT_FILE;
+	if (transfer->refused_since_select && lookahead(transfer) > 0 &&
+		read->le == position_of(transfer).needed + LOOKAHEAD) {
+		transfer->no_lookahead = true;
+		return last->error == IDL_OK ? IDL_OK : error;
 	}
 	/* On some chips, a read by short EF identifier does not make the file the current one. */
 	if (search == &transfer->select && read->file == 0 && !run->forms->reads_on)
@@ -378,6 +470,22 @@ read_on(const struct run *run)
 	return r;
 }
 
+static void
+note_refused_select(const struct run *run)
+{
+	const struct idl_exchange *last = &run->channel->last;
+	enum idl_subject subject = idl_subject_of(last);
+
+	if (last->ins == IDL_INS_SELECT &&
+		(subject == IDL_ABOUT_PARAMETERS || subject == IDL_ABOUT_LENGTH ||
+			subject == IDL_ABOUT_FUNCTION))
+		run->forms->refused_selects |= IDL_FORM_BIT(run->transfer->select.index);
+	/* The file is there, so this is a chip that has no SELECT for files. */
+	if (last->ins == IDL_INS_SELECT && run->transfer->bytes.len > 0 &&
+		(subject == IDL_ABOUT_ABSENCE || subject == IDL_ABOUT_ACCESS))
+		run->transfer->select.preferred = idl_forms_with(run->transfer->select.request, IDL_FORM_ODD);
+}
+
 static int
 make_request(const struct run *run)
 {
@@ -397,6 +505,7 @@ make_request(const struct run *run)
 		return IDL_OK;
 	}
 	transfer->failures++;
+	note_refused_select(run);
 	return blame_form(run, &transfer->select, r);
 }
 
@@ -408,7 +517,7 @@ idl_transfer_run(struct idl_transfer *transfer, struct idl_channel *channel, str
 	const struct idl_extent *extent = &transfer->extent;
 	int r = IDL_OK;
 
-	transfer->is_current = false;
+	transfer->is_current = transfer->refused_since_select = false;
 	if (transfer->requests == 0)
 		transfer->lengths_before = habits->lengths;
 	while (r == IDL_OK && (!extent->exact || transfer->bytes.len < extent->len)) {

@@ -13,20 +13,20 @@
 
 /* How the end of a file is found. */
 enum idl_layout {
-	IDL_LAYOUT_OBJECT,     /* it is one TLV object */
-	IDL_LAYOUT_SHORT_LIST, /* TLV objects, up to the first answer that ends early behind one */
-	IDL_LAYOUT_LIST,       /* TLV objects, for as long as the chip gives any */
-	IDL_LAYOUT_FIXED,      /* it has a known size, or only so much of it is wanted */
+	IDL_LAYOUT_OBJECT, /* it is one TLV object */
+	IDL_LAYOUT_LIST,   /* TLV objects, for as long as the chip gives any */
+	IDL_LAYOUT_FIXED,  /* it has a known size, or only so much of it is wanted */
 };
 
 /* What a refusal would mean, and so how much it takes to believe one. */
 enum idl_need {
-	IDL_NEED_REQUIRED,  /* the file must be there: every form is tried, in two sessions */
-	IDL_NEED_LOCKABLE,  /* the same, but a chip may lock it */
-	IDL_NEED_PROTECTED, /* the same, and a chip is expected to */
-	IDL_NEED_ANY_FORM,  /* it may be there: every form is tried once */
-	IDL_NEED_OPTIONAL,  /* many chips have no such file: a SELECT that is denied settles it */
-	IDL_NEED_PROBE,     /* the same, and it is enough to learn that the file is locked */
+	IDL_NEED_REQUIRED,   /* the file must be there: every form is tried, in two sessions */
+	IDL_NEED_LOCKABLE,   /* the same, but a chip may lock it */
+	IDL_NEED_PROTECTED,  /* the same, and a chip is expected to */
+	IDL_NEED_ANY_FORM,   /* it may be there: every form is tried once */
+	IDL_NEED_OPTIONAL,   /* many chips have no such file: a SELECT that is denied settles it */
+	IDL_NEED_FIRST_LOOK, /* the same, and so do the two usual forms where the first is denied */
+	IDL_NEED_PROBE,      /* the same, and it is enough to learn that the file is locked */
 };
 
 /* All that has been learnt of how to talk to one card. */
@@ -39,6 +39,7 @@ struct idl_transfer {
 	struct idl_file_info file;
 	bool in_master_file;
 	enum idl_layout layout;
+	uint32_t last_tag; /* of the object at which a list may be left; 0 for none */
 	enum idl_need need;
 
 	struct idl_buf bytes;
@@ -49,7 +50,9 @@ struct idl_transfer {
 	size_t requests, failures;
 	size_t progress; /* rises with each byte, and with each form or length that is ruled out */
 
-	bool is_current;          /* the file is the chip's current one */
+	bool no_lookahead; /* a read of a list must not pass the present object */
+	bool is_current;   /* the file is the chip's current one */
+	bool refused_since_select;
 	struct idl_search select; /* for the way to make it that */
 	struct idl_search far;    /* for the way to read past offset 7FFF */
 	struct idl_read_length length;

@@ -143,6 +143,7 @@ sum_up(struct search *search)
 	struct idl_cvc root;
 
 	chain->anchored = search->points->count > 0;
+	chain->first = chain->anchored ? chain->count - 1 : IDL_MIN(chain->count - 1, 1);
 	chain->by_older_root = chain->anchored && !idl_span_equal(top->issuer, search->points->names[0]);
 	chain->rights = top->rights;
 	for (size_t i = 0; i < chain->count; i++)

@@ -13,7 +13,9 @@ struct idl_cv_chain {
 	struct idl_cvc
 		links[IDL_MAX_CV_CHAIN]; /* the terminal's first; the chip holds the last one's issuer */
 	size_t count;
-	bool anchored; /* else the chip's trust points are unknown, and any link's issuer may be one */
+	size_t first;    /* the link to present first */
+	size_t accepted; /* the links that the chip took in the latest try */
+	bool anchored;   /* else the chip's trust points are unknown, and any link's issuer may be one */
 	bool by_older_root;
 	unsigned int rights;
 };

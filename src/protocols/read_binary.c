@@ -40,6 +40,16 @@ send_odd(struct idl_channel *channel, const struct idl_read_binary *read, struct
 	return r;
 }
 
+static size_t
+bytes_asked_for(const struct idl_read_binary *read)
+{
+	size_t len = read->le;
+
+	while (read->odd && len > 1 && len + idl_tlv_header_len(IDL_TAG_READ_DATA, len) > read->le)
+		len--;
+	return len;
+}
+
 static int
 take_data(const struct idl_channel *channel, const struct idl_read_binary *read, struct idl_span answer,
 	struct idl_buf *data)
@@ -51,7 +61,7 @@ take_data(const struct idl_channel *channel, const struct idl_read_binary *read,
 		return idl_fail(
 			channel->why, IDL_ERR_MALFORMED, "READ BINARY: the chip's answer has no data");
 	/* Some chips send more than Le. What follows it need not be part of the file. */
-	return idl_buf_set(data, idl_span_first(answer, read->le));
+	return idl_buf_set(data, idl_span_first(answer, bytes_asked_for(read)));
 }
 
 int

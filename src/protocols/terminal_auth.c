@@ -37,17 +37,18 @@ present(struct idl_channel *channel, const struct idl_cvc *cvc)
 	return r != IDL_OK ? r : idl_present_certificate(channel, cvc);
 }
 
-/* Without trust points, the chip shows where its trust starts by the first certificate it takes. */
 static int
-present_chain(struct idl_channel *channel, const struct idl_cv_chain *chain)
+present_chain(struct idl_channel *channel, struct idl_cv_chain *chain)
 {
-	size_t at = chain->anchored ? chain->count - 1 : 1;
-	int r;
+	int r = IDL_OK;
 
-	while ((r = present(channel, &chain->links[at])) == IDL_ERR_REFUSED && at + 1 < chain->count)
-		at++;
-	while (r == IDL_OK && at > 0)
-		r = present(channel, &chain->links[--at]);
+	chain->accepted = 0;
+	for (size_t at = chain->first + 1; at-- > 0 && (r = present(channel, &chain->links[at])) == IDL_OK;) {
+		chain->accepted++;
+		/* The chip keeps the key of a link certificate, and may drop the one that it replaces. */
+		if (chain->links[at].role == IDL_ROLE_CVCA && at > 0)
+			chain->first = at - 1;
+	}
 	return r;
 }
 
@@ -77,7 +78,7 @@ idl_answer_challenge(struct idl_channel *channel, const struct idl_credentials *
 
 int
 idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
-	const struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id)
+	struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id)
 {
 	int r;
 

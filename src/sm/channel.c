@@ -68,6 +68,7 @@ record_command(struct idl_channel *channel, const struct idl_apdu *apdu, const s
 		.extended = command->len > HEADER_LEN + 1 && command->data[HEADER_LEN] == 0,
 		.secure = secure,
 		.after_refusal = secure && before->authenticated && !before->completed,
+		.after_plain = !before->secure && before->sw != 0,
 	};
 	memcpy(channel->last.step, channel->step, sizeof(channel->step));
 }
@@ -244,6 +245,8 @@ idl_channel_call(
 	if (r == IDL_OK && idl_sw_count(answer.sw, IDL_SW_WRONG_LE) > 0) {
 		last.le = idl_sw_count(answer.sw, IDL_SW_WRONG_LE);
 		r = idl_channel_exchange(channel, &last, &answer);
+		/* To the caller the two are one command, so the refusal before was its own. */
+		channel->last.after_refusal = false;
 	}
 	if (r != IDL_OK)
 		idl_fail(channel->why, r, "%s: %s", step, idl_explain(channel->why, r));

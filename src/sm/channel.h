@@ -21,6 +21,7 @@ struct idl_exchange {
 	bool extended;      /* it was sent with extended length */
 	bool secure;        /* it was sent under secure messaging */
 	bool after_refusal; /* the chip had refused the command before it, in the same session */
+	bool after_plain;   /* the chip had answered the command before it, which was plain */
 
 	int error;          /* IDL_OK if an answer came, with a valid MAC where one was due */
 	uint16_t sw;        /* 0 if there was no status */

@@ -51,7 +51,7 @@ const struct bsi_case bsi_cases[] = {
 	{"ISO7816_D_10", PASSES, "again"},
 	{"ISO7816_D_11", STOPS, "chip=dh-3des:0 DG14:cut:6E/31/30/30/30/30", "cannot be used"},
 	{"ISO7816_D_12", STOPS, "DG14:cut:6E/31/30/30/30/30", "cannot be used"},
-	{"ISO7816_D_13", STOPS, "DG14:set:6E/31/30.2/02.2:09", "does not prove"},
+	{"ISO7816_D_13", FINDING, "DG14:set:6E/31/30.2/02.2:09", "cipher_unannounced"},
 	{"ISO7816_D_14", PASSES, "chip=dh-aes128:2 chaining=no extended=declared long-reader"},
 	{"ISO7816_D_15", STOPS, "@2241:status:{6A88,6A80,6300}", "MSE:Set AT: the chip refused"},
 	{"ISO7816_E_01", PASSES, "terminal=rsa-sha1:1024"},

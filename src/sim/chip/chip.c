@@ -11,6 +11,9 @@
 #include "base/tlv.h"
 #include "sim/chip/state.h"
 
+/* The last of the historical bytes, which some chips draw anew at each power-on. */
+#define SERIAL_LEN 3
+
 /* The ATR keeps its place in memory, since a transport borrows it. */
 static void
 finish_atr(struct sim_chip *chip)
@@ -21,7 +24,7 @@ finish_atr(struct sim_chip *chip)
 		return;
 	check = &chip->atr.data[chip->atr.len - 1];
 	if (sim_is(chip->switches, SIM_ATR, "random"))
-		idl_random(chip->crypto, check - 4, 4);
+		idl_random(chip->crypto, check - SERIAL_LEN, SERIAL_LEN);
 	*check = 0;
 	for (size_t i = 1; i < chip->atr.len - 1; i++)
 		*check ^= chip->atr.data[i];
@@ -32,7 +35,7 @@ static void
 make_atr(struct sim_chip *chip)
 {
 	struct idl_span history = sim_is(chip->switches, SIM_EXTENDED, "atr")
-		? IDL_BYTES(0x01, SIM_BUFFER_SIZES)
+		? IDL_BYTES(0x01, SIM_BUFFER_SIZES, 'D', 'L', '1')
 		: IDL_BYTES(0x80, 0x54, 'I', 'D', 'L', '1');
 
 	idl_buf_set(&chip->atr, IDL_BYTES(0x3b, (uint8_t)(0x80 | history.len), 0x80, 0x01));

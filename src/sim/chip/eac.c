@@ -2,6 +2,7 @@
 
 /* The chip's side of Chip Authentication and Terminal Authentication. */
 
+#include "base/text.h"
 #include "base/tlv.h"
 #include "crypto/group.h"
 #include "lds/oids.h"
@@ -202,6 +203,8 @@ add_id_picc(const struct sim_chip *chip, struct idl_buf *out)
 
 	if (chip->session.by_pace && sim_is(chip->switches, SIM_BINDING, "dynamic")) {
 		idl_buf_add_buf(out, &chip->session.chip_id);
+	} else if (chip->session.by_can) {
+		idl_buf_add(out, idl_trim(sim_card_get(chip->card, SIM_CAN_FILE)));
 	} else if (chip->session.by_pace || sim_is(chip->switches, SIM_ID_PICC, "input")) {
 		idl_buf_add_buf(out, &chip->input.string);
 	} else {

@@ -81,6 +81,7 @@ sim_pace_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 			IDL_OK ||
 		idl_group_new(chip->crypto, pace->algorithm->domain, &pace->group) != IDL_OK)
 		return IDL_SW_FAULT;
+	pace->by_can = idl_span_equal(reference, IDL_BYTES(IDL_PASSWORD_CAN));
 	pace->step = STEP_NONCE;
 	return IDL_SW_OK;
 }
@@ -192,6 +193,7 @@ swap_tokens(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 		sim_is(chip->switches, SIM_ATTACK, "reflect-token") ? in : IDL_SPAN(token));
 	chip->session.next_sm = pace->sm;
 	chip->session.open = chip->session.by_pace = true;
+	chip->session.by_can = pace->by_can;
 	chip->counts.sessions++;
 	return suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION ? add_proof(chip, out) : IDL_OK;
 }

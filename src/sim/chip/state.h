@@ -50,6 +50,7 @@ struct sim_link {
 struct sim_pace {
 	unsigned int step; /* 0 unless PACE is under way */
 	const struct sim_algorithm *algorithm;
+	bool by_can;
 	struct idl_key password_key;
 	struct idl_group *group;
 	struct idl_buf nonce, mapping_secret, own_key, terminal_key;
@@ -66,7 +67,7 @@ struct sim_terminal_auth {
 /* All that ends with the secure session. */
 struct sim_session {
 	struct idl_sm sm, next_sm; /* the second takes over after the present answer */
-	bool open, by_pace;
+	bool open, by_pace, by_can;
 	struct idl_buf chip_id, terminal_id;
 	const struct sim_algorithm *chip_key; /* as MSE:Set AT chose it */
 	struct sim_terminal_auth terminal;

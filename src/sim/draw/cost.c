@@ -95,11 +95,20 @@ needs_select(const struct sim_switches *switches, size_t reads)
 		(sim_is(switches, SIM_ODD_READ, "no") || sim_is(switches, SIM_ODD_READ, "current"));
 }
 
+static bool
+refuses_reads_past_the_end(const struct sim_switches *switches)
+{
+	return !sim_is(switches, SIM_END_OF_FILE, "9000") && !sim_is(switches, SIM_END_OF_FILE, "6282");
+}
+
 static void
 read_file(struct inspection *inspection, enum idl_file file)
 {
 	size_t reads = parts(sim_card_file(inspection->card, file).len, largest_block(inspection));
 
+	/* The reader knows the chip's habits, but not the sizes of this holder's files. */
+	if (reads > 0 && refuses_reads_past_the_end(inspection->switches))
+		reads++;
 	inspection->commands += reads;
 	if (reads > 0 && needs_select(inspection->switches, reads))
 		inspection->commands += SELECT_COMMANDS;
@@ -121,6 +130,20 @@ always_fails(const struct sim_switches *switches, const char *computation)
 	return !sim_is(switches, SIM_EXECUTION_ERROR, "none") &&
 		sim_includes(switches, SIM_EXECUTION_ERROR_IN, computation) &&
 		sim_number(switches, SIM_EXECUTION_ERROR_TRIES) == 0;
+}
+
+/* To know a chip's habits is not to know that it is a licence, or which access control and buffers it has. */
+static void
+recognise(struct inspection *inspection)
+{
+	const struct sim_switches *switches = inspection->switches;
+	size_t one_read = needs_select(switches, 1) ? 2 : 1;
+
+	inspection->commands += 2 * SELECT_COMMANDS; /* the application, and the master file */
+	if (sim_has_extended_length(switches) && !sim_is(switches, SIM_EXTENDED, "atr"))
+		inspection->commands += one_read; /* EF.ATR/INFO */
+	if (!sim_has_pace(switches))
+		inspection->commands += 2 * one_read; /* no EF.CardAccess; whether EF.SOD is locked */
 }
 
 static void
@@ -188,6 +211,8 @@ authenticate_terminal(struct inspection *inspection)
 		if (idl_tlv_take(&certificate, IDL_TAG_CVC, &certificate))
 			inspection->commands += naming + parts(certificate.len, part_len);
 	}
+	if (!sim_has_eap(inspection->switches) && !sim_is(inspection->switches, SIM_CVCA_FILE, "none"))
+		inspection->commands += needs_select(inspection->switches, 1) ? 2 : 1; /* EF.CVCA */
 	inspection->commands += naming + 2; /* GET CHALLENGE and EXTERNAL AUTHENTICATE */
 }
 
@@ -221,6 +246,7 @@ sim_least_commands(const struct sim_card *card)
 	const struct sim_switches *switches = &card->switches;
 	struct inspection inspection = {.card = card, .switches = switches, .cipher = NO_CIPHER};
 
+	recognise(&inspection);
 	if (sim_has_pace(switches))
 		run_pace(&inspection);
 	else if (sim_has_bap(switches))
@@ -238,5 +264,9 @@ sim_least_commands(const struct sim_card *card)
 	for (enum idl_file file = IDL_EF_COM; file < IDL_DG14; file++)
 		if (is_readable(switches, file))
 			read_file(&inspection, file);
+	if (inspection.cipher != NO_CIPHER)
+		inspection.commands += SELECT_COMMANDS; /* which ends the session */
+	else
+		read_file(&inspection, IDL_EF_SOD); /* once more, since no MAC shows that it came whole */
 	return inspection.commands;
 }

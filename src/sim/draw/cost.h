@@ -9,8 +9,9 @@
 
 /*
  * The number of commands for an issued, genuine licence on a link without faults, from its switches
- * and the sizes of its files. That reader takes the first of several suites, and uses extended length
- * only where both the chip and the reader declare it.
+ * and the sizes of its files. That reader knows each form and length that the chip takes, but nothing of this
+ * licence. It takes the first of several suites, and uses extended length only where both the chip and the
+ * reader declare it.
  */
 size_t sim_least_commands(const struct sim_card *card);
 
