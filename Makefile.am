@@ -142,7 +142,10 @@ libcore_la_SOURCES = \
 	src/licence/session.c src/licence/session.h \
 	src/licence/settings.c src/licence/settings.h \
 	src/licence/terminal_authentication.c src/licence/terminal_authentication.h \
-	src/licence/transfer.c src/licence/transfer.h
+	src/licence/transfer.c src/licence/transfer.h \
+	src/licence/transfer_end.c \
+	src/licence/transfer_parts.h \
+	src/licence/transfer_recovery.c
 
 # The same, for all glue to share. It is private, and has no stable interface.
 libopensc_idl_la_LDFLAGS = $(AM_LDFLAGS) -avoid-version -shared -export-symbols-regex '^idl_' -Wl,-Bsymbolic-functions

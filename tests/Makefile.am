@@ -35,6 +35,8 @@ unit_tests += \
 	tests/unit/test_guards \
 	tests/unit/test_chance \
 	tests/unit/test_chips \
+	tests/unit/test_habits \
+	tests/unit/test_password \
 	tests/unit/test_faults \
 	tests/unit/test_hosts \
 	tests/unit/test_eap \

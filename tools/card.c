@@ -46,11 +46,17 @@ lock(struct tool_card *card)
 }
 
 static void
-disconnect(struct tool_card *card)
+unlock(struct tool_card *card)
 {
 	if (card->locked)
 		sc_unlock(card->reader.card);
 	card->locked = false;
+}
+
+static void
+disconnect(struct tool_card *card)
+{
+	unlock(card);
 	if (card->reader.card != NULL)
 		sc_disconnect_card(card->reader.card);
 	card->reader = (struct idl_reader){0};
@@ -175,7 +181,15 @@ tool_card_release(struct tool_card *card)
 	if (card->locked)
 		idl_licence_close_session(card->licence);
 	card->present &= !card->reader.card_gone;
+	unlock(card);
+	has_card(card, card->index);
 	disconnect(card);
+	/*
+	 * After a reset, OpenSC takes the end of our own connection for a change of card. A real change has
+	 * just been looked for, with the connection still valid, so this report is dropped.
+	 */
+	if (sc_detect_card_presence(sc_ctx_get_reader(card->ctx, card->index)) <= 0)
+		card->present = card->done[card->index] = false;
 }
 
 bool

@@ -32,7 +32,8 @@ int tool_open_context(struct sc_context **ctx, struct idl_why *why);
 int tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl_why *why);
 /* Ends the session, and lets other programs have the card. What was read stays. */
 void tool_card_release(struct tool_card *card);
-/* Whether the latest licence has stayed on its reader. A reader may need a moment to notice that it has not.
+/*
+ * Whether the latest licence has stayed on its reader. A reader may need a moment to notice that it has not.
  */
 bool tool_card_stays(struct tool_card *card, unsigned int milliseconds);
 /* Whether that reader has a card again within the time. */

@@ -63,7 +63,8 @@ reading_open(struct reading *reading, const struct tool_options *options, struct
 	return blame_licence(reading, idl_licence_prepare(reading->card.licence), why);
 }
 
-/* The card is let go at once: for the question, for a pager that holds up the output, and for other programs.
+/*
+ * The card is let go at once: for the question, for a pager that holds up the output, and for other programs.
  */
 static int
 examine(struct reading *reading, struct idl_why *why)
@@ -94,7 +95,8 @@ has_slipped(struct reading *reading, int error, unsigned int *unseen)
 		(error == IDL_ERR_REMOVED && ++*unseen <= MAX_UNSEEN_SLIPS);
 }
 
-/* Without a wish to wait, the reading goes on only where one of our commands made the reader drop the card.
+/*
+ * Without a wish to wait, the reading goes on only where one of our commands made the reader drop the card.
  */
 static bool
 goes_on_after(struct reading *reading, int error, bool wait, unsigned int *unseen)

@@ -20,7 +20,8 @@ struct reading {
 /* Finds all that can be wrong without a card. Close it after a failure too. */
 int reading_open(struct reading *reading, const struct tool_options *options, struct tool_idle idle,
 	struct idl_why *why);
-/* Reads with reading->input, or asks for one. On success, the licence has its verdict and the card is let go.
+/*
+ * Reads with reading->input, or asks for one. On success, the licence has its verdict and the card is let go.
  */
 int reading_run(struct reading *reading, struct idl_why *why);
 /* Wipes the input and all that was read. */

@@ -42,7 +42,8 @@ is_checked(struct idl_span field)
 		idl_check_digit(idl_span_first(field, field.len - 1)) == field.data[field.len - 1];
 }
 
-/* One change in ten fits by chance, so all likely ones that fit are named, or none. 6 and G count the same.
+/*
+ * One change in ten fits by chance, so all likely ones that fit are named, or none. 6 and G count the same.
  */
 static int
 verify_field(const char *name, struct idl_span field, struct idl_why *why)
@@ -118,7 +119,8 @@ idl_mrz_compact(struct idl_span typed, struct idl_buf *compact)
 	}
 }
 
-/* The second line starts with a date and has another after the sex; a licence's one line has neither there.
+/*
+ * The second line starts with a date and has another after the sex; a licence's one line has neither there.
  */
 static bool
 has_dates(const uint8_t *second)

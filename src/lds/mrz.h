@@ -20,8 +20,10 @@ uint8_t idl_check_digit(struct idl_span characters);
 void idl_mrz_compact(struct idl_span typed, struct idl_buf *compact);
 /* Whether typed text is one line that two more must follow. */
 bool idl_mrz_goes_on(struct idl_span typed);
-/* IDL_ERR_NOT_FOUND for text that is no MRZ, and IDL_ERR_INPUT for a wrong check digit. *three tells the
- * form. */
+/*
+ * IDL_ERR_NOT_FOUND for text that is no MRZ, and IDL_ERR_INPUT for a wrong check digit. *three tells the
+ * form.
+ */
 int idl_mrz_parse(struct idl_span typed, struct idl_buf *string, char country[IDL_COUNTRY_LEN + 1],
 	bool *three, struct idl_why *why);
 /* The string of a three-line MRZ, from NUMBER,BIRTH,EXPIRY. */

@@ -80,7 +80,8 @@ may_be_cut(const struct signing *signing, size_t le)
 	return signing->response.len < idl_signature_len(&signing->key);
 }
 
-/* IDL_ERR_SIGNATURE for an answer that is whole and wrong, and IDL_ERR_MALFORMED for one that is not whole.
+/*
+ * IDL_ERR_SIGNATURE for an answer that is whole and wrong, and IDL_ERR_MALFORMED for one that is not whole.
  */
 static int
 ask_once(struct idl_licence *licence, struct signing *signing)

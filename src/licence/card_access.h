@@ -33,8 +33,10 @@ int idl_card_access_seek(struct idl_licence *licence, enum idl_depth depth);
 int idl_card_access_ask_for_sod(struct idl_licence *licence, uint16_t *sw);
 /* Reads the file again, since noise on the plain link may have changed or hidden it. */
 int idl_card_access_reread(struct idl_licence *licence, bool *changed);
-/* Right after that: whether the chip shows that it has left the application, so that the file's absence
- * counts. */
+/*
+ * Right after that: whether the chip shows that it has left the application, so that the file's absence
+ * counts.
+ */
 int idl_card_access_was_in_reach(struct idl_licence *licence, bool *reached);
 
 #endif

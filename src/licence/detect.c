@@ -213,7 +213,8 @@ claim(const struct detection *detection, struct candidate *candidate)
 	return idl_buf_set(&licence->aid, candidate->aid);
 }
 
-/* Whether a first answer may have been the link's, or have ended an old session, as some chips do with 6982.
+/*
+ * Whether a first answer may have been the link's, or have ended an old session, as some chips do with 6982.
  */
 static bool
 deserves_second_try(const struct detection *detection, size_t index)

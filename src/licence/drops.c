@@ -45,8 +45,11 @@ step_down(const struct idl_exchange *command, bool repeated, struct idl_lengths 
 {
 	bool is_read = command->ins == IDL_INS_READ_BINARY || command->ins == IDL_INS_READ_BINARY_ODD;
 	size_t len = IDL_MIN(lengths->max_read, IDL_SHORT_LE);
+	/* A phone fails the command first, and reports the card as gone only afterwards. */
+	bool is_first_extended =
+		lengths->longest_answer <= IDL_SHORT_LE && command->error == IDL_ERR_TRANSMIT;
 
-	if (command->extended && (repeated || lengths->longest_answer <= IDL_SHORT_LE)) {
+	if (command->extended && (repeated || is_first_extended)) {
 		lengths->reader_extended = false;
 		return true;
 	}

@@ -25,7 +25,8 @@ struct idl_drops {
 	struct idl_exchange too_slow[IDL_SLOW_PROTOCOLS]; /* the error is IDL_OK where nothing was */
 };
 
-/* After a reading has ended with error. It shortens the lengths, or adds to the error's cause, where it can.
+/*
+ * After a reading has ended with error. It shortens the lengths, or adds to the error's cause, where it can.
  */
 void idl_drops_note(struct idl_drops *drops, const struct idl_channel *channel, size_t bytes_read,
 	struct idl_lengths *lengths, int error);

@@ -233,10 +233,14 @@ step_down(struct idl_lengths *lengths, struct idl_length_failure failure)
 	lengths->refusal_is_cheap = failure.authenticated;
 	if (failure.authenticated)
 		lengths->failed_read = IDL_MIN(lengths->failed_read, failure.asked);
+	/* Noise may cause one step down. After a second, the reader is known to lose long answers. */
+	if (failure.lost && !failure.extended && ++lengths->steps_for_losses > 1)
+		idl_lengths_limit_reads(lengths, shorter);
 	return true;
 }
 
-/* The same statuses say "longer than this file" and "longer than I can send". The size tells which was meant.
+/*
+ * The same statuses say "longer than this file" and "longer than I can send". The size tells which was meant.
  */
 static void
 settle_open_failure(
@@ -279,7 +283,8 @@ idl_length_succeed(struct idl_lengths *lengths, struct idl_read_position positio
 	read->open = (struct idl_length_failure){0};
 }
 
-/* Whether reads of this length are lost too often for chance, while the commands between them come through.
+/*
+ * Whether reads of this length are lost too often for chance, while the commands between them come through.
  */
 static bool
 count_loss(struct idl_lengths *lengths, const struct idl_channel *channel, const struct idl_read_length *read)
@@ -296,7 +301,8 @@ count_loss(struct idl_lengths *lengths, const struct idl_channel *channel, const
 	lengths->loss_score += POINTS_PER_LOSS;
 	if (lengths->loss_score < POINTS_PER_LOSS * IDL_TRIES_OF_NEW_FORM)
 		return false;
-	lengths->loss_score = 0;
+	/* One loss is kept, so that the shorter length is left too if it is lost at once. */
+	lengths->loss_score = POINTS_PER_LOSS;
 	return true;
 }
 

@@ -25,7 +25,8 @@ struct idl_lengths {
 	bool exact_reads_by_extended; /* only an extended read has suggested that */
 	bool past_end_works;
 	unsigned int loss_score; /* rises with each lost read, and falls with each good one */
-	size_t errors_seen;      /* the channel's count at the latest lost read */
+	unsigned int steps_for_losses;
+	size_t errors_seen; /* the channel's count at the latest lost read */
 };
 
 /* Where a read stands in its file. */

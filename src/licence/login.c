@@ -32,7 +32,8 @@ begin(struct idl_licence *licence, const struct idl_input *input)
 	return idl_crypto_open(&licence->crypto);
 }
 
-/* The caller's objects describe one licence. Another must be detected anew, even if no reader saw the change.
+/*
+ * The caller's objects describe one licence. Another must be detected anew, even if no reader saw the change.
  */
 static int
 check_identity(struct idl_licence *licence)
@@ -64,8 +65,10 @@ read_security_files(struct idl_licence *licence)
 	if ((r = idl_fetch(licence, IDL_EF_SOD)) != IDL_OK || (r = idl_seek_signers(licence)) != IDL_OK ||
 		(r = check_identity(licence)) != IDL_OK || (r = idl_fetch(licence, IDL_DG14)) != IDL_OK)
 		return r;
-	/* EAP has its roots in EF.COM. The name by which Terminal Authentication knows the chip may be in
-	 * DG1. */
+	/*
+	 * EAP has its roots in EF.COM. The name by which Terminal Authentication knows the chip may be in
+	 * DG1.
+	 */
 	if (dossier->infos.eap && (r = idl_fetch(licence, IDL_EF_COM)) != IDL_OK)
 		return r;
 	if ((dossier->infos.eap || licence->settings->terminal_key.len > 0) &&
@@ -108,7 +111,8 @@ look_again(struct idl_licence *licence, struct second_look *look, bool *reached)
 	return idl_card_access_was_in_reach(licence, reached);
 }
 
-/* EF.CardAccess comes in the clear, so it counts against a chip only if it is wrong or absent beyond chance.
+/*
+ * EF.CardAccess comes in the clear, so it counts against a chip only if it is wrong or absent beyond chance.
  */
 static int
 confirm_card_access(struct idl_licence *licence, void *arg)

@@ -20,7 +20,7 @@ read_in_master_file(struct idl_licence *licence, void *transfer)
 }
 
 int
-idl_read_atr_info(struct idl_licence *licence)
+idl_read_atr_info(struct idl_licence *licence, enum idl_need need)
 {
 	struct idl_lengths *lengths = &licence->habits.lengths;
 	struct idl_transfer transfer;
@@ -28,7 +28,7 @@ idl_read_atr_info(struct idl_licence *licence)
 
 	if (licence->atr_info_sought || !idl_lengths_need_buffer_sizes(lengths))
 		return IDL_OK;
-	idl_transfer_init(&transfer, &idl_ef_atr, true, IDL_NEED_FIRST_LOOK);
+	idl_transfer_init(&transfer, &idl_ef_atr, true, need);
 	transfer.layout = IDL_LAYOUT_LIST;
 	transfer.last_tag = IDL_TAG_BUFFER_SIZES;
 	r = idl_retry(licence, read_in_master_file, &transfer);

@@ -5,12 +5,12 @@
 #ifndef IDL_LICENCE_MASTER_FILE_H
 #define IDL_LICENCE_MASTER_FILE_H
 
-#include "base/buf.h"
+#include "licence/transfer.h"
 
 struct idl_licence;
 
 /* Takes the chip's buffer sizes from it, where they would be of use. */
-int idl_read_atr_info(struct idl_licence *licence);
+int idl_read_atr_info(struct idl_licence *licence, enum idl_need need);
 /* Right after PACE. It puts the file, or the reason for its absence, into the dossier. */
 int idl_fetch_card_security(struct idl_licence *licence);
 /* Gives the application templates, one after the other. It reads where the chip is. */

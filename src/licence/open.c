@@ -83,7 +83,8 @@ read_without_access(struct idl_licence *licence, enum idl_need need, struct prob
 	return r;
 }
 
-/* Goes through every form of SELECT MF, unless the chip shows that the first has led out of the application.
+/*
+ * Goes through every form of SELECT MF, unless the chip shows that the first has led out of the application.
  */
 static int
 seek_card_access(struct idl_licence *licence, struct probe *probe)
@@ -97,7 +98,7 @@ seek_card_access(struct idl_licence *licence, struct probe *probe)
 	if ((r = idl_card_access_ask_for_sod(licence, &outside)) != IDL_OK)
 		return r;
 	if (outside == IDL_SW_NOT_FOUND) {
-		if ((r = idl_read_atr_info(licence)) != IDL_OK ||
+		if ((r = idl_read_atr_info(licence, IDL_NEED_FIRST_LOOK)) != IDL_OK ||
 			idl_error_is_external(r = read_without_access(licence, IDL_NEED_PROBE, probe)))
 			return r;
 		if (probe->first_sw != 0 && probe->first_sw != outside) {
@@ -118,8 +119,10 @@ open_without_access_control(struct idl_licence *licence, enum idl_need need, str
 	/* A chip may stand open only because a session was never ended. */
 	if (r == IDL_OK && licence->login.input.string.len > 0 && (r = idl_reset_card(licence)) == IDL_OK)
 		r = read_without_access(licence, need, &probe);
-	/* A locked chip may say "not found" too; so does an open one that a reset took out of the
-	 * application. */
+	/*
+	 * A locked chip may say "not found" too; so does an open one that a reset took out of the
+	 * application.
+	 */
 	if (r == IDL_ERR_NOT_FOUND && licence->login.input.string.len == 0) {
 		idl_disconnect(licence);
 		r = read_without_access(licence, need, &probe);
@@ -186,8 +189,10 @@ open_with_pace_or_reread(struct idl_licence *licence)
 	return changed ? open_with_pace(licence) : IDL_ERR_UNSUPPORTED;
 }
 
-/* Whether BAP's failure leaves it open if the chip has BAP at all. One that has only PACE says 6982 or the
- * like. */
+/*
+ * Whether BAP's failure leaves it open if the chip has BAP at all. One that has only PACE says 6982 or the
+ * like.
+ */
 static bool
 may_lack_bap(const struct idl_licence *licence, int error)
 {
@@ -225,7 +230,8 @@ idl_open_chip(struct idl_licence *licence)
 	struct probe probe = {0};
 	int r, error;
 
-	if ((r = seek_card_access(licence, &probe)) != IDL_OK || (r = idl_read_atr_info(licence)) != IDL_OK)
+	if ((r = seek_card_access(licence, &probe)) != IDL_OK ||
+		(r = idl_read_atr_info(licence, IDL_NEED_OPTIONAL)) != IDL_OK)
 		return r;
 	if (licence->atr_info_useless)
 		idl_findings_add(&licence->login.dossier.noted, "buffer_sizes",

@@ -42,7 +42,8 @@ switch_to_pace_cam(struct idl_licence *licence)
 	return idl_open_with(licence, access, suite);
 }
 
-/* A key in DG14 that does not fit may be one for Chip Authentication, so only EF.CardSecurity can disprove.
+/*
+ * A key in DG14 that does not fit may be one for Chip Authentication, so only EF.CardSecurity can disprove.
  */
 static int
 check_proof(struct idl_licence *licence)

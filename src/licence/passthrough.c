@@ -49,7 +49,8 @@ replay(struct idl_licence *licence, const struct idl_buf *command)
 	return r;
 }
 
-/* Our own commands change the current file. Selecting a directory first leaves none if the user chose none.
+/*
+ * Our own commands change the current file. Selecting a directory first leaves none if the user chose none.
  */
 static int
 restore_selection(struct idl_licence *licence, void *unused)

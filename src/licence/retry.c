@@ -62,7 +62,8 @@ idl_search_skip(struct idl_search *search)
 	return move_on(search);
 }
 
-/* The answer to a form that has worked says most. Failing that, a locked file says more than a missing one.
+/*
+ * The answer to a form that has worked says most. Failing that, a locked file says more than a missing one.
  */
 static void
 record_status(struct idl_search *search, const struct idl_exchange *exchange)

@@ -18,8 +18,10 @@ int idl_select_application_once(struct idl_licence *licence);
 int idl_select_master_file(struct idl_licence *licence);
 /* Starts a search over the forms of SELECT MF, which leaves a reset out. */
 void idl_start_master_search(const struct idl_licence *licence, struct idl_search *search);
-/* Sends its forms until the chip accepts one, which may still have led nowhere. IDL_ERR_REFUSED after the
- * last. */
+/*
+ * Sends its forms until the chip accepts one, which may still have led nowhere. IDL_ERR_REFUSED after the
+ * last.
+ */
 int idl_select_master_by_search(struct idl_licence *licence, struct idl_search *search);
 /* Sends every form. One that does nothing, or is refused, leaves the chip where an earlier one has led it. */
 int idl_select_master_in_every_form(struct idl_licence *licence);

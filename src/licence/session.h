@@ -88,7 +88,8 @@ bool idl_error_is_external(int error);
 /* Records the proof once an answer has verified under the keys of Chip Authentication. */
 void idl_chip_auth_record_success(struct idl_licence *licence);
 void idl_disconnect(struct idl_licence *licence);
-/* The last resort, which spares a card that is not known to be a licence. It fails only if the card is gone.
+/*
+ * The last resort, which spares a card that is not known to be a licence. It fails only if the card is gone.
  */
 int idl_reset_card(struct idl_licence *licence);
 void idl_forget_login(struct idl_licence *licence);

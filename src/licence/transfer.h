@@ -18,14 +18,14 @@ enum idl_layout {
 	IDL_LAYOUT_FIXED,  /* it has a known size, or only so much of it is wanted */
 };
 
-/* What a refusal would mean, and so how much it takes to believe one. */
+/* What a refusal would mean, and so how much it takes to believe one: most for the first. */
 enum idl_need {
 	IDL_NEED_REQUIRED,   /* the file must be there: every form is tried, in two sessions */
 	IDL_NEED_LOCKABLE,   /* the same, but a chip may lock it */
 	IDL_NEED_PROTECTED,  /* the same, and a chip is expected to */
 	IDL_NEED_ANY_FORM,   /* it may be there: every form is tried once */
 	IDL_NEED_OPTIONAL,   /* many chips have no such file: a SELECT that is denied settles it */
-	IDL_NEED_FIRST_LOOK, /* the same, and so do the two usual forms where the first is denied */
+	IDL_NEED_FIRST_LOOK, /* the same, and so does any other form that is denied */
 	IDL_NEED_PROBE,      /* the same, and it is enough to learn that the file is locked */
 };
 

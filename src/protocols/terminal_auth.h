@@ -10,8 +10,10 @@
 
 #define IDL_PSO_VERIFY_CERTIFICATE 0xbe
 
-/* Presents the chain from its first link on, and signs the chip's challenge. chip_id is the standard's
- * ID_PICC. */
+/*
+ * Presents the chain from its first link on, and signs the chip's challenge. chip_id is the standard's
+ * ID_PICC.
+ */
 int idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
 	struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id);
 

@@ -50,7 +50,8 @@ read_with(struct rig *rig, const char *switches)
 	return rig_dossier(rig)->verdict;
 }
 
-/* Without access control, faults on protected exchanges alone, as the last kind is, are what a clone gives.
+/*
+ * Without access control, faults on protected exchanges alone, as the last kind is, are what a clone gives.
  */
 static const char *
 any_noise(const struct rig *rig, uint64_t *seed)

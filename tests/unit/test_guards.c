@@ -82,7 +82,8 @@ a_wrong_length_is_mended_and_a_bare_status_named(void **state)
 	assert_true(idl_error_is_retryable(IDL_ERR_RESET) && idl_error_is_retryable(IDL_ERR_MAC));
 }
 
-/* With BAP-1 and a counter of 1, as a forger's chip or terminal that holds the session's keys could send it.
+/*
+ * With BAP-1 and a counter of 1, as a forger's chip or terminal that holds the session's keys could send it.
  */
 static struct idl_span
 with_mac(const struct idl_sm *sm, const char *header, struct idl_span objects)

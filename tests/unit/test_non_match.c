@@ -103,8 +103,10 @@ findings_of(const struct idl_dossier *dossier, const char *start)
 	return all;
 }
 
-/* A check that had an input and is skipped must say so in a finding, and only a failed one lowers the
- * verdict. */
+/*
+ * A check that had an input and is skipped must say so in a finding, and only a failed one lowers the
+ * verdict.
+ */
 static void
 expect_result(const struct idl_check *check, enum idl_result result)
 {

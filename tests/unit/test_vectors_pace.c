@@ -261,7 +261,8 @@ lift_limit(void *arg, const char *file, size_t done, size_t total)
 	lengths->max_read = total;
 }
 
-/* The example selects the file and takes 8 bytes first, as we do where a chip has no SFI and gives no more.
+/*
+ * The example selects the file and takes 8 bytes first, as we do where a chip has no SFI and gives no more.
  */
 static void
 reads_card_access_as_the_standard_does(void **state)

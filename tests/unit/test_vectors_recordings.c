@@ -175,8 +175,10 @@ exchange(struct replay *replay, const struct idl_apdu *apdu)
 	return keep(&answer.data);
 }
 
-/* One READ BINARY, of the current file if sfi is 0. It returns the file's bytes, without any object around
- * them. */
+/*
+ * One READ BINARY, of the current file if sfi is 0. It returns the file's bytes, without any object around
+ * them.
+ */
 static struct idl_span
 read_binary(struct replay *replay, uint8_t sfi, size_t offset, size_t le)
 {

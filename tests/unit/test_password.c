@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* How often a chip gets an input, and what the user is told when it does not open the chip. */
+
+#include <string.h>
+
+#include "tests/unit/rig.h"
+
+#define WRONG "1WRONG"
+
+static const char *const accesses[] = {"access=pace", "access=pace-only", "access=bap"};
+
+static void
+a_rejected_input_is_sent_once(void **state)
+{
+	static const char *const statuses[] = {"6300", "6982", "6985", "6988", "6a80"};
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", *(const char *const *)*state));
+
+	for (size_t i = 0; i < IDL_COUNT(statuses); i++) {
+		rig_switch(rig, format("rejection=%s", statuses[i]));
+		rig_restart(rig);
+		assert_int_equal(rig_login(rig, WRONG), IDL_ERR_REJECTED);
+		assert_null(strstr(rig_explain(rig, IDL_ERR_REJECTED), "can:"));
+		assert_int_equal(rig_counts(rig).attempts, 1);
+	}
+	rig_free(rig);
+}
+
+static void
+an_unanswered_input_is_sent_four_times(void **state)
+{
+	static const char *const answers[] = {"silence", "empty", "wrong-shape"};
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", *(const char *const *)*state));
+
+	for (size_t i = 0; i < IDL_COUNT(answers); i++) {
+		rig_switch(rig, format("rejection=%s", answers[i]));
+		rig_restart(rig);
+		assert_int_equal(rig_login(rig, WRONG), IDL_ERR_INTERRUPTED);
+		assert_contains(rig_explain(rig, IDL_ERR_INTERRUPTED),
+			"either the input is wrong, or the link is bad");
+		assert_int_equal(rig_counts(rig).attempts, 4);
+	}
+	rig_free(rig);
+}
+
+static void
+the_right_input_works_after_a_wrong_one(void **state)
+{
+	static const char *const answers[] = {"6300", "silence"};
+	struct rig *rig = rig_new(format(RIG_QUICK "rejection-lasts=yes %s", *(const char *const *)*state));
+
+	for (size_t i = 0; i < IDL_COUNT(answers); i++) {
+		rig_switch(rig, format("rejection=%s", answers[i]));
+		rig_restart(rig);
+		assert_int_not_equal(rig_login(rig, WRONG), IDL_OK);
+		rig_expect_authentic(rig, 0);
+	}
+	rig_free(rig);
+}
+
+static unsigned int rejections_to_make_up;
+
+static int
+make_up_rejections(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	int r = sim_chip_transmit(chip, command, answer);
+
+	if (rejections_to_make_up > 0 &&
+		(idl_span_starts(command, IDL_BYTES(0, IDL_INS_GENERAL_AUTHENTICATE)) ||
+			idl_span_starts(command, IDL_BYTES(0, IDL_INS_EXTERNAL_AUTHENTICATE)))) {
+		rejections_to_make_up--;
+		idl_buf_free(&answer->data);
+		answer->sw = IDL_SW_AUTHENTICATION_FAILED;
+	}
+	return r;
+}
+
+static void
+a_chip_that_took_the_input_gets_it_again(void **state)
+{
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", *(const char *const *)*state));
+
+	rig->transport.transmit = make_up_rejections;
+	assert_ok(rig_login(rig, NULL));
+	idl_licence_reacquired(rig->licence, true);
+	rejections_to_make_up = 3;
+	rig_expect_authentic(rig, 0);
+	assert_int_equal(rejections_to_make_up, 0);
+	rig_free(rig);
+}
+
+static const char *const can_only[] = {"access=pace-only", "access=pace-only parameter-id=refused"};
+
+static void
+names_the_can_where_a_chip_takes_only_that(void **state)
+{
+	struct rig *rig = rig_new(format(RIG_QUICK "password=can %s", *(const char *const *)*state));
+
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_REJECTED);
+	assert_contains(rig_explain(rig, IDL_ERR_REJECTED), "can:");
+	assert_int_equal(rig_counts(rig).attempts, 0);
+	assert_ok(rig_login(rig, "can:4711081520"));
+	rig_free(rig);
+}
+
+static void
+names_no_can_where_pace_fails_for_any_password(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "access=pace-only pace-works=no");
+
+	(void)state;
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_UNSUPPORTED);
+	assert_null(strstr(rig_explain(rig, IDL_ERR_UNSUPPORTED), "can:"));
+	rig_free(rig);
+}
+
+int
+main(void)
+{
+	add_cases(a_rejected_input_is_sent_once, accesses);
+	add_cases(an_unanswered_input_is_sent_four_times, accesses);
+	add_cases(the_right_input_works_after_a_wrong_one, accesses);
+	add_cases(a_chip_that_took_the_input_gets_it_again, accesses);
+	add_cases(names_the_can_where_a_chip_takes_only_that, can_only);
+	add_test(names_no_can_where_pace_fails_for_any_password);
+	return run_added_tests();
+}
