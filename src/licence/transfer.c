@@ -34,18 +34,18 @@ idl_transfer_free(struct idl_transfer *transfer)
 
 /* A chip that wants a certain P2 for its application is likely to want it for files too. */
 static void
-start_select_search(const struct idl_transfer_run *run, enum idl_request request)
+start_select_search(const struct idl_transfer_context *context, enum idl_request request)
 {
-	struct idl_transfer *transfer = run->transfer;
-	const struct idl_known_form *known = &run->forms->of[request];
-	uint8_t p2 = idl_known_form(run->forms, IDL_SELECT_APPLICATION)->p2;
+	struct idl_transfer *transfer = context->transfer;
+	const struct idl_known_form *known = &context->forms->of[request];
+	uint8_t p2 = idl_known_form(context->forms, IDL_SELECT_APPLICATION)->p2;
 	unsigned int usable = idl_forms_for_file(request, &transfer->file);
 	unsigned int selects = ~idl_forms_with(request, IDL_FORM_SFI | IDL_FORM_FID) & usable;
-	unsigned int likely = idl_forms_with_p2(request, p2) & ~run->forms->refused_selects;
+	unsigned int likely = idl_forms_with_p2(request, p2) & ~context->forms->refused_selects;
 	enum idl_effort effort = IDL_EFFORT_EVIDENCE;
 
 	if (likely == 0)
-		likely = selects & ~run->forms->refused_selects;
+		likely = selects & ~context->forms->refused_selects;
 	if (idl_transfer_is_optional(transfer) && known->state == IDL_FORM_WORKS &&
 		transfer->bytes.len == 0) {
 		/*
@@ -58,70 +58,71 @@ start_select_search(const struct idl_transfer_run *run, enum idl_request request
 	}
 	if (transfer->need >= IDL_NEED_ANY_FORM)
 		effort = IDL_EFFORT_QUICK;
-	idl_search_start(&transfer->select, run->forms, request, usable,
+	idl_search_start(&transfer->select, context->forms, request, usable,
 		likely != 0 ? IDL_FORM_BIT(IDL_BY_SFI) | likely : ~selects, effort);
 }
 
 /* The form that has worked in the master file is likely to work in the application. */
 static void
-start_searches(const struct idl_transfer_run *run)
+start_searches(const struct idl_transfer_context *context)
 {
-	struct idl_transfer *transfer = run->transfer;
+	struct idl_transfer *transfer = context->transfer;
 	enum idl_request request = transfer->in_master_file ? IDL_SELECT_EF_IN_MASTER_FILE : IDL_SELECT_EF;
-	struct idl_known_form *known = &run->forms->of[request];
-	struct idl_known_form in_master_file = run->forms->of[IDL_SELECT_EF_IN_MASTER_FILE];
+	struct idl_known_form *known = &context->forms->of[request];
+	struct idl_known_form in_master_file = context->forms->of[IDL_SELECT_EF_IN_MASTER_FILE];
 
 	if (known->state == IDL_FORM_UNKNOWN && in_master_file.state == IDL_FORM_WORKS)
 		*known = (struct idl_known_form){IDL_FORM_LIKELY, in_master_file.index};
 	if (transfer->select.usable == 0)
-		start_select_search(run, request);
+		start_select_search(context, request);
 	if (transfer->far.usable == 0)
-		idl_search_start(&transfer->far, run->forms, IDL_READ_PAST_7FFF,
+		idl_search_start(&transfer->far, context->forms, IDL_READ_PAST_7FFF,
 			idl_forms_for_file(IDL_READ_PAST_7FFF, &transfer->file), 0, IDL_EFFORT_NORMAL);
 }
 
 static void
-remember_forms(const struct idl_transfer_run *run, const struct idl_read_binary *read)
+remember_forms(const struct idl_transfer_context *context, const struct idl_read_binary *read)
 {
-	struct idl_transfer *transfer = run->transfer;
+	struct idl_transfer *transfer = context->transfer;
 	struct idl_search *select = &transfer->select;
 	bool is_another = select->known.state != IDL_FORM_WORKS || select->known.index != select->index;
 
 	transfer->found_by_sfi = (idl_search_form(select)->traits & IDL_FORM_SFI) != 0;
 	if (idl_transfer_reading_search(transfer) == &transfer->far)
-		idl_search_succeed(&transfer->far, run->forms);
+		idl_search_succeed(&transfer->far, context->forms);
 	/* One optional file that needs another form says nothing of the others. */
 	if (idl_transfer_is_optional(transfer) && is_another && select->known.state == IDL_FORM_WORKS &&
 		read->offset == 0)
 		return;
 	if (!transfer->in_master_file && is_another)
-		run->forms->reads_on = false;
+		context->forms->reads_on = false;
 	if (!transfer->in_master_file && (read->file == 0 || read->odd))
-		run->forms->reads_on = true;
-	idl_search_succeed(select, run->forms);
+		context->forms->reads_on = true;
+	idl_search_succeed(select, context->forms);
 }
 
 static int
-keep_data(const struct idl_transfer_run *run, const struct idl_read_binary *read, const struct idl_buf *data)
+keep_data(const struct idl_transfer_context *context, const struct idl_read_binary *read,
+	const struct idl_buf *data)
 {
-	struct idl_transfer *transfer = run->transfer;
-	const struct idl_exchange *last = &run->channel->last;
+	struct idl_transfer *transfer = context->transfer;
+	const struct idl_exchange *last = &context->channel->last;
 	int r;
 
-	remember_forms(run, read);
+	remember_forms(context, read);
 	transfer->is_current = true;
 	transfer->refused_since_select = false;
 	transfer->unconfirmed |= !last->authenticated || idl_has_warning(last);
 	transfer->progress += data->len;
-	r = idl_transfer_append(run, data);
-	transfer->lengths_before = *run->lengths;
+	r = idl_transfer_append(context, data);
+	transfer->lengths_before = *context->lengths;
 	return r;
 }
 
 static int
-read_on(const struct idl_transfer_run *run)
+read_on(const struct idl_transfer_context *context)
 {
-	struct idl_transfer *transfer = run->transfer;
+	struct idl_transfer *transfer = context->transfer;
 	struct idl_read_position position = idl_transfer_position(transfer);
 	struct idl_read_binary read = idl_read_in_form(idl_search_form(idl_transfer_reading_search(transfer)),
 		&transfer->file, position.offset, transfer->is_current);
@@ -129,48 +130,48 @@ read_on(const struct idl_transfer_run *run)
 	struct idl_buf data = {0};
 	int r;
 
-	idl_length_plan(run->lengths, run->channel, position, overhead, &transfer->length);
+	idl_length_plan(context->lengths, context->channel, position, overhead, &transfer->length);
 	read.le = transfer->length.asked;
-	read.extended = read.le > idl_sm_capacity(&run->channel->sm, IDL_SHORT_LE);
-	idl_channel_name_step(run->channel, "READ BINARY");
-	if ((r = idl_read_binary(run->channel, &read, &data)) == IDL_OK) {
-		r = keep_data(run, &read, &data);
-	} else if (idl_error_may_be_mended(run->channel, r)) {
+	read.extended = read.le > idl_sm_capacity(&context->channel->sm, IDL_SHORT_LE);
+	idl_channel_name_step(context->channel, "READ BINARY");
+	if ((r = idl_read_binary(context->channel, &read, &data)) == IDL_OK) {
+		r = keep_data(context, &read, &data);
+	} else if (idl_error_may_be_mended(context->channel, r)) {
 		transfer->failures++;
-		r = idl_transfer_recover_from_read(run, &read, r);
+		r = idl_transfer_recover_from_read(context, &read, r);
 	}
 	idl_buf_free(&data);
 	return r;
 }
 
 static int
-make_request(const struct idl_transfer_run *run)
+make_request(const struct idl_transfer_context *context)
 {
-	struct idl_transfer *transfer = run->transfer;
+	struct idl_transfer *transfer = context->transfer;
 	int r;
 
 	if (++transfer->requests > FREE_REQUESTS + transfer->bytes.len / MIN_BYTES_PER_REQUEST)
-		return idl_fail(run->channel->why, IDL_ERR_LIMIT,
+		return idl_fail(context->channel->why, IDL_ERR_LIMIT,
 			"the chip gives fewer than the limit of %d bytes a request", MIN_BYTES_PER_REQUEST);
-	start_searches(run);
+	start_searches(context);
 	if (transfer->is_current ||
 		idl_form_names_file(
 			idl_search_form(idl_transfer_reading_search(transfer)), transfer->bytes.len))
-		return read_on(run);
-	if ((r = idl_select_file(run->channel, idl_search_form(&transfer->select), &transfer->file)) ==
+		return read_on(context);
+	if ((r = idl_select_file(context->channel, idl_search_form(&transfer->select), &transfer->file)) ==
 		IDL_OK) {
 		transfer->is_current = true;
 		return IDL_OK;
 	}
 	transfer->failures++;
-	return idl_transfer_recover_from_select(run, r);
+	return idl_transfer_recover_from_select(context, r);
 }
 
 int
 idl_transfer_run(struct idl_transfer *transfer, struct idl_channel *channel, struct idl_habits *habits,
 	const struct idl_observer *observer)
 {
-	struct idl_transfer_run run = {transfer, channel, &habits->forms, &habits->lengths};
+	struct idl_transfer_context context = {transfer, channel, &habits->forms, &habits->lengths};
 	const struct idl_extent *extent = &transfer->extent;
 	int r = IDL_OK;
 
@@ -178,7 +179,7 @@ idl_transfer_run(struct idl_transfer *transfer, struct idl_channel *channel, str
 	if (transfer->requests == 0)
 		transfer->lengths_before = habits->lengths;
 	while (r == IDL_OK && (!extent->exact || transfer->bytes.len < extent->len)) {
-		r = make_request(&run);
+		r = make_request(&context);
 		if (r == IDL_OK && extent->exact && observer->progress != NULL)
 			observer->progress(
 				observer->arg, transfer->file.name, transfer->bytes.len, extent->len);

@@ -83,10 +83,10 @@ measure_list(struct idl_transfer *transfer)
 }
 
 int
-idl_transfer_append(const struct idl_transfer_run *run, const struct idl_buf *data)
+idl_transfer_append(const struct idl_transfer_context *context, const struct idl_buf *data)
 {
-	struct idl_transfer *transfer = run->transfer;
-	struct idl_why *why = run->channel->why;
+	struct idl_transfer *transfer = context->transfer;
+	struct idl_why *why = context->channel->why;
 	int r;
 
 	idl_buf_add_buf(&transfer->bytes, data);
@@ -103,8 +103,8 @@ idl_transfer_append(const struct idl_transfer_run *run, const struct idl_buf *da
 	/* A file may be padded past its object. */
 	if (transfer->extent.exact)
 		idl_buf_truncate(&transfer->bytes, transfer->extent.len);
-	idl_length_succeed(run->lengths, idl_transfer_position(transfer), &transfer->length, data->len);
-	if (is_list(transfer) && run->channel->last.sw == IDL_SW_END_OF_FILE)
+	idl_length_succeed(context->lengths, idl_transfer_position(transfer), &transfer->length, data->len);
+	if (is_list(transfer) && context->channel->last.sw == IDL_SW_END_OF_FILE)
 		end_here(transfer);
 	/* The list has probably ended, and the shortest read shows that on every chip. */
 	if (is_list(transfer) && data->len < transfer->length.asked)

@@ -12,7 +12,7 @@
 /* The first form of IDL_SELECT_EF. */
 #define IDL_BY_SFI 0
 
-struct idl_transfer_run {
+struct idl_transfer_context {
 	struct idl_transfer *transfer;
 	struct idl_channel *channel;
 	struct idl_forms *forms;
@@ -37,13 +37,13 @@ idl_transfer_reading_search(struct idl_transfer *transfer)
 /* transfer_end.c: where the file ends. */
 struct idl_read_position idl_transfer_position(const struct idl_transfer *transfer);
 /* Adds the data of the channel's latest exchange, and sees what they tell of the file's size. */
-int idl_transfer_append(const struct idl_transfer_run *run, const struct idl_buf *data);
+int idl_transfer_append(const struct idl_transfer_context *context, const struct idl_buf *data);
 /* After a read has failed: whether that is explained by the end of a file that states no size. */
 bool idl_transfer_meets_end(struct idl_transfer *transfer, const struct idl_exchange *exchange);
 
 /* transfer_recovery.c: what to change after a failure. Both return IDL_OK to go on in this session. */
-int idl_transfer_recover_from_select(const struct idl_transfer_run *run, int error);
+int idl_transfer_recover_from_select(const struct idl_transfer_context *context, int error);
 int idl_transfer_recover_from_read(
-	const struct idl_transfer_run *run, const struct idl_read_binary *read, int error);
+	const struct idl_transfer_context *context, const struct idl_read_binary *read, int error);
 
 #endif

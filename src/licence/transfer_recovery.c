@@ -59,10 +59,10 @@ status_of_denial(const struct idl_transfer *transfer, const struct idl_exchange 
 }
 
 static int
-give_up(const struct idl_transfer_run *run, uint16_t sw)
+give_up(const struct idl_transfer_context *context, uint16_t sw)
 {
-	struct idl_transfer *transfer = run->transfer;
-	struct idl_exchange refusal = {.sw = sw != 0 ? sw : run->channel->last.sw};
+	struct idl_transfer *transfer = context->transfer;
+	struct idl_exchange refusal = {.sw = sw != 0 ? sw : context->channel->last.sw};
 	size_t offset = transfer->bytes.len;
 	int r = IDL_ERR_REFUSED;
 
@@ -73,7 +73,7 @@ give_up(const struct idl_transfer_run *run, uint16_t sw)
 		r = IDL_ERR_NOT_FOUND;
 	else if (offset > 0 && (idl_subject_of(&refusal) == IDL_ABOUT_END_OF_FILE || refusal.sw == IDL_SW_OK))
 		r = IDL_ERR_MALFORMED;
-	return idl_fail(run->channel->why, r, "%s (status %04X at offset %zu)",
+	return idl_fail(context->channel->why, r, "%s (status %04X at offset %zu)",
 		r == IDL_ERR_MALFORMED ? "it ends before its stated length" : idl_strerror(r), refusal.sw,
 		offset);
 }
@@ -83,23 +83,23 @@ give_up(const struct idl_transfer_run *run, uint16_t sw)
  * fault.
  */
 static int
-blame_form(const struct idl_transfer_run *run, struct idl_search *search, int error)
+blame_form(const struct idl_transfer_context *context, struct idl_search *search, int error)
 {
-	struct idl_transfer *transfer = run->transfer;
-	const struct idl_exchange *last = &run->channel->last;
+	struct idl_transfer *transfer = context->transfer;
+	const struct idl_exchange *last = &context->channel->last;
 	unsigned int index = search->index, round = search->round;
 	int r;
 
 	if (transfer->bytes.len == 0 && is_expected_denial(transfer, last))
-		return give_up(run, status_of_denial(transfer, last));
+		return give_up(context, status_of_denial(transfer, last));
 	if (idl_transfer_is_optional(transfer) && idl_subject_of(last) == IDL_ABOUT_ABSENCE)
 		search->history.form_has_worked = false; /* the denial is no surprise, and needs no repeat */
-	r = idl_search_fail(search, run->channel, error);
+	r = idl_search_fail(search, context->channel, error);
 	if (search->index == index && search->round == round)
 		return r;
 	if (last->sw != 0)
 		transfer->progress++;
-	*run->lengths = transfer->lengths_before;
+	*context->lengths = transfer->lengths_before;
 	transfer->length.open = (struct idl_length_failure){0};
 	transfer->length.header_only |= search->round > 0;
 	transfer->is_current = transfer->refused_since_select = false;
@@ -108,23 +108,23 @@ blame_form(const struct idl_transfer_run *run, struct idl_search *search, int er
 	/* No form got any answer, so it is for the count of faults to give up. */
 	if (search->sw == 0 && last->sw == 0) {
 		search->usable = 0;
-		return idl_fail(run->channel->why, error, "%s", idl_explain(run->channel->why, r));
+		return idl_fail(context->channel->why, error, "%s", idl_explain(context->channel->why, r));
 	}
-	return give_up(run, search->sw);
+	return give_up(context, search->sw);
 }
 
 /* Whether a failed READ BINARY could have failed for its length. */
 static bool
-may_be_too_long(
-	const struct idl_transfer_run *run, const struct idl_search *search, enum idl_answer_kind kind)
+may_be_too_long(const struct idl_transfer_context *context, const struct idl_search *search,
+	enum idl_answer_kind kind)
 {
-	const struct idl_transfer *transfer = run->transfer;
+	const struct idl_transfer *transfer = context->transfer;
 
 	if (transfer->length.header_only || transfer->length.asked <= IDL_HEADER_READ)
 		return false;
 	if (kind == IDL_ANSWER_LOST || kind == IDL_ANSWER_EXECUTION_ERROR)
 		return true;
-	switch (idl_subject_of(&run->channel->last)) {
+	switch (idl_subject_of(&context->channel->last)) {
 	case IDL_ABOUT_ANYTHING:
 	case IDL_ABOUT_LENGTH:
 	case IDL_ABOUT_END_OF_FILE:
@@ -140,11 +140,11 @@ may_be_too_long(
 
 int
 idl_transfer_recover_from_read(
-	const struct idl_transfer_run *run, const struct idl_read_binary *read, int error)
+	const struct idl_transfer_context *context, const struct idl_read_binary *read, int error)
 {
-	struct idl_transfer *transfer = run->transfer;
+	struct idl_transfer *transfer = context->transfer;
 	struct idl_search *search = idl_transfer_reading_search(transfer);
-	const struct idl_exchange *last = &run->channel->last;
+	const struct idl_exchange *last = &context->channel->last;
 	struct idl_history history;
 	enum idl_answer_kind kind;
 
@@ -158,17 +158,17 @@ idl_transfer_recover_from_read(
 	}
 	transfer->refused_since_select = idl_subject_of(last) != IDL_ABOUT_CURRENT_FILE;
 	/* On some chips, a read by short EF identifier does not make the file the current one. */
-	if (search == &transfer->select && read->file == 0 && !run->forms->reads_on)
+	if (search == &transfer->select && read->file == 0 && !context->forms->reads_on)
 		search->history.form_has_worked = false;
 	history = search->history;
 	history.form_has_worked &=
-		idl_length_has_worked(run->lengths, idl_transfer_position(transfer), &transfer->length);
+		idl_length_has_worked(context->lengths, idl_transfer_position(transfer), &transfer->length);
 	kind = idl_classify_failure(last, history);
-	if (!may_be_too_long(run, search, kind) ||
+	if (!may_be_too_long(context, search, kind) ||
 		(transfer->bytes.len == 0 && is_expected_denial(transfer, last)))
-		return blame_form(run, search, error);
-	switch (idl_length_fail(
-		run->lengths, run->channel, kind, idl_transfer_position(transfer), &transfer->length)) {
+		return blame_form(context, search, error);
+	switch (idl_length_fail(context->lengths, context->channel, kind, idl_transfer_position(transfer),
+		&transfer->length)) {
 	case IDL_LENGTH_KEPT:
 		if (!last->after_refusal)
 			search->history.previous_sw = last->sw;
@@ -183,28 +183,30 @@ idl_transfer_recover_from_read(
 	}
 	if (kind != IDL_ANSWER_LOST && last->error == IDL_OK)
 		return IDL_OK;
-	return idl_fail(run->channel->why, IDL_ERR_AGAIN, "%s", idl_explain(run->channel->why, error));
+	return idl_fail(
+		context->channel->why, IDL_ERR_AGAIN, "%s", idl_explain(context->channel->why, error));
 }
 
 static void
-note_refused_select(const struct idl_transfer_run *run)
+note_refused_select(const struct idl_transfer_context *context)
 {
-	const struct idl_exchange *last = &run->channel->last;
+	const struct idl_exchange *last = &context->channel->last;
 	enum idl_subject subject = idl_subject_of(last);
 
 	if (last->ins == IDL_INS_SELECT &&
 		(subject == IDL_ABOUT_PARAMETERS || subject == IDL_ABOUT_LENGTH ||
 			subject == IDL_ABOUT_FUNCTION))
-		run->forms->refused_selects |= IDL_FORM_BIT(run->transfer->select.index);
+		context->forms->refused_selects |= IDL_FORM_BIT(context->transfer->select.index);
 	/* The file is there, so this is a chip that has no SELECT for files. */
-	if (last->ins == IDL_INS_SELECT && run->transfer->bytes.len > 0 &&
+	if (last->ins == IDL_INS_SELECT && context->transfer->bytes.len > 0 &&
 		(subject == IDL_ABOUT_ABSENCE || subject == IDL_ABOUT_ACCESS))
-		run->transfer->select.preferred = idl_forms_with(run->transfer->select.request, IDL_FORM_ODD);
+		context->transfer->select.preferred =
+			idl_forms_with(context->transfer->select.request, IDL_FORM_ODD);
 }
 
 int
-idl_transfer_recover_from_select(const struct idl_transfer_run *run, int error)
+idl_transfer_recover_from_select(const struct idl_transfer_context *context, int error)
 {
-	note_refused_select(run);
-	return blame_form(run, &run->transfer->select, error);
+	note_refused_select(context);
+	return blame_form(context, &context->transfer->select, error);
 }
