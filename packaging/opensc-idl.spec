@@ -4,7 +4,7 @@
 %{!?_unitdir:%global _unitdir /usr/lib/systemd/system}
 
 Name:           opensc-idl
-Version:        0.2.0
+Version:        0.3.0
 Release:        1%{?dist}
 Summary:        OpenSC driver for chip driving licences
 License:        LGPL-2.1-or-later
@@ -73,6 +73,9 @@ fi
 %{_mandir}/man1/idl-tool.1*
 
 %changelog
+* Mon Dec 21 2026 The opensc-idl project - 0.3.0-1
+- Package version 0.3.0.
+
 * Sun Dec 20 2026 The opensc-idl project - 0.2.0-1
 - Package version 0.2.0.
 
