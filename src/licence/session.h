@@ -50,9 +50,9 @@ struct idl_licence {
 	struct idl_why why;
 
 	struct idl_trust trust;
-	bool trust_loaded;
 	struct idl_credentials credentials;
 	struct idl_why credentials_trouble; /* kept, so that a wrong PIN goes to a token only once */
+	bool trust_loaded;
 
 	struct idl_resume *resume; /* NULL unless the caller keeps what it read of a card that slips off */
 	char last_suite[48];
@@ -67,9 +67,9 @@ struct idl_licence {
 	bool gone;
 	uint8_t identity[IDL_MAX_DIGEST]; /* the hash of the first EF.SOD that verified */
 	bool has_identity;
+	bool input_tried, passed_through;
 	size_t progress; /* moves with each byte of a file, and each try that brings a proof nearer its end */
 	size_t listing_budget, reading_budget;
-	bool input_tried, passed_through;
 
 	struct idl_card_access card_access;
 	bool atr_info_sought, atr_info_useless;

@@ -8,7 +8,6 @@
 #include "verdict/verdict.h"
 
 #define EAC "terminal=ecdsa-sha256:12 "
-#define HIDDEN "hidden=yes access=pace-only "
 
 static const char *const habits[] = {
 	"ef-forms=none ef-refusal=6985 errors=fatal access=bap fault=answer fault-at=30",
@@ -39,10 +38,10 @@ static const char *const habits[] = {
 	"key-id=refused",
 	"chip-info=no",
 	"bap-le=00 access=bap plain=keeps fault=lost fault-at=20",
-	HIDDEN "dir-entries=100",
-	HIDDEN "dir-entries=100 end-of-file=6700 max-read=64",
-	HIDDEN "dir-entries=100 dir-structure=records",
-	HIDDEN "hidden-status=6a82",
+	"hidden=yes access=pace-only dir-entries=100",
+	"hidden=yes access=pace-only dir-entries=100 end-of-file=6700 max-read=64",
+	"hidden=yes access=pace-only dir-entries=100 dir-structure=records",
+	"hidden=yes access=pace-only hidden-status=6a82",
 };
 
 static const char *const terminals[] = {

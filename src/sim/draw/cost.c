@@ -139,7 +139,7 @@ recognise(struct inspection *inspection)
 	const struct sim_switches *switches = inspection->switches;
 	size_t one_read = needs_select(switches, 1) ? 2 : 1;
 
-	inspection->commands += 2 * SELECT_COMMANDS; /* the application, and the master file */
+	inspection->commands += (size_t)2 * SELECT_COMMANDS; /* the application, and the master file */
 	if (sim_has_extended_length(switches) && !sim_is(switches, SIM_EXTENDED, "atr"))
 		inspection->commands += one_read; /* EF.ATR/INFO */
 	if (!sim_has_pace(switches))
