@@ -93,20 +93,21 @@ an_unknown_forgery_is_refused(void **state)
 
 /*
  * The benchmark licence has ten files with EF.CardAccess and EF.COM. In blocks of 223 bytes they take
- * 116 reads; PACE, SELECT and the two proofs take 9 more commands.
+ * 116 reads; PACE, SELECT and the two proofs take 9 more commands. Two commands recognise the licence,
+ * and one ends the session. Extended length adds EF.ATR/INFO, and BAP two looks for the access control.
  */
 static const struct cost {
 	const char *switches;
 	size_t commands;
 } costs[] = {
-	{"reader-length=short extended=declared", 116 + 9},
-	{"reader-length=extended extended=undeclared", 116 + 9},
-	{"reader-length=extended extended=declared", 10 + 9},
-	{"reader-length=extended extended=declared max-read=1000", 31 + 9},
-	{"sfi=6a82", 116 + 10 + 9},
-	{"access=bap", 115 + 6},
-	{"execution-error=6f00 execution-error-in=active execution-error-tries=2", 116 + 9 + 2},
-	{"execution-error=6f00 execution-error-in=chip", 116 + 7},
+	{"reader-length=short extended=declared", 116 + 9 + 3},
+	{"reader-length=extended extended=undeclared", 116 + 9 + 3},
+	{"reader-length=extended extended=declared", 10 + 9 + 3 + 1},
+	{"reader-length=extended extended=declared max-read=1000", 31 + 9 + 3 + 1},
+	{"sfi=6a82", 116 + 10 + 9 + 3},
+	{"access=bap", 115 + 6 + 3 + 2},
+	{"execution-error=6f00 execution-error-in=active execution-error-tries=2", 116 + 9 + 2 + 3},
+	{"execution-error=6f00 execution-error-in=chip", 116 + 7 + 3},
 };
 
 static void
