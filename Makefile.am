@@ -102,6 +102,7 @@ libcore_la_SOURCES = \
 	src/protocols/pace_math.c src/protocols/pace_math.h \
 	src/protocols/read_binary.c src/protocols/read_binary.h \
 	src/protocols/terminal_auth.c src/protocols/terminal_auth.h \
+	src/verdict/cause.c src/verdict/cause.h \
 	src/verdict/crosscheck.c src/verdict/crosscheck.h \
 	src/verdict/decoded.c src/verdict/decoded.h \
 	src/verdict/dossier.c src/verdict/dossier.h \

@@ -12,6 +12,7 @@
 #include "pki/check.h"
 #include "pki/findings.h"
 #include "pki/trust.h"
+#include "verdict/cause.h"
 
 enum idl_file_state {
 	IDL_UNREAD,
@@ -96,6 +97,7 @@ struct idl_dossier {
 	struct idl_findings findings;
 	struct idl_check reading; /* what a saved folder has to remember */
 	enum idl_verdict verdict;
+	enum idl_cause cause;
 	enum idl_chip chip;
 	char reason[IDL_WHY_LEN];
 };
