@@ -10,8 +10,8 @@
 #include "base/text.h"
 #include "protocols/active_auth.h"
 #include "tools/library.h"
-#include "tools/require.h"
 #include "tools/tool.h"
+#include "verdict/requirements.h"
 
 #define MAX_TIMEOUT 3600
 
@@ -180,7 +180,7 @@ parse_value(struct tool_options *options, enum flag flag, char *value, struct id
 	case FLAG_FINGERPRINT:
 		return idl_list_add(&options->fingerprints, idl_span_text(value));
 	case FLAG_REQUIRE:
-		return require_parse(value, &options->required, why);
+		return idl_requirements_parse(value, &options->required, why);
 	case FLAG_INPUT:
 		return take_secret(value, &options->input);
 	case FLAG_GROUPS:

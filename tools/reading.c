@@ -6,6 +6,7 @@
 
 #include "tools/terminal.h"
 #include "verdict/folder.h"
+#include "verdict/requirements.h"
 
 /* pcscd looks for a card every 400 ms. */
 #define NOTICE_MS 600
@@ -35,6 +36,7 @@ files_to_read(const struct tool_options *options)
 {
 	unsigned int files = options->files != 0 ? options->files : IDL_ALL_GROUPS;
 
+	files |= idl_requirements_groups(&options->required);
 	if (options->files == 0 || options->save != NULL)
 		files |= IDL_BIT(IDL_EF_COM);
 	return options->portrait != NULL ? files | IDL_BIT(IDL_DG4) | IDL_BIT(IDL_DG6) : files;

@@ -72,12 +72,6 @@ int tool_status_of(int error);
 /* Prints the cause, and returns that exit code. */
 int tool_fail(int error, const char *cause);
 
-/* outcome.c */
-bool tool_has_colour(void);
-/* Writes all output that was asked for, and returns the exit code for the verdict. */
-int tool_conclude(const struct tool_options *options, const struct idl_config *config,
-	const struct idl_dossier *dossier);
-
 /* configuration.c */
 const char *tool_config_path(const struct tool_options *options);
 /* A missing file gives empty text and IDL_ERR_NOT_FOUND. One that OpenSC would misread is an error. */
