@@ -31,6 +31,7 @@ unit_tests += \
 	tests/unit/test_rights \
 	tests/unit/test_pki \
 	tests/unit/test_verdict \
+	tests/unit/test_cause \
 	tests/unit/test_non_match \
 	tests/unit/test_guards \
 	tests/unit/test_chance \

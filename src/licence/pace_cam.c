@@ -23,7 +23,7 @@ switch_to_pace_cam(struct idl_licence *licence)
 	if ((r = idl_pace_choose(&licence->crypto, &dossier->infos, needs, &choices)) != IDL_OK)
 		return r;
 	if (choices.count == 0 || login->input.string.len == 0 || login->input.seed) {
-		idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_SKIPPED,
+		idl_check_set_unsupported(&dossier->checks[IDL_CHECK_CHIP],
 			"the PACE-CAM that DG14 announces cannot be run: %s",
 			choices.count == 0 ? choices.obstacle : "there is no input string");
 		return IDL_OK;

@@ -173,6 +173,7 @@ check_step(struct search *search, const X509 *issuer, bool trusted)
 			"a trusted certificate has the issuer's name but %s the signer's: %s",
 			r == IDL_ERR_SIGNATURE ? "did not issue" : "cannot be shown to have issued",
 			idl_strerror(r));
+		check.unsupported = r != IDL_ERR_SIGNATURE;
 		reach(search, r == IDL_ERR_SIGNATURE ? NOT_ISSUED : UNCHECKED, &check);
 	}
 	return r;
@@ -254,7 +255,7 @@ idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data
 	idl_check_set(&status->revocation, IDL_SKIPPED, "there is no chain to a trusted root");
 	if ((r = issuer.failed || search.authorities == NULL ? IDL_ERR_MEMORY : climb(&search)) ==
 		IDL_ERR_LIMIT) {
-		idl_check_set(&status->chain, IDL_SKIPPED,
+		idl_check_set_unsupported(&status->chain,
 			"past the limit of %d trusted certificates of one name", IDL_MAX_NAMESAKES);
 		r = IDL_OK;
 	}

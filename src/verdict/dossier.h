@@ -61,11 +61,18 @@ struct idl_dossier_file {
 	bool withheld;          /* the chip itself refused it, under a MAC */
 };
 
+/* How an obligation ends. The cause is IDL_CAUSE_NONE only where the check has passed. */
+struct idl_settlement {
+	struct idl_check check;
+	enum idl_cause cause;
+};
+
 /* What a saved folder says of the reading that it was made from. Nothing signs it. */
 struct idl_record {
 	bool present;
 	time_t time; /* 0 if it is not known */
 	struct idl_check outcome;
+	enum idl_cause cause; /* of that outcome; IDL_CAUSE_NONE also where the record names none */
 	bool chip_failed;
 };
 
@@ -95,7 +102,7 @@ struct idl_dossier {
 
 	/* What idl_judge() makes of the above. */
 	struct idl_findings findings;
-	struct idl_check reading; /* what a saved folder has to remember */
+	struct idl_settlement reading; /* what a saved folder has to remember */
 	enum idl_verdict verdict;
 	enum idl_cause cause;
 	enum idl_chip chip;

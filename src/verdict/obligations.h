@@ -11,7 +11,7 @@
 #include "verdict/dossier.h"
 
 struct idl_obligation {
-	struct idl_check (*settle)(const struct idl_dossier *dossier);
+	struct idl_settlement (*settle)(const struct idl_dossier *dossier);
 	bool of_the_chip; /* a saved folder cannot be held to it again */
 };
 

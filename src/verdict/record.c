@@ -23,8 +23,8 @@ idl_record_write(const struct idl_dossier *dossier, struct idl_buf *out)
 	idl_put_text(&values, root, "verdict", idl_verdict_name(dossier->verdict));
 	idl_put_text(&values, root, "chip", idl_chip_name(dossier->chip));
 	outcome = idl_put_object(&values, root, "outcome");
-	idl_put_text(&values, outcome, "result", idl_result_name(dossier->reading.result));
-	idl_put_text(&values, outcome, "reason", dossier->reading.reason);
+	idl_put_text(&values, outcome, "result", idl_result_name(dossier->reading.check.result));
+	idl_put_text(&values, outcome, "reason", dossier->reading.check.reason);
 	if ((r = idl_values_status(&values)) == IDL_OK)
 		r = idl_value_serialize(root, out);
 	json_object_put(root);
@@ -55,6 +55,7 @@ idl_record_parse(struct idl_span text, struct idl_record *record)
 		!idl_time_parse(idl_member_text(root, "time"), &record->time)) {
 		idl_check_set(&record->outcome, IDL_SKIPPED,
 			"the folder's " IDL_RECORD_FILE " is damaged, or of a later format than %d", FORMAT);
+		record->cause = IDL_CAUSE_UNSUPPORTED;
 	} else {
 		idl_check_set(&record->outcome, (enum idl_result)result, "when the chip was read: %s",
 			idl_member_text(outcome, "reason"));
