@@ -32,6 +32,7 @@ unit_tests += \
 	tests/unit/test_pki \
 	tests/unit/test_verdict \
 	tests/unit/test_cause \
+	tests/unit/test_folder \
 	tests/unit/test_non_match \
 	tests/unit/test_guards \
 	tests/unit/test_chance \
@@ -80,6 +81,7 @@ e2e_tests = \
 	tests/e2e/test_stock_tools.py \
 	tests/e2e/test_neighbours.py \
 	tests/e2e/test_cases.py \
+	tests/e2e/test_folders.py \
 	tests/e2e/test_keys.py \
 	tests/e2e/test_applications.py \
 	tests/e2e/test_trust.py \
@@ -101,6 +103,7 @@ EXTRA_PROGRAMS = tests/bench/bench
 EXTRA_LTLIBRARIES = direct.la
 CLEANFILES += $(EXTRA_PROGRAMS) $(EXTRA_LTLIBRARIES)
 EXTRA_DIST += tests/bench/bench.py tests/release/test_release.py
+EXTRA_DIST += tests/e2e/format-2
 tests_bench_bench_LDADD = libcore.la $(OPENPACE_LIBS)
 tests_bench_bench_SOURCES = tests/bench/bench.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 

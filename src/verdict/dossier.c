@@ -139,7 +139,7 @@ idl_dossier_add(struct idl_dossier *dossier, enum idl_file id, struct idl_buf *b
 	file->withheld = false;
 	if (id == IDL_EF_SOD)
 		r = check_sod(dossier, idl_buf_span(&file->bytes));
-	else if (id == IDL_EF_CARD_SECURITY && dossier->live)
+	else if (id == IDL_EF_CARD_SECURITY && (dossier->live || dossier->record.has_card_security))
 		r = check_card_security(dossier, idl_buf_span(&file->bytes));
 	else if (idl_is_group(id))
 		r = check_group(dossier, id, file);

@@ -14,6 +14,8 @@
 #include "pki/trust.h"
 #include "verdict/cause.h"
 
+#define IDL_SUITE_LEN 48
+
 enum idl_file_state {
 	IDL_UNREAD,
 	IDL_VERIFIED,
@@ -74,13 +76,17 @@ struct idl_record {
 	struct idl_check outcome;
 	enum idl_cause cause; /* of that outcome; IDL_CAUSE_NONE also where the record names none */
 	bool chip_failed;
+	bool has_card_security; /* the chip gave EF.CardSecurity, and the folder's verifier has to judge it */
+	bool has_access;        /* release 0.2.0 did not record the next two */
+	enum idl_access access;
+	char suite[IDL_SUITE_LEN];
 };
 
 struct idl_dossier {
 	const struct idl_crypto *crypto;
 	bool live;
 	enum idl_access access;
-	char suite[48];
+	char suite[IDL_SUITE_LEN];
 
 	time_t time; /* of the login */
 	struct idl_record record;
@@ -102,7 +108,7 @@ struct idl_dossier {
 
 	/* What idl_judge() makes of the above. */
 	struct idl_findings findings;
-	struct idl_settlement reading; /* what a saved folder has to remember */
+	struct idl_settlement reading; /* of the obligations that no root, CRL or date bears on */
 	enum idl_verdict verdict;
 	enum idl_cause cause;
 	enum idl_chip chip;

@@ -202,13 +202,16 @@ load_optional(const char *folder, const char *name, struct idl_buf *bytes, struc
 }
 
 static int
-load_record(const char *folder, struct idl_record *record, struct idl_why *why)
+load_record(const char *folder, struct idl_dossier *dossier, struct idl_why *why)
 {
 	struct idl_buf text = {0};
 	int r = idl_file_read_in(folder, IDL_RECORD_FILE, IDL_MAX_SIGNED_FILE, &text, why);
 
-	if (r == IDL_OK)
-		idl_record_parse(idl_buf_span(&text), record);
+	if (r == IDL_OK) {
+		idl_record_parse(idl_buf_span(&text), &dossier->record);
+		dossier->access = dossier->record.access;
+		memcpy(dossier->suite, dossier->record.suite, sizeof(dossier->suite));
+	}
 	idl_buf_free(&text);
 	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
 }
@@ -219,13 +222,14 @@ idl_folder_load(
 {
 	int r = load_file(path, IDL_EF_SOD, dossier, why);
 
+	/* The record says whether EF.CardSecurity is to be checked. */
+	if (r == IDL_OK)
+		r = load_record(path, dossier, why);
 	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT && r == IDL_OK; file++)
 		if (file != IDL_EF_SOD)
 			r = load_file(path, file, dossier, why);
 	if (r == IDL_OK && (r = load_optional(path, CHALLENGE_FILE, &dossier->challenge, why)) == IDL_OK)
 		r = load_optional(path, RESPONSE_FILE, &dossier->response, why);
-	if (r == IDL_OK)
-		r = load_record(path, &dossier->record, why);
 	if (r != IDL_OK)
 		return r == IDL_ERR_MEMORY ? r : idl_fail(why, IDL_ERR_FILE, "%s", idl_explain(why, r));
 	idl_check_non_match(dossier, input);

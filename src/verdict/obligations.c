@@ -9,6 +9,15 @@
 
 static const struct idl_settlement met = {.check.result = IDL_PASSED};
 
+void
+idl_keep_worse(struct idl_settlement *worst, const struct idl_settlement *next)
+{
+	enum idl_result result = next->check.result;
+
+	if (result != worst->check.result && result != IDL_PASSED && worst->check.result != IDL_FAILED)
+		*worst = *next;
+}
+
 /* The cause is the one to give unless it is this program that could not make the check. */
 static struct idl_settlement
 without_evidence(const struct idl_check *check, enum idl_cause cause)
@@ -95,13 +104,14 @@ groups_match(const struct idl_dossier *dossier)
 		cause_of_lack(&dossier->files[IDL_DG1]));
 }
 
+/* Whether the hash that a group has is signed is the matter of another obligation. */
 static struct idl_settlement
-group_is_verified(const struct idl_dossier *dossier, enum idl_file group)
+group_has_its_hash(const struct idl_dossier *dossier, enum idl_file group)
 {
 	const struct idl_dossier_file *file = &dossier->files[group];
 	struct idl_check check;
 
-	if (file->state == IDL_VERIFIED)
+	if (file->state != IDL_UNREAD && file->trouble.error == IDL_OK)
 		return met;
 	idl_check_set(&check, IDL_SKIPPED, "%s is owed and not proven: %s", idl_files[group].name,
 		file->trouble.error != IDL_OK ? file->trouble.text : "it was not checked");
@@ -111,7 +121,7 @@ group_is_verified(const struct idl_dossier *dossier, enum idl_file group)
 static struct idl_settlement
 dg1_is_there(const struct idl_dossier *dossier)
 {
-	return group_is_verified(dossier, IDL_DG1);
+	return group_has_its_hash(dossier, IDL_DG1);
 }
 
 static struct idl_settlement
@@ -147,7 +157,7 @@ chip_gives_its_groups(const struct idl_dossier *dossier)
 			(groups_that_may_be_locked(dossier) & IDL_BIT(group)) != 0;
 
 		if (dossier->live && (owed & dossier->sod.groups & IDL_BIT(group)) != 0 && !excused)
-			settlement = group_is_verified(dossier, group);
+			settlement = group_has_its_hash(dossier, group);
 	}
 	return settlement;
 }
@@ -183,16 +193,18 @@ no_proof_fails(const struct idl_dossier *dossier)
 	return unless_proof_fails(dossier, IDL_CHECK_CHIP, IDL_DG14);
 }
 
-static struct idl_settlement
-card_security_is_vouched_for(const struct idl_dossier *dossier)
+struct idl_settlement
+idl_settle_card_security(const struct idl_dossier *dossier)
 {
 	/* Once its signature has verified, only a CRL can make the check fail. */
 	enum idl_cause if_failed =
 		dossier->card_security.signer != NULL ? IDL_CAUSE_REVOKED : IDL_CAUSE_ALTERED;
 
-	if (dossier->card_security.cms == NULL)
-		return met;
-	return by_check(&dossier->card_security_check, if_failed, IDL_CAUSE_ISSUER_UNKNOWN);
+	if (dossier->card_security.cms != NULL)
+		return by_check(&dossier->card_security_check, if_failed, IDL_CAUSE_ISSUER_UNKNOWN);
+	if (dossier->record.has_card_security)
+		return without_evidence(&dossier->card_security_check, IDL_CAUSE_INCOMPLETE);
+	return met;
 }
 
 bool
@@ -260,19 +272,39 @@ reading_found_nothing_wrong(const struct idl_dossier *dossier)
 	return by_check(&record->outcome, infer_cause_of_failure(dossier), IDL_CAUSE_INCOMPLETE);
 }
 
+/*
+ * The fault that a reading found first comes first for its folder too. Where the files show that fault again,
+ * they are the better evidence.
+ */
+static struct idl_settlement
+reading_found_no_unseen_fault(const struct idl_dossier *dossier)
+{
+	const struct idl_record *record = &dossier->record;
+	const struct idl_check *checks = dossier->checks;
+
+	if (record->cause == IDL_CAUSE_NONE)
+		return met;
+	if (record->cause == IDL_CAUSE_CLONED && checks[IDL_CHECK_ACTIVE].result == IDL_FAILED)
+		return met;
+	if (record->cause == IDL_CAUSE_DOWNGRADED && checks[IDL_CHECK_CARD_ACCESS].result == IDL_FAILED)
+		return met;
+	return unless_disproven(&record->outcome, record->cause);
+}
+
 const struct idl_obligation idl_obligations[] = {
 	{sod_is_signed, false},
 	{signer_is_trusted, false},
 	{signer_is_not_revoked, false},
 	{no_group_is_altered_or_withheld, true},
 	{groups_match, false},
+	{reading_found_no_unseen_fault, false},
 	{dg1_is_there, false},
 	{dg1_is_a_licences, false},
 	{chip_gives_its_groups, true},
 	{access_is_not_weakened, true},
 	{input_is_the_signed_one, true},
 	{no_proof_fails, true},
-	{card_security_is_vouched_for, true},
+	{idl_settle_card_security, false},
 	{chip_proves_itself, true},
 	{reading_found_nothing_wrong, false},
 	{NULL, false},

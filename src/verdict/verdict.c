@@ -63,16 +63,6 @@ check_signers(struct idl_dossier *dossier, const struct idl_inquiry *inquiry)
 		: r;
 }
 
-/* Keeps the first obligation that is disproven, or else the first without evidence. */
-static void
-keep_worse(struct idl_settlement *worst, const struct idl_settlement *next)
-{
-	enum idl_result result = next->check.result;
-
-	if (result != worst->check.result && result != IDL_PASSED && worst->check.result != IDL_FAILED)
-		*worst = *next;
-}
-
 static enum idl_chip
 judge_chip(const struct idl_dossier *dossier)
 {
@@ -111,9 +101,9 @@ idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl
 		obligation++) {
 		struct idl_settlement settlement = obligation->settle(dossier);
 
-		keep_worse(&worst, &settlement);
-		if (obligation->of_the_chip || settlement.check.result == IDL_FAILED)
-			keep_worse(&dossier->reading, &settlement);
+		idl_keep_worse(&worst, &settlement);
+		if (obligation->of_the_chip)
+			idl_keep_worse(&dossier->reading, &settlement);
 	}
 	if (worst.check.result == IDL_PASSED)
 		dossier->verdict = IDL_VERDICT_AUTHENTIC;
