@@ -353,6 +353,7 @@ a_folder_that_cannot_be_made_or_read_is_an_error(void **state)
 		assert_int_equal(
 			idl_folder_load(rig->folder, &(struct idl_input){0}, &dossier, &why), IDL_ERR_FILE);
 		assert_contains(why.text, *name);
+		assert_int_equal(unlink(format("%s/%s", rig->folder, *name)), 0);
 		idl_dossier_free(&dossier);
 	}
 	rig_free(rig);
