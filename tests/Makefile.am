@@ -30,6 +30,7 @@ unit_tests += \
 	tests/unit/test_suites \
 	tests/unit/test_rights \
 	tests/unit/test_pki \
+	tests/unit/test_budget \
 	tests/unit/test_verdict \
 	tests/unit/test_cause \
 	tests/unit/test_folder \

@@ -69,10 +69,15 @@ signer_is_trusted(const struct idl_dossier *dossier)
 	return chain->result == IDL_PASSED ? met : without_evidence(chain, IDL_CAUSE_ISSUER_UNKNOWN);
 }
 
+/* To have no CRL is the user's choice. One that a limit kept from being read may list the signer. */
 static struct idl_settlement
 signer_is_not_revoked(const struct idl_dossier *dossier)
 {
-	return unless_disproven(&dossier->checks[IDL_CHECK_REVOCATION], IDL_CAUSE_REVOKED);
+	const struct idl_check *check = &dossier->checks[IDL_CHECK_REVOCATION];
+
+	if (check->unsupported)
+		return without_evidence(check, IDL_CAUSE_UNSUPPORTED);
+	return unless_disproven(check, IDL_CAUSE_REVOKED);
 }
 
 static bool

@@ -34,10 +34,13 @@ check_card_security_signer(
 
 	if (status.revocation.result == IDL_FAILED)
 		idl_check_set(check, IDL_FAILED, "EF.CardSecurity: %s", status.revocation.reason);
+	else if (status.revocation.unsupported)
+		idl_check_set_unsupported(check, "EF.CardSecurity: %s", status.revocation.reason);
+	else if (status.chain.unsupported)
+		idl_check_set_unsupported(check, "EF.CardSecurity: %s", status.chain.reason);
 	else
 		idl_check_set(check, status.chain.result == IDL_PASSED ? IDL_PASSED : IDL_SKIPPED,
 			"EF.CardSecurity: %s", status.chain.reason);
-	check->unsupported = status.chain.unsupported;
 	return r;
 }
 
@@ -71,7 +74,8 @@ judge_chip(const struct idl_dossier *dossier)
 	if (checks[IDL_CHECK_ACTIVE].result == IDL_FAILED || checks[IDL_CHECK_CHIP].result == IDL_FAILED ||
 		dossier->record.chip_failed)
 		return IDL_CHIP_FAILED;
-	if (checks[IDL_CHECK_CHAIN].result != IDL_PASSED || checks[IDL_CHECK_REVOCATION].result == IDL_FAILED)
+	if (checks[IDL_CHECK_CHAIN].result != IDL_PASSED ||
+		checks[IDL_CHECK_REVOCATION].result == IDL_FAILED || checks[IDL_CHECK_REVOCATION].unsupported)
 		return IDL_CHIP_UNPROVEN;
 	return idl_chip_is_proven(dossier) ? IDL_CHIP_GENUINE : IDL_CHIP_UNPROVEN;
 }
