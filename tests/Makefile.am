@@ -76,6 +76,7 @@ e2e_tests = \
 	tests/e2e/test_pcscd.py \
 	tests/e2e/test_phone.py \
 	tests/e2e/test_watch.py \
+	tests/e2e/test_resets.py \
 	tests/e2e/test_tool.py \
 	tests/e2e/test_desk.py \
 	tests/e2e/test_page.py \
