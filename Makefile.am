@@ -237,6 +237,7 @@ libtools_la_SOURCES = \
 	tools/configuration.c \
 	tools/doctor.c \
 	tools/failure.c \
+	tools/hint.c tools/hint.h \
 	tools/library.c tools/library.h \
 	tools/outcome.c tools/outcome.h \
 	tools/pcsc.c tools/pcsc.h \
@@ -244,11 +245,12 @@ libtools_la_SOURCES = \
 	tools/read.c \
 	tools/reading.c tools/reading.h \
 	tools/setup.c \
+	tools/syntax.c tools/syntax.h \
 	tools/terminal.c tools/terminal.h \
 	tools/tool.h \
 	tools/trace.c tools/trace.h \
 	tools/trust.c \
-	tools/usage.c \
+	tools/usage.c tools/usage.h \
 	tools/verify.c \
 	tools/watch.c \
 	tools/checks/checks.h \

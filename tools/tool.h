@@ -63,9 +63,6 @@ int tool_trust_update(const struct tool_options *options);
 int tool_setup(const struct tool_options *options);
 int tool_doctor(const struct tool_options *options);
 
-/* usage.c */
-extern const char tool_usage[];
-
 /* failure.c */
 void tool_warn(const char *format, ...) IDL_PRINTF(1, 2);
 int tool_status_of(int error);
