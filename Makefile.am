@@ -236,6 +236,7 @@ libtools_la_SOURCES = \
 	tools/card.c tools/card.h \
 	tools/configuration.c \
 	tools/doctor.c \
+	tools/editor.c tools/editor.h \
 	tools/failure.c \
 	tools/hint.c tools/hint.h \
 	tools/library.c tools/library.h \
@@ -280,7 +281,7 @@ libtools_la_SOURCES = \
 	tools/trust/store.c tools/trust/store.h \
 	tools/trust/update.c
 
-idl_tool_LDADD = libtools.la libcommon.la libcore.la
+idl_tool_LDADD = libtools.la libcommon.la libcore.la $(EDIT_LIBS)
 idl_tool_SOURCES = tools/idl-tool.c
 
 include src/sim/Makefile.am
