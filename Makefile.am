@@ -322,7 +322,8 @@ nobase_dist_doc_DATA = NEWS README.md \
 	docs/terminal-authentication.md \
 	docs/troubleshooting.md \
 	docs/trust.md \
-	docs/virtual-licence.md
+	docs/virtual-licence.md \
+	docs/web.md
 
 EXTRA_DIST = .clang-format .clang-tidy packaging/debian packaging/opensc-idl.spec packaging/systemd scripts
 

@@ -91,6 +91,7 @@ e2e_tests = \
 	tests/e2e/test_setup.py \
 	tests/e2e/test_prompt.py \
 	tests/e2e/test_usage.py \
+	tests/e2e/test_web.py \
 	tests/e2e/test_manual.py \
 	tests/e2e/test_abi.py
 
