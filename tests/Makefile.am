@@ -21,6 +21,7 @@ unit_tests += \
 	tests/unit/test_input \
 	tests/unit/test_sm \
 	tests/unit/test_decode \
+	tests/unit/test_entitlement \
 	tests/unit/test_vectors_bap \
 	tests/unit/test_vectors_pace \
 	tests/unit/test_vectors_eac \
@@ -76,6 +77,7 @@ e2e_tests = \
 	tests/e2e/test_pcscd.py \
 	tests/e2e/test_phone.py \
 	tests/e2e/test_watch.py \
+	tests/e2e/test_results.py \
 	tests/e2e/test_resets.py \
 	tests/e2e/test_tool.py \
 	tests/e2e/test_desk.py \

@@ -29,7 +29,8 @@ tool_open_context(struct sc_context **ctx, struct idl_why *why)
 	if ((r = library_check_release(why)) != IDL_OK)
 		return idl_fail(why, r, "%s; " LIBRARY_MEND, why->text);
 	if ((r = sc_establish_context(ctx, TOOL_NAME)) != SC_SUCCESS)
-		return idl_fail(why, IDL_ERR_TRANSMIT, "OpenSC cannot reach any reader: %s", sc_strerror(r));
+		return idl_fail(
+			why, IDL_ERR_NO_LICENCE, "OpenSC cannot reach any reader: %s", sc_strerror(r));
 	library_force_driver(*ctx, &driver);
 	return IDL_OK;
 }

@@ -13,7 +13,8 @@
  * Returns a descriptor that gives the line, or nothing after Ctrl-D; -1 if no editor could be started.
  */
 int editor_start(const char *label);
-/* Ends the editor, if one runs, and leaves the terminal's modes to the caller. A signal handler may call it.
+/*
+ * Ends the editor, if one runs, and leaves the terminal's modes to the caller. A signal handler may call it.
  */
 void editor_stop(void);
 

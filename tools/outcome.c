@@ -210,18 +210,27 @@ format_failure_line(int error, const char *cause, struct idl_buf *out)
 	return finish_watch_line(&values, root, tool_status_of(error), out);
 }
 
+static void
+write_failure_page(const struct tool_options *options, int error, const char *cause, bool reloads)
+{
+	struct idl_buf page = {0};
+	struct idl_why why = {0};
+	int r;
+
+	if (options->report == NULL)
+		return;
+	if ((r = write_page(options, render_failure_page(error, cause, reloads, &page), &page, &why)) !=
+		IDL_OK)
+		tool_warn("%s", idl_explain(&why, r));
+}
+
 /* A single reading with --json prints nothing without a verdict, as scripts expect. */
 int
 tool_conclude_not_read(const struct tool_options *options, int error, const char *cause)
 {
-	struct idl_buf page = {0}, text = {0};
-	struct idl_why why = {0};
-	int r;
+	struct idl_buf text = {0};
 
-	if (options->report != NULL &&
-		(r = write_page(options, render_failure_page(error, cause, options->watch, &page), &page,
-			 &why)) != IDL_OK)
-		tool_warn("%s", idl_explain(&why, r));
+	write_failure_page(options, error, cause, options->watch);
 	/* On a terminal, the summary has the cause already. */
 	if (!options->watch && (options->json || !isatty(STDOUT_FILENO) || !isatty(STDERR_FILENO)))
 		tool_warn("%s", cause);
@@ -230,4 +239,16 @@ tool_conclude_not_read(const struct tool_options *options, int error, const char
 	else if (options->watch)
 		print(options, format_failure_line(error, cause, &text), &text);
 	return tool_status_of(error);
+}
+
+/* A single reading has one result, which is still to come. */
+void
+tool_report_slip(const struct tool_options *options, int error, const char *cause)
+{
+	if (options->watch) {
+		tool_conclude_not_read(options, error, cause);
+		return;
+	}
+	write_failure_page(options, error, cause, true);
+	tool_warn("%s", cause);
 }

@@ -16,5 +16,7 @@ int tool_blank_page(const struct tool_options *options, const char *note, struct
 int tool_conclude(const struct tool_options *options, const struct idl_config *config,
 	const struct idl_dossier *dossier);
 int tool_conclude_not_read(const struct tool_options *options, int error, const char *cause);
+/* For an input that has failed, where the prompt asks for another. */
+void tool_report_slip(const struct tool_options *options, int error, const char *cause);
 
 #endif

@@ -11,6 +11,7 @@
 
 #include "base/text.h"
 #include "tools/editor.h"
+#include "tools/outcome.h"
 
 #define MAX_TYPED 4096
 #define MRZ_LINES 3
@@ -77,7 +78,8 @@ ask_for_line(const struct prompt *prompt, bool is_first, struct idl_buf *typed)
 	return taken;
 }
 
-/* Scanners end a line with two characters, so empty lines are passed over, unless a person gives one first.
+/*
+ * Scanners end a line with two characters, so empty lines are passed over, unless a person gives one first.
  */
 static bool
 take_lines(const struct prompt *prompt, bool by_person, struct idl_buf *typed)
@@ -179,7 +181,7 @@ prompt_next(struct prompt *prompt, struct idl_input *input, struct idl_why *why)
 	fputs(prompt->asked ? "" : guide, stderr);
 	prompt->asked = true;
 	while ((r = take_input(prompt, true, input, why)) == IDL_ERR_INPUT)
-		tool_warn("%s", why->text);
+		tool_report_slip(prompt->options, r, why->text);
 	fputs(r == IDL_ERR_NOT_FOUND ? "\n" : "", stderr);
 	restore_terminal();
 	return r;

@@ -4,6 +4,7 @@
 
 #include <unistd.h>
 
+#include "tools/outcome.h"
 #include "tools/terminal.h"
 #include "verdict/folder.h"
 #include "verdict/requirements.h"
@@ -188,8 +189,10 @@ reading_run(struct reading *reading, struct idl_why *why)
 		if (!can_ask(reading) ||
 			(r != IDL_ERR_REJECTED && (r != IDL_ERR_LOCKED || reading->input.string.len > 0)))
 			return r;
+		if (r == IDL_ERR_REJECTED && reading->options->watch)
+			return r;
 		if (r == IDL_ERR_REJECTED)
-			tool_warn("%s", why->text);
+			tool_report_slip(reading->options, r, why->text);
 		idl_resume_free(&reading->resume);
 		progress = (struct progress){0};
 		if (prompt_next(&reading->prompt, &reading->input, &ignored) != IDL_OK)

@@ -56,13 +56,6 @@ go_on(void *arg)
 	return stopped == 0 && watch->trouble.error == IDL_OK && !ferror(stdout);
 }
 
-static void
-report_failure(struct watch *watch, int error, const char *cause)
-{
-	tool_conclude_not_read(watch->reading.options, error, cause);
-	watch->page_in_use = false;
-}
-
 /* Names and keys pass through the buffers of functions that have long returned. */
 static __attribute__((noinline)) void
 wipe_stack(void)
@@ -83,6 +76,8 @@ check_one(struct watch *watch, struct idl_why *why)
 
 	if (r != IDL_OK && !(by_line && r == IDL_ERR_INPUT))
 		return r;
+	if (by_line)
+		blank_page(watch, "Reading a licence");
 	if (r == IDL_OK && (r = reading_run(reading, why)) == IDL_OK) {
 		watch->page_in_use = true;
 		if (tool_conclude(options, &reading->config.own,
@@ -92,7 +87,8 @@ check_one(struct watch *watch, struct idl_why *why)
 		r == IDL_ERR_MEMORY || (reading->card.ctx == NULL && r != IDL_ERR_INPUT)) {
 		return r;
 	} else {
-		report_failure(watch, r, idl_explain(why, r));
+		watch->page_in_use = false;
+		tool_conclude_not_read(options, r, idl_explain(why, r));
 	}
 	reading->card.done[reading->card.index] |= reading->card.present && (r == IDL_OK || !by_line);
 	return IDL_OK;

@@ -74,7 +74,7 @@ class Embedded(Running, Case):
         self.assertEqual([(result["status"], result.get("verdict"), "error" in result) for result in map(json.loads, done.stdout.splitlines())],
                          [(6, "authentic", False), (3, None, True), (2, None, True), (2, None, True), (6, "authentic", False)])
         text = self.tool("idl-tool", "read", "--watch", "--input", "-", stdin=f"1WRONG\r\n{self.mrz}\r\n".encode("utf-16")).stdout.decode()
-        self.assertRegex(text, r"(?s)^Summary\n +Not read .*rejected.*\nSummary\n +Verdict +authentic")
+        self.assertRegex(text, r"(?s)^Summary\n +Not read .*rejected.*\nSummary\n +Authentic: ")
 
     def test_a_qr_code(self):
         need("qrencode", "zbarimg")
@@ -83,7 +83,7 @@ class Embedded(Running, Case):
             self.helper("qrencode", "-o", "code.png", self.mrz)
             scanned = self.helper("zbarimg", "--raw", "--quiet", "--nodbus", "code.png", "code.png")
             done = self.tool("idl-tool", "read", "--watch", "--input", "-", stdin=scanned)
-            self.assertEqual(done.text.count("\nSummary\n  Verdict     authentic"), 2)
+            self.assertEqual(done.text.count("\nSummary\n  Authentic: "), 2)
 
     def test_a_scanner_that_types(self):
         self.insert(*QUICK, "reader=queue")

@@ -21,7 +21,7 @@ static const struct render_answer causes[IDL_CAUSE_COUNT] = {
 		"if that line is printed on this card, " REFUSE},
 	[IDL_CAUSE_ISSUER_UNKNOWN] = {RENDER_WARNING, "Unknown issuer",
 		"nothing trusted here vouches for this licence",
-		"get the issuer's root certificate, and run: idl-tool trust add FILE"},
+		"if the issuer's root certificate is what is missing, get it from the issuer and run: idl-tool trust add FILE"},
 	[IDL_CAUSE_INCOMPLETE] = {RENDER_WARNING, "Not verified", "a part of the check could not be finished",
 		"read the licence again, flat and still; if that does not help, check it another way"},
 	[IDL_CAUSE_UNSUPPORTED] = {RENDER_WARNING, "Not verified",
@@ -81,7 +81,8 @@ render_not_read(int error)
 		return not_read("the chip rejected the line that was entered",
 			"enter or scan the line of the card that is on the reader");
 	case IDL_ERR_NO_LICENCE:
-		return not_read("no driving licence was found", "lay a licence with a chip on the reader");
+		return not_read("no driving licence was found",
+			"lay a licence with a chip on the reader; if one is there, run: idl-tool doctor");
 	case IDL_ERR_TRANSMIT:
 	case IDL_ERR_RESET:
 	case IDL_ERR_INTERRUPTED:

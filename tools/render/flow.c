@@ -142,6 +142,8 @@ render_flow_text(struct render_flow *flow, size_t column, struct idl_span utf8)
 		column = OWN_LINE_INDENT;
 	}
 	pad_to(flow, column);
+	if (flow->colour != NULL)
+		idl_buf_add_text(flow->out, flow->colour);
 	paragraph.indent = column + HANGING_INDENT;
 	if (paragraph.indent < MIN_HANGING_COLUMN)
 		paragraph.indent = MIN_HANGING_COLUMN;

@@ -12,8 +12,9 @@
 
 struct render_flow {
 	struct idl_buf *out;
-	size_t width;  /* of the terminal; 0 for no limit */
-	size_t column; /* up to which the present line is written */
+	size_t width;       /* of the terminal; 0 for no limit */
+	size_t column;      /* up to which the present line is written */
+	const char *colour; /* the escape sequence that goes before each text; NULL for none */
 };
 
 /* The columns that text takes on a terminal. */

@@ -51,8 +51,9 @@ add_in_tone(struct writer *writer, size_t column, enum render_tone tone, struct 
 	bool coloured = writer->colour && tone != RENDER_PLAIN;
 	struct idl_buf *out = writer->flow.out;
 
-	idl_buf_add_text(out, coloured ? colours[tone] : "");
+	writer->flow.colour = coloured ? colours[tone] : NULL;
 	render_flow_text(&writer->flow, column, idl_buf_span(text));
+	writer->flow.colour = NULL;
 	idl_buf_add_text(out, coloured ? "\033[0m" : "");
 	render_flow_end_line(&writer->flow);
 	out->failed |= text->failed;
