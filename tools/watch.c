@@ -76,8 +76,6 @@ check_one(struct watch *watch, struct idl_why *why)
 
 	if (r != IDL_OK && !(by_line && r == IDL_ERR_INPUT))
 		return r;
-	if (by_line)
-		blank_page(watch, "Reading a licence");
 	if (r == IDL_OK && (r = reading_run(reading, why)) == IDL_OK) {
 		watch->page_in_use = true;
 		if (tool_conclude(options, &reading->config.own,

@@ -18,8 +18,8 @@ enum idl_result {
 struct idl_check {
 	enum idl_result result;
 	char reason[IDL_WHY_LEN];
-	bool unsupported; /* it did not pass because something cannot be parsed or run here, or is past a
-			     limit */
+	/* It did not pass because something cannot be parsed or run here, or is past a limit. */
+	bool unsupported;
 };
 
 void idl_check_set(struct idl_check *check, enum idl_result result, const char *format, ...) IDL_PRINTF(3, 4);

@@ -184,6 +184,12 @@ class NotRead(Results):
             self.assertFalse((self.folder / "portrait").exists())
         self.assertEqual(self.tool("idl-tool", "read", "--json", "--input", "1WRONG", status=3).stdout, b"")
 
+    def test_a_portrait_behind_a_link_is_emptied(self):
+        self.insert(*QUICK)
+        (self.folder / "portrait").symlink_to(self.write("target", "the last holder's"))
+        self.tool("idl-tool", "read", "--input", "1WRONG", "--portrait", "portrait", status=3)
+        self.assertEqual(((self.folder / "portrait").is_symlink(), (self.folder / "target").read_bytes()), (True, b""))
+
     def test_a_page_is_cleared_before_the_prompt(self):
         self.insert(*QUICK)
         self.read("--report", "page")
