@@ -68,15 +68,14 @@ class Editing(Running, Case):
     def test_lines_that_are_sent_ahead(self):
         self.ask("--watch")
         self.press(f"{self.mrz}\r1WRONG\r{self.mrz}\r")
-        self.assertEqual([json.loads(self.line(self.process.stdout))["status"] for _ in range(2)], [0, 0])
+        self.assertEqual([json.loads(self.line(self.process.stdout))["status"] for _ in range(3)], [0, 3, 0])
 
     def test_letters_beyond_ascii(self):
         for locale in ("C", "C.UTF-8", "missing"):
             self.ask("--watch", LC_ALL=locale)
             self.press("raw:é")
             self.await_text("raw:é")
-            self.press("\r")
-            self.await_text("rejected")
+            self.assertEqual(self.status_after(""), 3)
 
     def test_the_terminal_is_left_as_it_was(self):
         for arguments, ending, status in (((), self.mrz + "\r", 0), ((), CTRL_D, 2), ((), "D1" + CTRL_C, -signal.SIGINT), ((), signal.SIGTERM, -signal.SIGTERM),
@@ -121,9 +120,7 @@ class Editing(Running, Case):
             return sum(part.count("QWERTZUIOP".encode(encoding)) for part in parts for encoding in ("ascii", "utf-32-le"))
 
         self.assertGreater(copies(), 0)
-        self.press("\r")
-        self.await_text("MRZ: ")
-        self.assertEqual(self.status_after(self.mrz), 0)
+        self.assertEqual([self.status_after(""), self.status_after(self.mrz)], [3, 0])
         self.assertEqual(copies(), 0)
 
 

@@ -319,7 +319,7 @@ static const struct change {
 	{"EF.COM.bin", "600001", "", "", "\"EF.COM\": {\"size\": 3,", "failed"},
 	{"EF.COM.bin", "600000FF", "", "", "\"EF.COM\": {\"size\": 2,", "failed"},
 	{"none", NULL, "groups=1,2,3,11", "", "\"height_cm\": 172", "\"groups\": {\"DG1\""},
-	{"none", NULL, "groups=1,3", "", "A-2024-0042", "\"holder\""},
+	{"none", NULL, "groups=1,3", "", "\"administrative_number\": \"(masked)", "A-2024-0042"},
 	{"none", NULL, "groups=1,11", "", "\"domestic\": [{\"tag\": \"80\"", "\"profile\""},
 	{"none", NULL, "groups=1,4", "", "\"taken\"", "problems"},
 	{"none", NULL, "groups=1,10", "", "\"DG10\": {\"hex\"", "problems"},
