@@ -175,8 +175,8 @@ static void
 add_cell(struct idl_buf *out, const struct render_table *table, size_t index, bool has_results)
 {
 	struct idl_span cell = idl_buf_span(&table->cells.items[index]);
-	const char *tag = table->has_head && index < table->columns ? "th" : "td";
 	size_t column = index % table->columns;
+	const char *tag = table->has_head && index < table->columns ? "th" : "td";
 
 	idl_buf_printf(out, "%s<%s class=\"", column == 0 ? "<tr>" : "", tag);
 	if (cell.len <= SHORT_CELL || (has_results && column == 0))
