@@ -8,19 +8,20 @@
 #include <string.h>
 
 #include "drivers/card-idl.h"
-#include "verdict/json.h"
+#include "lds/json.h"
+#include "verdict/report.h"
 
 static int
-make_json(struct idl_card *priv, void (*put)(struct idl_values *, json_object *, const struct idl_report *))
+report(struct idl_card *priv, enum idl_report_part part)
 {
-	struct idl_report_request request = {
-		idl_settings_view(&priv->config.settings, &priv->config.profiles)};
-	struct idl_report report;
-	int r = idl_report_make(idl_licence_dossier(priv->licence), request, &report);
+	json_object *json;
+	int r = idl_report(idl_licence_dossier(priv->licence),
+		idl_settings_view(&priv->config.settings, &priv->config.profiles), part, &json);
 
 	if (r == IDL_OK)
-		r = idl_report_serialize(&report, put, &priv->file);
-	idl_report_free(&report);
+		r = idl_value_serialize(
+			part == IDL_REPORT_LICENCE ? idl_member(json, "licence") : json, &priv->file);
+	json_object_put(json);
 	return r;
 }
 
@@ -38,7 +39,7 @@ make_licence(struct idl_card *priv)
 		if (r != IDL_OK && (group == IDL_DG1 || (r != IDL_ERR_NOT_FOUND && r != IDL_ERR_LOCKED)))
 			return r;
 	}
-	return make_json(priv, idl_put_licence);
+	return report(priv, IDL_REPORT_LICENCE);
 }
 
 static int
@@ -46,7 +47,7 @@ make_verification(struct idl_card *priv)
 {
 	int r = idl_licence_inspect(priv->licence, IDL_BIT(IDL_EF_COM) | IDL_ALL_GROUPS);
 
-	return r != IDL_OK ? r : make_json(priv, idl_put_verification);
+	return r != IDL_OK ? r : report(priv, IDL_REPORT_VERIFICATION);
 }
 
 static int
