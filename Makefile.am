@@ -28,6 +28,7 @@ libcore_la_CFLAGS = $(AM_CFLAGS) -fvisibility=default -fno-semantic-interpositio
 libcore_la_LIBADD = $(CRYPTO_LIBS) $(JSON_LIBS)
 libcore_la_SOURCES = \
 	src/base/apdu.c src/base/apdu.h \
+	src/base/array.c src/base/array.h \
 	src/base/buf.c src/base/buf.h \
 	src/base/date.c src/base/date.h \
 	src/base/error.c src/base/error.h \
@@ -71,6 +72,7 @@ libcore_la_SOURCES = \
 	src/lds/mechanisms.c src/lds/mechanisms.h \
 	src/lds/mrz.c src/lds/mrz.h \
 	src/lds/oids.h \
+	src/lds/problems.c src/lds/problems.h \
 	src/lds/profile.c src/lds/profile.h \
 	src/lds/security_infos.c src/lds/security_infos.h \
 	src/lds/signed_data.c src/lds/signed_data.h \
@@ -102,15 +104,20 @@ libcore_la_SOURCES = \
 	src/protocols/pace_math.c src/protocols/pace_math.h \
 	src/protocols/read_binary.c src/protocols/read_binary.h \
 	src/protocols/terminal_auth.c src/protocols/terminal_auth.h \
+	src/verdict/cause.c src/verdict/cause.h \
 	src/verdict/crosscheck.c src/verdict/crosscheck.h \
 	src/verdict/decoded.c src/verdict/decoded.h \
 	src/verdict/dossier.c src/verdict/dossier.h \
+	src/verdict/entitlement.c src/verdict/entitlement.h \
 	src/verdict/folder.c src/verdict/folder.h \
+	src/verdict/groups.c src/verdict/groups.h \
+	src/verdict/json.c src/verdict/json.h \
 	src/verdict/non_match.c src/verdict/non_match.h \
 	src/verdict/obligations.c src/verdict/obligations.h \
 	src/verdict/record.c src/verdict/record.h \
 	src/verdict/remarks.c src/verdict/remarks.h \
 	src/verdict/report.c src/verdict/report.h \
+	src/verdict/requirements.c src/verdict/requirements.h \
 	src/verdict/verdict.c src/verdict/verdict.h \
 	src/licence/access.c src/licence/access.h \
 	src/licence/active_authentication.c src/licence/active_authentication.h \
@@ -229,20 +236,22 @@ libtools_la_SOURCES = \
 	tools/card.c tools/card.h \
 	tools/configuration.c \
 	tools/doctor.c \
+	tools/editor.c tools/editor.h \
 	tools/failure.c \
+	tools/hint.c tools/hint.h \
 	tools/library.c tools/library.h \
-	tools/outcome.c \
+	tools/outcome.c tools/outcome.h \
 	tools/pcsc.c tools/pcsc.h \
 	tools/prompt.c tools/prompt.h \
 	tools/read.c \
 	tools/reading.c tools/reading.h \
-	tools/require.c tools/require.h \
 	tools/setup.c \
+	tools/syntax.c tools/syntax.h \
 	tools/terminal.c tools/terminal.h \
 	tools/tool.h \
 	tools/trace.c tools/trace.h \
 	tools/trust.c \
-	tools/usage.c \
+	tools/usage.c tools/usage.h \
 	tools/verify.c \
 	tools/watch.c \
 	tools/checks/checks.h \
@@ -252,15 +261,17 @@ libtools_la_SOURCES = \
 	tools/conf/edit.c tools/conf/edit.h \
 	tools/conf/lists.c tools/conf/lists.h \
 	tools/conf/syntax.c tools/conf/syntax.h \
+	tools/render/answer.c tools/render/answer.h \
+	tools/render/card_text.c tools/render/card_text.h \
 	tools/render/confine.c \
-	tools/render/html.c \
-	tools/render/licence.c \
-	tools/render/pictures.c \
+	tools/render/flow.c tools/render/flow.h \
+	tools/render/html.c tools/render/html.h \
+	tools/render/pictures.c tools/render/pictures.h \
 	tools/render/png.c \
-	tools/render/render.h \
-	tools/render/summary.c \
-	tools/render/tables.c \
-	tools/render/text.c \
+	tools/render/style.c tools/render/style.h \
+	tools/render/summary.c tools/render/summary.h \
+	tools/render/tables.c tools/render/tables.h \
+	tools/render/text.c tools/render/text.h \
 	tools/trust/add.c \
 	tools/trust/commands.h \
 	tools/trust/crls.c tools/trust/crls.h \
@@ -270,7 +281,7 @@ libtools_la_SOURCES = \
 	tools/trust/store.c tools/trust/store.h \
 	tools/trust/update.c
 
-idl_tool_LDADD = libtools.la libcommon.la libcore.la
+idl_tool_LDADD = libtools.la libcommon.la libcore.la $(EDIT_LIBS)
 idl_tool_SOURCES = tools/idl-tool.c
 
 include src/sim/Makefile.am
@@ -311,7 +322,8 @@ nobase_dist_doc_DATA = NEWS README.md \
 	docs/terminal-authentication.md \
 	docs/troubleshooting.md \
 	docs/trust.md \
-	docs/virtual-licence.md
+	docs/virtual-licence.md \
+	docs/web.md
 
 EXTRA_DIST = .clang-format .clang-tidy packaging/debian packaging/opensc-idl.spec packaging/systemd scripts
 

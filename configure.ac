@@ -22,6 +22,7 @@ PKG_CHECK_MODULES([JPEG], [libjpeg])
 PKG_CHECK_MODULES([PNG], [libpng >= 1.6.29])
 PKG_CHECK_MODULES([PCSC], [libpcsclite])
 PKG_CHECK_MODULES([CURL], [libcurl >= 7.61])
+PKG_CHECK_MODULES([EDIT], [libedit])
 PKG_CHECK_VAR([P11_MODULE_PATH], [p11-kit-1], [p11_module_path])
 PKG_CHECK_VAR([P11_MODULE_CONFIGS], [p11-kit-1], [p11_module_configs])
 AC_DEFINE_UNQUOTED([P11_MODULE_PATH], ["$P11_MODULE_PATH"])
@@ -35,7 +36,7 @@ AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 AM_CONDITIONAL([HAVE_OPENPACE], [test "$have_cmocka$have_openpace" = yesyes])
 
 dnl The warnings of other projects' headers are not ours to mend.
-DEPENDENCY_CFLAGS=`echo " $CRYPTO_CFLAGS $JSON_CFLAGS $P11_CFLAGS $OPENJPEG_CFLAGS $JPEG_CFLAGS $PNG_CFLAGS $PCSC_CFLAGS $CURL_CFLAGS" |
+DEPENDENCY_CFLAGS=`echo " $CRYPTO_CFLAGS $JSON_CFLAGS $P11_CFLAGS $OPENJPEG_CFLAGS $JPEG_CFLAGS $PNG_CFLAGS $PCSC_CFLAGS $CURL_CFLAGS $EDIT_CFLAGS" |
 	sed 's/ -I/ -isystem /g'`
 AC_SUBST([DEPENDENCY_CFLAGS])
 

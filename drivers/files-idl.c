@@ -8,20 +8,19 @@
 #include <string.h>
 
 #include "drivers/card-idl.h"
-#include "lds/json.h"
-#include "verdict/report.h"
+#include "verdict/json.h"
 
 static int
-report(struct idl_card *priv, enum idl_report_part part)
+make_json(struct idl_card *priv, void (*put)(struct idl_values *, json_object *, const struct idl_report *))
 {
-	json_object *json;
-	int r = idl_report(idl_licence_dossier(priv->licence),
-		idl_settings_view(&priv->config.settings, &priv->config.profiles), part, &json);
+	struct idl_report_request request = {
+		idl_settings_view(&priv->config.settings, &priv->config.profiles)};
+	struct idl_report report;
+	int r = idl_report_make(idl_licence_dossier(priv->licence), request, &report);
 
 	if (r == IDL_OK)
-		r = idl_value_serialize(
-			part == IDL_REPORT_LICENCE ? idl_member(json, "licence") : json, &priv->file);
-	json_object_put(json);
+		r = idl_report_serialize(&report, put, &priv->file);
+	idl_report_free(&report);
 	return r;
 }
 
@@ -39,7 +38,7 @@ make_licence(struct idl_card *priv)
 		if (r != IDL_OK && (group == IDL_DG1 || (r != IDL_ERR_NOT_FOUND && r != IDL_ERR_LOCKED)))
 			return r;
 	}
-	return report(priv, IDL_REPORT_LICENCE);
+	return make_json(priv, idl_put_licence);
 }
 
 static int
@@ -47,7 +46,7 @@ make_verification(struct idl_card *priv)
 {
 	int r = idl_licence_inspect(priv->licence, IDL_BIT(IDL_EF_COM) | IDL_ALL_GROUPS);
 
-	return r != IDL_OK ? r : report(priv, IDL_REPORT_VERIFICATION);
+	return r != IDL_OK ? r : make_json(priv, idl_put_verification);
 }
 
 static int

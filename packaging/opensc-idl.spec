@@ -18,6 +18,7 @@ BuildRequires:  pkgconfig(cmocka)
 BuildRequires:  pkgconfig(json-c)
 BuildRequires:  pkgconfig(libcrypto) >= 3.0
 BuildRequires:  pkgconfig(libcurl)
+BuildRequires:  pkgconfig(libedit)
 BuildRequires:  pkgconfig(libjpeg)
 BuildRequires:  pkgconfig(libopenjp2)
 BuildRequires:  pkgconfig(libpcsclite)

@@ -21,6 +21,7 @@ unit_tests += \
 	tests/unit/test_input \
 	tests/unit/test_sm \
 	tests/unit/test_decode \
+	tests/unit/test_entitlement \
 	tests/unit/test_vectors_bap \
 	tests/unit/test_vectors_pace \
 	tests/unit/test_vectors_eac \
@@ -30,7 +31,10 @@ unit_tests += \
 	tests/unit/test_suites \
 	tests/unit/test_rights \
 	tests/unit/test_pki \
+	tests/unit/test_budget \
 	tests/unit/test_verdict \
+	tests/unit/test_cause \
+	tests/unit/test_folder \
 	tests/unit/test_non_match \
 	tests/unit/test_guards \
 	tests/unit/test_chance \
@@ -73,17 +77,23 @@ e2e_tests = \
 	tests/e2e/test_pcscd.py \
 	tests/e2e/test_phone.py \
 	tests/e2e/test_watch.py \
+	tests/e2e/test_results.py \
+	tests/e2e/test_resets.py \
 	tests/e2e/test_tool.py \
 	tests/e2e/test_desk.py \
 	tests/e2e/test_page.py \
 	tests/e2e/test_stock_tools.py \
 	tests/e2e/test_neighbours.py \
 	tests/e2e/test_cases.py \
+	tests/e2e/test_folders.py \
 	tests/e2e/test_keys.py \
 	tests/e2e/test_applications.py \
 	tests/e2e/test_trust.py \
 	tests/e2e/test_loader.py \
 	tests/e2e/test_setup.py \
+	tests/e2e/test_prompt.py \
+	tests/e2e/test_usage.py \
+	tests/e2e/test_web.py \
 	tests/e2e/test_manual.py \
 	tests/e2e/test_abi.py
 
@@ -100,6 +110,7 @@ EXTRA_PROGRAMS = tests/bench/bench
 EXTRA_LTLIBRARIES = direct.la
 CLEANFILES += $(EXTRA_PROGRAMS) $(EXTRA_LTLIBRARIES)
 EXTRA_DIST += tests/bench/bench.py tests/release/test_release.py
+EXTRA_DIST += tests/e2e/format-2
 tests_bench_bench_LDADD = libcore.la $(OPENPACE_LIBS)
 tests_bench_bench_SOURCES = tests/bench/bench.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 

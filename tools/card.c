@@ -7,7 +7,6 @@
 
 #include "base/text.h"
 #include "tools/library.h"
-#include "tools/pcsc.h"
 
 static int
 lock_obtained(struct sc_card *card, int was_reset)
@@ -30,7 +29,8 @@ tool_open_context(struct sc_context **ctx, struct idl_why *why)
 	if ((r = library_check_release(why)) != IDL_OK)
 		return idl_fail(why, r, "%s; " LIBRARY_MEND, why->text);
 	if ((r = sc_establish_context(ctx, TOOL_NAME)) != SC_SUCCESS)
-		return idl_fail(why, IDL_ERR_TRANSMIT, "OpenSC cannot reach any reader: %s", sc_strerror(r));
+		return idl_fail(
+			why, IDL_ERR_NO_LICENCE, "OpenSC cannot reach any reader: %s", sc_strerror(r));
 	library_force_driver(*ctx, &driver);
 	return IDL_OK;
 }
@@ -62,6 +62,19 @@ disconnect(struct tool_card *card)
 	card->reader = (struct idl_reader){0};
 }
 
+static int
+detect(struct tool_card *card, const struct idl_transport *transport)
+{
+	int r = lock(card);
+
+	if (r != IDL_OK)
+		return r;
+	r = idl_licence_detect(card->licence, transport, IDL_DETECT_THOROUGHLY);
+	if (r != IDL_OK && r != IDL_ERR_NO_LICENCE)
+		card->losses++;
+	return r;
+}
+
 /* IDL_ERR_NO_LICENCE is final for this card. After any other error, it may yet turn out to be a licence. */
 static int
 try_reader(struct tool_card *card, struct sc_reader *reader, struct idl_why *why)
@@ -78,8 +91,7 @@ try_reader(struct tool_card *card, struct sc_reader *reader, struct idl_why *why
 	if ((other = tool_config_driver_of(card->config, transport.atr)) != NULL)
 		r = idl_fail(why, IDL_ERR_NO_LICENCE, "%s: a block card_atr leaves the card to the driver %s",
 			reader->name, other);
-	else if ((r = lock(card)) == IDL_OK &&
-		(r = idl_licence_detect(card->licence, &transport, IDL_DETECT_THOROUGHLY)) == IDL_OK)
+	else if ((r = detect(card, &transport)) == IDL_OK)
 		return IDL_OK;
 	else
 		r = idl_fail(why, r == IDL_ERR_NO_LICENCE ? r : IDL_ERR_TRANSMIT, "%s: %s", reader->name,
@@ -99,17 +111,24 @@ is_wanted(const char *wanted, unsigned int index, const struct sc_reader *reader
 							   : strcasestr(reader->name, wanted) != NULL;
 }
 
-/* OpenSC reports a change only once, so every look at a reader is made here. */
+/*
+ * OpenSC's flag for a changed card is of no use here. OpenSC also sets it when a connection of our own has
+ * ended, and clears it in its own looks at the reader. PC/SC counts only cards that come and go.
+ */
 static bool
 has_card(struct tool_card *card, unsigned int index)
 {
-	int state = sc_detect_card_presence(sc_ctx_get_reader(card->ctx, index));
+	struct sc_reader *reader = sc_ctx_get_reader(card->ctx, index);
+	int state = sc_detect_card_presence(reader), events = PCSC_NO_COUNT;
 	bool present = state > 0 && (state & SC_READER_CARD_PRESENT) != 0;
 
-	if (!present || (state & SC_READER_CARD_CHANGED) != 0) {
+	if (present)
+		events = pcsc_count_card_events(&card->pcsc, card->config, reader->name);
+	if (!present || events != card->events[index]) {
 		card->done[index] = false;
 		card->present &= index != card->index;
 	}
+	card->events[index] = events;
 	return present;
 }
 
@@ -122,6 +141,7 @@ look_once(struct tool_card *card, const char *wanted, struct idl_why *why)
 	why->error = IDL_OK;
 	for (unsigned int i = 0; i < count; i++) {
 		struct sc_reader *reader = sc_ctx_get_reader(card->ctx, i);
+		int r;
 
 		if (!is_wanted(wanted, i, reader))
 			continue;
@@ -129,12 +149,15 @@ look_once(struct tool_card *card, const char *wanted, struct idl_why *why)
 		if (!has_card(card, i))
 			continue;
 		cards++;
-		if (!card->done[i] && try_reader(card, reader, why) == IDL_OK) {
+		if (card->done[i])
+			continue;
+		r = try_reader(card, reader, why);
+		if (r == IDL_OK || card->losses == TOOL_MAX_LOSSES) {
 			card->index = i;
 			card->present = true;
-			return IDL_OK;
+			return r;
 		}
-		card->done[i] = card->done[i] || why->error == IDL_ERR_NO_LICENCE;
+		card->done[i] = r == IDL_ERR_NO_LICENCE;
 	}
 	card->all_empty = matching > 0 && cards == 0;
 	if (why->error != IDL_OK)
@@ -159,6 +182,7 @@ tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl
 {
 	int r = card->ctx == NULL ? tool_open_context(&card->ctx, why) : IDL_OK;
 
+	card->losses = 0;
 	if (r != IDL_OK || (r = look_once(card, wanted, why)) == IDL_OK)
 		return r;
 	if ((r == IDL_ERR_TRANSMIT || sc_ctx_get_reader_count(card->ctx) == 0) && pcsc_refuses(card->config))
@@ -166,13 +190,16 @@ tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl
 	if (!wait)
 		return r;
 	tool_warn("waiting for a licence (%s)", why->text);
-	do {
+	while (card->losses < TOOL_MAX_LOSSES) {
 		if (card->idle.go_on != NULL && !card->idle.go_on(card->idle.arg))
 			return IDL_ERR_NOT_FOUND;
 		pause_briefly();
 		sc_ctx_detect_readers(card->ctx);
-	} while (look_once(card, wanted, why) != IDL_OK);
-	return IDL_OK;
+		if (look_once(card, wanted, why) == IDL_OK)
+			return IDL_OK;
+	}
+	return idl_fail(why, IDL_ERR_TRANSMIT,
+		"the card is lost again and again at the first commands; " TOOL_WEAK_FIELD);
 }
 
 void
@@ -182,14 +209,8 @@ tool_card_release(struct tool_card *card)
 		idl_licence_close_session(card->licence);
 	card->present &= !card->reader.card_gone;
 	unlock(card);
-	has_card(card, card->index);
 	disconnect(card);
-	/*
-	 * After a reset, OpenSC takes the end of our own connection for a change of card. A real change has
-	 * just been looked for, with the connection still valid, so this report is dropped.
-	 */
-	if (sc_detect_card_presence(sc_ctx_get_reader(card->ctx, card->index)) <= 0)
-		card->present = card->done[card->index] = false;
+	has_card(card, card->index);
 }
 
 bool
@@ -216,6 +237,7 @@ void
 tool_card_close(struct tool_card *card)
 {
 	disconnect(card);
+	pcsc_close(&card->pcsc);
 	if (card->ctx != NULL)
 		sc_release_context(card->ctx);
 	card->ctx = NULL;

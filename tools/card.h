@@ -7,24 +7,32 @@
 
 #include "drivers/common/reader.h"
 #include "licence/licence.h"
+#include "tools/pcsc.h"
 #include "tools/tool.h"
 #include "tools/trace.h"
 
 #define TOOL_MAX_READERS 64
+/* A card that is lost so often without progress is given up. Trying ever shorter reads takes five. */
+#define TOOL_MAX_LOSSES 6
+#define TOOL_WEAK_FIELD \
+	"the reader's field may be too weak: lay the card flat on its middle, or try another reader"
 
 struct tool_card {
 	const struct tool_config *config;
 	struct trace trace;
 	struct tool_idle idle;
 	struct sc_context *ctx;
+	struct pcsc *pcsc;
 	struct idl_reader reader;
 	struct idl_licence *licence;
 	bool locked;
 	bool all_empty; /* there were readers at the last look, and no card in them */
 	/* The cards that are left alone until they have gone. */
 	bool done[TOOL_MAX_READERS];
-	unsigned int index; /* of the reader of the latest licence */
-	bool present;       /* that licence is still there */
+	int events[TOOL_MAX_READERS]; /* PC/SC's count for each reader, at the last look */
+	unsigned int losses;          /* of a card that had not yet shown whether it is a licence */
+	unsigned int index;           /* of the reader of the latest licence */
+	bool present;                 /* that licence is still there */
 };
 
 int tool_open_context(struct sc_context **ctx, struct idl_why *why);

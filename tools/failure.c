@@ -3,21 +3,31 @@
 /* Messages on standard error, and the exit code that goes with an error. */
 
 #include <stdio.h>
+#include <unistd.h>
 
 #include "base/text.h"
+#include "tools/render/flow.h"
+#include "tools/terminal.h"
 #include "tools/tool.h"
 
 void
 tool_warn(const char *format, ...)
 {
-	struct idl_buf printable = {0};
+	struct idl_buf text = {0}, lines = {0};
+	struct render_flow flow = {&lines, terminal_width(STDERR_FILENO)};
 	va_list args;
 
+	idl_buf_add_text(&text, TOOL_NAME ": ");
 	va_start(args, format);
-	idl_add_message(&printable, format, args);
+	idl_add_message(&text, format, args);
 	va_end(args);
-	fprintf(stderr, TOOL_NAME ": %s\n", idl_buf_text(&printable));
-	idl_buf_free(&printable);
+	if (flow.width > 0)
+		render_flow_paragraph(&flow, idl_buf_span(&text));
+	else
+		idl_buf_printf(&lines, "%s\n", idl_buf_text(&text));
+	fputs(idl_buf_text(&lines), stderr);
+	idl_buf_free(&text);
+	idl_buf_free(&lines);
 }
 
 int

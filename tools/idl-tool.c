@@ -9,106 +9,14 @@
 
 #include "base/text.h"
 #include "protocols/active_auth.h"
+#include "tools/hint.h"
 #include "tools/library.h"
-#include "tools/require.h"
-#include "tools/tool.h"
+#include "tools/usage.h"
+#include "verdict/requirements.h"
 
 #define MAX_TIMEOUT 3600
-
-enum command {
-	READ = 1,
-	VERIFY = 2,
-	SETUP = 4,
-	DOCTOR = 8,
-	TRUST_LIST = 16,
-	TRUST_ADD = 32,
-	TRUST_REMOVE = 64,
-	TRUST_UPDATE = 128,
-	CONFIGURED = READ | VERIFY | DOCTOR,
-	ANY = 255,
-};
-
-enum flag {
-	FLAG_READER,
-	FLAG_WAIT,
-	FLAG_WATCH,
-	FLAG_TRACE,
-	FLAG_NO_ECHO,
-	FLAG_REQUIRE,
-	FLAG_CHALLENGE,
-	FLAG_PORTRAIT,
-	FLAG_GROUPS,
-	FLAG_SAVE,
-	FLAG_VERBOSE,
-	FLAG_INPUT,
-	FLAG_JSON,
-	FLAG_REPORT,
-	FLAG_AT,
-	FLAG_FINGERPRINT,
-	FLAG_TIMEOUT,
-	FLAG_CONFIG,
-	FLAG_REMOVE,
-	FLAG_PRINT,
-	FLAG_HELP,
-	FLAG_VERSION,
-	FLAG_SETTING,
-};
-
-static const struct {
-	const char *name;
-	bool has_value;
-	enum flag flag;
-	unsigned int commands;
-	const char *setting;
-} flags[] = {
-	{"reader", true, FLAG_READER, READ, NULL},
-	{"wait", false, FLAG_WAIT, READ, NULL},
-	{"watch", false, FLAG_WATCH, READ, NULL},
-	{"trace", true, FLAG_TRACE, READ, NULL},
-	{"groups", true, FLAG_GROUPS, READ, NULL},
-	{"save", true, FLAG_SAVE, READ, NULL},
-	{"verbose", false, FLAG_VERBOSE, READ, NULL},
-	{"input", true, FLAG_INPUT, READ | VERIFY, NULL},
-	{"no-echo", false, FLAG_NO_ECHO, READ | VERIFY, NULL},
-	{"require", true, FLAG_REQUIRE, READ | VERIFY, NULL},
-	{"challenge", true, FLAG_CHALLENGE, READ | VERIFY, NULL},
-	{"portrait", true, FLAG_PORTRAIT, READ | VERIFY, NULL},
-	{"json", false, FLAG_JSON, READ | VERIFY | TRUST_LIST, NULL},
-	{"report", true, FLAG_REPORT, READ | VERIFY, NULL},
-	{"at", true, FLAG_AT, READ | VERIFY, NULL},
-	{"fingerprint", true, FLAG_FINGERPRINT, TRUST_ADD, NULL},
-	{"timeout", true, FLAG_TIMEOUT, TRUST_UPDATE, NULL},
-	{"config", true, FLAG_CONFIG, SETUP, NULL},
-	{"remove", false, FLAG_REMOVE, SETUP, NULL},
-	{"print", false, FLAG_PRINT, SETUP, NULL},
-	{"help", false, FLAG_HELP, ANY, NULL},
-	{"version", false, FLAG_VERSION, ANY, NULL},
-	{"trust", true, FLAG_SETTING, ANY - SETUP, "trust"},
-	{"cvc", true, FLAG_SETTING, CONFIGURED, "terminal_certificates"},
-	{"key", true, FLAG_SETTING, CONFIGURED, "terminal_key"},
-	{"extended-length", true, FLAG_SETTING, CONFIGURED, "extended_length"},
-	{"bap-cmac", true, FLAG_SETTING, CONFIGURED, "bap_cmac"},
-	{"bap-configuration", true, FLAG_SETTING, CONFIGURED, "bap_configuration"},
-	{"profile", true, FLAG_SETTING, CONFIGURED, "profile"},
-	{"profile-folder", true, FLAG_SETTING, CONFIGURED, "profile_folder"},
-	{"show-sensitive", false, FLAG_SETTING, CONFIGURED, "show_sensitive"},
-};
-
-static const struct {
-	const char *name, *second;
-	const char *operand; /* NULL if it takes none */
-	enum command command;
-	int (*run)(const struct tool_options *);
-} commands[] = {
-	{"read", NULL, NULL, READ, tool_read},
-	{"verify", NULL, "one folder", VERIFY, tool_verify},
-	{"trust", "list", NULL, TRUST_LIST, tool_trust_list},
-	{"trust", "add", "one file", TRUST_ADD, tool_trust_add},
-	{"trust", "remove", "one fingerprint", TRUST_REMOVE, tool_trust_remove},
-	{"trust", "update", NULL, TRUST_UPDATE, tool_trust_update},
-	{"setup", NULL, NULL, SETUP, tool_setup},
-	{"doctor", NULL, NULL, DOCTOR, tool_doctor},
-};
+/* What getopt gives for the first flag. It is above every letter. */
+#define FIRST_FLAG 256
 
 /* Scripts may use these, and getopt would call them ambiguous. */
 static const char *const abbreviations[][2] = {{"w", "wait"}, {"wa", "wait"}, {"t", "trust"}, {"tr", "trust"},
@@ -117,8 +25,9 @@ static const char *const abbreviations[][2] = {{"w", "wait"}, {"wa", "wait"}, {"
 
 struct command_line {
 	struct tool_options options;
-	bool given[IDL_COUNT(flags)];
+	bool given[SYNTAX_FLAGS];
 	bool help, version;
+	const char *unknown_flag;
 };
 
 static int
@@ -180,7 +89,7 @@ parse_value(struct tool_options *options, enum flag flag, char *value, struct id
 	case FLAG_FINGERPRINT:
 		return idl_list_add(&options->fingerprints, idl_span_text(value));
 	case FLAG_REQUIRE:
-		return require_parse(value, &options->required, why);
+		return idl_requirements_parse(value, &options->required, why);
 	case FLAG_INPUT:
 		return take_secret(value, &options->input);
 	case FLAG_GROUPS:
@@ -214,7 +123,7 @@ apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
 		[FLAG_HELP] = &line->help,
 		[FLAG_VERSION] = &line->version,
 	};
-	enum flag flag = flags[index].flag;
+	enum flag flag = syntax_flags[index].flag;
 
 	line->given[index] = true;
 	if (texts[flag] != NULL)
@@ -223,7 +132,7 @@ apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
 		*switches[flag] = true;
 
 	return flag == FLAG_SETTING
-		? add_setting(options, flags[index].setting, value != NULL ? value : "true")
+		? add_setting(options, syntax_flags[index].setting, value != NULL ? value : "true")
 		: parse_value(options, flag, value, why);
 }
 
@@ -231,70 +140,100 @@ static void
 add_abbreviations(struct option *table, size_t count)
 {
 	for (size_t i = 0; i < IDL_COUNT(abbreviations); i++) {
-		for (size_t k = 0; k < IDL_COUNT(flags); k++)
-			if (strcmp(flags[k].name, abbreviations[i][1]) == 0)
+		for (size_t k = 0; k < SYNTAX_FLAGS; k++)
+			if (strcmp(syntax_flags[k].name, abbreviations[i][1]) == 0)
 				table[count] = table[k];
 		table[count++].name = abbreviations[i][0];
 	}
 }
 
+/* Takes what getopt has just returned for a word that it refuses. */
+static int
+refuse_flag(int found, char **argv, struct command_line *line, struct idl_why *why)
+{
+	const char *next = argv[optind];
+
+	if (optopt >= FIRST_FLAG)
+		return idl_fail(why, IDL_ERR_ARGUMENT, "--%s takes %s value",
+			syntax_flags[optopt - FIRST_FLAG].name, found == ':' ? "a" : "no");
+	/* getopt stays at a word with one dash until it has seen all its letters. */
+	if (optopt != 0 && next != NULL && next[0] == '-' && next[1] == optopt)
+		line->unknown_flag = next;
+	else
+		line->unknown_flag = argv[optind - 1];
+	return IDL_ERR_ARGUMENT;
+}
+
+/* It goes on after an error, so that the words which are left name the command for the hint. */
 static int
 parse_flags(int argc, char **argv, struct command_line *line, struct idl_why *why)
 {
-	struct option table[IDL_COUNT(flags) + IDL_COUNT(abbreviations) + 1] = {0};
+	struct option table[SYNTAX_FLAGS + IDL_COUNT(abbreviations) + 1] = {0};
 	int r = IDL_OK, found;
 
-	for (size_t i = 0; i < IDL_COUNT(flags); i++)
-		table[i] = (struct option){flags[i].name,
-			flags[i].has_value ? required_argument : no_argument, NULL, (int)i + 1};
-	add_abbreviations(table, IDL_COUNT(flags));
-	while (r == IDL_OK && (found = getopt_long(argc, argv, "h", table, NULL)) != -1) {
+	for (size_t i = 0; i < SYNTAX_FLAGS; i++)
+		table[i] = (struct option){syntax_flags[i].name,
+			syntax_flags[i].value != NULL ? required_argument : no_argument, NULL,
+			FIRST_FLAG + (int)i};
+	add_abbreviations(table, SYNTAX_FLAGS);
+	while ((found = getopt_long(argc, argv, ":h", table, NULL)) != -1) {
+		if (r != IDL_OK)
+			continue;
 		if (found == 'h')
 			line->help = true;
-		else if (found == '?')
-			r = idl_fail(why, IDL_ERR_ARGUMENT, "see '" TOOL_NAME " --help'");
+		else if (found < FIRST_FLAG)
+			r = refuse_flag(found, argv, line, why);
 		else
-			r = apply(line, (size_t)found - 1, optarg, why);
+			r = apply(line, (size_t)found - FIRST_FLAG, optarg, why);
 	}
 	return r;
 }
 
-static bool
-is_command(size_t index, char **words, int count)
+static int
+check_usage(
+	const struct syntax_command *command, int count, const struct command_line *line, struct idl_why *why)
 {
-	const char *second = commands[index].second;
-
-	return count > 0 && strcmp(words[0], commands[index].name) == 0 &&
-		(second == NULL || (count > 1 && strcmp(words[1], second) == 0));
+	for (size_t i = 0; i < SYNTAX_FLAGS; i++)
+		if (line->given[i] && (syntax_flags[i].commands & command->command) == 0)
+			return idl_fail(why, IDL_ERR_ARGUMENT, "--%s does not go with %s",
+				syntax_flags[i].name, command->name);
+	if (count == syntax_count_words(command) + (command->operand != NULL))
+		return IDL_OK;
+	return idl_fail(why, IDL_ERR_ARGUMENT, "%s takes %s", command->name,
+		command->operand != NULL ? command->operand_in_words : "only options");
 }
 
 static int
-run(char **words, int count, struct command_line *line)
+run(const struct syntax_command *command, char **words, int count, struct command_line *line)
 {
-	const char *second, *operand;
 	struct idl_why why;
-	size_t i = 0;
-	int r = IDL_OK;
+	int r;
 
-	while (i < IDL_COUNT(commands) && !is_command(i, words, count))
-		i++;
-	if (i == IDL_COUNT(commands)) {
-		fputs(tool_usage, stderr);
+	if (count == 0) {
+		usage_print_commands(stderr, ANY);
 		return TOOL_USAGE;
 	}
-	second = commands[i].second;
-	operand = commands[i].operand;
-	if (count != 1 + (second != NULL) + (operand != NULL))
-		r = idl_fail(&why, IDL_ERR_ARGUMENT, "%s takes %s", second != NULL ? second : words[0],
-			operand != NULL ? operand : "only options");
-	for (size_t k = 0; k < IDL_COUNT(flags); k++)
-		if (line->given[k] && (flags[k].commands & commands[i].command) == 0)
-			r = idl_fail(&why, IDL_ERR_ARGUMENT, "--%s does not go with %s", flags[k].name,
-				second != NULL ? second : words[0]);
-	if (r != IDL_OK || (r = library_load(&why)) != IDL_OK)
+	if (command == NULL)
+		return hint_unknown_command(words, count);
+	if (check_usage(command, count, line, &why) != IDL_OK) {
+		tool_warn("%s", why.text);
+		return hint_help(command);
+	}
+	if ((r = library_load(&why)) != IDL_OK)
 		return tool_fail(r, why.text);
 	line->options.operand = words[count - 1];
-	return commands[i].run(&line->options);
+	return command->run(&line->options);
+}
+
+static void
+print_help(const struct syntax_command *command, char **words, int count)
+{
+	if (command != NULL)
+		usage_print_command(stdout, command);
+	else if (count > 0 && strcmp(words[0], "trust") == 0)
+		usage_print_commands(stdout, TRUST);
+	else
+		usage_print_commands(stdout, ANY);
 }
 
 static void
@@ -314,15 +253,18 @@ main(int argc, char **argv)
 	struct command_line line = {0};
 	struct idl_why why = {0};
 	int r = parse_flags(argc, argv, &line, &why), status = EXIT_SUCCESS;
+	const struct syntax_command *command = syntax_find_command(argv + optind, argc - optind);
 
-	if (r != IDL_OK)
+	if (line.unknown_flag != NULL)
+		status = hint_unknown_flag(command, line.unknown_flag);
+	else if (r != IDL_OK)
 		status = tool_fail(r, idl_explain(&why, r));
 	else if (line.help)
-		fputs(tool_usage, stdout);
+		print_help(command, argv + optind, argc - optind);
 	else if (line.version)
 		print_version();
 	else
-		status = run(argv + optind, argc - optind, &line);
+		status = run(command, argv + optind, argc - optind, &line);
 	if (fflush(stdout) != 0 || ferror(stdout))
 		status = tool_fail(IDL_ERR_FILE, "the output cannot be written");
 	idl_buf_free(&line.options.input);

@@ -1,117 +1,140 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A verdict in the forms that were asked for, and as an exit code. */
+#include "tools/outcome.h"
 
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "lds/json.h"
-#include "tools/render/render.h"
-#include "tools/require.h"
-#include "tools/tool.h"
+#include "tools/render/html.h"
+#include "tools/terminal.h"
 #include "verdict/folder.h"
-#include "verdict/report.h"
+#include "verdict/json.h"
 
 struct outcome {
 	const struct tool_options *options;
-	const struct idl_dossier *dossier;
-	bool withheld; /* the holder's data, by require_authentic */
-	json_object *report;
+	struct idl_report report;
 	struct render_pictures pictures;
-	int status;
 };
 
-bool
-tool_has_colour(void)
+static bool
+is_file(const char *path)
 {
-	const char *refusal = getenv("NO_COLOR"), *terminal = getenv("TERM");
+	struct stat st;
 
-	return isatty(STDOUT_FILENO) && (refusal == NULL || refusal[0] == '\0') &&
-		(terminal == NULL || strcmp(terminal, "dumb") != 0);
+	return path != NULL && stat(path, &st) == 0 && S_ISREG(st.st_mode);
+}
+
+/* A symbolic link stays, since the next portrait is to be written through it. Its file is emptied. */
+static bool
+remove_portrait(const char *path)
+{
+	struct stat st;
+
+	if (lstat(path, &st) == 0 && S_ISLNK(st.st_mode))
+		return truncate(path, 0) == 0;
+	return unlink(path) == 0;
+}
+
+/* Writes the page unless its making has failed, and frees it. */
+static int
+write_page(const struct tool_options *options, int made, struct idl_buf *page, struct idl_why *why)
+{
+	int r = made != IDL_OK ? made : idl_file_replace_privately(options->report, idl_buf_span(page), why);
+
+	idl_buf_free(page);
+	return r;
+}
+
+int
+tool_blank_page(const struct tool_options *options, const char *note, struct idl_why *why)
+{
+	struct idl_buf page = {0};
+
+	return options->report != NULL ? write_page(options, render_blank_page(note, &page), &page, why)
+				       : IDL_OK;
+}
+
+/* What fails here fails again when the result is written, and is reported then. */
+void
+tool_clear_outputs(const struct tool_options *options)
+{
+	struct idl_why ignored;
+
+	if (is_file(options->report))
+		tool_blank_page(options, "Reading a licence", &ignored);
+	if (is_file(options->portrait))
+		remove_portrait(options->portrait);
 }
 
 static int
-status_of(const struct idl_dossier *dossier, const json_object *report)
+status_of(const struct idl_report *report)
 {
+	const struct idl_dossier *dossier = report->dossier;
+
 	if (dossier->verdict == IDL_VERDICT_FAILED)
 		return TOOL_FAILED;
 	if (dossier->checks[IDL_CHECK_TERMINAL].result == IDL_FAILED)
 		return TOOL_REFUSED;
 	if (dossier->verdict != IDL_VERDICT_AUTHENTIC)
 		return TOOL_UNVERIFIED;
-	return idl_array_len(idl_member(report, "unmet")) > 0 ? TOOL_UNMET : TOOL_AUTHENTIC;
+	return report->unmet_count > 0 ? TOOL_UNMET : TOOL_AUTHENTIC;
 }
 
-/* What --require asks is judged on the whole licence, also where that is not to be shown. */
+/* Writes the object on one line, with the exit code that a single reading would have, and frees it. */
 static int
-make_report(struct outcome *outcome, const struct idl_config *config)
+finish_watch_line(struct idl_values *values, json_object *root, int status, struct idl_buf *out)
+{
+	int r;
+
+	idl_put_number(values, root, "status", (size_t)status);
+	if ((r = idl_values_status(values)) == IDL_OK)
+		r = idl_value_serialize_line(root, out);
+	json_object_put(root);
+	return r;
+}
+
+static int
+format_report(const struct outcome *outcome, struct idl_buf *out)
 {
 	const struct tool_options *options = outcome->options;
-	struct idl_view view = idl_settings_view(&config->settings, &config->profiles);
 	struct idl_values values = {0};
-	json_object *whole = NULL;
-	int r = options->required.count > 0 ? idl_report(outcome->dossier, view, IDL_REPORT_ALL, &whole)
-					    : IDL_OK;
+	json_object *root;
 
-	view.hidden = options->files != 0 ? ~options->files & IDL_BIT(IDL_DG1) : 0;
-	if (r == IDL_OK)
-		r = idl_report(outcome->dossier, view,
-			outcome->withheld ? IDL_REPORT_VERIFICATION : IDL_REPORT_ALL, &outcome->report);
-	if (outcome->withheld)
-		idl_put_object(&values, outcome->report, "licence");
-	if (outcome->withheld && whole != NULL)
-		idl_put_object(&values, whole, "licence");
-	if (whole != NULL)
-		require_judge(
-			&options->required, whole, &values, idl_put_array(&values, outcome->report, "unmet"));
-	if (r == IDL_OK && !outcome->withheld && (options->report != NULL || options->portrait != NULL))
-		r = render_pictures(outcome->dossier, outcome->report, &outcome->pictures);
-	outcome->status = status_of(outcome->dossier, outcome->report);
-	if (options->watch)
-		idl_put_number(&values, outcome->report, "status", (size_t)outcome->status);
-	json_object_put(whole);
-	return r != IDL_OK ? r : idl_values_status(&values);
+	if (!options->json)
+		return render_text(&outcome->report, terminal_of_output(), out);
+	if (!options->watch)
+		return idl_report_serialize(&outcome->report, idl_put_report, out);
+	root = json_object_new_object();
+	idl_put_report(&values, root, &outcome->report);
+	return finish_watch_line(&values, root, status_of(&outcome->report), out);
+}
+
+/* Prints the text unless its making has failed, and frees it. */
+static int
+print(const struct tool_options *options, int made, struct idl_buf *text)
+{
+	if (options->watch && !options->json)
+		idl_buf_add_text(text, "\n");
+	if (made == IDL_OK)
+		fwrite(idl_buf_text(text), 1, text->len, stdout);
+	idl_buf_free(text);
+	return made;
 }
 
 static int
-print(const struct outcome *outcome)
+print_report(const struct outcome *outcome)
 {
-	const struct tool_options *options = outcome->options;
-	json_object *unmet = idl_member(outcome->report, "unmet");
+	const struct idl_report *report = &outcome->report;
 	struct idl_buf text = {0};
-	int r = !options->json
-		? render_text(outcome->report, tool_has_colour(), &text)
-		: (options->watch ? idl_value_serialize_line : idl_value_serialize)(outcome->report, &text);
 
-	if (outcome->withheld)
+	if (report->withheld)
 		tool_warn("require_authentic is set, so the licence's data is neither shown nor saved");
-	for (size_t i = 0; i < idl_array_len(unmet); i++)
-		tool_warn("--require %s is not met: %s", idl_member_text(idl_item(unmet, i), "condition"),
-			idl_member_text(idl_item(unmet, i), "reason"));
-	idl_buf_add_text(&text, options->watch && !options->json ? "\n" : "");
-	if (r == IDL_OK)
-		fwrite(text.data, 1, text.len, stdout);
-	idl_buf_free(&text);
-	return r;
-}
-
-static int
-write_page(const struct outcome *outcome, struct idl_why *why)
-{
-	const struct idl_dossier *dossier = outcome->dossier;
-	struct render_page about = {&outcome->pictures, dossier->live ? dossier->time : dossier->record.time,
-		outcome->options->watch};
-	struct idl_buf page = {0};
-	int r = render_html(outcome->report, &about, &page);
-
-	if (r == IDL_OK)
-		r = idl_file_replace_privately(outcome->options->report, idl_buf_span(&page), why);
-	idl_buf_free(&page);
-	return r;
+	for (size_t i = 0; i < report->unmet_count; i++)
+		tool_warn("--require %s is not met: %s", report->unmet[i].condition, report->unmet[i].reason);
+	return print(outcome->options, format_report(outcome, &text), &text);
 }
 
 /* An older file must not pass for this holder's portrait. */
@@ -120,15 +143,14 @@ write_portrait(const struct outcome *outcome, struct idl_why *why)
 {
 	const struct idl_buf *portrait = &outcome->pictures.portrait.file;
 	const char *path = outcome->options->portrait;
-	struct stat st;
 
 	if (portrait->len > 0)
 		return idl_file_replace_privately(path, idl_buf_span(portrait), why);
 	tool_warn("there is no portrait to write to %s", path);
-	return stat(path, &st) != 0 || !S_ISREG(st.st_mode) || unlink(path) == 0
-		? IDL_OK
-		: idl_fail(why, IDL_ERR_FILE, "%s is not this licence's portrait, and cannot be removed",
-			  path);
+	if (is_file(path) && !remove_portrait(path))
+		return idl_fail(
+			why, IDL_ERR_FILE, "%s is not this licence's portrait, and cannot be removed", path);
+	return IDL_OK;
 }
 
 /* The files are there by the time that the result is, and their failure does not hide it. */
@@ -136,15 +158,17 @@ static int
 write_all(const struct outcome *outcome, struct idl_why *why)
 {
 	const struct tool_options *options = outcome->options;
+	struct idl_buf page = {0};
 	int r = IDL_OK, printed;
 
-	if (options->save != NULL && !outcome->withheld)
-		r = idl_folder_save(outcome->dossier, options->save, why);
+	if (options->save != NULL && !outcome->report.withheld)
+		r = idl_folder_save(outcome->report.dossier, options->save, why);
 	if (r == IDL_OK && options->report != NULL)
-		r = write_page(outcome, why);
+		r = write_page(options,
+			render_html(&outcome->report, &outcome->pictures, options->watch, &page), &page, why);
 	if (r == IDL_OK && options->portrait != NULL)
 		r = write_portrait(outcome, why);
-	printed = print(outcome);
+	printed = print_report(outcome);
 	return r != IDL_OK ? r : printed;
 }
 
@@ -152,14 +176,79 @@ int
 tool_conclude(const struct tool_options *options, const struct idl_config *config,
 	const struct idl_dossier *dossier)
 {
-	struct outcome outcome = {options, dossier,
-		config->settings.require_authentic && dossier->verdict != IDL_VERDICT_AUTHENTIC};
+	struct idl_report_request request = {
+		.view = idl_settings_view(&config->settings, &config->profiles),
+		.withhold_unless_authentic = config->settings.require_authentic,
+		.conditions = &options->required,
+	};
+	struct outcome outcome = {options};
 	struct idl_why why = {0};
-	int r = make_report(&outcome, config);
+	int r, status;
 
+	/* These two are read for the verdict and for --require, whatever --groups says. */
+	if (options->files != 0)
+		request.view.hidden = ~options->files & (IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG11));
+	r = idl_report_make(dossier, request, &outcome.report);
+	if (r == IDL_OK && !outcome.report.withheld && (options->report != NULL || options->portrait != NULL))
+		r = render_pictures(dossier, &outcome.report.findings, &outcome.pictures);
 	if (r == IDL_OK)
 		r = write_all(&outcome, &why);
-	json_object_put(outcome.report);
+	status = r == IDL_OK ? status_of(&outcome.report) : tool_fail(IDL_ERR_FILE, idl_explain(&why, r));
+	idl_report_free(&outcome.report);
 	render_pictures_free(&outcome.pictures);
-	return r == IDL_OK ? outcome.status : tool_fail(IDL_ERR_FILE, idl_explain(&why, r));
+	return status;
+}
+
+static int
+format_failure_line(int error, const char *cause, struct idl_buf *out)
+{
+	json_object *root = json_object_new_object();
+	struct idl_values values = {0};
+
+	idl_put_number(&values, root, "format", IDL_JSON_FORMAT);
+	idl_put_text(&values, root, "error", cause);
+	return finish_watch_line(&values, root, tool_status_of(error), out);
+}
+
+static void
+write_failure_page(const struct tool_options *options, int error, const char *cause, bool reloads)
+{
+	struct idl_buf page = {0};
+	struct idl_why why = {0};
+	int r;
+
+	if (options->report == NULL)
+		return;
+	if ((r = write_page(options, render_failure_page(error, cause, reloads, &page), &page, &why)) !=
+		IDL_OK)
+		tool_warn("%s", idl_explain(&why, r));
+}
+
+/* A single reading with --json prints nothing without a verdict, as scripts expect. */
+int
+tool_conclude_not_read(const struct tool_options *options, int error, const char *cause)
+{
+	struct idl_buf text = {0};
+
+	write_failure_page(options, error, cause, options->watch);
+	/* On a terminal, the summary has the cause already. */
+	if (!options->watch && (options->json || !isatty(STDOUT_FILENO) || !isatty(STDERR_FILENO)))
+		tool_warn("%s", cause);
+	if (!options->json)
+		print(options, render_failure_text(error, cause, terminal_of_output(), &text), &text);
+	else if (options->watch)
+		print(options, format_failure_line(error, cause, &text), &text);
+	return tool_status_of(error);
+}
+
+/* A single reading has one result, which is still to come. */
+void
+tool_report_slip(const struct tool_options *options, int error, const char *cause)
+{
+	if (options->watch) {
+		tool_conclude_not_read(options, error, cause);
+		return;
+	}
+	write_failure_page(options, error, cause, true);
+	tool_warn("%s", cause);
 }

@@ -10,40 +10,44 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "tools/editor.h"
+#include "tools/outcome.h"
 
 #define MAX_TYPED 4096
 #define MRZ_LINES 3
+#define LABEL_LEN 32
 
-static const char guide[] =
-	"Type or scan the MRZ, the machine-readable line at the foot of the licence's front, such as\n"
-	"  D1NLD11234567890ABCDEFGHIJKLM5\n"
-	"Dutch licences also have it in the QR code on the back. If it has three lines, give all.\n"
-	"Or type can: and the number of a Dutch licence. The card may be off the reader meanwhile.\n";
+static const char guide[] = "Type or scan the MRZ, the machine-readable line at the foot of the licence's\n"
+			    "front, such as D1NLD11234567890ABCDEFGHIJKLM5\n"
+			    "If it has three lines, give all. On a Dutch licence you can also scan the\n"
+			    "QR code on the back, or type can: and the licence's number.\n"
+			    "The card may be off the reader meanwhile.\n";
 
-static struct termios echoing;
+/* The terminal as it was before the prompt. */
+static struct termios found_modes;
 
 /* Not through stdio, which would keep a copy and read ahead. */
 static bool
-take_byte(const struct prompt *prompt, uint8_t *byte)
+take_byte(const struct prompt *prompt, int fd, uint8_t *byte)
 {
-	struct pollfd in = {STDIN_FILENO, POLLIN, 0};
+	struct pollfd in = {fd, POLLIN, 0};
 
 	while (prompt->idle.go_on != NULL && poll(&in, 1, 0) <= 0) {
 		if (!prompt->idle.go_on(prompt->idle.arg))
 			return false;
 		poll(&in, 1, TOOL_POLL_MS);
 	}
-	return read(STDIN_FILENO, byte, 1) == 1;
+	return read(fd, byte, 1) == 1;
 }
 
 /* Appends a line without its end. False if there is none. */
 static bool
-take_line(const struct prompt *prompt, struct idl_buf *typed)
+take_line(const struct prompt *prompt, int fd, struct idl_buf *typed)
 {
 	size_t start = typed->len;
 	uint8_t byte;
 
-	while (take_byte(prompt, &byte)) {
+	while (take_byte(prompt, fd, &byte)) {
 		if (byte == '\n' || byte == '\r')
 			return true;
 		/* What UTF-16 adds to an MRZ is dropped: zero bytes, and the mark at its start. */
@@ -53,7 +57,29 @@ take_line(const struct prompt *prompt, struct idl_buf *typed)
 	return typed->len > start;
 }
 
-/* Scanners end a line with two characters, so empty lines are passed over, unless a person gives one first.
+/* What is not shown has no need of a cursor, and gets only the terminal's own editing. */
+static bool
+ask_for_line(const struct prompt *prompt, bool is_first, struct idl_buf *typed)
+{
+	const char *name = is_first ? "MRZ" : "next line";
+	char label[LABEL_LEN];
+	bool taken;
+	int fd = -1;
+
+	snprintf(label, sizeof(label), "%s%s: ", name, prompt->options->no_echo ? " (not shown)" : "");
+	if (!prompt->options->no_echo && isatty(STDERR_FILENO))
+		fd = editor_start(label);
+	if (fd < 0) {
+		fputs(label, stderr);
+		return take_line(prompt, STDIN_FILENO, typed);
+	}
+	taken = take_line(prompt, fd, typed);
+	editor_stop();
+	return taken;
+}
+
+/*
+ * Scanners end a line with two characters, so empty lines are passed over, unless a person gives one first.
  */
 static bool
 take_lines(const struct prompt *prompt, bool by_person, struct idl_buf *typed)
@@ -61,12 +87,15 @@ take_lines(const struct prompt *prompt, bool by_person, struct idl_buf *typed)
 	for (int line = 1; line <= MRZ_LINES; line++) {
 		size_t start = typed->len;
 
-		if (by_person)
-			fprintf(stderr, line == 1 ? "MRZ%s: " : "next line%s: ",
-				prompt->options->no_echo ? " (not shown)" : "");
 		do {
+			bool taken;
+
 			idl_buf_truncate(typed, start);
-			if (!take_line(prompt, typed))
+			if (by_person)
+				taken = ask_for_line(prompt, line == 1, typed);
+			else
+				taken = take_line(prompt, STDIN_FILENO, typed);
+			if (!taken)
 				return line > 1;
 		} while (idl_trim(idl_buf_span(typed)).len <= start && !(by_person && line == 1));
 		if (line == 1 && !idl_mrz_goes_on(idl_buf_span(typed)))
@@ -105,22 +134,34 @@ take_input(const struct prompt *prompt, bool by_person, struct idl_input *input,
 }
 
 static void
-restore_echo_and_stop(int number)
+restore_terminal(void)
 {
-	tcsetattr(STDIN_FILENO, TCSANOW, &echoing);
+	editor_stop();
+	tcsetattr(STDIN_FILENO, TCSANOW, &found_modes);
+}
+
+static void
+restore_terminal_and_stop(int number)
+{
+	restore_terminal();
 	raise(number);
 }
 
-/* Who has an idle function handles the signals, and ends the waiting through it. */
 static void
-turn_echo_off(const struct prompt *prompt)
+catch_fatal_signals(void)
 {
-	static const int fatal[] = {SIGINT, SIGQUIT, SIGTERM};
-	struct sigaction action = {.sa_handler = restore_echo_and_stop, .sa_flags = (int)SA_RESETHAND};
-	struct termios silent = echoing;
+	static const int fatal[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+	struct sigaction action = {.sa_handler = restore_terminal_and_stop, .sa_flags = (int)SA_RESETHAND};
 
-	for (size_t i = 0; i < IDL_COUNT(fatal) && prompt->idle.go_on == NULL; i++)
+	for (size_t i = 0; i < IDL_COUNT(fatal); i++)
 		sigaction(fatal[i], &action, NULL);
+}
+
+static void
+turn_echo_off(void)
+{
+	struct termios silent = found_modes;
+
 	silent.c_lflag = (silent.c_lflag & ~(tcflag_t)ECHO) | ECHONL;
 	tcsetattr(STDIN_FILENO, TCSANOW, &silent);
 }
@@ -130,17 +171,19 @@ prompt_next(struct prompt *prompt, struct idl_input *input, struct idl_why *why)
 {
 	int r;
 
-	if (tcgetattr(STDIN_FILENO, &echoing) != 0)
+	if (tcgetattr(STDIN_FILENO, &found_modes) != 0)
 		return take_input(prompt, false, input, why);
+	/* Who has an idle function handles the signals, and ends the waiting through it. */
+	if (prompt->idle.go_on == NULL)
+		catch_fatal_signals();
 	if (prompt->options->no_echo)
-		turn_echo_off(prompt);
+		turn_echo_off();
 	fputs(prompt->asked ? "" : guide, stderr);
 	prompt->asked = true;
 	while ((r = take_input(prompt, true, input, why)) == IDL_ERR_INPUT)
-		tool_warn("%s", why->text);
+		tool_report_slip(prompt->options, r, why->text);
 	fputs(r == IDL_ERR_NOT_FOUND ? "\n" : "", stderr);
-	if (prompt->options->no_echo)
-		tcsetattr(STDIN_FILENO, TCSANOW, &echoing);
+	restore_terminal();
 	return r;
 }
 
@@ -181,7 +224,7 @@ prompt_given_input(struct prompt *prompt, struct idl_input *input, struct idl_wh
 			input, why);
 	if (isatty(STDIN_FILENO))
 		return prompt_next(prompt, input, why);
-	while (all.len < MAX_TYPED && !all.failed && take_byte(prompt, &byte))
+	while (all.len < MAX_TYPED && !all.failed && take_byte(prompt, STDIN_FILENO, &byte))
 		idl_buf_add_uint(&all, byte, 1);
 	r = parse_saved(&all, input, why);
 	idl_buf_free(&all);

@@ -2,6 +2,7 @@
 
 /* idl-tool read */
 
+#include "tools/outcome.h"
 #include "tools/reading.h"
 
 int
@@ -13,10 +14,11 @@ tool_read(const struct tool_options *options)
 
 	if (options->watch)
 		return tool_watch(options);
+	tool_clear_outputs(options);
 	if ((r = reading_open(&reading, options, (struct tool_idle){0}, &why)) != IDL_OK ||
 		(r = prompt_given_input(&reading.prompt, &reading.input, &why)) != IDL_OK ||
 		(r = reading_run(&reading, &why)) != IDL_OK)
-		return reading_close(&reading, tool_fail(r, idl_explain(&why, r)));
+		return reading_close(&reading, tool_conclude_not_read(options, r, idl_explain(&why, r)));
 	return reading_close(&reading,
 		tool_conclude(options, &reading.config.own, idl_licence_dossier(reading.card.licence)));
 }

@@ -4,15 +4,20 @@
 
 #include <unistd.h>
 
+#include "tools/outcome.h"
 #include "tools/terminal.h"
 #include "verdict/folder.h"
+#include "verdict/requirements.h"
 
 /* pcscd looks for a card every 400 ms. */
 #define NOTICE_MS 600
-/* A chip may behave as if it had been changed, while the reader sees nothing. */
-#define MAX_UNSEEN_SLIPS 3
 /* For a card that a phone has dropped, and that its owner taps again. */
 #define COME_BACK_MS 5000
+
+struct progress {
+	size_t most_bytes;   /* that any try has ended with */
+	unsigned int losses; /* of the card, since that number grew */
+};
 
 static void
 tell(void *unused, const char *message)
@@ -35,6 +40,7 @@ files_to_read(const struct tool_options *options)
 {
 	unsigned int files = options->files != 0 ? options->files : IDL_ALL_GROUPS;
 
+	files |= idl_requirements_groups(&options->required);
 	if (options->files == 0 || options->save != NULL)
 		files |= IDL_BIT(IDL_EF_COM);
 	return options->portrait != NULL ? files | IDL_BIT(IDL_DG4) | IDL_BIT(IDL_DG6) : files;
@@ -86,25 +92,64 @@ examine(struct reading *reading, struct idl_why *why)
 	return r;
 }
 
+/* A chip may also behave as if it had been changed, while the reader sees nothing. */
 static bool
-has_slipped(struct reading *reading, int error, unsigned int *unseen)
+has_slipped(struct reading *reading, int error)
 {
 	if (error != IDL_ERR_REMOVED && error != IDL_ERR_INTERRUPTED && !idl_error_is_retryable(error))
 		return false;
-	return !tool_card_stays(&reading->card, NOTICE_MS) ||
-		(error == IDL_ERR_REMOVED && ++*unseen <= MAX_UNSEEN_SLIPS);
+	return !tool_card_stays(&reading->card, NOTICE_MS) || error == IDL_ERR_REMOVED;
+}
+
+/* Counts a loss of the card, and says whether it was one too many. */
+static bool
+is_stuck(const struct reading *reading, struct progress *progress)
+{
+	size_t bytes = idl_resume_size(&reading->resume);
+
+	if (bytes > progress->most_bytes)
+		*progress = (struct progress){.most_bytes = bytes};
+	progress->losses++;
+	return progress->losses > TOOL_MAX_LOSSES;
+}
+
+static void
+suspect_field(int error, struct idl_why *why)
+{
+	idl_fail(why, error, "%s; " TOOL_WEAK_FIELD, why->text);
+}
+
+static void
+explain_losses(const struct reading *reading, int error, struct idl_why *why)
+{
+	const char *step = reading->resume.drops.latest.step;
+
+	if (step[0] == '\0')
+		step = idl_strerror(error);
+	idl_fail(why, error, "the card is lost again and again (%s); " TOOL_WEAK_FIELD, step);
 }
 
 /*
  * Without a wish to wait, the reading goes on only where one of our commands made the reader drop the card.
  */
 static bool
-goes_on_after(struct reading *reading, int error, bool wait, unsigned int *unseen)
+goes_on_after(struct reading *reading, int error, bool wait, struct progress *progress, struct idl_why *why)
 {
-	if (idl_too_slow(&reading->resume, IDL_SLOW_ACCESS) != NULL)
+	if (idl_too_slow(&reading->resume, IDL_SLOW_ACCESS) != NULL) {
+		suspect_field(error, why);
 		return false;
-	if ((!wait && !reading->resume.drops.stepped_down) || !has_slipped(reading, error, unseen))
+	}
+	if (!wait && !reading->resume.drops.stepped_down)
 		return false;
+	if (!has_slipped(reading, error)) {
+		if (error == IDL_ERR_TRANSMIT)
+			suspect_field(error, why);
+		return false;
+	}
+	if (is_stuck(reading, progress)) {
+		explain_losses(reading, error, why);
+		return false;
+	}
 	tool_warn("the card has slipped off; lay it back, and the reading goes on");
 	return wait || tool_card_comes_back(&reading->card, COME_BACK_MS);
 }
@@ -131,7 +176,7 @@ find(struct reading *reading, bool wait, struct idl_why *why)
 int
 reading_run(struct reading *reading, struct idl_why *why)
 {
-	unsigned int unseen = 0;
+	struct progress progress = {0};
 	struct idl_why ignored;
 
 	for (;;) {
@@ -139,14 +184,17 @@ reading_run(struct reading *reading, struct idl_why *why)
 		int r = find(reading, wait, why);
 
 		if (r == IDL_OK && (r = examine(reading, why)) != IDL_OK &&
-			goes_on_after(reading, r, wait, &unseen))
+			goes_on_after(reading, r, wait, &progress, why))
 			continue;
 		if (!can_ask(reading) ||
 			(r != IDL_ERR_REJECTED && (r != IDL_ERR_LOCKED || reading->input.string.len > 0)))
 			return r;
+		if (r == IDL_ERR_REJECTED && reading->options->watch)
+			return r;
 		if (r == IDL_ERR_REJECTED)
-			tool_warn("%s", why->text);
+			tool_report_slip(reading->options, r, why->text);
 		idl_resume_free(&reading->resume);
+		progress = (struct progress){0};
 		if (prompt_next(&reading->prompt, &reading->input, &ignored) != IDL_OK)
 			return idl_fail(why, r, "no input has opened the licence");
 	}

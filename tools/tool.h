@@ -63,20 +63,11 @@ int tool_trust_update(const struct tool_options *options);
 int tool_setup(const struct tool_options *options);
 int tool_doctor(const struct tool_options *options);
 
-/* usage.c */
-extern const char tool_usage[];
-
 /* failure.c */
 void tool_warn(const char *format, ...) IDL_PRINTF(1, 2);
 int tool_status_of(int error);
 /* Prints the cause, and returns that exit code. */
 int tool_fail(int error, const char *cause);
-
-/* outcome.c */
-bool tool_has_colour(void);
-/* Writes all output that was asked for, and returns the exit code for the verdict. */
-int tool_conclude(const struct tool_options *options, const struct idl_config *config,
-	const struct idl_dossier *dossier);
 
 /* configuration.c */
 const char *tool_config_path(const struct tool_options *options);

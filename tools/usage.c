@@ -1,57 +1,91 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "tools/tool.h"
+#include "tools/usage.h"
 
-const char tool_usage[] =
-	"Usage: idl-tool read [OPTION]...\n"
-	"       idl-tool verify FOLDER [OPTION]...\n"
-	"       idl-tool trust list | add FILE | remove SHA256 | update [OPTION]...\n"
-	"       idl-tool setup [--config FILE] [--remove] [--print]\n"
-	"       idl-tool doctor [OPTION]...\n"
-	"\n"
-	"  read      read a driving licence, and say whether it is genuine\n"
-	"  verify    repeat the checks on a licence that --save stored\n"
-	"  trust     show or change the trusted roots, or fetch their revocation lists\n"
-	"  setup     enable the driver in opensc.conf\n"
-	"  doctor    check the installation, and name the mend for each fault\n"
-	"\n"
-	"For read:\n"
-	"  --reader N              the reader's number, or a part of its name\n"
-	"  --wait                  wait for a licence\n"
-	"  --watch                 check one licence after another\n"
-	"  --trace FILE            write a record of the commands that can be posted in public\n"
-	"  --groups LIST           read only these data groups, such as 1,6\n"
-	"  --save FOLDER           store the files there; nothing is overwritten\n"
-	"  --verbose               tell of each step and each retry\n"
-	"For read and verify:\n"
-	"  --input TEXT            the machine-readable zone (MRZ) or can:NUMBER; - for standard input\n"
-	"  --no-echo               do not show what is typed at the prompt\n"
-	"  --require LIST          also demand genuine, unexpired, revocation or category:NAME\n"
-	"  --challenge HEX         the 8 bytes that the chip is to sign, or to have signed\n"
-	"  --portrait FILE         write the portrait, as JPEG or PNG\n"
-	"  --json                  print JSON\n"
-	"  --report FILE           write an HTML page\n"
-	"  --at DATE               judge as on this day, YYYY-MM-DD\n"
-	"In the place of a setting in opensc.conf, also for doctor:\n"
-	"  --trust PATH            trusted roots, master lists and revocation lists; repeatable\n"
-	"  --cvc PATH              the terminal's card-verifiable certificates; repeatable\n"
-	"  --key FILE              the terminal's key, or a pkcs11: URI\n"
-	"  --extended-length MODE  auto, on or off\n"
-	"  --bap-cmac MODE         standard or iso2009\n"
-	"  --bap-configuration N   auto, or 1 to 4\n"
-	"  --profile NAME          force an issuer profile\n"
-	"  --profile-folder PATH   more issuer profiles\n"
-	"  --show-sensitive        do not mask fields such as a citizen number\n"
-	"For trust, beside --trust, and --json for the list:\n"
-	"  --fingerprint SHA256    add the certificate with this fingerprint, and do not ask; repeatable\n"
-	"  --timeout SECONDS       for each address in an update; 30 by default\n"
-	"For setup:\n"
-	"  --config FILE           the file to change, in the place of OpenSC's own\n"
-	"  --remove                take out what setup put in\n"
-	"  --print                 show the result, and change nothing\n"
-	"\n"
-	"  --help                  show this text\n"
-	"  --version               show the version\n"
-	"\n"
-	"Exit: 0 authentic, 1 failed, 2 wrong usage or an unreadable file, 3 access refused,\n"
-	"4 no reader or licence, 5 unverified, 6 authentic but --require is not met.\n";
+#include <ctype.h>
+#include <string.h>
+
+#define WIDTH 79
+#define HELP_COLUMN 26
+
+static const char exit_codes[] = "\nExit codes:\n"
+				 "  0  authentic\n"
+				 "  1  failed\n"
+				 "  2  wrong usage, or an unreadable file\n"
+				 "  3  access refused\n"
+				 "  4  no reader or licence, or the card was lost\n"
+				 "  5  unverified\n"
+				 "  6  authentic, but a requirement is not met\n";
+
+/* Finishes a row of which so many columns are written, with a hanging indent. */
+static void
+print_help(FILE *out, int column, const char *help)
+{
+	while (*help != '\0') {
+		int len = (int)strcspn(help, " ");
+
+		if (column + 1 + len > WIDTH) {
+			fputc('\n', out);
+			column = 0;
+		}
+		column += fprintf(
+			out, "%*s%.*s", column < HELP_COLUMN ? HELP_COLUMN - column : 1, "", len, help);
+		help += len;
+		help += strspn(help, " ");
+	}
+	fputc('\n', out);
+}
+
+static int
+print_term(FILE *out, const char *before, const char *name, const char *value)
+{
+	if (value == NULL)
+		return fprintf(out, "%s%s", before, name);
+	return fprintf(out, "%s%s %s", before, name, value);
+}
+
+static void
+print_flag(FILE *out, const struct syntax_flag *flag)
+{
+	print_help(out, print_term(out, "  --", flag->name, flag->value), flag->help);
+}
+
+void
+usage_print_commands(FILE *out, unsigned int commands)
+{
+	fputs("Usage: " TOOL_NAME " COMMAND [OPTION]...\n\nCommands:\n", out);
+	for (size_t i = 0; i < SYNTAX_COMMANDS; i++) {
+		const struct syntax_command *command = &syntax_commands[i];
+
+		if ((command->command & commands) != 0)
+			print_help(
+				out, print_term(out, "  ", command->name, command->operand), command->help);
+	}
+	fputs("\nOptions:\n", out);
+	for (size_t i = 0; i < SYNTAX_FLAGS; i++)
+		if (syntax_flags[i].commands == ANY)
+			print_flag(out, &syntax_flags[i]);
+	fputs("\n'" TOOL_NAME " COMMAND --help' shows the options of a command.\n", out);
+}
+
+void
+usage_print_command(FILE *out, const struct syntax_command *command)
+{
+	bool in_settings = false;
+
+	print_term(out, "Usage: " TOOL_NAME " ", command->name, command->operand);
+	fprintf(out, " [OPTION]...\n\n%c%s.\n\nOptions:\n", toupper((unsigned char)command->help[0]),
+		command->help + 1);
+	for (size_t i = 0; i < SYNTAX_FLAGS; i++) {
+		const struct syntax_flag *flag = &syntax_flags[i];
+
+		if ((flag->commands & command->command) == 0)
+			continue;
+		if (flag->setting != NULL && !in_settings)
+			fputs("\nIn the place of a setting in opensc.conf:\n", out);
+		in_settings = flag->setting != NULL;
+		print_flag(out, flag);
+	}
+	if ((command->command & (READ | VERIFY)) != 0)
+		fputs(exit_codes, out);
+}

@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "tools/outcome.h"
 #include "tools/prompt.h"
 #include "verdict/folder.h"
 #include "verdict/verdict.h"
@@ -20,6 +21,7 @@ tool_verify(const struct tool_options *options)
 	struct idl_why why = {0};
 	int r, status;
 
+	tool_clear_outputs(options);
 	idl_dossier_init(&dossier, &crypto, false);
 	dossier.expected_challenge = idl_buf_span(&options->challenge);
 	/* IDL_INPUT is about the card in the reader, which need not be the one in the folder. */
@@ -30,7 +32,7 @@ tool_verify(const struct tool_options *options)
 		(r = idl_folder_load(options->operand, &input, &dossier, &why)) == IDL_OK)
 		r = idl_judge(&dossier, &trust, idl_period_of(config.own.settings.date));
 	status = r == IDL_OK ? tool_conclude(options, &config.own, &dossier)
-			     : tool_fail(r, idl_explain(&why, r));
+			     : tool_conclude_not_read(options, r, idl_explain(&why, r));
 	idl_dossier_free(&dossier);
 	prompt_end(&prompt);
 	idl_input_free(&input);

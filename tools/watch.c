@@ -6,10 +6,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "base/file.h"
-#include "lds/json.h"
+#include "tools/outcome.h"
 #include "tools/reading.h"
-#include "tools/render/render.h"
 
 #define USED_STACK (128 * 1024)
 
@@ -41,15 +39,11 @@ catch_signals(void)
 static void
 blank_page(struct watch *watch, const char *note)
 {
-	const char *path = watch->reading.options->report;
-	struct idl_buf page = {0};
-	int r = path != NULL ? render_blank_page(note, &page) : IDL_OK;
+	int r = tool_blank_page(watch->reading.options, note, &watch->trouble);
 
-	if (r == IDL_OK && path != NULL)
-		r = idl_file_replace_privately(path, idl_buf_span(&page), &watch->trouble);
-	watch->trouble.error = r != IDL_OK ? r : watch->trouble.error;
+	if (r != IDL_OK)
+		watch->trouble.error = r;
 	watch->page_in_use = false;
-	idl_buf_free(&page);
 }
 
 static bool
@@ -60,26 +54,6 @@ go_on(void *arg)
 	if (!tool_card_stays(&watch->reading.card, 0) && watch->page_in_use)
 		blank_page(watch, "Waiting for a licence");
 	return stopped == 0 && watch->trouble.error == IDL_OK && !ferror(stdout);
-}
-
-static void
-report_failure(struct watch *watch, int error, const char *cause)
-{
-	json_object *result = json_object_new_object();
-	struct idl_values values = {0};
-	struct idl_buf line = {0};
-
-	idl_put_number(&values, result, "format", 1);
-	idl_put_text(&values, result, "error", cause);
-	idl_put_number(&values, result, "status", (size_t)tool_status_of(error));
-	if (watch->reading.options->json)
-		idl_value_serialize_line(result, &line);
-	else
-		render_failure(cause, tool_has_colour(), &line);
-	fputs(idl_buf_text(&line), stdout);
-	blank_page(watch, "Not read; try again");
-	json_object_put(result);
-	idl_buf_free(&line);
 }
 
 /* Names and keys pass through the buffers of functions that have long returned. */
@@ -111,7 +85,8 @@ check_one(struct watch *watch, struct idl_why *why)
 		r == IDL_ERR_MEMORY || (reading->card.ctx == NULL && r != IDL_ERR_INPUT)) {
 		return r;
 	} else {
-		report_failure(watch, r, idl_explain(why, r));
+		watch->page_in_use = false;
+		tool_conclude_not_read(options, r, idl_explain(why, r));
 	}
 	reading->card.done[reading->card.index] |= reading->card.present && (r == IDL_OK || !by_line);
 	return IDL_OK;

@@ -40,6 +40,7 @@ static const char *
 parse_field(const scconf_block *block, struct idl_domestic_field *field)
 {
 	int sensitive = idl_find_word(IDL_FLAG_WORDS, scconf_get_str(block, "sensitive", "false"));
+	int group = idl_find_word(IDL_WORDS("11", "1", "2", "3"), scconf_get_str(block, "group", "11"));
 	uint8_t bytes[3];
 	struct idl_span tag = IDL_SPAN(bytes);
 
@@ -49,6 +50,9 @@ parse_field(const scconf_block *block, struct idl_domestic_field *field)
 	if (!copy_text(field->label, sizeof(field->label), scconf_get_str(block, "label", NULL)) ||
 		!copy_text(field->charset, sizeof(field->charset), scconf_get_str(block, "charset", "")))
 		return "a field's label is missing or too long, or its charset is too long";
+	if (group < 0)
+		return "a field's group must be 1, 2, 3 or 11";
+	field->standard_group = (enum idl_file)group;
 	field->sensitive = sensitive % 2 == 1;
 	return sensitive < 0 ? "sensitive must be true or false" : NULL;
 }

@@ -56,11 +56,45 @@ idl_is_control(uint32_t character)
 	return character < 0x20 || (character >= 0x7f && character < 0xa0) || reorders;
 }
 
-void
-idl_add_latin1(struct idl_buf *out, struct idl_span latin1)
+bool
+idl_is_ascii(struct idl_span text)
 {
-	for (size_t i = 0; i < latin1.len; i++)
-		idl_add_utf8(out, latin1.data[i]);
+	for (size_t i = 0; i < text.len; i++)
+		if (text.data[i] >= 0x80)
+			return false;
+	return true;
+}
+
+bool
+idl_is_utf8(struct idl_span text)
+{
+	uint32_t c;
+
+	while (idl_take_utf8(&text, &c))
+		continue;
+	return text.len == 0;
+}
+
+bool
+idl_is_printable(struct idl_span text)
+{
+	uint32_t c;
+
+	while (idl_take_utf8(&text, &c))
+		if (idl_is_control(c))
+			return false;
+	return text.len == 0;
+}
+
+void
+idl_add_card_text(struct idl_buf *out, struct idl_span text)
+{
+	if (idl_is_utf8(text)) {
+		idl_buf_add(out, text);
+		return;
+	}
+	for (size_t i = 0; i < text.len; i++)
+		idl_add_utf8(out, text.data[i]);
 }
 
 bool

@@ -13,7 +13,16 @@ bool idl_take_utf8(struct idl_span *in, uint32_t *character);
 void idl_add_utf8(struct idl_buf *out, uint32_t character);
 bool idl_is_control(uint32_t character);
 
-void idl_add_latin1(struct idl_buf *out, struct idl_span latin1);
+bool idl_is_ascii(struct idl_span text);
+bool idl_is_utf8(struct idl_span text);
+/* Whether it is UTF-8 without a control character. */
+bool idl_is_printable(struct idl_span text);
+
+/*
+ * The standards prescribe ISO 8859-1, but some issuers write UTF-8. Real text in the first is hardly ever
+ * valid as the second, so what is valid counts as UTF-8.
+ */
+void idl_add_card_text(struct idl_buf *out, struct idl_span text);
 /* From any character set that iconv knows. */
 bool idl_add_charset(struct idl_buf *out, const char *charset, struct idl_span text);
 /* UTF-8 with U+FFFD in the place of each control character and invalid byte. */

@@ -42,6 +42,30 @@ idl_crypto_leave_thread(const struct idl_crypto *crypto)
 		OPENSSL_thread_stop_ex(crypto->lib);
 }
 
+struct idl_crypto
+idl_crypto_with_budget(const struct idl_crypto *crypto, struct idl_budget *budget)
+{
+	struct idl_crypto copy = *crypto;
+
+	copy.budget = budget;
+	return copy;
+}
+
+bool
+idl_crypto_spend(const struct idl_crypto *crypto, size_t checks)
+{
+	struct idl_budget *budget = crypto->budget;
+
+	if (budget == NULL)
+		return true;
+	if (checks > budget->left)
+		budget->exceeded = true;
+	if (budget->exceeded)
+		return false;
+	budget->left -= checks;
+	return true;
+}
+
 /* By its name, the type would go to the host's default engine, which knows nothing of providers. */
 EVP_PKEY_CTX *
 idl_key_context(const struct idl_crypto *crypto, int nid)

@@ -11,11 +11,18 @@
 
 #define IDL_MAX_DIGEST 64
 
+/* How many signatures may still be checked for one question. */
+struct idl_budget {
+	size_t left;
+	bool exceeded; /* a check was refused, so the answer may be incomplete */
+};
+
 struct idl_crypto {
 	OSSL_LIB_CTX *lib;
 	/* NULL for OpenSSL's generator. Only a test that replays an example sets it. */
 	int (*random)(void *arg, uint8_t *out, size_t len);
 	void *random_arg;
+	struct idl_budget *budget; /* NULL for no limit */
 };
 
 enum idl_hash {
@@ -32,6 +39,11 @@ int idl_crypto_open(struct idl_crypto *crypto);
 void idl_crypto_close(struct idl_crypto *crypto);
 /* Drops the calling thread's state, which must not outlive a context that another thread closes. */
 void idl_crypto_leave_thread(const struct idl_crypto *crypto);
+
+/* The same context under a budget. The copy is not to be closed. */
+struct idl_crypto idl_crypto_with_budget(const struct idl_crypto *crypto, struct idl_budget *budget);
+/* Whether the budget allows so many more checks. After one refusal it allows none. */
+bool idl_crypto_spend(const struct idl_crypto *crypto, size_t checks);
 
 /* For making a key of this type. */
 EVP_PKEY_CTX *idl_key_context(const struct idl_crypto *crypto, int nid);

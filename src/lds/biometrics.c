@@ -20,7 +20,7 @@ describe_image(struct idl_values *values, json_object *parent, struct idl_span b
 	idl_put_number(values, object, "width", image.width);
 	idl_put_number(values, object, "height", image.height);
 	if (!image.within_limits)
-		idl_problem(values, "the image's header is damaged or exceeds the limits");
+		idl_problem(&values->problems, "the image's header is damaged or exceeds the limits");
 }
 
 static void
@@ -35,11 +35,11 @@ decode_image_template(
 	};
 	struct idl_span image;
 
-	idl_decode_fields(values, object, fields, template);
+	idl_describe_fields(values, object, fields, template);
 	if (idl_tlv_find(template, image_tag, &image))
 		describe_image(values, object, image);
 	else
-		idl_problem(values, "the image is missing");
+		idl_problem(&values->problems, "the image is missing");
 }
 
 /* Decodes what stands beside the templates, and returns the array for them. */
@@ -52,22 +52,23 @@ start_templates(struct idl_values *values, json_object *object, struct idl_span 
 		{0},
 	};
 
-	idl_decode_fields(values, object, fields, content);
+	idl_describe_fields(values, object, fields, content);
 	return idl_put_array(values, object, "templates");
 }
 
 static bool
 next_template(struct idl_walk *walk, uint32_t tag, struct idl_span *template)
 {
-	struct idl_values quiet = {.source = ""}; /* start_templates() has reported any damage */
+	struct idl_problems repeated = {.source = ""}; /* start_templates() has reported any damage */
 	struct idl_tlv tlv;
+	bool found = false;
 
-	while (idl_walk_next(&quiet, walk, &tlv)) {
+	while (!found && idl_walk_next(&repeated, walk, &tlv)) {
 		*template = tlv.value;
-		if (tlv.tag == tag)
-			return true;
+		found = tlv.tag == tag;
 	}
-	return false;
+	idl_list_free(&repeated.texts);
+	return found;
 }
 
 void
@@ -111,15 +112,15 @@ decode_biometric_template(
 	struct idl_span header = IDL_EMPTY, value;
 
 	if (idl_tlv_find(template, IDL_TAG_BIOMETRIC_HEADER, &header))
-		idl_decode_fields(values, idl_put_object(values, object, "header"), header_fields, header);
-	idl_decode_fields(values, object, fields, template);
+		idl_describe_fields(values, idl_put_object(values, object, "header"), header_fields, header);
+	idl_describe_fields(values, object, fields, template);
 	if (!idl_tlv_find(template, IDL_TAG_BIOMETRIC_DATA, &value) &&
 		!idl_tlv_find(template, IDL_TAG_BIOMETRIC_DATA_ENCIPHERED, &value)) {
-		idl_problem(values, "a template has no biometric data");
+		idl_problem(&values->problems, "a template has no biometric data");
 		return;
 	}
 	idl_put_number(values, object, "size", value.len);
-	idl_check_biometric(values, group, header, value);
+	idl_check_biometric(&values->problems, group, header, value);
 	if (group == IDL_DG6 && idl_face_record_image(value, &value))
 		describe_image(values, object, value);
 }
@@ -132,15 +133,15 @@ idl_decode_biometrics(
 	struct idl_walk walk = {IDL_EMPTY, 0};
 	struct idl_span template;
 	json_object *list;
-	int count;
+	int count, found = 0;
 
-	idl_decode_fields(values, object, fields, content);
+	idl_describe_fields(values, object, fields, content);
 	if (!idl_tlv_find(content, IDL_TAG_BIOMETRIC_GROUP, &walk.rest))
-		idl_problem(values, "the biometric templates are missing");
+		idl_problem(&values->problems, "the biometric templates are missing");
 	list = start_templates(values, object, walk.rest, IDL_TAG_BIOMETRIC_TEMPLATE);
-	while (next_template(&walk, IDL_TAG_BIOMETRIC_TEMPLATE, &template))
+	for (; next_template(&walk, IDL_TAG_BIOMETRIC_TEMPLATE, &template); found++)
 		decode_biometric_template(values, idl_put_object(values, list, NULL), group, template);
 	if (idl_tlv_find(content, IDL_TAG_BIOMETRIC_GROUP, &template) &&
-		(!idl_tlv_take_int(&template, &count) || (size_t)count != idl_array_len(list)))
-		idl_problem(values, "the number of templates is missing or wrong");
+		(!idl_tlv_take_int(&template, &count) || count != found))
+		idl_problem(&values->problems, "the number of templates is missing or wrong");
 }

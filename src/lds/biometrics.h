@@ -5,8 +5,8 @@
 #ifndef IDL_LDS_BIOMETRICS_H
 #define IDL_LDS_BIOMETRICS_H
 
-#include "lds/fields.h"
 #include "lds/files.h"
+#include "lds/value.h"
 
 void idl_decode_dg4(struct idl_values *values, json_object *object, struct idl_span content);
 void idl_decode_dg5(struct idl_values *values, json_object *object, struct idl_span content);

@@ -2,8 +2,8 @@
 
 #include "lds/categories.h"
 
-#include <string.h>
-
+#include "base/array.h"
+#include "base/limits.h"
 #include "base/text.h"
 #include "lds/tags.h"
 
@@ -17,160 +17,173 @@ enum {
 	PART_COUNT,
 };
 
-static const char *const date_keys[] = {[PART_ISSUE_DATE] = "issue_date", [PART_EXPIRY_DATE] = "expiry_date"};
+struct entry {
+	struct idl_span parts[PART_COUNT];
+	idl_date issue_date, expiry_date; /* 0 where there is none that can be decoded */
+};
 
-static void
-start_period(struct idl_values *values, json_object *period)
+/* NULL if memory ran out, as with the next function. */
+static struct idl_category *
+find_category(struct idl_categories *categories, struct idl_span stored_name)
 {
-	idl_put_null(values, period, date_keys[PART_ISSUE_DATE]);
-	idl_put_null(values, period, date_keys[PART_EXPIRY_DATE]);
-	idl_put_array(values, period, "restrictions");
-}
-
-static json_object *
-find_periods(struct idl_values *values, json_object *list, struct idl_span latin1)
-{
+	struct idl_category *category = NULL;
 	struct idl_buf name = {0};
-	json_object *category;
 
-	idl_add_latin1(&name, latin1);
-	for (size_t i = 0; i < idl_array_len(list); i++) {
-		category = idl_item(list, i);
-		if (idl_span_equal(idl_value_text(idl_member(category, "category")), idl_buf_span(&name))) {
-			idl_buf_free(&name);
-			return idl_member(category, "periods");
-		}
-	}
-	category = idl_put_object(values, list, NULL);
-	idl_put_buf(values, category, "category", &name);
-	start_period(values, category);
-	return idl_put_array(values, category, "periods");
-}
-
-/* 0 for none. */
-static idl_date
-date_of(const json_object *period, int part)
-{
-	idl_date date = 0;
-
-	idl_date_parse(idl_member_text(period, date_keys[part]), &date);
-	return date;
+	idl_add_card_text(&name, stored_name);
+	for (size_t i = 0; i < categories->count; i++)
+		if (idl_span_equal(idl_buf_span(&categories->items[i].name), idl_buf_span(&name)))
+			category = &categories->items[i];
+	if (category == NULL && !name.failed &&
+		(category = IDL_ARRAY_APPEND(categories->items, categories->count)) != NULL)
+		idl_buf_move(&category->name, &name);
+	idl_buf_free(&name);
+	return category;
 }
 
 static bool
-has_other_dates(const json_object *period, const struct idl_span parts[PART_COUNT], enum idl_field_kind order)
+is_other_date(struct idl_span stored, idl_date decoded, idl_date of_period)
 {
-	for (int part = PART_ISSUE_DATE; part <= PART_EXPIRY_DATE; part++) {
-		idl_date date = 0;
-
-		idl_bcd_date(parts[part], order, &date);
-		if (parts[part].len > 0 && date_of(period, part) != 0 && date_of(period, part) != date)
-			return true;
-	}
-	return false;
+	return stored.len > 0 && of_period != 0 && of_period != decoded;
 }
 
 /* An entry without dates of its own adds a restriction to the period before it. */
-static json_object *
-find_period(struct idl_values *values, json_object *periods, const struct idl_span parts[PART_COUNT],
+static struct idl_category_period *
+find_period(struct idl_category *category, const struct entry *entry)
+{
+	for (size_t i = category->period_count; i-- > 0;) {
+		struct idl_category_period *period = &category->periods[i];
+
+		if (!is_other_date(entry->parts[PART_ISSUE_DATE], entry->issue_date, period->issue_date) &&
+			!is_other_date(
+				entry->parts[PART_EXPIRY_DATE], entry->expiry_date, period->expiry_date))
+			return period;
+	}
+	return IDL_ARRAY_APPEND(category->periods, category->period_count);
+}
+
+static void
+take_date(struct idl_problems *problems, struct idl_category_period *period, const struct idl_field *field,
+	struct idl_span stored, idl_date *date)
+{
+	if (stored.len == 0 || *date != 0)
+		return;
+	if (!idl_card_date(stored, field->kind, date))
+		idl_decode_field(problems, &period->bad_dates, field, stored);
+	else if (stored.len == IDL_DIGIT_DATE_LEN)
+		idl_problem(
+			problems, "a category's %s is written as eight digits, and not in BCD", field->key);
+}
+
+static void
+add_restriction(struct idl_problems *problems, struct idl_category_period *period,
+	const struct idl_span parts[PART_COUNT])
+{
+	bool has_limit = parts[PART_SIGN].len + parts[PART_VALUE].len > 0;
+	struct idl_restriction *restriction;
+
+	if (parts[PART_CODE].len == 0 && !has_limit)
+		return;
+	if ((restriction = IDL_ARRAY_APPEND(period->restrictions, period->restriction_count)) == NULL) {
+		problems->failed = true;
+		return;
+	}
+	idl_add_card_text(&restriction->code, parts[PART_CODE]);
+	if (has_limit) {
+		idl_buf_add_text(&restriction->code, "(");
+		idl_add_card_text(&restriction->code, parts[PART_SIGN]);
+		idl_add_card_text(&restriction->code, parts[PART_VALUE]);
+		idl_buf_add_text(&restriction->code, ")");
+	}
+	problems->failed |= restriction->code.failed;
+}
+
+static void
+add_entry(struct idl_problems *problems, struct idl_categories *categories, struct entry *entry,
 	enum idl_field_kind order)
 {
-	json_object *period = NULL;
+	struct idl_category *category = find_category(categories, entry->parts[PART_CATEGORY]);
+	struct idl_category_period *period;
 
-	for (size_t i = idl_array_len(periods); i-- > 0 && period == NULL;)
-		if (!has_other_dates(idl_item(periods, i), parts, order))
-			period = idl_item(periods, i);
-	if (period == NULL)
-		start_period(values, period = idl_put_object(values, periods, NULL));
-	for (int part = PART_ISSUE_DATE; part <= PART_EXPIRY_DATE; part++)
-		if (parts[part].len > 0 && date_of(period, part) == 0)
-			idl_decode_field(
-				values, period, &(struct idl_field){0, date_keys[part], order}, parts[part]);
-	return period;
-}
-
-/* As a licence prints it: the code, and a limit or a date in brackets. */
-static void
-decode_restriction(struct idl_values *values, json_object *period, const struct idl_span parts[PART_COUNT])
-{
-	struct idl_buf text = {0};
-
-	idl_add_latin1(&text, parts[PART_CODE]);
-	if (parts[PART_SIGN].len + parts[PART_VALUE].len > 0) {
-		idl_buf_add_text(&text, "(");
-		idl_add_latin1(&text, parts[PART_SIGN]);
-		idl_add_latin1(&text, parts[PART_VALUE]);
-		idl_buf_add_text(&text, ")");
+	idl_card_date(entry->parts[PART_ISSUE_DATE], order, &entry->issue_date);
+	idl_card_date(entry->parts[PART_EXPIRY_DATE], order, &entry->expiry_date);
+	if (category == NULL || (period = find_period(category, entry)) == NULL) {
+		problems->failed = true;
+		return;
 	}
-	if (text.len > 0 || text.failed)
-		idl_put_buf(values, idl_member(period, "restrictions"), NULL, &text);
+	take_date(problems, period, &(struct idl_field){0, "issue_date", order},
+		entry->parts[PART_ISSUE_DATE], &period->issue_date);
+	take_date(problems, period, &(struct idl_field){0, "expiry_date", order},
+		entry->parts[PART_EXPIRY_DATE], &period->expiry_date);
+	add_restriction(problems, period, entry->parts);
 }
 
-static idl_date
-last_day_of(const json_object *period, struct idl_category_rules rules)
-{
-	return date_of(period, PART_EXPIRY_DATE) != 0 ? date_of(period, PART_EXPIRY_DATE) : rules.last_day;
-}
-
-/* One without any date may be a mere heading, as "ALL" is. One with a date that cannot be decoded proves
- * nothing. */
+/* False if a part had to be cut. */
 static bool
-is_in_force(const json_object *period, struct idl_category_rules rules)
+split_entry(struct idl_span value, struct entry *entry)
 {
-	return date_of(period, PART_ISSUE_DATE) + date_of(period, PART_EXPIRY_DATE) > 0 &&
-		idl_member(period, "unknown") == NULL && date_of(period, PART_ISSUE_DATE) <= rules.today &&
-		rules.today <= last_day_of(period, rules);
-}
+	bool whole = true;
 
-static uint64_t
-rank(const json_object *period, struct idl_category_rules rules)
-{
-	return (uint64_t)is_in_force(period, rules) << 63 | (uint64_t)date_of(period, PART_ISSUE_DATE) << 32 |
-		last_day_of(period, rules);
-}
-
-/* The category itself shows the period in force, or else the latest. */
-static void
-sum_up(struct idl_values *values, json_object *category, struct idl_category_rules rules)
-{
-	json_object *periods = idl_member(category, "periods"), *best = NULL;
-
-	for (size_t i = 0; i < idl_array_len(periods); i++)
-		if (best == NULL || rank(idl_item(periods, i), rules) > rank(best, rules))
-			best = idl_item(periods, i);
-	for (const char *const *key = IDL_WORDS("issue_date", "expiry_date", "restrictions", "unknown");
-		*key != NULL; key++)
-		if (idl_member(best, *key) != NULL)
-			idl_put(values, category, *key, json_object_get(idl_member(best, *key)));
-	idl_put_bool(values, category, "in_force", is_in_force(best, rules));
-	idl_put_bool(values, category, "expired",
-		date_of(best, PART_EXPIRY_DATE) != 0 && date_of(best, PART_EXPIRY_DATE) < rules.today);
+	for (size_t i = 0; i < PART_VALUE; i++)
+		idl_take_until(&value, ';', &entry->parts[i]);
+	entry->parts[PART_VALUE] = value;
+	for (size_t i = 0; i < PART_COUNT; i++) {
+		whole &= entry->parts[i].len <= IDL_MAX_CATEGORY_TEXT;
+		entry->parts[i].len = IDL_MIN(entry->parts[i].len, IDL_MAX_CATEGORY_TEXT);
+	}
+	return whole;
 }
 
 /* The count that leads the entries is BCD on some cards and binary on others, so it is not used. */
 void
-idl_decode_categories(struct idl_values *values, json_object *list, struct idl_span entries,
-	struct idl_category_rules rules)
+idl_decode_categories(struct idl_problems *problems, struct idl_category_decoder *decoder,
+	struct idl_span entries, struct idl_categories *categories)
 {
-	struct idl_walk walk = {entries, 0};
-	struct idl_tlv entry;
+	struct idl_walk walk = {entries, IDL_MIN(decoder->entries, IDL_MAX_ENTRIES)};
+	struct idl_tlv object;
 
-	while (idl_walk_next(values, &walk, &entry)) {
-		struct idl_span parts[PART_COUNT];
+	while (idl_walk_next(problems, &walk, &object)) {
+		struct entry entry = {0};
 
-		if (entry.tag == IDL_TAG_INTEGER)
+		if (object.tag == IDL_TAG_INTEGER)
 			continue;
-		for (size_t i = 0; i < PART_VALUE; i++)
-			idl_take_until(&entry.value, ';', &parts[i]);
-		parts[PART_VALUE] = entry.value;
-		if (entry.tag != IDL_TAG_CATEGORY || parts[PART_CATEGORY].len == 0)
-			idl_problem(values, "object %zu among the categories names no category", walk.count);
-		else
-			decode_restriction(values,
-				find_period(values, find_periods(values, list, parts[PART_CATEGORY]), parts,
-					rules.order),
-				parts);
+		if (!split_entry(object.value, &entry)) {
+			idl_problem(problems,
+				"object %zu among the categories is cut to the limit of %d bytes a part",
+				walk.count, IDL_MAX_CATEGORY_TEXT);
+			decoder->incomplete = true;
+		}
+		if (object.tag == IDL_TAG_CATEGORY && entry.parts[PART_CATEGORY].len > 0) {
+			add_entry(problems, categories, &entry, decoder->order);
+			continue;
+		}
+		idl_problem(problems, "object %zu among the categories names no category", walk.count);
+		decoder->incomplete |= entry.parts[PART_CODE].len > 0;
 	}
-	for (size_t i = 0; i < idl_array_len(list); i++)
-		sum_up(values, idl_item(list, i), rules);
+	decoder->entries = walk.count;
+	decoder->incomplete |= walk.broke_off;
+}
+
+static void
+free_period(struct idl_category_period *period)
+{
+	for (size_t i = 0; i < period->restriction_count; i++) {
+		idl_buf_free(&period->restrictions[i].code);
+		idl_buf_free(&period->restrictions[i].meaning);
+	}
+	IDL_ARRAY_FREE(period->restrictions, period->restriction_count);
+	idl_fields_free(&period->bad_dates);
+}
+
+void
+idl_categories_free(struct idl_categories *categories)
+{
+	for (size_t i = 0; i < categories->count; i++) {
+		struct idl_category *category = &categories->items[i];
+
+		for (size_t k = 0; k < category->period_count; k++)
+			free_period(&category->periods[k]);
+		IDL_ARRAY_FREE(category->periods, category->period_count);
+		idl_buf_free(&category->name);
+	}
+	IDL_ARRAY_FREE(categories->items, categories->count);
 }

@@ -7,13 +7,38 @@
 
 #include "lds/fields.h"
 
-struct idl_category_rules {
-	enum idl_field_kind order; /* of dates */
-	idl_date today;
-	idl_date last_day; /* for a period that has none; 0 if that is not known either */
+struct idl_restriction {
+	struct idl_buf code;    /* as a licence prints it: with any limit or date in brackets */
+	struct idl_buf meaning; /* empty where it is not known */
 };
 
-void idl_decode_categories(struct idl_values *values, json_object *list, struct idl_span entries,
-	struct idl_category_rules rules);
+struct idl_category_period {
+	idl_date issue_date, expiry_date; /* 0 for none */
+	struct idl_fields bad_dates;      /* those that cannot be decoded */
+	struct idl_restriction *restrictions;
+	size_t restriction_count;
+};
+
+struct idl_category {
+	struct idl_buf name;
+	struct idl_category_period *periods; /* at least one */
+	size_t period_count;
+};
+
+struct idl_categories {
+	struct idl_category *items;
+	size_t count;
+};
+
+/* For all lists of one group. */
+struct idl_category_decoder {
+	enum idl_field_kind order; /* of dates */
+	size_t entries;            /* so far */
+	bool incomplete;           /* an entry, or a part of one, was left out */
+};
+
+void idl_decode_categories(struct idl_problems *problems, struct idl_category_decoder *decoder,
+	struct idl_span entries, struct idl_categories *categories);
+void idl_categories_free(struct idl_categories *categories);
 
 #endif

@@ -18,8 +18,10 @@ enum {
 	TAG_FORMAT = 0x88,
 };
 
-/* The format of ISO/IEC 19794 for images, and the others: that of ISO/IEC 39794, and for fingers their
- * features. */
+/*
+ * The format of ISO/IEC 19794 for images, and the others: that of ISO/IEC 39794, and for fingers their
+ * features.
+ */
 static const struct {
 	uint32_t image_format;
 	uint8_t identifier[4];
@@ -39,7 +41,7 @@ find_number(struct idl_span header, uint32_t tag, uint32_t *number)
 }
 
 static void
-check_face(struct idl_values *values, struct idl_span record)
+check_face(struct idl_problems *problems, struct idl_span record)
 {
 	/* The fields of one byte that follow the number of feature points. */
 	static const struct {
@@ -56,18 +58,18 @@ check_face(struct idl_values *values, struct idl_span record)
 		!idl_take_uint(&rest, 2, &faces) || !idl_take_uint(&rest, 4, &len) ||
 		!idl_take_uint(&rest, 2, &points) || !idl_take(&rest, 14, &face) ||
 		!idl_skip(&rest, (size_t)points * 8) || !idl_take(&rest, 2, &kind)) {
-		idl_problem(values, "the face record is cut short, or of another version than 2005's");
+		idl_problem(problems, "the face record is cut short, or of another version than 2005's");
 		return;
 	}
 	if (total != record.len || (faces == 1 && len != record.len - 14))
-		idl_problem(values, "the face record states a wrong length");
+		idl_problem(problems, "the face record states a wrong length");
 	for (size_t i = 0; i < IDL_COUNT(fields); i++)
 		for (size_t at = fields[i].offset; at < fields[i].offset + fields[i].count; at++)
 			if (face.data[at] > fields[i].most &&
 				!(fields[i].may_be_unknown && face.data[at] == UNKNOWN_VALUE))
-				idl_problem(values, "the face record's %s is out of range", fields[i].name);
+				idl_problem(problems, "the face record's %s is out of range", fields[i].name);
 	if (kind.data[0] > 2 || kind.data[1] > 1)
-		idl_problem(values, "the face record names an unknown kind of image");
+		idl_problem(problems, "the face record names an unknown kind of image");
 }
 
 /* Right or left in the low bits, and above them the finger. */
@@ -79,26 +81,26 @@ is_subtype(uint32_t subtype)
 
 void
 idl_check_biometric(
-	struct idl_values *values, enum idl_file group, struct idl_span header, struct idl_span record)
+	struct idl_problems *problems, enum idl_file group, struct idl_span header, struct idl_span record)
 {
 	uint32_t owner, format, number;
 
 	if (!find_number(header, TAG_OWNER, &owner) || !find_number(header, TAG_FORMAT, &format)) {
-		idl_problem(values, "a template does not name its format and that format's owner");
+		idl_problem(problems, "a template does not name its format and that format's owner");
 		return;
 	}
 	if (group > IDL_DG8)
 		return;
 	if (group == IDL_DG6 && find_number(header, TAG_TYPE, &number) && number != TYPE_FACE)
-		idl_problem(values, "a template's biometric type is not that of a face");
+		idl_problem(problems, "a template's biometric type is not that of a face");
 	if (group != IDL_DG6 && !(find_number(header, TAG_SUBTYPE, &number) && is_subtype(number)))
-		idl_problem(values, "a template's biometric subtype is missing or unknown");
+		idl_problem(problems, "a template's biometric subtype is missing or unknown");
 	if (owner != ISO_OWNER || format >= 64 ||
 		((FORMAT(kinds[group].image_format) | kinds[group].other_formats) & FORMAT(format)) == 0)
-		idl_problem(values, "a template's format is none of ISO's for this group");
+		idl_problem(problems, "a template's format is none of ISO's for this group");
 	else if (format == kinds[group].image_format &&
 		!idl_span_starts(record, IDL_SPAN(kinds[group].identifier)))
-		idl_problem(values, "a record lacks the identifier of its format");
+		idl_problem(problems, "a record lacks the identifier of its format");
 	else if (format == kinds[group].image_format && group == IDL_DG6)
-		check_face(values, record);
+		check_face(problems, record);
 }

@@ -6,9 +6,9 @@
 #define IDL_LDS_CBEFF_H
 
 #include "lds/files.h"
-#include "lds/value.h"
+#include "lds/problems.h"
 
 void idl_check_biometric(
-	struct idl_values *values, enum idl_file group, struct idl_span header, struct idl_span record);
+	struct idl_problems *problems, enum idl_file group, struct idl_span header, struct idl_span record);
 
 #endif

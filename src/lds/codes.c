@@ -76,34 +76,23 @@ add_meanings(const struct glossary *glossary, struct idl_span restriction, struc
 }
 
 static void
-explain(struct idl_values *values, json_object *period, const struct glossary *glossary)
+explain(struct idl_problems *problems, struct idl_category_period *period, const struct glossary *glossary)
 {
-	json_object *restrictions = idl_member(period, "restrictions"),
-		    *meanings = idl_put_array(values, period, "meanings");
+	for (size_t i = 0; i < period->restriction_count; i++) {
+		struct idl_restriction *restriction = &period->restrictions[i];
 
-	for (size_t i = 0; i < idl_array_len(restrictions); i++) {
-		struct idl_buf text = {0};
-
-		add_meanings(glossary, idl_value_text(idl_item(restrictions, i)), &text);
-		if (text.len > 0 || text.failed)
-			idl_put_buf(values, meanings, NULL, &text);
-		else
-			idl_put_null(values, meanings, NULL);
-		idl_buf_free(&text);
+		add_meanings(glossary, idl_buf_span(&restriction->code), &restriction->meaning);
+		problems->failed |= restriction->meaning.failed;
 	}
 }
 
 void
-idl_explain_restrictions(struct idl_values *values, json_object *categories,
+idl_explain_restrictions(struct idl_problems *problems, struct idl_categories *categories,
 	const struct idl_profiles *profiles, const struct idl_profile *profile)
 {
 	struct glossary glossary = {idl_buf_span(&profiles->codes), profile != NULL ? profile->name : NULL};
 
-	for (size_t i = 0; i < idl_array_len(categories); i++) {
-		json_object *category = idl_item(categories, i), *periods = idl_member(category, "periods");
-
-		explain(values, category, &glossary);
-		for (size_t k = 0; k < idl_array_len(periods); k++)
-			explain(values, idl_item(periods, k), &glossary);
-	}
+	for (size_t i = 0; i < categories->count; i++)
+		for (size_t k = 0; k < categories->items[i].period_count; k++)
+			explain(problems, &categories->items[i].periods[k], &glossary);
 }

@@ -4,13 +4,15 @@
 
 #include <strings.h>
 
+#include "base/array.h"
+#include "base/limits.h"
 #include "base/text.h"
 #include "lds/tags.h"
 
 void
-idl_decode_dg2(struct idl_values *values, json_object *object, struct idl_span content)
+idl_decode_dg2(struct idl_problems *problems, struct idl_span content, struct idl_fields *fields)
 {
-	static const struct idl_field fields[] = {
+	static const struct idl_field table[] = {
 		{IDL_TAG_LIST, NULL, IDL_FIELD_IGNORED},
 		{0x5f35, "gender", IDL_FIELD_GENDER},
 		{0x5f64, "height_cm", IDL_FIELD_BCD_NUMBER},
@@ -22,45 +24,60 @@ idl_decode_dg2(struct idl_values *values, json_object *object, struct idl_span c
 		{0},
 	};
 
-	idl_decode_fields(values, object, fields, content);
+	idl_decode_fields(problems, fields, table, content);
 }
 
 void
-idl_decode_dg3(struct idl_values *values, json_object *object, struct idl_span content)
+idl_decode_dg3(struct idl_problems *problems, struct idl_span content, struct idl_fields *fields)
 {
-	static const struct idl_field fields[] = {
+	static const struct idl_field table[] = {
 		{IDL_TAG_LIST, NULL, IDL_FIELD_IGNORED},
-		{0x5f68, "administrative_number", IDL_FIELD_TEXT},
+		{IDL_TAG_ADMINISTRATIVE_NUMBER, "administrative_number", IDL_FIELD_TEXT},
 		{0x5f69, "document_discriminator", IDL_FIELD_BINARY_NUMBER},
 		{0x5f6d, "data_discriminator", IDL_FIELD_BINARY_NUMBER},
 		{0x5f6a, "issuer_id", IDL_FIELD_HEX},
 		{0},
 	};
 
-	idl_decode_fields(values, object, fields, content);
+	idl_decode_fields(problems, fields, table, content);
 }
 
-static void
-put_domestic_value(struct idl_values *values, json_object *entry, const struct idl_domestic_field *field,
-	struct idl_span value, bool masked)
+/* UTF-8 beyond ASCII is hardly ever an accident, so it outweighs what a profile says. */
+static bool
+is_surely_utf8(struct idl_span value)
 {
-	struct idl_buf text = {0};
+	return !idl_is_ascii(value) && idl_is_printable(value);
+}
 
-	if (masked) {
-		idl_put_text(values, entry, "value", IDL_MASK);
-		idl_put_bool(values, entry, "masked", true);
-	} else if (field == NULL || field->charset[0] == '\0') {
-		idl_put_hex(values, entry, "hex", value);
-	} else if (strcasecmp(field->charset, "ISO-8859-1") == 0) {
-		idl_put_latin1(values, entry, "value", value);
-	} else if (idl_add_charset(&text, field->charset, value)) {
-		idl_put_buf(values, entry, "value", &text);
-	} else {
-		idl_put_hex(values, entry, "hex", value);
-		idl_problem(values, "%s is not %s", field->label, field->charset);
+/* The field is NULL for an object that the profile does not name. */
+static void
+decode_value(struct idl_problems *problems, const struct idl_domestic_field *field, struct idl_span value,
+	struct idl_domestic_value *out)
+{
+	out->has_hex = field == NULL || field->charset[0] == '\0';
+	if (out->has_hex)
+		out->has_text =
+			is_surely_utf8(value) || (field == NULL && value.len > 0 && idl_is_printable(value));
+	else
+		out->has_text = is_surely_utf8(value) || strcasecmp(field->charset, "ISO-8859-1") == 0;
+	if (out->has_text) {
+		idl_add_card_text(&out->text, value);
+	} else if (!out->has_hex && !(out->has_text = idl_add_charset(&out->text, field->charset, value))) {
+		out->has_hex = true;
+		idl_problem(problems, "%s is not %s", field->label, field->charset);
 	}
-	values->failed |= text.failed;
-	idl_buf_free(&text);
+	if (out->has_hex)
+		idl_add_hex(&out->hex, value);
+	problems->failed |= out->text.failed || out->hex.failed;
+}
+
+static const struct idl_domestic_field *
+find_field(const struct idl_domestic_layout *layout, uint32_t tag)
+{
+	for (size_t i = layout->count; i-- > 0;)
+		if (layout->fields[i].tag == tag && layout->fields[i].standard_group == 0)
+			return &layout->fields[i];
+	return NULL;
 }
 
 /* Bytes that no label explains may hide a sensitive field, if they are not one plain object. */
@@ -73,39 +90,59 @@ may_be_sensitive(const struct idl_domestic_layout *layout, enum idl_masking mask
 	return masking == IDL_MASK_ALL;
 }
 
-void
-idl_decode_dg11(struct idl_values *values, json_object *array, struct idl_span content,
-	const struct idl_domestic_layout *layout, enum idl_masking masking, struct idl_category_rules rules)
+static struct idl_domestic_value *
+append(struct idl_problems *problems, struct idl_dg11 *dg11)
 {
-	struct idl_walk walk = {content, 0};
+	struct idl_domestic_value *out = IDL_ARRAY_APPEND(dg11->items, dg11->count);
+
+	problems->failed |= out == NULL;
+	return out;
+}
+
+void
+idl_decode_dg11(struct idl_problems *problems, struct idl_span content,
+	const struct idl_domestic_layout *layout, enum idl_masking masking, struct idl_dg11 *dg11)
+{
+	struct idl_walk walk = {content};
+	struct idl_domestic_value *out;
 	struct idl_span first;
 	struct idl_tlv tlv;
 
-	while (idl_walk_next(values, &walk, &tlv)) {
-		json_object *entry = idl_put_object(values, array, NULL);
-		const struct idl_domestic_field *field = NULL;
-		bool constructed = (tlv.whole.data[0] & IDL_TAG_CONSTRUCTED) != 0,
-		     masked = masking == IDL_MASK_ALL;
+	while (idl_walk_next(problems, &walk, &tlv) && (out = append(problems, dg11)) != NULL) {
+		const struct idl_domestic_field *field = find_field(layout, tlv.tag);
 
-		for (size_t i = 0; i < layout->count; i++)
-			if (layout->fields[i].tag == tlv.tag)
-				field = &layout->fields[i];
-		idl_put_format(values, entry, "tag", "%02X", (unsigned int)tlv.tag);
+		out->tag = tlv.tag;
+		out->masked = masking == IDL_MASK_ALL;
 		if (field != NULL) {
-			idl_put_text(values, entry, "label", field->label);
-			masked |= field->sensitive && masking == IDL_MASK_SENSITIVE;
+			out->label = field->label;
+			out->masked |= field->sensitive && masking == IDL_MASK_SENSITIVE;
 		} else if (tlv.tag == IDL_TAG_CATEGORIES &&
 			idl_tlv_find(tlv.value, IDL_TAG_CATEGORY, &first)) {
-			idl_put_text(values, entry, "label", "National categories");
-			idl_decode_categories(
-				values, idl_put_array(values, entry, "categories"), tlv.value, rules);
+			*out = (struct idl_domestic_value){
+				tlv.tag, "National categories", .is_categories = true};
+			idl_decode_categories(problems, &dg11->categories, tlv.value, &out->categories);
 			continue;
-		} else if (constructed) {
-			masked = may_be_sensitive(layout, masking);
+		} else if ((tlv.whole.data[0] & IDL_TAG_CONSTRUCTED) != 0) {
+			out->masked = may_be_sensitive(layout, masking);
 		}
-		put_domestic_value(values, entry, field, tlv.value, masked);
+		if (!out->masked)
+			decode_value(problems, field, tlv.value, out);
 	}
-	if (walk.rest.len > 0)
-		put_domestic_value(values, idl_put_object(values, array, NULL), NULL, walk.rest,
-			may_be_sensitive(layout, masking));
+	/* More categories may stand among the objects past the limit. */
+	dg11->categories.incomplete |= walk.count > IDL_MAX_ENTRIES;
+	if (walk.rest.len == 0 || (out = append(problems, dg11)) == NULL)
+		return;
+	if (!(out->masked = may_be_sensitive(layout, masking)))
+		decode_value(problems, NULL, walk.rest, out);
+}
+
+void
+idl_dg11_free(struct idl_dg11 *dg11)
+{
+	for (size_t i = 0; i < dg11->count; i++) {
+		idl_buf_free(&dg11->items[i].text);
+		idl_buf_free(&dg11->items[i].hex);
+		idl_categories_free(&dg11->items[i].categories);
+	}
+	IDL_ARRAY_FREE(dg11->items, dg11->count);
 }

@@ -5,7 +5,6 @@
 #include <ctype.h>
 
 #include "base/text.h"
-#include "lds/categories.h"
 #include "lds/mrz.h"
 #include "lds/tags.h"
 
@@ -43,13 +42,30 @@ is_date(unsigned int element)
 	return eu_fields[element - 1].kind == IDL_FIELD_DATE_EU;
 }
 
+/*
+ * A date has no length before it. The month of one in BCD is no digit, so the two forms cannot be confused.
+ */
+static size_t
+date_len(struct idl_span in)
+{
+	struct idl_span digits;
+	idl_date date;
+
+	if (idl_take(&in, IDL_DIGIT_DATE_LEN, &digits) && idl_card_date(digits, IDL_FIELD_DATE_ISO, &date))
+		return IDL_DIGIT_DATE_LEN;
+	return BCD_DATE_LEN;
+}
+
 static bool
 take_iso_element(struct idl_span *in, unsigned int element, struct idl_span *value)
 {
-	uint32_t len = is_date(element) ? BCD_DATE_LEN : IDL_COUNTRY_LEN;
+	uint32_t len;
 
-	return (is_date(element) || element == IDL_ISSUING_COUNTRY || idl_take_uint(in, 1, &len)) &&
-		idl_take(in, len, value);
+	if (is_date(element))
+		return idl_take(in, date_len(*in), value);
+	if (element == IDL_ISSUING_COUNTRY)
+		return idl_take(in, IDL_COUNTRY_LEN, value);
+	return idl_take_uint(in, 1, &len) && idl_take(in, len, value);
 }
 
 bool
@@ -79,44 +95,69 @@ idl_dg1_is_licence(struct idl_span content)
 			idl_dg1_element(content, IDL_ISSUING_COUNTRY, &value));
 }
 
-void
-idl_decode_dg1(struct idl_values *values, json_object *licence, struct idl_span content, idl_date today)
+static void
+check_element(struct idl_problems *problems, unsigned int element, struct idl_span value)
 {
-	struct idl_span in;
-	bool eu = idl_tlv_find(content, IDL_TAG_EU_DEMOGRAPHICS, &in);
-	enum idl_field_kind order = eu ? IDL_FIELD_DATE_EU : IDL_FIELD_DATE_ISO;
-	json_object *categories;
-	idl_date expiry = 0;
+	const char *key = eu_fields[element - 1].key;
 
-	/* The mandatory members are always there, and in this order. */
+	if (value.len == 0 && element != IDL_GIVEN_NAMES && !is_date(element))
+		idl_problem(problems, "%s is empty", key);
+	else if (element == IDL_ISSUING_COUNTRY && (value.len > IDL_COUNTRY_LEN || !isalpha(value.data[0])))
+		idl_problem(problems, "%s is no code of a state", key);
+}
+
+void
+idl_decode_dg1(struct idl_problems *problems, struct idl_span content, struct idl_dg1 *dg1)
+{
+	struct idl_category_decoder decoder = {IDL_FIELD_DATE_ISO};
+	struct idl_span in;
+
+	if ((dg1->is_eu = idl_tlv_find(content, IDL_TAG_EU_DEMOGRAPHICS, &in)))
+		decoder.order = IDL_FIELD_DATE_EU;
 	for (unsigned int element = IDL_FAMILY_NAME; element <= IDL_LICENCE_NUMBER; element++) {
 		struct idl_field field = eu_fields[element - 1];
 		struct idl_span value;
 
-		field.kind = is_date(element) ? order : field.kind;
-		idl_put_null(values, licence, field.key);
-		if (!idl_dg1_element(content, element, &value))
-			idl_problem(values, "%s is missing", field.key);
-		else if (value.len == 0 && element != IDL_GIVEN_NAMES && !is_date(element))
-			idl_problem(values, "%s is empty", field.key);
-		else if (element == IDL_ISSUING_COUNTRY &&
-			(value.len > IDL_COUNTRY_LEN || !isalpha(value.data[0])))
-			idl_problem(values, "%s is no code of a state", field.key);
-		if (!eu && idl_dg1_element(content, element, &value))
-			idl_decode_field(values, licence, &field, value);
+		if (is_date(element))
+			field.kind = decoder.order;
+		idl_reserve_field(problems, &dg1->fields, &field);
+		if (!idl_dg1_element(content, element, &value)) {
+			idl_problem(problems, "%s is missing", field.key);
+			continue;
+		}
+		check_element(problems, element, value);
+		if (!dg1->is_eu)
+			idl_decode_field(problems, &dg1->fields, &field, value);
 	}
-	if (eu)
-		idl_decode_fields(values, licence, eu_fields, in);
-	if (idl_dg1_element(content, IDL_EXPIRY_DATE, &in) && idl_bcd_date(in, order, &expiry))
-		idl_put_bool(values, licence, "expired", expiry < today);
-	else
-		idl_put_null(values, licence, "expired");
-	idl_put_text(values, licence, "encoding", eu ? "EU" : "ISO");
-	idl_decode_fields(values, licence, outer_fields, content);
-	categories = idl_put_array(values, licence, "categories");
+	if (dg1->is_eu)
+		idl_decode_fields(problems, &dg1->fields, eu_fields, in);
+	idl_decode_fields(problems, &dg1->fields, outer_fields, content);
 	if (idl_tlv_find(content, IDL_TAG_CATEGORIES, &in))
-		idl_decode_categories(
-			values, categories, in, (struct idl_category_rules){order, today, expiry});
+		idl_decode_categories(problems, &decoder, in, &dg1->categories);
 	else
-		idl_problem(values, "the categories are missing");
+		idl_problem(problems, "the categories are missing");
+	dg1->categories_incomplete = decoder.incomplete;
+}
+
+struct idl_span
+idl_dg1_text(const struct idl_dg1 *dg1, enum idl_dg1_element element)
+{
+	const struct idl_field_value *field = idl_find_field(&dg1->fields, eu_fields[element - 1].tag);
+
+	return field != NULL ? idl_buf_span(&field->text) : IDL_EMPTY;
+}
+
+idl_date
+idl_dg1_date(const struct idl_dg1 *dg1, enum idl_dg1_element element)
+{
+	const struct idl_field_value *field = idl_find_field(&dg1->fields, eu_fields[element - 1].tag);
+
+	return field != NULL && field->type == IDL_VALUE_DATE ? field->number : 0;
+}
+
+void
+idl_dg1_free(struct idl_dg1 *dg1)
+{
+	idl_fields_free(&dg1->fields);
+	idl_categories_free(&dg1->categories);
 }

@@ -5,7 +5,7 @@
 #ifndef IDL_LDS_DG1_H
 #define IDL_LDS_DG1_H
 
-#include "lds/fields.h"
+#include "lds/categories.h"
 
 /* Numbered as ISO/IEC 18013-2 numbers them. */
 enum idl_dg1_element {
@@ -25,6 +25,17 @@ bool idl_dg1_element(struct idl_span content, unsigned int element, struct idl_s
 /* A passport's DG1 has the same outer tags. */
 bool idl_dg1_is_licence(struct idl_span content);
 
-void idl_decode_dg1(struct idl_values *values, json_object *licence, struct idl_span content, idl_date today);
+struct idl_dg1 {
+	bool is_eu;
+	struct idl_fields fields; /* the eight mandatory ones are always there, and come first */
+	struct idl_categories categories;
+	bool categories_incomplete;
+};
+
+void idl_decode_dg1(struct idl_problems *problems, struct idl_span content, struct idl_dg1 *dg1);
+/* An element as UTF-8, or as a date. It is empty, or 0, where there is none. */
+struct idl_span idl_dg1_text(const struct idl_dg1 *dg1, enum idl_dg1_element element);
+idl_date idl_dg1_date(const struct idl_dg1 *dg1, enum idl_dg1_element element);
+void idl_dg1_free(struct idl_dg1 *dg1);
 
 #endif

@@ -44,11 +44,14 @@ decode_position(struct idl_values *values, json_object *object, struct idl_span 
 {
 	static const char *const sides[5] = {"portrait side", "other side"};
 	static const char *const keys[] = {"left_mm", "top_mm", "right_mm", "bottom_mm"};
+	struct idl_fields fields = {0};
 
 	put_code(values, object, "side", sides, bcd.data[0]);
 	for (size_t i = 0; i < IDL_COUNT(keys); i++)
-		idl_decode_field(values, object, &(struct idl_field){0, keys[i], IDL_FIELD_BCD_NUMBER},
-			idl_span(bcd.data + 1 + i, 1));
+		idl_decode_field(&values->problems, &fields,
+			&(struct idl_field){0, keys[i], IDL_FIELD_BCD_NUMBER}, idl_span(bcd.data + 1 + i, 1));
+	idl_put_fields(values, object, &fields);
+	idl_fields_free(&fields);
 }
 
 static void
@@ -82,16 +85,16 @@ idl_decode_dg12(struct idl_values *values, json_object *object, struct idl_span 
 	struct idl_span method;
 
 	if (!idl_dg12_reference(content, &reference)) {
-		idl_problem(values, "the reference string cannot be decoded");
+		idl_problem(&values->problems, "the reference string cannot be decoded");
 	} else if (reference.string.len == 0) {
 		idl_put_number(values, object, "reference_group", reference.group);
 		idl_put_number(values, object, "reference_element", reference.element);
 	} else {
 		/* It is the key to the chip. */
-		idl_put_latin1(
+		idl_put_card_text(
 			values, object, "input_string", mask ? idl_span_text(IDL_MASK) : reference.string);
 	}
 	if (idl_tlv_find(content, IDL_TAG_INPUT_METHOD, &method))
 		decode_input_method(values, object, method);
-	idl_decode_fields(values, object, fields, content);
+	idl_describe_fields(values, object, fields, content);
 }

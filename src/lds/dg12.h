@@ -5,7 +5,7 @@
 #ifndef IDL_LDS_DG12_H
 #define IDL_LDS_DG12_H
 
-#include "lds/fields.h"
+#include "lds/value.h"
 
 /* What the input string has to equal: a string, or else an element of a data group. */
 struct idl_reference {

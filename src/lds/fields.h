@@ -5,8 +5,12 @@
 #ifndef IDL_LDS_FIELDS_H
 #define IDL_LDS_FIELDS_H
 
+#include "base/date.h"
 #include "base/tlv.h"
-#include "lds/value.h"
+#include "lds/problems.h"
+
+#define IDL_MASK "(masked)"
+#define IDL_DIGIT_DATE_LEN 8
 
 enum idl_field_kind {
 	IDL_FIELD_IGNORED, /* known, and decoded elsewhere or of no interest */
@@ -26,22 +30,51 @@ struct idl_field { /* NOLINT(clang-analyzer-optin.performance.Padding): in the o
 	enum idl_field_kind kind;
 };
 
+struct idl_field_value {
+	uint32_t tag;
+	char key[32];
+	enum idl_value_type {
+		IDL_VALUE_NONE, /* the field is missing, or cannot be decoded */
+		IDL_VALUE_TEXT,
+		IDL_VALUE_NUMBER,
+		IDL_VALUE_DATE,
+		IDL_VALUE_UNKNOWN, /* the text has the bytes in hex, and the key may be the tag */
+	} type;
+	struct idl_buf text; /* UTF-8 */
+	uint32_t number;     /* or an idl_date */
+};
+
+struct idl_fields {
+	struct idl_field_value *items;
+	size_t count;
+};
+
 /* Walks over objects. It ends at damage or at the limit on entries, and reports either as a problem. */
 struct idl_walk {
 	struct idl_span rest;
 	size_t count;
+	bool broke_off;
 };
 
-bool idl_walk_next(struct idl_values *values, struct idl_walk *walk, struct idl_tlv *tlv);
+bool idl_walk_next(struct idl_problems *problems, struct idl_walk *walk, struct idl_tlv *tlv);
 
 bool idl_bcd_number(struct idl_span bcd, unsigned int *number);
-bool idl_bcd_date(struct idl_span bcd, enum idl_field_kind order, idl_date *date);
+/* Takes a date in BCD, in the given order, or as eight digits, in either. */
+bool idl_card_date(struct idl_span value, enum idl_field_kind order, idl_date *date);
 
-/* A value that is not of its kind becomes null and a problem. */
-void idl_decode_field(
-	struct idl_values *values, json_object *parent, const struct idl_field *field, struct idl_span value);
-/* Tags that the table lacks go into a member "unknown", as hex. */
-void idl_decode_fields(struct idl_values *values, json_object *parent, const struct idl_field *table,
-	struct idl_span objects);
+/* Gives the field a place, without a value yet. NULL if memory ran out. */
+struct idl_field_value *idl_reserve_field(
+	struct idl_problems *problems, struct idl_fields *fields, const struct idl_field *field);
+/* A value that is not of its kind is a problem, and is kept as an unknown field. */
+void idl_decode_field(struct idl_problems *problems, struct idl_fields *fields, const struct idl_field *field,
+	struct idl_span value);
+/* Tags that the table lacks, and repeated ones, become unknown fields. */
+void idl_decode_fields(struct idl_problems *problems, struct idl_fields *fields,
+	const struct idl_field *table, struct idl_span objects);
+/* Replaces every value that came under this tag. */
+void idl_mask_fields(struct idl_problems *problems, struct idl_fields *fields, uint32_t tag);
+/* The first value under this tag that could be decoded, or NULL. */
+const struct idl_field_value *idl_find_field(const struct idl_fields *fields, uint32_t tag);
+void idl_fields_free(struct idl_fields *fields);
 
 #endif

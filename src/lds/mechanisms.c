@@ -23,15 +23,15 @@ idl_decode_com(struct idl_values *values, json_object *object, struct idl_span c
 	if (version.len == 2)
 		idl_put_format(values, object, "version", "%02X%02X", version.data[0], version.data[1]);
 	else if (version.len == 4)
-		idl_put_latin1(values, object, "version", version);
+		idl_put_card_text(values, object, "version", version);
 	else
-		idl_problem(values, "version cannot be decoded");
-	if (idl_member(object, "version") != NULL &&
-		!idl_span_starts(idl_value_text(idl_member(object, "version")), idl_span_text("01")))
-		idl_problem(values, "its version is not 1");
+		idl_problem(&values->problems, "version cannot be decoded");
+	if ((version.len == 2 && version.data[0] != 1) ||
+		(version.len == 4 && !idl_span_starts(version, idl_span_text("01"))))
+		idl_problem(&values->problems, "its version is not 1");
 	if (!idl_tlv_find(content, IDL_TAG_LIST, &tags))
-		idl_problem(values, "the list of groups is missing");
-	idl_decode_fields(values, object, fields, content);
+		idl_problem(&values->problems, "the list of groups is missing");
+	idl_describe_fields(values, object, fields, content);
 }
 
 static bool
@@ -39,7 +39,7 @@ key_is_usable(struct idl_values *values, int error)
 {
 	values->failed |= error == IDL_ERR_MEMORY;
 	if (error != IDL_OK)
-		idl_problem(values, "a key cannot be used: %s", idl_strerror(error));
+		idl_problem(&values->problems, "a key cannot be used: %s", idl_strerror(error));
 	return error == IDL_OK;
 }
 
@@ -108,9 +108,10 @@ idl_decode_dg14(struct idl_values *values, json_object *object, struct idl_span 
 	int r = idl_security_infos_parse(content, &infos);
 
 	if (r != IDL_OK)
-		idl_problem(values, "%s", idl_strerror(r));
+		idl_problem(&values->problems, "%s", idl_strerror(r));
 	if (infos.has_damaged_entry)
-		idl_problem(values, "an entry lacks its identifier, its version or a known algorithm");
+		idl_problem(
+			&values->problems, "an entry lacks its identifier, its version or a known algorithm");
 	for (size_t i = 0; i < infos.count; i++)
 		describe_info(values, idl_put_object(values, list, NULL), &infos.entries[i], crypto);
 	idl_put_bool(values, object, "terminal_authentication", infos.terminal_authentication);

@@ -6,7 +6,7 @@
 #define IDL_LDS_MECHANISMS_H
 
 #include "crypto/context.h"
-#include "lds/fields.h"
+#include "lds/value.h"
 
 void idl_decode_com(struct idl_values *values, json_object *object, struct idl_span content);
 void idl_decode_dg13(struct idl_values *values, json_object *object, struct idl_span content,

@@ -5,7 +5,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "base/limits.h"
 #include "base/text.h"
 
 static bool
@@ -102,11 +101,20 @@ idl_put_format(struct idl_values *values, json_object *parent, const char *key, 
 }
 
 void
-idl_put_latin1(struct idl_values *values, json_object *parent, const char *key, struct idl_span text)
+idl_put_utf8(struct idl_values *values, json_object *parent, const char *key, const struct idl_buf *utf8)
+{
+	struct idl_buf copy = {0};
+
+	idl_buf_add_buf(&copy, utf8);
+	idl_put_buf(values, parent, key, &copy);
+}
+
+void
+idl_put_card_text(struct idl_values *values, json_object *parent, const char *key, struct idl_span text)
 {
 	struct idl_buf utf8 = {0};
 
-	idl_add_latin1(&utf8, text);
+	idl_add_card_text(&utf8, text);
 	idl_put_buf(values, parent, key, &utf8);
 }
 
@@ -124,21 +132,67 @@ idl_put_date(struct idl_values *values, json_object *parent, const char *key, id
 {
 	char text[IDL_DATE_LEN];
 
-	idl_put_text(values, parent, key, idl_date_format(date, text));
+	if (date == 0)
+		idl_put_null(values, parent, key);
+	else
+		idl_put_text(values, parent, key, idl_date_format(date, text));
+}
+
+static json_object *
+find_unknown(struct idl_values *values, json_object *parent)
+{
+	json_object *unknown = idl_member(parent, "unknown");
+
+	return unknown != NULL ? unknown : idl_put_object(values, parent, "unknown");
 }
 
 void
-idl_problem(struct idl_values *values, const char *format, ...)
+idl_put_fields(struct idl_values *values, json_object *parent, const struct idl_fields *fields)
 {
-	char text[IDL_WHY_LEN];
-	va_list args;
+	for (size_t i = 0; i < fields->count; i++) {
+		const struct idl_field_value *field = &fields->items[i];
 
-	if (idl_array_len(values->problems) >= IDL_MAX_ENTRIES)
+		switch (field->type) {
+		case IDL_VALUE_NONE:
+			idl_put_null(values, parent, field->key);
+			break;
+		case IDL_VALUE_TEXT:
+			idl_put_utf8(values, parent, field->key, &field->text);
+			break;
+		case IDL_VALUE_NUMBER:
+			idl_put_number(values, parent, field->key, field->number);
+			break;
+		case IDL_VALUE_DATE:
+			idl_put_date(values, parent, field->key, field->number);
+			break;
+		case IDL_VALUE_UNKNOWN:
+			idl_put_utf8(values, find_unknown(values, parent), field->key, &field->text);
+			break;
+		}
+	}
+}
+
+void
+idl_describe_fields(struct idl_values *values, json_object *parent, const struct idl_field *table,
+	struct idl_span objects)
+{
+	struct idl_fields fields = {0};
+
+	idl_decode_fields(&values->problems, &fields, table, objects);
+	idl_put_fields(values, parent, &fields);
+	idl_fields_free(&fields);
+}
+
+void
+idl_put_problems(struct idl_values *values, json_object *parent, const struct idl_problems *problems)
+{
+	json_object *list;
+
+	if (problems->texts.count == 0)
 		return;
-	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
-	va_end(args);
-	idl_put_format(values, values->problems, NULL, "%s: %s", values->source, text);
+	list = idl_put_array(values, parent, "problems");
+	for (size_t i = 0; i < problems->texts.count; i++)
+		idl_put_utf8(values, list, NULL, &problems->texts.items[i]);
 }
 
 json_object *

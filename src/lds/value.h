@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Decoded values are json-c trees. As with a buffer, a failed allocation sticks, and every call
+ * Builds a JSON tree. As with a buffer, a failed allocation sticks, and every call
  * takes a NULL parent: put many values, then ask idl_values_status() once. Texts are wiped when freed.
  */
 
@@ -12,17 +12,17 @@
 
 #include "base/buf.h"
 #include "base/date.h"
+#include "lds/fields.h"
 
 struct idl_values {
-	json_object *problems; /* a list of what could not be decoded */
-	const char *source;    /* the file that a problem is about */
+	struct idl_problems problems; /* of the groups that are described */
 	bool failed;
 };
 
 static inline int
 idl_values_status(const struct idl_values *values)
 {
-	return values->failed ? IDL_ERR_MEMORY : IDL_OK;
+	return values->failed || values->problems.failed ? IDL_ERR_MEMORY : IDL_OK;
 }
 
 /* Each adds a member, or with a NULL key appends to an array. Those that return it keep no reference. */
@@ -37,11 +37,22 @@ void idl_put_format(struct idl_values *values, json_object *parent, const char *
 	IDL_PRINTF(4, 5);
 /* Empties the buffer. */
 void idl_put_buf(struct idl_values *values, json_object *parent, const char *key, struct idl_buf *utf8);
-void idl_put_latin1(struct idl_values *values, json_object *parent, const char *key, struct idl_span text);
+/* Unlike idl_put_text(), these two keep control characters. */
+void idl_put_utf8(
+	struct idl_values *values, json_object *parent, const char *key, const struct idl_buf *utf8);
+void idl_put_card_text(struct idl_values *values, json_object *parent, const char *key, struct idl_span text);
 void idl_put_hex(struct idl_values *values, json_object *parent, const char *key, struct idl_span bytes);
+/* The date 0 is null. */
 void idl_put_date(struct idl_values *values, json_object *parent, const char *key, idl_date date);
+/* Fields without a name go into a member "unknown". */
+void idl_put_fields(struct idl_values *values, json_object *parent, const struct idl_fields *fields);
+/* Decodes objects by a table, and puts the fields. */
+void idl_describe_fields(struct idl_values *values, json_object *parent, const struct idl_field *table,
+	struct idl_span objects);
+/* Puts the member "problems", unless there are none. */
+void idl_put_problems(struct idl_values *values, json_object *parent, const struct idl_problems *problems);
 
-void idl_problem(struct idl_values *values, const char *format, ...) IDL_PRINTF(2, 3);
+/* The rest is only for the JSON writer and the reader of saved folders. */
 
 /* NULL where there is no such member. */
 json_object *idl_member(const json_object *object, const char *key);

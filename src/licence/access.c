@@ -90,13 +90,14 @@ try_next_form(struct idl_licence *licence, int error)
 	unsigned int index = access->search.index;
 	int r = idl_search_fail(&access->search, &licence->channel, error);
 
-	if (answered && !access->accepted && access->search.index != index)
+	if (answered && !access->accepted && !access->forms_exhausted && access->search.index != index)
 		licence->progress++;
 	if (r == IDL_OK)
 		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, error));
 	if (r != IDL_ERR_REFUSED)
 		return r;
 	access->search.usable = 0;
+	access->forms_exhausted = true;
 	return idl_fail(&licence->why, error, "%s", idl_explain(&licence->why, r));
 }
 
@@ -169,6 +170,7 @@ idl_open_with(struct idl_licence *licence, enum idl_access access, const char *s
 	snprintf(dossier->suite, sizeof(dossier->suite), "%s", suite);
 	snprintf(licence->last_suite, sizeof(licence->last_suite), "%s", suite);
 	licence->login.access.search.usable = 0;
+	licence->login.access.forms_exhausted = false;
 	return idl_retry(licence, idl_authenticate, NULL);
 }
 

@@ -18,6 +18,7 @@ struct idl_access_state {
 	bool accepted;               /* the chip has taken the input once */
 	unsigned int password_tries; /* since then, or since the login began */
 	uint16_t rejection;          /* the status with which it rejected the input */
+	bool forms_exhausted;        /* every form has failed once with this suite */
 };
 
 /* Runs this protocol, and keeps to it from now on. PACE takes its suite from the login's state. */

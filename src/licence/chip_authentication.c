@@ -36,13 +36,15 @@ idl_chip_auth_choose_key(struct idl_licence *licence)
 	else if (dg14->trouble.error != IDL_OK)
 		idl_check_set(check, IDL_SKIPPED, "%s", dg14->trouble.text);
 	else if (dossier->infos_damaged)
-		idl_check_set(check, IDL_SKIPPED, "DG14 cannot be decoded");
+		idl_check_set_unsupported(check, "DG14 cannot be decoded");
 	else if (r == IDL_ERR_NOT_FOUND && dossier->infos.eap)
-		idl_check_set(check, IDL_SKIPPED, "DG14 names EAP, but has no key for it");
+		idl_check_set_unsupported(check, "DG14 names EAP, but has no key for it");
+	else if (r == IDL_ERR_NOT_FOUND && dossier->infos.has_chip_key)
+		idl_check_set_unsupported(check, "the licence has no key for Chip Authentication version 1");
 	else if (r == IDL_ERR_NOT_FOUND)
 		idl_check_set(check, IDL_SKIPPED, "the licence has no key for Chip Authentication version 1");
 	else
-		idl_check_set(check, IDL_SKIPPED, "the key in DG14 cannot be used: %s", idl_strerror(r));
+		idl_check_set_unsupported(check, "the key in DG14 cannot be used: %s", idl_strerror(r));
 	return IDL_OK;
 }
 
@@ -159,8 +161,8 @@ stop(struct idl_licence *licence, bool disproven, const char *cause)
 		idl_check_set(check, IDL_FAILED, "the chip does not prove that it holds the key in DG14: %s",
 			cause);
 	else if (has_long_key(&login->chip.choice) && !licence->habits.lengths.reader_extended)
-		idl_check_set(check, IDL_SKIPPED,
-			"the key needs extended length, which the reader does not offer (%s)", cause);
+		idl_check_set_unsupported(
+			check, "the key needs extended length, which the reader does not offer (%s)", cause);
 	else
 		idl_check_set(
 			check, IDL_SKIPPED, "Chip Authentication could not be carried through: %s", cause);

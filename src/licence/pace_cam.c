@@ -23,7 +23,7 @@ switch_to_pace_cam(struct idl_licence *licence)
 	if ((r = idl_pace_choose(&licence->crypto, &dossier->infos, needs, &choices)) != IDL_OK)
 		return r;
 	if (choices.count == 0 || login->input.string.len == 0 || login->input.seed) {
-		idl_check_set(&dossier->checks[IDL_CHECK_CHIP], IDL_SKIPPED,
+		idl_check_set_unsupported(&dossier->checks[IDL_CHECK_CHIP],
 			"the PACE-CAM that DG14 announces cannot be run: %s",
 			choices.count == 0 ? choices.obstacle : "there is no input string");
 		return IDL_OK;
@@ -42,6 +42,13 @@ switch_to_pace_cam(struct idl_licence *licence)
 	return idl_open_with(licence, access, suite);
 }
 
+/* The proof is checked also without the signer's certificate, which a later verifier may have. */
+static bool
+has_usable_card_security(const struct idl_dossier *dossier)
+{
+	return dossier->card_security.cms != NULL && dossier->card_security_check.result != IDL_FAILED;
+}
+
 /*
  * A key in DG14 that does not fit may be one for Chip Authentication, so only EF.CardSecurity can disprove.
  */
@@ -58,7 +65,7 @@ check_proof(struct idl_licence *licence)
 	if (r == IDL_OK || idl_error_is_external(r))
 		return r;
 	idl_security_infos_parse(
-		dossier->card_security.signer != NULL ? dossier->card_security.content : IDL_EMPTY, &infos);
+		has_usable_card_security(dossier) ? dossier->card_security.content : IDL_EMPTY, &infos);
 	return idl_pace_check_proof(
 		&licence->crypto, &login->access.pace, &login->access.pace_result, &infos);
 }
@@ -81,8 +88,8 @@ weigh_proof(struct idl_licence *licence, void *link_test)
 	else if (r == IDL_ERR_NOT_FOUND)
 		idl_check_set(check, IDL_SKIPPED,
 			"the key for Chip Authentication Mapping is not to be had: %s",
-			dossier->card_security.signer != NULL ? "EF.CardSecurity has none that can be used"
-							      : dossier->card_security_check.reason);
+			has_usable_card_security(dossier) ? "EF.CardSecurity has none that can be used"
+							  : dossier->card_security_check.reason);
 	else if ((weight = idl_link_test_count_miss(licence, link_test)) == IDL_UNDECIDED)
 		return idl_fail(&licence->why, IDL_ERR_AGAIN,
 			"the proof of Chip Authentication Mapping does not verify");

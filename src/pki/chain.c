@@ -22,6 +22,7 @@ enum progress {
 
 struct search {
 	const struct idl_inquiry *inquiry;
+	struct idl_budget budget;
 	const STACK_OF(X509) * embedded;
 	const struct idl_span *country;
 	bool visited[IDL_MAX_EMBEDDED_CERTIFICATES];
@@ -154,14 +155,15 @@ judge_way(struct search *search)
 static int
 check_step(struct search *search, const X509 *issuer, bool trusted)
 {
+	struct idl_crypto limited = idl_crypto_with_budget(search->inquiry->crypto, &search->budget);
 	const X509 *below = search->way[search->len - 1];
 	struct idl_check check;
 	int r;
 
 	if (X509_NAME_cmp(X509_get_subject_name(issuer), X509_get_issuer_name(below)) != 0)
 		return IDL_ERR_NOT_FOUND;
-	if ((r = idl_check_certificate(
-		     search->inquiry->crypto, issuer, below, &search->hashes[search->len - 1])) == IDL_OK &&
+	if ((r = idl_check_certificate(&limited, issuer, below, &search->hashes[search->len - 1])) ==
+			IDL_OK &&
 		!idl_is_authority(issuer, trusted)) {
 		idl_check_set(
 			&check, IDL_FAILED, "the certificate that issued the signer's is no authority's");
@@ -173,6 +175,7 @@ check_step(struct search *search, const X509 *issuer, bool trusted)
 			"a trusted certificate has the issuer's name but %s the signer's: %s",
 			r == IDL_ERR_SIGNATURE ? "did not issue" : "cannot be shown to have issued",
 			idl_strerror(r));
+		check.unsupported = r != IDL_ERR_SIGNATURE;
 		reach(search, r == IDL_ERR_SIGNATURE ? NOT_ISSUED : UNCHECKED, &check);
 	}
 	return r;
@@ -235,6 +238,7 @@ idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data
 	const struct idl_span *country, struct idl_signer_status *status)
 {
 	struct search search = {.inquiry = inquiry,
+		.budget.left = IDL_MAX_CHAIN_CHECKS,
 		.embedded = data->certificates,
 		.country = country,
 		.way = {data->signer},
@@ -254,10 +258,15 @@ idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data
 	idl_check_set(&status->revocation, IDL_SKIPPED, "there is no chain to a trusted root");
 	if ((r = issuer.failed || search.authorities == NULL ? IDL_ERR_MEMORY : climb(&search)) ==
 		IDL_ERR_LIMIT) {
-		idl_check_set(&status->chain, IDL_SKIPPED,
+		idl_check_set_unsupported(&status->chain,
 			"past the limit of %d trusted certificates of one name", IDL_MAX_NAMESAKES);
 		r = IDL_OK;
 	}
+	/* Even a sound way is not enough then, since one that was not tried may have a revoked authority. */
+	if (search.budget.exceeded)
+		idl_check_set_unsupported(&status->chain,
+			"finding the signer's root is past the limit of %d signature checks",
+			IDL_MAX_CHAIN_CHECKS);
 	if (r == IDL_OK && sk_X509_num(search.authorities) > 0)
 		r = idl_check_revocation(inquiry, data->signer, search.authorities, &status->revocation);
 	idl_certificates_free(search.authorities);

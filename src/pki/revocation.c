@@ -4,6 +4,7 @@
 
 #include <openssl/x509v3.h>
 
+#include "base/limits.h"
 #include "pki/certificate.h"
 #include "pki/csca.h"
 
@@ -18,6 +19,7 @@ enum standing {
 	OUTDATED,
 	NOT_LISTED,
 	TOO_MANY_ROOTS,
+	TOO_MANY_CHECKS,
 	AUTHORITY_REVOKED,
 	SIGNER_REVOKED,
 };
@@ -35,6 +37,8 @@ static const struct {
 	[OUTDATED] = {IDL_SKIPPED, NULL, "the issuer's CRL is out of date"},
 	[NOT_LISTED] = {IDL_PASSED, NULL, "the issuer's CRL does not list the signer"},
 	[TOO_MANY_ROOTS] = {IDL_SKIPPED, NULL, "the issuer has too many roots to find all of its CRLs"},
+	[TOO_MANY_CHECKS] = {IDL_SKIPPED, NULL,
+		"checking the issuer's CRLs is past the limit on signature checks"},
 	[AUTHORITY_REVOKED] = {IDL_FAILED, NULL,
 		"the issuer has revoked a certificate in the signer's chain"},
 	[SIGNER_REVOKED] = {IDL_FAILED, NULL, "the issuer has revoked the signer's certificate"},
@@ -42,6 +46,7 @@ static const struct {
 
 struct lookup {
 	const struct idl_inquiry *inquiry;
+	struct idl_crypto crypto; /* under the lookup's budget */
 	const X509 *signer;
 	const STACK_OF(X509) * authorities;
 	STACK_OF(X509) * csca;
@@ -139,13 +144,13 @@ read_standing(const struct lookup *lookup, X509_CRL *crl)
 static int
 consult(struct lookup *lookup, struct idl_span der)
 {
-	const struct idl_crypto *crypto = lookup->inquiry->crypto;
+	const struct idl_crypto *crypto = &lookup->crypto;
 	X509_CRL *crl = idl_crl_parse(crypto, der);
 	int r = crl != NULL ? idl_csca_check_crl(crypto, lookup->csca, crl, der) : IDL_ERR_MALFORMED;
 
 	if (r == IDL_OK)
 		note(lookup, read_standing(lookup, crl));
-	else if (r != IDL_ERR_NOT_FOUND)
+	else if (r != IDL_ERR_NOT_FOUND && !crypto->budget->exceeded)
 		note(lookup,
 			r == IDL_ERR_MALFORMED           ? UNREADABLE
 				: r == IDL_ERR_SIGNATURE ? BAD_SIGNATURE
@@ -158,24 +163,29 @@ int
 idl_check_revocation(const struct idl_inquiry *inquiry, const X509 *signer,
 	const STACK_OF(X509) * authorities, struct idl_check *check)
 {
-	struct lookup lookup = {inquiry, signer, authorities, sk_X509_new_null(), NO_CRL};
+	struct idl_budget budget = {.left = IDL_MAX_REVOCATION_CHECKS};
+	struct lookup lookup = {inquiry, idl_crypto_with_budget(inquiry->crypto, &budget), signer,
+		authorities, sk_X509_new_null(), NO_CRL};
 	const struct idl_list *crls = &inquiry->trust->crls;
 	int r = lookup.csca != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
 	for (int i = 0; i < sk_X509_num(authorities) && r == IDL_OK; i++)
 		r = idl_certificates_add(lookup.csca, sk_X509_value(authorities, i));
 	if (r == IDL_OK && crls->count > 0 &&
-		(r = idl_complete_csca(inquiry->crypto, inquiry->trust, lookup.csca)) == IDL_ERR_LIMIT) {
+		(r = idl_complete_csca(&lookup.crypto, inquiry->trust, lookup.csca)) == IDL_ERR_LIMIT) {
 		note(&lookup, TOO_MANY_ROOTS);
 		r = IDL_OK;
 	}
-	for (size_t i = 0; i < crls->count && r == IDL_OK; i++)
+	for (size_t i = 0; i < crls->count && r == IDL_OK && !budget.exceeded; i++)
 		if (idl_csca_may_own(lookup.csca, idl_buf_span(&crls->items[i])))
 			r = consult(&lookup, idl_buf_span(&crls->items[i]));
+	if (budget.exceeded)
+		note(&lookup, TOO_MANY_CHECKS);
 	/* An old CRL beside a current one is no flaw. */
 	if (lookup.standing == OUTDATED)
 		idl_findings_add(inquiry->findings, "crl_outdated", "%s", outcomes[OUTDATED].reason);
 	idl_check_set(check, outcomes[lookup.standing].result, "%s", outcomes[lookup.standing].reason);
+	check->unsupported = lookup.standing == TOO_MANY_CHECKS;
 	idl_certificates_free(lookup.csca);
 	return r;
 }

@@ -8,7 +8,10 @@
 #include "pki/check.h"
 #include "pki/inquiry.h"
 
-/* The authorities are those on every way from the signer to a trusted root, the roots included. */
+/*
+ * The authorities are those on every way from the signer to a trusted root, the roots included. The check
+ * is unsupported if the limit on signature checks kept a CRL from being consulted.
+ */
 int idl_check_revocation(const struct idl_inquiry *inquiry, const X509 *signer,
 	const STACK_OF(X509) * authorities, struct idl_check *check);
 

@@ -2,6 +2,7 @@
 
 #include "pki/signature.h"
 
+#include <openssl/core_names.h>
 #include <openssl/rsa.h>
 
 #include "base/limits.h"
@@ -189,11 +190,28 @@ takes(const EVP_PKEY *key, const struct method *method)
 {
 	int type = EVP_PKEY_get_base_id(key);
 
-	if (EVP_PKEY_get_bits(key) > IDL_MAX_RSA_BITS)
-		return false;
 	if (method->key == EVP_PKEY_RSA_PSS)
 		return type == EVP_PKEY_RSA || type == EVP_PKEY_RSA_PSS;
 	return type == method->key && (type == EVP_PKEY_RSA || type == EVP_PKEY_EC || type == EVP_PKEY_DSA);
+}
+
+/* The time for one check grows with these sizes. */
+static int
+check_key_size(const EVP_PKEY *key)
+{
+	int type = EVP_PKEY_get_base_id(key), r = IDL_OK;
+	BIGNUM *exponent = NULL;
+
+	if (EVP_PKEY_get_bits(key) > (type == EVP_PKEY_DSA ? IDL_MAX_DSA_BITS : IDL_MAX_RSA_BITS))
+		return IDL_ERR_LIMIT;
+	if (type != EVP_PKEY_RSA && type != EVP_PKEY_RSA_PSS)
+		return IDL_OK;
+	if (EVP_PKEY_get_bn_param(key, OSSL_PKEY_PARAM_RSA_E, &exponent) != 1)
+		r = IDL_ERR_UNSUPPORTED;
+	else if (BN_num_bits(exponent) > IDL_MAX_EXPONENT_BITS)
+		r = IDL_ERR_LIMIT;
+	BN_free(exponent);
+	return r;
 }
 
 int
@@ -207,15 +225,22 @@ idl_check_signature(const struct idl_crypto *crypto, const X509 *holder, const s
 	EVP_PKEY *key = X509_get0_pubkey(holder);
 	int r, outcome = IDL_ERR_UNSUPPORTED;
 
+	/* Even to look at a key takes time, which adds up over many certificates. */
+	if (!idl_crypto_spend(crypto, 0))
+		return IDL_ERR_LIMIT;
 	if (key == NULL)
 		return check_curve(crypto, holder) == IDL_ERR_POLICY ? IDL_ERR_POLICY : IDL_ERR_UNSUPPORTED;
 	if (!takes(key, &method))
 		return IDL_ERR_UNSUPPORTED;
+	if ((r = check_key_size(key)) != IDL_OK)
+		return r;
 	if (method.key == EVP_PKEY_EC && (r = check_curve(crypto, holder)) != IDL_OK)
 		return r;
 	for (size_t i = 0; i < IDL_COUNT(hashes); i++) {
 		if ((*hash = method.hash = hashes[i]) == IDL_HASH_NONE)
 			continue;
+		if (!idl_crypto_spend(crypto, 1 + what->message.len / IDL_BYTES_A_CHECK))
+			return IDL_ERR_LIMIT;
 		if ((r = (rsa ? verify_rsa : verify_pair)(crypto, key, &method, what)) == IDL_OK ||
 			r == IDL_ERR_MEMORY)
 			return r;

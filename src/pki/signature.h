@@ -5,7 +5,8 @@
  * own checks for those refuse several forms that are in use.
  *
  * Each function gives IDL_ERR_SIGNATURE only for a signature that is wrong. One that cannot be checked
- * gives IDL_ERR_UNSUPPORTED or IDL_ERR_POLICY.
+ * gives IDL_ERR_UNSUPPORTED or IDL_ERR_POLICY, or IDL_ERR_LIMIT for a key that is too large and for a
+ * context whose budget is spent.
  */
 
 #ifndef IDL_PKI_SIGNATURE_H

@@ -124,30 +124,54 @@ is_named(CMS_SignerInfo *info, X509 *certificate)
 
 /* Any certificate may prove the signature. Only the one that it names can disprove it. */
 static int
-try_certificates(struct attempt *attempt, const STACK_OF(X509) * certificates, bool exact, int *outcome)
+try_embedded(struct attempt *attempt, int *outcome)
 {
-	for (int i = 0; i < sk_X509_num(certificates); i++) {
-		X509 *certificate = sk_X509_value(certificates, i);
+	for (int i = 0; i < sk_X509_num(attempt->data->certificates); i++) {
+		X509 *certificate = sk_X509_value(attempt->data->certificates, i);
 		int r = try_certificate(attempt, certificate);
 
 		if (r == IDL_OK || r == IDL_ERR_MEMORY)
 			return r;
-		if (exact ? CMS_SignerInfo_cert_cmp(attempt->info, certificate) == 0
-			  : is_named(attempt->info, certificate))
+		if (is_named(attempt->info, certificate))
+			*outcome = r;
+		/* A key that is too large to try may be the signer's, so that is not said to be missing. */
+		if (r == IDL_ERR_LIMIT && *outcome == IDL_ERR_NOT_FOUND)
 			*outcome = r;
 	}
 	return IDL_ERR_NOT_FOUND;
 }
 
+/* Tries either those that the signature names exactly, or the rest. */
+static int
+try_others(struct attempt *attempt, const STACK_OF(X509) * others, bool named, int *outcome)
+{
+	for (int i = 0; i < sk_X509_num(others); i++) {
+		X509 *certificate = sk_X509_value(others, i);
+		int r;
+
+		if ((CMS_SignerInfo_cert_cmp(attempt->info, certificate) == 0) != named)
+			continue;
+		if ((r = try_certificate(attempt, certificate)) == IDL_OK || r == IDL_ERR_MEMORY)
+			return r;
+		if (named)
+			*outcome = r;
+	}
+	return IDL_ERR_NOT_FOUND;
+}
+
+/* Of the others, the named one comes first, so that an issuer's many signers do not use up the budget. */
 static int
 find_signer(struct attempt *attempt, const STACK_OF(X509) * others)
 {
 	int outcome = IDL_ERR_NOT_FOUND, r;
 
-	if ((r = try_certificates(attempt, attempt->data->certificates, false, &outcome)) !=
-			IDL_ERR_NOT_FOUND ||
-		(r = try_certificates(attempt, others, true, &outcome)) != IDL_ERR_NOT_FOUND)
+	if ((r = try_embedded(attempt, &outcome)) != IDL_ERR_NOT_FOUND ||
+		(r = try_others(attempt, others, true, &outcome)) != IDL_ERR_NOT_FOUND ||
+		(r = try_others(attempt, others, false, &outcome)) != IDL_ERR_NOT_FOUND)
 		return r;
+	if (outcome == IDL_ERR_LIMIT)
+		return idl_fail(attempt->why, outcome,
+			"its signature cannot be checked: a key is past the limits on size");
 	if (outcome == IDL_ERR_NOT_FOUND)
 		return idl_fail(
 			attempt->why, outcome, "its signer's certificate is neither in it nor in 'trust'");
@@ -182,13 +206,15 @@ idl_signed_data_verify(const struct idl_crypto *crypto, struct idl_signed_data *
 {
 	STACK_OF(CMS_SignerInfo) *infos = CMS_get0_SignerInfos(data->cms);
 	int count = sk_CMS_SignerInfo_num(infos), outcome = IDL_ERR_SIGNATURE;
+	struct idl_budget budget = {.left = IDL_MAX_SIGNER_CHECKS};
+	struct idl_crypto limited = idl_crypto_with_budget(crypto, &budget);
 
 	if (count < 1 || count > IDL_MAX_EMBEDDED_CERTIFICATES)
 		return idl_fail(why, IDL_ERR_MALFORMED, "it has %d signatures", count < 0 ? 0 : count);
 	/* One good signature is enough, and one that cannot be checked may be good. */
 	for (int i = 0; i < count; i++) {
 		struct idl_why cause = {0};
-		struct attempt attempt = {.crypto = crypto,
+		struct attempt attempt = {.crypto = &limited,
 			.data = data,
 			.info = sk_CMS_SignerInfo_value(infos, i),
 			.why = &cause};
@@ -196,6 +222,10 @@ idl_signed_data_verify(const struct idl_crypto *crypto, struct idl_signed_data *
 
 		if (r == IDL_OK || r == IDL_ERR_MEMORY)
 			return r;
+		if (budget.exceeded)
+			return idl_fail(why, IDL_ERR_LIMIT,
+				"finding its signer is past the limit of %d signature checks",
+				IDL_MAX_SIGNER_CHECKS);
 		if (outcome == IDL_ERR_SIGNATURE)
 			outcome = idl_fail(why, r, "%s", idl_explain(&cause, r));
 	}

@@ -137,7 +137,7 @@ idl_active_key(struct idl_dossier *dossier, struct idl_public_key *key)
 	}
 	idl_file_content(IDL_DG13, file, &spki);
 	if ((r = idl_public_key_parse(dossier->crypto, spki, key)) != IDL_OK && r != IDL_ERR_MEMORY)
-		idl_check_set(check, IDL_SKIPPED, "the key in DG13 cannot be used: %s", idl_strerror(r));
+		idl_check_set_unsupported(check, "the key in DG13 cannot be used: %s", idl_strerror(r));
 	return r;
 }
 
@@ -177,7 +177,7 @@ idl_check_stored_answer(struct idl_dossier *dossier)
 		idl_check_set(check, IDL_FAILED, "the stored answer does not verify");
 		r = IDL_OK;
 	} else if (r == IDL_ERR_POLICY) {
-		idl_check_set(check, IDL_SKIPPED, "the stored answer cannot be checked: %s", idl_strerror(r));
+		idl_check_set_unsupported(check, "the stored answer cannot be checked: %s", idl_strerror(r));
 		r = IDL_OK;
 	}
 	idl_buf_free(&signature.bytes);

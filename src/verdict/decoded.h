@@ -1,15 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The members of a report that hold a dossier's groups, decoded. */
+/* The text groups of a dossier, decoded and masked. */
 
 #ifndef IDL_VERDICT_DECODED_H
 #define IDL_VERDICT_DECODED_H
 
+#include "lds/dg1.h"
 #include "lds/profile.h"
-#include "lds/value.h"
 #include "verdict/dossier.h"
 
-/* The groups that the member "licence" is made of. */
 #define IDL_TEXT_GROUPS (IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG2) | IDL_BIT(IDL_DG3) | IDL_BIT(IDL_DG11))
 
 /* How a dossier is shown. */
@@ -20,11 +19,24 @@ struct idl_view {
 	unsigned int hidden; /* groups that were read only to be checked */
 };
 
-/* They add the member "licence" or "groups", with "problems" in it for what is not as it should be. */
-void idl_put_licence(struct idl_values *values, json_object *root, const struct idl_dossier *dossier,
-	struct idl_view view);
-void idl_put_groups(struct idl_values *values, json_object *root, const struct idl_dossier *dossier,
-	struct idl_view view);
+struct idl_decoded {
+	unsigned int groups; /* those that are decoded here */
+	const struct idl_profile *profile;
+	struct idl_dg1 dg1;
+	struct idl_fields holder, authority; /* DG2 and DG3 */
+	struct idl_dg11 domestic;
+	struct idl_problems problems;
+};
+
+/* Free it after a failure too. */
+int idl_decode_licence(const struct idl_dossier *dossier, struct idl_view view, struct idl_decoded *decoded);
+void idl_decoded_free(struct idl_decoded *decoded);
+/* The categories of DG1, and then the national ones. NULL past the last. */
+const struct idl_category *idl_decoded_category(const struct idl_decoded *decoded, size_t index);
+
+/* False for a file that must not be decoded, or cannot be. Later problems are about this file. */
+bool idl_open_for_decoding(const struct idl_dossier *dossier, struct idl_view view, enum idl_file file,
+	struct idl_problems *problems, struct idl_span *content);
 /* The issuer's profile, by the country in DG1; NULL if there is none that fits. */
 const struct idl_profile *idl_dossier_profile(
 	const struct idl_dossier *dossier, const struct idl_profiles *profiles);

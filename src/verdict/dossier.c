@@ -57,6 +57,7 @@ note_signature(struct idl_dossier *dossier, enum idl_file id, int error, const s
 		dossier->files[id].state = error == IDL_ERR_SIGNATURE ? IDL_MISMATCH : IDL_UNSIGNED;
 		idl_check_set(check, error == IDL_ERR_SIGNATURE ? IDL_FAILED : IDL_SKIPPED, "%s: %s",
 			idl_files[id].name, idl_explain(why, error));
+		check->unsupported = error != IDL_ERR_SIGNATURE && error != IDL_ERR_NOT_FOUND;
 		return error == IDL_ERR_MEMORY ? error : IDL_OK;
 	}
 	dossier->files[id].state = IDL_VERIFIED;
@@ -138,7 +139,7 @@ idl_dossier_add(struct idl_dossier *dossier, enum idl_file id, struct idl_buf *b
 	file->withheld = false;
 	if (id == IDL_EF_SOD)
 		r = check_sod(dossier, idl_buf_span(&file->bytes));
-	else if (id == IDL_EF_CARD_SECURITY && dossier->live)
+	else if (id == IDL_EF_CARD_SECURITY && (dossier->live || dossier->record.has_card_security))
 		r = check_card_security(dossier, idl_buf_span(&file->bytes));
 	else if (idl_is_group(id))
 		r = check_group(dossier, id, file);

@@ -12,6 +12,9 @@
 #include "pki/check.h"
 #include "pki/findings.h"
 #include "pki/trust.h"
+#include "verdict/cause.h"
+
+#define IDL_SUITE_LEN 48
 
 enum idl_file_state {
 	IDL_UNREAD,
@@ -60,19 +63,30 @@ struct idl_dossier_file {
 	bool withheld;          /* the chip itself refused it, under a MAC */
 };
 
+/* How an obligation ends. The cause is IDL_CAUSE_NONE only where the check has passed. */
+struct idl_settlement {
+	struct idl_check check;
+	enum idl_cause cause;
+};
+
 /* What a saved folder says of the reading that it was made from. Nothing signs it. */
 struct idl_record {
 	bool present;
 	time_t time; /* 0 if it is not known */
 	struct idl_check outcome;
+	enum idl_cause cause; /* of that outcome; IDL_CAUSE_NONE also where the record names none */
 	bool chip_failed;
+	bool has_card_security; /* the chip gave EF.CardSecurity, and the folder's verifier has to judge it */
+	bool has_access;        /* release 0.2.0 did not record the next two */
+	enum idl_access access;
+	char suite[IDL_SUITE_LEN];
 };
 
 struct idl_dossier {
 	const struct idl_crypto *crypto;
 	bool live;
 	enum idl_access access;
-	char suite[48];
+	char suite[IDL_SUITE_LEN];
 
 	time_t time; /* of the login */
 	struct idl_record record;
@@ -94,8 +108,9 @@ struct idl_dossier {
 
 	/* What idl_judge() makes of the above. */
 	struct idl_findings findings;
-	struct idl_check reading; /* what a saved folder has to remember */
+	struct idl_settlement reading; /* of the obligations that no root, CRL or date bears on */
 	enum idl_verdict verdict;
+	enum idl_cause cause;
 	enum idl_chip chip;
 	char reason[IDL_WHY_LEN];
 };

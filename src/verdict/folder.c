@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/file.h"
@@ -46,16 +47,33 @@ cannot_save(const char *path, int cause, struct idl_why *why)
 		taken ? "exists and is not empty; nothing is overwritten" : strerror(cause));
 }
 
-/* A new folder beside the final one, so that a rename can put it in place. */
+/* The folder that the path leads to, since a rename cannot put a folder in the place of a symbolic link. */
 static int
-make_draft(const char *path, struct idl_buf *draft, struct idl_why *why)
+find_target(const char *path, struct idl_buf *target, struct idl_why *why)
 {
-	struct idl_span name = idl_span_text(path);
+	char *resolved = realpath(path, NULL);
+	struct idl_span name = idl_span_text(resolved != NULL ? resolved : path);
+	struct stat st;
+	int r;
 
 	while (name.len > 1 && name.data[name.len - 1] == '/')
 		name.len--;
-	idl_buf_add(draft, name);
-	idl_buf_add_text(draft, ".XXXXXX");
+	r = idl_buf_set(target, name);
+	free(resolved);
+	if (r == IDL_OK && lstat(idl_buf_text(target), &st) == 0 && S_ISLNK(st.st_mode))
+		return idl_fail(why, IDL_ERR_FILE, "%s: a symbolic link that leads to no folder", path);
+	return r;
+}
+
+/* A new folder beside the final one, so that a rename can put it in place. */
+static int
+make_draft(const char *path, struct idl_buf *target, struct idl_buf *draft, struct idl_why *why)
+{
+	int r = find_target(path, target, why);
+
+	if (r != IDL_OK)
+		return r;
+	idl_buf_printf(draft, "%s.XXXXXX", idl_buf_text(target));
 	if (draft->failed)
 		return IDL_ERR_MEMORY;
 	return mkdtemp((char *)draft->data) != NULL ? IDL_OK : cannot_save(path, errno, why);
@@ -79,7 +97,7 @@ int
 idl_folder_check_free(const char *path, struct idl_why *why)
 {
 	DIR *folder = opendir(path);
-	struct idl_buf draft = {0};
+	struct idl_buf target = {0}, draft = {0};
 	int r = IDL_OK;
 
 	if (folder == NULL && errno != ENOENT)
@@ -89,8 +107,9 @@ idl_folder_check_free(const char *path, struct idl_why *why)
 			r = cannot_save(path, ENOTEMPTY, why);
 		closedir(folder);
 	}
-	if (r == IDL_OK && (r = make_draft(path, &draft, why)) == IDL_OK)
+	if (r == IDL_OK && (r = make_draft(path, &target, &draft, why)) == IDL_OK)
 		remove_draft(idl_buf_text(&draft));
+	idl_buf_free(&target);
 	idl_buf_free(&draft);
 	return r;
 }
@@ -124,17 +143,18 @@ save_files(const struct idl_dossier *dossier, const char *folder, struct idl_why
 int
 idl_folder_save(const struct idl_dossier *dossier, const char *path, struct idl_why *why)
 {
-	struct idl_buf draft = {0};
-	int r = make_draft(path, &draft, why);
+	struct idl_buf target = {0}, draft = {0};
+	int r = make_draft(path, &target, &draft, why);
 
 	if (r == IDL_OK) {
 		/* rename() replaces an empty folder, and no other. */
 		if ((r = save_files(dossier, idl_buf_text(&draft), why)) == IDL_OK &&
-			rename(idl_buf_text(&draft), path) != 0)
+			rename(idl_buf_text(&draft), idl_buf_text(&target)) != 0)
 			r = cannot_save(path, errno, why);
 		if (r != IDL_OK)
 			remove_draft(idl_buf_text(&draft));
 	}
+	idl_buf_free(&target);
 	idl_buf_free(&draft);
 	return r;
 }
@@ -182,13 +202,16 @@ load_optional(const char *folder, const char *name, struct idl_buf *bytes, struc
 }
 
 static int
-load_record(const char *folder, struct idl_record *record, struct idl_why *why)
+load_record(const char *folder, struct idl_dossier *dossier, struct idl_why *why)
 {
 	struct idl_buf text = {0};
 	int r = idl_file_read_in(folder, IDL_RECORD_FILE, IDL_MAX_SIGNED_FILE, &text, why);
 
-	if (r == IDL_OK)
-		idl_record_parse(idl_buf_span(&text), record);
+	if (r == IDL_OK) {
+		idl_record_parse(idl_buf_span(&text), &dossier->record);
+		dossier->access = dossier->record.access;
+		memcpy(dossier->suite, dossier->record.suite, sizeof(dossier->suite));
+	}
 	idl_buf_free(&text);
 	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
 }
@@ -199,13 +222,14 @@ idl_folder_load(
 {
 	int r = load_file(path, IDL_EF_SOD, dossier, why);
 
+	/* The record says whether EF.CardSecurity is to be checked. */
+	if (r == IDL_OK)
+		r = load_record(path, dossier, why);
 	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT && r == IDL_OK; file++)
 		if (file != IDL_EF_SOD)
 			r = load_file(path, file, dossier, why);
 	if (r == IDL_OK && (r = load_optional(path, CHALLENGE_FILE, &dossier->challenge, why)) == IDL_OK)
 		r = load_optional(path, RESPONSE_FILE, &dossier->response, why);
-	if (r == IDL_OK)
-		r = load_record(path, &dossier->record, why);
 	if (r != IDL_OK)
 		return r == IDL_ERR_MEMORY ? r : idl_fail(why, IDL_ERR_FILE, "%s", idl_explain(why, r));
 	idl_check_non_match(dossier, input);

@@ -8,7 +8,7 @@
 #include "lds/input.h"
 #include "verdict/dossier.h"
 
-/* Whether a licence could be saved there: the path is free, or an empty folder. */
+/* Whether a licence could be saved there: the path is free, an empty folder, or a link to one. */
 int idl_folder_check_free(const char *path, struct idl_why *why);
 /* Writes all files, for the owner alone, or none. */
 int idl_folder_save(const struct idl_dossier *dossier, const char *path, struct idl_why *why);

@@ -2,18 +2,59 @@
 
 #include "verdict/record.h"
 
+#include <string.h>
+
 #include "base/text.h"
 #include "lds/json.h"
 #include "lds/value.h"
+#include "verdict/obligations.h"
 #include "verdict/verdict.h"
 
-/* Folders of format 1 have no record. */
+/* Folders of format 1 have no record. Those of release 0.2.0 lack the members "access" and "observed". */
 #define FORMAT 2
+
+static const char *const protocols[] = {
+	[IDL_ACCESS_NONE] = "none", [IDL_ACCESS_BAP] = "BAP", [IDL_ACCESS_PACE] = "PACE", NULL};
+
+static json_object *
+put_check(struct idl_values *values, json_object *root, const char *key, const struct idl_check *check)
+{
+	json_object *object = idl_put_object(values, root, key);
+
+	idl_put_text(values, object, "result", idl_result_name(check->result));
+	idl_put_text(values, object, "reason", check->reason);
+	return object;
+}
+
+/*
+ * Release 0.2.0 reads this member alone, and does not check a folder's EF.CardSecurity. Without the reader's
+ * own judgement of that file, it would accept a clone that brings a key of its own for PACE-CAM.
+ */
+static void
+put_outcome(struct idl_values *values, json_object *root, const struct idl_dossier *dossier)
+{
+	struct idl_settlement outcome = dossier->reading, card_security = idl_settle_card_security(dossier);
+
+	idl_keep_worse(&outcome, &card_security);
+	put_check(values, root, "outcome", &outcome.check);
+}
+
+static void
+put_observed(struct idl_values *values, json_object *root, const struct idl_dossier *dossier)
+{
+	json_object *observed = put_check(values, root, "observed", &dossier->reading.check);
+
+	if (dossier->reading.cause == IDL_CAUSE_NONE)
+		idl_put_null(values, observed, "cause");
+	else
+		idl_put_text(values, observed, "cause", idl_cause_name(dossier->reading.cause));
+	idl_put_bool(values, observed, "card_security", dossier->card_security.cms != NULL);
+}
 
 int
 idl_record_write(const struct idl_dossier *dossier, struct idl_buf *out)
 {
-	json_object *root = json_object_new_object(), *outcome;
+	json_object *root = json_object_new_object(), *access;
 	struct idl_values values = {0};
 	char time[IDL_TIME_LEN];
 	int r;
@@ -22,9 +63,11 @@ idl_record_write(const struct idl_dossier *dossier, struct idl_buf *out)
 	idl_put_text(&values, root, "time", idl_time_format(dossier->time, time));
 	idl_put_text(&values, root, "verdict", idl_verdict_name(dossier->verdict));
 	idl_put_text(&values, root, "chip", idl_chip_name(dossier->chip));
-	outcome = idl_put_object(&values, root, "outcome");
-	idl_put_text(&values, outcome, "result", idl_result_name(dossier->reading.result));
-	idl_put_text(&values, outcome, "reason", dossier->reading.reason);
+	put_outcome(&values, root, dossier);
+	access = idl_put_object(&values, root, "access");
+	idl_put_text(&values, access, "protocol", protocols[dossier->access]);
+	idl_put_text(&values, access, "suite", dossier->suite);
+	put_observed(&values, root, dossier);
 	if ((r = idl_values_status(&values)) == IDL_OK)
 		r = idl_value_serialize(root, out);
 	json_object_put(root);
@@ -43,23 +86,74 @@ parse_json(struct idl_span saved)
 	return root;
 }
 
-void
-idl_record_parse(struct idl_span text, struct idl_record *record)
+/* A cause that is not known, or that does not go with the result, counts as none. */
+static enum idl_cause
+parse_cause(const json_object *observed, enum idl_result result)
 {
-	json_object *root = parse_json(text), *outcome = idl_member(root, "outcome");
+	for (enum idl_cause cause = IDL_CAUSE_ALTERED; cause < IDL_CAUSE_COUNT; cause++) {
+		enum idl_result fitting = cause < IDL_CAUSE_ISSUER_UNKNOWN ? IDL_FAILED : IDL_SKIPPED;
+
+		if (result == fitting && idl_member_is(observed, "cause", idl_cause_name(cause)))
+			return cause;
+	}
+	return IDL_CAUSE_NONE;
+}
+
+static bool
+is_suite_name(struct idl_span name)
+{
+	for (size_t i = 0; i < name.len; i++)
+		if (name.data[i] < ' ' || name.data[i] > '~')
+			return false;
+	return name.len < IDL_SUITE_LEN;
+}
+
+/* The access bears on no obligation, so one that is not understood is only left out. */
+static void
+parse_access(const json_object *access, struct idl_record *record)
+{
+	int protocol = idl_find_word(protocols, idl_member_text(access, "protocol"));
+	struct idl_span suite = idl_value_text(idl_member(access, "suite"));
+
+	if (protocol < 0 || !is_suite_name(suite))
+		return;
+	record->has_access = true;
+	record->access = (enum idl_access)protocol;
+	memcpy(record->suite, suite.data, suite.len);
+}
+
+static bool
+parse_record(const json_object *root, struct idl_record *record)
+{
+	json_object *observed = idl_member(root, "observed");
+	json_object *outcome = observed != NULL ? observed : idl_member(root, "outcome");
+	json_object *card_security = idl_member(observed, "card_security");
 	int result =
 		idl_find_word(IDL_WORDS("skipped", "passed", "failed"), idl_member_text(outcome, "result"));
 
-	*record = (struct idl_record){.present = true};
 	if (json_object_get_int(idl_member(root, "format")) != FORMAT || result < 0 ||
-		!idl_time_parse(idl_member_text(root, "time"), &record->time)) {
-		idl_check_set(&record->outcome, IDL_SKIPPED,
+		!idl_time_parse(idl_member_text(root, "time"), &record->time))
+		return false;
+	if (observed != NULL && !json_object_is_type(card_security, json_type_boolean))
+		return false;
+	idl_check_set(&record->outcome, (enum idl_result)result, "when the chip was read: %s",
+		idl_member_text(outcome, "reason"));
+	record->cause = parse_cause(observed, record->outcome.result);
+	record->chip_failed =
+		result == IDL_FAILED && idl_member_is(root, "chip", idl_chip_name(IDL_CHIP_FAILED));
+	record->has_card_security = json_object_get_boolean(card_security) != 0;
+	parse_access(idl_member(root, "access"), record);
+	return true;
+}
+
+void
+idl_record_parse(struct idl_span text, struct idl_record *record)
+{
+	json_object *root = parse_json(text);
+
+	*record = (struct idl_record){.present = true};
+	if (!parse_record(root, record))
+		idl_check_set_unsupported(&record->outcome,
 			"the folder's " IDL_RECORD_FILE " is damaged, or of a later format than %d", FORMAT);
-	} else {
-		idl_check_set(&record->outcome, (enum idl_result)result, "when the chip was read: %s",
-			idl_member_text(outcome, "reason"));
-		record->chip_failed =
-			result == IDL_FAILED && idl_member_is(root, "chip", idl_chip_name(IDL_CHIP_FAILED));
-	}
 	json_object_put(root);
 }

@@ -2,7 +2,8 @@
 
 /*
  * The record of a reading in a saved folder (docs/json.md). A clone's files are the issuer's own, so
- * only this tells what its chip did. It is not signed, and so can only lower a verdict.
+ * only this tells what its chip did. It is not signed, and so can only lower a verdict. Whom to
+ * trust is for the verifier to say, so the verdict that the reader came to is not read back.
  */
 
 #ifndef IDL_VERDICT_RECORD_H

@@ -6,7 +6,7 @@
 #include "pki/chain.h"
 #include "pki/conformity.h"
 #include "verdict/crosscheck.h"
-#include "verdict/decoded.h"
+#include "verdict/groups.h"
 
 static void
 remark_on_group(struct idl_dossier *dossier, enum idl_file group)
@@ -54,24 +54,30 @@ remark_on_folder(struct idl_dossier *dossier)
 }
 
 static void
+remark_on_problems(struct idl_dossier *dossier, const struct idl_problems *problems)
+{
+	for (size_t i = 0; i < problems->texts.count; i++)
+		idl_findings_add(
+			&dossier->findings, "group_format", "%s", idl_buf_text(&problems->texts.items[i]));
+}
+
+static void
 remark_on_formats(struct idl_dossier *dossier)
 {
 	struct idl_view view = {.profiles = &(const struct idl_profiles){0}};
-	json_object *root = json_object_new_object();
+	json_object *unused = json_object_new_object();
 	struct idl_values values = {0};
+	struct idl_decoded decoded;
 
-	idl_put_licence(&values, root, dossier, view);
-	idl_put_groups(&values, root, dossier, view);
-	for (size_t part = 0; part < 2; part++) {
-		json_object *problems =
-			idl_member(idl_member(root, part == 0 ? "licence" : "groups"), "problems");
+	dossier->findings.failed |= idl_decode_licence(dossier, view, &decoded) != IDL_OK;
+	remark_on_problems(dossier, &decoded.problems);
+	idl_decoded_free(&decoded);
 
-		for (size_t i = 0; i < idl_array_len(problems); i++)
-			idl_findings_add(&dossier->findings, "group_format", "%s",
-				json_object_get_string(idl_item(problems, i)));
-	}
-	dossier->findings.failed |= values.failed;
-	json_object_put(root);
+	idl_put_groups(&values, unused, dossier, view);
+	dossier->findings.failed |= idl_values_status(&values) != IDL_OK;
+	remark_on_problems(dossier, &values.problems);
+	idl_list_free(&values.problems.texts);
+	json_object_put(unused);
 }
 
 static void

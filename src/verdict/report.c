@@ -2,9 +2,11 @@
 
 #include "verdict/report.h"
 
-#include "verdict/verdict.h"
+#include "base/array.h"
+#include "verdict/requirements.h"
 
-#define FORMAT 1
+/* The difference between two idl_date values a year apart. */
+#define ONE_YEAR 10000
 
 const char *
 idl_check_name(enum idl_check_id id)
@@ -24,22 +26,10 @@ idl_check_name(enum idl_check_id id)
 	return names[id];
 }
 
-static void
-put_checks(struct idl_values *values, json_object *object, const struct idl_dossier *dossier)
+const char *
+idl_file_state_name(enum idl_file_state state)
 {
-
-	for (enum idl_check_id i = 0; i < IDL_CHECK_COUNT; i++) {
-		json_object *check = idl_put_object(values, object, idl_check_name(i));
-
-		idl_put_text(values, check, "result", idl_result_name(dossier->checks[i].result));
-		idl_put_text(values, check, "reason", dossier->checks[i].reason);
-	}
-}
-
-static void
-put_files(struct idl_values *values, json_object *object, const struct idl_dossier *dossier)
-{
-	static const char *const states[] = {
+	static const char *const names[] = {
 		[IDL_UNREAD] = "unread",
 		[IDL_VERIFIED] = "verified",
 		[IDL_MISMATCH] = "mismatch",
@@ -47,85 +37,168 @@ put_files(struct idl_values *values, json_object *object, const struct idl_dossi
 		[IDL_LOCKED] = "locked",
 		[IDL_MISSING] = "missing",
 	};
+
+	return names[state];
+}
+
+const char *
+idl_protocol_name(enum idl_access access)
+{
+	static const char *const names[] = {
+		[IDL_ACCESS_NONE] = "none", [IDL_ACCESS_BAP] = "BAP", [IDL_ACCESS_PACE] = "PACE"};
+
+	return names[access];
+}
+
+/* A group that only EF.COM names is listed as unsigned. */
+static void
+list_files(struct idl_report *report)
+{
+	const struct idl_dossier *dossier = report->dossier;
 	unsigned int named;
 
 	idl_com_groups(idl_buf_span(&dossier->files[IDL_EF_COM].bytes), &named);
 	for (enum idl_file id = IDL_EF_COM; id < IDL_FILE_COUNT; id++) {
 		const struct idl_dossier_file *file = &dossier->files[id];
-		bool expected = idl_dossier_lists(dossier, id) || id == IDL_EF_COM || id == IDL_EF_SOD;
-		json_object *entry;
+		bool known = idl_dossier_lists(dossier, id) || id == IDL_EF_COM || id == IDL_EF_SOD ||
+			file->bytes.len > 0;
 
-		if (!expected && file->bytes.len == 0 && (named & IDL_BIT(id)) == 0)
+		if (!known && (named & IDL_BIT(id)) == 0)
 			continue;
-		entry = idl_put_object(values, object, idl_files[id].name);
-		idl_put_number(values, entry, "size", file->bytes.len);
-		idl_put_text(values, entry, "state",
-			states[expected || file->bytes.len > 0 ? file->state : IDL_UNSIGNED]);
-		if (file->trouble.error != IDL_OK)
-			idl_put_text(values, entry, "reason", file->trouble.text);
+		report->files[report->file_count++] = (struct idl_report_file){
+			.id = id,
+			.state = known ? file->state : IDL_UNSIGNED,
+			.size = file->bytes.len,
+			.reason = file->trouble.error != IDL_OK ? file->trouble.text : NULL,
+		};
 	}
 }
 
-void
-idl_report_add_finding(struct idl_values *values, json_object *report, const char *code, const char *text)
+/* The conditions are judged on all groups that were read, also where some of these are not to be shown. */
+static int
+find_unmet(struct idl_report *report, const struct idl_list *conditions)
 {
-	json_object *finding = idl_put_object(values, idl_member(report, "findings"), NULL);
+	struct idl_entitlements entitlements = {0};
+	struct idl_view view = report->view;
+	struct idl_decoded whole;
+	int r;
 
-	idl_put_text(values, idl_member(report, "warnings"), NULL, text);
-	idl_put_text(values, finding, "code", code);
-	idl_put_text(values, finding, "text", text);
+	if (!report->withheld)
+		view.hidden = 0;
+	view.show_sensitive = true;
+	if ((r = idl_decode_licence(report->dossier, view, &whole)) == IDL_OK)
+		r = idl_find_entitlements(&whole, view.day, &entitlements);
+	for (size_t i = 0; i < conditions->count && r == IDL_OK; i++) {
+		const char *condition = idl_buf_text(&conditions->items[i]);
+		const char *reason = idl_judge_requirement(condition, report->dossier, &entitlements);
+		struct idl_unmet *unmet;
+
+		if (reason == NULL)
+			continue;
+		if ((unmet = IDL_ARRAY_APPEND(report->unmet, report->unmet_count)) == NULL)
+			r = IDL_ERR_MEMORY;
+		else
+			*unmet = (struct idl_unmet){condition, reason};
+	}
+	idl_entitlements_free(&entitlements);
+	idl_decoded_free(&whole);
+	return r;
 }
 
-static void
-put_findings(struct idl_values *values, json_object *root, const struct idl_findings *findings)
+static int
+age_of(const struct idl_report *report)
 {
-	idl_put_array(values, root, "warnings");
-	idl_put_array(values, root, "findings");
-	for (size_t i = 0; i < findings->texts.count; i++)
-		idl_report_add_finding(values, root, idl_buf_text(&findings->codes.items[i]),
-			idl_buf_text(&findings->texts.items[i]));
+	idl_date born = idl_dg1_date(&report->licence.dg1, IDL_BIRTH_DATE);
+
+	if (born == 0 || born > report->view.day)
+		return -1;
+	return (int)((report->view.day - born) / ONE_YEAR);
 }
 
-static void
-put_verification(
-	struct idl_values *values, json_object *root, const struct idl_dossier *dossier, idl_date day)
+static bool
+may_lack_restrictions(const struct idl_report *report)
 {
-	static const char *const protocols[] = {
-		[IDL_ACCESS_NONE] = "none", [IDL_ACCESS_BAP] = "BAP", [IDL_ACCESS_PACE] = "PACE"};
-	char time[IDL_TIME_LEN];
-	json_object *object;
+	const struct idl_decoded *licence = &report->licence;
 
-	idl_put_text(values, root, "verdict", idl_verdict_name(dossier->verdict));
-	idl_put_text(values, root, "reason", dossier->reason);
-	idl_put_text(values, root, "chip", idl_chip_name(dossier->chip));
-	idl_put_text(values, root, "source", dossier->live ? "chip" : "folder");
-	idl_put_date(values, root, "date", day);
-	if (dossier->record.time != 0)
-		idl_put_text(values, root, "read_at", idl_time_format(dossier->record.time, time));
-	object = idl_put_object(values, root, "access");
-	idl_put_text(values, object, "protocol", protocols[dossier->access]);
-	idl_put_text(values, object, "suite", dossier->suite);
-	put_checks(values, idl_put_object(values, root, "checks"), dossier);
-	put_files(values, idl_put_object(values, root, "files"), dossier);
-	put_findings(values, root, &dossier->findings);
+	if (report->entitlements.count == 0)
+		return false;
+	if (idl_dossier_lists(report->dossier, IDL_DG11) && (licence->groups & IDL_BIT(IDL_DG11)) == 0)
+		return true;
+	return report->entitlements.past_limit || licence->dg1.categories_incomplete ||
+		licence->domestic.categories.incomplete;
+}
+
+static bool
+has_expired_category(const struct idl_entitlements *entitlements)
+{
+	if (entitlements->validity == IDL_EXPIRED || entitlements->validity == IDL_NOT_YET_VALID)
+		return false;
+	for (size_t i = 0; i < entitlements->count; i++)
+		if (entitlements->items[i].validity == IDL_EXPIRED)
+			return true;
+	return false;
+}
+
+static unsigned int
+find_caveats(const struct idl_report *report)
+{
+	const bool holds[IDL_CAVEAT_COUNT] = {
+		[IDL_CAVEAT_EXPIRED] = report->entitlements.validity == IDL_EXPIRED,
+		[IDL_CAVEAT_NOT_YET_VALID] = report->entitlements.validity == IDL_NOT_YET_VALID,
+		[IDL_CAVEAT_UNMET] = report->unmet_count > 0,
+		[IDL_CAVEAT_VALIDITY_UNKNOWN] = report->entitlements.validity == IDL_VALIDITY_UNKNOWN,
+		[IDL_CAVEAT_CATEGORY_EXPIRED] = has_expired_category(&report->entitlements),
+		[IDL_CAVEAT_RESTRICTIONS_UNKNOWN] = report->restrictions_unknown,
+		[IDL_CAVEAT_REVOCATION_UNCHECKED] =
+			report->dossier->checks[IDL_CHECK_REVOCATION].result == IDL_SKIPPED,
+	};
+	unsigned int caveats = 0;
+
+	for (unsigned int i = 0; i < IDL_CAVEAT_COUNT; i++)
+		if (holds[i])
+			caveats |= IDL_BIT(i);
+	return caveats;
 }
 
 int
-idl_report(const struct idl_dossier *dossier, struct idl_view view, unsigned int parts, json_object **report)
+idl_report_make(
+	const struct idl_dossier *dossier, struct idl_report_request request, struct idl_report *report)
 {
-	struct idl_values values = {0};
+	bool has_requirements = request.conditions != NULL && request.conditions->count > 0;
+	int r;
 
-	*report = json_object_new_object();
-	idl_put_number(&values, *report, "format", FORMAT);
-	if ((parts & IDL_REPORT_VERIFICATION) != 0)
-		put_verification(&values, *report, dossier, view.day);
-	if ((parts & IDL_REPORT_LICENCE) != 0)
-		idl_put_licence(&values, *report, dossier, view);
-	if ((parts & IDL_REPORT_GROUPS) != 0)
-		idl_put_groups(&values, *report, dossier, view);
-	if (values.failed) {
-		json_object_put(*report);
-		*report = NULL;
-	}
-	return idl_values_status(&values);
+	*report = (struct idl_report){
+		.dossier = dossier,
+		.view = request.view,
+		.withheld = request.withhold_unless_authentic && dossier->verdict != IDL_VERDICT_AUTHENTIC,
+		.has_requirements = has_requirements,
+	};
+	if (report->withheld)
+		report->view.hidden = ~0U;
+	list_files(report);
+	if ((r = idl_decode_licence(dossier, report->view, &report->licence)) != IDL_OK ||
+		(r = idl_find_entitlements(&report->licence, report->view.day, &report->entitlements)) !=
+			IDL_OK)
+		return r;
+	if (has_requirements && (r = find_unmet(report, request.conditions)) != IDL_OK)
+		return r;
+	report->age = age_of(report);
+	report->restrictions_unknown = may_lack_restrictions(report);
+	report->caveats = find_caveats(report);
+	idl_findings_append(&report->findings, &dossier->findings);
+	if (report->entitlements.past_limit)
+		idl_findings_add(&report->findings, "entitlements_limit",
+			"categories past the limit of %d, or restrictions past that of %d for one, are left out",
+			IDL_MAX_ENTITLEMENTS, IDL_MAX_RESTRICTIONS);
+	return report->findings.failed ? IDL_ERR_MEMORY : IDL_OK;
+}
+
+void
+idl_report_free(struct idl_report *report)
+{
+	IDL_ARRAY_FREE(report->unmet, report->unmet_count);
+	idl_entitlements_free(&report->entitlements);
+	idl_decoded_free(&report->licence);
+	idl_findings_free(&report->findings);
+	idl_wipe(report, sizeof(*report));
 }

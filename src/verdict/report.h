@@ -1,23 +1,72 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A dossier as the JSON of docs/json.md, from which every other form of output is made. */
+/*
+ * The typed result of an inspection. The JSON, the text, the page and the PKCS #11 objects each show it, and
+ * decide nothing themselves.
+ */
 
 #ifndef IDL_VERDICT_REPORT_H
 #define IDL_VERDICT_REPORT_H
 
-#include "verdict/decoded.h"
+#include "verdict/entitlement.h"
 
-enum idl_report_part {
-	IDL_REPORT_VERIFICATION = 1,
-	IDL_REPORT_LICENCE = 2,
-	IDL_REPORT_GROUPS = 4,
-	IDL_REPORT_ALL = 7,
+/* What must not be missed beside an authentic verdict, the gravest first. */
+enum idl_caveat {
+	IDL_CAVEAT_EXPIRED,
+	IDL_CAVEAT_NOT_YET_VALID,
+	IDL_CAVEAT_UNMET,
+	IDL_CAVEAT_VALIDITY_UNKNOWN,
+	IDL_CAVEAT_CATEGORY_EXPIRED,
+	IDL_CAVEAT_RESTRICTIONS_UNKNOWN,
+	IDL_CAVEAT_REVOCATION_UNCHECKED,
+	IDL_CAVEAT_COUNT,
 };
 
-void idl_report_add_finding(
-	struct idl_values *values, json_object *report, const char *code, const char *text);
+struct idl_report_file {
+	enum idl_file id;
+	enum idl_file_state state;
+	size_t size;
+	const char *reason; /* NULL for none */
+};
+
+struct idl_unmet {
+	const char *condition, *reason;
+};
+
+/* It points into the dossier, the profiles and the conditions, which must outlive it. */
+struct idl_report {
+	const struct idl_dossier
+		*dossier; /* has the verdict, its cause and reason, the chip's state and the checks */
+	struct idl_view view;
+	struct idl_report_file files[IDL_FILE_COUNT];
+	size_t file_count;
+	struct idl_findings findings;
+
+	bool withheld; /* nothing of the holder is shown */
+	struct idl_decoded licence;
+	struct idl_entitlements entitlements;
+	bool restrictions_unknown; /* some may be missing: DG11 is not shown, or entries were left out */
+	int age;                   /* in whole years; -1 if it is not known */
+
+	bool has_requirements;
+	struct idl_unmet *unmet;
+	size_t unmet_count;
+	unsigned int caveats; /* IDL_BIT() of each that holds, whatever the verdict */
+};
+
+struct idl_report_request {
+	struct idl_view view;
+	bool withhold_unless_authentic;
+	const struct idl_list *conditions; /* of requirements.h; may be NULL */
+};
+
+/* Free it after a failure too. */
+int idl_report_make(
+	const struct idl_dossier *dossier, struct idl_report_request request, struct idl_report *report);
+void idl_report_free(struct idl_report *report);
+
 const char *idl_check_name(enum idl_check_id id);
-int idl_report(
-	const struct idl_dossier *dossier, struct idl_view view, unsigned int parts, json_object **report);
+const char *idl_file_state_name(enum idl_file_state state);
+const char *idl_protocol_name(enum idl_access access);
 
 #endif

@@ -34,6 +34,10 @@ check_card_security_signer(
 
 	if (status.revocation.result == IDL_FAILED)
 		idl_check_set(check, IDL_FAILED, "EF.CardSecurity: %s", status.revocation.reason);
+	else if (status.revocation.unsupported)
+		idl_check_set_unsupported(check, "EF.CardSecurity: %s", status.revocation.reason);
+	else if (status.chain.unsupported)
+		idl_check_set_unsupported(check, "EF.CardSecurity: %s", status.chain.reason);
 	else
 		idl_check_set(check, status.chain.result == IDL_PASSED ? IDL_PASSED : IDL_SKIPPED,
 			"EF.CardSecurity: %s", status.chain.reason);
@@ -62,14 +66,6 @@ check_signers(struct idl_dossier *dossier, const struct idl_inquiry *inquiry)
 		: r;
 }
 
-/* Keeps the first check that is disproven, or else the first without evidence. */
-static void
-keep_worse(struct idl_check *worst, const struct idl_check *check)
-{
-	if (check->result != worst->result && check->result != IDL_PASSED && worst->result != IDL_FAILED)
-		*worst = *check;
-}
-
 static enum idl_chip
 judge_chip(const struct idl_dossier *dossier)
 {
@@ -78,7 +74,8 @@ judge_chip(const struct idl_dossier *dossier)
 	if (checks[IDL_CHECK_ACTIVE].result == IDL_FAILED || checks[IDL_CHECK_CHIP].result == IDL_FAILED ||
 		dossier->record.chip_failed)
 		return IDL_CHIP_FAILED;
-	if (checks[IDL_CHECK_CHAIN].result != IDL_PASSED || checks[IDL_CHECK_REVOCATION].result == IDL_FAILED)
+	if (checks[IDL_CHECK_CHAIN].result != IDL_PASSED ||
+		checks[IDL_CHECK_REVOCATION].result == IDL_FAILED || checks[IDL_CHECK_REVOCATION].unsupported)
 		return IDL_CHIP_UNPROVEN;
 	return idl_chip_is_proven(dossier) ? IDL_CHIP_GENUINE : IDL_CHIP_UNPROVEN;
 }
@@ -87,12 +84,14 @@ int
 idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl_period at)
 {
 	struct idl_inquiry inquiry = {dossier->crypto, trust, at, &dossier->findings};
-	struct idl_check worst = {IDL_PASSED, "the data is what a trusted issuer signed"};
+	struct idl_settlement worst = {
+		.check = {.result = IDL_PASSED, .reason = "the data is what a trusted issuer signed"}};
 	int r;
 
 	dossier->verdict = IDL_VERDICT_UNVERIFIED;
 	dossier->chip = IDL_CHIP_UNPROVEN;
-	dossier->reading = (struct idl_check){.result = IDL_PASSED};
+	dossier->cause = IDL_CAUSE_INCOMPLETE;
+	dossier->reading = (struct idl_settlement){.check.result = IDL_PASSED};
 	idl_findings_free(&dossier->findings);
 	idl_findings_append(&dossier->findings, &dossier->noted);
 	if ((r = idl_dossier_seek_signers(dossier, trust)) != IDL_OK ||
@@ -104,16 +103,18 @@ idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl
 		return IDL_ERR_MEMORY;
 	for (const struct idl_obligation *obligation = idl_obligations; obligation->settle != NULL;
 		obligation++) {
-		struct idl_check check = obligation->settle(dossier);
+		struct idl_settlement settlement = obligation->settle(dossier);
 
-		keep_worse(&worst, &check);
-		if (obligation->of_the_chip || check.result == IDL_FAILED)
-			keep_worse(&dossier->reading, &check);
+		idl_keep_worse(&worst, &settlement);
+		if (obligation->of_the_chip)
+			idl_keep_worse(&dossier->reading, &settlement);
 	}
-	dossier->verdict = worst.result == IDL_PASSED ? IDL_VERDICT_AUTHENTIC
-		: worst.result == IDL_FAILED          ? IDL_VERDICT_FAILED
-						      : IDL_VERDICT_UNVERIFIED;
+	if (worst.check.result == IDL_PASSED)
+		dossier->verdict = IDL_VERDICT_AUTHENTIC;
+	else if (worst.check.result == IDL_FAILED)
+		dossier->verdict = IDL_VERDICT_FAILED;
+	dossier->cause = worst.cause;
 	dossier->chip = judge_chip(dossier);
-	snprintf(dossier->reason, sizeof(dossier->reason), "%s", worst.reason);
+	snprintf(dossier->reason, sizeof(dossier->reason), "%s", worst.check.reason);
 	return IDL_OK;
 }

@@ -9,7 +9,7 @@
 #include "pki/trust.h"
 #include "verdict/dossier.h"
 
-/* Makes the checks that need the trusted roots or all files, then sets verdict, chip and reason. */
+/* Makes the checks that need the trusted roots or all files, then sets verdict, cause, chip and reason. */
 int idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl_period at);
 
 const char *idl_verdict_name(enum idl_verdict verdict);

@@ -1,6 +1,9 @@
 """Prints the tables of docs/performance.md, which also gives the method."""
 
+import hashlib
+import json
 import math
+import os
 import re
 import ssl
 import statistics
@@ -10,7 +13,7 @@ import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-from harness import BUILD, PKCS11, Case, locate
+from harness import BUILD, PKCS11, Case, locate, shared
 from pcscd import Daemon, isolate
 
 PASSPORT = "aid=A0000002471001"
@@ -31,6 +34,12 @@ def table(title, head, rows):
 
 def verdict(value, most):
     return f"{most}" + ("" if value <= most else " MISSED")
+
+
+def tlv(tag, *parts):
+    value = b"".join(parts)
+    size = len(value).to_bytes(3, "big").lstrip(b"\0")
+    return bytes.fromhex(tag) + (bytes([len(value)]) if len(value) < 128 else bytes([128 + len(size)]) + size) + value
 
 
 def on_air(messages, rate):
@@ -138,6 +147,46 @@ class Embedded(Programs, Case):
                self.growth("500, 5,000, 9,500, 14,000 roots", [self.with_roots(count) for count in (500, 5000, 9500, 14000)])])
 
 
+class Excesses(Programs, Case):
+    def with_dg11(self, dg11):
+        """A saved folder with this DG11, under a signer of its own that is also its root."""
+        groups = {1: (self.issue() / "DG1.bin").read_bytes(), 11: dg11}
+        hashes = [tlv("30", tlv("02", bytes([number])), tlv("04", hashlib.sha256(group).digest())) for number, group in groups.items()]
+        content = tlv("30", tlv("02", b"\0"), tlv("30", tlv("06", bytes.fromhex("608648016503040201"))), tlv("30", *hashes))
+        self.helper("openssl", "req", "-x509", "-newkey", "rsa:2048", "-noenc", "-subj", "/CN=Bench", "-keyout", "key.pem", "-out", "root.pem")
+        signed = self.helper("openssl", "cms", "-sign", "-binary", "-nodetach", "-nosmimecap", "-econtent_type", "2.23.136.1.1.1", "-outform", "DER",
+                             "-signer", "root.pem", "-inkey", "key.pem", input=content)
+        self.write("licence/EF.SOD.bin", tlv("77", signed))
+        for number, group in groups.items():
+            self.write(f"licence/DG{number}.bin", group)
+        return self.folder / "licence", self.folder / "root.pem"
+
+    def row(self, name, licence, trust, most_seconds=None):
+        times, sizes = [], []
+        for _ in range(5):
+            done = self.tool("/usr/bin/time", "-f", "%e %M", locate("idl-tool"), "verify", licence, "--trust", trust, "--json", status="any")
+            seconds, kibibytes = done.stderr.split()[-2:]
+            times.append(float(seconds))
+            sizes.append(int(kibibytes) * 1024 / 1e6)
+        seconds, megabytes = statistics.median(times), statistics.median(sizes)
+        given = sum(path.stat().st_size for path in licence.iterdir())
+        return [name, json.loads(done.stdout)["verdict"], f"{given / 1000:.0f}", f"{len(done.stdout) / 1000:.0f}",
+                f"{seconds:.2f}", verdict(seconds, most_seconds) if most_seconds else "", f"{megabytes:.1f}", verdict(megabytes, 400)]
+
+    def rows(self):
+        name = "8 signers and 8 certificates with 3,072-bit exponents"
+        if os.environ.get("IDL_SHARED"):
+            yield self.row(name, shared("cases/many-signers/licence"), shared("cases/many-signers/trust"), most_seconds=1)
+        else:
+            yield [name, "SKIPPED: needs IDL_SHARED", *[""] * 6]
+        categories = tlv("7F63", *(tlv("87", b"%02X" % number) for number in range(256)))
+        yield self.row("A DG11 of 256 lists of 256 categories", *self.with_dg11(tlv("6D", categories * 256)))
+
+    def report(self):
+        table("`idl-tool verify --json` on files that are made to cost much.",
+              ["Files", "Verdict", "Input, kB", "JSON, kB", "Time, s", "Target", "Peak memory, MB", "Target"], self.rows())
+
+
 class ThroughPcscd(Programs, Daemon):
     def loader(self):
         def both(measure):
@@ -168,7 +217,7 @@ class ThroughPcscd(Programs, Daemon):
 
 
 def main():
-    round_trips, drawn, embedded, daemon = fixtures = RoundTrips(), DrawnChips(), Embedded(), ThroughPcscd()
+    round_trips, drawn, embedded, excesses, daemon = fixtures = RoundTrips(), DrawnChips(), Embedded(), Excesses(), ThroughPcscd()
     try:
         for fixture in fixtures:
             fixture.setUp()
@@ -182,6 +231,7 @@ def main():
         daemon.report()
         daemon.loader()
         embedded.report()
+        excesses.report()
     finally:
         for fixture in fixtures:
             fixture.doCleanups()

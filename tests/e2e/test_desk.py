@@ -15,8 +15,10 @@ class Summary(Case):
 
     def test_ends_the_text(self):
         self.insert(*QUICK)
-        self.assertRegex(self.summary(), r"^  Verdict +authentic: .*\n  Chip +genuine: .*\n  Holder +Eriksson, Anna María, born 1974-08-12\n"
-                                         r"  Validity +until 2039-03-14\n  Categories .*B \[01.06\].*C1 \[95.*\n$")
+        self.assertRegex(self.summary("--at", "2027-08-11"),
+                         r"^  Authentic: .*\n  Verdict +authentic: .*\n  Chip +genuine: .*\n  Holder +Eriksson, Anna María, born 1974-08-12, age 52\n"
+                         r"  Validity +until 2039-03-14\n  Categories +AM, BE\n +B: 01.06 glasses or contact lenses\n +C1: 95.*S01.*not known\)\n")
+        self.assertIn("age 53", self.summary("--at", "2027-08-12"))
 
     def test_what_must_stand_out(self):
         self.insert(*QUICK)
@@ -40,7 +42,7 @@ class Summary(Case):
 
     def test_a_long_name_does_not_push_the_verdict_away(self):
         self.insert(*QUICK, "name=" + "W" * 250)
-        self.assertLess(max(map(len, self.summary().splitlines())), 120)
+        self.assertLess(self.summary().count("W"), 70)
 
     def test_every_period_and_national_category_is_shown(self):
         def text(name):

@@ -36,7 +36,7 @@ class Loader(Case):
             self.assertEqual(symbols, exported or {name for name in symbols if name.startswith("idl_")})
             headers = self.helper("readelf", "-Wdl", module, text=True)
             self.assertRegex(headers, r"(?s)GNU_STACK[^\n]* RW .*GNU_RELRO.*BIND_NOW")
-            self.assertNotRegex(headers, "libopenjp2|libpng|libp11-kit|libcurl")
+            self.assertNotRegex(headers, "libopenjp2|libpng|libp11-kit|libcurl|libedit")
             self.assertEqual("[libopensc.so" in headers, module.name == "glue.so")
             self.assertEqual(bool(re.search(r"NEEDED.*libopensc-idl", headers)), module.name.startswith("glue"))
 

@@ -18,6 +18,9 @@ def page(program):
 class Manual(Case):
     def help(self, program):
         text = self.tool(program, "--help").text
+        if program == "idl-tool":
+            commands = re.findall(r"(?m)^  ([a-z]+(?: [a-z]+)?) ", text)
+            text = "".join(self.tool(program, *command.split(), "--help").text for command in commands)
         return set(re.findall(rf"{program} ([a-z]+)", text)), flags(text)
 
     def complete(self, program, *words):

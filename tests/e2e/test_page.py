@@ -25,6 +25,7 @@ class Page(Case):
     def in_chromium(self, page):
         """A page of our own frames the report, and writes down what the browser made of it."""
         probe = self.write("probe.html", f"""<body><iframe src="{page}" onload="
+            this.contentDocument.querySelectorAll('details').forEach(part => part.open = true);
             const d = this.contentDocument, grey = image => {{
                 const c = document.createElement('canvas').getContext('2d'); c.drawImage(image, 0, 0);
                 return c.getImageData(96, 142, 1, 1).data[0]; }};
@@ -48,6 +49,7 @@ class Page(Case):
         probe = self.write("probe.html", f"""<body><iframe src="page.html" style="width: {width}px; height: 9000px" onload="
             const d = this.contentDocument, range = d.createRange(), texts = d.createTreeWalker(d.body, NodeFilter.SHOW_TEXT);
             let lines = 0;
+            d.querySelectorAll('details').forEach(part => part.open = true);
             while (texts.nextNode())
                 for (const word of texts.currentNode.data.matchAll(/\\b(\\d+-\\d+-\\d+|[A-Za-z]{{2,16}})\\b/g)) {{
                     range.setStart(texts.currentNode, word.index); range.setEnd(texts.currentNode, word.index + word[0].length);
@@ -60,6 +62,18 @@ class Page(Case):
         self.insert(*QUICK, "groups=1,2,3,5,6,11,12", "name=" + "W" * 100)
         self.read("--report", "page.html", "--at", "2030-01-01", "--require", "category:C1", status="any")
         self.assertEqual([self.measure(width) for width in (360, 412)], ["0,1"] * 2)
+
+    def test_the_first_screen_has_all_that_a_glance_needs(self):
+        self.insert(*QUICK)
+        self.read("--report", "page.html")
+        frames = "".join(f'<iframe src="page.html" style="width: {width}px; height: {height}px"></iframe>' for width, height in ((360, 640), (1280, 720)))
+        probe = self.write("probe.html", f"""<body onload="document.body.textContent = JSON.stringify([...document.querySelectorAll('iframe')].map(frame => {{
+            const d = frame.contentDocument, box = name => d.querySelector(name).getBoundingClientRect();
+            return [['header', '.face img', '.who', '.drive'].every(name => box(name).bottom <= frame.clientHeight), box('.face img').width,
+                d.querySelectorAll('details[open]').length]; }}))">{frames}""")
+        dom = self.chromium("--allow-file-access-from-files", "--dump-dom", probe.as_uri()).decode()
+        phone, desk = json.loads(re.search(r">(\[\[.*\]\])", dom)[1])
+        self.assertEqual((phone[0], phone[1] > 130, desk[0], desk[1] > 300, desk[2]), (True, True, True, True, 0))
 
     def test_every_printed_sheet_names_holder_and_time(self):
         need("pdftotext")
@@ -74,9 +88,9 @@ class Page(Case):
             self.assertIn(f"Eriksson, Anna María · authentic · read at {read_at}", sheet)
 
     def test_the_banner_is_green_only_without_a_caveat(self):
-        for switch, trusted, banner in (("forge=no", "trust", "good\">\n<h1>authentic<"), ("expiry=2025-01-01", "trust", "bad\">\n<h1>authentic, but expired<"),
-                                        ("forge=no", "trust/csca.pem", "warning\">\n<h1>authentic, but revocation is not checked<"),
-                                        ("forge=revoked", "trust", "bad\">\n<h1>failed<")):
+        for switch, trusted, banner in (("forge=no", "trust", "good\">\n<h1>Authentic<"), ("expiry=2025-01-01", "trust", "bad\">\n<h1>Expired<"),
+                                        ("forge=no", "trust/csca.pem", "warning\">\n<h1>Authentic</h1>\n<p>but "),
+                                        ("forge=revoked", "trust", "bad\">\n<h1>Revoked<")):
             self.insert(*QUICK, switch)
             self.read("--report", "page", "--trust", self.card / trusted, status="any")
             self.assertIn(banner, (self.folder / "page").read_text())

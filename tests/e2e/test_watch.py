@@ -19,6 +19,13 @@ def mrz_of(card):
     return (card / "mrz.txt").read_text()
 
 
+def memory_of(pid):
+    with open(f"/proc/{pid}/mem", "rb", 0) as memory:
+        for start, end in re.findall(r"(?m)^(\w+)-(\w+) rw", Path(f"/proc/{pid}/maps").read_text()):
+            memory.seek(int(start, 16))
+            yield memory.read(int(end, 16) - int(start, 16))
+
+
 class Running:
     def start(self, *arguments):
         tool = subprocess.Popen([locate("idl-tool"), "read", "--json", *map(str, arguments)], env=self.env, cwd=self.folder, bufsize=0,
@@ -67,7 +74,7 @@ class Embedded(Running, Case):
         self.assertEqual([(result["status"], result.get("verdict"), "error" in result) for result in map(json.loads, done.stdout.splitlines())],
                          [(6, "authentic", False), (3, None, True), (2, None, True), (2, None, True), (6, "authentic", False)])
         text = self.tool("idl-tool", "read", "--watch", "--input", "-", stdin=f"1WRONG\r\n{self.mrz}\r\n".encode("utf-16")).stdout.decode()
-        self.assertRegex(text, r"(?s)^Summary\n +Not read .*rejected.*\nSummary\n +Verdict +authentic")
+        self.assertRegex(text, r"(?s)^Summary\n +Not read .*rejected.*\nSummary\n +Authentic: ")
 
     def test_a_qr_code(self):
         need("qrencode", "zbarimg")
@@ -76,7 +83,7 @@ class Embedded(Running, Case):
             self.helper("qrencode", "-o", "code.png", self.mrz)
             scanned = self.helper("zbarimg", "--raw", "--quiet", "--nodbus", "code.png", "code.png")
             done = self.tool("idl-tool", "read", "--watch", "--input", "-", stdin=scanned)
-            self.assertEqual(done.text.count("\nSummary\n  Verdict     authentic"), 2)
+            self.assertEqual(done.text.count("\nSummary\n  Authentic: "), 2)
 
     def test_a_scanner_that_types(self):
         self.insert(*QUICK, "reader=queue")
@@ -149,13 +156,6 @@ class ThroughPcscd(Running, Daemon):
         self.assertEqual(self.on_terminal(*arguments, dialogue=[("MRZ: ", mrz_of(card)), ("waiting", lambda: self.serve(card))])[0], 0)
         self.assertEqual(self.on_terminal(*arguments, dialogue=[("MRZ: ", lambda: self.pull() or mrz_of(card)), ("waiting", lambda: self.serve(card))])[0], 0)
 
-    @staticmethod
-    def memory_of(tool):
-        with open(f"/proc/{tool.pid}/mem", "rb", 0) as memory:
-            for start, end in re.findall(r"(?m)^(\w+)-(\w+) rw", Path(f"/proc/{tool.pid}/maps").read_text()):
-                memory.seek(int(start, 16))
-                yield memory.read(int(end, 16) - int(start, 16))
-
     def test_a_desk(self):
         first, second = (self.issue(*QUICK, f"name={name}", f"number={number}") for name, number in (("Quiroga", 5566778899), ("Zabrowski", 1122334455)))
         tool, page = self.start("--watch", "--input", "-", "--report", "page", "--trust", first / "trust"), self.folder / "page"
@@ -172,7 +172,7 @@ class ThroughPcscd(Running, Daemon):
         self.until(lambda: "Quiroga" not in page.read_text())
         self.assertIn("refresh", page.read_text())
         if not PRELOAD:
-            found = {word for part in self.memory_of(tool) for word in re.findall(b"Quiroga|5566778899|1122334455|1974-08-12", part)}
+            found = {word for part in memory_of(tool.pid) for word in re.findall(b"Quiroga|5566778899|1122334455|1974-08-12", part)}
             self.assertEqual(found, {b"1122334455"})
         self.serve(second)
         result = self.answer(tool, "")

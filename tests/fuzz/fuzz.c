@@ -103,8 +103,11 @@ fuzz_require_obligations(const struct idl_dossier *dossier)
 	const struct idl_check *checks = dossier->checks;
 	struct idl_span dg1;
 
+	if (dossier->verdict == IDL_VERDICT_FAILED)
+		REQUIRE(dossier->cause >= IDL_CAUSE_ALTERED && dossier->cause <= IDL_CAUSE_NON_MATCH);
 	if (dossier->verdict != IDL_VERDICT_AUTHENTIC)
 		return;
+	REQUIRE(dossier->cause == IDL_CAUSE_NONE);
 	REQUIRE(checks[IDL_CHECK_SIGNATURE].result == IDL_PASSED &&
 		checks[IDL_CHECK_CHAIN].result == IDL_PASSED);
 	for (size_t i = 0; i < IDL_CHECK_COUNT; i++)

@@ -4,26 +4,51 @@
 
 #include <string.h>
 
+#include "base/text.h"
 #include "lds/eap.h"
-#include "lds/json.h"
 #include "licence/settings.h"
 #include "tests/fuzz/fuzz.h"
-#include "tools/render/render.h"
+#include "tools/render/card_text.h"
+#include "tools/render/flow.h"
+#include "tools/render/html.h"
+#include "tools/render/text.h"
 #include "verdict/crosscheck.h"
-#include "verdict/report.h"
+#include "verdict/json.h"
+
+#define WIDTH 40
+
+/* The only control characters are our isolates, and each ends on the line where it starts. */
+static void
+check_line(struct idl_span line)
+{
+	bool isolated = false;
+	uint32_t c;
+
+	REQUIRE(render_width_of(line) <= WIDTH);
+	while (idl_take_utf8(&line, &c)) {
+		if (!idl_is_control(c))
+			continue;
+		REQUIRE(c == (isolated ? RENDER_ISOLATE_END : RENDER_ISOLATE_START));
+		isolated = !isolated;
+	}
+	REQUIRE(line.len == 0 && !isolated);
+}
 
 static void
-check_outputs(json_object *report)
+check_outputs(const struct idl_report *report)
 {
 	struct idl_buf json = {0}, text = {0}, html = {0};
+	struct idl_span rest, line;
 	json_object *again;
 
-	REQUIRE(idl_value_serialize(report, &json) == IDL_OK && fuzz_is_printable(idl_buf_span(&json)));
-	REQUIRE((again = json_tokener_parse(idl_buf_text(&json))) != NULL &&
-		json_object_equal(report, again));
-	REQUIRE(render_text(report, false, &text) == IDL_OK && fuzz_is_printable(idl_buf_span(&text)));
-	REQUIRE(render_html(report, &(struct render_page){&(struct render_pictures){0}}, &html) == IDL_OK &&
-		strstr(idl_buf_text(&html), "<script") == NULL);
+	REQUIRE(idl_report_serialize(report, idl_put_report, &json) == IDL_OK &&
+		fuzz_is_printable(idl_buf_span(&json)));
+	REQUIRE((again = json_tokener_parse(idl_buf_text(&json))) != NULL);
+	REQUIRE(render_text(report, (struct render_terminal){WIDTH}, &text) == IDL_OK);
+	for (rest = idl_buf_span(&text); idl_take_until(&rest, '\n', &line);)
+		check_line(line);
+	REQUIRE(render_html(report, &(struct render_pictures){0}, false, &html) == IDL_OK &&
+		fuzz_is_printable(idl_buf_span(&html)) && strstr(idl_buf_text(&html), "<script") == NULL);
 	json_object_put(again);
 	idl_buf_free(&json);
 	idl_buf_free(&text);
@@ -44,7 +69,7 @@ fuzz(struct idl_span input)
 	enum idl_file file = fuzz_number(&input, 1) % IDL_FILE_COUNT;
 	struct idl_input typed;
 	struct idl_why why;
-	json_object *report;
+	struct idl_report report;
 
 	idl_dossier_init(&dossier, fuzz_crypto(), false);
 	dossier.sod.groups = IDL_BIT(file) & IDL_ALL_GROUPS;
@@ -54,10 +79,11 @@ fuzz(struct idl_span input)
 	idl_check_non_match(&dossier, &typed);
 	idl_com_eap(idl_buf_span(&dossier.files[IDL_EF_COM].bytes), &eap);
 	REQUIRE(eap.roots.count <= 2 && eap.cipher <= IDL_AES256 && (eap.groups & ~IDL_ALL_GROUPS) == 0);
-	REQUIRE(idl_report(&dossier, idl_settings_view(&settings, &profiles), IDL_REPORT_ALL, &report) ==
-		IDL_OK);
-	check_outputs(report);
-	json_object_put(report);
+	REQUIRE(idl_report_make(&dossier,
+			(struct idl_report_request){idl_settings_view(&settings, &profiles)},
+			&report) == IDL_OK);
+	check_outputs(&report);
+	idl_report_free(&report);
 	idl_input_free(&typed);
 	idl_dossier_free(&dossier);
 }

@@ -3,7 +3,7 @@
 /* Image headers and face records, and the conversion of what they let through. */
 
 #include "tests/fuzz/fuzz.h"
-#include "tools/render/render.h"
+#include "tools/render/pictures.h"
 
 void
 fuzz(struct idl_span input)

@@ -11,7 +11,7 @@ from harness import BUILD, QUICK, SOURCE, Case, lacking, main, need
 
 MAIN_JOB = SOURCE / "packaging/debian/tests/read-a-licence"
 ARM64_LIBRARIES = ("libc6-dev libcurl4-openssl-dev libjpeg-dev libjson-c-dev libopenjp2-7-dev libp11-kit-dev libpcsclite-dev "
-                   "libpng-dev libssl-dev")
+                   "libedit-dev libpng-dev libssl-dev")
 JOBS = f"-j{os.cpu_count()}"
 # dpkg works on a copy-on-write view of the system, which goes with the namespace.
 OVERLAY = """
@@ -146,8 +146,10 @@ class Release(Case):
             self.assertRegex(listing, f"(?m)^{line}$")
 
     def test_the_demo(self):
-        self.assertRegex(self.shell(f"CFLAGS=-O0 '{SOURCE}/scripts/demo'"),
-                         r"(?s)EU driving licence.* DG1 .*\n000000 61 .*Verdict  authentic.*Chip     genuine.*Eriksson")
+        text = self.shell(f"CFLAGS=-O0 '{SOURCE}/scripts/demo'")
+        self.assertRegex(text, r"(?s)EU driving licence.* DG1 .*\n000000 61 .*authentic.*Eriksson.*== An altered.*failed.*== A clone.*failed")
+        pages = [Path(name) for name in re.findall(r"(?m)^/.*\.html$", text)]
+        self.assertEqual([(page.stem, page.is_file()) for page in pages], [("authentic", True), ("altered", True), ("clone", True)])
 
 
 if __name__ == "__main__":

@@ -5,52 +5,42 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "lds/biometrics.h"
-#include "lds/details.h"
-#include "lds/dg1.h"
-#include "lds/dg12.h"
 #include "lds/image.h"
 #include "lds/json.h"
-#include "lds/mechanisms.h"
 #include "lds/security_infos.h"
 #include "tests/unit/support.h"
+#include "verdict/json.h"
 
-static const struct idl_domestic_layout layout = {
-	{{0x80, "Number", "ISO-8859-1", true}, {0x81, "Greek", "ISO-8859-7", false},
-		{0x82, "Modern", "UTF-8", false}},
-	3,
-};
+static struct idl_profile profile = {.name = "test",
+	.domestic = {{{0x80, "Number", "ISO-8859-1", true}, {0x81, "Greek", "ISO-8859-7", false},
+			     {0x82, "Modern", "UTF-8", false}, {0x84, "Bytes", "", false},
+			     {0x5f68, "Identity", "", true, IDL_DG3}},
+		5}};
 
+/* The JSON of a licence that has only this file, under a valid signature. */
 static const char *
 decode(enum idl_file file, struct idl_span content)
 {
-	struct idl_values values = {.source = idl_files[file].name};
+	const struct idl_profiles profiles = {&profile, 1, &profile};
+	struct idl_view view = {&profiles, 20200101, .show_sensitive = file == IDL_DG12};
 	json_object *root = json_object_new_object();
+	static struct idl_dossier dossier;
+	struct idl_values values = {0};
+	struct idl_report report;
 	const char *text;
 
-	values.problems = idl_put_array(&values, root, "problems");
-	if (file == IDL_EF_COM)
-		idl_decode_com(&values, root, content);
-	else if (file == IDL_DG1)
-		idl_decode_dg1(&values, root, content, 20200101);
-	else if (file == IDL_DG2)
-		idl_decode_dg2(&values, root, content);
-	else if (file == IDL_DG5)
-		idl_decode_dg5(&values, root, content);
-	else if (file == IDL_DG6)
-		idl_decode_biometrics(&values, root, file, content);
-	else if (file == IDL_DG11)
-		idl_decode_dg11(&values, idl_put_array(&values, root, "fields"), content, &layout,
-			IDL_MASK_SENSITIVE, (struct idl_category_rules){IDL_FIELD_DATE_ISO, 0, 0});
-	else if (file == IDL_DG12)
-		idl_decode_dg12(&values, root, content, false);
-	else if (file == IDL_DG13)
-		idl_decode_dg13(&values, root, content, test_crypto());
-	else
-		idl_decode_dg14(&values, root, content, test_crypto());
+	idl_dossier_init(&dossier, test_crypto(), false);
+	dossier.sod.groups = IDL_BIT(file) & IDL_ALL_GROUPS;
+	dossier.files[file].state = IDL_VERIFIED;
+	idl_buf_add(&dossier.files[file].bytes, content);
+	idl_tlv_wrap(&dossier.files[file].bytes, 0, idl_files[file].tag);
+	assert_ok(idl_report_make(&dossier, (struct idl_report_request){view}, &report));
+	idl_put_report(&values, root, &report);
 	assert_ok(idl_values_status(&values));
 	text = format("%s", json_object_to_json_string_ext(root, JSON_C_TO_STRING_PLAIN));
 	json_object_put(root);
+	idl_report_free(&report);
+	idl_dossier_free(&dossier);
 	return text;
 }
 
@@ -75,6 +65,22 @@ static const struct sample {
 		"5F0200 7F631E 020199 8709423B3B010120303B3B 8708414C4C3B3B3B3738 87013B 870141",
 		{"\"B\",\"issue_date\":null,\"expiry_date\":\"2030-01-01\"", "\"restrictions\":[\"78\"]",
 			"names no category", "\"category\":\"A\""}},
+	{"text in UTF-8", IDL_DG1, "5F020B 5F0403C3A96C 5F0502E96C",
+		{"\"family_name\":\"\xc3\xa9l\"", "\"given_names\":\"\xc3\xa9l\""}},
+	{"dates as digits in either order", IDL_DG1, "5F0216 5F06083132303831393734 5F0B083230333930333134",
+		{"\"birth_date\":\"1974-08-12\"", "\"expiry_date\":\"2039-03-14\"",
+			"expiry_date is written as eight digits"}},
+	{"digits that are no date", IDL_DG1, "5F0216 5F06083030303130313031 5F0B08323033393033313A",
+		{"\"birth_date\":null", "\"expiry_date\":null"}},
+	{"dates as digits in an ISO record", IDL_DG1,
+		"5F1F1B 0141 0142 3139373430383132 20240314 20390314 55544F 0143 0144",
+		{"\"birth_date\":\"1974-08-12\"", "\"issue_date\":\"2024-03-14\"", "\"licence_number\":\"D\"",
+			"birth_date is written"}},
+	{"a sensitive field of DG3, twice", IDL_DG3, "5F680131 5F680132",
+		{"\"administrative_number\":\"(masked)\"", "\"5F68\":\"(masked)\""}},
+	{"UTF-8 in DG11, whatever the profile says", IDL_DG11, "8102D091 8402D092 8302D093 840141",
+		{"\"Greek\",\"value\":\"\xd0\x91\"}", "\"value\":\"\xd0\x92\",\"hex\":\"D092\"",
+			"\"value\":\"\xd0\x93\"", "\"Bytes\",\"hex\":\"41\""}},
 	{"holder details", IDL_DG2, "5F350101 5F64020180 5F650200AA",
 		{"\"gender\":\"M\"", "\"height_cm\":180", "weight_kg cannot"}},
 	{"a version in two bytes", IDL_EF_COM, "5F01020100 5C0161", {"\"version\":\"0100\""}},
@@ -198,7 +204,7 @@ escapes_every_control_character_in_json(void **state)
 	struct idl_buf text = {0};
 
 	(void)state;
-	idl_put_latin1(&values, list, NULL, hex("00 1B 7F 9B 22 E9"));
+	idl_put_card_text(&values, list, NULL, hex("00 1B 7F 9B 22 E9"));
 	assert_ok(idl_value_serialize(list, &text));
 	assert_contains((const char *)keep(&text).data, "\"\\u0000\\u001b\\u007f\\u009b\\\"\xc3\xa9\"");
 	json_object_put(list);

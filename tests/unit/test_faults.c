@@ -254,6 +254,19 @@ a_file_that_ends_early_is_unread_and_no_forgery(void **state)
 	rig_free(rig);
 }
 
+/* The chip refuses some forms of PACE, which must not count as progress in search after search. */
+static void
+gives_up_on_a_field_too_weak_for_pace(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "access=pace-only fault=lost fault-on=pace fault-rate=100");
+
+	(void)state;
+	assert_int_equal(rig_inspect(rig), IDL_ERR_TRANSMIT);
+	assert_contains(rig_explain(rig, IDL_ERR_TRANSMIT), "the link to the chip failed");
+	assert_in_range(rig_counts(rig).commands, 1, 300);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -261,6 +274,7 @@ main(void)
 	add_cases(no_faults_make_a_clone_genuine, clones);
 	add_test(resumes_at_the_same_offset_with_the_same_rights);
 	add_test(gives_up_on_a_dead_link);
+	add_test(gives_up_on_a_field_too_weak_for_pace);
 	add_test(a_pulled_card_is_removed_wherever_it_goes);
 	add_cases(an_unnoticed_change_of_card_passes_nothing_on, successors);
 	add_cases(refuses, attacks);

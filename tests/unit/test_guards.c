@@ -13,7 +13,7 @@
 #include "tests/unit/rig.h"
 #include "verdict/crosscheck.h"
 #include "verdict/folder.h"
-#include "verdict/report.h"
+#include "verdict/json.h"
 #include "verdict/verdict.h"
 
 #define PACE_INFO "3012060A04007F0007020204020202010202010C"
@@ -271,7 +271,9 @@ report_after(const char *switches, const char *name, const char *content, const 
 	const char *folder = format("%s/saved", rig->folder);
 	struct idl_buf text = {0};
 	struct idl_trust trust;
-	json_object *report;
+	json_object *root = json_object_new_object();
+	struct idl_values values = {0};
+	struct idl_report report;
 	struct idl_why why;
 
 	rig->settings.challenge = hex("0102030405060708");
@@ -285,10 +287,12 @@ report_after(const char *switches, const char *name, const char *content, const 
 	assert_ok(idl_trust_load(test_crypto(), &rig->settings.trust, &trust, &why));
 	assert_ok(idl_folder_load(folder, &(struct idl_input){0}, &dossier, &why));
 	assert_ok(idl_judge(&dossier, &trust, idl_period_of(0)));
-	assert_ok(idl_report(
-		&dossier, idl_settings_view(&rig->settings, &rig->profiles), IDL_REPORT_ALL, &report));
-	assert_ok(idl_value_serialize_line(report, &text));
-	json_object_put(report);
+	assert_ok(idl_report_make(&dossier,
+		(struct idl_report_request){idl_settings_view(&rig->settings, &rig->profiles)}, &report));
+	idl_put_report(&values, root, &report);
+	assert_ok(idl_value_serialize_line(root, &text));
+	json_object_put(root);
+	idl_report_free(&report);
 	idl_trust_free(&trust);
 	idl_dossier_free(&dossier);
 	rig_free(rig);
@@ -315,7 +319,7 @@ static const struct change {
 	{"EF.COM.bin", "600001", "", "", "\"EF.COM\": {\"size\": 3,", "failed"},
 	{"EF.COM.bin", "600000FF", "", "", "\"EF.COM\": {\"size\": 2,", "failed"},
 	{"none", NULL, "groups=1,2,3,11", "", "\"height_cm\": 172", "\"groups\": {\"DG1\""},
-	{"none", NULL, "groups=1,3", "", "A-2024-0042", "\"holder\""},
+	{"none", NULL, "groups=1,3", "", "\"administrative_number\": \"(masked)", "A-2024-0042"},
 	{"none", NULL, "groups=1,11", "", "\"domestic\": [{\"tag\": \"80\"", "\"profile\""},
 	{"none", NULL, "groups=1,4", "", "\"taken\"", "problems"},
 	{"none", NULL, "groups=1,10", "", "\"DG10\": {\"hex\"", "problems"},
@@ -349,6 +353,7 @@ a_folder_that_cannot_be_made_or_read_is_an_error(void **state)
 		assert_int_equal(
 			idl_folder_load(rig->folder, &(struct idl_input){0}, &dossier, &why), IDL_ERR_FILE);
 		assert_contains(why.text, *name);
+		assert_int_equal(unlink(format("%s/%s", rig->folder, *name)), 0);
 		idl_dossier_free(&dossier);
 	}
 	rig_free(rig);

@@ -7,7 +7,7 @@
 #include "lds/json.h"
 #include "tests/unit/rig.h"
 #include "verdict/folder.h"
-#include "verdict/report.h"
+#include "verdict/json.h"
 #include "verdict/verdict.h"
 
 static size_t countdown; /* 0 while nothing is to fail */
@@ -21,8 +21,10 @@ fails_now(void)
 	return struck = true;
 }
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses): the
- * linker's names */
+/*
+ * NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses): the
+ * linker's names
+ */
 #define WRAP(type, name, parameters, arguments) \
 	type __real_##name parameters; \
 	type __wrap_##name parameters; \
@@ -52,13 +54,13 @@ transmit_with_memory(void *chip, struct idl_span command, struct idl_answer *ans
 static int
 serialize(const struct idl_dossier *dossier, const struct rig *rig, struct idl_buf *text)
 {
-	json_object *report;
-	int r = idl_report(
-		dossier, idl_settings_view(&rig->settings, &rig->profiles), IDL_REPORT_ALL, &report);
+	struct idl_report_request request = {idl_settings_view(&rig->settings, &rig->profiles)};
+	struct idl_report report;
+	int r = idl_report_make(dossier, request, &report);
 
 	if (r == IDL_OK)
-		r = idl_value_serialize(report, text);
-	json_object_put(report);
+		r = idl_report_serialize(&report, idl_put_report, text);
+	idl_report_free(&report);
 	return r;
 }
 

@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tools/render/render.h"
+#include "tools/render/pictures.h"
 
 #define MAX_SECONDS 20
 #define CHUNK 4096

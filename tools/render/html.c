@@ -1,91 +1,74 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* One page that needs no other file. Its policy lets it load nothing and run nothing. */
+#include "tools/render/html.h"
 
 #include <string.h>
 
+#include "base/text.h"
 #include "crypto/pem.h"
-#include "tools/render/render.h"
+#include "tools/render/card_text.h"
+#include "tools/render/style.h"
+#include "tools/render/summary.h"
+#include "tools/render/tables.h"
+#include "verdict/verdict.h"
 
 /* A cell of up to so many bytes is not broken. */
 #define SHORT_CELL 17
+#define RELOAD "<meta http-equiv=\"refresh\" content=\"1\">\n"
 
 static const char head[] =
 	"<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
 	"<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n"
 	"<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
 	"<title>Driving licence report</title>\n";
-
-/* The page is one table, since only a table's head is repeated on each printed sheet in all browsers. */
-static const char style[] =
-	"body { font: 15px/1.45 system-ui, sans-serif; color: #1c2127; background: #fff; max-width: 56rem; margin: 1rem auto; padding: 0 .8rem; overflow-wrap: anywhere; }\n"
-	"header { border-left: .5rem solid #8c959f; background: #f3f5f7; border-radius: .3rem; padding: .7rem .8rem; print-color-adjust: exact; }\n"
-	"header h1, header p { margin: .1rem 0; }\n"
-	"h1 { font-size: 1.7rem; line-height: 1.2; }\n"
-	"header p { padding-left: 6rem; }\n"
-	"header b { float: left; width: 6rem; margin-left: -6rem; color: #57606a; font-weight: normal; }\n"
-	"header.good { border-color: #1a7f37; background: #e6f6ea; }\n"
-	"header.warning { border-color: #9a6700; background: #fff6dd; }\n"
-	"header.bad { border-color: #c21f2b; background: #fdebec; }\n"
-	"p.warning { color: #7d4e00; font-weight: bold; }\n"
-	"p.bad { color: #b01825; font-weight: bold; }\n"
-	"h1::first-letter, h2::first-letter { text-transform: uppercase; }\n"
-	"h2 { font-size: 1.05rem; margin: 1.4rem 0 .3rem; break-after: avoid; }\n"
-	"aside { float: right; width: 12rem; margin: 1.6rem 0 0 1.5rem; }\n"
-	"aside img { display: block; width: 100%; max-height: 17rem; object-fit: contain; margin-bottom: .5rem; outline: 1px solid #d0d7de; }\n"
-	"section { display: flow-root; }\n"
-	"section + section { clear: both; }\n"
-	"table { border-collapse: collapse; width: 100%; }\n"
-	"section tr { break-inside: avoid; }\n"
-	"section th, section td { text-align: left; vertical-align: top; padding: .2rem .8rem .2rem 0; border-top: 1px solid #e4e8ec; }\n"
-	"section th, section td:first-child:not(:last-child) { color: #57606a; font-weight: normal; }\n"
-	"section th, .short { overflow-wrap: normal; white-space: nowrap; }\n"
-	"td.passed, td.verified { color: #1a7f37; }\n"
-	"td.failed, td.mismatch { color: #c21f2b; font-weight: bold; }\n"
-	"footer { color: #57606a; margin: 1.4rem 0; }\n"
-	"#sheet { table-layout: fixed; }\n"
-	"#sheet > * > tr > td { padding: 0; }\n"
-	"#sheet > thead { display: none; }\n"
-	"@media print { #sheet > thead { display: table-header-group; break-inside: avoid; } }\n"
-	"@media screen and (max-width: 40rem) {\n"
-	"aside { float: none; width: auto; margin: 1rem 0 0; display: flex; gap: .8rem; align-items: flex-end; }\n"
-	"aside img { width: 46%; }\n"
-	"section tr { display: flex; flex-wrap: wrap; justify-content: space-between; border-top: 1px solid #e4e8ec; }\n"
-	"section th, section td { border: 0; }\n"
-	"section td:empty { display: none; }\n"
-	"section :is(td, th):nth-child(-n + 2) { min-width: 4.5rem; }\n"
-	".wide :is(td, th):last-child { flex-basis: 100%; padding-top: 0; }\n"
-	"}\n";
+static const char tail[] = "</body>\n</html>\n";
 
 static const char *const tones[] = {
 	[RENDER_PLAIN] = "plain", [RENDER_GOOD] = "good", [RENDER_WARNING] = "warning", [RENDER_BAD] = "bad"};
 
+/* The text is one of card_text.h, or ours. */
 static void
 add_escaped(struct idl_buf *out, struct idl_span text)
 {
-	for (size_t i = 0; i < text.len; i++) {
-		uint8_t c = text.data[i];
+	uint32_t c;
 
+	while (idl_take_utf8(&text, &c)) {
 		if (c == '<' || c == '>' || c == '&' || c == '"' || c == '\'')
-			idl_buf_printf(out, "&#%u;", c);
+			idl_buf_printf(out, "&#%u;", (unsigned int)c);
+		else if (c == RENDER_ISOLATE_START)
+			idl_buf_add_text(out, "<bdi>");
+		else if (c == RENDER_ISOLATE_END)
+			idl_buf_add_text(out, "</bdi>");
 		else
-			idl_buf_add_uint(out, c, 1);
+			idl_add_utf8(out, c);
 	}
 }
 
+/* A browser would break a date at its hyphens. */
 static void
-add_between(struct idl_buf *out, const char *before, json_object *value, const char *after)
+add_words(struct idl_buf *out, const struct idl_buf *words)
 {
-	idl_buf_add_text(out, before);
-	add_escaped(out, idl_value_text(value));
-	idl_buf_add_text(out, after);
+	struct idl_span text = idl_buf_span(words), word;
+
+	out->failed |= words->failed;
+	while (text.len > 0) {
+		bool more = idl_take_until(&text, ' ', &word);
+		bool whole = word.len <= SHORT_CELL && idl_is_ascii(word) &&
+			memchr(word.data, '-', word.len) != NULL;
+
+		idl_buf_add_text(out, whole ? "<span class=\"short\">" : "");
+		add_escaped(out, word);
+		idl_buf_printf(out, "%s%s", whole ? "</span>" : "", more ? " " : "");
+	}
 }
 
 static void
 add_head(struct idl_buf *out, bool reloads)
 {
-	idl_buf_printf(out, "%s%s<style>\n%s</style>\n</head>\n<body>\n", head,
-		reloads ? "<meta http-equiv=\"refresh\" content=\"1\">\n" : "", style);
+	idl_buf_printf(out, "%s%s<style>\n", head, reloads ? RELOAD : "");
+	for (const char *const *part = render_style; *part != NULL; part++)
+		idl_buf_add_text(out, *part);
+	idl_buf_add_text(out, "</style>\n</head>\n<body>\n");
 }
 
 static void
@@ -99,148 +82,226 @@ add_picture(struct idl_buf *out, const struct render_picture *picture, const cha
 	idl_buf_add_text(out, "\">\n");
 }
 
-/* Only the results of checks and files are coloured, so that no text from a card can look like one. */
 static void
-add_table(struct idl_buf *out, json_object *table)
+add_holder(struct idl_buf *out, const struct idl_report *report)
 {
-	bool checks = idl_member_is(table, "title", "Checks"),
-	     has_results = checks || idl_member_is(table, "title", "Files");
-	json_object *columns = idl_member(table, "head"), *rows = idl_member(table, "rows");
+	struct idl_buf holder = {0};
 
-	idl_buf_add_text(out,
-		checks || idl_member_is(table, "title", "Categories") ? "<section class=\"wide\">\n"
-								      : "<section>\n");
-	add_between(out, "<h2>", idl_member(table, "title"), "</h2>\n<table>\n");
-	for (size_t i = 0; i < idl_array_len(columns); i++)
-		add_between(out, i == 0 ? "<tr><th>" : "<th>", idl_item(columns, i),
-			i + 1 < idl_array_len(columns) ? "</th>" : "</th></tr>\n");
-	for (size_t i = 0; i < idl_array_len(rows); i++) {
-		idl_buf_add_text(out, "<tr>");
-		for (size_t k = 0; k < idl_array_len(idl_item(rows, i)); k++) {
-			json_object *cell = idl_item(idl_item(rows, i), k);
-
-			idl_buf_add_text(out,
-				idl_value_text(cell).len <= SHORT_CELL || (has_results && k == 0)
-					? "<td class=\"short "
-					: "<td class=\"");
-			add_between(out, "", has_results && k == 1 ? cell : NULL, "\">");
-			add_between(out, "", cell, "</td>");
-		}
-		idl_buf_add_text(out, "</tr>\n");
-	}
-	idl_buf_add_text(out, "</table>\n</section>\n");
+	render_add_holder(&holder, &report->licence.dg1);
+	add_words(out, &holder);
+	idl_buf_free(&holder);
 }
 
 static void
-add_time(struct idl_buf *out, time_t time)
+add_lines(struct idl_buf *out, const struct render_summary *summary, enum render_topic topic, bool labelled)
 {
+	for (const struct render_line *line = summary->lines; line < summary->lines + summary->count;
+		line++) {
+		if (line->topic != topic)
+			continue;
+		idl_buf_printf(out, "<p class=\"%s\">", tones[line->tone]);
+		if (labelled && line->label[0] != '\0')
+			idl_buf_printf(out, "%s: ", line->label);
+		if (line->categories.len > 0) {
+			idl_buf_add_text(out, "<b>");
+			add_words(out, &line->categories);
+			idl_buf_add_text(out, "</b> ");
+		}
+		add_words(out, &line->text);
+		idl_buf_add_text(out, "</p>\n");
+	}
+}
+
+static void
+add_answer(struct idl_buf *out, const char *verdict, const struct render_summary *summary)
+{
+	const struct render_answer *answer = &summary->answer;
+
+	idl_buf_printf(out,
+		"<header class=\"%s %s\">\n<h1>%s</h1>\n<p>%s</p>\n</header>\n<div class=\"step\">\n",
+		verdict, tones[answer->tone], answer->title, answer->detail);
+	add_lines(out, summary, RENDER_NEXT_STEP, true);
+	idl_buf_add_text(out, "</div>\n");
+}
+
+static void
+add_reasons(struct idl_buf *out, const struct render_summary *summary)
+{
+	idl_buf_add_text(out, "<div class=\"why\">\n");
+	add_lines(out, summary, RENDER_VERDICT, true);
+	add_lines(out, summary, RENDER_CHIP, true);
+	idl_buf_add_text(out, "</div>\n");
+}
+
+static void
+add_person(struct idl_buf *out, const struct idl_report *report, const struct render_summary *summary,
+	const struct render_pictures *pictures)
+{
+	idl_date born = idl_dg1_date(&report->licence.dg1, IDL_BIRTH_DATE);
+	char date[IDL_DATE_LEN];
+
+	idl_buf_add_text(out, "<div class=\"face\">\n");
+	if (pictures->portrait.file.len == 0)
+		idl_buf_add_text(out, "<p class=\"warning\">No portrait</p>\n");
+	add_picture(out, &pictures->portrait, "Portrait");
+	idl_buf_add_text(out, "</div>\n<div class=\"who\">\n<h2>");
+	add_holder(out, report);
+	idl_buf_add_text(out, "</h2>\n");
+	if (report->age >= 0)
+		idl_buf_printf(out, "<p class=\"age\">Age %d</p>\n", report->age);
+	if (born != 0)
+		idl_buf_printf(
+			out, "<p>Born <span class=\"short\">%s</span></p>\n", idl_date_format(born, date));
+	add_lines(out, summary, RENDER_VALIDITY,
+		report->entitlements.validity == IDL_VALID ||
+			report->entitlements.validity == IDL_VALIDITY_UNKNOWN);
+	idl_buf_add_text(out, "</div>\n");
+}
+
+static void
+add_categories(struct idl_buf *out, const struct idl_report *report, const struct render_summary *summary)
+{
+	idl_buf_add_text(out, "<div class=\"drive\">\n");
+	if (report->entitlements.count > 0)
+		idl_buf_printf(out, "<h2>%s</h2>\n",
+			report->dossier->verdict == IDL_VERDICT_AUTHENTIC ? "May drive" : "Categories");
+	add_lines(out, summary, RENDER_CATEGORIES, false);
+	add_lines(out, summary, RENDER_CAVEAT, true);
+	idl_buf_add_text(out, "</div>\n");
+}
+
+/* Only the results of checks and files are coloured, so that no text from a card can look like one. */
+static void
+add_cell(struct idl_buf *out, const struct render_table *table, size_t index, bool has_results)
+{
+	struct idl_span cell = idl_buf_span(&table->cells.items[index]);
+	size_t column = index % table->columns;
+	const char *tag = table->has_head && index < table->columns ? "th" : "td";
+
+	idl_buf_printf(out, "%s<%s class=\"", column == 0 ? "<tr>" : "", tag);
+	if (cell.len <= SHORT_CELL || (has_results && column == 0))
+		idl_buf_add_text(out, "short ");
+	if (has_results && column == 1)
+		add_escaped(out, cell);
+	idl_buf_add_text(out, "\">");
+	add_escaped(out, cell);
+	idl_buf_printf(out, "</%s>%s", tag, column + 1 == table->columns ? "</tr>\n" : "");
+}
+
+static void
+add_tables(struct idl_buf *out, const struct render_tables *tables, const struct render_pictures *pictures)
+{
+	for (enum render_table_id id = 0; id < RENDER_TABLE_COUNT; id++) {
+		const struct render_table *table = &tables->of[id];
+		bool is_wide = id == RENDER_CATEGORIES_TABLE || id == RENDER_CHECKS_TABLE;
+
+		if (table->cells.count == 0)
+			continue;
+		idl_buf_printf(out, "<details%s>\n<summary>%s</summary>\n<table>\n",
+			is_wide ? " class=\"wide\"" : "", table->title);
+		for (size_t i = 0; i < table->cells.count; i++)
+			add_cell(out, table, i, id == RENDER_CHECKS_TABLE || id == RENDER_FILES_TABLE);
+		idl_buf_add_text(out, "</table>\n");
+		if (id == RENDER_LICENCE_TABLE)
+			add_picture(out, &pictures->signature, "Signature");
+		idl_buf_add_text(out, "</details>\n");
+	}
+}
+
+static void
+add_time_of_reading(struct idl_buf *out, const struct idl_dossier *dossier)
+{
+	time_t time = dossier->live ? dossier->time : dossier->record.time;
 	char text[64] = "an unknown time";
 	struct tm local;
 
 	if (time != 0 && localtime_r(&time, &local) != NULL)
 		strftime(text, sizeof(text), "%Y-%m-%d %H:%M:%S %Z", &local);
+	idl_buf_add_text(out, "<span class=\"short\">");
 	add_escaped(out, idl_span_text(text));
+	idl_buf_add_text(out, "</span>");
 }
 
 static void
-add_running_head(struct idl_buf *out, json_object *report, time_t read_at)
+add_running_head(struct idl_buf *out, const struct idl_report *report)
 {
-	struct idl_buf holder = {0};
-
-	render_add_holder(&holder, report);
 	idl_buf_add_text(out, "<thead><tr><td><p>");
-	add_escaped(out, idl_buf_span(&holder));
-	add_between(out, " &middot; ", idl_member(report, "verdict"), " &middot; read at ");
-	add_time(out, read_at);
+	add_holder(out, report);
+	idl_buf_printf(out, " &middot; %s &middot; read at ", idl_verdict_name(report->dossier->verdict));
+	add_time_of_reading(out, report->dossier);
 	idl_buf_add_text(out, "</p></td></tr></thead>\n");
-	out->failed |= holder.failed;
-	idl_buf_free(&holder);
-}
-
-/* A browser would break a date at its hyphens. */
-static void
-add_words(struct idl_buf *out, struct idl_span text)
-{
-	struct idl_span word;
-
-	while (text.len > 0) {
-		bool more = idl_take_until(&text, ' ', &word);
-		bool whole = word.len <= SHORT_CELL && memchr(word.data, '-', word.len) != NULL;
-
-		idl_buf_add_text(out, whole ? "<span class=\"short\">" : "");
-		add_escaped(out, word);
-		idl_buf_printf(out, "%s%s", whole ? "</span>" : "", more ? " " : "");
-	}
 }
 
 static void
-add_banner(struct idl_buf *out, json_object *report)
+add_footer(struct idl_buf *out, const struct idl_report *report)
 {
-	const char *verdict = idl_member_text(report, "verdict");
-	struct render_summary summary;
-
-	out->failed |= render_summary(report, &summary) != IDL_OK;
-	idl_buf_printf(out, "<header class=\"%s %s\">\n<h1>%s%s%s</h1>\n", verdict, tones[summary.tone],
-		verdict, summary.caveat != NULL ? ", but " : "",
-		summary.caveat != NULL ? summary.caveat : "");
-	for (const struct render_line *line = summary.lines; line < summary.lines + summary.count; line++) {
-		idl_buf_printf(out, "<p class=\"%s\"><b>%s</b> ", tones[line->tone], line->label);
-		add_words(out, idl_buf_span(&line->text));
-		idl_buf_add_text(out, "</p>\n");
-	}
-	idl_buf_add_text(out, "</header>\n");
-	render_summary_free(&summary);
-}
-
-static void
-add_footer(struct idl_buf *out, json_object *report, time_t read_at)
-{
-	json_object *access = idl_member(report, "access");
+	const struct idl_dossier *dossier = report->dossier;
+	char date[IDL_DATE_LEN];
 
 	idl_buf_add_text(out,
-		idl_member_is(report, "source", "chip") ? "<footer>Read from the chip at "
-							: "<footer>From a folder, whose chip was read at ");
-	idl_buf_add_text(out, "<span class=\"short\">");
-	add_time(out, read_at);
-	idl_buf_add_text(out, "</span>");
-	if (idl_value_text(idl_member(access, "suite")).len > 0) {
-		add_between(out, " with ", idl_member(access, "protocol"), "");
-		add_between(out, " (", idl_member(access, "suite"), ")");
+		dossier->live ? "<footer>Read from the chip at "
+			      : "<footer>From a folder, whose chip was read at ");
+	add_time_of_reading(out, dossier);
+	if (dossier->suite[0] != '\0') {
+		idl_buf_printf(out, " with %s (", idl_protocol_name(dossier->access));
+		add_escaped(out, idl_span_text(dossier->suite));
+		idl_buf_add_text(out, ")");
 	}
-	add_between(out, ", and judged as on <span class=\"short\">", idl_member(report, "date"),
-		"</span> by opensc-idl " PACKAGE_VERSION ".</footer>\n");
+	idl_buf_printf(out,
+		", and judged as on <span class=\"short\">%s</span> by opensc-idl " PACKAGE_VERSION
+		".</footer>\n",
+		idl_date_format(report->view.day, date));
 }
 
 int
-render_html(json_object *report, const struct render_page *page, struct idl_buf *out)
+render_html(const struct idl_report *report, const struct render_pictures *pictures, bool reloads,
+	struct idl_buf *out)
 {
-	json_object *tables = render_tables(report);
+	struct render_summary summary = {0};
+	struct render_tables tables;
+	int r;
 
-	if (tables == NULL)
-		return IDL_ERR_MEMORY;
-	add_head(out, page->reloads);
+	if ((r = render_tables(report, &tables)) != IDL_OK ||
+		(r = render_summary(report, &summary)) != IDL_OK)
+		goto out;
+	add_head(out, reloads);
 	idl_buf_add_text(out, "<table id=\"sheet\" role=\"presentation\">\n");
-	add_running_head(out, report, page->read_at);
+	add_running_head(out, report);
 	idl_buf_add_text(out, "<tbody><tr><td>\n");
-	add_banner(out, report);
-	idl_buf_add_text(out,
-		page->pictures->portrait.file.len > 0 ? "<aside>\n"
-						      : "<aside>\n<p class=\"warning\">No portrait</p>\n");
-	add_picture(out, &page->pictures->portrait, "Portrait");
-	add_picture(out, &page->pictures->signature, "Signature");
-	idl_buf_add_text(out, "</aside>\n");
-	for (size_t i = 0; i < idl_array_len(tables); i++)
-		add_table(out, idl_item(tables, i));
-	add_footer(out, report, page->read_at);
-	idl_buf_add_text(out, "</td></tr></tbody>\n</table>\n</body>\n</html>\n");
-	json_object_put(tables);
-	return idl_buf_status(out);
+	add_answer(out, idl_verdict_name(report->dossier->verdict), &summary);
+	idl_buf_add_text(out, "<main>\n");
+	add_person(out, report, &summary, pictures);
+	add_categories(out, report, &summary);
+	idl_buf_add_text(out, "</main>\n");
+	add_reasons(out, &summary);
+	add_tables(out, &tables, pictures);
+	add_footer(out, report);
+	idl_buf_printf(out, "</td></tr></tbody>\n</table>\n%s", tail);
+	r = idl_buf_status(out);
+out:
+	render_summary_free(&summary);
+	render_tables_free(&tables);
+	return r;
+}
+
+int
+render_failure_page(int error, const char *cause, bool reloads, struct idl_buf *out)
+{
+	struct render_summary summary;
+	int r = render_summary_of_failure(error, cause, &summary);
+
+	add_head(out, reloads);
+	add_answer(out, "not-read", &summary);
+	add_reasons(out, &summary);
+	idl_buf_add_text(out, tail);
+	render_summary_free(&summary);
+	return r != IDL_OK ? r : idl_buf_status(out);
 }
 
 int
 render_blank_page(const char *note, struct idl_buf *out)
 {
 	add_head(out, true);
-	idl_buf_printf(out, "<header><h1>%s</h1></header>\n</body>\n</html>\n", note);
+	idl_buf_printf(out, "<header><h1>%s</h1></header>\n%s", note, tail);
 	return idl_buf_status(out);
 }

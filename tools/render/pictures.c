@@ -1,16 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "tools/render/render.h"
-#include "verdict/report.h"
+#include "tools/render/pictures.h"
 
 /* The verdict has a finding on all that it can tell without decoding, so only the rest needs one here. */
 static int
-take_picture(const struct idl_dossier *dossier, enum idl_file group, json_object *report,
+take_picture(const struct idl_dossier *dossier, enum idl_file group, struct idl_findings *findings,
 	struct render_picture *picture)
 {
-	struct idl_values values = {0};
 	struct idl_image image;
-	struct idl_why why;
 
 	if (!idl_dossier_image(dossier, group, &image) || !image.within_limits)
 		return IDL_OK;
@@ -19,28 +16,27 @@ take_picture(const struct idl_dossier *dossier, enum idl_file group, json_object
 	if (render_jpeg2000_confined(&image, &picture->file) == IDL_OK)
 		return IDL_OK;
 	idl_buf_free(&picture->file);
-	idl_fail(&why, IDL_ERR_MALFORMED, "the image in %s cannot be decoded within the limits",
+	idl_findings_add(findings, "image_unusable", "the image in %s cannot be decoded within the limits",
 		idl_files[group].name);
-	idl_report_add_finding(&values, report, "image_unusable", why.text);
-	return idl_values_status(&values);
+	return IDL_OK;
 }
 
 int
-render_pictures(const struct idl_dossier *dossier, json_object *report, struct render_pictures *pictures)
+render_pictures(
+	const struct idl_dossier *dossier, struct idl_findings *findings, struct render_pictures *pictures)
 {
-	struct idl_values values = {0};
-	int r = take_picture(dossier, IDL_DG4, report, &pictures->portrait);
+	int r = take_picture(dossier, IDL_DG4, findings, &pictures->portrait);
 
 	if (r == IDL_OK && pictures->portrait.file.len == 0)
-		r = take_picture(dossier, IDL_DG6, report, &pictures->portrait);
+		r = take_picture(dossier, IDL_DG6, findings, &pictures->portrait);
 	if (r == IDL_OK && pictures->portrait.file.len == 0)
-		idl_report_add_finding(&values, report, "portrait_missing",
+		idl_findings_add(findings, "portrait_missing", "%s",
 			idl_dossier_lists(dossier, IDL_DG4) || idl_dossier_lists(dossier, IDL_DG6)
 				? "the portrait was not read, or cannot be used"
 				: "EF.SOD lists no portrait");
 	if (r == IDL_OK)
-		r = take_picture(dossier, IDL_DG5, report, &pictures->signature);
-	return r != IDL_OK ? r : idl_values_status(&values);
+		r = take_picture(dossier, IDL_DG5, findings, &pictures->signature);
+	return r == IDL_OK && findings->failed ? IDL_ERR_MEMORY : r;
 }
 
 void

@@ -8,7 +8,7 @@
 #include <openjpeg.h>
 #include <png.h>
 
-#include "tools/render/render.h"
+#include "tools/render/pictures.h"
 
 #define MAX_PRECISION 16
 

@@ -1,188 +1,287 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The few lines that a clerk needs. They are cut short, so that no card can push the verdict off the screen.
- */
+#include "tools/render/summary.h"
 
 #include "base/text.h"
-#include "tools/render/render.h"
+#include "tools/render/card_text.h"
+#include "verdict/verdict.h"
 
-#define MAX_LINE 240
+/*
+ * In bytes. Past it the restrictions stand only in the table, so that no card can push the answer off the
+ * screen.
+ */
+#define MAX_RESTRICTIONS_TEXT 2000
 
-static struct idl_buf *
-start_line(struct render_summary *summary, const char *label, enum render_tone tone)
+static struct render_line *
+start_line(struct render_summary *summary, enum render_topic topic, const char *label, enum render_tone tone)
 {
 	struct render_line *line = &summary->lines[summary->count++];
 
-	*line = (struct render_line){label, tone};
-	if (tone > summary->tone)
-		summary->tone = tone;
-	return &line->text;
+	*line = (struct render_line){topic, label, tone};
+	return line;
 }
 
-/* The first of the worst goes into the heading. */
 static struct idl_buf *
-start_caveat(struct render_summary *summary, const char *label, enum render_tone tone, const char *caveat)
+start_caveat(struct render_summary *summary, const char *label, enum render_tone tone, const char *start)
 {
-	if (tone > summary->tone)
-		summary->caveat = caveat;
-	return start_line(summary, label, tone);
+	struct idl_buf *text = &start_line(summary, RENDER_CAVEAT, label, tone)->text;
+
+	idl_buf_add_text(text, start);
+	return text;
 }
 
-static enum render_tone
-tone_of(const json_object *report, const char *key, const char *good, enum render_tone otherwise)
+static void
+drop_lines(struct render_summary *summary, size_t keep)
 {
-	return idl_member_is(report, key, good)        ? RENDER_GOOD
-		: idl_member_is(report, key, "failed") ? RENDER_BAD
-						       : otherwise;
+	while (summary->count > keep) {
+		struct render_line *line = &summary->lines[--summary->count];
+
+		idl_buf_free(&line->categories);
+		idl_buf_free(&line->text);
+	}
+}
+
+static bool
+has_caveat(const struct idl_report *report, enum idl_caveat caveat)
+{
+	return (report->caveats & IDL_BIT(caveat)) != 0;
+}
+
+static const char *
+proviso_of(const struct idl_report *report)
+{
+	return report->dossier->verdict == IDL_VERDICT_AUTHENTIC ? "" : "as it claims: ";
 }
 
 const char *
-render_chip(const json_object *report)
+render_chip(const struct idl_report *report)
 {
-	if (idl_member_is(report, "chip", "genuine"))
-		return "genuine: it proved that it holds a key which the issuer signed";
-	if (idl_member_is(report, "chip", "failed"))
+	if (report->dossier->chip == IDL_CHIP_FAILED)
 		return "failed: it did not prove that it holds the key which the issuer signed";
+	if (report->dossier->verdict == IDL_VERDICT_FAILED)
+		return NULL;
+	if (report->dossier->chip == IDL_CHIP_GENUINE)
+		return "genuine: it proved that it holds a key which the issuer signed";
 	return "unproven: nothing shows that this is not a copy";
 }
 
 static void
-add_holder(struct render_summary *summary, const json_object *report)
+add_verdict(struct render_summary *summary, const struct idl_report *report)
 {
-	const char *born = idl_member_text(idl_member(report, "licence"), "birth_date");
-	struct idl_buf *line = start_line(summary, "Holder", RENDER_PLAIN);
+	struct idl_buf *text = &start_line(summary, RENDER_VERDICT, "Verdict", RENDER_PLAIN)->text;
 
-	render_add_holder(line, report);
-	if (born[0] != '\0')
-		idl_buf_printf(line, ", born %s", born);
-}
-
-static void
-add_validity(struct render_summary *summary, const json_object *report, const char *proviso)
-{
-	const json_object *licence = idl_member(report, "licence");
-	enum render_validity validity = render_validity(report, licence);
-
-	if (validity == RENDER_VALID)
-		idl_buf_printf(start_line(summary, "Validity", RENDER_PLAIN), "%suntil %s", proviso,
-			idl_member_text(licence, "expiry_date"));
-	else if (validity == RENDER_EXPIRED)
-		idl_buf_printf(start_caveat(summary, "Validity", RENDER_BAD, "expired"),
-			"EXPIRED: its last day was %s", idl_member_text(licence, "expiry_date"));
-	else if (validity == RENDER_EARLY)
-		idl_buf_printf(start_caveat(summary, "Validity", RENDER_BAD, "not yet valid"),
-			"NOT YET VALID: from %s", idl_member_text(licence, "issue_date"));
-	else
+	idl_buf_printf(text, "%s: ", idl_verdict_name(report->dossier->verdict));
+	render_add_card_text(text, idl_span_text(report->dossier->reason));
+	if (render_chip(report) != NULL)
 		idl_buf_add_text(
-			start_caveat(summary, "Validity", RENDER_WARNING, "its validity is not known"),
-			"NOT KNOWN: no expiry date is shown");
+			&start_line(summary, RENDER_CHIP, "Chip", RENDER_PLAIN)->text, render_chip(report));
 }
 
-/* The categories for which a member is true, each with its codes or its last day. */
 static void
-add_categories(struct idl_buf *out, const json_object *report, const char *member, const char *detail)
+add_holder(struct render_summary *summary, const struct idl_report *report)
 {
-	const json_object *category;
-	size_t start = out->len;
+	struct idl_buf *text = &start_line(summary, RENDER_HOLDER, "Holder", RENDER_PLAIN)->text;
+	idl_date born = idl_dg1_date(&report->licence.dg1, IDL_BIRTH_DATE);
 
-	for (size_t i = 0; (category = render_category(report, i)) != NULL; i++) {
-		json_object *details = idl_member(category, detail);
-		size_t count = json_object_is_type(details, json_type_array) ? idl_array_len(details) : 1;
+	render_add_holder(text, &report->licence.dg1);
+	if (born != 0)
+		idl_buf_add_text(text, ", born ");
+	render_add_date(text, born);
+	if (report->age >= 0)
+		idl_buf_printf(text, ", age %d", report->age);
+}
 
-		if (!idl_member_is(category, member, "true"))
+static void
+add_validity(struct render_summary *summary, const struct idl_report *report)
+{
+	struct render_line *line = start_line(summary, RENDER_VALIDITY, "Validity", RENDER_BAD);
+	idl_date date = report->entitlements.days.last_day;
+
+	switch (report->entitlements.validity) {
+	case IDL_VALID:
+		line->tone = RENDER_PLAIN;
+		idl_buf_printf(&line->text, "%suntil ", proviso_of(report));
+		break;
+	case IDL_EXPIRED:
+		idl_buf_add_text(&line->text, "EXPIRED: its last day was ");
+		break;
+	case IDL_NOT_YET_VALID:
+		idl_buf_add_text(&line->text, "NOT YET VALID: from ");
+		date = idl_dg1_date(&report->licence.dg1, IDL_ISSUE_DATE);
+		break;
+	case IDL_VALIDITY_UNKNOWN:
+		line->tone = RENDER_WARNING;
+		idl_buf_add_text(&line->text, "NOT KNOWN: no expiry date is shown");
+		break;
+	}
+	render_add_date(&line->text, date);
+}
+
+static void
+add_restrictions(struct idl_buf *out, const struct idl_entitlement *entitlement)
+{
+	for (size_t i = 0; i < entitlement->restriction_count; i++) {
+		idl_buf_add_text(out, i > 0 ? "; " : "");
+		render_add_restriction(out, entitlement->restrictions[i]);
+		if (entitlement->restrictions[i]->meaning.len == 0)
+			idl_buf_add_text(out, " (meaning not known)");
+	}
+}
+
+/* Categories with the same restrictions share a line. NULL if there is no room for another. */
+static struct render_line *
+find_line(struct render_summary *summary, size_t first, struct idl_buf *restrictions)
+{
+	size_t len = restrictions->len;
+	struct render_line *line;
+
+	for (line = &summary->lines[first]; line < &summary->lines[summary->count]; line++) {
+		if (idl_span_equal(idl_buf_span(&line->text), idl_buf_span(restrictions)))
+			return line;
+		len += line->text.len;
+	}
+	if (len > MAX_RESTRICTIONS_TEXT || summary->count - first == RENDER_MAX_CATEGORY_LINES)
+		return NULL;
+	line = start_line(
+		summary, RENDER_CATEGORIES, summary->count == first ? "Categories" : "", RENDER_PLAIN);
+	idl_buf_add_buf(&line->text, restrictions);
+	return line;
+}
+
+/* False, with no line added, if they do not fit. */
+static bool
+add_categories_in_force(
+	struct render_summary *summary, const struct idl_report *report, bool with_restrictions)
+{
+	const struct idl_entitlements *all = &report->entitlements;
+	size_t first = summary->count;
+
+	for (size_t i = 0; i < all->count; i++) {
+		struct idl_buf restrictions = {0};
+		struct render_line *line;
+
+		if (!idl_may_drive(all, &all->items[i]))
 			continue;
-		idl_buf_add_text(out, out->len > start ? ", " : "");
-		idl_add_printable(out, idl_value_text(idl_member(category, "category")));
-		for (size_t k = 0; k < count; k++) {
-			idl_buf_add_text(out, k == 0 ? " [" : " ");
-			idl_add_printable(out,
-				idl_value_text(idl_array_len(details) > 0 ? idl_item(details, k) : details));
+		if (with_restrictions)
+			add_restrictions(&restrictions, &all->items[i]);
+		if ((line = find_line(summary, first, &restrictions)) != NULL)
+			line->text.failed |= restrictions.failed;
+		idl_buf_free(&restrictions);
+		if (line == NULL) {
+			drop_lines(summary, first);
+			return false;
 		}
-		idl_buf_add_text(out, count > 0 ? "]" : "");
+		idl_buf_add_text(&line->categories, line->categories.len > 0 ? ", " : "");
+		render_add_category(&line->categories, all->items[i].category);
+	}
+	return true;
+}
+
+static void
+add_expired_categories(struct render_summary *summary, const struct idl_entitlements *all)
+{
+	struct idl_buf *text = start_caveat(summary, "", RENDER_WARNING, "EXPIRED:");
+	const char *separator = " ";
+
+	for (size_t i = 0; i < all->count; i++) {
+		if (all->items[i].validity != IDL_EXPIRED)
+			continue;
+		idl_buf_add_text(text, separator);
+		render_add_category(text, all->items[i].category);
+		idl_buf_add_text(text, " [");
+		render_add_date(text, all->items[i].last_day);
+		idl_buf_add_text(text, "]");
+		separator = ", ";
 	}
 }
 
 static void
-add_rights(struct render_summary *summary, const json_object *report, const char *proviso)
+add_categories(struct render_summary *summary, const struct idl_report *report)
 {
-	enum render_validity validity = render_validity(report, idl_member(report, "licence"));
-	struct idl_buf in_force = {0}, expired = {0};
-	struct idl_buf *line;
+	size_t first = summary->count;
 
-	if (render_category(report, 0) == NULL)
+	if (report->entitlements.count == 0)
 		return;
-	if (validity != RENDER_EXPIRED && validity != RENDER_EARLY) {
-		add_categories(&in_force, report, "in_force", "restrictions");
-		add_categories(&expired, report, "expired", "expiry_date");
+	if (!add_categories_in_force(summary, report, true)) {
+		add_categories_in_force(summary, report, false);
+		start_caveat(summary, "", RENDER_WARNING,
+			"RESTRICTED: see the table of categories, as the codes do not fit here");
 	}
-	line = start_line(summary, "Categories", RENDER_PLAIN);
-	idl_buf_add_text(line, in_force.len > 0 ? proviso : "none in force");
-	idl_buf_add_buf(line, &in_force);
-	if (expired.len > 0 || expired.failed) {
-		idl_buf_add_text(line = start_caveat(summary, "", RENDER_WARNING, "a category has expired"),
-			"EXPIRED: ");
-		idl_buf_add_buf(line, &expired);
-	}
-	idl_buf_free(&in_force);
-	idl_buf_free(&expired);
+	if (summary->count == first)
+		idl_buf_add_text(&start_line(summary, RENDER_CATEGORIES, "Categories", RENDER_PLAIN)->text,
+			"none in force");
+	else
+		idl_buf_splice(&summary->lines[first].categories, 0, 0, idl_span_text(proviso_of(report)));
+	if (has_caveat(report, IDL_CAVEAT_CATEGORY_EXPIRED))
+		add_expired_categories(summary, &report->entitlements);
+	if (has_caveat(report, IDL_CAVEAT_RESTRICTIONS_UNKNOWN))
+		start_caveat(summary, "", RENDER_WARNING,
+			"NOT ALL KNOWN: a part that may hold restrictions is not shown");
 }
 
 static void
-add_demands(struct render_summary *summary, const json_object *report)
+add_revocation(struct render_summary *summary, const struct idl_report *report)
 {
-	const json_object *revocation = idl_member(idl_member(report, "checks"), "revocation"),
-			  *unmet = idl_member(report, "unmet");
-	struct idl_buf *line = NULL;
+	const struct idl_check *check = &report->dossier->checks[IDL_CHECK_REVOCATION];
+	struct idl_span reason = idl_span_text(check->reason);
 
-	if (idl_member_is(revocation, "result", "skipped"))
-		idl_buf_printf(
-			start_caveat(summary, "Revocation", RENDER_WARNING, "revocation is not checked"),
-			"NOT CHECKED: %s", idl_member_text(revocation, "reason"));
-	else if (idl_member_is(revocation, "result", "failed"))
-		idl_buf_printf(start_line(summary, "Revocation", RENDER_BAD), "REVOKED: %s",
-			idl_member_text(revocation, "reason"));
-	for (size_t i = 0; i < idl_array_len(unmet); i++) {
-		if (line == NULL)
-			line = start_caveat(summary, "Required", RENDER_BAD, "a requirement is not met");
-		idl_buf_printf(line, "%s%s", i == 0 ? "NOT MET: " : ", ",
-			idl_member_text(idl_item(unmet, i), "condition"));
+	if (check->result == IDL_FAILED)
+		render_add_card_text(start_caveat(summary, "Revocation", RENDER_BAD, "REVOKED: "), reason);
+	else if (has_caveat(report, IDL_CAVEAT_REVOCATION_UNCHECKED))
+		render_add_card_text(
+			start_caveat(summary, "Revocation", RENDER_WARNING, "NOT CHECKED: "), reason);
+}
+
+static void
+add_unmet(struct render_summary *summary, const struct idl_report *report)
+{
+	struct idl_buf *text;
+
+	if (report->unmet_count == 0)
+		return;
+	text = start_caveat(summary, "Required", RENDER_BAD, "NOT MET: ");
+	for (size_t i = 0; i < report->unmet_count; i++) {
+		idl_buf_add_text(text, i > 0 ? ", " : "");
+		render_add_card_text(text, idl_span_text(report->unmet[i].condition));
 	}
+}
+
+static int
+finish(struct render_summary *summary)
+{
+	if (summary->answer.next_step != NULL)
+		idl_buf_add_text(&start_line(summary, RENDER_NEXT_STEP, "Next step", RENDER_PLAIN)->text,
+			summary->answer.next_step);
+	for (size_t i = 0; i < summary->count; i++)
+		if (summary->lines[i].categories.failed || summary->lines[i].text.failed)
+			return IDL_ERR_MEMORY;
+	return IDL_OK;
 }
 
 int
-render_summary(const json_object *report, struct render_summary *summary)
+render_summary(const struct idl_report *report, struct render_summary *summary)
 {
-	bool authentic = idl_member_is(report, "verdict", "authentic"), failed = false;
-	const char *proviso = authentic ? "" : "as it claims: ";
-
-	*summary = (struct render_summary){0};
-	idl_buf_printf(
-		start_line(summary, "Verdict", tone_of(report, "verdict", "authentic", RENDER_WARNING)),
-		"%s: %s", idl_member_text(report, "verdict"), idl_member_text(report, "reason"));
-	idl_buf_add_text(start_line(summary, "Chip", tone_of(report, "chip", "genuine", RENDER_PLAIN)),
-		render_chip(report));
+	*summary = (struct render_summary){render_answer_to(report)};
+	add_verdict(summary, report);
 	add_holder(summary, report);
-	add_validity(summary, report, proviso);
-	add_rights(summary, report, proviso);
-	add_demands(summary, report);
-	if (!authentic)
-		summary->caveat = NULL;
-	else if (summary->tone == RENDER_BAD) /* no green beside an expired licence */
-		summary->lines[0].tone = summary->lines[1].tone = RENDER_PLAIN;
-	for (size_t i = 0; i < summary->count; i++) {
-		struct idl_buf clipped = {.failed = summary->lines[i].text.failed};
+	add_validity(summary, report);
+	add_categories(summary, report);
+	add_revocation(summary, report);
+	add_unmet(summary, report);
+	return finish(summary);
+}
 
-		render_add_clipped(
-			&clipped, idl_buf_span(&summary->lines[i].text), i == 0 ? IDL_WHY_LEN : MAX_LINE);
-		failed |= clipped.failed;
-		idl_buf_move(&summary->lines[i].text, &clipped);
-	}
-	return failed ? IDL_ERR_MEMORY : IDL_OK;
+int
+render_summary_of_failure(int error, const char *cause, struct render_summary *summary)
+{
+	*summary = (struct render_summary){render_not_read(error)};
+	render_add_card_text(
+		&start_line(summary, RENDER_VERDICT, "Reason", RENDER_PLAIN)->text, idl_span_text(cause));
+	return finish(summary);
 }
 
 void
 render_summary_free(struct render_summary *summary)
 {
-	while (summary->count > 0)
-		idl_buf_free(&summary->lines[--summary->count].text);
+	drop_lines(summary, 0);
 }

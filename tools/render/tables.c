@@ -1,177 +1,205 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include "tools/render/tables.h"
+
 #include <ctype.h>
-#include <stdio.h>
-#include <string.h>
 
 #include "base/text.h"
-#include "tools/render/render.h"
+#include "tools/render/card_text.h"
 
-#define LABEL_LEN 64
-
-struct tables {
-	struct idl_values values;
-	json_object *list, *table, *row;
-	const char *title;
-	const char *const *head;
+struct builder {
+	struct render_table *table;
+	struct idl_buf cell;
+	bool failed;
 };
 
 static void
-start_table(struct tables *t, const char *title, const char *const *head)
+end_cell(struct builder *builder)
 {
-	t->title = title;
-	t->head = head;
-	t->table = NULL;
+	if (builder->cell.failed ||
+		idl_list_add(&builder->table->cells, idl_buf_span(&builder->cell)) != IDL_OK)
+		builder->failed = true;
+	idl_buf_free(&builder->cell);
 }
 
-/* A table comes to be with its first row. */
 static void
-start_row(struct tables *t)
+add_cell(struct builder *builder, const char *text)
 {
-	if (t->table == NULL) {
-		json_object *head;
+	render_add_card_text(&builder->cell, idl_span_text(text));
+	end_cell(builder);
+}
 
-		t->table = idl_put_object(&t->values, t->list, NULL);
-		idl_put_text(&t->values, t->table, "title", t->title);
-		head = idl_put_array(&t->values, t->table, "head");
-		for (size_t i = 0; t->head != NULL && t->head[i] != NULL; i++)
-			idl_put_text(&t->values, head, NULL, t->head[i]);
-		idl_put_array(&t->values, t->table, "rows");
+/* The head is NULL for a table without one. */
+static void
+start_table(struct builder *builder, struct render_table *table, const char *title, size_t columns,
+	const char *const *head)
+{
+	*table = (struct render_table){title, columns, head != NULL};
+	builder->table = table;
+	for (size_t i = 0; head != NULL && i < columns; i++)
+		add_cell(builder, head[i]);
+}
+
+/* Makes "Family name" of "family_name". */
+static void
+add_label(struct builder *builder, const char *prefix, const char *key)
+{
+	struct idl_buf *cell = &builder->cell;
+
+	idl_buf_add_text(cell, prefix);
+	render_add_card_text(cell, idl_span_text(key));
+	for (size_t i = 0; i < cell->len; i++)
+		if (cell->data[i] == '_')
+			cell->data[i] = ' ';
+	if (cell->len > 0)
+		cell->data[0] = (uint8_t)toupper(cell->data[0]);
+	end_cell(builder);
+}
+
+static void
+add_row(struct builder *builder, const char *label, const char *text)
+{
+	add_cell(builder, label);
+	add_cell(builder, text);
+}
+
+static void
+add_fields(struct builder *builder, const struct idl_fields *fields)
+{
+	for (size_t i = 0; i < fields->count; i++) {
+		const struct idl_field_value *field = &fields->items[i];
+
+		add_label(builder, field->type == IDL_VALUE_UNKNOWN ? "unknown " : "", field->key);
+		if (field->type == IDL_VALUE_DATE)
+			render_add_date(&builder->cell, field->number);
+		else if (field->type == IDL_VALUE_NUMBER)
+			idl_buf_printf(&builder->cell, "%u", (unsigned int)field->number);
+		else
+			render_add_card_text(&builder->cell, idl_buf_span(&field->text));
+		end_cell(builder);
 	}
-	t->row = idl_put_array(&t->values, idl_member(t->table, "rows"), NULL);
 }
 
-/* An array becomes its items with commas between. */
 static void
-add_cell(struct tables *t, json_object *value)
+add_domestic(struct builder *builder, const struct idl_domestic_value *field)
 {
-	struct idl_buf text = {0};
-
-	if (json_object_is_type(value, json_type_boolean))
-		idl_buf_add_text(&text, json_object_get_boolean(value) ? "yes" : "no");
-	else if (!json_object_is_type(value, json_type_array))
-		idl_add_printable(&text, idl_value_text(value));
-	for (size_t i = 0; i < idl_array_len(value); i++) {
-		idl_buf_add_text(&text, i > 0 ? ", " : "");
-		idl_add_printable(&text, idl_value_text(idl_item(value, i)));
+	if (field->label != NULL) {
+		add_label(builder, "", field->label);
+	} else {
+		idl_buf_printf(&builder->cell, "DG11 field %02X", (unsigned int)field->tag);
+		end_cell(builder);
 	}
-	idl_put_buf(&t->values, t->row, NULL, &text);
+	if (field->masked)
+		idl_buf_add_text(&builder->cell, IDL_MASK);
+	else
+		render_add_card_text(
+			&builder->cell, idl_buf_span(field->has_text ? &field->text : &field->hex));
+	end_cell(builder);
 }
 
 static void
-start_labelled_row(struct tables *t, const char *prefix, const char *key)
+add_licence(struct builder *builder, const struct idl_report *report)
 {
-	char label[LABEL_LEN];
+	const struct idl_decoded *licence = &report->licence;
 
-	snprintf(label, sizeof(label), "%s%s", prefix, key);
-	label[0] = (char)toupper((unsigned char)label[0]);
-	for (char *gap = label; (gap = strchr(gap, '_')) != NULL;)
-		*gap = ' ';
-	start_row(t);
-	idl_put_text(&t->values, t->row, NULL, label);
+	add_fields(builder, &licence->dg1.fields);
+	if (report->entitlements.days.last_day != 0)
+		add_row(builder, "Expired", report->entitlements.validity == IDL_EXPIRED ? "yes" : "no");
+	if ((licence->groups & IDL_BIT(IDL_DG1)) != 0)
+		add_row(builder, "Encoding", licence->dg1.is_eu ? "EU" : "ISO");
+	add_fields(builder, &licence->holder);
+	add_fields(builder, &licence->authority);
+	if ((licence->groups & IDL_BIT(IDL_DG11)) != 0 && licence->profile != NULL)
+		add_row(builder, "Profile", licence->profile->name);
+	for (size_t i = 0; i < licence->domestic.count; i++)
+		if (!licence->domestic.items[i].is_categories)
+			add_domestic(builder, &licence->domestic.items[i]);
 }
 
-/* NOLINTBEGIN(misc-no-recursion): a report has few levels */
 static void
-add_fields(struct tables *t, json_object *object, const char *prefix)
+add_periods(struct builder *builder, const struct idl_category *category, struct idl_days days)
 {
-	if (object == NULL)
-		return;
-	json_object_object_foreach(object, key, value)
-	{
-		if (json_object_is_type(value, json_type_object)) {
-			add_fields(t, value, strcmp(key, "unknown") == 0 ? "unknown " : "");
-		} else if (!json_object_is_type(value, json_type_array)) {
-			start_labelled_row(t, prefix, key);
-			add_cell(t, value);
+	for (size_t i = 0; i < category->period_count; i++) {
+		const struct idl_category_period *period = &category->periods[i];
+
+		render_add_category(&builder->cell, &category->name);
+		end_cell(builder);
+		render_add_date(&builder->cell, period->issue_date);
+		end_cell(builder);
+		render_add_date(&builder->cell, period->expiry_date);
+		if (idl_period_validity(period, days) == IDL_EXPIRED)
+			idl_buf_add_text(&builder->cell, " (past)");
+		end_cell(builder);
+		for (size_t k = 0; k < period->restriction_count; k++) {
+			idl_buf_add_text(&builder->cell, k > 0 ? "; " : "");
+			render_add_restriction(&builder->cell, &period->restrictions[k]);
 		}
-	}
-}
-/* NOLINTEND(misc-no-recursion) */
-
-static void
-add_members(struct tables *t, json_object *object, const char *const *keys)
-{
-	for (size_t i = 0; keys[i] != NULL; i++)
-		add_cell(t, idl_member(object, keys[i]));
-}
-
-static void
-add_domestic(struct tables *t, json_object *list)
-{
-	for (size_t i = 0; i < idl_array_len(list); i++) {
-		json_object *field = idl_item(list, i), *label = idl_member(field, "label");
-
-		if (idl_member(field, "categories") != NULL)
-			continue;
-		start_labelled_row(t, label != NULL ? "" : "DG11 field ",
-			(const char *)idl_value_text(label != NULL ? label : idl_member(field, "tag")).data);
-		add_cell(t, idl_member(field, idl_member(field, "value") != NULL ? "value" : "hex"));
+		end_cell(builder);
 	}
 }
 
 static void
-add_periods(struct tables *t, const json_object *report, const json_object *category)
+add_checks(struct builder *builder, const struct idl_dossier *dossier)
 {
-	const json_object *periods = idl_member(category, "periods");
-
-	for (size_t i = 0; i < idl_array_len(periods); i++) {
-		const json_object *period = idl_item(periods, i);
-		struct idl_buf restrictions = {0};
-
-		start_row(t);
-		add_cell(t, idl_member(category, "category"));
-		add_cell(t, idl_member(period, "issue_date"));
-		idl_put_format(&t->values, t->row, NULL, "%s%s", idl_member_text(period, "expiry_date"),
-			render_validity(report, period) == RENDER_EXPIRED ? " (past)" : "");
-		render_add_restrictions(&restrictions, period);
-		idl_put_buf(&t->values, t->row, NULL, &restrictions);
+	for (enum idl_check_id id = 0; id < IDL_CHECK_COUNT; id++) {
+		add_label(builder, "", idl_check_name(id));
+		add_cell(builder, idl_result_name(dossier->checks[id].result));
+		add_cell(builder, dossier->checks[id].reason);
 	}
 }
 
 static void
-add_named_rows(struct tables *t, json_object *object, const char *const *keys)
+add_files(struct builder *builder, const struct idl_report *report)
 {
-	if (object == NULL)
-		return;
-	json_object_object_foreach(object, key, value)
-	{
-		start_labelled_row(t, "", key);
-		add_members(t, value, keys);
+	for (size_t i = 0; i < report->file_count; i++) {
+		add_row(builder, idl_files[report->files[i].id].name,
+			idl_file_state_name(report->files[i].state));
+		idl_buf_printf(&builder->cell, "%zu", report->files[i].size);
+		end_cell(builder);
 	}
 }
 
+/* Most problems are findings too. Those that depend on the issuer's profile are not. */
 static void
-add_lines(struct tables *t, json_object *list)
+add_warnings(struct builder *builder, const struct idl_report *report)
 {
-	for (size_t i = 0; i < idl_array_len(list); i++) {
-		start_row(t);
-		add_cell(t, idl_item(list, i));
-	}
+	const struct idl_list *findings = &report->findings.texts,
+			      *problems = &report->licence.problems.texts;
+
+	for (size_t i = 0; i < findings->count; i++)
+		add_cell(builder, idl_buf_text(&findings->items[i]));
+	for (size_t i = 0; i < problems->count; i++)
+		if (idl_list_find(findings, idl_buf_span(&problems->items[i])) == findings->count)
+			add_cell(builder, idl_buf_text(&problems->items[i]));
 }
 
-json_object *
-render_tables(json_object *report)
+int
+render_tables(const struct idl_report *report, struct render_tables *tables)
 {
-	json_object *licence = idl_member(report, "licence"), *category;
-	struct tables t = {.list = json_object_new_array()};
+	const struct idl_category *category;
+	struct builder builder = {0};
 
-	start_table(&t, "Licence", NULL);
-	add_fields(&t, licence, "");
-	add_domestic(&t, idl_member(licence, "domestic"));
-	start_table(&t, "Categories", IDL_WORDS("Category", "From", "Until", "Restrictions"));
-	for (size_t i = 0; (category = render_category(report, i)) != NULL; i++)
-		add_periods(&t, report, category);
-	start_table(&t, "Checks", NULL);
-	add_named_rows(&t, idl_member(report, "checks"), IDL_WORDS("result", "reason"));
-	start_table(&t, "Files", IDL_WORDS("File", "State", "Bytes"));
-	add_named_rows(&t, idl_member(report, "files"), IDL_WORDS("state", "size"));
-	start_table(&t, "Warnings", NULL);
-	add_lines(&t, idl_member(report, "warnings"));
-	add_lines(&t, idl_member(licence, "problems"));
-	add_lines(&t, idl_member(idl_member(report, "groups"), "problems"));
-	if (!t.values.failed)
-		return t.list;
-	json_object_put(t.list);
-	return NULL;
+	*tables = (struct render_tables){0};
+	start_table(&builder, &tables->of[RENDER_LICENCE_TABLE], "Licence", 2, NULL);
+	add_licence(&builder, report);
+	if (idl_decoded_category(&report->licence, 0) != NULL)
+		start_table(&builder, &tables->of[RENDER_CATEGORIES_TABLE], "Categories", 4,
+			IDL_WORDS("Category", "From", "Until", "Restrictions"));
+	for (size_t i = 0; (category = idl_decoded_category(&report->licence, i)) != NULL; i++)
+		add_periods(&builder, category, report->entitlements.days);
+	start_table(&builder, &tables->of[RENDER_CHECKS_TABLE], "Checks", 3, NULL);
+	add_checks(&builder, report->dossier);
+	start_table(
+		&builder, &tables->of[RENDER_FILES_TABLE], "Files", 3, IDL_WORDS("File", "State", "Bytes"));
+	add_files(&builder, report);
+	start_table(&builder, &tables->of[RENDER_WARNINGS_TABLE], "Warnings", 1, NULL);
+	add_warnings(&builder, report);
+	return builder.failed ? IDL_ERR_MEMORY : IDL_OK;
+}
+
+void
+render_tables_free(struct render_tables *tables)
+{
+	for (size_t i = 0; i < IDL_COUNT(tables->of); i++)
+		idl_list_free(&tables->of[i].cells);
 }

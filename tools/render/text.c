@@ -1,115 +1,148 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "base/text.h"
-#include "tools/render/render.h"
+#include "tools/render/text.h"
 
-#define MAX_COLUMNS 4
+#include "tools/render/card_text.h"
+#include "tools/render/flow.h"
+#include "tools/render/summary.h"
+#include "tools/render/tables.h"
+#include "verdict/verdict.h"
+
+#define INDENT 2
 #define GUTTER 2
+#define HEAD_COLUMN 9
+#define SUMMARY_COLUMN 14
 /* A wider cell runs over, or every row would be padded to its width. */
 #define MAX_WIDTH 40
 
-static size_t
-width_of(struct idl_span text)
-{
-	size_t width = 0;
-	uint32_t c;
+struct writer {
+	struct render_flow flow;
+	bool colour;
+};
 
-	while (idl_take_utf8(&text, &c))
-		width++;
-	return width;
-}
-
-/* With no output, it only widens the columns to fit the row. */
 static void
-lay_out(json_object *row, size_t widths[MAX_COLUMNS], struct idl_buf *out)
+add_table(struct render_flow *flow, const struct render_table *table)
 {
-	size_t gap = GUTTER, count = IDL_MIN(idl_array_len(row), MAX_COLUMNS);
+	size_t widths[RENDER_MAX_COLUMNS] = {0}, column = INDENT;
 
-	for (size_t i = 0; i < count; i++) {
-		struct idl_span cell = idl_value_text(idl_item(row, i));
-		size_t width = width_of(cell);
+	for (size_t i = 0; i < table->cells.count; i++) {
+		size_t width = render_width_of(idl_buf_span(&table->cells.items[i]));
 
-		if (width > widths[i] && width <= MAX_WIDTH)
-			widths[i] = width;
-		if (out != NULL && cell.len > 0) {
-			idl_buf_printf(out, "%*s", (int)gap, "");
-			idl_buf_add(out, cell);
-			gap = 0;
-		}
-		gap += widths[i] - IDL_MIN(width, widths[i]) + GUTTER;
+		if (width > widths[i % table->columns] && width <= MAX_WIDTH)
+			widths[i % table->columns] = width;
 	}
-	if (out != NULL && count > 0)
-		idl_buf_add_text(out, "\n");
+	idl_buf_printf(flow->out, "\n%s\n", table->title);
+	for (size_t i = 0; i < table->cells.count; i++) {
+		render_flow_text(flow, column, idl_buf_span(&table->cells.items[i]));
+		column += widths[i % table->columns] + GUTTER;
+		if ((i + 1) % table->columns == 0) {
+			render_flow_end_line(flow);
+			column = INDENT;
+		}
+	}
 }
 
+/* Ends the line, and empties the buffer. */
 static void
-lay_out_table(json_object *table, size_t widths[MAX_COLUMNS], struct idl_buf *out)
-{
-	json_object *rows = idl_member(table, "rows");
-
-	lay_out(idl_member(table, "head"), widths, out);
-	for (size_t i = 0; i < idl_array_len(rows); i++)
-		lay_out(idl_item(rows, i), widths, out);
-}
-
-static void
-add_line(const struct render_line *line, bool colour, struct idl_buf *out)
+add_in_tone(struct writer *writer, size_t column, enum render_tone tone, struct idl_buf *text)
 {
 	static const char *const colours[] = {
 		[RENDER_GOOD] = "\033[1;32m", [RENDER_WARNING] = "\033[1;33m", [RENDER_BAD] = "\033[1;31m"};
-	bool coloured = colour && line->tone != RENDER_PLAIN;
+	bool coloured = writer->colour && tone != RENDER_PLAIN;
+	struct idl_buf *out = writer->flow.out;
 
-	idl_buf_printf(out, "  %-10s  %s", line->label, coloured ? colours[line->tone] : "");
-	idl_buf_add_buf(out, &line->text);
-	idl_buf_add_text(out, coloured ? "\033[0m\n" : "\n");
+	writer->flow.colour = coloured ? colours[tone] : NULL;
+	render_flow_text(&writer->flow, column, idl_buf_span(text));
+	writer->flow.colour = NULL;
+	idl_buf_add_text(out, coloured ? "\033[0m" : "");
+	render_flow_end_line(&writer->flow);
+	out->failed |= text->failed;
+	idl_buf_free(text);
 }
 
-static int
-add_summary(const json_object *report, bool colour, struct idl_buf *out)
+static void
+add_summary_lines(struct writer *writer, const struct render_summary *summary)
 {
-	struct render_summary summary;
-	int r = render_summary(report, &summary);
+	for (size_t i = 0; i < summary->count; i++) {
+		const struct render_line *line = &summary->lines[i];
+		struct idl_buf text = {0};
 
-	idl_buf_add_text(out, "\nSummary\n");
-	for (size_t i = 0; i < summary.count; i++)
-		add_line(&summary.lines[i], colour, out);
-	render_summary_free(&summary);
-	return r != IDL_OK ? r : idl_buf_status(out);
+		idl_buf_add_buf(&text, &line->categories);
+		if (line->categories.len > 0 && line->text.len > 0)
+			idl_buf_add_text(&text, ": ");
+		idl_buf_add_buf(&text, &line->text);
+		render_flow_text(&writer->flow, INDENT, idl_span_text(line->label));
+		add_in_tone(writer, SUMMARY_COLUMN, line->tone, &text);
+	}
 }
 
-void
-render_failure(const char *cause, bool colour, struct idl_buf *out)
+static void
+add_head_line(struct writer *writer, const char *label, struct idl_buf *text)
 {
-	struct render_line line = {"Not read", RENDER_WARNING};
+	render_flow_text(&writer->flow, 0, idl_span_text(label));
+	add_in_tone(writer, HEAD_COLUMN, RENDER_PLAIN, text);
+}
 
-	idl_add_printable(&line.text, idl_span_text(cause));
-	idl_buf_add_text(out, "Summary\n");
-	add_line(&line, colour, out);
-	idl_buf_add_text(out, "\n");
-	idl_buf_free(&line.text);
+static void
+add_head(struct writer *writer, const struct idl_report *report)
+{
+	const struct idl_dossier *dossier = report->dossier;
+	struct idl_buf text = {0};
+
+	idl_buf_printf(&text, "%s: ", idl_verdict_name(dossier->verdict));
+	render_add_card_text(&text, idl_span_text(dossier->reason));
+	add_head_line(writer, "Verdict", &text);
+	if (render_chip(report) != NULL) {
+		idl_buf_add_text(&text, render_chip(report));
+		add_head_line(writer, "Chip", &text);
+	}
+	if (dossier->suite[0] != '\0') {
+		idl_buf_printf(&text, "%s, ", idl_protocol_name(dossier->access));
+		render_add_card_text(&text, idl_span_text(dossier->suite));
+		add_head_line(writer, "Access", &text);
+	}
 }
 
 int
-render_text(json_object *report, bool colour, struct idl_buf *out)
+render_text(const struct idl_report *report, struct render_terminal terminal, struct idl_buf *out)
 {
-	json_object *tables = render_tables(report), *access = idl_member(report, "access");
+	struct writer writer = {{out, terminal.width}, terminal.colour};
+	struct render_summary summary = {0};
+	struct render_tables tables;
+	struct idl_buf answer = {0};
+	int r;
 
-	if (tables == NULL)
-		return IDL_ERR_MEMORY;
-	idl_buf_printf(out, "Verdict  %s: %s\n", idl_member_text(report, "verdict"),
-		idl_member_text(report, "reason"));
-	idl_buf_printf(out, "Chip     %s\n", render_chip(report));
-	if (idl_member_text(access, "suite")[0] != '\0')
-		idl_buf_printf(out, "Access   %s, %s\n", idl_member_text(access, "protocol"),
-			idl_member_text(access, "suite"));
-	for (size_t i = 0; i < idl_array_len(tables); i++) {
-		json_object *table = idl_item(tables, i);
-		size_t widths[MAX_COLUMNS] = {0};
+	if ((r = render_tables(report, &tables)) != IDL_OK ||
+		(r = render_summary(report, &summary)) != IDL_OK)
+		goto out;
+	add_head(&writer, report);
+	for (size_t i = 0; i < IDL_COUNT(tables.of); i++)
+		if (tables.of[i].cells.count > 0)
+			add_table(&writer.flow, &tables.of[i]);
+	idl_buf_add_text(out, "\nSummary\n");
+	idl_buf_printf(&answer, "%s: %s", summary.answer.title, summary.answer.detail);
+	add_in_tone(&writer, INDENT, summary.answer.tone, &answer);
+	add_summary_lines(&writer, &summary);
+	r = idl_buf_status(out);
+out:
+	render_summary_free(&summary);
+	render_tables_free(&tables);
+	return r;
+}
 
-		idl_buf_printf(out, "\n%s\n", idl_member_text(table, "title"));
-		lay_out_table(table, widths, NULL);
-		lay_out_table(table, widths, out);
-	}
-	json_object_put(tables);
-	return add_summary(report, colour, out);
+int
+render_failure_text(int error, const char *cause, struct render_terminal terminal, struct idl_buf *out)
+{
+	struct writer writer = {{out, terminal.width}, terminal.colour};
+	struct render_summary summary;
+	struct idl_buf detail = {0};
+	int r = render_summary_of_failure(error, cause, &summary);
+
+	idl_buf_add_text(out, "Summary\n");
+	render_flow_text(&writer.flow, INDENT, idl_span_text(summary.answer.title));
+	idl_buf_add_text(&detail, summary.answer.detail);
+	add_in_tone(&writer, SUMMARY_COLUMN, summary.answer.tone, &detail);
+	add_summary_lines(&writer, &summary);
+	render_summary_free(&summary);
+	return r != IDL_OK ? r : idl_buf_status(out);
 }

@@ -30,6 +30,13 @@ is_protected(const struct idl_apdu *apdu)
 	return (apdu->cla & IDL_CLA_SM) == IDL_CLA_SM;
 }
 
+/* The first step of PACE only asks for the nonce, with an empty template. */
+static bool
+is_pace_with_keys(const struct idl_apdu *apdu)
+{
+	return apdu->ins == IDL_INS_GENERAL_AUTHENTICATE && !is_protected(apdu) && apdu->data.len > 2;
+}
+
 static bool
 is_damage(enum sim_fault fault)
 {
@@ -46,6 +53,8 @@ is_due(struct sim_chip *chip, const struct idl_apdu *apdu)
 	if (rate == 0)
 		return now == at || (every > 0 && now > at && (now - at) % every == 0);
 	if (!is_protected(apdu) && sim_is(switches, SIM_FAULT_ON, "protected"))
+		return false;
+	if (!is_pace_with_keys(apdu) && sim_is(switches, SIM_FAULT_ON, "pace"))
 		return false;
 	return sim_noise(chip, 100) < rate;
 }

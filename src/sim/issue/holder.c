@@ -84,6 +84,36 @@ add_date(struct idl_buf *out, bool eu, idl_date date)
 		idl_add_unhex(out, idl_span_text(digits));
 }
 
+/* The entries of the switches "categories" and "national". */
+static void
+add_typed_categories(struct idl_buf *out, bool eu, const char *typed)
+{
+	struct idl_span rest = idl_span_text(typed), entry, part;
+	size_t start = out->len;
+
+	while (rest.len > 0) {
+		size_t entry_start = out->len;
+
+		idl_take_until(&rest, ',', &entry);
+		idl_take_until(&entry, ';', &part);
+		idl_buf_add(out, part);
+		for (int dates = 0; dates < 2; dates++) {
+			char text[IDL_DATE_LEN];
+			idl_date date = 0;
+
+			idl_take_until(&entry, ';', &part);
+			snprintf(text, sizeof(text), "%.*s", (int)part.len, part.data);
+			idl_date_parse(text, &date);
+			idl_buf_add_text(out, ";");
+			add_date(out, eu, date);
+		}
+		idl_buf_add_text(out, ";");
+		idl_buf_add(out, entry);
+		idl_tlv_wrap(out, entry_start, IDL_TAG_CATEGORY);
+	}
+	idl_tlv_wrap(out, start, IDL_TAG_CATEGORIES);
+}
+
 static void
 add_categories(struct idl_buf *out, bool eu, idl_date expiry)
 {
@@ -164,7 +194,10 @@ add_dg1(const struct sim_issuer *issuer, struct idl_buf *out)
 	add_element(out, eu, 0x5f0c, TEXT(AUTHORITY));
 	add_element(out, eu, 0x5f0e, idl_span_text(sim_value(issuer->switches, SIM_NUMBER)));
 	idl_tlv_wrap(out, start, eu ? IDL_TAG_EU_DEMOGRAPHICS : IDL_TAG_ISO_DEMOGRAPHICS);
-	add_categories(out, eu, issuer->expiry);
+	if (sim_is(issuer->switches, SIM_CATEGORIES, ""))
+		add_categories(out, eu, issuer->expiry);
+	else
+		add_typed_categories(out, eu, sim_value(issuer->switches, SIM_CATEGORIES));
 	out->failed |= name.failed;
 	idl_buf_free(&name);
 }
@@ -172,6 +205,9 @@ add_dg1(const struct sim_issuer *issuer, struct idl_buf *out)
 static void
 add_dg11(const struct sim_issuer *issuer, struct idl_buf *out)
 {
+	if (!sim_is(issuer->switches, SIM_NATIONAL, ""))
+		add_typed_categories(out, sim_is(issuer->switches, SIM_ENCODING, "eu"),
+			sim_value(issuer->switches, SIM_NATIONAL));
 	if (sim_is(issuer->switches, SIM_COUNTRY, "DZA")) {
 		idl_tlv_put(out, 0x5f36, TEXT("O+"));
 		idl_tlv_put(out, 0x5f37, IDL_BYTES(0xc5, 0xd1, 0xea, 0xe3, 0xd3, 0xe8, 0xe6));

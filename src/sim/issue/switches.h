@@ -13,6 +13,9 @@
 	X(NUMBER, "number", "4711081520", NULL, "licence number, of capitals and digits") \
 	X(EXPIRY, "expiry", "2039-03-14", NULL, \
 		"the last day of the licence, and of most of its categories") \
+	X(CATEGORIES, "categories", "", NULL, \
+		"other entries for DG1, as NAME;FROM;UNTIL;CODE,... with dates as YYYY-MM-DD") \
+	X(NATIONAL, "national", "", NULL, "such entries for DG11") \
 	X(MRZ, "mrz", "1", "1|2|3|4|three-line", \
 		"BAP configuration digit of the MRZ, or a passport-style one") \
 	X(ACCESS, "access", "pace", "pace|pace-only|bap|none", "access control; pace allows BAP as well") \

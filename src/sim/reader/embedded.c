@@ -182,6 +182,8 @@ update_state(SCARD_READERSTATE *state)
 	state->cbAtr = sizeof(state->rgbAtr);
 	copy_out(slot != NULL ? sim_chip_atr(slot->chip) : IDL_EMPTY, state->rgbAtr, &state->cbAtr);
 	state->dwEventState |= slot != NULL ? (DWORD)(uint16_t)slot->events << EVENT_SHIFT : 0;
+	if (slot != NULL && slot->connected && reader_is(handle, "in-use"))
+		state->dwEventState |= SCARD_STATE_INUSE;
 	if (handle == 0 || (state->dwCurrentState & ~(DWORD)SCARD_STATE_CHANGED) == state->dwEventState)
 		return false;
 	state->dwEventState |= SCARD_STATE_CHANGED;
@@ -224,8 +226,10 @@ SCardConnect(SCARDCONTEXT hContext, LPCSTR szReader, DWORD dwShareMode, DWORD dw
 		return unlock_with(SCARD_E_UNKNOWN_READER);
 	if (reader_is(*phCard, "no-card-access"))
 		return unlock_with(SCARD_W_SECURITY_VIOLATION);
-	if (occupied_slot(*phCard) != NULL)
+	if (occupied_slot(*phCard) != NULL) {
 		occupied_slot(*phCard)->swapped = false;
+		occupied_slot(*phCard)->connected = true;
+	}
 	return unlock_with(occupied_slot(*phCard) != NULL || dwShareMode == SCARD_SHARE_DIRECT
 			? SCARD_S_SUCCESS
 			: SCARD_E_NO_SMARTCARD);
@@ -243,7 +247,12 @@ SCardReconnect(SCARDHANDLE hCard, DWORD dwShareMode, DWORD dwPreferredProtocols,
 LONG
 SCardDisconnect(SCARDHANDLE hCard, DWORD dwDisposition)
 {
-	return use_card(hCard, dwDisposition);
+	LONG result = use_card(hCard, dwDisposition);
+
+	pthread_mutex_lock(&lock);
+	if (occupied_slot(hCard) != NULL)
+		occupied_slot(hCard)->connected = false;
+	return unlock_with(result);
 }
 
 LONG
@@ -339,7 +348,9 @@ SCardTransmit(SCARDHANDLE hCard, const SCARD_IO_REQUEST *pioSendPci, LPCBYTE pbS
 				       : SCARD_E_NOT_TRANSACTED;
 	idl_buf_free(&answer);
 	idl_crypto_leave_thread(&slot->crypto);
-	if (r == IDL_ERR_REMOVED)
-		(reader_is(hCard, "back") ? sim_slot_lay_back : sim_slot_eject)(slot);
+	if (r == IDL_ERR_REMOVED && (reader_is(hCard, "back") || reader_is(hCard, "edge")))
+		sim_slot_lay_back(slot);
+	else if (r == IDL_ERR_REMOVED)
+		sim_slot_eject(slot);
 	return unlock_with(result);
 }

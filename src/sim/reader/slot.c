@@ -34,7 +34,8 @@ sim_slot_lay_back(struct sim_slot *slot)
 	struct idl_why why;
 
 	sim_chip_free(&slot->chip);
-	if (sim_switches_set(&slot->card.switches, idl_span_text("fault=none"), &why) == IDL_OK)
+	if (sim_is(&slot->card.switches, SIM_READER, "edge") ||
+		sim_switches_set(&slot->card.switches, idl_span_text("fault=none"), &why) == IDL_OK)
 		sim_chip_new(&slot->crypto, &slot->card, &slot->chip, &why);
 	idl_crypto_leave_thread(&slot->crypto);
 	slot->events += 2;

@@ -19,12 +19,13 @@ struct sim_slot {
 	struct sim_chip *chip; /* NULL for an empty reader */
 	FILE *trace;
 	unsigned int events; /* how often a card came or went */
-	bool swapped;        /* since the last connection */
+	bool connected;
+	bool swapped; /* since the last connection */
 };
 
 /* Applies SIM_SWITCHES_VARIABLE, and opens the file that SIM_TRACE_VARIABLE names. */
 int sim_slot_insert(struct sim_slot *slot, const char *folder, struct idl_why *why);
-/* Takes the card off and lays it back, without its fault. */
+/* Takes the card off and lays it back, without its fault unless the reader is "edge". */
 void sim_slot_lay_back(struct sim_slot *slot);
 void sim_slot_eject(struct sim_slot *slot);
 /* Gives the answer with its status at the end, or a transport's error. */

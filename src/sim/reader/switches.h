@@ -7,8 +7,8 @@
 
 #define SIM_READER_SWITCHES(X) \
 	X(RESET, "reset", "yes", "yes|no", "whether a reset ends the session") \
-	X(READER, "reader", "plain", "plain|pin-pad|no-access|no-card-access|back|queue", \
-		"the embedded reader has a PIN pad, or polkit refuses its service or its card; back lays a removed card back; queue lays a new one after each transaction") \
+	X(READER, "reader", "plain", "plain|pin-pad|no-access|no-card-access|back|queue|edge|in-use", \
+		"the embedded reader has a PIN pad, or polkit refuses its service or its card; back lays a removed card back; queue lays a new one after each transaction; edge is back with the fault still there; in-use reports a connected card as in use, like pcscd") \
 	X(READER_LENGTH, "reader-length", "unstated", "unstated|short|extended", \
 		"the APDUs that the reader carries; the embedded reader declares extended length") \
 	X(READER_LIMIT, "reader-limit", "0", NULL, \
@@ -23,8 +23,8 @@
 	X(FAULT_EFFECT, "fault-effect", "any", "any|unheard|run|reset|run-reset", \
 		"what became of the command and the chip behind a made-up status") \
 	X(FAULT_SEED, "fault-seed", "0", NULL, "the seed for that; 0 for a new one each time") \
-	X(FAULT_ON, "fault-on", "all", "all|protected|discernible", \
-		"the commands that random faults can hit; discernible leaves out faults that pass for the chip's own answer") \
+	X(FAULT_ON, "fault-on", "all", "all|protected|discernible|pace", \
+		"the commands that random faults can hit; discernible leaves out faults that pass for the chip's own answer; pace is those in which PACE computes with keys, as in a weak field") \
 	X(DROP_RATE, "drop-rate", "0", NULL, "so many long answers in a hundred do not arrive") \
 	X(DROP_ABOVE, "drop-above", "128", NULL, "the most bytes of data in an answer that is not long") \
 	X(DROP_AS, "drop-as", "lost", "lost|6f01|6300", "what the reader gives in their place")

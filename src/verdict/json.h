@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A report as the JSON of docs/json.md. */
+
+#ifndef IDL_VERDICT_JSON_H
+#define IDL_VERDICT_JSON_H
+
+#include "lds/value.h"
+#include "verdict/report.h"
+
+#define IDL_JSON_FORMAT 1
+
+/* Each adds its members to an object. */
+void idl_put_report(struct idl_values *values, json_object *root, const struct idl_report *report);
+/* All but "licence" and "groups". */
+void idl_put_verification(struct idl_values *values, json_object *root, const struct idl_report *report);
+/* The members of "licence". */
+void idl_put_licence(struct idl_values *values, json_object *licence, const struct idl_report *report);
+
+/* Writes the object that one of those fills. */
+int idl_report_serialize(const struct idl_report *report,
+	void (*put)(struct idl_values *, json_object *, const struct idl_report *), struct idl_buf *out);
+
+#endif

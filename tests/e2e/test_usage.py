@@ -1,0 +1,51 @@
+"""The help of each command, and the hints for a mistyped one."""
+
+import re
+
+from harness import SOURCE, Case, main
+
+COMMANDS = ("read", "verify", "trust list", "trust add", "trust remove", "trust update", "setup", "doctor")
+
+
+class Usage(Case):
+    def help(self, words):
+        done = self.tool("idl-tool", *words.split(), "--help")
+        self.assertEqual(done.stderr, b"")
+        self.assertLess(max(map(len, done.text.splitlines())), 80)
+        return done.text
+
+    def test_each_command_shows_the_flags_that_it_takes(self):
+        """test_manual.py holds the completions against what each command takes."""
+        for command in COMMANDS:
+            text = self.help(command)
+            script = f'. "{SOURCE}/packaging/completion/idl-tool"; COMP_WORDS=(idl-tool {command} --); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _idl_tool; echo "${{COMPREPLY[@]}}"'
+            self.assertRegex(text, f"^Usage: idl-tool {command} ")
+            self.assertEqual(set(re.findall(r"--[a-z-]+", text)), {"--help", "--version", *self.helper("bash", "-c", script, text=True).split()}, command)
+
+    def test_lists_the_commands(self):
+        for words, commands in (("", COMMANDS), ("trust", COMMANDS[2:6])):
+            self.assertEqual(tuple(re.findall(r"(?m)^  ([a-z]+(?: [a-z]+)?) ", self.help(words))), commands)
+        self.assertEqual(self.tool("idl-tool", "read", "-h").text, self.help("read"))
+
+    def test_hints(self):
+        for words, guesses, topic in (
+                ("raed", ["read"], ""), ("VERIFY x", ["verify"], ""), ("doc", ["doctor"], ""), ("list", ["trust list"], ""),
+                ("trsut list", ["trust"], ""), ("version", ["--version"], ""), ("frobnicate", [], ""), ("x" * 30, [], ""),
+                ("trust", [], "trust "), ("trust updaet", ["trust update"], "trust "), ("trust raed", [], "trust "),
+                ("read --jsno", ["--json"], "read "), ("--wacth read", ["--watch"], "read "), ("read -json", ["--json"], "read "),
+                ("read --re", ["--reader", "--require", "--report"], "read "), ("setup --jsno", [], "setup "), ("read -x", [], "read "),
+                ("read --inptu=SECRET", ["--input"], "read "), ("read --print", [], "read "), ("verify", [], "verify ")):
+            done = self.tool("idl-tool", *words.split(), status=2)
+            lines = done.stderr.decode().splitlines()
+            self.assertEqual(re.findall(r"'(.*?)'", "".join(line for line in lines if "did you mean" in line)), guesses, words)
+            self.assertEqual((done.stdout, lines[-1]), (b"", f"idl-tool: see 'idl-tool {topic}--help'"))
+            self.assertLessEqual(len(lines), 3)
+            self.assertNotIn("SECRET", done.text)
+
+    def test_a_value_too_few_or_too_many(self):
+        self.assertIn("--report takes a value", self.tool("idl-tool", "read", "--report", status=2).text)
+        self.assertIn("--json takes no value", self.tool("idl-tool", "read", "--json=yes", status=2).text)
+
+
+if __name__ == "__main__":
+    main()

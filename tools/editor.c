@@ -1,0 +1,126 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tools/editor.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <histedit.h>
+#include <locale.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include "tools/tool.h"
+
+/* Terminals differ in what they send for Home, End and Delete, and TERM does not always tell. */
+static const char *const bindings[][2] = {
+	{"\\e[1~", "ed-move-to-beg"},
+	{"\\e[7~", "ed-move-to-beg"},
+	{"\\e[4~", "ed-move-to-end"},
+	{"\\e[8~", "ed-move-to-end"},
+	{"\\e[3~", "ed-delete-next-char"},
+	{"^W", "ed-delete-prev-word"},
+};
+
+static volatile sig_atomic_t editor_pid, line_fd;
+static const char *shown_label;
+static struct termios editing;
+
+static const char *
+give_label(EditLine *unused)
+{
+	(void)unused;
+	return shown_label;
+}
+
+/* A shell leaves the terminal in its own modes when it continues a job after Ctrl-Z. */
+static void
+resume_editing(int unused)
+{
+	(void)unused;
+	tcsetattr(STDIN_FILENO, TCSANOW, &editing);
+}
+
+/* libedit drops what is no character in the locale, which in the C locale is all but ASCII. */
+static void
+choose_locale(void)
+{
+	const char *name = setlocale(LC_CTYPE, "");
+
+	if (name == NULL || strcmp(name, "C") == 0)
+		setlocale(LC_CTYPE, "C.UTF-8");
+}
+
+/* It does not call el_end(), which would discard the lines that a scanner has sent ahead. */
+static bool
+edit_line(int out)
+{
+	struct sigaction on_continue = {.sa_handler = resume_editing, .sa_flags = SA_RESTART};
+	EditLine *editor;
+	const char *line;
+	int count;
+
+	choose_locale();
+	if ((editor = el_init(TOOL_NAME, stdin, stderr, stderr)) == NULL)
+		return false;
+	el_set(editor, EL_EDITOR, "emacs");
+	el_set(editor, EL_PROMPT, give_label);
+	for (size_t i = 0; i < IDL_COUNT(bindings); i++)
+		el_set(editor, EL_BIND, bindings[i][0], bindings[i][1], NULL);
+	el_set(editor, EL_PREP_TERM, 1);
+	if (tcgetattr(STDIN_FILENO, &editing) == 0)
+		sigaction(SIGCONT, &on_continue, NULL);
+	line = el_gets(editor, &count);
+	return line != NULL && write(out, line, strlen(line)) >= 0;
+}
+
+int
+editor_start(const char *label)
+{
+	pid_t parent = getpid(), child;
+	sigset_t fatal, before;
+	int ends[2];
+
+	if (pipe2(ends, O_CLOEXEC) != 0)
+		return -1;
+	/* These stay blocked in the editor, since its parent decides what they mean. */
+	sigemptyset(&fatal);
+	sigaddset(&fatal, SIGHUP);
+	sigaddset(&fatal, SIGINT);
+	sigaddset(&fatal, SIGQUIT);
+	sigaddset(&fatal, SIGTERM);
+	sigprocmask(SIG_BLOCK, &fatal, &before);
+	shown_label = label;
+	if ((child = fork()) == 0) {
+		/* An editor that outlived its parent would take the shell's input. */
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		_exit(getppid() == parent && edit_line(ends[1]) ? EXIT_SUCCESS : EXIT_FAILURE);
+	}
+	close(ends[1]);
+	if (child > 0) {
+		editor_pid = child;
+		line_fd = ends[0];
+	} else {
+		close(ends[0]);
+	}
+	sigprocmask(SIG_SETMASK, &before, NULL);
+	return child > 0 ? ends[0] : -1;
+}
+
+void
+editor_stop(void)
+{
+	pid_t child = editor_pid;
+
+	if (child == 0)
+		return;
+	kill(child, SIGKILL);
+	editor_pid = 0;
+	while (waitpid(child, NULL, 0) < 0 && errno == EINTR)
+		continue;
+	close(line_fd);
+}
