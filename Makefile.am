@@ -8,13 +8,25 @@ completiondir = $(datadir)/bash-completion/completions
 AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir) $(DEPENDENCY_CFLAGS) $(OPENSC_CFLAGS) \
 	-D_GNU_SOURCE -DOPENSSL_API_COMPAT=30000 -DOPENSSL_NO_DEPRECATED \
 	-DIDL_MODULE_DIR='"$(moduledir)"' -DIDL_PROFILE_DIR='"$(profiledir)"' -DIDL_SYSCONF_DIR='"$(confdir)"'
-AM_CFLAGS = -std=c11 -fvisibility=hidden -ffunction-sections -fdata-sections $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
+AM_CFLAGS = -std=c11 -fPIC -fvisibility=hidden -ffunction-sections -fdata-sections $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
 AM_LDFLAGS = $(HARDENING_LDFLAGS) $(OPENSC_LDFLAGS)
-MODULE_LDFLAGS = $(AM_LDFLAGS) -module -avoid-version -shared
+# A module exports what its own sources mark, and nothing of the archives that it takes in.
+module_link_flags = $(AM_LDFLAGS) -shared -Wl,-soname,$@ -Wl,--exclude-libs,ALL
+
+# Automake adds "u", of which binutils warns.
+ARFLAGS = cr
 
 bin_PROGRAMS = idl-tool idl-sim
-module_LTLIBRARIES = libopensc-idl.la card-idl.la idl-sim-pcsc.la
-noinst_LTLIBRARIES = libcore.la libcommon.la libchip.la libissuer.la libtools.la
+noinst_LIBRARIES = libcore.a libcommon.a libchip.a libissuer.a libtools.a
+
+# They are linked as programs with -shared: only ELF systems are served, and libtool would double the time of
+# a build. install-exec-local installs them, so that --program-prefix leaves their names alone.
+modules = libopensc-idl.so card-idl.so idl-sim-pcsc.so
+noinst_PROGRAMS = $(modules)
+
+CORE_LIBS = libcore.a $(CRYPTO_LIBS) $(JSON_LIBS)
+ISSUER_LIBS = libissuer.a libchip.a $(JPEG_LIBS) $(OPENJPEG_LIBS) -lm
+TOOL_LIBS = libtools.a libcommon.a $(OPENSC_LIBS) $(OPENJPEG_LIBS) $(PNG_LIBS) $(EDIT_LIBS) -lm
 
 dist_profile_DATA = \
 	profiles/algeria.conf \
@@ -24,9 +36,8 @@ dist_profile_DATA = \
 	profiles/netherlands.conf
 
 # All that knows nothing of OpenSC.
-libcore_la_CFLAGS = $(AM_CFLAGS) -fvisibility=default -fno-semantic-interposition
-libcore_la_LIBADD = $(CRYPTO_LIBS) $(JSON_LIBS)
-libcore_la_SOURCES = \
+libcore_a_CFLAGS = $(AM_CFLAGS) -fvisibility=default -fno-semantic-interposition
+libcore_a_SOURCES = \
 	src/base/apdu.c src/base/apdu.h \
 	src/base/array.c src/base/array.h \
 	src/base/buf.c src/base/buf.h \
@@ -155,13 +166,13 @@ libcore_la_SOURCES = \
 	src/licence/transfer_recovery.c
 
 # The same, for all glue to share. It is private, and has no stable interface.
-libopensc_idl_la_LDFLAGS = $(AM_LDFLAGS) -avoid-version -shared -export-symbols-regex '^idl_' -Wl,-Bsymbolic-functions
-libopensc_idl_la_LIBADD = libcore.la
-libopensc_idl_la_SOURCES =
+libopensc_idl_so_LDFLAGS = $(module_link_flags) -Wl,-Bsymbolic-functions
+libopensc_idl_so_LDADD = $(libcore_a_OBJECTS) $(CRYPTO_LIBS) $(JSON_LIBS)
+libopensc_idl_so_DEPENDENCIES = $(libcore_a_OBJECTS)
+libopensc_idl_so_SOURCES =
 
 # What the glue and idl-tool both need of OpenSC.
-libcommon_la_LIBADD = $(OPENSC_LIBS)
-libcommon_la_SOURCES = $(common_sources)
+libcommon_a_SOURCES = $(common_sources)
 common_sources = \
 	drivers/abi/card.h \
 	drivers/abi/constants.h \
@@ -176,12 +187,13 @@ common_sources = \
 	drivers/common/reader.c drivers/common/reader.h \
 	drivers/common/releases.c drivers/common/releases.h
 
-card_idl_la_CFLAGS = $(AM_CFLAGS) -pthread
-card_idl_la_LDFLAGS = $(MODULE_LDFLAGS) -export-symbols-regex '^sc_'
-card_idl_la_SOURCES = drivers/loader.c drivers/common/releases.c
+card_idl_so_CFLAGS = $(AM_CFLAGS) -pthread
+card_idl_so_LDFLAGS = $(module_link_flags)
+card_idl_so_LDADD =
+card_idl_so_SOURCES = drivers/loader.c drivers/common/releases.c
 
-GLUE_LDFLAGS = $(MODULE_LDFLAGS) -export-symbols-regex '^idl_glue$$'
-GLUE_LIBADD = libopensc-idl.la $(CRYPTO_LIBS) $(JSON_LIBS) $(OPENSC_LIBS)
+glue_link_flags = $(module_link_flags) -Wl,-rpath,'$$ORIGIN'
+GLUE_LIBS = libopensc-idl.so $(CRYPTO_LIBS) $(JSON_LIBS) $(OPENSC_LIBS)
 glue_sources = $(common_sources) $(driver_sources)
 driver_sources = \
 	drivers/card-idl.c drivers/card-idl.h \
@@ -197,42 +209,41 @@ driver_sources = \
 	drivers/values-idl.c
 
 if OPENSC_HEADERS
-module_LTLIBRARIES += glue.la
+modules += glue.so
 else
-module_LTLIBRARIES += glue-2300.la glue-2400.la glue-2500.la glue-2601.la glue-2700.la
+modules += glue-2300.so glue-2400.so glue-2500.so glue-2601.so glue-2700.so
 endif
 
-glue_la_LDFLAGS = $(GLUE_LDFLAGS)
-glue_la_LIBADD = $(GLUE_LIBADD)
-glue_la_SOURCES = $(glue_sources)
+glue_so_LDFLAGS = $(glue_link_flags)
+glue_so_LDADD = $(GLUE_LIBS)
+glue_so_SOURCES = $(glue_sources)
 
-glue_2300_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2300
-glue_2300_la_LDFLAGS = $(GLUE_LDFLAGS)
-glue_2300_la_LIBADD = $(GLUE_LIBADD)
-glue_2300_la_SOURCES = $(glue_sources)
+glue_2300_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2300
+glue_2300_so_LDFLAGS = $(glue_link_flags)
+glue_2300_so_LDADD = $(GLUE_LIBS)
+glue_2300_so_SOURCES = $(glue_sources)
 
-glue_2400_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2400
-glue_2400_la_LDFLAGS = $(GLUE_LDFLAGS)
-glue_2400_la_LIBADD = $(GLUE_LIBADD)
-glue_2400_la_SOURCES = $(glue_sources)
+glue_2400_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2400
+glue_2400_so_LDFLAGS = $(glue_link_flags)
+glue_2400_so_LDADD = $(GLUE_LIBS)
+glue_2400_so_SOURCES = $(glue_sources)
 
-glue_2500_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2500
-glue_2500_la_LDFLAGS = $(GLUE_LDFLAGS)
-glue_2500_la_LIBADD = $(GLUE_LIBADD)
-glue_2500_la_SOURCES = $(glue_sources)
+glue_2500_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2500
+glue_2500_so_LDFLAGS = $(glue_link_flags)
+glue_2500_so_LDADD = $(GLUE_LIBS)
+glue_2500_so_SOURCES = $(glue_sources)
 
-glue_2601_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2601
-glue_2601_la_LDFLAGS = $(GLUE_LDFLAGS)
-glue_2601_la_LIBADD = $(GLUE_LIBADD)
-glue_2601_la_SOURCES = $(glue_sources)
+glue_2601_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2601
+glue_2601_so_LDFLAGS = $(glue_link_flags)
+glue_2601_so_LDADD = $(GLUE_LIBS)
+glue_2601_so_SOURCES = $(glue_sources)
 
-glue_2700_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2700
-glue_2700_la_LDFLAGS = $(GLUE_LDFLAGS)
-glue_2700_la_LIBADD = $(GLUE_LIBADD)
-glue_2700_la_SOURCES = $(glue_sources)
+glue_2700_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2700
+glue_2700_so_LDFLAGS = $(glue_link_flags)
+glue_2700_so_LDADD = $(GLUE_LIBS)
+glue_2700_so_SOURCES = $(glue_sources)
 
-libtools_la_LIBADD = $(OPENJPEG_LIBS) $(PNG_LIBS) -lm
-libtools_la_SOURCES = \
+libtools_a_SOURCES = \
 	tools/card.c tools/card.h \
 	tools/configuration.c \
 	tools/doctor.c \
@@ -281,7 +292,7 @@ libtools_la_SOURCES = \
 	tools/trust/store.c tools/trust/store.h \
 	tools/trust/update.c
 
-idl_tool_LDADD = libtools.la libcommon.la libcore.la $(EDIT_LIBS)
+idl_tool_LDADD = $(TOOL_LIBS) $(CORE_LIBS)
 idl_tool_SOURCES = tools/idl-tool.c
 
 include src/sim/Makefile.am
@@ -294,12 +305,12 @@ compile_flags.txt: Makefile
 install-data-local:
 	$(MKDIR_P) "$(DESTDIR)$(confdir)/trust" "$(DESTDIR)$(confdir)/profiles"
 
-# Nothing else links to the modules, so libtool's descriptions of them are of no use.
-install-data-hook:
-	cd "$(DESTDIR)$(moduledir)" && rm -f $(module_LTLIBRARIES)
+install-exec-local: $(modules)
+	$(MKDIR_P) "$(DESTDIR)$(moduledir)"
+	$(INSTALL_PROGRAM) $(modules) "$(DESTDIR)$(moduledir)"
 
 uninstall-local:
-	for name in $(module_LTLIBRARIES:.la=.so); do rm -f "$(DESTDIR)$(moduledir)/$$name"; done
+	for name in $(modules); do rm -f "$(DESTDIR)$(moduledir)/$$name"; done
 
 dist_man_MANS = docs/man/idl-sim.1 docs/man/idl-tool.1
 dist_completion_DATA = packaging/completion/idl-sim packaging/completion/idl-tool

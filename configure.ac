@@ -10,8 +10,8 @@ AM_SILENT_RULES([yes])
 AC_CANONICAL_HOST
 AC_PROG_CC
 AM_PROG_AR
+AC_PROG_RANLIB
 AC_PROG_AWK
-LT_INIT([disable-static pic-only])
 
 PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
 PKG_CHECK_MODULES([JSON], [json-c >= 0.15])

@@ -1,7 +1,7 @@
 # shellcheck shell=sh
 # What the scripts share. They run at the top of the source tree, and build under build/.
 
-BUILD_PACKAGES="autoconf automake gcc libc6-dev libtool make pkg-config libcurl4-openssl-dev libedit-dev libjpeg-dev libjson-c-dev
+BUILD_PACKAGES="autoconf automake gcc libc6-dev make pkg-config libcurl4-openssl-dev libedit-dev libjpeg-dev libjson-c-dev
 	libopenjp2-7-dev libp11-kit-dev libpcsclite-dev libpng-dev libssl-dev opensc opensc-pkcs11"
 UNIT_TEST_PACKAGES="libcmocka-dev libeac-dev"
 # shellcheck disable=SC2034 # for scripts/deb and scripts/test

@@ -9,13 +9,13 @@ AM_TESTS_ENVIRONMENT = CMOCKA_MESSAGE_OUTPUT=TAP IDL_BUILD='$(abs_builddir)' OPE
 	export CMOCKA_MESSAGE_OUTPUT IDL_BUILD OPENSC_PREFIX CC;
 
 # For the test programs, which link to all that is not OpenSC's.
-LDADD = libsupport.la libissuer.la libchip.la libcore.la $(CMOCKA_LIBS)
+LDADD = libsupport.a $(ISSUER_LIBS) $(CORE_LIBS) $(CMOCKA_LIBS)
 
 unit_tests =
-check_LTLIBRARIES =
+check_LIBRARIES =
 
 if HAVE_CMOCKA
-check_LTLIBRARIES += libsupport.la
+check_LIBRARIES += libsupport.a
 unit_tests += \
 	tests/unit/test_base \
 	tests/unit/test_input \
@@ -52,7 +52,7 @@ if HAVE_OPENPACE
 unit_tests += tests/unit/test_openpace
 endif
 
-libsupport_la_SOURCES = \
+libsupport_a_SOURCES = \
 	tests/unit/edit.c tests/unit/edit.h \
 	tests/unit/mint.c tests/unit/mint.h \
 	tests/unit/rig.c tests/unit/rig.h \
@@ -106,19 +106,18 @@ include tests/fuzz/Makefile.am
 EXTRA_DIST += $(e2e_tests) tests/e2e/format-1 tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py \
 	tests/e2e/phone.py tests/e2e/start_asan.c tests/e2e/stock.py tests/unit/run
 
-EXTRA_PROGRAMS = tests/bench/bench
-EXTRA_LTLIBRARIES = direct.la
-CLEANFILES += $(EXTRA_PROGRAMS) $(EXTRA_LTLIBRARIES)
+EXTRA_PROGRAMS = tests/bench/bench direct.so
+CLEANFILES += $(EXTRA_PROGRAMS)
 EXTRA_DIST += tests/bench/bench.py tests/release/test_release.py
 EXTRA_DIST += tests/e2e/format-2
-tests_bench_bench_LDADD = libcore.la $(OPENPACE_LIBS)
+tests_bench_bench_LDADD = $(CORE_LIBS) $(OPENPACE_LIBS)
 tests_bench_bench_SOURCES = tests/bench/bench.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 
-direct_la_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=$(OPENSC_ABI)
-direct_la_LDFLAGS = $(MODULE_LDFLAGS) -rpath $(moduledir) -export-symbols-regex '^sc_(driver|module|pkcs15_init)_'
-direct_la_LIBADD = libcore.la $(OPENSC_LIBS)
-direct_la_SOURCES = tests/bench/direct.c $(glue_sources)
+direct_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=$(OPENSC_ABI)
+direct_so_LDFLAGS = $(module_link_flags)
+direct_so_LDADD = $(CORE_LIBS) $(OPENSC_LIBS)
+direct_so_SOURCES = tests/bench/direct.c $(glue_sources)
 
 .PHONY: bench
-bench: all direct.la tests/bench/bench$(EXEEXT)
+bench: all direct.so tests/bench/bench$(EXEEXT)
 	@$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/tests/bench/bench.py

@@ -1,6 +1,6 @@
 # The virtual licence. Included by the Makefile.am at the top.
 
-libchip_la_SOURCES = \
+libchip_a_SOURCES = \
 	src/sim/algorithms.c src/sim/algorithms.h \
 	src/sim/card.c src/sim/card.h \
 	src/sim/random.c src/sim/random.h \
@@ -28,8 +28,7 @@ libchip_la_SOURCES = \
 	src/sim/reader/switches.h \
 	src/sim/reader/vpcd.c src/sim/reader/vpcd.h
 
-libissuer_la_LIBADD = $(JPEG_LIBS) $(OPENJPEG_LIBS) -lm
-libissuer_la_SOURCES = \
+libissuer_a_SOURCES = \
 	src/sim/draw/choice.h \
 	src/sim/draw/cost.c src/sim/draw/cost.h \
 	src/sim/draw/draw.c src/sim/draw/draw.h \
@@ -51,9 +50,9 @@ libissuer_la_SOURCES = \
 	src/sim/issue/signed.c \
 	src/sim/issue/terminal.c
 
-idl_sim_LDADD = libissuer.la libchip.la libcore.la
+idl_sim_LDADD = $(ISSUER_LIBS) $(CORE_LIBS)
 idl_sim_SOURCES = src/sim/idl-sim.c
 
-idl_sim_pcsc_la_LDFLAGS = $(MODULE_LDFLAGS) -pthread -export-symbols-regex '^SCard'
-idl_sim_pcsc_la_LIBADD = libchip.la libcore.la
-idl_sim_pcsc_la_SOURCES = src/sim/reader/embedded.c
+idl_sim_pcsc_so_LDFLAGS = $(module_link_flags) -pthread
+idl_sim_pcsc_so_LDADD = libchip.a $(CORE_LIBS)
+idl_sim_pcsc_so_SOURCES = src/sim/reader/embedded.c

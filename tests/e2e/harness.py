@@ -33,7 +33,7 @@ def find_library(prefix, name):
     return next(path for pattern in ("lib*/", "lib/*/") for path in sorted(Path(prefix).glob(pattern + name)))
 
 
-MODULES = find_library(PREFIX, "opensc-idl") if PREFIX else BUILD / ".libs"
+MODULES = find_library(PREFIX, "opensc-idl") if PREFIX else BUILD
 PKCS11 = find_library(OPENSC, "opensc-pkcs11.so")
 
 

@@ -1,10 +1,10 @@
 # Included by tests/Makefile.am. A build for fuzzing runs these tests in addition.
 
-FUZZ_LDADD = libfuzz.la libtools.la libcommon.la libissuer.la libchip.la libcore.la $(FUZZER_FLAGS)
+FUZZ_LDADD = libfuzz.a $(TOOL_LIBS) $(ISSUER_LIBS) $(CORE_LIBS) $(FUZZER_FLAGS)
 
 if FUZZING
 TESTS += tests/fuzz/test_fuzz.py
-check_LTLIBRARIES += libfuzz.la
+check_LIBRARIES += libfuzz.a
 check_PROGRAMS += \
 	tests/fuzz/fuzz_tlv \
 	tests/fuzz/fuzz_input \
@@ -20,7 +20,7 @@ check_PROGRAMS += \
 	tests/fuzz/fuzz_session
 endif
 
-libfuzz_la_SOURCES = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
+libfuzz_a_SOURCES = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
 EXTRA_DIST += tests/fuzz/test_fuzz.py
 
 tests_fuzz_fuzz_tlv_LDADD = $(FUZZ_LDADD)
