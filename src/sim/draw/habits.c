@@ -76,12 +76,6 @@ may_refuse_sfi(const struct sim_switches *switches)
 }
 
 static bool
-may_hide(const struct sim_switches *switches)
-{
-	return sim_is(switches, SIM_ACCESS, "pace-only");
-}
-
-static bool
 is_hidden(const struct sim_switches *switches)
 {
 	return sim_is(switches, SIM_HIDDEN, "yes");
@@ -189,7 +183,7 @@ const struct sim_choice sim_habit_choices[] = {
 			"application-forms=00,04"}},
 	{40, refuses_application_forms,
 		{"application-refusal=6a81", "application-refusal=6a87", "application-refusal=6700"}},
-	{20, may_hide, {"hidden=yes"}},
+	{20, sim_has_only_pace, {"hidden=yes"}},
 	{25, is_hidden, {"hidden-status=6985"}},
 	{50, is_hidden, {"dir-entries=2", "dir-entries=12", "dir-entries=24"}},
 	{30, is_hidden, {"dir-structure=records"}},

@@ -14,12 +14,6 @@ is_iso(const struct sim_switches *switches)
 }
 
 static bool
-has_only_pace(const struct sim_switches *switches)
-{
-	return sim_is(switches, SIM_ACCESS, "pace-only");
-}
-
-static bool
 has_only_bap(const struct sim_switches *switches)
 {
 	return sim_is(switches, SIM_ACCESS, "bap");
@@ -72,7 +66,7 @@ const struct sim_choice sim_licence_choices[] = {
 			"pace=dh-gm-aes128:0", "pace=dh-im-3des:0",
 			"pace=ecdh-gm-aes128:13,ecdh-gm-aes128:12"}},
 	{5, sim_has_pace, {"pace-parameters=explicit"}},
-	{12, has_only_pace, {"password=can"}},
+	{12, sim_has_only_pace, {"password=can"}},
 
 	{60, NULL,
 		{"chip=ecdh-aes128:12", "chip=ecdh-aes256:12", "chip=ecdh-3des:12",

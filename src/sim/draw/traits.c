@@ -32,6 +32,12 @@ sim_has_pace(const struct sim_switches *switches)
 }
 
 bool
+sim_has_only_pace(const struct sim_switches *switches)
+{
+	return sim_is(switches, SIM_ACCESS, "pace-only");
+}
+
+bool
 sim_has_bap(const struct sim_switches *switches)
 {
 	return sim_is(switches, SIM_ACCESS, "pace") || sim_is(switches, SIM_ACCESS, "bap");
