@@ -77,7 +77,7 @@ struct idl_record {
 	enum idl_cause cause; /* of that outcome; IDL_CAUSE_NONE also where the record names none */
 	bool chip_failed;
 	bool has_card_security; /* the chip gave EF.CardSecurity, and the folder's verifier has to judge it */
-	bool has_access;        /* release 0.2.0 did not record the next two */
+	/* Release 0.2.0 did not record these two. */
 	enum idl_access access;
 	char suite[IDL_SUITE_LEN];
 };

@@ -8,13 +8,11 @@
 #include "lds/json.h"
 #include "lds/value.h"
 #include "verdict/obligations.h"
+#include "verdict/report.h"
 #include "verdict/verdict.h"
 
 /* Folders of format 1 have no record. Those of release 0.2.0 lack the members "access" and "observed". */
 #define FORMAT 2
-
-static const char *const protocols[] = {
-	[IDL_ACCESS_NONE] = "none", [IDL_ACCESS_BAP] = "BAP", [IDL_ACCESS_PACE] = "PACE", NULL};
 
 static json_object *
 put_check(struct idl_values *values, json_object *root, const char *key, const struct idl_check *check)
@@ -65,7 +63,7 @@ idl_record_write(const struct idl_dossier *dossier, struct idl_buf *out)
 	idl_put_text(&values, root, "chip", idl_chip_name(dossier->chip));
 	put_outcome(&values, root, dossier);
 	access = idl_put_object(&values, root, "access");
-	idl_put_text(&values, access, "protocol", protocols[dossier->access]);
+	idl_put_text(&values, access, "protocol", idl_protocol_name(dossier->access));
 	idl_put_text(&values, access, "suite", dossier->suite);
 	put_observed(&values, root, dossier);
 	if ((r = idl_values_status(&values)) == IDL_OK)
@@ -112,14 +110,16 @@ is_suite_name(struct idl_span name)
 static void
 parse_access(const json_object *access, struct idl_record *record)
 {
-	int protocol = idl_find_word(protocols, idl_member_text(access, "protocol"));
 	struct idl_span suite = idl_value_text(idl_member(access, "suite"));
 
-	if (protocol < 0 || !is_suite_name(suite))
+	if (!is_suite_name(suite))
 		return;
-	record->has_access = true;
-	record->access = (enum idl_access)protocol;
-	memcpy(record->suite, suite.data, suite.len);
+	for (enum idl_access protocol = IDL_ACCESS_NONE; protocol <= IDL_ACCESS_PACE; protocol++) {
+		if (idl_member_is(access, "protocol", idl_protocol_name(protocol))) {
+			record->access = protocol;
+			memcpy(record->suite, suite.data, suite.len);
+		}
+	}
 }
 
 static bool

@@ -219,7 +219,6 @@ keeps_the_access(void **state)
 	static struct idl_dossier dossier;
 
 	judge_folder(rig, read_and_save(rig), "trust", &dossier);
-	assert_true(dossier.record.has_access);
 	assert_int_equal(dossier.access, rig_dossier(rig)->access);
 	assert_string_equal(dossier.suite, rig_dossier(rig)->suite);
 	idl_dossier_free(&dossier);
@@ -274,7 +273,7 @@ leaves_out_an_access_that_no_reader_writes(void **state)
 
 	idl_record_parse(record_with(format("\"access\":%s", *(const char *const *)*state)), &record);
 	assert_int_equal(record.outcome.result, IDL_PASSED);
-	assert_false(record.has_access);
+	assert_int_equal(record.access, IDL_ACCESS_NONE);
 	assert_string_equal(record.suite, "");
 }
 
