@@ -96,6 +96,8 @@ try_next_form(struct idl_licence *licence, int error)
 		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, error));
 	if (r != IDL_ERR_REFUSED)
 		return r;
+	if (access->search.request == IDL_START_PACE)
+		access->pace_unanswered = (access->search.usable & ~access->search.refused) != 0;
 	access->search.usable = 0;
 	access->forms_exhausted = true;
 	return idl_fail(&licence->why, error, "%s", idl_explain(&licence->why, r));

@@ -19,6 +19,7 @@ struct idl_access_state {
 	unsigned int password_tries; /* since then, or since the login began */
 	uint16_t rejection;          /* the status with which it rejected the input */
 	bool forms_exhausted;        /* every form has failed once with this suite */
+	bool pace_unanswered;        /* PACE was given up in a form that the chip never refused */
 };
 
 /* Runs this protocol, and keeps to it from now on. PACE takes its suite from the login's state. */

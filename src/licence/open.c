@@ -256,5 +256,8 @@ idl_open_chip(struct idl_licence *licence)
 		return IDL_ERR_REMOVED;
 	if (pace.error == IDL_OK)
 		return idl_fail(&licence->why, error, "%s", cause.text);
+	/* A reader makes up statuses for a chip that runs out of power while it computes. */
+	if (licence->login.access.pace_unanswered && error != IDL_ERR_REJECTED)
+		error = IDL_ERR_TRANSMIT;
 	return idl_fail(&licence->why, error, "%s; %s", cause.text, pace.text);
 }

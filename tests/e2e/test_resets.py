@@ -46,6 +46,12 @@ class Embedded(AnyReader, Case):
             done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, IDL_SIM_SWITCHES=f"fault-at={position}", status=4, timeout=PATIENCE)
             self.assertRegex(done.text, f"lost again and again.*{place}.*too weak")
 
+    def test_made_up_statuses_in_pace_are_no_refusal_of_access(self):
+        for status in ("6f01", "6300"):
+            self.insert(*QUICK, *WEAK_FOR_PACE, f"fault={status}")
+            done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=PATIENCE)
+            self.assertRegex(done.text, f"{status.upper()}.*too weak")
+
     def test_a_card_that_drops_out_in_pace(self):
         self.insert(*QUICK, "reader=edge", *WEAK_FOR_PACE, "fault=removed")
         self.assertRegex(self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=PATIENCE).text, "same step.*PACE.*too weak")
