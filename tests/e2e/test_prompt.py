@@ -109,8 +109,6 @@ class Editing(Running, Case):
         self.until(lambda: "Eriksson" not in (self.folder / "page").read_text())
 
     def test_no_copy_of_the_line_stays(self):
-        if PRELOAD:
-            self.skipTest("the sanitizer maps more memory than can be searched")
         self.ask("--watch")
         self.press("QWERTZUIOP")
         self.await_text("QWERTZUIOP")
@@ -123,6 +121,9 @@ class Editing(Running, Case):
         self.assertEqual([self.status_after(""), self.status_after(self.mrz)], [3, 0])
         self.assertEqual(copies(), 0)
 
+
+if PRELOAD:  # the sanitizer maps more memory than can be searched, so this test is for the plain build
+    del Editing.test_no_copy_of_the_line_stays
 
 if __name__ == "__main__":
     main()
