@@ -52,6 +52,10 @@ class Embedded(AnyReader, Case):
             done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=PATIENCE)
             self.assertRegex(done.text, f"{status.upper()}.*too weak")
 
+    def test_a_rejection_by_bap_is_not_blamed_on_the_field(self):
+        self.insert(*QUICK, "fault-on=pace", "fault-rate=100", "fault=6f01")
+        self.assertIn("rejected", self.tool("idl-tool", "read", "--input", "1WRONG", status=3, timeout=PATIENCE).text)
+
     def test_a_card_that_drops_out_in_pace(self):
         self.insert(*QUICK, "reader=edge", *WEAK_FOR_PACE, "fault=removed")
         self.assertRegex(self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=PATIENCE).text, "same step.*PACE.*too weak")

@@ -160,6 +160,15 @@ class Terminal(Results):
             self.assertEqual(re.findall(r"(?m)^ {0,2}(?:Verdict|Chip(?! auth)) +(\w+)", text), ["failed"] * 4)
             self.assertNotIn("Verdict     authentic", text)
 
+    def test_restrictions_that_would_flood_the_summary_stand_in_the_table(self):
+        each_its_own = [f"{name};2020-01-01;;9{name}" for name in "ABCDEFGHIJKLMNOPQ"]
+        wordy = [f"ALL;;;{code}" for code in ("33.01", "33.02", "35.05", "40.01", "42.01", "47", "77", "20.04", "35")]
+        for first, second in ((each_its_own[9:], each_its_own[:9]), (each_its_own[-5:], wordy)):
+            self.insert(*SMALL, "categories=" + ",".join(first), "national=" + ",".join(second))
+            tables, summary = self.text().split("Summary\n")
+            self.assertIn("RESTRICTED: see the table", summary)
+            self.assertEqual(["9Q" in text for text in (tables, summary)], [True, False])
+
     def test_right_to_left_text_is_isolated_on_every_line(self):
         self.insert(*SMALL, "name=hex:" + ("نموذج " * 9 + "\u2069").encode().hex())
         for line in self.text("--report", "page", COLUMNS=40).splitlines():
