@@ -21,7 +21,7 @@ noinst_LIBRARIES = libcore.a libcommon.a libchip.a libissuer.a libtools.a
 
 # They are linked as programs with -shared: only ELF systems are served, and libtool would double the time of
 # a build. install-exec-local installs them, so that --program-prefix leaves their names alone.
-modules = libopensc-idl.so card-idl.so idl-sim-pcsc.so
+modules = libopensc-idl.so card-idl.so $(glue_modules) idl-sim-pcsc.so
 noinst_PROGRAMS = $(modules)
 
 CORE_LIBS = libcore.a $(CRYPTO_LIBS) $(JSON_LIBS)
@@ -171,130 +171,8 @@ libopensc_idl_so_LDADD = $(libcore_a_OBJECTS) $(CRYPTO_LIBS) $(JSON_LIBS)
 libopensc_idl_so_DEPENDENCIES = $(libcore_a_OBJECTS)
 libopensc_idl_so_SOURCES =
 
-# What the glue and idl-tool both need of OpenSC.
-libcommon_a_SOURCES = $(common_sources)
-common_sources = \
-	drivers/abi/card.h \
-	drivers/abi/constants.h \
-	drivers/abi/functions.h \
-	drivers/abi/gap.h \
-	drivers/abi/pkcs15.h \
-	drivers/abi/scconf.h \
-	drivers/opensc.h \
-	drivers/common/binding.c drivers/common/binding.h \
-	drivers/common/config.c drivers/common/config.h \
-	drivers/common/profiles.c \
-	drivers/common/reader.c drivers/common/reader.h \
-	drivers/common/releases.c drivers/common/releases.h
-
-card_idl_so_CFLAGS = $(AM_CFLAGS) -pthread
-card_idl_so_LDFLAGS = $(module_link_flags)
-card_idl_so_LDADD =
-card_idl_so_SOURCES = drivers/loader.c drivers/common/releases.c
-
-glue_link_flags = $(module_link_flags) -Wl,-rpath,'$$ORIGIN'
-GLUE_LIBS = libopensc-idl.so $(CRYPTO_LIBS) $(JSON_LIBS) $(OPENSC_LIBS)
-glue_sources = $(common_sources) $(driver_sources)
-driver_sources = \
-	drivers/card-idl.c drivers/card-idl.h \
-	drivers/files-idl.c \
-	drivers/glue.h \
-	drivers/login-idl.c \
-	drivers/marker-idl.c \
-	drivers/pkcs15-idl.c \
-	drivers/program.c drivers/program.h \
-	drivers/sign-idl.c \
-	drivers/sm-idl.c \
-	drivers/state-idl.c \
-	drivers/values-idl.c
-
-if OPENSC_HEADERS
-modules += glue.so
-else
-modules += glue-2300.so glue-2400.so glue-2500.so glue-2601.so glue-2700.so
-endif
-
-glue_so_LDFLAGS = $(glue_link_flags)
-glue_so_LDADD = $(GLUE_LIBS)
-glue_so_SOURCES = $(glue_sources)
-
-glue_2300_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2300
-glue_2300_so_LDFLAGS = $(glue_link_flags)
-glue_2300_so_LDADD = $(GLUE_LIBS)
-glue_2300_so_SOURCES = $(glue_sources)
-
-glue_2400_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2400
-glue_2400_so_LDFLAGS = $(glue_link_flags)
-glue_2400_so_LDADD = $(GLUE_LIBS)
-glue_2400_so_SOURCES = $(glue_sources)
-
-glue_2500_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2500
-glue_2500_so_LDFLAGS = $(glue_link_flags)
-glue_2500_so_LDADD = $(GLUE_LIBS)
-glue_2500_so_SOURCES = $(glue_sources)
-
-glue_2601_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2601
-glue_2601_so_LDFLAGS = $(glue_link_flags)
-glue_2601_so_LDADD = $(GLUE_LIBS)
-glue_2601_so_SOURCES = $(glue_sources)
-
-glue_2700_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2700
-glue_2700_so_LDFLAGS = $(glue_link_flags)
-glue_2700_so_LDADD = $(GLUE_LIBS)
-glue_2700_so_SOURCES = $(glue_sources)
-
-libtools_a_SOURCES = \
-	tools/card.c tools/card.h \
-	tools/configuration.c \
-	tools/doctor.c \
-	tools/editor.c tools/editor.h \
-	tools/failure.c \
-	tools/hint.c tools/hint.h \
-	tools/library.c tools/library.h \
-	tools/outcome.c tools/outcome.h \
-	tools/pcsc.c tools/pcsc.h \
-	tools/prompt.c tools/prompt.h \
-	tools/read.c \
-	tools/reading.c tools/reading.h \
-	tools/setup.c \
-	tools/syntax.c tools/syntax.h \
-	tools/terminal.c tools/terminal.h \
-	tools/tool.h \
-	tools/trace.c tools/trace.h \
-	tools/trust.c \
-	tools/usage.c tools/usage.h \
-	tools/verify.c \
-	tools/watch.c \
-	tools/checks/checks.h \
-	tools/checks/configuration.c \
-	tools/checks/readers.c \
-	tools/checks/say.c \
-	tools/conf/edit.c tools/conf/edit.h \
-	tools/conf/lists.c tools/conf/lists.h \
-	tools/conf/syntax.c tools/conf/syntax.h \
-	tools/render/answer.c tools/render/answer.h \
-	tools/render/card_text.c tools/render/card_text.h \
-	tools/render/confine.c \
-	tools/render/flow.c tools/render/flow.h \
-	tools/render/html.c tools/render/html.h \
-	tools/render/pictures.c tools/render/pictures.h \
-	tools/render/png.c \
-	tools/render/style.c tools/render/style.h \
-	tools/render/summary.c tools/render/summary.h \
-	tools/render/tables.c tools/render/tables.h \
-	tools/render/text.c tools/render/text.h \
-	tools/trust/add.c \
-	tools/trust/commands.h \
-	tools/trust/crls.c tools/trust/crls.h \
-	tools/trust/http.c tools/trust/http.h \
-	tools/trust/list.c \
-	tools/trust/remove.c \
-	tools/trust/store.c tools/trust/store.h \
-	tools/trust/update.c
-
-idl_tool_LDADD = $(TOOL_LIBS) $(CORE_LIBS)
-idl_tool_SOURCES = tools/idl-tool.c
-
+include drivers/Makefile.am
+include tools/Makefile.am
 include src/sim/Makefile.am
 
 # For clang-tidy and clangd.
