@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/file.h"
 #include "base/library.h"
 #include "drivers/common/releases.h"
 #include "drivers/glue.h"
@@ -14,7 +15,8 @@
 
 #define CORE "libopensc-idl.so"
 #define MAX_LIBRARIES 8
-/* OpenSC refuses a driver of another version than its own, and looks for no emulator in one as old as this.
+/*
+ * OpenSC refuses a driver of another version than its own, and looks for no emulator in one as old as this.
  */
 #define NO_VERSION "0.0.0"
 #define CALLER() __builtin_extract_return_addr(__builtin_return_address(0))
@@ -40,7 +42,7 @@ open_caller(const void *address)
 static void *
 open_beside(const char *file, const char *name)
 {
-	int len = (int)(basename(file) - file);
+	int len = (int)(idl_base_name(file) - file);
 	char path[PATH_MAX];
 
 	if (len == 0 || (size_t)snprintf(path, sizeof(path), "%.*s%s", len, file, name) >= sizeof(path))

@@ -8,6 +8,8 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+
+#include "base/file.h"
 #include <unistd.h>
 
 /* They ask for the PIN of every token when they look for a client certificate, and a licence has none. */
@@ -58,7 +60,8 @@ matches(const struct names *names, const char *pattern)
 	snprintf(words, sizeof(words), "%s", pattern);
 	word = strsep(&rest, " ");
 	if (word[0] == '\0' ||
-		(fnmatch(word, names->given, 0) != 0 && fnmatch(word, basename(names->executable), 0) != 0))
+		(fnmatch(word, names->given, 0) != 0 &&
+			fnmatch(word, idl_base_name(names->executable), 0) != 0))
 		return false;
 	while ((word = strsep(&rest, " ")) != NULL)
 		if (!has_argument(word))

@@ -8,7 +8,7 @@
 const struct idl_release idl_releases[] = {
 #ifdef IDL_OPENSC_HEADERS
 	{IDL_OPENSC_VERSION, IDL_OPENSC_ABI, "glue.so"},
-#else
+#elif !defined(IDL_NO_DRIVER)
 	{"0.23.0", 2300, "glue-2300.so"},
 	{"0.24.0", 2400, "glue-2400.so"},
 	{"0.25.0-rc1", 2500, "glue-2500.so"},

@@ -114,7 +114,8 @@ replace(const char *path, struct idl_span content, mode_t mode, bool inherit, st
 	int fd, r;
 
 	/* The draft is hidden, so that nobody who walks the folder reads it. */
-	idl_buf_printf(&draft, "%.*s.%s.XXXXXX", (int)(basename(target) - target), target, basename(target));
+	idl_buf_printf(&draft, "%.*s.%s.XXXXXX", (int)(idl_base_name(target) - target), target,
+		idl_base_name(target));
 	if ((r = idl_buf_status(&draft)) != IDL_OK)
 		goto out;
 	if (stat(target, &st) == 0 && !S_ISREG(st.st_mode)) {

@@ -5,9 +5,19 @@
 #ifndef IDL_BASE_FILE_H
 #define IDL_BASE_FILE_H
 
+#include <string.h>
 #include <sys/types.h>
 
 #include "base/list.h"
+
+/* What follows the last slash. POSIX's basename() may change its argument, and musl has no other. */
+static inline const char *
+idl_base_name(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+
+	return slash != NULL ? slash + 1 : path;
+}
 
 /* Reads a regular file of at most limit bytes; IDL_ERR_NOT_FOUND if there is none. */
 int idl_file_read(const char *path, size_t limit, struct idl_buf *out, struct idl_why *why);

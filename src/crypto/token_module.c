@@ -62,7 +62,7 @@ static bool
 would_enter_opensc(const char *path)
 {
 	char *real = realpath(path, NULL);
-	const char *file = basename(real != NULL ? real : path);
+	const char *file = idl_base_name(real != NULL ? real : path);
 	bool enters = strstr(file, "opensc-pkcs11") != NULL || strstr(file, "p11-kit-proxy") != NULL ||
 		strstr(file, "libp11-kit.") != NULL;
 
