@@ -12,6 +12,14 @@
 #define IDL_OPENSC_ABI 0
 #endif
 
+#include <stddef.h>
+
+#if IDL_OPENSC_ABI >= 2500
+typedef size_t idl_key_length;
+#else
+typedef unsigned int idl_key_length;
+#endif
+
 #ifdef IDL_OPENSC_HEADERS
 #define ENABLE_SM 1
 #define ENABLE_OPENSSL 1

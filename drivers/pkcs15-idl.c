@@ -178,7 +178,8 @@ add_private_key(struct sc_pkcs15_card *p15card, const struct idl_public_key *key
 	*(key->curve != NULL ? &info.field_length : &info.modulus_length) = key->bits;
 	/* OpenSC signs only with a key of exactly a size that the card has declared. */
 	if (key->curve == NULL &&
-		_sc_card_add_rsa_alg(p15card->card, key->bits, SC_ALGORITHM_RSA_RAW, 0) != SC_SUCCESS)
+		_sc_card_add_rsa_alg(p15card->card, (idl_key_length)key->bits, SC_ALGORITHM_RSA_RAW, 0) !=
+			SC_SUCCESS)
 		return IDL_ERR_MEMORY;
 	return add_object(p15card, key->curve != NULL ? SC_PKCS15_TYPE_PRKEY_EC : SC_PKCS15_TYPE_PRKEY_RSA,
 		KEY_LABEL, PRIVATE, &info);

@@ -32,7 +32,7 @@ idl_card_add_algorithms(struct sc_card *card)
 		const struct idl_domain *curve = idl_domain_by_id(id);
 
 		if (curve != NULL && curve->ec)
-			r = _sc_card_add_ec_alg(card, curve->bits, hashes,
+			r = _sc_card_add_ec_alg(card, (idl_key_length)curve->bits, hashes,
 				SC_ALGORITHM_EXT_EC_F_P | SC_ALGORITHM_EXT_EC_NAMEDCURVE |
 					SC_ALGORITHM_EXT_EC_UNCOMPRESES,
 				NULL);

@@ -24,7 +24,6 @@ struct sc_pkcs15_object;
 	F(const scconf_list *, scconf_find_list, const scconf_block *, const char *) \
 	F(const char *, scconf_get_str, const scconf_block *, const char *, const char *)
 
-/* Before 0.25 a key's length is an unsigned int, which both platforms pass in the register of a size_t. */
 #define IDL_CARD_FUNCTIONS(F) \
 	F(const char *, sc_strerror, int) \
 	F(void, sc_do_log, struct sc_context *, int, const char *, int, const char *, const char *, ...) \
@@ -42,8 +41,9 @@ struct sc_pkcs15_object;
 	F(int, sc_bytes2apdu, struct sc_context *, const u8 *, size_t, struct sc_apdu *) \
 	F(int, sc_transmit_apdu, struct sc_card *, struct sc_apdu *) \
 	F(struct sc_card_driver *, sc_get_iso7816_driver, void) \
-	F(int, _sc_card_add_rsa_alg, struct sc_card *, size_t, unsigned long, unsigned long) \
-	F(int, _sc_card_add_ec_alg, struct sc_card *, size_t, unsigned long, unsigned long, struct sc_object_id *) \
+	F(int, _sc_card_add_rsa_alg, struct sc_card *, idl_key_length, unsigned long, unsigned long) \
+	F(int, _sc_card_add_ec_alg, struct sc_card *, idl_key_length, unsigned long, unsigned long, \
+		struct sc_object_id *) \
 	F(void, sc_format_path, const char *, struct sc_path *) \
 	F(void, sc_init_oid, struct sc_object_id *) \
 	F(struct sc_file *, sc_file_new, void) \

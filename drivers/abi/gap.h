@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * OpenSC installs no headers, so this folder declares the little of its x86-64 ABI that we use,
- * under OpenSC's names. IDL_OPENSC_ABI is the release as a number: 2601 for 0.26.1.
- * tests/e2e/test_abi.py holds every member and constant against measured tables.
+ * OpenSC installs no headers, so this folder declares the little of its ABI that we use, under OpenSC's
+ * names. IDL_OPENSC_ABI is the release as a number: 2601 for 0.26.1. The declarations are true for the
+ * hosts that have a table in tests/abi/, and tests/e2e/test_abi.py holds them against those tables.
  */
 
 #ifndef IDL_DRIVERS_ABI_GAP_H
@@ -11,8 +11,16 @@
 
 #include <stddef.h>
 
-/* The bytes between two offsets, in which lie members that we never touch. */
-#define IDL_GAP(from, to) IDL_GAP_NAMED(__LINE__, (to) - (from))
+#if __SIZEOF_POINTER__ == 8
+#define IDL_BY_WIDTH(on_64_bits, on_32_bits) (on_64_bits)
+#else
+#define IDL_BY_WIDTH(on_64_bits, on_32_bits) (on_32_bits)
+#endif
+
+/* Members that we never touch lie between two offsets: the first pair on 64-bit hosts, the second on 32-bit.
+ */
+#define IDL_GAP(from_64, to_64, from_32, to_32) \
+	IDL_GAP_NAMED(__LINE__, IDL_BY_WIDTH((to_64) - (from_64), (to_32) - (from_32)))
 #define IDL_GAP_NAMED(line, len) IDL_GAP_PASTED(line, len)
 #define IDL_GAP_PASTED(line, len) unsigned char gap_##line[len]
 

@@ -25,44 +25,44 @@ struct sc_pkcs15_object {
 	char label[255];
 	unsigned int flags;
 	struct sc_pkcs15_id auth_id;
-	IDL_GAP(528, 2712);
+	IDL_GAP(528, 2712, 524, 2644);
 	void *data;
-	IDL_GAP(2720, 2736);
+	IDL_GAP(2720, 2736, 2648, 2656);
 	struct sc_pkcs15_object *next;
-	IDL_GAP(2744, 2752);
+	IDL_GAP(2744, 2752, 2660, 2664);
 	struct sc_pkcs15_der content;
 #if IDL_OPENSC_ABI >= 2601
 	void (*content_free)(void *, size_t);
-	IDL_GAP(2776, 2784);
+	IDL_GAP(2776, 2784, 2676, 2680);
 #else
-	IDL_GAP(2768, 2776);
+	IDL_GAP(2768, 2776, 2672, 2676);
 #endif
 };
 
 struct sc_pkcs15_pin_attributes {
 	unsigned int flags;
 	unsigned int type;
-	IDL_GAP(8, 24);
+	IDL_GAP(8, 24, 8, 16);
 	size_t max_length;
 	int reference;
 };
 
 struct sc_pkcs15_auth_info {
 	struct sc_pkcs15_id auth_id;
-	IDL_GAP(264, 328);
+	IDL_GAP(264, 328, 260, 312);
 	unsigned int auth_type;
 	union {
 		struct sc_pkcs15_pin_attributes pin;
-		IDL_GAP(336, 608);
+		IDL_GAP(336, 608, 316, 580);
 	} attrs;
 	unsigned int auth_method;
 	int tries_left;
 	int max_tries;
-	IDL_GAP(620, 632);
+	IDL_GAP(620, 632, 592, 600);
 };
 
 struct sc_pkcs15_data_info {
-	IDL_GAP(0, 264);
+	IDL_GAP(0, 264, 0, 260);
 	char app_label[255];
 	struct sc_object_id app_oid;
 	struct sc_path path;
@@ -71,7 +71,7 @@ struct sc_pkcs15_data_info {
 
 struct sc_pkcs15_cert_info {
 	struct sc_pkcs15_id id;
-	IDL_GAP(264, 336);
+	IDL_GAP(264, 336, 260, 316);
 	struct sc_pkcs15_der value;
 };
 
@@ -83,32 +83,32 @@ struct sc_pkcs15_prkey_info {
 	int key_reference;
 	size_t modulus_length;
 	size_t field_length;
-	IDL_GAP(296, 472);
+	IDL_GAP(296, 472, 284, 424);
 };
 
 struct sc_pkcs15_pubkey_info {
 	struct sc_pkcs15_id id;
 	unsigned int usage;
 	unsigned int access_flags;
-	IDL_GAP(272, 276);
+	IDL_GAP(272, 276, 268, 272);
 	int key_reference;
 	size_t modulus_length;
 	size_t field_length;
-	IDL_GAP(296, 464);
+	IDL_GAP(296, 464, 284, 420);
 	struct {
-		IDL_GAP(464, 480);
+		IDL_GAP(464, 480, 420, 428);
 		struct sc_pkcs15_der spki;
 	} direct;
 };
 
 struct sc_pkcs15_df {
-	IDL_GAP(0, 68);
+	IDL_GAP(0, 68, 0, 56);
 	unsigned int type;
 	int enumerated;
 };
 
 struct sc_pkcs15_tokeninfo {
-	IDL_GAP(0, 4);
+	IDL_GAP(0, 4, 0, 4);
 	unsigned int flags;
 	char *label;
 	char *serial_number;
@@ -118,23 +118,23 @@ struct sc_pkcs15_tokeninfo {
 struct sc_pkcs15_card_opts {
 	int use_file_cache;
 	int use_pin_cache;
-	IDL_GAP(8, 20);
+	IDL_GAP(8, 20, 8, 20);
 };
 
 struct sc_pkcs15_operations {
 	int (*parse_df)(struct sc_pkcs15_card *, struct sc_pkcs15_df *);
 	void (*clear)(struct sc_pkcs15_card *);
-	IDL_GAP(16, 24);
+	IDL_GAP(16, 24, 8, 12);
 };
 
 struct sc_pkcs15_card {
 	struct sc_card *card;
-	IDL_GAP(8, 64);
+	IDL_GAP(8, 64, 4, 32);
 	struct sc_pkcs15_object *obj_list;
 	struct sc_pkcs15_tokeninfo *tokeninfo;
-	IDL_GAP(80, 92);
+	IDL_GAP(80, 92, 40, 48);
 	struct sc_pkcs15_card_opts opts;
-	IDL_GAP(112, 136);
+	IDL_GAP(112, 136, 68, 80);
 	struct sc_pkcs15_operations ops;
 };
 

@@ -4,18 +4,28 @@
 
 #include "base/library.h"
 
-/* Even a patch release can move a member, so only those that were measured count. configure reads this. */
+/*
+ * Even a patch release can move a member, so only those that were measured count. A version is spelt as
+ * sc_get_version() gives it: the tag 0.27.0-rc1 builds as 0.27.0rc1, unless OpenSC's bootstrap.ci has
+ * renamed it. configure reads this table, one row a line.
+ */
 const struct idl_release idl_releases[] = {
 #ifdef IDL_OPENSC_HEADERS
 	{IDL_OPENSC_VERSION, IDL_OPENSC_ABI, "glue.so"},
 #elif !defined(IDL_NO_DRIVER)
 	{"0.23.0", 2300, "glue-2300.so"},
+	{"0.24.0-rc1", 2400, "glue-2400.so"},
+	{"0.24.0-rc2", 2400, "glue-2400.so"},
 	{"0.24.0", 2400, "glue-2400.so"},
 	{"0.25.0-rc1", 2500, "glue-2500.so"},
 	{"0.25.0", 2500, "glue-2500.so"},
 	{"0.25.1", 2500, "glue-2500.so"},
+	{"0.26.0-rc1", 2500, "glue-2500.so"},
 	{"0.26.0", 2500, "glue-2500.so"},
 	{"0.26.1", 2601, "glue-2601.so"},
+	{"0.27.0rc1", 2700, "glue-2700.so"},
+	{"0.27.0-rc1", 2700, "glue-2700.so"},
+	{"0.27.0-rc2", 2700, "glue-2700.so"},
 	{"0.27.0", 2700, "glue-2700.so"},
 	{"0.27.1", 2700, "glue-2700.so"},
 #endif

@@ -1,74 +1,102 @@
-"""Our declarations of OpenSC's ABI against the tables measured on each release."""
+"""Our declarations of OpenSC's ABI against the tables measured on each release and host."""
 
-import csv
 import os
 import re
+import shlex
+import sys
 
-from harness import SOURCE, Case, main, shared
+from harness import SOURCE, Case, main, need, shared
 
-# __builtin_classify_type() gives these numbers. An array shows as a pointer.
-KINDS = {"pointer": 5, "function pointer": 5, "array": 5, "union": 13}
+sys.path.insert(0, str(SOURCE / "tests/abi"))
+from measure import Declarations, read_table  # noqa: E402
 
-
-def table(name):
-    with open(shared(f"opensc/{name}"), encoding="ascii") as file:
-        rows = list(csv.reader(file, delimiter="\t"))
-    return {release: {row[0]: row[column] for row in rows[1:]} for column, release in enumerate(rows[0]) if column > 0}
+NATIVE = shlex.split(os.environ.get("CC", "cc"))
+# The glue of each release. The ABI 0 is that of idl-tool, which must suit them all.
+ABIS = {version: int(abi) for version, abi in re.findall(r'\{"(.*)", (\d+),', (SOURCE / "drivers/common/releases.c").read_text())}
 
 
-def members(body, prefix=""):
-    """The names in a structure's body, those of inner structures with their path."""
-    while inner := re.search(r"(?:struct|union) \{([^{}]*)\} (\w+);", body):
-        yield from members(inner[1], f"{prefix}{inner[2]}.")
-        body = body.replace(inner[0], f"int {inner[2]};")
-    for declaration in body.split(";")[:-1]:
-        name = re.search(r"\(\*(\w+)\)|(\w+)(\[.*\])?$", declaration.strip())
-        if not (name[1] or name[2]).startswith("gap_"):
-            yield prefix + (name[1] or name[2])
+def must_be_whole(name, body):
+    """A structure that ends in a gap, or that we allocate, must have its true size. Any other may be cut short."""
+    return re.search(r"gap_\w+\[[^;]*;\s*$", body) or name.endswith(("_info", "_id", "_der", "sc_path"))
+
+
+def without_inner_size(figure):
+    """An inner structure may be cut short too, and its size has a row of its own."""
+    return re.sub(r":\d+:struct", ":struct", figure)
 
 
 class Abi(Case):
-    def builds(self, name):
-        """Each release's table, with the ABI of its glue, and then with that of idl-tool."""
-        abis = dict(re.findall(r'\{"(.*)", (\d+),', (SOURCE / "drivers/common/releases.c").read_text()))
-        return [(abi, rows) for release, rows in table(name).items() for abi in (abis[release], "0")]
+    def compiler(self, host):
+        machine = self.helper(*NATIVE, "-dumpmachine", text=True)
+        if machine.split("-")[0] == host.split("-")[0]:
+            return NATIVE
+        need(f"{host}-gcc")
+        return [f"{host}-gcc"]
 
-    def compile(self, number, code, *flags):
-        source = self.write("abi.c", '#include "drivers/opensc.h"\n' + code)
-        return self.helper(*os.environ.get("CC", "cc").split(), "-std=c11", f"-I{SOURCE}", f"-DIDL_OPENSC_ABI={number}", *flags, source, text=True)
-
-    def test_members(self):
-        for abi, layout in self.builds("layout.tsv"):
-            asserts = []
-            for name, body in re.findall(r"(?s)\nstruct (s[cm]_\w+) \{(.*?)\n\};", self.compile(abi, "", "-E", "-P")):
-                # Those that end in a gap, or that we allocate, must be whole; the others may be cut short.
-                whole = re.search(r"gap_\w+\[[^;]*;\s*$", body) or name.endswith(("_info", "_id", "_der", "sc_path"))
-                asserts.append(f"sizeof(struct {name}) {'==' if whole else '<='} {layout[name].split(':')[1]}")
-                for member in members(body):
-                    offset, size, kind = layout[f"{name}.{member}"].split(":")
-                    value = f"((struct {name} *)0)->{member}"
-                    asserts += [f"offsetof(struct {name}, {member}) == {offset}", f"sizeof({value}) == {size}"]
-                    if re.fullmatch(r"[iu]\d+", kind):
-                        asserts.append(f"((__typeof__({value}))-1 < 0) == {int(kind[0] == 'i')}")
+    def differences(self, compiler, table):
+        """The rows in which our declarations are not true of a release."""
+        found = []
+        for abi in {0, *ABIS.values()}:
+            declarations = Declarations(compiler, abi)
+            ours = declarations.measure()
+            self.assertGreater(len(ours), 300 if abi else 200)
+            short = {name.split()[-1] for name, body in declarations.structures.items() if not must_be_whole(name, body)}
+            for version in (version for version in table if abi in (0, ABIS[version])):
+                for name, figure in ours.items():
+                    true = table[version].get(name, "0:0:absent")
+                    if abi == 0 and name.endswith("()") and "scconf" not in name:
+                        continue
+                    if name in short:
+                        holds = int(figure.split(":")[1]) <= int(true.split(":")[1])
+                    elif "." in name:
+                        holds = without_inner_size(figure) == without_inner_size(true)
                     else:
-                        asserts.append(f"__builtin_classify_type({value}) == {KINDS.get(kind.split(' of ')[0], 12)}")
-            self.assertGreater(len(asserts), 350 if abi != "0" else 150)
-            if abi != "0":
-                asserts.append(f"IDL_FORCED_DRIVER_AT({abi}) == {layout['sc_context.forced_driver'].split(':')[0]}")
-            self.check(abi, asserts)
+                        holds = figure == true
+                    if not holds:
+                        found.append(f"{version}, ABI {abi}: {name} is {true}, and declared as {figure}")
+        return found
 
-    def test_constants(self):
-        for abi, constants in self.builds("constants.tsv"):
-            names = re.findall(r"#define (S[CM]_\w+) ", self.compile(abi, "", "-E", "-dM"))
-            self.assertGreater(len(names), 80)
-            self.check(abi, [f"{name} == {constants[name]}" for name in names])
+    def check(self, host, table_of, *flags):
+        table = read_table(SOURCE / f"tests/abi/{table_of}.tsv")
+        self.assertEqual(set(table), set(ABIS), "every release that is accepted must have been measured")
+        self.assertEqual(self.differences([*self.compiler(host), *flags], table), [])
 
-    def check(self, abi, asserts):
-        code = "".join(f'_Static_assert({condition}, "");\n' for condition in asserts)
-        try:
-            self.compile(abi, code, "-fsyntax-only")
-        except Exception as error:
-            self.fail(f"{abi}: {error.stderr}")
+    def test_x86_64(self):
+        self.check("x86_64-linux-gnu", "64-bit")
+
+    def test_arm64(self):
+        self.check("aarch64-linux-gnu", "64-bit")
+
+    def test_armhf(self):
+        self.check("arm-linux-gnueabihf", "armhf")
+
+    def test_armhf_with_64_bit_times_and_offsets(self):
+        self.check("arm-linux-gnueabihf", "armhf", "-D_TIME_BITS=64", "-D_FILE_OFFSET_BITS=64")
+
+    def test_the_table_agrees_with_an_independent_measurement(self):
+        table = read_table(SOURCE / "tests/abi/64-bit.tsv")
+        for name, least in (("layout.tsv", 140), ("constants.tsv", 80)):
+            for version, figures in read_table(shared(f"opensc/{name}")).items():
+                # The size of a context depends on ENABLE_OPENSSL, which adds members after all that we use.
+                common = figures.keys() & table[version].keys() - {"sc_context"}
+                self.assertGreater(len(common), least)
+                self.assertEqual(*({row: side[row].split(":")[:2] for row in common} for side in (figures, table[version])))
+
+    def test_the_script_finds_what_a_new_release_has_moved(self):
+        """The source tree is made of our own declarations, with one member and one prototype changed."""
+        tree = self.folder / "tree/src"
+        for header in (SOURCE / "drivers/abi").glob("*.h"):
+            text = header.read_text().replace("struct sc_aid {", "struct sc_aid { long added;").replace("sc_reset, struct sc_card *, int", "sc_reset, int")
+            (tree / "drivers/abi").mkdir(parents=True, exist_ok=True)
+            (tree / "drivers/abi" / header.name).write_text(text)
+        self.write("tree/src/libopensc/internal.h", f'#define IDL_OPENSC_ABI 2700\n#include "{SOURCE}/drivers/opensc.h"\n')
+        self.write("tree/src/libopensc/pkcs15.h", "")
+        old = SOURCE / "tests/abi/64-bit.tsv"
+        new = read_table(self.write("new.tsv", self.helper(sys.executable, "-B", SOURCE / "tests/abi/measure.py", old, "0.28.0=tree")))
+        added = new.pop("0.28.0")
+        self.assertEqual(new, read_table(old))
+        self.assertNotRegex(added["sc_aid.value"], "^0:")
+        self.assertEqual((added["sc_reset()"], added["sc_lock()"]), ("differs", "as declared"))
 
 
 if __name__ == "__main__":
