@@ -25,6 +25,11 @@ def without_inner_size(figure):
     return re.sub(r":\d+:struct", ":struct", figure)
 
 
+def numbers(figure):
+    """The offset and the size, or a constant's 32 bits."""
+    return [int(number) % 2**32 for number in figure.split(":")[:2]]
+
+
 class Abi(Case):
     def compiler(self, host):
         machine = self.helper(*NATIVE, "-dumpmachine", text=True)
@@ -80,7 +85,7 @@ class Abi(Case):
                 # The size of a context depends on ENABLE_OPENSSL, which adds members after all that we use.
                 common = figures.keys() & table[version].keys() - {"sc_context"}
                 self.assertGreater(len(common), least)
-                self.assertEqual(*({row: side[row].split(":")[:2] for row in common} for side in (figures, table[version])))
+                self.assertEqual(*({row: numbers(side[row]) for row in common} for side in (figures, table[version])))
 
     def test_the_script_finds_what_a_new_release_has_moved(self):
         """The source tree is made of our own declarations, with one member and one prototype changed."""
