@@ -9,7 +9,6 @@ libtools_a_SOURCES = \
 	tools/hint.c tools/hint.h \
 	tools/library.c tools/library.h \
 	tools/outcome.c tools/outcome.h \
-	tools/pcsc.c tools/pcsc.h \
 	tools/prompt.c tools/prompt.h \
 	tools/read.c \
 	tools/reading.c tools/reading.h \
@@ -29,6 +28,11 @@ libtools_a_SOURCES = \
 	tools/conf/edit.c tools/conf/edit.h \
 	tools/conf/lists.c tools/conf/lists.h \
 	tools/conf/syntax.c tools/conf/syntax.h \
+	tools/pcsc/connection.c tools/pcsc/connection.h \
+	tools/pcsc/refusal.c tools/pcsc/refusal.h \
+	tools/pcsc/service.c tools/pcsc/service.h \
+	tools/pcsc/settings.c tools/pcsc/settings.h \
+	tools/pcsc/sizes.c tools/pcsc/sizes.h \
 	tools/render/answer.c tools/render/answer.h \
 	tools/render/card_text.c tools/render/card_text.h \
 	tools/render/confine.c \

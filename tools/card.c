@@ -6,67 +6,14 @@
 #include <time.h>
 
 #include "base/text.h"
-#include "tools/library.h"
-
-static int
-lock_obtained(struct sc_card *card, int was_reset)
-{
-	struct tool_card *own = card->drv_data;
-
-	if (own != NULL && was_reset > 0)
-		idl_reader_was_reset(&own->reader);
-	return SC_SUCCESS;
-}
-
-static struct sc_card_operations operations = {.card_reader_lock_obtained = lock_obtained};
-static struct sc_card_driver driver = {.name = TOOL_NAME, .short_name = TOOL_NAME, .ops = &operations};
-
-int
-tool_open_context(struct sc_context **ctx, struct idl_why *why)
-{
-	int r;
-
-	if ((r = library_check_release(why)) != IDL_OK)
-		return idl_fail(why, r, "%s; " LIBRARY_MEND, why->text);
-	if ((r = sc_establish_context(ctx, TOOL_NAME)) != SC_SUCCESS)
-		return idl_fail(
-			why, IDL_ERR_NO_LICENCE, "OpenSC cannot reach any reader: %s", sc_strerror(r));
-	library_force_driver(*ctx, &driver);
-	return IDL_OK;
-}
-
-static int
-lock(struct tool_card *card)
-{
-	int r = idl_error_from_opensc(sc_lock(card->reader.card));
-
-	card->locked = r == IDL_OK;
-	idl_licence_reacquired(card->licence, false);
-	return r;
-}
-
-static void
-unlock(struct tool_card *card)
-{
-	if (card->locked)
-		sc_unlock(card->reader.card);
-	card->locked = false;
-}
-
-static void
-disconnect(struct tool_card *card)
-{
-	unlock(card);
-	if (card->reader.card != NULL)
-		sc_disconnect_card(card->reader.card);
-	card->reader = (struct idl_reader){0};
-}
+#include "tools/pcsc/refusal.h"
 
 static int
 detect(struct tool_card *card, const struct idl_transport *transport)
 {
-	int r = lock(card);
+	int r = pcsc_begin_transaction(&card->connection);
 
+	idl_licence_reacquired(card->licence, false);
 	if (r != IDL_OK)
 		return r;
 	r = idl_licence_detect(card->licence, transport, IDL_DETECT_THOROUGHLY);
@@ -77,73 +24,77 @@ detect(struct tool_card *card, const struct idl_transport *transport)
 
 /* IDL_ERR_NO_LICENCE is final for this card. After any other error, it may yet turn out to be a licence. */
 static int
-try_reader(struct tool_card *card, struct sc_reader *reader, struct idl_why *why)
+try_reader(struct tool_card *card, unsigned int index, struct idl_why *why)
 {
+	const char *name = pcsc_name_of(&card->pcsc, index), *other;
 	struct idl_transport transport;
-	int r = sc_connect_card(reader, &card->reader.card);
-	const char *other;
+	int r = pcsc_connect(&card->connection, &card->pcsc, index, why);
 
-	if (r != SC_SUCCESS)
-		return idl_fail(why, IDL_ERR_TRANSMIT, "%s: %s", reader->name, sc_strerror(r));
-	card->reader.card->drv_data = card;
-	card->reader.card->caps |= SC_CARD_CAP_APDU_EXT;
-	transport = trace_card(&card->trace, reader->name, idl_reader_transport(&card->reader));
+	if (r != IDL_OK)
+		return r;
+	transport = trace_card(&card->trace, name, pcsc_transport(&card->connection));
 	if ((other = tool_config_driver_of(card->config, transport.atr)) != NULL)
 		r = idl_fail(why, IDL_ERR_NO_LICENCE, "%s: a block card_atr leaves the card to the driver %s",
-			reader->name, other);
+			name, other);
 	else if ((r = detect(card, &transport)) == IDL_OK)
 		return IDL_OK;
 	else
-		r = idl_fail(why, r == IDL_ERR_NO_LICENCE ? r : IDL_ERR_TRANSMIT, "%s: %s", reader->name,
+		r = idl_fail(why, r == IDL_ERR_NO_LICENCE ? r : IDL_ERR_TRANSMIT, "%s: %s", name,
 			idl_licence_explain(card->licence, r));
-	disconnect(card);
+	pcsc_disconnect(&card->connection);
 	return r;
 }
 
 static bool
-is_wanted(const char *wanted, unsigned int index, const struct sc_reader *reader)
+is_wanted(const char *wanted, unsigned int index, const char *name)
 {
 	size_t number;
 
 	if (wanted == NULL)
 		return true;
-	return idl_parse_number(wanted, SIZE_MAX, &number) ? number == index
-							   : strcasestr(reader->name, wanted) != NULL;
+	if (idl_parse_number(wanted, SIZE_MAX, &number))
+		return number == index;
+	return strcasestr(name, wanted) != NULL;
 }
 
-/*
- * OpenSC's flag for a changed card is of no use here. OpenSC also sets it when a connection of our own has
- * ended, and clears it in its own looks at the reader. PC/SC counts only cards that come and go.
- */
 static bool
 has_card(struct tool_card *card, unsigned int index)
 {
-	struct sc_reader *reader = sc_ctx_get_reader(card->ctx, index);
-	int state = sc_detect_card_presence(reader), events = PCSC_NO_COUNT;
-	bool present = state > 0 && (state & SC_READER_CARD_PRESENT) != 0;
+	struct pcsc_reader_state state = pcsc_state_of(&card->pcsc, index);
 
-	if (present)
-		events = pcsc_count_card_events(&card->pcsc, card->config, reader->name);
-	if (!present || events != card->events[index]) {
+	if (!state.has_card || state.events != card->events[index]) {
 		card->done[index] = false;
 		card->present &= index != card->index;
 	}
-	card->events[index] = events;
-	return present;
+	card->events[index] = state.events;
+	return state.has_card;
+}
+
+static int
+explain_absence(const struct tool_card *card, const char *wanted, unsigned int matching, struct idl_why *why)
+{
+	if (card->pcsc.readers.count == 0)
+		return idl_fail(
+			why, IDL_ERR_NO_LICENCE, "there is no reader; '" TOOL_NAME " doctor' may tell why");
+	if (matching == 0)
+		return idl_fail(why, IDL_ERR_NO_LICENCE,
+			"there is no reader '%s'; 'opensc-tool -l' lists them", wanted);
+	if (card->all_empty)
+		return idl_fail(why, IDL_ERR_NO_LICENCE, "there is no card in the reader");
+	return idl_fail(why, IDL_ERR_NO_LICENCE, "the last card is still on the reader");
 }
 
 static int
 look_once(struct tool_card *card, const char *wanted, struct idl_why *why)
 {
-	unsigned int count = IDL_MIN(sc_ctx_get_reader_count(card->ctx), TOOL_MAX_READERS), matching = 0,
-		     cards = 0;
+	unsigned int matching = 0, cards = 0;
 
 	why->error = IDL_OK;
-	for (unsigned int i = 0; i < count; i++) {
-		struct sc_reader *reader = sc_ctx_get_reader(card->ctx, i);
+	pcsc_find_readers(&card->pcsc);
+	for (unsigned int i = 0; i < card->pcsc.readers.count; i++) {
 		int r;
 
-		if (!is_wanted(wanted, i, reader))
+		if (!is_wanted(wanted, i, pcsc_name_of(&card->pcsc, i)))
 			continue;
 		matching++;
 		if (!has_card(card, i))
@@ -151,7 +102,7 @@ look_once(struct tool_card *card, const char *wanted, struct idl_why *why)
 		cards++;
 		if (card->done[i])
 			continue;
-		r = try_reader(card, reader, why);
+		r = try_reader(card, i, why);
 		if (r == IDL_OK || card->losses == TOOL_MAX_LOSSES) {
 			card->index = i;
 			card->present = true;
@@ -160,15 +111,7 @@ look_once(struct tool_card *card, const char *wanted, struct idl_why *why)
 		card->done[i] = r == IDL_ERR_NO_LICENCE;
 	}
 	card->all_empty = matching > 0 && cards == 0;
-	if (why->error != IDL_OK)
-		return why->error;
-	if (matching == 0 && count > 0)
-		return idl_fail(why, IDL_ERR_NO_LICENCE,
-			"there is no reader '%s'; 'opensc-tool -l' lists them", wanted);
-	return idl_fail(why, IDL_ERR_NO_LICENCE, "%s",
-		count == 0           ? "there is no reader; '" TOOL_NAME " doctor' may tell why"
-			: cards == 0 ? "there is no card in the reader"
-				     : "the last card is still on the reader");
+	return why->error != IDL_OK ? why->error : explain_absence(card, wanted, matching, why);
 }
 
 static void
@@ -180,13 +123,14 @@ pause_briefly(void)
 int
 tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl_why *why)
 {
-	int r = card->ctx == NULL ? tool_open_context(&card->ctx, why) : IDL_OK;
+	int r = card->pcsc.library == NULL ? pcsc_open(&card->pcsc, card->config, why) : IDL_OK;
 
 	card->losses = 0;
 	if (r != IDL_OK || (r = look_once(card, wanted, why)) == IDL_OK)
 		return r;
-	if ((r == IDL_ERR_TRANSMIT || sc_ctx_get_reader_count(card->ctx) == 0) && pcsc_refuses(card->config))
-		return idl_fail(why, IDL_ERR_NO_LICENCE, PCSC_REFUSAL "; " PCSC_REFUSAL_MEND);
+	if ((r == IDL_ERR_TRANSMIT || card->pcsc.readers.count == 0) && pcsc_refuses(&card->pcsc))
+		return idl_fail(why, IDL_ERR_NO_LICENCE,
+			PCSC_REFUSAL "; '" TOOL_NAME " doctor' shows the rule that lets the user in");
 	if (!wait)
 		return r;
 	tool_warn("waiting for a licence (%s)", why->text);
@@ -194,7 +138,6 @@ tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl
 		if (card->idle.go_on != NULL && !card->idle.go_on(card->idle.arg))
 			return IDL_ERR_NOT_FOUND;
 		pause_briefly();
-		sc_ctx_detect_readers(card->ctx);
 		if (look_once(card, wanted, why) == IDL_OK)
 			return IDL_OK;
 	}
@@ -205,11 +148,9 @@ tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl
 void
 tool_card_release(struct tool_card *card)
 {
-	if (card->locked)
-		idl_licence_close_session(card->licence);
-	card->present &= !card->reader.card_gone;
-	unlock(card);
-	disconnect(card);
+	idl_licence_close_session(card->licence);
+	card->present &= !card->connection.card_gone;
+	pcsc_disconnect(&card->connection);
 	has_card(card, card->index);
 }
 
@@ -236,9 +177,6 @@ tool_card_comes_back(struct tool_card *card, unsigned int milliseconds)
 void
 tool_card_close(struct tool_card *card)
 {
-	disconnect(card);
+	pcsc_disconnect(&card->connection);
 	pcsc_close(&card->pcsc);
-	if (card->ctx != NULL)
-		sc_release_context(card->ctx);
-	card->ctx = NULL;
 }

@@ -1,17 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Finds a licence in OpenSC's readers. OpenSC's own card drivers are kept out of it. */
+/* Finds a licence in the readers, and follows its coming and going. */
 
 #ifndef IDL_TOOLS_CARD_H
 #define IDL_TOOLS_CARD_H
 
-#include "drivers/common/reader.h"
 #include "licence/licence.h"
-#include "tools/pcsc.h"
+#include "tools/pcsc/connection.h"
 #include "tools/tool.h"
 #include "tools/trace.h"
 
-#define TOOL_MAX_READERS 64
 /* A card that is lost so often without progress is given up. Trying ever shorter reads takes five. */
 #define TOOL_MAX_LOSSES 6
 #define TOOL_WEAK_FIELD \
@@ -21,22 +19,19 @@ struct tool_card {
 	const struct tool_config *config;
 	struct trace trace;
 	struct tool_idle idle;
-	struct sc_context *ctx;
-	struct pcsc *pcsc;
-	struct idl_reader reader;
+	struct pcsc pcsc;
+	struct pcsc_connection connection;
 	struct idl_licence *licence;
-	bool locked;
 	bool all_empty; /* there were readers at the last look, and no card in them */
 	/* The cards that are left alone until they have gone. */
-	bool done[TOOL_MAX_READERS];
-	int events[TOOL_MAX_READERS]; /* PC/SC's count for each reader, at the last look */
-	unsigned int losses;          /* of a card that had not yet shown whether it is a licence */
-	unsigned int index;           /* of the reader of the latest licence */
-	bool present;                 /* that licence is still there */
+	bool done[PCSC_MAX_READERS];
+	uint16_t events[PCSC_MAX_READERS]; /* PC/SC's count for each reader, at the last look */
+	unsigned int losses;               /* of a card that had not yet shown whether it is a licence */
+	unsigned int index;                /* of the reader of the latest licence */
+	bool present;                      /* that licence is still there */
 };
 
-int tool_open_context(struct sc_context **ctx, struct idl_why *why);
-/* Leaves the card locked, and card->licence detected. IDL_ERR_NOT_FOUND if the waiting was ended. */
+/* Leaves a transaction open, and card->licence detected. IDL_ERR_NOT_FOUND if the waiting was ended. */
 int tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl_why *why);
 /* Ends the session, and lets other programs have the card. What was read stays. */
 void tool_card_release(struct tool_card *card);

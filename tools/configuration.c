@@ -87,9 +87,15 @@ tool_parse_config(const struct tool_options *options, struct tool_config *config
 	int r = tool_config_text(path, &config->text, why);
 
 	config->exists = r != IDL_ERR_NOT_FOUND;
-	if ((r == IDL_OK || !config->exists) &&
-		(r = idl_config_parse(path, idl_buf_text(&config->text), &config->parsed, why)) == IDL_OK)
+	if (r != IDL_OK && config->exists)
+		return r;
+	if ((r = idl_config_parse(path, idl_buf_text(&config->text), &config->parsed, why)) == IDL_OK) {
 		config->stray = count_stray_blocks(config->parsed->root, 0, false) > 0;
+		return IDL_OK;
+	}
+	/* What is left of a failed parse must not be searched. */
+	scconf_free(config->parsed);
+	config->parsed = NULL;
 	return r;
 }
 
@@ -148,22 +154,34 @@ has_atr(const scconf_block *block, struct idl_span atr)
 	return same;
 }
 
+const char *
+tool_config_atr_setting(const scconf_block *app, struct idl_span atr, const char *key)
+{
+	for (const scconf_item *item = app != NULL ? app->items : NULL; item != NULL; item = item->next)
+		if (idl_config_is_block(item, "card_atr", NULL) && has_atr(item->value.block, atr) &&
+			scconf_find_list(item->value.block, key) != NULL)
+			return scconf_get_str(item->value.block, key, NULL);
+	return NULL;
+}
+
 /* The block for any program counts: the login that it protects is the card's, and so is shared. */
 const char *
 tool_config_driver_of(const struct tool_config *config, struct idl_span atr)
 {
 	for (const scconf_item *app = config->parsed->root->items; app != NULL; app = app->next) {
-		if (!idl_config_is_block(app, "app", NULL))
-			continue;
-		for (const scconf_item *item = app->value.block->items; item != NULL; item = item->next) {
-			const char *driver = idl_config_is_block(item, "card_atr", NULL)
-				? scconf_get_str(item->value.block, "driver", "default")
-				: "default";
+		const char *driver = NULL;
 
-			if (strcmp(driver, "default") != 0 && strcmp(driver, IDL_DRIVER_NAME) != 0 &&
-				has_atr(item->value.block, atr))
-				return driver;
-		}
+		if (idl_config_is_block(app, "app", NULL))
+			driver = tool_config_atr_setting(app->value.block, atr, "driver");
+		if (driver != NULL && strcmp(driver, "default") != 0 && strcmp(driver, IDL_DRIVER_NAME) != 0)
+			return driver;
 	}
 	return NULL;
+}
+
+/* OpenSC goes by the first letter. */
+bool
+tool_config_is_true(const scconf_block *block, const char *key)
+{
+	return block != NULL && strspn(scconf_get_str(block, key, "false"), "TtYy") > 0;
 }

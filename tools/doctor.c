@@ -2,11 +2,24 @@
 
 /* idl-tool doctor */
 
-#include "drivers/common/reader.h"
 #include "pki/trust.h"
 #include "protocols/cv_chain.h"
 #include "tools/checks/checks.h"
 #include "tools/library.h"
+
+/* A build without the driver is all that its host allows, so that is no fault. */
+static void
+check_release(struct doctor *doctor)
+{
+	struct idl_why why = {0};
+
+	doctor->known = library_check_release(&why) == IDL_OK;
+	if (doctor->known)
+		doctor_say(doctor, FINE, "OpenSC", NULL, "release %s", sc_get_version());
+	else
+		doctor_say(doctor, LIBRARY_HAS_DRIVER ? FAULT : ADVICE, "OpenSC", LIBRARY_MEND,
+			"%s; " LIBRARY_CONSEQUENCE, why.text);
+}
 
 static void
 report_skipped(struct doctor *doctor, const char *topic, const struct idl_list *skipped)
@@ -89,18 +102,13 @@ int
 tool_doctor(const struct tool_options *options)
 {
 	struct doctor doctor = {.options = options};
-	struct idl_why why = {0};
 	int r;
 
 	if ((r = idl_crypto_open(&doctor.crypto)) != IDL_OK)
 		return tool_fail(r, idl_strerror(r));
-	if ((doctor.known = library_check_release(&why) == IDL_OK))
-		doctor_say(&doctor, FINE, "OpenSC", NULL, "release %s", sc_get_version());
-	else
-		doctor_say(&doctor, FAULT, "OpenSC", LIBRARY_MEND, "%s", why.text);
+	check_release(&doctor);
 	doctor_check_configuration(&doctor);
-	if (doctor.known)
-		doctor_check_readers(&doctor);
+	doctor_check_readers(&doctor);
 	check_trust(&doctor);
 	check_credentials(&doctor);
 	tool_config_free(&doctor.config);

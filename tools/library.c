@@ -72,9 +72,14 @@ library_check_release(struct idl_why *why)
 
 	if (r != IDL_OK || idl_opensc_release() != NULL)
 		return r;
+	if (!LIBRARY_HAS_DRIVER)
+		return idl_fail(why, IDL_ERR_FILE,
+			"this build has no driver for OpenSC %s, whose structures on this kind of host are not known",
+			sc_get_version());
 	while (newest[1].version != NULL)
 		newest++;
-	return idl_fail(why, IDL_ERR_FILE, "OpenSC %s is unknown to this build, which is for %s%s%s",
+	return idl_fail(why, IDL_ERR_FILE,
+		"OpenSC %s is unknown to the driver, which is for %s%s%s and will decline it",
 		sc_get_version(), idl_releases->version, newest != idl_releases ? " to " : "",
 		newest != idl_releases ? newest->version : "");
 }
@@ -107,10 +112,4 @@ library_config_path(void)
 	if (path[0] == '\0' && library_load(&ignored) == IDL_OK)
 		find_config_path(path, sizeof(path));
 	return path[0] != '\0' ? path : USUAL_CONFIG;
-}
-
-void
-library_force_driver(struct sc_context *ctx, struct sc_card_driver *driver)
-{
-	memcpy((char *)ctx + IDL_FORCED_DRIVER_AT(idl_opensc_release()->abi), &driver, sizeof(void *));
 }

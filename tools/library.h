@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The libopensc that is installed. */
+/*
+ * The libopensc that is installed. idl-tool needs only its parser of settings, which is the same in every
+ * release.
+ */
 
 #ifndef IDL_TOOLS_LIBRARY_H
 #define IDL_TOOLS_LIBRARY_H
@@ -10,13 +13,19 @@
 #include "drivers/opensc.h"
 
 #define LIBRARY_MEND "upgrade opensc-idl, or build it with --with-opensc-src"
+#define LIBRARY_CONSEQUENCE "OpenSC's programs will see no licence, but idl-tool reads them all the same"
 
-/* Loads and binds it, for the rest of the program. That suffices for reading settings. */
+#ifdef IDL_NO_DRIVER
+#define LIBRARY_HAS_DRIVER false
+#else
+#define LIBRARY_HAS_DRIVER true
+#endif
+
+/* Loads and binds it, for the rest of the program. */
 int library_load(struct idl_why *why);
-/* An error unless it is a release whose readers can be used. */
+/* An error unless it is a release that the driver will serve. */
 int library_check_release(struct idl_why *why);
 /* The file that it reads without OPENSC_CONF. */
 const char *library_config_path(void);
-void library_force_driver(struct sc_context *ctx, struct sc_card_driver *driver);
 
 #endif

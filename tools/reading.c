@@ -168,7 +168,8 @@ find(struct reading *reading, bool wait, struct idl_why *why)
 	bool ask_first = can_ask(reading) && !reading->prompt.asked;
 	int r = tool_card_find(&reading->card, reading->options->reader, wait && !ask_first, why);
 
-	if (r != IDL_OK && ask_first && reading->card.ctx != NULL && (wait || reading->card.all_empty))
+	if (r != IDL_OK && ask_first && reading->card.pcsc.library != NULL &&
+		(wait || reading->card.all_empty))
 		return IDL_ERR_LOCKED;
 	return r;
 }

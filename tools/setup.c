@@ -9,6 +9,7 @@
 
 #include "base/file.h"
 #include "tools/conf/edit.h"
+#include "tools/library.h"
 #include "tools/tool.h"
 
 static int
@@ -19,6 +20,8 @@ change(const struct tool_options *options, struct idl_buf *text, bool exists, bo
 	scconf_context *parsed = NULL;
 	int r;
 
+	if (!LIBRARY_HAS_DRIVER && !options->remove)
+		return library_check_release(why);
 	r = options->remove ? conf_disable(text, unneeded, why)
 			    : conf_enable(text, IDL_MODULE_DIR "/card-idl.so", !exists, why);
 	if (r != IDL_OK)
@@ -59,9 +62,11 @@ static void
 advise(const struct idl_buf *text)
 {
 	struct conf_survey survey;
-	struct idl_why ignored;
+	struct idl_why why;
 
-	conf_survey(idl_buf_span(text), &survey, &ignored);
+	if (library_check_release(&why) != IDL_OK)
+		tool_warn("note: %s; " LIBRARY_CONSEQUENCE "; " LIBRARY_MEND, why.text);
+	conf_survey(idl_buf_span(text), &survey, &why);
 	if (survey.users_list)
 		tool_warn(
 			"note: the driver sends each card two SELECT commands, which log some PIV tokens out. To spare one, add 'card_atr ATR { driver = \"PIV-II\"; }' to 'app default'; 'opensc-tool --atr' prints its ATR");

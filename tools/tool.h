@@ -82,6 +82,10 @@ void tool_config_free(struct tool_config *config);
 /* The block that OpenSC would give the program of this name, or NULL. */
 const scconf_block *tool_config_block(
 	const struct tool_config *config, const char *app, const char *key, const char *name);
+/* For a setting of OpenSC's own, which is false where it or its block is absent. */
+bool tool_config_is_true(const scconf_block *block, const char *key);
+/* A setting from the blocks card_atr in one block "app", or NULL. */
+const char *tool_config_atr_setting(const scconf_block *app, struct idl_span atr, const char *key);
 /* The other driver to which a block card_atr gives a card, or NULL. */
 const char *tool_config_driver_of(const struct tool_config *config, struct idl_span atr);
 

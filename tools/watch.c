@@ -82,7 +82,7 @@ check_one(struct watch *watch, struct idl_why *why)
 			    idl_licence_dossier(reading->card.licence)) == TOOL_USAGE)
 			return idl_fail(why, IDL_ERR_FILE, "the watch has ended");
 	} else if (r == IDL_ERR_NOT_FOUND || r == IDL_ERR_NO_LICENCE || r == IDL_ERR_FILE ||
-		r == IDL_ERR_MEMORY || (reading->card.ctx == NULL && r != IDL_ERR_INPUT)) {
+		r == IDL_ERR_MEMORY || (reading->card.pcsc.library == NULL && r != IDL_ERR_INPUT)) {
 		return r;
 	} else {
 		watch->page_in_use = false;

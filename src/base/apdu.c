@@ -2,6 +2,35 @@
 
 #include "base/apdu.h"
 
+#include <time.h>
+
+/*
+ * pcscd looks for a card every 400 ms. The retries before the first reset must outlast that: if a reset
+ * finds the card gone before pcscd has, and it comes back at once, pcscd never sees it come.
+ */
+#define PAUSE_AFTER_FAULT_NS 120000000
+
+static size_t
+usable_size(size_t stated, size_t most)
+{
+	if (stated == 0 || stated > most)
+		return most;
+	return stated < IDL_MIN_READER_SIZE ? IDL_MIN_READER_SIZE : stated;
+}
+
+void
+idl_transport_set_sizes(struct idl_transport *transport, size_t send, size_t receive, bool t0)
+{
+	transport->max_send = usable_size(send, t0 ? IDL_SHORT_DATA : IDL_EXTENDED_DATA);
+	transport->max_receive = usable_size(receive, t0 ? IDL_SHORT_LE : IDL_EXTENDED_LE);
+}
+
+void
+idl_pause_after_fault(void)
+{
+	nanosleep(&(struct timespec){.tv_nsec = PAUSE_AFTER_FAULT_NS}, NULL);
+}
+
 bool
 idl_apdu_is_extended(const struct idl_apdu *apdu)
 {

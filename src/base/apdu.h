@@ -14,6 +14,8 @@
 #define IDL_SHORT_LE 256
 #define IDL_EXTENDED_DATA 65535
 #define IDL_EXTENDED_LE 65536
+/* Some chips overrun a short answer's 256 bytes by their secure messaging. */
+#define IDL_SHORT_ANSWER_ROOM 1024
 
 enum {
 	IDL_CLA_SM = 0x0c,
@@ -101,6 +103,11 @@ struct idl_transport {
 	struct idl_span atr;
 	size_t max_send, max_receive; /* data bytes that the reader carries; at least IDL_MIN_READER_SIZE */
 };
+
+/* Takes the sizes that a reader states, with 0 for no limit. T=0 carries only short APDUs. */
+void idl_transport_set_sizes(struct idl_transport *transport, size_t send, size_t receive, bool t0);
+/* For a transport on PC/SC, before it returns IDL_ERR_TRANSMIT. */
+void idl_pause_after_fault(void);
 
 bool idl_apdu_is_extended(const struct idl_apdu *apdu);
 int idl_apdu_encode(const struct idl_apdu *apdu, struct idl_buf *out);

@@ -16,8 +16,7 @@ enum finding {
 struct doctor {
 	const struct tool_options *options;
 	struct tool_config config;
-	bool known;  /* OpenSC's release */
-	bool parsed; /* the configuration */
+	bool known; /* OpenSC's release */
 	struct idl_crypto crypto;
 	unsigned int faults;
 };

@@ -117,10 +117,8 @@ static void
 check_atomic(struct doctor *doctor)
 {
 	const scconf_block *block = tool_config_block(&doctor->config, conf_programs[0], "pkcs11", NULL);
-	const char *value = block != NULL ? scconf_get_str(block, "atomic", "false") : "false";
 
-	/* OpenSC goes by the first letter. */
-	if (strspn(value, "TtYy") > 0)
+	if (tool_config_is_true(block, "atomic"))
 		doctor_say(doctor, FAULT, "PKCS #11",
 			"set atomic = false, or give the input in " IDL_INPUT_VARIABLE,
 			"with atomic = true, OpenSC logs out before a private object can be read");
@@ -174,9 +172,14 @@ doctor_check_configuration(struct doctor *doctor)
 	struct idl_why why = {0};
 	int r = tool_parse_config(doctor->options, &doctor->config, &why);
 
-	if (r != IDL_OK || !config->exists) {
-		doctor_say(doctor, FAULT, "Configuration", r == IDL_OK ? RUN_SETUP : "correct the file", "%s",
-			idl_explain(&why, r == IDL_OK ? IDL_ERR_NOT_FOUND : r));
+	if (r != IDL_OK) {
+		doctor_say(doctor, FAULT, "Configuration", "correct the file", "%s", idl_explain(&why, r));
+	} else if (!LIBRARY_HAS_DRIVER) {
+		doctor_say(doctor, FINE, "Configuration", NULL, "%s%s", path,
+			config->exists ? "" : " is not there, and not needed");
+	} else if (!config->exists) {
+		doctor_say(doctor, FAULT, "Configuration", RUN_SETUP, "%s",
+			idl_explain(&why, IDL_ERR_NOT_FOUND));
 	} else {
 		doctor_say(doctor, FINE, "Configuration", NULL, "%s", path);
 		check_repeated_apps(doctor);
@@ -189,7 +192,7 @@ doctor_check_configuration(struct doctor *doctor)
 				IDL_DRIVER_NAME));
 		check_atomic(doctor);
 	}
-	if ((doctor->parsed = r == IDL_OK))
+	if (r == IDL_OK)
 		check_settings(doctor);
 	check_variable(doctor);
 }

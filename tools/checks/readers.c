@@ -1,68 +1,81 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <sys/socket.h>
-#include <sys/un.h>
+#include <pwd.h>
 #include <unistd.h>
 
-#include "tools/card.h"
+#include "base/apdu.h"
 #include "tools/checks/checks.h"
-#include "tools/pcsc.h"
+#include "tools/pcsc/refusal.h"
+#include "tools/pcsc/sizes.h"
 
-#define PCSCD_SOCKET "/run/pcscd/pcscd.comm"
+#define RULE_FILE "/etc/polkit-1/rules.d/50-licence-readers.rules"
 
-static bool
-pcscd_answers(void)
+/* The rule names the user, since systems differ in their groups: RHEL has no plugdev. */
+static void
+report_refusal(struct doctor *doctor)
 {
-	struct sockaddr_un address = {.sun_family = AF_UNIX, .sun_path = PCSCD_SOCKET};
-	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-	bool answers = fd >= 0 && connect(fd, (const struct sockaddr *)&address, sizeof(address)) == 0;
+	const struct passwd *user = getpwuid(geteuid());
+	struct idl_buf mend = {0};
 
-	if (fd >= 0)
-		close(fd);
-	return answers;
+	idl_buf_printf(&mend,
+		"put this line into " RULE_FILE ": polkit.addRule(function (action, subject) { "
+		"if ((action.id == \"org.debian.pcsc-lite.access_pcsc\" || action.id == \"org.debian.pcsc-lite.access_card\") "
+		"&& subject.user == \"%s\") return polkit.Result.YES; });",
+		user != NULL ? user->pw_name : "USER");
+	doctor_say(doctor, FAULT, "pcscd", idl_buf_text(&mend), PCSC_REFUSAL);
+	idl_buf_free(&mend);
+}
+
+static void
+check_reader(struct doctor *doctor, struct pcsc *pcsc, size_t reader)
+{
+	size_t size = IDL_MIN(pcsc_find_sizes(pcsc, reader).receive, IDL_EXTENDED_LE);
+	const char *name = pcsc_name_of(pcsc, reader);
+
+	if (size <= IDL_SHORT_LE)
+		doctor_say(doctor, ADVICE, "Reader",
+			"if it can do more, set max_send_size and max_recv_size in 'reader_driver pcsc'",
+			"%zu: %s: short APDUs only, which works but is slower", reader, name);
+	else
+		doctor_say(doctor, FINE, "Reader", NULL, "%zu: %s: extended APDUs of %zu bytes", reader, name,
+			size);
+}
+
+static void
+check_service(struct doctor *doctor, struct pcsc *pcsc)
+{
+	if (pcsc->settings.provider != NULL) {
+		doctor_say(doctor, FINE, "pcscd", NULL, "not checked, since provider_library is set");
+	} else if (pcsc_establish(pcsc) == SCARD_S_SUCCESS) {
+		doctor_say(doctor, FINE, "pcscd", NULL, "it answers");
+	} else {
+		doctor_say(doctor, FAULT, "pcscd",
+			"install pcscd, and run 'systemctl enable --now pcscd.socket'",
+			"it does not answer at %s", pcsc_socket_path());
+	}
+	if (pcsc->readers.count == 0)
+		doctor_say(doctor, FAULT, "Readers",
+			"plug in a contactless reader, and install its driver (most need libccid)",
+			"there is none");
+	for (size_t i = 0; i < pcsc->readers.count; i++)
+		check_reader(doctor, pcsc, i);
 }
 
 void
 doctor_check_readers(struct doctor *doctor)
 {
-	struct sc_context *ctx = NULL;
 	struct idl_why why = {0};
-	unsigned int count;
-	int r;
+	struct pcsc pcsc;
 
-	if (doctor->parsed && pcsc_refuses(&doctor->config)) {
-		doctor_say(doctor, FAULT, "pcscd", PCSC_REFUSAL_MEND, PCSC_REFUSAL);
-		return;
-	}
-	if ((r = tool_open_context(&ctx, &why)) != IDL_OK) {
+	if (pcsc_open(&pcsc, &doctor->config, &why) != IDL_OK) {
 		doctor_say(doctor, FAULT, "Readers", "install pcscd, or correct provider_library", "%s",
-			idl_explain(&why, r));
+			why.text);
 		return;
 	}
-	count = sc_ctx_get_reader_count(ctx);
-	if (doctor->parsed && pcsc_provider(&doctor->config) != NULL)
-		doctor_say(doctor, FINE, "pcscd", NULL, "not checked, since provider_library is set");
-	else if (count > 0 || pcscd_answers())
-		doctor_say(doctor, FINE, "pcscd", NULL, "it answers");
+	pcsc_find_readers(&pcsc);
+	if (pcsc_refuses(&pcsc))
+		report_refusal(doctor);
 	else
-		doctor_say(doctor, FAULT, "pcscd",
-			"install pcscd, and run 'systemctl enable --now pcscd.socket'",
-			"it does not answer at " PCSCD_SOCKET);
-	if (count == 0)
-		doctor_say(doctor, FAULT, "Readers",
-			"plug in a contactless reader, and install its driver (most need libccid)",
-			"there is none");
-	for (unsigned int i = 0; i < count; i++) {
-		const struct sc_reader *reader = sc_ctx_get_reader(ctx, i);
-
-		if (reader->max_recv_size != 0 && reader->max_recv_size <= IDL_SHORT_LE)
-			doctor_say(doctor, ADVICE, "Reader",
-				"if it can do more, set max_send_size and max_recv_size in 'reader_driver pcsc'",
-				"%u: %s: short APDUs only, which works but is slower", i, reader->name);
-		else
-			doctor_say(doctor, FINE, "Reader", NULL, "%u: %s: extended APDUs of %zu bytes", i,
-				reader->name,
-				reader->max_recv_size != 0 ? reader->max_recv_size : IDL_EXTENDED_LE);
-	}
-	sc_release_context(ctx);
+		check_service(doctor, &pcsc);
+	pcsc_close(&pcsc);
 }

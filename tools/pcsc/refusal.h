@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Tells a pcscd that refuses this user from one that does not run, or has no reader. */
+
+#ifndef IDL_TOOLS_PCSC_REFUSAL_H
+#define IDL_TOOLS_PCSC_REFUSAL_H
+
+#include "tools/pcsc/service.h"
+
+#define PCSC_REFUSAL "pcscd refuses this user, as polkit does over SSH and for services"
+
+/* It sends no command to any card. */
+bool pcsc_refuses(struct pcsc *pcsc);
+/* Where pcsc-lite's library looks for pcscd. */
+const char *pcsc_socket_path(void);
+
+#endif
