@@ -47,7 +47,7 @@ static const struct {
 struct lookup {
 	const struct idl_inquiry *inquiry;
 	struct idl_crypto crypto; /* under the lookup's budget */
-	const X509 *signer;
+	X509 *signer;
 	const STACK_OF(X509) * authorities;
 	STACK_OF(X509) * csca;
 	enum standing standing;
@@ -63,66 +63,114 @@ note(struct lookup *lookup, enum standing standing)
 		lookup->standing = standing;
 }
 
-/* The reason for which a certificate is listed, or CRL_REASON_NONE if it is not. */
-static long
-listing(X509_CRL *crl, const X509 *certificate)
+long
+idl_crl_entry_reason(const X509_REVOKED *entry)
 {
-	ASN1_ENUMERATED *code;
-	X509_REVOKED *entry;
-	long reason;
+	ASN1_ENUMERATED *code = X509_REVOKED_get_ext_d2i(entry, NID_crl_reason, NULL, NULL);
+	long reason = ASN1_ENUMERATED_get(code);
 
-	if (X509_CRL_get0_by_serial(crl, &entry, X509_get0_serialNumber(certificate)) != 1)
-		return CRL_REASON_NONE;
-	code = X509_REVOKED_get_ext_d2i(entry, NID_crl_reason, NULL, NULL);
-	reason = ASN1_ENUMERATED_get(code);
 	ASN1_ENUMERATED_free(code);
 	return reason > 0 ? reason : CRL_REASON_UNSPECIFIED;
 }
 
-static bool
-has_unlisted_twin(const struct lookup *lookup, X509_CRL *crl, const X509 *authority)
+/*
+ * The reason for which a certificate is listed, or CRL_REASON_NONE if it is not. The first lookup finds an
+ * entry whose certificateIssuer is the certificate's issuer. The second finds one of the CRL's own issuer,
+ * which speaks for the whole CSCA, under any of its names.
+ */
+static long
+listing(X509_CRL *crl, X509 *certificate)
 {
-	for (int i = 0; i < sk_X509_num(lookup->authorities); i++) {
-		const X509 *other = sk_X509_value(lookup->authorities, i);
+	X509_REVOKED *entry;
 
-		if (EVP_PKEY_eq(X509_get0_pubkey(other), X509_get0_pubkey(authority)) == 1 &&
-			listing(crl, other) == CRL_REASON_NONE)
-			return true;
-	}
-	return false;
+	if (X509_CRL_get0_by_cert(crl, &entry, certificate) != 1 &&
+		X509_CRL_get0_by_serial(crl, &entry, X509_get0_serialNumber(certificate)) != 1)
+		return CRL_REASON_NONE;
+	return idl_crl_entry_reason(entry);
 }
 
 /* Revoking one certificate of a key revokes the key, unless it was only replaced by another. */
+bool
+idl_crl_revokes_key(X509_CRL *crl, const STACK_OF(X509) * authorities, const X509 *authority)
+{
+	bool superseded = false, unlisted = false;
+
+	for (int i = 0; i < sk_X509_num(authorities); i++) {
+		X509 *twin = sk_X509_value(authorities, i);
+		long reason;
+
+		if (twin != authority &&
+			EVP_PKEY_eq(X509_get0_pubkey(twin), X509_get0_pubkey(authority)) != 1)
+			continue;
+		if ((reason = listing(crl, twin)) == CRL_REASON_NONE)
+			unlisted = true;
+		else if (reason == CRL_REASON_SUPERSEDED)
+			superseded = true;
+		else
+			return true;
+	}
+	return superseded && !unlisted;
+}
+
 static bool
 lists_authority(const struct lookup *lookup, X509_CRL *crl)
 {
 	for (int i = 0; i < sk_X509_num(lookup->authorities); i++) {
-		const X509 *authority = sk_X509_value(lookup->authorities, i);
-		long reason = listing(crl, authority);
+		X509 *authority = sk_X509_value(lookup->authorities, i);
 
-		if (reason != CRL_REASON_NONE &&
-			(reason != CRL_REASON_SUPERSEDED || !has_unlisted_twin(lookup, crl, authority)))
+		if (listing(crl, authority) != CRL_REASON_NONE &&
+			idl_crl_revokes_key(crl, lookup->authorities, authority))
+			return true;
+	}
+	return false;
+}
+
+bool
+idl_crl_extension_limits_scope(X509_EXTENSION *extension)
+{
+	int nid = OBJ_obj2nid(X509_EXTENSION_get_object(extension));
+
+	if (nid == NID_delta_crl || nid == NID_issuing_distribution_point)
+		return true;
+	return X509_EXTENSION_get_critical(extension) == 1 && nid != NID_authority_key_identifier &&
+		nid != NID_crl_number && nid != NID_issuer_alt_name;
+}
+
+/*
+ * A certificateIssuer also holds for the entries after it, and may name the signer's issuer in a form that
+ * does not match. An unknown critical extension may change the meaning of other entries in the same way.
+ */
+static bool
+may_hide_entries(const X509_REVOKED *entry)
+{
+	for (int i = 0; i < X509_REVOKED_get_ext_count(entry); i++) {
+		X509_EXTENSION *extension = X509_REVOKED_get_ext(entry, i);
+		int nid = OBJ_obj2nid(X509_EXTENSION_get_object(extension));
+
+		if (nid == NID_certificate_issuer)
+			return true;
+		if (X509_EXTENSION_get_critical(extension) == 1 && nid != NID_crl_reason &&
+			nid != NID_invalidity_date)
 			return true;
 	}
 	return false;
 }
 
 static bool
-is_partial(const X509_CRL *crl)
+is_partial(X509_CRL *crl)
 {
-	for (int i = 0; i < X509_CRL_get_ext_count(crl); i++) {
-		X509_EXTENSION *extension = X509_CRL_get_ext(crl, i);
-		int nid = OBJ_obj2nid(X509_EXTENSION_get_object(extension));
+	const STACK_OF(X509_REVOKED) *entries = X509_CRL_get_REVOKED(crl);
 
-		if (nid == NID_delta_crl || nid == NID_issuing_distribution_point ||
-			(X509_EXTENSION_get_critical(extension) == 1 && nid != NID_authority_key_identifier &&
-				nid != NID_crl_number && nid != NID_issuer_alt_name))
+	for (int i = 0; i < X509_CRL_get_ext_count(crl); i++)
+		if (idl_crl_extension_limits_scope(X509_CRL_get_ext(crl, i)))
 			return true;
-	}
+	for (int i = 0; i < sk_X509_REVOKED_num(entries); i++)
+		if (may_hide_entries(sk_X509_REVOKED_value(entries, i)))
+			return true;
 	return false;
 }
 
-/* Any CRL of the CSCA can revoke, on any date. Only a whole and current one can clear. */
+/* Every CRL of the CSCA can revoke, whatever its date. To clear a signer, it must be whole and current. */
 static enum standing
 read_standing(const struct lookup *lookup, X509_CRL *crl)
 {
@@ -160,8 +208,8 @@ consult(struct lookup *lookup, struct idl_span der)
 }
 
 int
-idl_check_revocation(const struct idl_inquiry *inquiry, const X509 *signer,
-	const STACK_OF(X509) * authorities, struct idl_check *check)
+idl_check_revocation(const struct idl_inquiry *inquiry, X509 *signer, const STACK_OF(X509) * authorities,
+	struct idl_check *check)
 {
 	struct idl_budget budget = {.left = IDL_MAX_REVOCATION_CHECKS};
 	struct lookup lookup = {inquiry, idl_crypto_with_budget(inquiry->crypto, &budget), signer,

@@ -12,7 +12,14 @@
  * The authorities are those on every way from the signer to a trusted root, the roots included. The check
  * is unsupported if the limit on signature checks kept a CRL from being consulted.
  */
-int idl_check_revocation(const struct idl_inquiry *inquiry, const X509 *signer,
-	const STACK_OF(X509) * authorities, struct idl_check *check);
+int idl_check_revocation(const struct idl_inquiry *inquiry, X509 *signer, const STACK_OF(X509) * authorities,
+	struct idl_check *check);
+
+/* Whether the CRL revokes an authority's key. The authorities are the known certificates of its CSCA. */
+bool idl_crl_revokes_key(X509_CRL *crl, const STACK_OF(X509) * authorities, const X509 *authority);
+/* Whether a CRL with this extension may leave out revoked certificates of its issuer. */
+bool idl_crl_extension_limits_scope(X509_EXTENSION *extension);
+/* One of OpenSSL's CRL_REASON_*, and never CRL_REASON_NONE. */
+long idl_crl_entry_reason(const X509_REVOKED *entry);
 
 #endif
