@@ -89,6 +89,7 @@ e2e_tests = \
 	tests/e2e/test_keys.py \
 	tests/e2e/test_applications.py \
 	tests/e2e/test_trust.py \
+	tests/e2e/test_revocations.py \
 	tests/e2e/test_loader.py \
 	tests/e2e/test_setup.py \
 	tests/e2e/test_prompt.py \

@@ -23,20 +23,29 @@ def days(count):
 
 
 class Root:
-    def __init__(self, *addresses, name="CN=Test CSCA,C=UT", last_day=900, authority=True):
-        self.key, self.name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string(name)
-        draft = x509.CertificateBuilder(self.name, self.name, self.key.public_key(), x509.random_serial_number(), days(-900), days(last_day))
+    def __init__(self, *addresses, name="CN=Test CSCA,C=UT", last_day=900, authority=True, key=None, issuer=None):
+        self.key = key or ec.generate_private_key(ec.SECP256R1())
+        self.name = x509.Name.from_rfc4514_string(name) if isinstance(name, str) else name
+        issuer = issuer or self
+        draft = x509.CertificateBuilder(issuer.name, self.name, self.key.public_key(), x509.random_serial_number(), days(-900), days(last_day))
         draft = draft.add_extension(x509.BasicConstraints(authority, None), True)
         if addresses:
             points = [x509.DistributionPoint([x509.UniformResourceIdentifier(address)], None, None, None) for address in addresses]
             draft = draft.add_extension(x509.CRLDistributionPoints(points), False)
-        self.certificate = draft.sign(self.key, hashes.SHA256())
+        self.certificate = draft.sign(issuer.key, hashes.SHA256())
         self.pem, self.sha256 = self.certificate.public_bytes(PEM), self.certificate.fingerprint(hashes.SHA256()).hex(":").upper()
 
-    def crl(self, age, number=1, key=None, delta=False, encoding=DER):
-        draft = x509.CertificateRevocationListBuilder(self.name, days(-age), days(30 - age)).add_extension(x509.CRLNumber(number), False)
+    def crl(self, age, number=1, key=None, delta=False, encoding=DER, lists=(), reason=None, critical=(), life=30):
+        draft = x509.CertificateRevocationListBuilder(self.name, days(-age), days(life - age)).add_extension(x509.CRLNumber(number), False)
         if delta:
             draft = draft.add_extension(x509.DeltaCRLIndicator(1), True)
+        for extension in critical:
+            draft = draft.add_extension(extension, True)
+        for certificate in lists:
+            entry = x509.RevokedCertificateBuilder(certificate.serial_number, days(-age))
+            if reason:
+                entry = entry.add_extension(x509.CRLReason(reason), False)
+            draft = draft.add_revoked_certificate(entry.build())
         return draft.sign(key or self.key, hashes.SHA256()).public_bytes(encoding)
 
 
@@ -140,6 +149,35 @@ class Roots(Store):
         self.run_trust("remove", root.sha256)
         self.assertEqual(self.files(), {})
 
+    def test_remove_names_each_certificate_that_keeps_the_key_trusted(self):
+        old, new = self.add(Root(name="CN=Old,C=UT")), self.add(Root())
+        link, reissued = self.add(Root(key=new.key, issuer=old)), Root(key=new.key)
+        signer = Root(key=new.key, authority=False)
+        self.write("store/bundle.pem", reissued.pem + signer.pem)
+        text = self.run_trust("remove", new.sha256)
+        self.assertRegex(text, f"still trusted.*link certificate.*{link.sha256}")
+        self.assertRegex(text, rf"{reissued.sha256}\n.*bundle.pem")
+        self.assertEqual([root.sha256 in text for root in (old, signer)], [False, False])
+
+    def test_remove_names_the_links_that_the_root_issued_and_the_root_that_issued_a_link(self):
+        old = self.add(Root())
+        link, namesake = self.add(Root(issuer=old)), self.add(Root())
+        text = self.run_trust("remove", old.sha256)
+        self.assertEqual(("that it issued" in text, link.sha256 in text, namesake.sha256 in text), (True, True, False))
+        self.add(old)
+        text = self.run_trust("remove", link.sha256)
+        self.assertEqual(("a licence that carries" in text, old.sha256 in text, namesake.sha256 in text), (True, True, False))
+        self.assertRegex(self.run_trust("remove", old.sha256), r"\ARemoved \S+\n\Z")
+
+    def test_remove_names_the_crls_that_no_longer_count(self):
+        root, sister = self.add(Root()), self.add(Root())
+        twin = self.add(Root(key=root.key))
+        self.write("store/own.crl", root.crl(1))
+        self.write("store/sister.crl", sister.crl(1))
+        self.assertNotIn(".crl", self.run_trust("remove", twin.sha256))
+        self.assertEqual(re.findall(r"(\w+\.crl).*no longer counts", self.run_trust("remove", root.sha256)), ["own.crl"])
+        self.assertIn("own.crl", self.files())
+
     def test_a_store_of_files_has_no_place_for_more(self):
         self.assertIn("add a folder", self.run_trust("add", self.write("a.pem", Root().pem), "--trust", self.write("b.pem", Root().pem), stdin=b"y\n", status=2))
 
@@ -183,7 +221,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
         pass
 
 
-class Update(Store):
+class Served(Store):
     def serve(self):
         server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         server.asked, server.answers, server.address = [], {}, f"http://127.0.0.1:{server.server_port}"
@@ -192,14 +230,16 @@ class Update(Store):
         self.addCleanup(server.shutdown)
         return server
 
+    def update(self, answer, *arguments, **options):
+        self.server.answers["/crl"] = answer
+        return self.run_trust("update", *arguments, **options)
+
+
+class Update(Served):
     def setUp(self):
         super().setUp()
         self.server = self.serve()
         self.root = self.add(Root(self.server.address + "/crl"))
-
-    def update(self, answer, *arguments, **options):
-        self.server.answers["/crl"] = answer
-        return self.run_trust("update", *arguments, **options)
 
     def test_keeps_each_newer_one_in_one_file(self):
         first = self.root.crl(9)
@@ -242,7 +282,7 @@ class Update(Store):
         successor = self.add(Root(self.server.address + "/crl", name="CN=Renamed,C=UT"))
         self.server.asked.clear()
         self.update(successor.crl(3))
-        self.assertEqual((self.server.asked, len(self.files()), [root["crl"]["age_days"] for root in self.roots()]), (["/crl"], 3, [3, 3]))
+        self.assertEqual((self.server.asked, len(self.files()), [root["crl"]["age_days"] for root in self.roots()]), (["/crl"], 4, [3, 3]))
         self.assertIn("not newer", self.update(self.root.crl(5), status=1))
 
     def test_mirrors_redirects_and_other_issuers(self):

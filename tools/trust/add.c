@@ -88,13 +88,18 @@ ask(size_t count, struct idl_why *why)
 static int
 write_all(struct store *store, const struct idl_list *fresh, struct idl_why *why)
 {
-	size_t before = store->certificate_files.count;
+	const struct idl_list *held = &store->trust.certificates;
+	size_t before = held->count;
 	struct idl_buf path = {0};
 	int r = IDL_OK;
 
 	for (size_t i = 0; i < fresh->count && r == IDL_OK; i++) {
-		if ((r = store_path(store, idl_buf_span(&fresh->items[i]), ".pem", &path, why)) == IDL_OK)
-			r = store_write(store, idl_buf_text(&path), idl_buf_span(&fresh->items[i]), why);
+		struct idl_span der = idl_buf_span(&fresh->items[i]);
+
+		if (idl_list_find(held, der) < held->count)
+			puts("A certificate is trusted already: another command has just added it.");
+		else if ((r = store_path(store, der, ".pem", &path, why)) == IDL_OK)
+			r = store_write(store, idl_buf_text(&path), der, why);
 		idl_buf_free(&path);
 	}
 	for (size_t i = before; i < store->certificate_files.count; i++)
@@ -102,6 +107,17 @@ write_all(struct store *store, const struct idl_list *fresh, struct idl_why *why
 			printf("Added %s\n", idl_buf_text(&store->certificate_files.items[i]));
 		else
 			unlink(idl_buf_text(&store->certificate_files.items[i]));
+	return r;
+}
+
+static int
+write_under_lock(struct store *store, const struct idl_list *fresh, struct idl_why *why)
+{
+	int r;
+
+	if ((r = store_make_folder(store, why)) == IDL_OK && (r = store_lock(store, why)) == IDL_OK)
+		r = write_all(store, fresh, why);
+	store_unlock(store);
 	return r;
 }
 
@@ -115,10 +131,12 @@ add_certificates(struct store *store, const struct idl_list *offered, const stru
 	for (size_t i = 0; i < fingerprints->count && r == IDL_OK; i++)
 		r = choose_by_fingerprint(
 			store, offered, idl_buf_text(&fingerprints->items[i]), &chosen, why);
-	if (r == IDL_OK &&
-		(r = show(store, fingerprints->count > 0 ? &chosen : offered, &fresh, why)) == IDL_OK &&
-		(fingerprints->count > 0 || fresh.count == 0 || (r = ask(fresh.count, why)) == IDL_OK))
-		r = write_all(store, &fresh, why);
+	if (r == IDL_OK)
+		r = show(store, fingerprints->count > 0 ? &chosen : offered, &fresh, why);
+	if (r == IDL_OK && fresh.count > 0 && fingerprints->count == 0)
+		r = ask(fresh.count, why);
+	if (r == IDL_OK && fresh.count > 0)
+		r = write_under_lock(store, &fresh, why);
 	if (r == IDL_OK && chosen.count > 0 && chosen.count < offered->count)
 		printf("Left out the file's other certificates (%zu), for which no fingerprint was given.\n",
 			offered->count - chosen.count);
@@ -142,12 +160,14 @@ add_crl(struct store *store, struct idl_span der, struct idl_why *why)
 	idl_stem issuer = idl_outline_of(der).issuer;
 	STACK_OF(X509) *roots = NULL;
 	int r = idl_trust_select(&store->crypto, &store->trust, bears_the_name, &issuer, &roots);
-	bool stored;
+	struct crls_outcome outcome;
 
 	if (r == IDL_OK && sk_X509_num(roots) == 0)
 		r = idl_fail(why, IDL_ERR_FILE, "the CRL's issuer is no trusted root; add that first");
-	if (r == IDL_OK && (r = crls_offer(store, roots, der, NULL, &stored, why)) == IDL_OK)
-		puts(stored ? "Added a CRL." : "The CRL is there already.");
+	if (r == IDL_OK && (r = crls_offer(store, roots, der, &outcome, why)) == IDL_OK)
+		puts(outcome.stored ? "Added a CRL." : "The CRL is there already.");
+	if (r == IDL_OK && outcome.flaw.error != IDL_OK)
+		tool_warn("%s; it is kept for what it revokes", outcome.flaw.text);
 	idl_certificates_free(roots);
 	return r;
 }

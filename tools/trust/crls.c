@@ -2,21 +2,26 @@
 
 #include "tools/trust/crls.h"
 
-#include <string.h>
-
-#include <openssl/x509v3.h>
-
 #include "lds/signed_data.h"
 #include "pki/certificate.h"
 #include "pki/csca.h"
+#include "pki/revocation.h"
+#include "pki/signature.h"
+#include "tools/trust/succession.h"
 
 #define CLOCK_SKEW 300 /* seconds */
-#define SUFFIX ".crl"
 
-/* NULL unless one of the roots signed it. */
-static X509_CRL *
-parse_signed(const struct store *store, const STACK_OF(X509) * roots, struct idl_span der)
+struct offer {
+	struct idl_span der;
+	X509_CRL *crl;
+	X509 *root; /* whose key signed it */
+	bool root_revoked;
+};
+
+X509_CRL *
+crls_signed_by(const struct store *store, const STACK_OF(X509) * roots, size_t index)
 {
+	struct idl_span der = idl_buf_span(&store->trust.crls.items[index]);
 	X509_CRL *crl = idl_csca_may_own(roots, der) ? idl_crl_parse(&store->crypto, der) : NULL;
 
 	if (crl != NULL && idl_csca_check_crl(&store->crypto, roots, crl, der) == IDL_OK)
@@ -25,30 +30,15 @@ parse_signed(const struct store *store, const STACK_OF(X509) * roots, struct idl
 	return NULL;
 }
 
-/* The date decides, and then the number: a CSCA may start its numbers anew with a new key. */
-static bool
-is_newer(const X509_CRL *crl, const X509_CRL *other)
-{
-	ASN1_INTEGER *number = X509_CRL_get_ext_d2i(crl, NID_crl_number, NULL, NULL);
-	ASN1_INTEGER *other_number = X509_CRL_get_ext_d2i(other, NID_crl_number, NULL, NULL);
-	int order = ASN1_TIME_compare(X509_CRL_get0_lastUpdate(crl), X509_CRL_get0_lastUpdate(other));
-
-	if (order == 0 && number != NULL && other_number != NULL)
-		order = ASN1_INTEGER_cmp(number, other_number);
-	ASN1_INTEGER_free(number);
-	ASN1_INTEGER_free(other_number);
-	return order > 0;
-}
-
 X509_CRL *
 crls_newest(const struct store *store, const STACK_OF(X509) * roots)
 {
 	X509_CRL *newest = NULL;
 
 	for (size_t i = 0; i < store->trust.crls.count; i++) {
-		X509_CRL *crl = parse_signed(store, roots, idl_buf_span(&store->trust.crls.items[i]));
+		X509_CRL *crl = crls_signed_by(store, roots, i);
 
-		if (crl != NULL && (newest == NULL || is_newer(crl, newest))) {
+		if (crl != NULL && (newest == NULL || succession_is_newer(crl, newest))) {
 			X509_CRL_free(newest);
 			newest = crl;
 		} else {
@@ -58,114 +48,191 @@ crls_newest(const struct store *store, const STACK_OF(X509) * roots)
 	return newest;
 }
 
-/* A delta or a partition succeeds no whole CRL. */
-static void
-add_scope(struct idl_buf *out, const X509_CRL *crl)
+static bool
+has_expired(const X509_CRL *crl)
 {
-	int at = X509_CRL_get_ext_by_NID(crl, NID_issuing_distribution_point, -1);
+	const ASN1_TIME *next = X509_CRL_get0_nextUpdate(crl);
 
-	idl_buf_add_uint(out, X509_CRL_get_ext_by_NID(crl, NID_delta_crl, -1) >= 0, 1);
-	if (at >= 0)
-		idl_buf_add(out, idl_string_span(X509_EXTENSION_get_data(X509_CRL_get_ext(crl, at))));
+	return next != NULL && ASN1_TIME_cmp_time_t(next, time(NULL) - CLOCK_SKEW) < 0;
 }
 
-/* The CRLs of one scope and one key, of which each succeeds those before. */
-static void
-add_series(struct idl_buf *out, const X509_CRL *crl)
-{
-	int at = X509_CRL_get_ext_by_NID(crl, NID_authority_key_identifier, -1);
-
-	add_scope(out, crl);
-	idl_add_name(out, X509_CRL_get_issuer(crl));
-	if (at >= 0)
-		idl_buf_add(out, idl_string_span(X509_EXTENSION_get_data(X509_CRL_get_ext(crl, at))));
-}
-
-/* One file for what an address gives, so that a CRL under a new key replaces that under the old one. */
+/* Only the signature tells which key it was, since key identifiers are often missing or wrong. */
 static int
-name_file(const struct store *store, const STACK_OF(X509) * roots, const X509_CRL *crl, const char *address,
-	struct idl_buf *path, struct idl_why *why)
+find_root(const struct store *store, const STACK_OF(X509) * roots, struct offer *offer, struct idl_why *why)
 {
-	struct idl_buf name = {0};
-	int r;
-
-	if (address != NULL) {
-		add_scope(&name, crl);
-		idl_buf_add(&name, idl_country_of(sk_X509_value(roots, 0)));
-		idl_buf_add_text(&name, address);
-	} else {
-		add_series(&name, crl);
-	}
-	if ((r = idl_buf_status(&name)) == IDL_OK)
-		r = store_path(store, idl_buf_span(&name), SUFFIX, path, why);
-	idl_buf_free(&name);
-	return r;
-}
-
-static int
-check_succession(const struct store *store, const STACK_OF(X509) * roots, const X509_CRL *crl,
-	const char *path, struct idl_why *why)
-{
-	struct idl_buf series = {0}, other = {0};
-	char day[IDL_DATE_LEN], held_day[IDL_DATE_LEN];
-	int r = IDL_OK;
-
-	add_series(&series, crl);
-	for (size_t i = 0; i < store->trust.crls.count && r == IDL_OK; i++) {
-		X509_CRL *held = parse_signed(store, roots, idl_buf_span(&store->trust.crls.items[i]));
-
-		if (held == NULL)
-			continue;
-		add_series(&other, held);
-		if (series.failed || other.failed)
-			r = IDL_ERR_MEMORY;
-		else if ((idl_span_equal(idl_buf_span(&series), idl_buf_span(&other)) ||
-				 strcmp(idl_buf_text(&store->crl_files.items[i]), path) == 0) &&
-			!is_newer(crl, held))
-			r = idl_fail(why, IDL_ERR_FILE,
-				"the CRL of %s is not newer than the one of %s that is held",
-				idl_date_format(idl_day_of(X509_CRL_get0_lastUpdate(crl)), day),
-				idl_date_format(idl_day_of(X509_CRL_get0_lastUpdate(held)), held_day));
-		idl_buf_free(&other);
-		X509_CRL_free(held);
-	}
-	idl_buf_free(&series);
-	return r;
-}
-
-static int
-check_crl(const struct store *store, const STACK_OF(X509) * roots, const X509_CRL *crl, struct idl_span der,
-	struct idl_why *why)
-{
-	int r = idl_csca_check_crl(&store->crypto, roots, crl, der);
-	int starts = ASN1_TIME_cmp_time_t(X509_CRL_get0_lastUpdate(crl), time(NULL) + CLOCK_SKEW);
+	int r = idl_csca_check_crl(&store->crypto, roots, offer->crl, offer->der);
 
 	if (r == IDL_ERR_NOT_FOUND)
 		return idl_fail(why, r, "the CRL is another issuer's");
-	if (r == IDL_ERR_SIGNATURE)
-		return idl_fail(why, r, "the CRL's signature is not that of a trusted root");
-	if (r != IDL_OK)
+	if (r != IDL_OK && r != IDL_ERR_SIGNATURE)
 		return idl_fail(why, r, "the CRL's signature cannot be checked: %s", idl_strerror(r));
-	return starts == 0 || starts == -1
-		? IDL_OK
-		: idl_fail(why, IDL_ERR_FILE, "the CRL is dated in the future; is the clock right?");
+	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++) {
+		offer->root = sk_X509_value(roots, i);
+		if (idl_is_authority(offer->root, true) &&
+			idl_check_crl(&store->crypto, offer->root, offer->crl, offer->der) == IDL_OK)
+			return IDL_OK;
+	}
+	return idl_fail(why, IDL_ERR_SIGNATURE, "the CRL's signature is not that of a trusted root");
+}
+
+static int
+check_date(const X509_CRL *crl, struct idl_why *why)
+{
+	int starts = ASN1_TIME_cmp_time_t(X509_CRL_get0_lastUpdate(crl), time(NULL) + CLOCK_SKEW);
+
+	if (starts != 0 && starts != -1)
+		return idl_fail(why, IDL_ERR_FILE, "the CRL is dated in the future; is the clock right?");
+	return IDL_OK;
+}
+
+static bool
+is_revoked(const struct store *store, const STACK_OF(X509) * csca, const X509 *root)
+{
+	bool revoked = false;
+
+	for (size_t i = 0; i < store->trust.crls.count && !revoked; i++) {
+		X509_CRL *held = crls_signed_by(store, csca, i);
+
+		revoked = held != NULL && idl_crl_revokes_key(held, csca, root);
+		X509_CRL_free(held);
+	}
+	return revoked;
+}
+
+static bool
+revokes_another_root(const struct store *store, const STACK_OF(X509) * csca, X509_CRL *crl)
+{
+	for (int i = 0; i < sk_X509_num(csca); i++) {
+		const X509 *root = sk_X509_value(csca, i);
+
+		if (idl_crl_revokes_key(crl, csca, root) && !is_revoked(store, csca, root))
+			return true;
+	}
+	return false;
+}
+
+/*
+ * A revoked key's CRL is refused, unless it revokes a root that is still trusted. Otherwise a thief could
+ * protect a stolen key by being the first to revoke the CSCA's other keys.
+ */
+static int
+check_revocation(
+	const struct store *store, struct offer *offer, struct crls_outcome *outcome, struct idl_why *why)
+{
+	static const char cause[] = "the CRL is signed by a root that is revoked";
+	STACK_OF(X509) *csca = NULL;
+	int r = store_csca(store, offer->root, &csca);
+
+	offer->root_revoked = r == IDL_OK && is_revoked(store, csca, offer->root);
+	if (offer->root_revoked && revokes_another_root(store, csca, offer->crl))
+		idl_fail(&outcome->flaw, IDL_ERR_POLICY, "%s, and revokes another", cause);
+	else if (offer->root_revoked)
+		r = idl_fail(why, IDL_ERR_POLICY, "%s", cause);
+	idl_certificates_free(csca);
+	return r;
+}
+
+/* The CRL of this index in the store, or NULL unless it has the key and the scope of the offer. */
+static X509_CRL *
+parse_predecessor(const struct store *store, const struct offer *offer, size_t index)
+{
+	struct idl_span der = idl_buf_span(&store->trust.crls.items[index]);
+	X509_CRL *held;
+
+	if (idl_outline_of(der).issuer != idl_outline_of(offer->der).issuer)
+		return NULL;
+	held = idl_crl_parse(&store->crypto, der);
+	if (held != NULL && succession_same_scope(offer->crl, held) &&
+		idl_check_crl(&store->crypto, offer->root, held, der) == IDL_OK)
+		return held;
+	X509_CRL_free(held);
+	return NULL;
+}
+
+/* An issuer may withdraw an entry, as when it lifts a hold, but only with a CRL that is beyond doubt. */
+static bool
+may_replace(const struct offer *offer, X509_CRL *held)
+{
+	bool expired = has_expired(offer->crl);
+
+	if (expired && !has_expired(held))
+		return false;
+	if (expired || offer->root_revoked || succession_has_lower_number(offer->crl, held))
+		return succession_repeats(offer->crl, held);
+	return true;
+}
+
+static int
+find_files_to_replace(
+	const struct store *store, const struct offer *offer, struct idl_list *files, struct idl_why *why)
+{
+	char day[IDL_DATE_LEN], held_day[IDL_DATE_LEN];
+	int r = IDL_OK;
+
+	for (size_t i = 0; i < store->trust.crls.count && r == IDL_OK; i++) {
+		const struct idl_buf *file = &store->crl_files.items[i];
+		X509_CRL *held = parse_predecessor(store, offer, i);
+
+		if (held == NULL)
+			continue;
+		if (!succession_is_newer(offer->crl, held))
+			r = idl_fail(why, IDL_ERR_FILE,
+				"the CRL of %s is not newer than the one of %s that is held",
+				idl_date_format(idl_day_of(X509_CRL_get0_lastUpdate(offer->crl)), day),
+				idl_date_format(idl_day_of(X509_CRL_get0_lastUpdate(held)), held_day));
+		else if (store_owns_crl_file(store, idl_buf_text(file)) && may_replace(offer, held))
+			r = idl_list_add(files, idl_buf_span(file));
+		X509_CRL_free(held);
+	}
+	return r;
+}
+
+/*
+ * No file is deleted, even where several get the same CRL. A program that had just listed the folder would
+ * find neither the old CRL nor the new one.
+ */
+static int
+write_offer(struct store *store, const struct offer *offer, struct idl_why *why)
+{
+	struct idl_list files = {0};
+	struct idl_buf path = {0};
+	int r = find_files_to_replace(store, offer, &files, why);
+
+	if (r == IDL_OK && files.count == 0 &&
+		(r = store_new_crl_path(store, offer->der, &path, why)) == IDL_OK)
+		r = idl_list_add(&files, idl_buf_span(&path));
+	for (size_t i = 0; i < files.count && r == IDL_OK; i++)
+		r = store_write(store, idl_buf_text(&files.items[i]), offer->der, why);
+	idl_list_free(&files);
+	idl_buf_free(&path);
+	return r;
 }
 
 int
-crls_offer(struct store *store, const STACK_OF(X509) * roots, struct idl_span der, const char *address,
-	bool *stored, struct idl_why *why)
+crls_offer(struct store *store, const STACK_OF(X509) * roots, struct idl_span der,
+	struct crls_outcome *outcome, struct idl_why *why)
 {
-	X509_CRL *crl = idl_crl_parse(&store->crypto, der);
-	struct idl_buf path = {0};
-	int r = crl != NULL ? check_crl(store, roots, crl, der, why)
-			    : idl_fail(why, IDL_ERR_FILE, "the CRL is damaged");
+	struct offer offer = {.der = der, .crl = idl_crl_parse(&store->crypto, der)};
+	char day[IDL_DATE_LEN];
+	int r;
 
-	*stored = false;
-	if (r == IDL_OK && idl_list_find(&store->trust.crls, der) == store->trust.crls.count &&
-		(r = name_file(store, roots, crl, address, &path, why)) == IDL_OK &&
-		(r = check_succession(store, roots, crl, idl_buf_text(&path), why)) == IDL_OK)
-		*stored = (r = store_write(store, idl_buf_text(&path), der, why)) == IDL_OK;
-	idl_buf_free(&path);
-	X509_CRL_free(crl);
+	*outcome = (struct crls_outcome){0};
+	if (offer.crl == NULL)
+		return idl_fail(why, IDL_ERR_FILE, "the CRL is damaged");
+	if (has_expired(offer.crl))
+		idl_fail(&outcome->flaw, IDL_ERR_POLICY, "the CRL expired on %s",
+			idl_date_format(idl_day_of(X509_CRL_get0_nextUpdate(offer.crl)), day));
+	if ((r = find_root(store, roots, &offer, why)) != IDL_OK ||
+		(r = check_date(offer.crl, why)) != IDL_OK || (r = store_make_folder(store, why)) != IDL_OK ||
+		(r = store_lock(store, why)) != IDL_OK ||
+		(r = check_revocation(store, &offer, outcome, why)) != IDL_OK)
+		goto out;
+	if (idl_list_find(&store->trust.crls, der) == store->trust.crls.count) {
+		r = write_offer(store, &offer, why);
+		outcome->stored = r == IDL_OK;
+	}
+out:
+	store_unlock(store);
+	X509_CRL_free(offer.crl);
 	return r;
 }

@@ -7,13 +7,22 @@
 
 #include "tools/trust/store.h"
 
+struct crls_outcome {
+	bool stored; /* false for a CRL that was there already */
+	/* Why the CRL is no renewal, although it is held for what it revokes. Its error is IDL_OK otherwise.
+	 */
+	struct idl_why flaw;
+};
+
+/* The CRL of this index in the store, or NULL unless one of the roots signed it. */
+X509_CRL *crls_signed_by(const struct store *store, const STACK_OF(X509) * roots, size_t index);
 /* The latest one that these roots signed, or NULL. */
 X509_CRL *crls_newest(const struct store *store, const STACK_OF(X509) * roots);
 /*
- * Stores a CRL if one of the roots signed it and it is newer than those that it succeeds. IDL_OK with
- * *stored false is for one that is there already. The address is where it came from, or NULL.
+ * Stores a CRL if one of the roots signed it, and it is newer than those of the same key and scope. It
+ * replaces no others. This is the only way in for a CRL; it takes the lock, and so reads the store again.
  */
-int crls_offer(struct store *store, const STACK_OF(X509) * roots, struct idl_span der, const char *address,
-	bool *stored, struct idl_why *why);
+int crls_offer(struct store *store, const STACK_OF(X509) * roots, struct idl_span der,
+	struct crls_outcome *outcome, struct idl_why *why);
 
 #endif

@@ -8,20 +8,22 @@
 #include <unistd.h>
 
 #include "tools/trust/commands.h"
+#include "tools/trust/remains.h"
 
 /* A root stays trusted while any file has it, so all must be able to go before one does. */
 static int
-find_files(const struct store *store, const char *text, struct idl_list *files, struct idl_why *why)
+find_files(const struct store *store, const char *text, struct idl_buf *root, struct idl_list *files,
+	struct idl_why *why)
 {
 	struct store_fingerprint wanted, found;
 	int r = store_parse_fingerprint(text, &wanted, why);
 
 	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++) {
 		const struct idl_buf *file = &store->certificate_files.items[i];
+		struct idl_span der = idl_buf_span(&store->trust.certificates.items[i]);
 
-		if ((r = store_fingerprint(
-			     store, idl_buf_span(&store->trust.certificates.items[i]), &found)) != IDL_OK ||
-			strcmp(found.text, wanted.text) != 0)
+		if ((r = store_fingerprint(store, der, &found)) != IDL_OK ||
+			strcmp(found.text, wanted.text) != 0 || (r = idl_buf_set(root, der)) != IDL_OK)
 			continue;
 		if (store_is_shared(store, idl_buf_text(file)))
 			r = idl_fail(why, IDL_ERR_FILE,
@@ -45,8 +47,11 @@ int
 trust_remove(struct store *store, const struct tool_options *options, struct idl_why *why)
 {
 	struct idl_list files = {0};
-	int r = find_files(store, options->operand, &files, why);
+	struct idl_buf root = {0};
+	int r = store_lock(store, why);
 
+	if (r == IDL_OK)
+		r = find_files(store, options->operand, &root, &files, why);
 	for (size_t i = 0; i < files.count && r == IDL_OK; i++) {
 		const char *file = idl_buf_text(&files.items[i]);
 
@@ -56,6 +61,13 @@ trust_remove(struct store *store, const struct tool_options *options, struct idl
 			r = idl_fail(why, IDL_ERR_FILE, "%s: %s; the root is still trusted", file,
 				strerror(errno));
 	}
+	if (r == IDL_OK)
+		r = store_reload(store, why);
+	store_unlock(store);
+	fflush(stdout);
+	if (r == IDL_OK)
+		r = remains_tell(store, idl_buf_span(&root));
+	idl_buf_free(&root);
 	idl_list_free(&files);
 	return r;
 }

@@ -8,11 +8,13 @@
 #include <sys/stat.h>
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "base/text.h"
 #include "crypto/pem.h"
 #include "pki/csca.h"
 
-#define NAME_BYTES 12
+#define NAME_BYTES ((size_t)12)
+#define CRL_SUFFIX ".crl"
 
 static int
 take_in(void *arg, const char *path, struct idl_span content, struct idl_why *why)
@@ -33,31 +35,60 @@ take_in(void *arg, const char *path, struct idl_span content, struct idl_why *wh
 	return r;
 }
 
+static void
+unload(struct store *store)
+{
+	idl_trust_free(&store->trust);
+	idl_list_free(&store->certificate_files);
+	idl_list_free(&store->crl_files);
+	idl_list_free(&store->shared_files);
+}
+
+int
+store_reload(struct store *store, struct idl_why *why)
+{
+	const struct idl_list *paths = &store->config.own.settings.trust;
+	int r = IDL_OK;
+
+	unload(store);
+	for (size_t i = 0; i < paths->count && (r == IDL_OK || r == IDL_ERR_NOT_FOUND); i++)
+		r = idl_file_walk(idl_buf_text(&paths->items[i]), take_in, store, &store->trust.skipped, why);
+	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
+}
+
+/* The first folder of the setting, or else the first path that does not exist yet. */
+static const char *
+choose_folder(const struct idl_list *paths)
+{
+	const char *folder = NULL, *absent = NULL;
+
+	if (paths->count == 0)
+		return IDL_DEFAULT_TRUST;
+	for (size_t i = 0; i < paths->count; i++) {
+		const char *path = idl_buf_text(&paths->items[i]);
+		struct stat st;
+		int error = stat(path, &st) == 0 ? 0 : errno;
+
+		if (error == 0 && S_ISDIR(st.st_mode) && folder == NULL)
+			folder = path;
+		if (error == ENOENT)
+			tool_warn("%s: %s", path, strerror(error));
+		if (error == ENOENT && absent == NULL)
+			absent = path;
+	}
+	return folder != NULL ? folder : absent;
+}
+
 int
 store_open(const struct tool_options *options, struct store *store, struct idl_why *why)
 {
-	const struct idl_list *paths = &store->config.own.settings.trust;
-	const char *absent = NULL;
 	int r;
 
 	if ((r = tool_configure(options, &store->config, why)) != IDL_OK ||
 		(r = idl_crypto_open(&store->crypto)) != IDL_OK)
 		return r;
-	for (size_t i = 0; i < paths->count && r == IDL_OK; i++) {
-		const char *path = idl_buf_text(&paths->items[i]);
-		struct stat st;
-
-		if (stat(path, &st) == 0 && S_ISDIR(st.st_mode) && store->folder == NULL)
-			store->folder = path;
-		if ((r = idl_file_walk(path, take_in, store, &store->trust.skipped, why)) ==
-			IDL_ERR_NOT_FOUND) {
-			tool_warn("%s", why->text);
-			absent = absent != NULL ? absent : path;
-			r = IDL_OK;
-		}
-	}
-	if (store->folder == NULL)
-		store->folder = paths->count == 0 ? IDL_DEFAULT_TRUST : absent;
+	store->folder = choose_folder(&store->config.own.settings.trust);
+	r = store_reload(store, why);
 	for (size_t i = 0; i < store->trust.skipped.count; i++)
 		tool_warn("passed over %s", idl_buf_text(&store->trust.skipped.items[i]));
 	return r;
@@ -66,12 +97,41 @@ store_open(const struct tool_options *options, struct store *store, struct idl_w
 void
 store_close(struct store *store)
 {
-	idl_trust_free(&store->trust);
-	idl_list_free(&store->certificate_files);
-	idl_list_free(&store->crl_files);
-	idl_list_free(&store->shared_files);
+	unload(store);
 	idl_crypto_close(&store->crypto);
 	tool_config_free(&store->config);
+}
+
+/* Every user's programs read it, whatever the mask of the one who adds a root. */
+int
+store_make_folder(struct store *store, struct idl_why *why)
+{
+	mode_t mask;
+	int error;
+
+	if (store->folder == NULL)
+		return IDL_OK;
+	mask = umask(022);
+	error = mkdir(store->folder, 0755) == 0 ? 0 : errno;
+	umask(mask);
+	if (error != 0 && error != EEXIST)
+		return idl_fail(why, IDL_ERR_FILE, "%s: %s", store->folder, strerror(error));
+	/* The default folder is part of the setting only once it exists. */
+	return idl_config_add_defaults(&store->config.own);
+}
+
+int
+store_lock(struct store *store, struct idl_why *why)
+{
+	int r = store->folder != NULL ? lock_take(&store->lock, store->folder, why) : IDL_OK;
+
+	return r == IDL_OK ? store_reload(store, why) : r;
+}
+
+void
+store_unlock(struct store *store)
+{
+	lock_release(&store->lock);
 }
 
 int
@@ -90,32 +150,70 @@ store_path(const struct store *store, struct idl_span named_after, const char *s
 	return r != IDL_OK ? r : idl_buf_status(path);
 }
 
-/* Every user's programs read it, whatever the mask of the one who adds a root. */
-static int
-make_folder(const char *folder, struct idl_why *why)
+int
+store_new_crl_path(const struct store *store, struct idl_span der, struct idl_buf *path, struct idl_why *why)
 {
-	mode_t mask = umask(022);
-	int error = mkdir(folder, 0755) == 0 ? 0 : errno;
+	struct idl_buf taken = {0};
+	struct stat st;
+	int r = store_path(store, der, CRL_SUFFIX, path, why);
 
-	umask(mask);
-	return error == 0 || error == EEXIST ? IDL_OK
-					     : idl_fail(why, IDL_ERR_FILE, "%s: %s", folder, strerror(error));
+	while (r == IDL_OK && lstat(idl_buf_text(path), &st) == 0) {
+		idl_buf_move(&taken, path);
+		r = store_path(store, idl_buf_span(&taken), CRL_SUFFIX, path, why);
+		idl_buf_free(&taken);
+	}
+	return r;
+}
+
+bool
+store_owns_crl_file(const struct store *store, const char *path)
+{
+	struct idl_span name = idl_span_text(path);
+	struct stat st;
+
+	if (store->folder == NULL || !idl_take_prefix(&name, idl_span_text(store->folder)) ||
+		!idl_take_prefix(&name, idl_span_text("/")))
+		return false;
+	return strspn((const char *)name.data, "0123456789ABCDEF") == 2 * NAME_BYTES &&
+		strcmp((const char *)name.data + 2 * NAME_BYTES, CRL_SUFFIX) == 0 &&
+		!store_is_shared(store, path) && lstat(path, &st) == 0 && S_ISREG(st.st_mode);
+}
+
+/* A store that is past a limit cannot be read at all, not even to remove something. */
+static int
+check_room(const struct store *store, struct idl_span der, size_t replaced, struct idl_why *why)
+{
+	const struct idl_trust *trust = &store->trust;
+	size_t count = trust->certificates.count;
+
+	if (idl_outline_of(der).kind == IDL_KIND_CRL)
+		count = trust->crls.count;
+	if ((replaced == 0 && count == IDL_MAX_TRUSTED) ||
+		trust->bytes - replaced + der.len > IDL_MAX_TRUSTED_BYTES)
+		return idl_fail(why, IDL_ERR_LIMIT,
+			"the store is full: its limits are %d certificates, as many CRLs, and %zu bytes in all",
+			IDL_MAX_TRUSTED, IDL_MAX_TRUSTED_BYTES);
+	return IDL_OK;
 }
 
 int
 store_write(struct store *store, const char *path, struct idl_span der, struct idl_why *why)
 {
+	size_t index = idl_list_find(&store->crl_files, idl_span_text(path));
+	struct idl_buf *old = index < store->crl_files.count ? &store->trust.crls.items[index] : NULL;
 	struct idl_buf pem = {0};
-	int r = make_folder(store->folder, why);
+	int r = check_room(store, der, old != NULL ? old->len : 0, why);
 
 	idl_add_pem(&pem, idl_outline_of(der).kind == IDL_KIND_CRL ? "X509 CRL" : "CERTIFICATE", der);
 	if (r == IDL_OK && (r = idl_buf_status(&pem)) == IDL_OK)
 		r = idl_file_replace(path, idl_buf_span(&pem), 0644, why);
 	idl_buf_free(&pem);
-	for (size_t i = 0; i < store->crl_files.count && r == IDL_OK; i++)
-		if (strcmp(idl_buf_text(&store->crl_files.items[i]), path) == 0)
-			return idl_buf_set(&store->trust.crls.items[i], der);
-	return r != IDL_OK ? r : take_in(store, path, der, why);
+	if (r != IDL_OK)
+		return r;
+	if (old == NULL)
+		return take_in(store, path, der, why);
+	store->trust.bytes += der.len - old->len;
+	return idl_buf_set(old, der);
 }
 
 bool

@@ -8,6 +8,7 @@
 #include "crypto/context.h"
 #include "pki/trust.h"
 #include "tools/tool.h"
+#include "tools/trust/lock.h"
 
 #define STORE_FINGERPRINT_LEN 32
 
@@ -18,6 +19,7 @@ struct store {
 	struct idl_list certificate_files, crl_files; /* one for each in trust */
 	struct idl_list shared_files;                 /* those with more than one object */
 	const char *folder;                           /* for new files, or NULL; it need not exist */
+	struct lock lock;
 };
 
 struct store_fingerprint {
@@ -28,9 +30,26 @@ struct store_fingerprint {
 /* Close it after a failure too. It warns of files that are passed over. */
 int store_open(const struct tool_options *options, struct store *store, struct idl_why *why);
 void store_close(struct store *store);
+/* Reads the files again, which ends every pointer into the store's lists. */
+int store_reload(struct store *store, struct idl_why *why);
+
+/* Comes before the lock wherever a file may be added. */
+int store_make_folder(struct store *store, struct idl_why *why);
+/*
+ * Comes before every change, and reloads the store, which another command may have changed. Nothing waits
+ * for a person or a server while it holds the lock. Unlock it after a failure too.
+ */
+int store_lock(struct store *store, struct idl_why *why);
+void store_unlock(struct store *store);
+
 /* The path of a file in the store's folder, named by a hash. */
 int store_path(const struct store *store, struct idl_span named_after, const char *suffix,
 	struct idl_buf *path, struct idl_why *why);
+/* The same for a CRL, with a name that no file has. */
+int store_new_crl_path(
+	const struct store *store, struct idl_span der, struct idl_buf *path, struct idl_why *why);
+/* Whether idl-tool, in any release, wrote this file of the store, and so may replace it. */
+bool store_owns_crl_file(const struct store *store, const char *path);
 /* Writes a certificate or CRL all at once, and takes it in. It replaces the CRL that was in that file. */
 int store_write(struct store *store, const char *path, struct idl_span der, struct idl_why *why);
 bool store_is_shared(const struct store *store, const char *path);

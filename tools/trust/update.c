@@ -39,7 +39,7 @@ fetch(const struct update *update, const STACK_OF(X509) * roots, const char *add
 	struct idl_list objects = {0};
 	struct idl_buf body = {0};
 	struct idl_why why = {0};
-	bool stored = false;
+	struct crls_outcome outcome = {0};
 	int r = http_get(address, update->seconds, IDL_MAX_CRL, &body, &why);
 
 	if (r == IDL_OK &&
@@ -47,15 +47,18 @@ fetch(const struct update *update, const STACK_OF(X509) * roots, const char *add
 			idl_outline_of(idl_buf_span(&objects.items[0])).kind != IDL_KIND_CRL))
 		r = idl_fail(&why, IDL_ERR_FILE, "the answer is not a CRL");
 	else if (r == IDL_OK)
-		r = crls_offer(update->store, roots, idl_buf_span(&objects.items[0]), address, &stored, &why);
-	if (r == IDL_OK)
-		printf("%s: %s\n", address, stored ? "stored a new CRL" : "the CRL is unchanged");
-	else
+		r = crls_offer(update->store, roots, idl_buf_span(&objects.items[0]), &outcome, &why);
+	if (r != IDL_OK)
 		tool_warn("%s: %s; nothing was changed", address, idl_explain(&why, r));
+	else if (outcome.flaw.error != IDL_OK)
+		tool_warn("%s: %s; it is kept for what it revokes, but is no renewal", address,
+			outcome.flaw.text);
+	else
+		printf("%s: %s\n", address, outcome.stored ? "stored a new CRL" : "the CRL is unchanged");
 	fflush(stdout);
 	idl_list_free(&objects);
 	idl_buf_free(&body);
-	return r == IDL_OK;
+	return r == IDL_OK && outcome.flaw.error == IDL_OK;
 }
 
 static void
@@ -110,11 +113,14 @@ trust_update(struct store *store, const struct tool_options *options, struct idl
 {
 	struct update update = {
 		store, options->timeout > 0 ? options->timeout : DEFAULT_SECONDS, sk_X509_new_null(), 0};
+	struct idl_list certificates = {0};
 	int r = update.done != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
-	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++) {
-		X509 *root = idl_certificate_parse(
-			&store->crypto, idl_buf_span(&store->trust.certificates.items[i]));
+	/* The store's own list may change with each CRL that is offered. */
+	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++)
+		r = idl_list_add(&certificates, idl_buf_span(&store->trust.certificates.items[i]));
+	for (size_t i = 0; i < certificates.count && r == IDL_OK; i++) {
+		X509 *root = idl_certificate_parse(&store->crypto, idl_buf_span(&certificates.items[i]));
 
 		if (root != NULL && idl_is_authority(root, true) && !is_done(&update, root))
 			r = update_csca(&update, root);
@@ -122,6 +128,7 @@ trust_update(struct store *store, const struct tool_options *options, struct idl
 	}
 	if (r == IDL_OK && sk_X509_num(update.done) == 0)
 		puts("No root is trusted, so there is no CRL to fetch.");
+	idl_list_free(&certificates);
 	idl_certificates_free(update.done);
 	return r == IDL_OK && update.failures > 0
 		? idl_fail(why, IDL_ERR_TRANSMIT, "issuers whose CRL was not renewed: %zu", update.failures)

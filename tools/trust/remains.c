@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tools/trust/remains.h"
+
+#include "lds/signed_data.h"
+#include "pki/certificate.h"
+#include "pki/signature.h"
+#include "tools/trust/crls.h"
+
+static bool
+has_issued(const struct store *store, const X509 *issuer, const X509 *link)
+{
+	enum idl_hash hash;
+
+	return X509_NAME_cmp(X509_get_subject_name(issuer), X509_get_issuer_name(link)) == 0 &&
+		idl_check_certificate(&store->crypto, issuer, link, &hash) == IDL_OK;
+}
+
+/* How a trusted certificate keeps trust in the removed one alive, or NULL. */
+static const char *
+describe_tie(const struct store *store, const X509 *removed, const X509 *other)
+{
+	if (!idl_is_authority(other, true))
+		return NULL;
+	if (EVP_PKEY_eq(X509_get0_pubkey(removed), X509_get0_pubkey(other)) == 1)
+		return "its key is still trusted, through this link certificate or root with the same key";
+	if (has_issued(store, removed, other))
+		return "this link certificate that it issued is still trusted, as a root of its own";
+	if (has_issued(store, other, removed))
+		return "a licence that carries the link certificate is still trusted, through this root";
+	return NULL;
+}
+
+static int
+tell_of_certificates(const struct store *store, const X509 *removed)
+{
+	int r = IDL_OK;
+
+	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++) {
+		struct idl_span der = idl_buf_span(&store->trust.certificates.items[i]);
+		X509 *other = idl_certificate_parse(&store->crypto, der);
+		const char *tie = other != NULL ? describe_tie(store, removed, other) : NULL;
+		struct store_fingerprint fingerprint;
+
+		if (tie != NULL && (r = store_fingerprint(store, der, &fingerprint)) == IDL_OK) {
+			tool_warn("%s; to end that: " TOOL_NAME " trust remove %s", tie, fingerprint.text);
+			tool_warn("that certificate is in %s",
+				idl_buf_text(&store->certificate_files.items[i]));
+		}
+		X509_free(other);
+	}
+	return r;
+}
+
+/* The CRLs stay, so that their revocations hold if the root is added again. */
+static int
+tell_of_crls(const struct store *store, X509 *removed)
+{
+	STACK_OF(X509) *csca = NULL, *others = NULL;
+	int r = store_csca(store, removed, &csca);
+
+	if (r == IDL_OK && (others = sk_X509_dup(csca)) == NULL)
+		r = IDL_ERR_MEMORY;
+	if (r == IDL_OK)
+		(void)sk_X509_delete_ptr(others, removed);
+	for (size_t i = 0; i < store->trust.crls.count && r == IDL_OK; i++) {
+		X509_CRL *before = crls_signed_by(store, csca, i), *after = crls_signed_by(store, others, i);
+
+		if (before != NULL && after == NULL)
+			tool_warn("%s holds a CRL of that root, which no longer counts",
+				idl_buf_text(&store->crl_files.items[i]));
+		X509_CRL_free(before);
+		X509_CRL_free(after);
+	}
+	sk_X509_free(others);
+	idl_certificates_free(csca);
+	return r;
+}
+
+int
+remains_tell(const struct store *store, struct idl_span removed)
+{
+	X509 *root = idl_certificate_parse(&store->crypto, removed);
+	int r = IDL_OK;
+
+	if (root != NULL && idl_is_authority(root, true) && (r = tell_of_certificates(store, root)) == IDL_OK)
+		r = tell_of_crls(store, root);
+	X509_free(root);
+	return r;
+}

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What is left of a root in the store after its removal. */
+
+#ifndef IDL_TOOLS_TRUST_REMAINS_H
+#define IDL_TOOLS_TRUST_REMAINS_H
+
+#include "tools/trust/store.h"
+
+/* Names each certificate that keeps trust in it alive, and each CRL that counted only through it. */
+int remains_tell(const struct store *store, struct idl_span removed);
+
+#endif
