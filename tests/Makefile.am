@@ -93,6 +93,7 @@ e2e_tests = \
 	tests/e2e/test_loader.py \
 	tests/e2e/test_setup.py \
 	tests/e2e/test_prompt.py \
+	tests/e2e/test_signals.py \
 	tests/e2e/test_usage.py \
 	tests/e2e/test_web.py \
 	tests/e2e/test_manual.py \

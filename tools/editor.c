@@ -45,6 +45,19 @@ resume_editing(int unused)
 	tcsetattr(STDIN_FILENO, TCSANOW, &editing);
 }
 
+/* The program may have been started with the signal blocked. */
+static void
+catch_continue(void)
+{
+	struct sigaction action = {.sa_handler = resume_editing, .sa_flags = SA_RESTART};
+	sigset_t set;
+
+	sigaction(SIGCONT, &action, NULL);
+	sigemptyset(&set);
+	sigaddset(&set, SIGCONT);
+	sigprocmask(SIG_UNBLOCK, &set, NULL);
+}
+
 /* libedit drops what is no character in the locale, which in the C locale is all but ASCII. */
 static void
 choose_locale(void)
@@ -59,7 +72,6 @@ choose_locale(void)
 static bool
 edit_line(int out)
 {
-	struct sigaction on_continue = {.sa_handler = resume_editing, .sa_flags = SA_RESTART};
 	EditLine *editor;
 	const char *line;
 	int count;
@@ -73,7 +85,7 @@ edit_line(int out)
 		el_set(editor, EL_BIND, bindings[i][0], bindings[i][1], NULL);
 	el_set(editor, EL_PREP_TERM, 1);
 	if (tcgetattr(STDIN_FILENO, &editing) == 0)
-		sigaction(SIGCONT, &on_continue, NULL);
+		catch_continue();
 	line = el_gets(editor, &count);
 	return line != NULL && write(out, line, strlen(line)) >= 0;
 }
@@ -87,6 +99,9 @@ editor_start(const char *label)
 
 	if (pipe2(ends, O_CLOEXEC) != 0)
 		return -1;
+	/* With SIGCHLD ignored, another process could have the editor's ID by the time editor_stop() kills
+	 * it. */
+	signal(SIGCHLD, SIG_DFL);
 	/* These stay blocked in the editor, since its parent decides what they mean. */
 	sigemptyset(&fatal);
 	sigaddset(&fatal, SIGHUP);

@@ -2,6 +2,7 @@
 
 /* Runs the JPEG 2000 decoder in a process of its own, which holds where the look at the headers errs. */
 
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -27,13 +28,16 @@ address_space(void)
 	return (rlim_t)strtoull(pages, NULL, 10) * (rlim_t)sysconf(_SC_PAGESIZE);
 }
 
+/* The hard limit is always set, since a soft one only sends a signal, which may be ignored or blocked. */
 static bool
 lower(int resource, rlim_t most)
 {
 	struct rlimit limit;
 
-	return getrlimit(resource, &limit) == 0 &&
-		(limit.rlim_cur <= most || setrlimit(resource, &(struct rlimit){most, most}) == 0);
+	if (getrlimit(resource, &limit) != 0)
+		return false;
+	limit.rlim_cur = limit.rlim_max = IDL_MIN(limit.rlim_cur, most);
+	return setrlimit(resource, &limit) == 0;
 }
 
 static bool
@@ -43,7 +47,9 @@ convert_into(int fd, const struct idl_image *image)
 	struct idl_span rest;
 	ssize_t put;
 
-	close(STDERR_FILENO);
+	/* The pipe may have that number if the program was started without standard error. */
+	if (fd != STDERR_FILENO)
+		close(STDERR_FILENO);
 	if (!lower(RLIMIT_CORE, 0) || !lower(RLIMIT_CPU, MAX_SECONDS) ||
 		!lower(RLIMIT_AS, address_space() + IDL_MAX_IMAGE_MEMORY) ||
 		render_jpeg2000_as_png(image, &png) != IDL_OK)
@@ -63,8 +69,12 @@ render_jpeg2000_confined(const struct idl_image *image, struct idl_buf *png)
 
 	if (pipe(ends) != 0)
 		return IDL_ERR_MEMORY;
-	if ((child = fork()) == 0)
+	/* An ignored SIGCHLD is inherited, and makes the system discard the decoder's exit status. */
+	signal(SIGCHLD, SIG_DFL);
+	if ((child = fork()) == 0) {
+		close(ends[0]);
 		_exit(convert_into(ends[1], image) ? EXIT_SUCCESS : EXIT_FAILURE);
+	}
 	close(ends[1]);
 	while ((got = read(ends[0], chunk, sizeof(chunk))) > 0)
 		idl_buf_add(png, idl_span(chunk, (size_t)got));
