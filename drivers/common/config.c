@@ -83,7 +83,7 @@ read_setting(struct idl_config *config, const scconf_item *item, unsigned int *s
 	return r;
 }
 
-/* It goes on after a mistake, so that disable_in holds in any case. */
+/* It goes on after a mistake, so that disable_in and enable_in hold in any case. */
 static int
 read_app(struct idl_config *config, const scconf_block *app, unsigned int *seen, struct idl_why *why)
 {
@@ -136,4 +136,5 @@ idl_config_free(struct idl_config *config)
 	idl_settings_free(&config->settings);
 	idl_profiles_free(&config->profiles);
 	idl_list_free(&config->unknown);
+	idl_list_free(&config->stray_profiles);
 }

@@ -17,7 +17,8 @@
 struct idl_config {
 	struct idl_settings settings;
 	struct idl_profiles profiles;
-	struct idl_list unknown; /* names in the block that are no setting */
+	struct idl_list unknown;        /* names in the block that are no setting */
+	struct idl_list stray_profiles; /* files among the profiles that are not read, for their suffix */
 };
 
 /*

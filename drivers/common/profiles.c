@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/file.h"
 #include "base/text.h"
@@ -104,7 +105,8 @@ add_codes(const scconf_block *profile, struct idl_buf *codes)
 static int
 add_file(void *arg, const char *path, struct idl_span content, struct idl_why *why)
 {
-	struct idl_profiles *profiles = arg;
+	struct idl_config *config = arg;
+	struct idl_profiles *profiles = &config->profiles;
 	const char *suffix = strrchr(path, '.'), *wrong;
 	struct idl_profile profile = {0};
 	scconf_context *parsed = NULL;
@@ -112,13 +114,13 @@ add_file(void *arg, const char *path, struct idl_span content, struct idl_why *w
 	struct idl_buf text = {0};
 	int r;
 
-	if (suffix != NULL && strcmp(suffix, CODES_SUFFIX) == 0) {
+	if (suffix != NULL && strcasecmp(suffix, CODES_SUFFIX) == 0) {
 		idl_add_saved_text(&profiles->codes, content);
 		idl_buf_add_text(&profiles->codes, "\n");
 		return idl_buf_status(&profiles->codes);
 	}
-	if (suffix == NULL || strcmp(suffix, SUFFIX) != 0)
-		return IDL_OK;
+	if (suffix == NULL || strcasecmp(suffix, SUFFIX) != 0)
+		return idl_list_add(&config->stray_profiles, idl_span_text(path));
 	idl_add_saved_text(&text, content);
 	if ((r = idl_buf_status(&text)) == IDL_OK &&
 		(r = idl_config_parse(path, idl_buf_text(&text), &parsed, why)) == IDL_OK) {
@@ -137,10 +139,10 @@ add_file(void *arg, const char *path, struct idl_span content, struct idl_why *w
 
 /* A damaged profile is not passed over: it may be the one that says what to mask. */
 static int
-read_folder(struct idl_profiles *profiles, const char *folder, struct idl_why *why)
+read_folder(struct idl_config *config, const char *folder, struct idl_why *why)
 {
 	struct idl_list damaged = {0};
-	int r = idl_file_walk(folder, add_file, profiles, &damaged, why);
+	int r = idl_file_walk(folder, add_file, config, &damaged, why);
 
 	if (r == IDL_OK && damaged.count > 0)
 		r = idl_fail(why, IDL_ERR_FILE, "%s", idl_buf_text(&damaged.items[0]));
@@ -152,14 +154,13 @@ int
 idl_config_read_profiles(struct idl_config *config, struct idl_why *why)
 {
 	const struct idl_settings *settings = &config->settings;
-	int r = read_folder(&config->profiles, IDL_PROFILE_DIR, why);
+	int r = read_folder(config, IDL_PROFILE_DIR, why);
 
 	/* A build that is not installed has none of its own. */
 	if (r == IDL_ERR_NOT_FOUND)
 		r = IDL_OK;
 	if (r == IDL_OK && settings->profile_folder.len > 0 &&
-		(r = read_folder(&config->profiles, idl_buf_text(&settings->profile_folder), why)) ==
-			IDL_ERR_NOT_FOUND)
+		(r = read_folder(config, idl_buf_text(&settings->profile_folder), why)) == IDL_ERR_NOT_FOUND)
 		r = idl_fail(why, IDL_ERR_FILE, "profile_folder: %s", why->text);
 	if (r == IDL_OK && settings->profile.len > 0)
 		r = idl_profiles_force(&config->profiles, idl_buf_text(&settings->profile), why);
