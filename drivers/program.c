@@ -8,16 +8,33 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-
-#include "base/file.h"
 #include <unistd.h>
 
-/* They ask for the PIN of every token when they look for a client certificate, and a licence has none. */
-static const char *const spared[] = {"firefox*", "thunderbird*", "librewolf*", "waterfox*", "icecat*",
-	"seamonkey*", "betterbird*", "floorp*", "zen", "zen-bin", "mullvadbrowser*", "chromium*", "chrome*",
-	"google-chrome*", "headless_shell", "brave*", "msedge*", "opera", "vivaldi*", "electron*",
-	"epiphany*", "WebKitNetworkProcess", "QtWebEngineProcess", "falkon", "konqueror", "qutebrowser",
-	"evolution*", "geary", "kmail", "claws-mail", "certutil -L -h all"};
+#include "base/file.h"
+
+#define DELETED " (deleted)"
+
+/*
+ * The programs in these two lists ask for the PIN of every token when they look for a key or a certificate,
+ * and none can use a licence's. Those in the first are also installed with suffixes and version numbers.
+ */
+static const char *const products[] = {"firefox", "thunderbird", "librewolf", "waterfox", "icecat",
+	"seamonkey", "betterbird", "floorp", "mullvadbrowser", "chromium", "chrome", "google-chrome", "brave",
+	"msedge", "vivaldi", "electron", "epiphany", "evolution"};
+
+static const char *const patterns[] = {"zen", "zen-bin", "headless_shell", "chromedriver", "msedgedriver",
+	"opera", "WebKitNetworkProcess", "QtWebEngineProcess", "falkon", "konqueror", "qutebrowser",
+	"epiphany-search-provider", "epiphany-webapp-provider", "evolution-addressbook-factory*",
+	"evolution-alarm-notify", "evolution-backup", "evolution-calendar-factory*",
+	"evolution-source-registry", "evolution-user-prompter", "geary", "kmail", "claws-mail",
+	"certutil -L -h all", "ssh", "ssh-keygen", "ssh-pkcs11-helper", "pdfsig", "okular", "soffice.bin",
+	"gsd-smartcard"};
+
+/* Vendors and distributions name a channel, a build, or the executable behind a script with these. */
+static const char *const suffixes[] = {"alpha", "aurora", "beta", "bin", "browser", "canary", "classic",
+	"current", "daily", "dev", "devedition", "developer", "edition", "esr", "freeworld", "g", "gost",
+	"headless", "nightly", "privacy", "real", "shell", "snapshot", "stable", "trunk", "unstable",
+	"wayland", "x"};
 
 /* A browser rewrites its arguments, and a script's name is not that of its interpreter. So both count. */
 struct names {
@@ -28,9 +45,13 @@ struct names {
 static void
 find_names(struct names *names)
 {
-	ssize_t len = readlink("/proc/self/exe", names->executable, sizeof(names->executable) - 1);
+	ssize_t got = readlink("/proc/self/exe", names->executable, sizeof(names->executable) - 1);
+	size_t len = got > 0 ? (size_t)got : 0;
 
-	names->executable[len > 0 ? len : 0] = '\0';
+	names->executable[len] = '\0';
+	/* Linux appends this once an upgrade has replaced the file of a running program. */
+	if (len > strlen(DELETED) && strcmp(names->executable + len - strlen(DELETED), DELETED) == 0)
+		names->executable[len - strlen(DELETED)] = '\0';
 	names->given = program_invocation_short_name;
 }
 
@@ -69,6 +90,61 @@ matches(const struct names *names, const char *pattern)
 	return true;
 }
 
+static bool
+matches_any(const struct names *names, const struct idl_list *list)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (matches(names, idl_buf_text(&list->items[i])))
+			return true;
+	return false;
+}
+
+/* Whether it is one of the suffixes, a number, or both, as in "esr115". */
+static bool
+is_suffix(struct idl_span word)
+{
+	struct idl_span letters = word;
+
+	while (letters.len > 0 && letters.data[letters.len - 1] >= '0' &&
+		letters.data[letters.len - 1] <= '9')
+		letters.len--;
+	for (size_t i = 0; i < IDL_COUNT(suffixes); i++)
+		if (idl_span_equal(letters, idl_span_text(suffixes[i])))
+			return true;
+	return letters.len == 0 && word.len > 0;
+}
+
+/* "electron25" and "firefox-esr" are names of a product, but "electronic" and "firefox-desk" are not. */
+static bool
+is_name_of(const char *name, const char *product)
+{
+	if (strncmp(name, product, strlen(product)) != 0)
+		return false;
+	name += strlen(product);
+	name += strspn(name, "0123456789");
+	while (*name == '-' || *name == '.') {
+		size_t len = strcspn(++name, "-.");
+
+		if (!is_suffix(idl_span(name, len)))
+			return false;
+		name += len;
+	}
+	return *name == '\0';
+}
+
+static bool
+is_built_in(const struct names *names)
+{
+	for (size_t i = 0; i < IDL_COUNT(products); i++)
+		if (is_name_of(names->given, products[i]) ||
+			is_name_of(idl_base_name(names->executable), products[i]))
+			return true;
+	for (size_t i = 0; i < IDL_COUNT(patterns); i++)
+		if (matches(names, patterns[i]))
+			return true;
+	return false;
+}
+
 bool
 idl_program_is(const char *pattern)
 {
@@ -79,14 +155,14 @@ idl_program_is(const char *pattern)
 }
 
 bool
-idl_program_is_spared(const struct idl_list *disable_in)
+idl_program_is_spared(const struct idl_programs *programs)
 {
-	size_t count = disable_in->count > 0 ? disable_in->count : IDL_COUNT(spared);
 	struct names names;
 
 	find_names(&names);
-	for (size_t i = 0; i < count; i++)
-		if (matches(&names, disable_in->count > 0 ? idl_buf_text(&disable_in->items[i]) : spared[i]))
-			return true;
-	return false;
+	if (programs->these.count == 0 && programs->all_but.count == 0)
+		return is_built_in(&names);
+	if (programs->all_but.count > 0 && !matches_any(&names, &programs->all_but))
+		return true;
+	return matches_any(&names, &programs->these);
 }

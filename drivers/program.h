@@ -7,11 +7,11 @@
 
 #include <stdbool.h>
 
-#include "base/list.h"
+#include "licence/settings.h"
 
 /* The first word of the pattern is for its name, and each further one for one of its arguments. */
 bool idl_program_is(const char *pattern);
-/* By the setting disable_in, or if that is empty, by the list of browsers and mail programs. */
-bool idl_program_is_spared(const struct idl_list *disable_in);
+/* By the settings disable_in and enable_in, or where neither is set, by the built-in lists. */
+bool idl_program_is_spared(const struct idl_programs *programs);
 
 #endif

@@ -16,6 +16,7 @@ enum {
 	REQUIRE_AUTHENTIC,
 	SHOW_SENSITIVE,
 	DISABLE_IN,
+	ENABLE_IN,
 };
 
 const char *const idl_setting_names[] = {
@@ -30,6 +31,7 @@ const char *const idl_setting_names[] = {
 	[REQUIRE_AUTHENTIC] = "require_authentic",
 	[SHOW_SENSITIVE] = "show_sensitive",
 	[DISABLE_IN] = "disable_in",
+	[ENABLE_IN] = "enable_in",
 	NULL,
 };
 
@@ -86,7 +88,9 @@ idl_settings_set(struct idl_settings *settings, const char *name, const char *va
 	case SHOW_SENSITIVE:
 		return set_flag(&settings->show_sensitive, name, value, why);
 	case DISABLE_IN:
-		return idl_list_add(&settings->disable_in, idl_span_text(value));
+		return idl_list_add(&settings->disable_in.these, idl_span_text(value));
+	case ENABLE_IN:
+		return idl_list_add(&settings->disable_in.all_but, idl_span_text(value));
 	default:
 		return idl_fail(why, IDL_ERR_ARGUMENT, "there is no setting '%s'", name);
 	}
@@ -102,7 +106,9 @@ idl_settings_empty_list(struct idl_settings *settings, const char *name)
 	else if (setting == TERMINAL_CERTIFICATES)
 		idl_list_free(&settings->terminal_certificates);
 	else if (setting == DISABLE_IN)
-		idl_list_free(&settings->disable_in);
+		idl_list_free(&settings->disable_in.these);
+	else if (setting == ENABLE_IN)
+		idl_list_free(&settings->disable_in.all_but);
 }
 
 idl_date
@@ -123,7 +129,8 @@ void
 idl_settings_free(struct idl_settings *settings)
 {
 	idl_list_free(&settings->trust);
-	idl_list_free(&settings->disable_in);
+	idl_list_free(&settings->disable_in.these);
+	idl_list_free(&settings->disable_in.all_but);
 	idl_list_free(&settings->terminal_certificates);
 	idl_buf_free(&settings->terminal_key);
 	idl_buf_free(&settings->profile);

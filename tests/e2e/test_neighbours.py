@@ -2,6 +2,7 @@
 
 import http.server
 import json
+import os
 import re
 import shutil
 import ssl
@@ -161,6 +162,65 @@ class OtherPrograms(Case):
             text = self.tool(program, "--module", PKCS11, "-L").text
             self.assertEqual(("Driving licence" in text, any("45444C2D3031" in command for command in self.commands())), (seen, seen), name)
 
+    def sees(self, name, *arguments):
+        """Whether pkcs11-tool sees the licence when its executable has this name."""
+        program = shutil.copy(locate("pkcs11-tool"), self.folder / name)
+        seen = "Driving licence" in self.tool(program, "--module", PKCS11, "-L", *arguments).text
+        os.unlink(program)
+        return seen
+
+    def test_built_in_names_cover_the_real_executables_and_no_others(self):
+        self.insert(*QUICK)
+        hidden = """ssh ssh-keygen ssh-pkcs11-helper pdfsig okular soffice.bin gsd-smartcard firefox firefox-bin firefox.real firefox-esr-115.2
+            firefox-developer-edition thunderbird-bin librewolf waterfox-g4 icecat seamonkey-bin betterbird-bin floorp zen-bin mullvadbrowser.real
+            chrome chrome-headless-shell chromium-browser google-chrome-stable brave-browser-nightly msedge vivaldi-bin electron electron25
+            epiphany-browser epiphany-search-provider evolution evolution-source-registry evolution-calendar-factory-subprocess""".split()
+        others = """electronic-licence-desk chromeleon evolutionary electron-desk chrome-kiosk evolution-desk firefoxy bravery vivaldi-binder
+            epiphany- sshd ssh2 ssh-desk okularis zen-dev""".split()
+        self.assertEqual([name for name in hidden + others if self.sees(name)], others)
+
+    def test_a_program_whose_file_an_upgrade_has_replaced(self):
+        self.insert(*QUICK)
+        script = "import os, sys; fd = os.open(sys.argv[1], os.O_RDONLY); os.unlink(sys.argv[1]); os.execve(fd, ['exe', *sys.argv[2:]], os.environ)"
+        for name, settings, seen in (("chromium", "", False), ("desk", "enable_in = desk;", True)):
+            self.configure(settings)
+            program = shutil.copy(locate("pkcs11-tool"), self.folder / name)
+            self.assertEqual("Driving licence" in self.tool(sys.executable, "-c", script, program, "--module", PKCS11, "-L").text, seen, name)
+
+    def test_a_users_patterns_are_plain_wildcards(self):
+        self.insert(*QUICK)
+        self.configure('disable_in = "electron*", firefox;')
+        self.assertEqual([self.sees(name) for name in ("electronic-licence-desk", "firefox", "firefox-esr", "ssh")], [False, False, True, True])
+
+    def test_enable_in_lists_all_that_see_licences(self):
+        self.insert(*QUICK)
+        for settings, seen in (("enable_in = desk*, firefox;", ["desk", "desk-2", "firefox"]), ("enable_in = desk; enable_in = other;", ["desk", "other"]),
+                               ("enable_in = desk*; disable_in = desk-2;", ["desk"]), ('enable_in = "desk -L", "other -O";', ["desk"]),
+                               ('enable_in = desk; disable_in = "";', ["desk"]), ('enable_in = "";', [])):
+            self.configure(self.trust + settings)
+            self.assertEqual([name for name in ("desk", "desk-2", "firefox", "other") if self.sees(name)], seen, settings)
+        self.assertEqual(self.read()["verdict"], "authentic")
+        self.configure("enable_in = desk;")
+        self.conf.write_text(self.conf.read_text() + f'app opensc-pkcs11 {{ card_driver idl {{ module = "{MODULES}/card-idl.so"; enable_in = other; }} }}')
+        self.assertEqual((self.sees("desk"), self.sees("other")), (False, True))
+
+    def test_ssh_keygen_asks_for_no_pin(self):
+        need("ssh-keygen")
+        self.insert(*QUICK)
+        for settings, asks in (('disable_in = "";', True), ("", False)):
+            self.configure(settings)
+            _, shown = self.on_terminal("ssh-keygen", "-D", PKCS11, dialogue=[("PIN", self.mrz + "\n")] if asks else [], SSH_ASKPASS_REQUIRE="never")
+            self.assertEqual("Enter PIN" in shown, asks, shown)
+
+    def test_pdfsig_lists_its_keys(self):
+        need("pdfsig")
+        self.insert(*QUICK)
+        database = self.nss()
+        for settings, works in (('disable_in = "";', False), ("", True)):
+            self.configure(settings)
+            done = self.tool("pdfsig", "-nssdir", database, "-list-nicks", status="any")
+            self.assertEqual((done.returncode == 0, "assword" not in done.text), (works, works), done.text)
+
     def test_certutil_lists_without_a_prompt(self):
         self.insert(*QUICK)
         database = self.nss()
@@ -234,6 +294,14 @@ class Settings(Case):
             self.conf.write_text(sound + block("default", "require_authentic = true;") + more)
             self.assertEqual(self.pkcs11("-r", "-y", "data", "-a", "DG1", status="any").stdout == self.file("DG1"), trusted, more)
             self.assertEqual("family_name" in self.read(status="any")["licence"], trusted)
+
+    def test_a_profiles_suffix_may_be_in_any_case(self):
+        self.insert(*QUICK)
+        self.write("profiles/UTOPIA.CONF", 'profile utopia { aid = "A0 00 00 04 56 45 44 4C 2D 30 31"; }')
+        self.write("profiles/Local.Codes", "S01\ta meaning of our own\n")
+        self.configure(f'{self.trust} profile_folder = "{self.folder}/profiles"; profile = utopia;')
+        self.assertIn("a meaning of our own", json.dumps(self.read()))
+        self.assertEqual(self.object("DG1"), self.file("DG1"))
 
     def test_what_cannot_count_is_a_fault(self):
         self.insert(*QUICK)
