@@ -16,6 +16,9 @@
 #define OTHER_CRL "crl issuer=" OTHER " by=P-256#3 lists=9"
 #define ZEROS32 "0000000000000000000000000000000000000000000000000000000000000000"
 #define NAME_CHANGE "ext=2.23.136.1.1.6.1"
+/* Thirteen letters as a UTCTime. OpenSSL parses no shorter one since 3.3, whatever it holds. */
+#define NO_TIME "170D41414141414141414141414141"
+#define TIME_WITHOUT_SECONDS "170B323030313031303030305A"
 
 struct row {
 	const char *scene, *reason;
@@ -129,7 +132,7 @@ static const struct row doubts[] = {
 	{"root from=1", "root certificate is not yet valid"},
 	{"signer to=-1", "Signer's certificate has expired"},
 	{"signer from=1", "not yet valid"},
-	{"signer from.hex=170141", "not yet valid"},
+	{"signer from.hex=" NO_TIME, "not yet valid"},
 	{"link to=-1 " NEW_KEY "; signer by=P-256#2", "link certificate has expired"},
 	{DUTCH " name=C:NL/CN:DS; sod country=DEU", "the licence names another"},
 	{DUTCH " name=C:NL/CN:DS; sod holder.hex=61037F6300", "the licence names another"},
@@ -174,6 +177,19 @@ is_unverified(void **state)
 	const struct row *row = *state;
 
 	expect(row->scene, "unverified", row->reason);
+}
+
+/* DER demands the seconds. An OpenSSL that insists on them must not make a forgery of the licence. */
+static void
+never_fails_for_a_time_without_seconds(void **state)
+{
+	const char *scene = "signer from.hex=" TIME_WITHOUT_SECONDS;
+
+	(void)state;
+	if (OPENSSL_version_major() == 3 && OPENSSL_version_minor() < 3)
+		expect(scene, "authentic", "trusted issuer");
+	else
+		expect(scene, "unverified", "not CMS");
 }
 
 static const struct row forgeries[] = {
@@ -246,7 +262,7 @@ static const struct lookup {
 	{"crl; crl from=-5 to=-1", IDL_PASSED, ""},
 	{"crl from=-5 to=-1", IDL_SKIPPED, " crl_outdated"},
 	{"crl from=1", IDL_SKIPPED, " crl_future"},
-	{"crl from.hex=170141", IDL_SKIPPED, " crl_future"},
+	{"crl from.hex=" NO_TIME, IDL_SKIPPED, " crl_future"},
 	{"crl ext=deltaCRL ext.value=DER:020101", IDL_SKIPPED, " crl_partial"},
 	{"crl ext=issuingDistributionPoint ext.value=DER:30038201FF", IDL_SKIPPED, " crl_partial"},
 	{"crl ext=1.2.3", IDL_SKIPPED, " crl_partial"},
@@ -405,6 +421,7 @@ main(void)
 	add_cases(fails, forgeries);
 	add_cases(keeps_the_verdict, lookups);
 	add_cases(trusts_nothing_of_a_bad_master_list, bad_lists);
+	add_test(never_fails_for_a_time_without_seconds);
 	add_test(bounds_the_store);
 	add_test(counts_a_root_once_however_often_it_is_trusted);
 	add_test(knows_a_state_by_both_codes);
