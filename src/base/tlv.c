@@ -142,10 +142,14 @@ idl_tlv_count(struct idl_span in)
 	struct header header;
 	size_t count = 0;
 
-	while (read_header(in, &header) == HEADER_COMPLETE &&
-		idl_skip(&in,
-			header.size + ((in.data[0] & IDL_TAG_CONSTRUCTED) != 0 ? 0 : (size_t)header.len)))
+	while (read_header(in, &header) == HEADER_COMPLETE) {
+		bool constructed = (in.data[0] & IDL_TAG_CONSTRUCTED) != 0;
+
+		/* The two lengths are skipped one by one, since their sum may not fit a size_t. */
+		if (!idl_skip(&in, header.size) || (!constructed && !idl_skip(&in, header.len)))
+			break;
 		count++;
+	}
 	return count;
 }
 

@@ -74,6 +74,15 @@ tlv_refuses_what_is_past_its_limits(void **state)
 	assert_int_equal(idl_tlv_measure(hex("7F818181 00"), &extent), IDL_ERR_MALFORMED);
 }
 
+/* Added to the header's six bytes in a size_t of 32 bits, these lengths would come to 2 and to 0. */
+static void
+tlv_counts_no_object_that_runs_past_the_end(void **state)
+{
+	(void)state;
+	assert_int_equal(idl_tlv_count(hex("0484FFFFFFFC")), 0);
+	assert_int_equal(idl_tlv_count(hex("300605000484FFFFFFFA")), 2);
+}
+
 static const struct apdu_case {
 	const char *encoded;
 	size_t data_len, le;
@@ -189,6 +198,7 @@ main(void)
 	add_test(tlv_round_trips);
 	add_test(tlv_takes_indefinite_lengths);
 	add_test(tlv_refuses_what_is_past_its_limits);
+	add_test(tlv_counts_no_object_that_runs_past_the_end);
 	add_cases(apdu_round_trips, apdus);
 	add_test(apdu_refuses_wrong_lengths);
 	add_test(buffer_wipes_what_it_cuts_and_keeps_a_failure);
