@@ -21,7 +21,10 @@ noinst_LIBRARIES = libcore.a libcommon.a libchip.a libissuer.a libtools.a
 
 # They are linked as programs with -shared: only ELF systems are served, and libtool would double the time of
 # a build. install-exec-local installs them, so that --program-prefix leaves their names alone.
-modules = libopensc-idl.so card-idl.so $(glue_modules) idl-sim-pcsc.so
+modules = card-idl.so idl-sim-pcsc.so
+if DRIVER
+modules += libopensc-idl.so $(glue_modules)
+endif
 noinst_PROGRAMS = $(modules)
 
 CORE_LIBS = libcore.a $(CRYPTO_LIBS) $(JSON_LIBS)

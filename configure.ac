@@ -12,6 +12,8 @@ AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB
 AC_PROG_AWK
+dnl Without it, stat and readdir fail on a 32-bit host where a file system has 64-bit inode numbers or offsets.
+AC_SYS_LARGEFILE
 
 PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
 PKG_CHECK_MODULES([JSON], [json-c >= 0.15])
@@ -55,3 +57,4 @@ IDL_COMPILER_FLAGS
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
+IDL_OPENSC_WARNING

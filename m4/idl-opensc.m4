@@ -1,3 +1,31 @@
+# IDL_KNOWN_HOST
+#
+# Sets known_host to yes where drivers/abi/ is true. It asks the compiler, since the host's name can mislead:
+# a Raspberry Pi runs 32-bit programs on a 64-bit kernel. The C library does not matter, because OpenSC's
+# structures hold none of its types.
+AC_DEFUN([IDL_KNOWN_HOST], [
+AC_MSG_CHECKING([whether the ABI of OpenSC is known on this host])
+AC_COMPILE_IFELSE([AC_LANG_SOURCE([[
+#if !defined(__linux__) || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error no
+#elif (defined(__x86_64__) || defined(__aarch64__)) && defined(__LP64__)
+#elif defined(__arm__) && defined(__ARM_PCS_VFP)
+#else
+#error no
+#endif
+int known;
+]])], [known_host=yes], [known_host=no])
+AC_MSG_RESULT([$known_host])
+])
+
+# IDL_OPENSC_WARNING
+#
+# Says what IDL_OPENSC found unknown. It belongs at the end, where the user sees it.
+AC_DEFUN([IDL_OPENSC_WARNING], [
+AS_IF([test -n "$opensc_warning"],
+	[AC_MSG_WARN([$opensc_warning; for a driver, give OpenSC's source tree with --with-opensc-src=DIR])])
+])
+
 # IDL_OPENSC
 #
 # Finds libopensc, which has no headers, no pkg-config file and no unversioned link, and asks it for its
@@ -10,6 +38,9 @@ AC_ARG_WITH([opensc-src],
 AC_ARG_WITH([opensc-conf],
 	[AS_HELP_STRING([--with-opensc-conf=FILE], [OpenSC's configuration file (default: as libopensc has it)])])
 AC_ARG_VAR([OPENSC_VERSION], [OpenSC's release, where libopensc cannot be run to tell it])
+
+known_host=
+opensc_warning=
 
 AC_MSG_CHECKING([for libopensc])
 opensc_library=
@@ -60,15 +91,17 @@ AS_IF([test -n "$with_opensc_src"], [
 	AC_DEFINE_UNQUOTED([IDL_OPENSC_VERSION], ["$OPENSC_VERSION"])
 	AC_DEFINE_UNQUOTED([IDL_OPENSC_ABI], [$opensc_abi])
 ], [
+	IDL_KNOWN_HOST
 	opensc_abi=`sed -n "s/.*{.$OPENSC_VERSION., \([[0-9]]*\), .*/\1/p" "$srcdir/drivers/common/releases.c"`
-	AS_IF([test -n "$OPENSC_VERSION" && test -z "$opensc_abi"],
-		[AC_MSG_ERROR([the ABI of OpenSC $OPENSC_VERSION is not known here; give its source tree with --with-opensc-src=DIR])])
-	dnl A compiler for a 64-bit host may still make 32-bit code.
-	AC_CHECK_SIZEOF([void *])
-	AS_CASE(["$host_cpu $host_os $ac_cv_sizeof_void_p"], ["x86_64 linux-gnu 8" | "aarch64 linux-gnu 8"], [],
-		[AC_MSG_ERROR([the ABI of OpenSC on $host is not known here; give its source tree with --with-opensc-src=DIR])])
+	AS_IF([test "$known_host" = no], [
+		AC_DEFINE([IDL_NO_DRIVER])
+		opensc_warning="the ABI of OpenSC on this host is not known, so only idl-tool and idl-sim will work"
+	], [test -n "$OPENSC_VERSION" && test -z "$opensc_abi"], [
+		opensc_warning="the ABI of OpenSC $OPENSC_VERSION is not known, so the driver will decline every card under it"
+	])
 ])
 
+AM_CONDITIONAL([DRIVER], [test "$known_host" != no])
 AM_CONDITIONAL([OPENSC_HEADERS], [test -n "$with_opensc_src"])
 AC_DEFINE_UNQUOTED([IDL_OPENSC_CONF], ["$with_opensc_conf"])
 AC_DEFINE_UNQUOTED([IDL_OPENSC_LIBDIR], ["${with_opensc_prefix:+$opensc_libdir}"])
