@@ -220,3 +220,4 @@ nobase_dist_doc_DATA = NEWS README.md \
 EXTRA_DIST = .clang-format .clang-tidy packaging/debian packaging/opensc-idl.spec packaging/systemd scripts
 
 include tests/Makefile.am
+include tests/release/Makefile.am

@@ -1,7 +1,7 @@
 # shellcheck shell=sh
 # What the scripts share. They run at the top of the source tree, and build under build/.
 
-BUILD_PACKAGES="autoconf automake gcc libc6-dev make pkg-config libcurl4-openssl-dev libedit-dev libjpeg-dev libjson-c-dev
+BUILD_PACKAGES="autoconf automake gcc libc6-dev make pkgconf libcurl4-openssl-dev libedit-dev libjpeg-dev libjson-c-dev
 	libopenjp2-7-dev libp11-kit-dev libpcsclite-dev libpng-dev libssl-dev opensc opensc-pkcs11"
 UNIT_TEST_PACKAGES="libcmocka-dev libeac-dev"
 # shellcheck disable=SC2034 # for scripts/deb and scripts/test
@@ -30,6 +30,14 @@ need() {
 	$as_root apt-get -qq update
 	# shellcheck disable=SC2086 # a list of names
 	$as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends $missing >/dev/null
+}
+
+# apt_source SUITE: a line for sources.list, with the system's own mirror.
+apt_source() {
+	own=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+	mirror=$(apt-get update --print-uris | sed -n "s|^'\\(.*\\)/dists/$own/InRelease'.*|\\1|p" | sed 1q)
+	[ -n "$mirror" ] || { echo "$0: the system's sources name no mirror of $own" >&2 && return 1; }
+	echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main"
 }
 
 # quietly COMMAND...: shows the output only if the command fails.
