@@ -43,8 +43,8 @@ class Hosts(Release):
         self.assertEqual(sorted(path.name for path in prefix.glob("lib/opensc-idl/*")), ["card-idl.so", "idl-sim-pcsc.so"])
         text = self.shell(f"""
             export PATH={prefix}/bin:$PATH IDL_SIM_CARD="$PWD/card" OPENSC_CONF="$PWD/card.conf"
-            idl-sim issue card {' '.join(QUICK)}; idl-sim config card >card.conf
-            idl-tool verify card --trust card/trust
+            mrz=$(idl-sim issue card {' '.join(QUICK)}); idl-sim config card >card.conf
+            idl-tool read --input "$mrz"
             echo "drivers: $(opensc-tool --list-drivers | awk '{{ print $1 }}' | xargs)" """)
         self.assertRegex(text, r"Verdict +authentic")
         self.assertRegex(text, r"drivers: (?!.*\bidl\b).*PIV-II")
