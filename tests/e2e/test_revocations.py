@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.serialization import pkcs7
 
 from harness import SOURCE, locate, main, need
-from test_trust import PEM, Root, Served, days
+from test_trust import DER, PEM, Root, Served, days
 
 RELEASED = SOURCE / "tests/e2e/format-2"
 FLAGS = x509.ReasonFlags
@@ -36,7 +36,8 @@ class Csca(Served):
         self.server = self.serve()
         self.card = self.issue("groups=1", "chip=none", "active=none")
         self.signer = signer_of(self.file("EF.SOD"))
-        shutil.copy(self.card / "trust/csca.pem", self.store)
+        self.csca = x509.load_pem_x509_certificate((self.card / "trust/csca.pem").read_bytes())
+        self.write("store/csca.pem", self.csca.public_bytes(PEM))
         self.root, self.sister = self.add(self.new_root()), self.add(self.new_root())
 
     def new_root(self, **options):
@@ -89,8 +90,8 @@ class Succession(Csca):
                   [point(authorities=True)], [point(reasons=[FLAGS.key_compromise])], [point(reasons=[FLAGS.superseded])],
                   [point("urn:a"), x509.DeltaCRLIndicator(1)], [x509.UnrecognizedExtension(UNKNOWN, b"\5\0")],
                   [x509.UnrecognizedExtension(x509.ObjectIdentifier("1.2.4"), b"\5\0")])
-        for offer, _ in self.each_way():
-            for count, scope in enumerate(scopes, 1):
+        for (offer, _), order in zip(self.each_way(), (scopes, scopes[::-1])):
+            for count, scope in enumerate(order, 1):
                 offer(self.root.crl(20 - count, count, critical=scope))
                 self.assertEqual(len(self.crls()), count, scope)
             offer(self.root.crl(1, 99, critical=scopes[9][::-1]))
@@ -127,6 +128,13 @@ class Succession(Csca):
         self.update(self.root.crl(3, lists=[self.signer]))
         self.assertEqual(self.revocation(), "failed")
 
+    def test_a_store_that_is_full_by_size_takes_no_more(self):
+        room = (64 << 20) - sum(len(root.public_bytes(DER)) for root in (self.root.certificate, self.sister.certificate, self.csca))
+        for number in range(16):
+            size = room // 16 - 5
+            self.write(f"store/large-{number}", b"\x30\x83" + size.to_bytes(3, "big") + bytes.fromhex("3006 3000 3000 1700").ljust(size, b"\0"))
+        self.assertIn("store is full", self.update(self.root.crl(1), status=1))
+
     def test_a_signers_key_signs_no_crl(self):
         signer = self.new_root(authority=False)
         self.write("store/signer.pem", signer.pem)
@@ -144,7 +152,7 @@ class Entries(Csca):
 
     def test_certificate_issuer_and_critical_extensions(self):
         renamed = self.add(self.new_root(name="CN=Renamed," + self.signer.issuer.rfc4514_string()))
-        serial, root = self.signer.serial_number, x509.load_pem_x509_certificate((self.store / "csca.pem").read_bytes()).serial_number
+        serial, root = self.signer.serial_number, self.csca.serial_number
         issuer, own, stranger = (x509.CertificateIssuer([x509.DirectoryName(name)])
                                  for name in (self.signer.issuer, renamed.name, x509.Name.from_rfc4514_string("CN=Stranger")))
         unknown = x509.UnrecognizedExtension(UNKNOWN, b"\5\0")

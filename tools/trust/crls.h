@@ -9,8 +9,7 @@
 
 struct crls_outcome {
 	bool stored; /* false for a CRL that was there already */
-	/* Why the CRL is no renewal, although it is held for what it revokes. Its error is IDL_OK otherwise.
-	 */
+	/* Why a CRL that is held for what it revokes is no renewal. For a renewal, its error is IDL_OK. */
 	struct idl_why flaw;
 };
 

@@ -30,7 +30,7 @@ struct store_fingerprint {
 /* Close it after a failure too. It warns of files that are passed over. */
 int store_open(const struct tool_options *options, struct store *store, struct idl_why *why);
 void store_close(struct store *store);
-/* Reads the files again, which ends every pointer into the store's lists. */
+/* Reads the files again, so no pointer into the store's lists stays valid. */
 int store_reload(struct store *store, struct idl_why *why);
 
 /* Comes before the lock wherever a file may be added. */
