@@ -69,7 +69,7 @@ class Debian(Release):
         return self.shell(f"""
             mount --rbind /dev root/dev; mount --rbind /proc root/proc
             mkdir -p root/shared; mount --bind -o ro '{shared("")}' root/shared
-            env -u TMPDIR HOME=/root PATH=/usr/sbin:/usr/bin LC_ALL=C.UTF-8 IDL_SHARED=/shared chroot root sh -e /script""",
+            env -i ${{CI:+CI=1}} HOME=/root PATH=/usr/sbin:/usr/bin LC_ALL=C.UTF-8 IDL_SHARED=/shared chroot root sh -e /script""",
                           "unshare", "--mount")
 
     def test_debian_13(self):
