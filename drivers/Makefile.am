@@ -35,7 +35,8 @@ driver_sources = \
 	drivers/sign-idl.c \
 	drivers/sm-idl.c \
 	drivers/state-idl.c \
-	drivers/values-idl.c
+	drivers/values-idl.c \
+	drivers/watch-idl.c
 
 if OPENSC_HEADERS
 glue_modules = glue.so

@@ -16,6 +16,7 @@ release(struct sc_card *card)
 {
 	struct idl_card *priv = card->drv_data;
 
+	idl_watch_leave(priv);
 	idl_card_flush_log(priv);
 	idl_licence_free(&priv->licence);
 	idl_config_free(&priv->config);
@@ -90,7 +91,7 @@ init(struct sc_card *card)
 	} else {
 		r = idl_card_add_algorithms(card);
 	}
-	if (r != SC_SUCCESS) {
+	if (r != SC_SUCCESS || (r = idl_watch_start(priv)) != SC_SUCCESS) {
 		release(card);
 		return r;
 	}
@@ -126,13 +127,9 @@ lock_obtained(struct sc_card *card, int was_reset)
 	if (priv == NULL || priv->licence == NULL)
 		return SC_SUCCESS;
 	idl_card_flush_log(priv);
-	if (was_reset > 0)
-		idl_reader_was_reset(&priv->reader);
 	idl_licence_reacquired(priv->licence, was_reset > 0);
 	idl_card_notice_logout(card);
-	/* OpenSC turns secure messaging off after any failure of it. */
-	if (card->sm_ctx.ops.get_sm_apdu != NULL)
-		idl_sm_hook(card);
+	idl_sm_rehook(card);
 	return SC_SUCCESS;
 }
 

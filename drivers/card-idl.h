@@ -40,6 +40,10 @@ struct idl_card {
 	unsigned long pin_pad; /* the reader's flag, while it is hidden */
 	struct sc_pkcs15_card *bindings[IDL_MAX_BINDINGS];
 	struct sc_pkcs15_object *marked_pin;
+	bool sod_known;
+	uint8_t sod_digest[IDL_MAX_DIGEST]; /* of the licence whose objects OpenSC lists */
+	/* Applies secure messaging to a command of the user's, where OpenSC has no hooks for that. */
+	int (*transmit_plain)(struct sc_card *card, struct sc_apdu *apdu);
 };
 
 /* Each file uses only those above it. */
@@ -49,6 +53,17 @@ struct sc_pkcs15_data_info *idl_pkcs15_find_data(const struct sc_pkcs15_card *p1
 void idl_pkcs15_forget(struct sc_pkcs15_card *p15card);
 /* A size of 0 is one that is not known. */
 void idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t size);
+/* Drops the holder's data wherever the module or OpenSC keeps it. */
+void idl_card_forget(struct idl_card *priv);
+/* The card is gone, or may be another one. All of it is wiped, at the latest by idl_card_leave(). */
+void idl_card_lose(struct idl_card *priv);
+
+/* watch-idl.c */
+int idl_watch_start(struct idl_card *priv);
+/* Asks the reader now. Taking the lock does not, if the program holds it already. */
+void idl_watch_check(struct idl_card *priv);
+/* Comes before priv is freed. */
+void idl_watch_leave(const struct idl_card *priv);
 
 /* state-idl.c */
 void idl_card_log(void *priv, const char *message);
@@ -60,11 +75,9 @@ void idl_card_flush_log(struct idl_card *priv);
  */
 int idl_card_enter(struct sc_card *card);
 int idl_card_leave(struct sc_card *card, int error);
-/* Drops the holder's data wherever the module or OpenSC keeps it. */
-void idl_card_forget(struct idl_card *priv);
 int idl_card_logout(struct sc_card *card);
 void idl_card_unmark_login(struct idl_card *priv);
-/* Logs out if a C_Logout has taken the mark away, or if the card may be another one. */
+/* Logs out if a C_Logout has taken the mark away. */
 void idl_card_notice_logout(struct sc_card *card);
 
 /* marker-idl.c */
@@ -90,6 +103,8 @@ int idl_card_compute_signature(struct sc_card *card, const u8 *data, size_t len,
 
 /* sm-idl.c */
 void idl_sm_hook(struct sc_card *card);
+/* OpenSC turns secure messaging off after any failure of it. */
+void idl_sm_rehook(struct sc_card *card);
 
 /* pkcs15-idl.c */
 int idl_pkcs15_bind(struct sc_pkcs15_card *p15card);

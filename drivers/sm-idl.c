@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "drivers/card-idl.h"
+#include "drivers/common/binding.h"
 
 struct wrapped {
 	struct sc_apdu apdu; /* first, since OpenSC hands back a pointer to it */
@@ -115,11 +116,38 @@ before_read(struct sc_card *card, unsigned int offset, u8 *out, size_t count)
 	return idl_card_readable(card);
 }
 
+/* SC_ERROR_SM_NOT_APPLIED if the command is to be sent as it is. */
+static int
+transmit_plain(struct sc_card *card, struct sc_apdu *plain)
+{
+	struct sc_apdu *wrapped;
+	int sent, unwrapped, r;
+
+	if ((r = get_sm_apdu(card, plain, &wrapped)) != SC_SUCCESS)
+		return r;
+	sent = sc_transmit_apdu(card, wrapped);
+	unwrapped = free_sm_apdu(card, plain, &wrapped);
+	return sent != SC_SUCCESS ? sent : unwrapped;
+}
+
 void
 idl_sm_hook(struct sc_card *card)
 {
+	struct idl_card *priv = card->drv_data;
+
+	if (!idl_opensc_has_sm()) {
+		priv->transmit_plain = transmit_plain;
+		return;
+	}
 	card->sm_ctx.ops.read_binary = before_read;
 	card->sm_ctx.ops.get_sm_apdu = get_sm_apdu;
 	card->sm_ctx.ops.free_sm_apdu = free_sm_apdu;
 	card->sm_ctx.sm_mode = SM_MODE_TRANSMIT;
+}
+
+void
+idl_sm_rehook(struct sc_card *card)
+{
+	if (idl_opensc_has_sm() && card->sm_ctx.ops.get_sm_apdu != NULL)
+		idl_sm_hook(card);
 }

@@ -43,25 +43,6 @@ idl_card_log_error(struct idl_card *priv, int error)
 		error == IDL_ERR_INPUT ? idl_strerror(error) : idl_licence_explain(priv->licence, error));
 }
 
-void
-idl_card_forget(struct idl_card *priv)
-{
-	idl_buf_free(&priv->file);
-	priv->file_error = IDL_ERR_LOCKED;
-	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
-		if (priv->bindings[i] != NULL)
-			idl_pkcs15_forget(priv->bindings[i]);
-}
-
-static void
-notice_removal(struct idl_card *priv)
-{
-	if (!priv->reader.card_gone)
-		return;
-	idl_licence_removed(priv->licence);
-	idl_card_forget(priv);
-}
-
 /* NOLINTBEGIN(misc-no-recursion): a logout takes the mark away before it enters */
 int
 idl_card_enter(struct sc_card *card)
@@ -70,12 +51,16 @@ idl_card_enter(struct sc_card *card)
 	int r;
 
 	idl_card_notice_logout(card); /* with lock_login, the lock is never obtained anew */
-	r = sc_lock(card);
-	priv->reader.card_gone |= idl_error_from_opensc(r) == IDL_ERR_REMOVED;
-	notice_removal(priv);
-	if ((priv->busy = r == SC_SUCCESS))
-		ERR_set_mark(); /* the application must not find our errors in its thread's queue */
-	return r;
+	if ((r = sc_lock(card)) != SC_SUCCESS)
+		return r;
+	idl_watch_check(priv);
+	if (priv->reader.card_gone) {
+		sc_unlock(card);
+		return SC_ERROR_CARD_REMOVED;
+	}
+	priv->busy = true;
+	ERR_set_mark(); /* the application must not find our errors in its thread's queue */
+	return SC_SUCCESS;
 }
 
 int
@@ -85,11 +70,13 @@ idl_card_leave(struct sc_card *card, int error)
 
 	if (error != IDL_OK)
 		idl_card_log_error(priv, error);
-	priv->reader.card_gone |= error == IDL_ERR_REMOVED;
-	notice_removal(priv);
+	priv->busy = false;
+	if (priv->reader.card_gone || error == IDL_ERR_REMOVED) {
+		idl_card_lose(priv);
+		error = IDL_ERR_REMOVED;
+	}
 	idl_crypto_leave_thread(idl_licence_crypto(priv->licence));
 	ERR_pop_to_mark();
-	priv->busy = false;
 	sc_unlock(card);
 	return idl_error_to_opensc(error);
 }
@@ -107,14 +94,10 @@ idl_card_unmark_login(struct idl_card *priv)
 void
 idl_card_notice_logout(struct sc_card *card)
 {
-	struct idl_card *priv = card->drv_data;
-	bool due = priv->reader.card_in_doubt ||
-		(priv->marked_pin != NULL && priv->marked_pin->content.value == NULL);
+	const struct idl_card *priv = card->drv_data;
+	bool due = priv->marked_pin != NULL && priv->marked_pin->content.value == NULL;
 
-	if (priv->busy)
-		return;
-	priv->reader.card_in_doubt = false;
-	if (due && idl_licence_dossier(priv->licence) != NULL)
+	if (due && !priv->busy && idl_licence_dossier(priv->licence) != NULL)
 		idl_card_logout(card);
 }
 
@@ -129,6 +112,8 @@ idl_card_logout(struct sc_card *card)
 	entered = idl_card_enter(card) == SC_SUCCESS;
 	idl_licence_logout(priv->licence);
 	idl_card_forget(priv);
-	return entered ? idl_card_leave(card, IDL_OK) : SC_SUCCESS;
+	if (entered)
+		idl_card_leave(card, IDL_OK);
+	return SC_SUCCESS;
 }
 /* NOLINTEND(misc-no-recursion) */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The values that OpenSC keeps of our data objects. */
+/* What OpenSC and the module keep of a licence, and how it is taken back. */
 
 #include <stdlib.h>
 
@@ -58,4 +58,41 @@ idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t siz
 
 	if (info != NULL)
 		info->path.count = size > 0 ? (int)size : -1;
+}
+
+void
+idl_card_forget(struct idl_card *priv)
+{
+	idl_buf_free(&priv->file);
+	priv->file_error = IDL_ERR_LOCKED;
+	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
+		if (priv->bindings[i] != NULL)
+			idl_pkcs15_forget(priv->bindings[i]);
+}
+
+/*
+ * OpenSC answers for certificates and keys from copies of its own, so they can only be hidden from a search.
+ * It also repeats the last state of the login where it cannot ask for a new one.
+ */
+static void
+withdraw_objects(struct sc_pkcs15_card *p15card)
+{
+	for (struct sc_pkcs15_object *object = p15card->obj_list; object != NULL; object = object->next) {
+		object->flags |= SC_PKCS15_CO_FLAG_PRIVATE;
+		if (object->type == SC_PKCS15_TYPE_AUTH_PIN)
+			((struct sc_pkcs15_auth_info *)object->data)->logged_in = SC_PIN_STATE_LOGGED_OUT;
+	}
+}
+
+void
+idl_card_lose(struct idl_card *priv)
+{
+	priv->reader.card_gone = true;
+	if (priv->busy)
+		return;
+	idl_licence_removed(priv->licence);
+	idl_card_forget(priv);
+	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
+		if (priv->bindings[i] != NULL)
+			withdraw_objects(priv->bindings[i]);
 }

@@ -9,9 +9,11 @@
 #include "drivers/abi/gap.h"
 #include "drivers/abi/scconf.h"
 
+struct sc_apdu;
 struct sc_card;
 struct sc_context;
 struct sc_pin_cmd_data;
+struct sc_reader;
 struct sc_security_env;
 
 /* Where a context has the driver that every card gets. */
@@ -32,8 +34,23 @@ struct sc_context {
 };
 #endif
 
+struct sc_reader_operations {
+	IDL_GAP(0, 40, 0, 20);
+	int (*detect_card_presence)(struct sc_reader *);
+	IDL_GAP(48, 56, 24, 28);
+	int (*disconnect)(struct sc_reader *);
+	int (*transmit)(struct sc_reader *, struct sc_apdu *);
+	int (*lock)(struct sc_reader *);
+	int (*unlock)(struct sc_reader *);
+	IDL_GAP(88, 128, 44, 64);
+	int (*reset)(struct sc_reader *, int);
+	IDL_GAP(136, 144, 68, 72);
+};
+
 struct sc_reader {
-	IDL_GAP(0, 32, 0, 16);
+	IDL_GAP(0, 16, 0, 8);
+	const struct sc_reader_operations *ops;
+	IDL_GAP(24, 32, 12, 16);
 	char *name;
 	IDL_GAP(40, 56, 20, 28);
 	unsigned long flags;

@@ -29,6 +29,7 @@ struct sc_pkcs15_object;
 	F(void, sc_do_log, struct sc_context *, int, const char *, int, const char *, const char *, ...) \
 	F(int, sc_establish_context, struct sc_context **, const char *) \
 	F(int, sc_release_context, struct sc_context *) \
+	F(scconf_block *, sc_get_conf_block, struct sc_context *, const char *, const char *, int) \
 	F(int, sc_ctx_detect_readers, struct sc_context *) \
 	F(unsigned int, sc_ctx_get_reader_count, struct sc_context *) \
 	F(struct sc_reader *, sc_ctx_get_reader, struct sc_context *, unsigned int) \
@@ -40,6 +41,7 @@ struct sc_pkcs15_object;
 	F(int, sc_reset, struct sc_card *, int) \
 	F(int, sc_bytes2apdu, struct sc_context *, const u8 *, size_t, struct sc_apdu *) \
 	F(int, sc_transmit_apdu, struct sc_card *, struct sc_apdu *) \
+	F(int, sc_sm_stop, struct sc_card *) \
 	F(struct sc_card_driver *, sc_get_iso7816_driver, void) \
 	F(int, _sc_card_add_rsa_alg, struct sc_card *, idl_key_length, unsigned long, unsigned long) \
 	F(int, _sc_card_add_ec_alg, struct sc_card *, idl_key_length, unsigned long, unsigned long, \

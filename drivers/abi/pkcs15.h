@@ -58,7 +58,8 @@ struct sc_pkcs15_auth_info {
 	unsigned int auth_method;
 	int tries_left;
 	int max_tries;
-	IDL_GAP(620, 632, 592, 600);
+	int logged_in;
+	IDL_GAP(624, 632, 596, 600);
 };
 
 struct sc_pkcs15_data_info {

@@ -45,3 +45,10 @@ idl_opensc_release(void)
 {
 	return bound;
 }
+
+/* Without a card this does nothing, and fails only where secure messaging was left out. */
+bool
+idl_opensc_has_sm(void)
+{
+	return bound != NULL && sc_sm_stop(NULL) == SC_SUCCESS;
+}

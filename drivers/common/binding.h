@@ -14,5 +14,10 @@
 bool idl_opensc_bind(void *library);
 /* The release that is bound. NULL if it is an unknown one. */
 const struct idl_release *idl_opensc_release(void);
+/*
+ * False for an OpenSC that was built with --disable-sm, whose sc_card ends before sm_ctx. Also false for an
+ * unknown release.
+ */
+bool idl_opensc_has_sm(void);
 
 #endif

@@ -25,6 +25,7 @@ idl_error_from_opensc(int error)
 		return IDL_ERR_MEMORY;
 	case SC_ERROR_CARD_RESET:
 		return IDL_ERR_RESET;
+	case SC_ERROR_NO_READERS_FOUND: /* pcscd has stopped */
 	case SC_ERROR_CARD_NOT_PRESENT:
 	case SC_ERROR_CARD_REMOVED:
 	case SC_ERROR_READER_DETACHED:
@@ -76,8 +77,8 @@ void
 idl_reader_was_reset(struct idl_reader *reader)
 {
 	/* From 0.27 OpenSC also sets this flag for the same card, if another program has reset it. */
-	if ((reader->card->reader->flags & SC_READER_CARD_CHANGED) != 0)
-		*(idl_opensc_release()->abi >= 2700 ? &reader->card_in_doubt : &reader->card_gone) = true;
+	if ((reader->card->reader->flags & SC_READER_CARD_CHANGED) != 0 && idl_opensc_release()->abi < 2700)
+		reader->card_gone = true;
 }
 
 int

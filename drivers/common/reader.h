@@ -11,7 +11,6 @@
 struct idl_reader {
 	struct sc_card *card;
 	bool card_gone;
-	bool card_in_doubt; /* it may be another one, so a login must not carry over */
 };
 
 struct idl_transport idl_reader_transport(struct idl_reader *reader);

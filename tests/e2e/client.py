@@ -4,6 +4,7 @@ It reads one Python expression a line, and answers each with a line of JSON.
 """
 
 import json
+import os
 import subprocess
 import sys
 
@@ -31,10 +32,28 @@ class Client:
 
 class Token:
     def __init__(self, api, library):
-        self.api, self.library, self.session, self.handles = api, library, None, {}
+        self.api, self.library, self.slot, self.session, self.handles = api, library, None, None, {}
 
     def open(self, slot=0):
-        self.session = self.library.openSession(self.library.getSlotList(tokenPresent=True)[slot])
+        self.slot = self.slots()[slot]
+        self.open_same_slot()
+
+    def slots(self):
+        return self.library.getSlotList(tokenPresent=True)
+
+    def open_same_slot(self):
+        self.session = self.library.openSession(self.slot)
+
+    def logged_in(self):
+        return self.session.getSessionInfo().state in (self.api.CKS_RO_USER_FUNCTIONS, self.api.CKS_RW_USER_FUNCTIONS)
+
+    def initialize(self):
+        """As PKCS #11 demands of a child of fork(). It takes PyKCS11's lower layer, whose answers are numbers."""
+        self.handles.clear()
+        return self.library.lib.C_Initialize()
+
+    def finalize(self):
+        return self.library.lib.C_Finalize()
 
     def login(self, pin):
         self.session.login(pin)
@@ -51,8 +70,18 @@ class Token:
     def count(self, label):
         return len(self.session.findObjects([(self.api.CKA_LABEL, label)]))
 
+    def attribute(self, label, kind, attribute):
+        return bytes(self.session.getAttributeValue(self.find(label, kind), [attribute], allAsBinary=True)[0]).hex()
+
     def value(self, label):
-        return bytes(self.session.getAttributeValue(self.find(label, self.api.CKO_DATA), [self.api.CKA_VALUE], allAsBinary=True)[0]).hex()
+        return self.attribute(label, self.api.CKO_DATA, self.api.CKA_VALUE)
+
+    def certificate(self):
+        return self.attribute("Document Signer", self.api.CKO_CERTIFICATE, self.api.CKA_VALUE)
+
+    def public_key(self):
+        """The point, without the OCTET STRING's header."""
+        return self.attribute("Active Authentication", self.api.CKO_PUBLIC_KEY, self.api.CKA_EC_POINT)[4:]
 
     def sign(self, challenge):
         key = self.find("Active Authentication", self.api.CKO_PRIVATE_KEY)
@@ -76,13 +105,30 @@ def serve():
     library = PyKCS11.PyKCS11Lib()
     library.load(str(PKCS11))
     token = Token(PyKCS11, library)
-    names = {name: getattr(token, name) for name in dir(token)}
-    for line in sys.stdin:
+
+    def answer(expression):
         try:
-            answer = eval(line, names)
+            return eval(expression, names)
         except PyKCS11.PyKCS11Error as error:
-            answer = str(error).split()[0]
-        print(json.dumps(answer), flush=True)
+            return str(error).split()[0]
+
+    def in_child(*expressions):
+        """The answers of a child of fork(), which ends without C_Finalize."""
+        reading, writing = os.pipe()
+        if os.fork() == 0:
+            try:
+                os.write(writing, json.dumps(list(map(answer, expressions))).encode())
+            finally:
+                os._exit(0)
+        os.close(writing)
+        with open(reading, encoding="ascii") as pipe:
+            answers = json.load(pipe)
+        os.wait()
+        return answers
+
+    names = {name: getattr(token, name) for name in dir(token)} | {"in_child": in_child}
+    for line in sys.stdin:
+        print(json.dumps(answer(line)), flush=True)
 
 
 if __name__ == "__main__":

@@ -4,15 +4,28 @@ vpcd listens on all interfaces and pcscd owns a fixed socket, so neither may mee
 """
 
 import os
+import shlex
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-from harness import Case, lacking, locate, need
+from harness import SOURCE, Case, lacking, locate, need
 
 FIRST_PORT = 35963
 VPCD = Path("/usr/lib/pcsc/drivers/serial/libifdvpcd.so")
+SCARD_STATE_UNAVAILABLE, SCARD_STATE_PRESENT = 0x08, 0x20
+# Unlike opensc-tool this connects to nothing, so it does not wait for another program's lock.
+AWAIT_STATE = """
+import ctypes as c, sys, time
+class State(c.Structure):
+    _fields_ = [("reader", c.c_char_p), ("user", c.c_void_p), ("known", c.c_ulong), ("now", c.c_ulong), ("atr", c.c_char * 48)]
+pcsc, context, state = c.CDLL("libpcsclite.so.1"), c.c_long(), State(b"Virtual PCD 00 00")
+pcsc.SCardEstablishContext(2, None, None, c.byref(context))
+while not state.now & int(sys.argv[1]):
+    time.sleep(0.02)
+    pcsc.SCardGetStatusChange(context, c.c_ulong(0), c.byref(state), c.c_ulong(1))
+"""
 
 
 def isolate():
@@ -38,12 +51,25 @@ class Daemon(Case):
             lacking("vsmartcard-vpcd")
         super().setUp()
         self.servers = {}
-        readers = self.write("readers/vpcd", f'FRIENDLYNAME "Virtual PCD"\nDEVICENAME /dev/null:{FIRST_PORT:#x}\nLIBPATH {VPCD}\nCHANNELID {FIRST_PORT:#x}\n')
+        self.write("readers/vpcd", f'FRIENDLYNAME "Virtual PCD"\nDEVICENAME /dev/null:{FIRST_PORT:#x}\nLIBPATH {self.reader_driver()}\nCHANNELID {FIRST_PORT:#x}\n')
+        self.start_daemon()
+
+    def reader_driver(self):
+        return VPCD
+
+    def start_daemon(self):
         for stale in Path("/run/pcscd").glob("*"):
             stale.unlink()
-        self.daemon = subprocess.Popen(["/usr/sbin/pcscd", "--foreground", "--critical", "--config", readers.parent], stdout=subprocess.DEVNULL)
+        self.daemon = subprocess.Popen(["/usr/sbin/pcscd", "--foreground", "--critical", "--config", self.folder / "readers"],
+                                       stdout=subprocess.DEVNULL, env=dict(os.environ, IDL_FAULTS=str(self.folder)))
         self.addCleanup(stop, self.daemon)
         self.wait_for(1, "No")
+
+    def stop_daemon(self):
+        """The cards go with it, and it has not seen them go."""
+        stop(self.daemon)
+        while self.servers:
+            stop(self.servers.popitem()[1])
 
     def configure(self, *arguments, **options):
         super().configure(*arguments, embedded=False, **options)
@@ -57,9 +83,12 @@ class Daemon(Case):
 
     def serve(self, card, reader=0):
         self.pull(reader)
+        self.start_chip(card, reader)
+        self.wait_for(reader, "Yes")
+
+    def start_chip(self, card, reader=0):
         self.servers[reader] = subprocess.Popen([locate("idl-sim"), "serve", card, "--port", str(FIRST_PORT + reader)], env=self.env)
         self.addCleanup(stop, self.servers[reader])
-        self.wait_for(reader, "Yes")
 
     def pull(self, reader=0):
         if reader in self.servers:
@@ -74,3 +103,35 @@ class Daemon(Case):
     def switch(self, *switches):
         """Changes how the chip in the reader behaves, and restarts its count of commands."""
         (self.card / "switches.txt").write_text(self.issued + "\n".join(switches))
+
+
+class FaultyReader(Daemon):
+    """Its reader can be unplugged, or be blind to a change of card."""
+
+    def reader_driver(self):
+        driver = self.folder / "faulty_reader.so"
+        self.helper(*shlex.split(os.environ.get("CC", "cc")), "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", driver, SOURCE / "tests/e2e/faulty_reader.c",
+                    "-Wl,--no-as-needed", VPCD, f"-Wl,-rpath,{self.folder}")
+        (self.folder / "libifdvpcd.so.0").symlink_to(VPCD)  # Debian installs no link of vpcd's soname.
+        return driver
+
+    def swap_unseen(self, card):
+        fault = self.write("blind", "")
+        stop(self.servers.pop(0))
+        self.start_chip(card)
+        self.addCleanup(fault.unlink)  # A blind reader holds up pcscd until it has a card.
+
+    def swap_while_unplugged(self, card):
+        fault = self.write("unplugged", "")
+        self.helper(sys.executable, "-c", AWAIT_STATE, SCARD_STATE_UNAVAILABLE)
+        self.swap_unseen(card)
+        fault.unlink()
+        self.helper(sys.executable, "-c", AWAIT_STATE, SCARD_STATE_PRESENT)
+
+    def swap_blindly(self, card):
+        self.swap_unseen(card)
+        for _ in range(400):
+            if self.tool("opensc-tool", "-r", 0, "-c", "default", "-s", "00A4000C", OPENSC_CONF="/dev/null", status="any").returncode == 0:
+                return
+            time.sleep(0.05)
+        self.fail("the new card never answered")

@@ -1,10 +1,17 @@
-"""card-idl.so and idl-tool with a libopensc that is known, unknown or one of two."""
+"""card-idl.so and idl-tool with a libopensc that is known, unknown, one of two, or without secure messaging."""
 
+import os
 import re
+import shlex
 import shutil
+import struct
 import sys
 
-from harness import MODULES, OPENSC, QUICK, Case, find_library, main, need
+from harness import MODULES, OPENSC, QUICK, SOURCE, Case, find_library, main, need
+from stock import StockTools
+
+sys.path.insert(0, str(SOURCE / "tests/abi"))
+from measure import read_table  # noqa: E402
 
 LIBRARY = find_library(OPENSC, "libopensc.so.*").resolve()
 # Prints whether each of the libraries takes the driver. Its context stays, unless the name is "release".
@@ -19,14 +26,64 @@ for name in sys.argv[1:]:
     library.sc_establish_context(ctypes.byref(context), b"test")
     print(library.sc_set_card_driver(context, b"idl") == 0)
 """
+# Prints the release that the loader takes a library for, which here only has to tell its version.
+VERSION_ONLY = """
+const char *sc_driver_version(void);
+static const char *version;
+const char *sc_get_version(void) { return version; }
+int puts(const char *);
+int main(int argc, char **argv) { while (--argc > 0) { version = *++argv; puts(sc_driver_version()); } }
+"""
+# Prints how many bytes of a connected card's sm_ctx are set. Its arguments are the library, an offset and a size.
+SM_CONTEXT = """
+import sys
+from ctypes import CDLL, byref, c_void_p, string_at
+opensc, context, card = CDLL(sys.argv[1]), c_void_p(), c_void_p()
+opensc.sc_ctx_get_reader.restype = c_void_p
+opensc.sc_establish_context(byref(context), b"test")
+assert opensc.sc_connect_card(c_void_p(opensc.sc_ctx_get_reader(context, 0)), byref(card)) == 0 == opensc.sc_lock(card)
+print(sum(map(bool, string_at(card.value + int(sys.argv[2]), int(sys.argv[3])))))
+"""
+SONAME = re.search(r"libopensc\.so\.\d+", LIBRARY.name)[0]
+
+
+class WithoutSecureMessaging(StockTools, Case):
+    """The library is a copy whose sc_sm_stop(NULL) fails, as it does in one that was built with --disable-sm."""
+
+    def setUp(self):
+        super().setUp()
+        need("readelf")
+        symbols = re.findall(r"(?m)^ *\d+: (\w+) +(\d+) FUNC .* (\w+)(?:@.*)?$", self.helper("readelf", "-W", "--dyn-syms", LIBRARY, text=True))
+        entries = {name: struct.pack("LL", int(address, 16), int(size)) for address, size, name in symbols}
+        self.library = self.write(f"lib/{SONAME}", LIBRARY.read_bytes().replace(entries["sc_sm_stop"], entries["sc_unlock"]))
+        self.env["LD_LIBRARY_PATH"] = str(self.library.parent)
+
+    def test_nothing_is_written_where_the_card_would_have_ended(self):
+        self.insert(*QUICK)
+        table = read_table(SOURCE / f"tests/abi/{'64-bit' if struct.calcsize('P') == 8 else 'armhf'}.tsv")
+        offset, size, _ = table[".".join(map(str, self.release()))]["sc_card.sm_ctx"].split(":")
+        self.assertEqual(self.tool(sys.executable, "-c", SM_CONTEXT, self.library, offset, size).stdout, b"0\n")
+
+    def test_own_commands_obey_require_authentic(self):
+        self.insert(*QUICK, "access=none")
+        self.configure("require_authentic = true;")
+        self.assertIn("Not allowed", self.tool("opensc-tool", "-s", "00B0810010", status=1).text)
 
 
 class Loader(Case):
     def claiming(self, version):
         """A folder with a copy of libopensc that calls itself another release."""
         own = ".".join(map(str, self.release())).encode()
-        soname = re.search(r"libopensc\.so\.\d+", LIBRARY.name)[0]
-        return self.write(f"{version}/{soname}", LIBRARY.read_bytes().replace(own + b"\0", version.encode() + b"\0"))
+        return self.write(f"{version}/{SONAME}", LIBRARY.read_bytes().replace(own + b"\0", version.encode() + b"\0"))
+
+    def test_release_candidates_are_known_only_if_they_were_compared(self):
+        if (MODULES / "glue.so").exists():
+            self.skipTest("a build against a source tree knows only that release")
+        known = ["0.24.0-rc1", "0.24.0-rc2", "0.25.0-rc1", "0.26.0-rc1", "0.27.0rc1", "0.27.0-rc1", "0.27.0-rc2"]
+        unknown = ["0.23.0-rc1", "0.23.0-rc2", "0.27.0-rc3", "0.27.0rc10", "0.27.1-pr1", "0.27.2", "0.27"]
+        self.helper(*shlex.split(os.environ.get("CC", "cc")), "-rdynamic", "-Wl,--allow-shlib-undefined", "-o", "versions",
+                    self.write("versions.c", VERSION_ONLY), MODULES / "card-idl.so", f"-Wl,-rpath,{MODULES}")
+        self.assertEqual(self.tool(self.folder / "versions", *known, *unknown).stdout.decode().split(), known + ["0.0.0"] * len(unknown))
 
     def test_exports_and_needs(self):
         need("nm", "readelf")

@@ -67,10 +67,9 @@ class Shared(Daemon):
         client(f"open() or login('{self.mrz}')")
         for name in ("DG7", "DG8"):
             self.tool("opensc-tool", "--reset")
-            if self.release() >= (0, 27):  # which cannot tell a reset from a change of card
-                self.assertEqual(client(f"value('{name}')"), "CKR_USER_NOT_LOGGED_IN")
-                client(f"logout() or login('{self.mrz}')")
             self.assertEqual(client(f"value('{name}')"), self.file(name).hex())
+        self.tool("opensc-tool", "--reset")
+        self.assertEqual(client("slots() and logged_in() and len(sign(b'12345678'))"), 128)
 
     def test_two_readers(self):
         second = self.issue(*QUICK, "access=bap", "name=Second", "country=NLD")
