@@ -13,7 +13,6 @@ common_sources = \
 	drivers/common/binding.c drivers/common/binding.h \
 	drivers/common/config.c drivers/common/config.h \
 	drivers/common/profiles.c \
-	drivers/common/reader.c drivers/common/reader.h \
 	drivers/common/releases.c drivers/common/releases.h
 
 card_idl_so_CFLAGS = $(AM_CFLAGS) -pthread
@@ -32,6 +31,7 @@ driver_sources = \
 	drivers/marker-idl.c \
 	drivers/pkcs15-idl.c \
 	drivers/program.c drivers/program.h \
+	drivers/reader.c drivers/reader.h \
 	drivers/sign-idl.c \
 	drivers/sm-idl.c \
 	drivers/state-idl.c \

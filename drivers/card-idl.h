@@ -6,7 +6,7 @@
 #define IDL_DRIVERS_CARD_IDL_H
 
 #include "drivers/common/config.h"
-#include "drivers/common/reader.h"
+#include "drivers/reader.h"
 #include "licence/licence.h"
 
 #define IDL_PIN_REFERENCE 1

@@ -27,7 +27,6 @@ typedef unsigned int idl_key_length;
 #include <libopensc/log.h>
 #include <libopensc/opensc.h>
 #include <libopensc/pkcs15.h>
-#define IDL_FORCED_DRIVER_AT(abi) offsetof(struct sc_context, forced_driver)
 #else
 #include "drivers/abi/functions.h"
 #if IDL_OPENSC_ABI > 0

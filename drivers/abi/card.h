@@ -16,9 +16,6 @@ struct sc_pin_cmd_data;
 struct sc_reader;
 struct sc_security_env;
 
-/* Where a context has the driver that every card gets. */
-#define IDL_FORCED_DRIVER_AT(abi) ((abi) >= 2400 ? IDL_BY_WIDTH(616U, 312U) : IDL_BY_WIDTH(600U, 304U))
-
 #if IDL_OPENSC_ABI > 0
 struct sc_context {
 	scconf_context *conf;

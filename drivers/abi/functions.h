@@ -25,17 +25,8 @@ struct sc_pkcs15_object;
 	F(const char *, scconf_get_str, const scconf_block *, const char *, const char *)
 
 #define IDL_CARD_FUNCTIONS(F) \
-	F(const char *, sc_strerror, int) \
 	F(void, sc_do_log, struct sc_context *, int, const char *, int, const char *, const char *, ...) \
-	F(int, sc_establish_context, struct sc_context **, const char *) \
-	F(int, sc_release_context, struct sc_context *) \
 	F(scconf_block *, sc_get_conf_block, struct sc_context *, const char *, const char *, int) \
-	F(int, sc_ctx_detect_readers, struct sc_context *) \
-	F(unsigned int, sc_ctx_get_reader_count, struct sc_context *) \
-	F(struct sc_reader *, sc_ctx_get_reader, struct sc_context *, unsigned int) \
-	F(int, sc_detect_card_presence, struct sc_reader *) \
-	F(int, sc_connect_card, struct sc_reader *, struct sc_card **) \
-	F(int, sc_disconnect_card, struct sc_card *) \
 	F(int, sc_lock, struct sc_card *) \
 	F(int, sc_unlock, struct sc_card *) \
 	F(int, sc_reset, struct sc_card *, int) \

@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "drivers/common/reader.h"
+#include "drivers/reader.h"
 
 #include <string.h>
 #include <time.h>
-
-#include "drivers/common/binding.h"
 
 /* Some chips overrun a short answer's 256 bytes by their secure messaging. */
 #define SHORT_ROOM 1024
@@ -71,14 +69,6 @@ idl_error_to_opensc(int error)
 
 	_Static_assert(IDL_COUNT(errors) == IDL_ERR_NOT_AUTHENTIC + 1, "every error has a counterpart");
 	return errors[error];
-}
-
-void
-idl_reader_was_reset(struct idl_reader *reader)
-{
-	/* From 0.27 OpenSC also sets this flag for the same card, if another program has reset it. */
-	if ((reader->card->reader->flags & SC_READER_CARD_CHANGED) != 0 && idl_opensc_release()->abi < 2700)
-		reader->card_gone = true;
 }
 
 int

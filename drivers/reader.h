@@ -2,8 +2,8 @@
 
 /* An OpenSC card as the transport of a licence, and the errors of the one in terms of the other. */
 
-#ifndef IDL_DRIVERS_COMMON_READER_H
-#define IDL_DRIVERS_COMMON_READER_H
+#ifndef IDL_DRIVERS_READER_H
+#define IDL_DRIVERS_READER_H
 
 #include "base/apdu.h"
 #include "drivers/opensc.h"
@@ -14,8 +14,6 @@ struct idl_reader {
 };
 
 struct idl_transport idl_reader_transport(struct idl_reader *reader);
-/* Call it when OpenSC reports a reset, which is all that shows of some changes of card. */
-void idl_reader_was_reset(struct idl_reader *reader);
 
 /* Fills in an APDU that OpenSC sends as it is. Its answer goes to room, and its data stays in command. */
 int idl_apdu_prepare(
