@@ -106,9 +106,7 @@ class Loader(Case):
         self.assertNotIn("licence\n", self.tool("opensc-tool", "-n").text)
         self.assertRegex(self.tool("pkcs15-tool", "--dump", OPENSC_DEBUG=3, status=None).text, "card-idl.so failed: Unsupported card")
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, r"(?s)FAULT +OpenSC +OpenSC 0\.99\.0 is unknown.*--with-opensc-src.*declines OpenSC")
-        self.commands()
-        self.assertIn("0.99.0 is unknown", self.tool("idl-tool", "read", "--input", self.mrz, status=2).text)
-        self.assertEqual(self.commands(), [])
+        self.assertEqual(self.read()["verdict"], "authentic")
         for command in (("verify", "saved"), ("setup", "--remove"), ("trust", "list"), ("--version",)):
             self.tool("idl-tool", *command)
 
