@@ -63,6 +63,7 @@ libcore_a_SOURCES = \
 	src/crypto/p11_kit.c src/crypto/p11_kit.h \
 	src/crypto/pem.c src/crypto/pem.h \
 	src/crypto/signature.c src/crypto/signature.h \
+	src/crypto/spki.c src/crypto/spki.h \
 	src/crypto/token_key.c src/crypto/token_key.h \
 	src/crypto/token_module.c src/crypto/token_module.h \
 	src/sm/channel.c src/sm/channel.h \

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "crypto/spki.h"
 #include "drivers/card-idl.h"
 #include "drivers/program.h"
 
@@ -195,7 +196,7 @@ add_public_key(struct sc_pkcs15_card *p15card, const struct idl_public_key *key)
 		.key_reference = KEY_ID,
 	};
 	struct idl_buf spki = {0};
-	int r = idl_public_key_encode(key->pkey, &spki);
+	int r = idl_spki_encode(key, &spki);
 
 	*(key->curve != NULL ? &info.field_length : &info.modulus_length) = key->bits;
 	info.direct.spki = (struct sc_pkcs15_der){spki.data, spki.len};

@@ -6,7 +6,6 @@
 #include <openssl/evp.h>
 #include <openssl/param_build.h>
 #include <openssl/rsa.h>
-#include <openssl/x509.h>
 
 #include "base/limits.h"
 #include "base/tlv.h"
@@ -103,17 +102,6 @@ idl_public_key_parse(const struct idl_crypto *crypto, struct idl_span spki, stru
 	r = idl_group_parameters(group).ec ? idl_public_key_ec(crypto, idl_group_domain(group), point, key)
 					   : IDL_ERR_UNSUPPORTED;
 	idl_group_free(&group);
-	return r;
-}
-
-int
-idl_public_key_encode(const EVP_PKEY *pkey, struct idl_buf *spki)
-{
-	uint8_t *der = NULL;
-	int len = i2d_PUBKEY(pkey, &der);
-	int r = len > 0 ? idl_buf_set(spki, idl_span(der, (size_t)len)) : IDL_ERR_CRYPTO;
-
-	OPENSSL_free(der);
 	return r;
 }
 

@@ -30,7 +30,6 @@ int idl_public_key_ec(const struct idl_crypto *crypto, const struct idl_domain *
 	struct idl_public_key *key);
 /* From a SubjectPublicKeyInfo. Explicit curve parameters become the named curve that they equal. */
 int idl_public_key_parse(const struct idl_crypto *crypto, struct idl_span spki, struct idl_public_key *key);
-int idl_public_key_encode(const EVP_PKEY *pkey, struct idl_buf *spki);
 size_t idl_signature_len(const struct idl_public_key *key);
 void idl_public_key_free(struct idl_public_key *key);
 

@@ -4,7 +4,10 @@
 
 #include <stdio.h>
 
+#include <openssl/x509.h>
+
 #include "crypto/group.h"
+#include "crypto/spki.h"
 #include "protocols/pace_choice.h"
 #include "tests/unit/rig.h"
 
@@ -195,6 +198,37 @@ takes_the_printed_cmac_only_when_told(void **state)
 	rig_free(rig);
 }
 
+static void
+expect_openssls_encoding(const char *algorithm)
+{
+	struct rig *rig = rig_new(format(RIG_QUICK "groups=1 active=%s", algorithm));
+	struct idl_buf ours = {0};
+	struct idl_public_key key;
+	struct idl_span content;
+	uint8_t *theirs = NULL;
+	int len;
+
+	assert_true(idl_file_content(IDL_DG13, sim_card_file(&rig->card, IDL_DG13), &content));
+	assert_ok(idl_public_key_parse(test_crypto(), content, &key));
+	assert_ok(idl_spki_encode(&key, &ours));
+	assert_true((len = i2d_PUBKEY(key.pkey, &theirs)) > 0);
+	assert_span_equal(keep(&ours), idl_span(theirs, (size_t)len));
+	OPENSSL_free(theirs);
+	idl_public_key_free(&key);
+	rig_free(rig);
+}
+
+static void
+encodes_public_keys_as_openssl_does(void **state)
+{
+	(void)state;
+	for (int id = 0; id <= IDL_MAX_DOMAIN_ID; id++)
+		if (idl_domain_by_id(id) != NULL && idl_domain_by_id(id)->ec)
+			expect_openssls_encoding(format("ecdsa-sha1:%d", id));
+	expect_openssls_encoding("rsa-sha1:1024");
+	expect_openssls_encoding("rsa-sha1:1028");
+}
+
 int
 main(void)
 {
@@ -204,5 +238,6 @@ main(void)
 	add_cases(tries_a_wrong_input_once, locks);
 	add_test(opens_with_a_can);
 	add_test(takes_the_printed_cmac_only_when_told);
+	add_test(encodes_public_keys_as_openssl_does);
 	return run_added_tests();
 }

@@ -3,6 +3,7 @@
 /* The chip's keys. */
 
 #include <openssl/evp.h>
+#include <openssl/x509.h>
 
 #include "base/tlv.h"
 #include "crypto/group.h"
@@ -93,6 +94,17 @@ add_chip_key(const struct sim_issuer *issuer, const struct idl_domain *domain, s
 }
 
 static int
+encode_public_key(const EVP_PKEY *key, struct idl_buf *spki)
+{
+	uint8_t *der = NULL;
+	int len = i2d_PUBKEY(key, &der);
+	int r = len > 0 ? idl_buf_set(spki, idl_span(der, (size_t)len)) : IDL_ERR_CRYPTO;
+
+	OPENSSL_free(der);
+	return r;
+}
+
+static int
 issue_active_key(struct sim_issuer *issuer, bool with_public_half)
 {
 	EVP_PKEY *key = sim_generate_key(issuer->crypto, &issuer->active.items[0], true);
@@ -101,7 +113,7 @@ issue_active_key(struct sim_issuer *issuer, bool with_public_half)
 
 	if ((r = sim_encode_private_key(key, &der)) == IDL_OK &&
 		(r = sim_card_put(issuer->card, SIM_ACTIVE_KEY_FILE, &der)) == IDL_OK && with_public_half &&
-		(r = idl_public_key_encode(key, &der)) == IDL_OK) {
+		(r = encode_public_key(key, &der)) == IDL_OK) {
 		idl_tlv_wrap(&der, 0, idl_files[IDL_DG13].tag);
 		r = sim_card_put_file(issuer->card, IDL_DG13, &der);
 	}
