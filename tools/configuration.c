@@ -124,6 +124,9 @@ tool_configure(const struct tool_options *options, struct tool_config *config, s
 	for (size_t i = 0; i < config->own.unknown.count; i++)
 		tool_warn("%s: there is no setting '%s'", tool_config_path(options),
 			idl_buf_text(&config->own.unknown.items[i]));
+	for (size_t i = 0; i < config->own.stray_profiles.count; i++)
+		tool_warn("passed over %s: its name ends in neither .conf nor .codes",
+			idl_buf_text(&config->own.stray_profiles.items[i]));
 	if (config->stray)
 		tool_warn("%s: " TOOL_STRAY, tool_config_path(options));
 	return IDL_OK;

@@ -152,9 +152,15 @@ catch_fatal_signals(void)
 {
 	static const int fatal[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 	struct sigaction action = {.sa_handler = restore_terminal_and_stop, .sa_flags = (int)SA_RESETHAND};
+	sigset_t caught;
 
-	for (size_t i = 0; i < IDL_COUNT(fatal); i++)
+	sigemptyset(&caught);
+	for (size_t i = 0; i < IDL_COUNT(fatal); i++) {
 		sigaction(fatal[i], &action, NULL);
+		sigaddset(&caught, fatal[i]);
+	}
+	/* The program may have been started with them blocked. */
+	sigprocmask(SIG_UNBLOCK, &caught, NULL);
 }
 
 static void

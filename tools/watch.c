@@ -31,9 +31,15 @@ catch_signals(void)
 {
 	static const int numbers[] = {SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM};
 	struct sigaction action = {.sa_handler = stop, .sa_flags = SA_RESTART};
+	sigset_t caught;
 
-	for (size_t i = 0; i < IDL_COUNT(numbers); i++)
+	sigemptyset(&caught);
+	for (size_t i = 0; i < IDL_COUNT(numbers); i++) {
 		sigaction(numbers[i], &action, NULL);
+		sigaddset(&caught, numbers[i]);
+	}
+	/* The program may have been started with them blocked. */
+	sigprocmask(SIG_UNBLOCK, &caught, NULL);
 }
 
 static void

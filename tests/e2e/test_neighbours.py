@@ -303,6 +303,14 @@ class Settings(Case):
         self.assertIn("a meaning of our own", json.dumps(self.read()))
         self.assertEqual(self.object("DG1"), self.file("DG1"))
 
+    def test_a_profile_with_another_suffix_is_named(self):
+        self.insert(*QUICK)
+        self.write("profiles/utopia.conf.txt", "profile utopia { }")
+        self.write("profiles/generic.conf", (SOURCE / "profiles/generic-eu.conf").read_text())
+        self.configure(f'{self.trust} profile_folder = "{self.folder}/profiles";')
+        for command in (("read", "--input", self.mrz), ("doctor",)):
+            self.assertRegex(self.tool("idl-tool", *command).text, "utopia.conf.txt.* neither .conf nor .codes")
+
     def test_what_cannot_count_is_a_fault(self):
         self.insert(*QUICK)
         sound = self.conf.read_text()

@@ -38,12 +38,12 @@ class Inherited(Case):
                 self.assertEqual(portrait.read_bytes()[:4], b"\x89PNG")
                 portrait.unlink()
 
-    def prompt(self, prepare):
+    def prompt(self, prepare, *arguments):
         """Starts a reading on a terminal, and gives the process and its editor once the prompt is shown."""
-        self.insert(*QUICK)
+        self.insert(*QUICK, "reader=queue")
         self.keyboard, terminal = pty.openpty()
         self.addCleanup(os.close, self.keyboard)
-        process = subprocess.Popen([locate("idl-tool"), "read"], env={**self.env, "TERM": "xterm"}, preexec_fn=prepare, stdin=terminal,
+        process = subprocess.Popen([locate("idl-tool"), "read", *arguments], env={**self.env, "TERM": "xterm"}, preexec_fn=prepare, stdin=terminal,
                                    stdout=subprocess.DEVNULL, stderr=terminal, start_new_session=True)
         os.close(terminal)
         self.addCleanup(process.wait)
@@ -62,6 +62,14 @@ class Inherited(Case):
     def test_the_editor_learns_that_it_is_continued(self):
         _, editor = self.prompt(block_all)
         self.assertFalse(has_signal(editor, "SigBlk", signal.SIGCONT))
+
+    def test_a_prompt_and_a_watch_can_be_ended(self):
+        for arguments in ((), ("--watch",)):
+            with self.subTest(arguments):
+                process, _ = self.prompt(block_all, *arguments)
+                self.assertFalse(has_signal(process.pid, "SigBlk", signal.SIGTERM))
+                process.terminate()
+                process.wait(60)
 
 
 if __name__ == "__main__":

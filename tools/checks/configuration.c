@@ -156,6 +156,10 @@ check_settings(struct doctor *doctor)
 		doctor_say(doctor, FAULT, "Profiles", REINSTALL, "there are none in " IDL_PROFILE_DIR);
 	else
 		doctor_say(doctor, FINE, "Profiles", NULL, "%zu issuer profiles", own->profiles.count);
+	for (size_t i = 0; i < own->stray_profiles.count; i++)
+		doctor_say(doctor, ADVICE, "Profiles", "rename it, or move it away",
+			"%s is not read: its name ends in neither .conf nor .codes",
+			idl_buf_text(&own->stray_profiles.items[i]));
 	for (size_t i = 0; i < own->unknown.count; i++)
 		doctor_say(doctor, FAULT, "Settings", "correct or delete it; " SEE_SETTINGS,
 			"there is no setting '%s'", idl_buf_text(&own->unknown.items[i]));
