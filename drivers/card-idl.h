@@ -40,8 +40,6 @@ struct idl_card {
 	unsigned long pin_pad; /* the reader's flag, while it is hidden */
 	struct sc_pkcs15_card *bindings[IDL_MAX_BINDINGS];
 	struct sc_pkcs15_object *marked_pin;
-	bool sod_known;
-	uint8_t sod_digest[IDL_MAX_DIGEST]; /* of the licence whose objects OpenSC lists */
 	/* Applies secure messaging to a command of the user's, where OpenSC has no hooks for that. */
 	int (*transmit_plain)(struct sc_card *card, struct sc_apdu *apdu);
 };

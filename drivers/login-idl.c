@@ -3,31 +3,8 @@
 /* The input string as OpenSC's PIN. */
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "drivers/card-idl.h"
-
-/*
- * OpenSC lists the certificate and the key of the first licence that was opened until it disconnects. If the
- * reader has missed a swap, the next licence must not be shown beside them.
- */
-static int
-check_same_licence(struct idl_card *priv)
-{
-	struct idl_span sod = idl_buf_span(&idl_licence_dossier(priv->licence)->files[IDL_EF_SOD].bytes);
-	uint8_t digest[IDL_MAX_DIGEST] = {0};
-	int r;
-
-	if (sod.len == 0)
-		return IDL_OK;
-	if ((r = idl_digest(idl_licence_crypto(priv->licence), IDL_SHA256, sod, IDL_EMPTY, digest)) != IDL_OK)
-		return r;
-	if (priv->sod_known && memcmp(digest, priv->sod_digest, sizeof(digest)) != 0)
-		return IDL_ERR_REMOVED;
-	memcpy(priv->sod_digest, digest, sizeof(digest));
-	priv->sod_known = true;
-	return IDL_OK;
-}
 
 /* An empty input opens a chip that has no access control. */
 static int
@@ -39,9 +16,6 @@ log_in(struct idl_card *priv, struct idl_span typed)
 
 	if (r == IDL_OK)
 		r = idl_licence_login(priv->licence, typed.len > 0 ? &input : NULL);
-	if (r == IDL_OK && (r = check_same_licence(priv)) != IDL_OK)
-		idl_licence_logout(priv->licence);
-	priv->reader.card_gone |= r == IDL_ERR_REMOVED;
 	idl_input_free(&input);
 	return r;
 }

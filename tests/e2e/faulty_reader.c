@@ -7,7 +7,6 @@
 
 #include <dlfcn.h>
 #include <limits.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,26 +18,29 @@
 
 long IFDHICCPresence(unsigned long lun);
 
-static bool
-has_fault(const char *name)
+static void
+locate_fault(const char *name, char path[PATH_MAX])
 {
-	char path[PATH_MAX];
-
-	snprintf(path, sizeof(path), "%s/%s", getenv("IDL_FAULTS"), name);
-	return access(path, F_OK) == 0;
+	snprintf(path, PATH_MAX, "%s/%s", getenv("IDL_FAULTS"), name);
 }
 
 long
 IFDHICCPresence(unsigned long lun)
 {
 	void *symbol = dlsym(RTLD_NEXT, "IFDHICCPresence");
+	char unplugged[PATH_MAX], blind[PATH_MAX];
 	long (*presence)(unsigned long);
 	long answer;
 
 	memcpy(&presence, &symbol, sizeof(presence));
-	if (has_fault("unplugged"))
+	locate_fault("unplugged", unplugged);
+	locate_fault("blind", blind);
+	if (access(unplugged, F_OK) == 0)
 		return IFD_COMMUNICATION_ERROR;
-	while ((answer = presence(lun)) != IFD_ICC_PRESENT && lun == 0 && has_fault("blind"))
+	if ((answer = presence(lun)) == IFD_ICC_PRESENT || lun != 0 || access(blind, F_OK) != 0)
+		return answer;
+	while (presence(lun) != IFD_ICC_PRESENT)
 		usleep(PAUSE_US);
-	return answer;
+	unlink(blind); /* It misses one swap, and this tells the test that the next card is there. */
+	return IFD_ICC_PRESENT;
 }

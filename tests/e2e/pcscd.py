@@ -119,7 +119,7 @@ class FaultyReader(Daemon):
         fault = self.write("blind", "")
         stop(self.servers.pop(0))
         self.start_chip(card)
-        self.addCleanup(fault.unlink)  # A blind reader holds up pcscd until it has a card.
+        return fault
 
     def swap_while_unplugged(self, card):
         fault = self.write("unplugged", "")
@@ -129,9 +129,9 @@ class FaultyReader(Daemon):
         self.helper(sys.executable, "-c", AWAIT_STATE, SCARD_STATE_PRESENT)
 
     def swap_blindly(self, card):
-        self.swap_unseen(card)
+        fault = self.swap_unseen(card)
         for _ in range(400):
-            if self.tool("opensc-tool", "-r", 0, "-c", "default", "-s", "00A4000C", OPENSC_CONF="/dev/null", status="any").returncode == 0:
+            if not fault.exists():
                 return
             time.sleep(0.05)
-        self.fail("the new card never answered")
+        self.fail("the reader never took the new card")

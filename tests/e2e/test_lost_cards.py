@@ -1,5 +1,6 @@
 """However a licence is lost, a long-running program gets nothing of it once another one is on the reader."""
 
+import json
 import subprocess
 import sys
 
@@ -34,6 +35,7 @@ class TwoLicences:
         self.client = Client(self)
         self.assertIsNone(self.client(f"open() or login('{self.mrz}')"))
         self.assert_shows(self.card)
+        self.assertIs(self.client("logged_in()"), True)
         for use in USES[:3]:
             self.assertNotIn("CKR_", self.client(use))
 
@@ -159,18 +161,9 @@ class Other(TwoLicences, FaultyReader):
     def test_a_swap_that_the_reader_misses_shows_at_the_next_login(self):
         self.log_in()
         self.swap_blindly(self.second)
+        self.assertEqual(self.client("slots() and value('DG1')"), self.file("DG1").hex(), "the swap was seen")
         self.assertEqual(self.client(f"logout() or login('{self.mrz}')"), GONE)
         self.assert_new_token()
-
-    def test_asking_for_the_card_takes_back_what_a_program_with_the_lock_has_read(self):
-        self.insert(*QUICK)
-        read = "print(opensc.sc_read_binary(card, 0, (out := bytes(8)), 8, None), flush=True)"
-        select = "opensc.sc_lock(card), opensc.sc_format_path(b'3F00011C', path := bytes(64)), opensc.sc_select_file(card, path, None)"
-        script = f"{CONNECTED}{select}\n{read}\ninput()\nopensc.sc_detect_card_presence(reader)\n{read}"
-        with subprocess.Popen([sys.executable, "-c", script], env=self.environment(sys.executable), stdin=subprocess.PIPE, stdout=subprocess.PIPE) as program:
-            self.assertEqual(int(program.stdout.readline()), 8)
-            self.serve(self.issue(*QUICK))
-            self.assertEqual(int(program.communicate(b"\n")[0]), SC_ERROR_CARD_REMOVED)
 
     def test_a_swap_that_the_reader_misses_fails_a_signature(self):
         self.log_in()
@@ -194,15 +187,34 @@ class Other(TwoLicences, FaultyReader):
         self.assertEqual(self.client(f"in_child(*{read})"), [0, False, (self.second / "DG1.bin").read_bytes().hex()])
         self.assert_refused()
 
+    def across_a_swap(self, before, after):
+        """The values of two expressions in a program of libopensc's."""
+        self.insert(*QUICK)
+        script = f"{CONNECTED}print({before}, flush=True)\ninput()\nprint({after})"
+        with subprocess.Popen([sys.executable, "-c", script], env=self.environment(sys.executable), stdin=subprocess.PIPE, stdout=subprocess.PIPE) as program:
+            first = program.stdout.readline()
+            self.serve(self.issue(*QUICK))
+            return json.loads(first), json.loads(program.communicate(b"\n")[0])
+
+    def test_asking_for_the_card_takes_back_what_a_program_with_the_lock_has_read(self):
+        read = "opensc.sc_read_binary(card, 0, bytes(8), 8, None)"
+        select = "opensc.sc_lock(card), opensc.sc_format_path(b'3F00011C', path := bytes(64)), opensc.sc_select_file(card, path, None)"
+        answers = self.across_a_swap(f"[{select}, {read}][-1]", f"[opensc.sc_detect_card_presence(reader), {read}][-1]")
+        self.assertEqual(answers, (8, SC_ERROR_CARD_REMOVED))
+
+    def test_a_reset_of_its_own_does_not_adopt_the_next_card(self):
+        answers = self.across_a_swap("opensc.sc_reset(card, 0)", "[opensc.sc_reset(card, 0), opensc.sc_lock(card)]")
+        self.assertEqual(answers, (0, [SC_ERROR_CARD_REMOVED] * 2))
+
     def libopensc(self, expression):
         self.insert(*QUICK)
-        return eval(self.tool(sys.executable, "-c", f"{CONNECTED}print({expression})").stdout)
+        return json.loads(self.tool(sys.executable, "-c", f"{CONNECTED}print({expression})").stdout)
 
     def test_a_second_connection_ends_the_first(self):
         """OpenSC keeps one handle for a reader, so the first connection would go on with the second's card."""
         answers = self.libopensc("[opensc.sc_connect_card(reader, byref(second := c_void_p())), opensc.sc_list_files(card, (out := bytes(64)), 64),"
-                                 " opensc.sc_list_files(second, out, 64) > 0]")
-        self.assertEqual(answers, [0, SC_ERROR_CARD_REMOVED, True])
+                                 " opensc.sc_list_files(second, out, 64)]")
+        self.assertEqual(answers, [0, SC_ERROR_CARD_REMOVED, 4])
 
     def test_a_program_that_asks_until_the_card_is_unchanged_comes_to_an_end(self):
         self.insert(*QUICK)
