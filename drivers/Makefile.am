@@ -30,13 +30,13 @@ driver_sources = \
 	drivers/login-idl.c \
 	drivers/marker-idl.c \
 	drivers/pkcs15-idl.c \
+	drivers/presence-idl.c \
 	drivers/program.c drivers/program.h \
 	drivers/reader.c drivers/reader.h \
 	drivers/sign-idl.c \
 	drivers/sm-idl.c \
 	drivers/state-idl.c \
-	drivers/values-idl.c \
-	drivers/watch-idl.c
+	drivers/values-idl.c
 
 if OPENSC_HEADERS
 glue_modules = glue.so

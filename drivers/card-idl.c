@@ -16,7 +16,7 @@ release(struct sc_card *card)
 {
 	struct idl_card *priv = card->drv_data;
 
-	idl_watch_leave(priv);
+	idl_presence_leave(priv);
 	idl_card_flush_log(priv);
 	idl_licence_free(&priv->licence);
 	idl_config_free(&priv->config);
@@ -59,7 +59,7 @@ match_card(struct sc_card *card)
 	priv->file_error = IDL_ERR_NOT_FOUND;
 	configure(priv);
 	transport = idl_reader_transport(&priv->reader);
-	if (!idl_program_is_spared(&priv->config.settings.disable_in) &&
+	if (!idl_program_is_spared(&priv->config.settings.programs) &&
 		idl_licence_new(&priv->config.settings, &priv->config.profiles,
 			&(struct idl_observer){.log = idl_card_log, .arg = priv}, &priv->licence) == IDL_OK &&
 		sc_lock(card) == SC_SUCCESS) {
@@ -91,7 +91,7 @@ init(struct sc_card *card)
 	} else {
 		r = idl_card_add_algorithms(card);
 	}
-	if (r != SC_SUCCESS || (r = idl_watch_start(priv)) != SC_SUCCESS) {
+	if (r != SC_SUCCESS || (r = idl_presence_start(priv)) != SC_SUCCESS) {
 		release(card);
 		return r;
 	}

@@ -56,12 +56,12 @@ void idl_card_forget(struct idl_card *priv);
 /* The card is gone, or may be another one. All of it is wiped, at the latest by idl_card_leave(). */
 void idl_card_lose(struct idl_card *priv);
 
-/* watch-idl.c */
-int idl_watch_start(struct idl_card *priv);
+/* presence-idl.c */
+int idl_presence_start(struct idl_card *priv);
 /* Asks the reader now. Taking the lock does not, if the program holds it already. */
-void idl_watch_check(struct idl_card *priv);
+void idl_presence_check(struct idl_card *priv);
 /* Comes before priv is freed. */
-void idl_watch_leave(const struct idl_card *priv);
+void idl_presence_leave(const struct idl_card *priv);
 
 /* state-idl.c */
 void idl_card_log(void *priv, const char *message);

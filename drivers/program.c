@@ -160,9 +160,9 @@ idl_program_is_spared(const struct idl_programs *programs)
 	struct names names;
 
 	find_names(&names);
-	if (programs->these.count == 0 && programs->all_but.count == 0)
+	if (programs->disable_in.count == 0 && programs->enable_in.count == 0)
 		return is_built_in(&names);
-	if (programs->all_but.count > 0 && !matches_any(&names, &programs->all_but))
+	if (programs->enable_in.count > 0 && !matches_any(&names, &programs->enable_in))
 		return true;
-	return matches_any(&names, &programs->these);
+	return matches_any(&names, &programs->disable_in);
 }

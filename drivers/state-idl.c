@@ -53,7 +53,7 @@ idl_card_enter(struct sc_card *card)
 	idl_card_notice_logout(card); /* with lock_login, the lock is never obtained anew */
 	if ((r = sc_lock(card)) != SC_SUCCESS)
 		return r;
-	idl_watch_check(priv);
+	idl_presence_check(priv);
 	if (priv->reader.card_gone) {
 		sc_unlock(card);
 		return SC_ERROR_CARD_REMOVED;

@@ -99,8 +99,10 @@ editor_start(const char *label)
 
 	if (pipe2(ends, O_CLOEXEC) != 0)
 		return -1;
-	/* With SIGCHLD ignored, another process could have the editor's ID by the time editor_stop() kills
-	 * it. */
+	/*
+	 * With SIGCHLD ignored, another process could have the editor's ID by the time editor_stop() kills
+	 * it.
+	 */
 	signal(SIGCHLD, SIG_DFL);
 	/* These stay blocked in the editor, since its parent decides what they mean. */
 	sigemptyset(&fatal);

@@ -17,7 +17,8 @@
 #define IDL_BY_WIDTH(on_64_bits, on_32_bits) (on_32_bits)
 #endif
 
-/* Members that we never touch lie between two offsets: the first pair on 64-bit hosts, the second on 32-bit.
+/*
+ * Members that we never touch lie between two offsets: the first pair on 64-bit hosts, the second on 32-bit.
  */
 #define IDL_GAP(from_64, to_64, from_32, to_32) \
 	IDL_GAP_NAMED(__LINE__, IDL_BY_WIDTH((to_64) - (from_64), (to_32) - (from_32)))

@@ -9,7 +9,8 @@
 
 #include "drivers/common/releases.h"
 
-/* False if the library is no libopensc. Of an unknown release, only the parser and the version may be used.
+/*
+ * False if the library is no libopensc. Of an unknown release, only the parser and the version may be used.
  */
 bool idl_opensc_bind(void *library);
 /* The release that is bound. NULL if it is an unknown one. */

@@ -88,9 +88,9 @@ idl_settings_set(struct idl_settings *settings, const char *name, const char *va
 	case SHOW_SENSITIVE:
 		return set_flag(&settings->show_sensitive, name, value, why);
 	case DISABLE_IN:
-		return idl_list_add(&settings->disable_in.these, idl_span_text(value));
+		return idl_list_add(&settings->programs.disable_in, idl_span_text(value));
 	case ENABLE_IN:
-		return idl_list_add(&settings->disable_in.all_but, idl_span_text(value));
+		return idl_list_add(&settings->programs.enable_in, idl_span_text(value));
 	default:
 		return idl_fail(why, IDL_ERR_ARGUMENT, "there is no setting '%s'", name);
 	}
@@ -106,9 +106,9 @@ idl_settings_empty_list(struct idl_settings *settings, const char *name)
 	else if (setting == TERMINAL_CERTIFICATES)
 		idl_list_free(&settings->terminal_certificates);
 	else if (setting == DISABLE_IN)
-		idl_list_free(&settings->disable_in.these);
+		idl_list_free(&settings->programs.disable_in);
 	else if (setting == ENABLE_IN)
-		idl_list_free(&settings->disable_in.all_but);
+		idl_list_free(&settings->programs.enable_in);
 }
 
 idl_date
@@ -129,8 +129,8 @@ void
 idl_settings_free(struct idl_settings *settings)
 {
 	idl_list_free(&settings->trust);
-	idl_list_free(&settings->disable_in.these);
-	idl_list_free(&settings->disable_in.all_but);
+	idl_list_free(&settings->programs.disable_in);
+	idl_list_free(&settings->programs.enable_in);
 	idl_list_free(&settings->terminal_certificates);
 	idl_buf_free(&settings->terminal_key);
 	idl_buf_free(&settings->profile);

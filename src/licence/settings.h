@@ -16,17 +16,17 @@ enum idl_extended_length {
 	IDL_EXTENDED_OFF,
 };
 
-/* The programs in which the driver declines every card. */
+/* The two settings that say which programs see licences. */
 struct idl_programs {
-	struct idl_list these;   /* the setting disable_in */
-	struct idl_list all_but; /* the setting enable_in */
+	struct idl_list disable_in;
+	struct idl_list enable_in;
 };
 
 /* All zeros are the defaults. */
 struct idl_settings {
 	struct idl_list trust;
 	struct idl_list terminal_certificates;
-	struct idl_programs disable_in;
+	struct idl_programs programs;
 	struct idl_buf terminal_key;
 	struct idl_buf profile;
 	struct idl_buf profile_folder;

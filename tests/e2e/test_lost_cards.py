@@ -152,7 +152,7 @@ class Other(TwoLicences, FaultyReader):
         self.assertIn(self.client("value('DG1')"), (GONE, "CKR_SESSION_HANDLE_INVALID"))
         self.assert_new_token()
 
-    def test_watching_resets_no_card(self):
+    def test_checking_presence_resets_no_card(self):
         self.log_in("lock_login = true;", "transaction_end_action = reset;")
         self.commands()
         self.assertEqual(self.client("slots() and len(sign(b'12345678'))"), 128)

@@ -1,0 +1,269 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * Checks that the card on the reader is still the one that was connected. OpenSC connects to another one
+ * in silence after a restart of pcscd, forgets a change that it has reported once, and tells a driver of
+ * neither. So while a licence is connected, its reader has a copy of its operations that lead through here.
+ */
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "drivers/card-idl.h"
+
+/* PC/SC never reports both. OpenSC sets them anew only if the reader's state has changed. */
+#define SHARING_FLAGS ((unsigned long)(SC_READER_CARD_INUSE | SC_READER_CARD_EXCLUSIVE))
+/* Before 0.27, OpenSC would ask for ever about a changed card that it has no slot for. */
+#define REPORTS_IN_A_ROW 15
+
+struct monitor {
+	struct sc_reader_operations ops; /* first, since the reader points to it */
+	const struct sc_reader_operations *original;
+	struct sc_reader *reader;
+	struct idl_card *priv; /* NULL once the driver has finished with the card */
+	pid_t process;
+	bool unlock_resets; /* transaction_end_action is set, so a lock is no harmless question */
+	unsigned int reports;
+};
+
+static int lock(struct sc_reader *reader);
+
+/* NULL if the reader is not monitored. */
+static struct monitor *
+monitor_of(const struct sc_reader *reader)
+{
+	union {
+		const struct sc_reader_operations *ops;
+		struct monitor *monitor;
+	} pointer = {reader->ops};
+
+	return reader->ops->lock == lock ? pointer.monitor : NULL;
+}
+
+static void
+lose_card(const struct monitor *monitor)
+{
+	if (monitor->priv != NULL)
+		idl_card_lose(monitor->priv);
+}
+
+/* A child of fork() shares its parent's connection to pcscd, where either can take the other's answers. */
+static bool
+is_inherited(const struct monitor *monitor)
+{
+	return getpid() != monitor->process;
+}
+
+static bool
+is_lost(const struct monitor *monitor)
+{
+	if (is_inherited(monitor))
+		lose_card(monitor);
+	return monitor->priv != NULL && monitor->priv->reader.card_gone;
+}
+
+/* Each of the original operations is called between this and read_flags(), which takes the result. */
+static unsigned long
+mark_flags(const struct monitor *monitor)
+{
+	unsigned long sharing = monitor->reader->flags & SHARING_FLAGS;
+
+	monitor->reader->flags |= SHARING_FLAGS;
+	return sharing;
+}
+
+/* From 0.27 OpenSC also calls a card changed that was only reset. The mark then shows an unchanged reader. */
+static void
+read_flags(const struct monitor *monitor, unsigned long sharing)
+{
+	unsigned long *flags = &monitor->reader->flags;
+
+	if ((*flags & SHARING_FLAGS) == SHARING_FLAGS)
+		*flags = (*flags & ~(SHARING_FLAGS | SC_READER_CARD_CHANGED)) | sharing;
+	if ((*flags & SC_READER_CARD_PRESENT) == 0 || (*flags & SC_READER_CARD_CHANGED) != 0)
+		lose_card(monitor);
+}
+
+/* Asks for the reader's state, in which pcscd counts the cards that came and went. */
+static int
+check_state(const struct monitor *monitor)
+{
+	unsigned long sharing = mark_flags(monitor);
+	int r = monitor->original->detect_card_presence(monitor->reader);
+
+	read_flags(monitor, sharing);
+	if (r < 0)
+		lose_card(monitor);
+	return r;
+}
+
+/* Only a reset leaves the handle with the same card. After any other error, OpenSC may have replaced it. */
+static int
+take_lock(const struct monitor *monitor)
+{
+	unsigned long sharing = mark_flags(monitor);
+	int r = monitor->original->lock(monitor->reader);
+
+	read_flags(monitor, sharing);
+	if (r != SC_SUCCESS && r != SC_ERROR_CARD_RESET)
+		lose_card(monitor);
+	return r;
+}
+
+/* A new pcscd or a new reader may show the same state as the old, but refuses the old handle. Locks nest. */
+static void
+check_handle(const struct monitor *monitor)
+{
+	int r;
+
+	if (monitor->unlock_resets)
+		return;
+	r = take_lock(monitor);
+	if (r == SC_SUCCESS)
+		monitor->original->unlock(monitor->reader);
+	else if (r == SC_ERROR_CARD_RESET && monitor->priv != NULL)
+		idl_licence_reacquired(monitor->priv->licence, true);
+}
+
+/* A lost card counts as changed until OpenSC disconnects it, which ends its sessions and objects. */
+static int
+detect_card_presence(struct sc_reader *reader)
+{
+	struct monitor *monitor = monitor_of(reader);
+	int r = check_state(monitor);
+
+	if (r <= 0)
+		return r;
+	if (!is_inherited(monitor))
+		check_handle(monitor);
+	if (is_lost(monitor) && ++monitor->reports % (REPORTS_IN_A_ROW + 1) != 0)
+		return (int)reader->flags | SC_READER_CARD_PRESENT | SC_READER_CARD_CHANGED;
+	return (int)reader->flags;
+}
+
+/* OpenSC takes the lock before it hands out a data object, even one whose value it has kept. */
+static int
+lock(struct sc_reader *reader)
+{
+	const struct monitor *monitor = monitor_of(reader);
+	int r;
+
+	if (is_lost(monitor))
+		return SC_ERROR_CARD_REMOVED;
+	if ((r = take_lock(monitor)) == SC_SUCCESS) {
+		check_state(monitor);
+		if (is_lost(monitor))
+			monitor->original->unlock(reader);
+	}
+	return is_lost(monitor) ? SC_ERROR_CARD_REMOVED : r;
+}
+
+static int
+transmit(struct sc_reader *reader, struct sc_apdu *apdu)
+{
+	const struct monitor *monitor = monitor_of(reader);
+	unsigned long sharing;
+	int r;
+
+	if (is_lost(monitor))
+		return SC_ERROR_CARD_REMOVED;
+	if (monitor->priv != NULL && monitor->priv->transmit_plain != NULL &&
+		(apdu->flags & SC_APDU_FLAGS_NO_SM) == 0 &&
+		(r = monitor->priv->transmit_plain(monitor->priv->reader.card, apdu)) !=
+			SC_ERROR_SM_NOT_APPLIED)
+		return r;
+	sharing = mark_flags(monitor);
+	r = monitor->original->transmit(reader, apdu);
+	read_flags(monitor, sharing);
+	if (idl_error_from_opensc(r) == IDL_ERR_REMOVED)
+		lose_card(monitor);
+	return is_lost(monitor) ? SC_ERROR_CARD_REMOVED : r;
+}
+
+/* A reset connects the handle to whichever card is there. */
+static int
+reset(struct sc_reader *reader, int cold)
+{
+	const struct monitor *monitor = monitor_of(reader);
+	unsigned long sharing;
+	int r;
+
+	if (is_lost(monitor))
+		return SC_ERROR_CARD_REMOVED;
+	sharing = mark_flags(monitor);
+	r = monitor->original->reset(reader, cold);
+	read_flags(monitor, sharing);
+	return is_lost(monitor) ? SC_ERROR_CARD_REMOVED : r;
+}
+
+/*
+ * The monitor ends here and not with the driver's finish(), which OpenSC skips where connecting fails late.
+ */
+static int
+disconnect(struct sc_reader *reader)
+{
+	struct monitor *monitor = monitor_of(reader);
+	bool inherited = is_inherited(monitor);
+
+	lose_card(monitor);
+	reader->ops = monitor->original;
+	free(monitor);
+	return inherited ? SC_SUCCESS : reader->ops->disconnect(reader);
+}
+
+static bool
+unlock_resets(struct sc_context *ctx)
+{
+	const scconf_block *block = sc_get_conf_block(ctx, "reader_driver", "pcsc", 1);
+
+	return block != NULL &&
+		strcmp(scconf_get_str(block, "transaction_end_action", "leave"), "leave") != 0;
+}
+
+int
+idl_presence_start(struct idl_card *priv)
+{
+	struct sc_reader *reader = priv->reader.card->reader;
+	struct monitor *monitor = monitor_of(reader);
+
+	if (monitor != NULL) {
+		/* A reader has one handle, and this connection has replaced the earlier one. */
+		lose_card(monitor);
+	} else {
+		if ((monitor = calloc(1, sizeof(*monitor))) == NULL)
+			return SC_ERROR_OUT_OF_MEMORY;
+		monitor->original = reader->ops;
+		monitor->ops = *reader->ops;
+		monitor->ops.detect_card_presence = detect_card_presence;
+		monitor->ops.disconnect = disconnect;
+		monitor->ops.transmit = transmit;
+		monitor->ops.lock = lock;
+		if (monitor->ops.reset != NULL)
+			monitor->ops.reset = reset;
+		reader->ops = &monitor->ops;
+	}
+	monitor->reader = reader;
+	monitor->priv = priv;
+	monitor->process = getpid();
+	monitor->unlock_resets = unlock_resets(priv->reader.card->ctx);
+	return SC_SUCCESS;
+}
+
+void
+idl_presence_check(struct idl_card *priv)
+{
+	const struct monitor *monitor = monitor_of(priv->reader.card->reader);
+
+	if (monitor != NULL && !is_lost(monitor) && check_state(monitor) > 0)
+		check_handle(monitor);
+}
+
+void
+idl_presence_leave(const struct idl_card *priv)
+{
+	struct monitor *monitor = monitor_of(priv->reader.card->reader);
+
+	if (monitor != NULL && monitor->priv == priv)
+		monitor->priv = NULL;
+}
