@@ -3,15 +3,6 @@
 #include "drivers/reader.h"
 
 #include <string.h>
-#include <time.h>
-
-/* Some chips overrun a short answer's 256 bytes by their secure messaging. */
-#define SHORT_ROOM 1024
-/*
- * pcscd looks for a card every 400 ms. The retries before the first reset must outlast that: if a reset
- * finds the card gone before pcscd has, and it comes back at once, pcscd never sees it come.
- */
-#define PAUSE_AFTER_FAULT_NS 120000000
 
 int
 idl_error_from_opensc(int error)
@@ -76,7 +67,7 @@ idl_apdu_prepare(struct sc_card *card, struct idl_span command, struct idl_buf *
 {
 	if (sc_bytes2apdu(card->ctx, command.data, command.len, apdu) != SC_SUCCESS)
 		return IDL_ERR_ARGUMENT;
-	apdu->resplen = (apdu->cse & SC_APDU_EXT) != 0 ? IDL_EXTENDED_LE : SHORT_ROOM;
+	apdu->resplen = (apdu->cse & SC_APDU_EXT) != 0 ? IDL_EXTENDED_LE : IDL_SHORT_ANSWER_ROOM;
 	apdu->resp = idl_buf_extend(room, apdu->resplen);
 	apdu->flags = SC_APDU_FLAGS_NO_SM | SC_APDU_FLAGS_NO_GET_RESP | SC_APDU_FLAGS_NO_RETRY_WL;
 	return idl_buf_status(room);
@@ -95,7 +86,7 @@ settle(struct idl_reader *reader, int opensc_error)
 	int r = idl_error_from_opensc(opensc_error);
 
 	if (r == IDL_ERR_TRANSMIT)
-		nanosleep(&(struct timespec){.tv_nsec = PAUSE_AFTER_FAULT_NS}, NULL);
+		idl_pause_after_fault();
 	reader->card_gone |= r == IDL_ERR_REMOVED;
 	return reader->card_gone ? IDL_ERR_REMOVED : r;
 }
@@ -122,27 +113,18 @@ reset(void *arg)
 	return settle(reader, reader->card_gone ? SC_ERROR_CARD_REMOVED : sc_reset(reader->card, 0));
 }
 
-/* OpenSC has 0 for a reader without a limit. */
-static size_t
-stated_size(size_t stated, size_t most)
-{
-	return stated == 0 || stated > most    ? most
-		: stated < IDL_MIN_READER_SIZE ? IDL_MIN_READER_SIZE
-					       : stated;
-}
-
 struct idl_transport
 idl_reader_transport(struct idl_reader *reader)
 {
 	const struct sc_reader *device = reader->card->reader;
-	bool t0 = device->active_protocol == SC_PROTO_T0;
-
-	return (struct idl_transport){
+	struct idl_transport transport = {
 		.transmit = transmit,
 		.reset = reset,
 		.reader = reader,
 		.atr = idl_span(reader->card->atr.value, reader->card->atr.len),
-		.max_send = stated_size(device->max_send_size, t0 ? IDL_SHORT_DATA : IDL_EXTENDED_DATA),
-		.max_receive = stated_size(device->max_recv_size, t0 ? IDL_SHORT_LE : IDL_EXTENDED_LE),
 	};
+
+	idl_transport_set_sizes(&transport, device->max_send_size, device->max_recv_size,
+		device->active_protocol == SC_PROTO_T0);
+	return transport;
 }

@@ -75,6 +75,7 @@ tests_e2e_threads_LDFLAGS = $(AM_LDFLAGS) -pthread
 # The slowest first, so that a parallel run ends evenly.
 e2e_tests = \
 	tests/e2e/test_pcscd.py \
+	tests/e2e/test_lost_cards.py \
 	tests/e2e/test_phone.py \
 	tests/e2e/test_watch.py \
 	tests/e2e/test_results.py \
@@ -90,6 +91,7 @@ e2e_tests = \
 	tests/e2e/test_applications.py \
 	tests/e2e/test_trust.py \
 	tests/e2e/test_revocations.py \
+	tests/e2e/test_readers.py \
 	tests/e2e/test_loader.py \
 	tests/e2e/test_setup.py \
 	tests/e2e/test_prompt.py \
@@ -105,13 +107,26 @@ TESTS = $(e2e_tests) $(unit_tests)
 include tests/drawn/Makefile.am
 include tests/fuzz/Makefile.am
 
-EXTRA_DIST += $(e2e_tests) tests/e2e/format-1 tests/e2e/client.py tests/e2e/harness.py tests/e2e/helgrind.supp tests/e2e/pcscd.py \
-	tests/e2e/phone.py tests/e2e/start_asan.c tests/e2e/stock.py tests/unit/run
+EXTRA_DIST += $(e2e_tests) \
+	tests/abi/64-bit.tsv \
+	tests/abi/armhf.tsv \
+	tests/abi/measure.py \
+	tests/e2e/client.py \
+	tests/e2e/faulty_reader.c \
+	tests/e2e/format-1 \
+	tests/e2e/format-2 \
+	tests/e2e/harness.py \
+	tests/e2e/helgrind.supp \
+	tests/e2e/pcscd.py \
+	tests/e2e/phone.py \
+	tests/e2e/spy_pcsc.c \
+	tests/e2e/start_asan.c \
+	tests/e2e/stock.py \
+	tests/unit/run
 
 EXTRA_PROGRAMS = tests/bench/bench direct.so
 CLEANFILES += $(EXTRA_PROGRAMS)
-EXTRA_DIST += tests/bench/bench.py tests/release/test_release.py
-EXTRA_DIST += tests/e2e/format-2
+EXTRA_DIST += tests/bench/bench.py
 tests_bench_bench_LDADD = $(CORE_LIBS) $(OPENPACE_LIBS)
 tests_bench_bench_SOURCES = tests/bench/bench.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 

@@ -2,6 +2,7 @@
 
 /* idl-tool doctor */
 
+#include "drivers/common/binding.h"
 #include "pki/trust.h"
 #include "protocols/cv_chain.h"
 #include "tools/checks/checks.h"
@@ -15,7 +16,10 @@ check_release(struct doctor *doctor)
 
 	doctor->known = library_check_release(&why) == IDL_OK;
 	if (doctor->known)
-		doctor_say(doctor, FINE, "OpenSC", NULL, "release %s", sc_get_version());
+		doctor_say(doctor, FINE, "OpenSC", NULL, "release %s%s", sc_get_version(),
+			idl_opensc_has_sm()
+				? ""
+				: ", built with --disable-sm; the driver brings its own secure messaging");
 	else
 		doctor_say(doctor, LIBRARY_HAS_DRIVER ? FAULT : ADVICE, "OpenSC", LIBRARY_MEND,
 			"%s; " LIBRARY_CONSEQUENCE, why.text);
