@@ -5,7 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#define SECONDS_PER_DAY 86400
+#define DAY_FACTOR UINT64_C(1000000)
+#define LAST_SECOND 235959
 #define TIME_FORMAT "%Y-%m-%dT%H:%M:%SZ"
 
 bool
@@ -45,13 +46,34 @@ idl_date_format(idl_date date, char text[IDL_DATE_LEN])
 	return text;
 }
 
+idl_instant
+idl_instant_of(const struct tm *tm)
+{
+	int day = (tm->tm_year + 1900) * 10000 + (tm->tm_mon + 1) * 100 + tm->tm_mday;
+	int second = tm->tm_hour * 10000 + tm->tm_min * 100 + tm->tm_sec;
+
+	return (idl_instant)day * DAY_FACTOR + (idl_instant)second;
+}
+
 idl_date
-idl_date_of(time_t time)
+idl_instant_day(idl_instant instant)
+{
+	return (idl_date)(instant / DAY_FACTOR);
+}
+
+static idl_instant
+instant_at(time_t time)
 {
 	struct tm tm = {0};
 
 	gmtime_r(&time, &tm);
-	return (idl_date)((tm.tm_year + 1900) * 10000 + (tm.tm_mon + 1) * 100 + tm.tm_mday);
+	return idl_instant_of(&tm);
+}
+
+idl_date
+idl_date_of(time_t time)
+{
+	return idl_instant_day(instant_at(time));
 }
 
 const char *
@@ -75,12 +97,10 @@ idl_time_parse(const char *text, time_t *time)
 struct idl_period
 idl_period_of(idl_date date)
 {
-	struct tm tm = {
-		.tm_year = (int)(date / 10000) - 1900,
-		.tm_mon = (int)(date / 100 % 100) - 1,
-		.tm_mday = (int)(date % 100),
-	};
-	time_t first = date != 0 ? timegm(&tm) : time(NULL);
+	idl_instant now;
 
-	return (struct idl_period){first, date != 0 ? first + SECONDS_PER_DAY - 1 : first};
+	if (date != 0)
+		return (struct idl_period){date * DAY_FACTOR, date * DAY_FACTOR + LAST_SECOND};
+	now = instant_at(time(NULL));
+	return (struct idl_period){now, now};
 }

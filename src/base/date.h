@@ -6,6 +6,7 @@
 #define IDL_BASE_DATE_H
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <time.h>
 
 #define IDL_DATE_LEN sizeof("YYYY-MM-DD")
@@ -13,15 +14,20 @@
 /* A day as the decimal number YYYYMMDD, so that days compare as numbers. */
 typedef unsigned int idl_date;
 
+/* A second in UTC as the decimal number YYYYMMDDhhmmss. Unlike a time_t, it passes 2038 on every host. */
+typedef uint64_t idl_instant;
+
 /* One instant, or a whole day. What is valid at any time in it counts as valid. */
 struct idl_period {
-	time_t first, last;
+	idl_instant first, last;
 };
 
 bool idl_date_make(unsigned int year, unsigned int month, unsigned int day, idl_date *date);
 bool idl_date_parse(const char *text, idl_date *date);
 const char *idl_date_format(idl_date date, char text[IDL_DATE_LEN]);
 idl_date idl_date_of(time_t time);
+idl_instant idl_instant_of(const struct tm *tm);
+idl_date idl_instant_day(idl_instant instant);
 
 /* An instant in UTC, as RFC 3339 has it. */
 #define IDL_TIME_LEN sizeof("YYYY-MM-DDThh:mm:ssZ")

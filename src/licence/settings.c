@@ -114,7 +114,7 @@ idl_settings_empty_list(struct idl_settings *settings, const char *name)
 idl_date
 idl_settings_day(const struct idl_settings *settings)
 {
-	return idl_date_of(idl_period_of(settings->date).first);
+	return idl_instant_day(idl_period_of(settings->date).first);
 }
 
 struct idl_view

@@ -179,15 +179,20 @@ idl_crl_addresses(const X509 *certificate, struct idl_list *addresses)
 	return r;
 }
 
-/* It does without time_t, which on some 32-bit hosts ends in 2038, before many roots do. */
 idl_date
 idl_day_of(const ASN1_TIME *time)
 {
 	struct tm tm = {0};
-	idl_date day = 0;
 
-	if (ASN1_TIME_to_tm(time, &tm) == 1)
-		idl_date_make((unsigned int)(tm.tm_year + 1900), (unsigned int)(tm.tm_mon + 1),
-			(unsigned int)tm.tm_mday, &day);
-	return day;
+	return ASN1_TIME_to_tm(time, &tm) == 1 ? idl_instant_day(idl_instant_of(&tm)) : 0;
+}
+
+int
+idl_time_compare(const ASN1_TIME *time, idl_instant instant)
+{
+	struct tm tm = {0};
+
+	if (ASN1_TIME_to_tm(time, &tm) != 1)
+		return -2;
+	return (idl_instant_of(&tm) > instant) - (idl_instant_of(&tm) < instant);
 }

@@ -31,5 +31,7 @@ bool idl_names_are_akin(const X509_NAME *a, const X509_NAME *b);
 int idl_crl_addresses(const X509 *certificate, struct idl_list *addresses);
 /* 0 for a time that cannot be read. */
 idl_date idl_day_of(const ASN1_TIME *time);
+/* As ASN1_TIME_cmp_time_t: -1, 0 or 1, and -2 for a time that cannot be read. */
+int idl_time_compare(const ASN1_TIME *time, idl_instant instant);
 
 #endif

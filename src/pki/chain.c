@@ -49,11 +49,11 @@ static bool
 is_in_force(const X509 *certificate, const char *role, struct idl_period at, struct idl_check *check)
 {
 	const ASN1_TIME *first = X509_get0_notBefore(certificate), *last = X509_get0_notAfter(certificate);
-	int starts = ASN1_TIME_cmp_time_t(first, at.last);
+	int starts = idl_time_compare(first, at.last);
 	bool started = starts == 0 || starts == -1;
 	char from[IDL_DATE_LEN], to[IDL_DATE_LEN];
 
-	if (started && ASN1_TIME_cmp_time_t(last, at.first) >= 0)
+	if (started && idl_time_compare(last, at.first) >= 0)
 		return true;
 	idl_check_set(check, IDL_FAILED, "%s certificate %s: it is valid from %s to %s", role,
 		started ? "has expired" : "is not yet valid", idl_date_format(idl_day_of(first), from),

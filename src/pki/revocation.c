@@ -175,7 +175,7 @@ static enum standing
 read_standing(const struct lookup *lookup, X509_CRL *crl)
 {
 	const ASN1_TIME *next = X509_CRL_get0_nextUpdate(crl);
-	int starts = ASN1_TIME_cmp_time_t(X509_CRL_get0_lastUpdate(crl), lookup->inquiry->at.last);
+	int starts = idl_time_compare(X509_CRL_get0_lastUpdate(crl), lookup->inquiry->at.last);
 
 	if (listing(crl, lookup->signer) != CRL_REASON_NONE)
 		return SIGNER_REVOKED;
@@ -185,8 +185,7 @@ read_standing(const struct lookup *lookup, X509_CRL *crl)
 		return PARTIAL;
 	if (starts != 0 && starts != -1)
 		return FUTURE;
-	return next != NULL && ASN1_TIME_cmp_time_t(next, lookup->inquiry->at.first) < 0 ? OUTDATED
-											 : NOT_LISTED;
+	return next != NULL && idl_time_compare(next, lookup->inquiry->at.first) < 0 ? OUTDATED : NOT_LISTED;
 }
 
 static int

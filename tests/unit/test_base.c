@@ -174,8 +174,9 @@ dates_are_real_ones(void **state)
 	for (size_t i = 0; i < IDL_COUNT(wrong); i++)
 		assert_false(idl_date_parse(wrong[i], &date));
 	assert_true(idl_date_parse("2000-02-29", &date));
-	assert_int_equal(idl_period_of(date).first, 951782400);
-	assert_int_equal(idl_date_of(idl_period_of(date).last), 20000229);
+	assert_int_equal(idl_date_of(951782400), 20000229);
+	assert_int_equal(idl_period_of(date).first, 20000229000000);
+	assert_int_equal(idl_period_of(date).last, 20000229235959);
 }
 
 static void

@@ -398,6 +398,23 @@ counts_a_root_once_however_often_it_is_trusted(void **state)
 	idl_trust_free(&trust);
 }
 
+/* The scene's root has expired by then, though a time_t of 32 bits would make it a day in 1969. */
+static void
+judges_on_a_day_after_2038(void **state)
+{
+	const struct scene *scene = mint_scene("signer to.hex=180F32303630303130313030303030305A");
+	static struct idl_dossier dossier;
+	struct idl_buf sod = {0};
+
+	(void)state;
+	idl_dossier_init(&dossier, test_crypto(), false);
+	idl_buf_add(&sod, scene->sod);
+	assert_ok(idl_dossier_add(&dossier, IDL_EF_SOD, &sod));
+	assert_ok(idl_judge(&dossier, &scene->trust, idl_period_of(20590101)));
+	assert_contains(dossier.checks[IDL_CHECK_CHAIN].reason, "root certificate has expired");
+	idl_dossier_free(&dossier);
+}
+
 static void
 knows_a_state_by_both_codes(void **state)
 {
@@ -424,6 +441,7 @@ main(void)
 	add_test(never_fails_for_a_time_without_seconds);
 	add_test(bounds_the_store);
 	add_test(counts_a_root_once_however_often_it_is_trusted);
+	add_test(judges_on_a_day_after_2038);
 	add_test(knows_a_state_by_both_codes);
 	return run_added_tests();
 }

@@ -141,7 +141,7 @@ SCardEstablishContext(DWORD dwScope, LPCVOID pvReserved1, LPCVOID pvReserved2, L
 		eject_cards();
 		return unlock_with(SCARD_W_SECURITY_VIOLATION);
 	}
-	*phContext = ++context_count;
+	*phContext = (SCARDCONTEXT)++context_count;
 	return unlock_with(SCARD_S_SUCCESS);
 }
 
