@@ -7,7 +7,8 @@ completiondir = $(datadir)/bash-completion/completions
 
 AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir) $(DEPENDENCY_CFLAGS) $(OPENSC_CFLAGS) \
 	-D_GNU_SOURCE -DOPENSSL_API_COMPAT=30000 -DOPENSSL_NO_DEPRECATED \
-	-DIDL_MODULE_DIR='"$(moduledir)"' -DIDL_PROFILE_DIR='"$(profiledir)"' -DIDL_SYSCONF_DIR='"$(confdir)"'
+	-DIDL_MODULE_DIR='"$(moduledir)"' -DIDL_PROFILE_DIR='"$(profiledir)"' -DIDL_SYSCONF_DIR='"$(confdir)"' \
+	-DIDL_SHIPPED_PROFILES='"$(dist_profile_DATA)"'
 AM_CFLAGS = -std=c11 -fPIC -fvisibility=hidden -ffunction-sections -fdata-sections $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
 AM_LDFLAGS = $(HARDENING_LDFLAGS) $(OPENSC_LDFLAGS)
 # A module exports what its own sources mark, and nothing of the archives that it takes in.
@@ -68,6 +69,7 @@ libcore_a_SOURCES = \
 	src/crypto/token_module.c src/crypto/token_module.h \
 	src/sm/channel.c src/sm/channel.h \
 	src/sm/sm.c src/sm/sm.h \
+	src/lds/aids.h \
 	src/lds/biometrics.c src/lds/biometrics.h \
 	src/lds/categories.c src/lds/categories.h \
 	src/lds/cbeff.c src/lds/cbeff.h \

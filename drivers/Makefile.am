@@ -17,8 +17,12 @@ common_sources = \
 
 card_idl_so_CFLAGS = $(AM_CFLAGS) -pthread
 card_idl_so_LDFLAGS = $(module_link_flags)
-card_idl_so_LDADD =
-card_idl_so_SOURCES = drivers/loader.c drivers/common/releases.c
+card_idl_so_LDADD = libcore.a $(CRYPTO_LIBS)
+card_idl_so_SOURCES = \
+	drivers/common/releases.c \
+	drivers/loader.c \
+	drivers/probe.c drivers/probe.h \
+	drivers/program.c
 
 glue_link_flags = $(module_link_flags) -Wl,-rpath,'$$ORIGIN'
 GLUE_LIBS = libopensc-idl.so $(CRYPTO_LIBS) $(JSON_LIBS) $(OPENSC_LIBS)

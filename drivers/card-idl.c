@@ -47,7 +47,7 @@ configure(struct idl_card *priv)
 }
 
 static int
-match_card(struct sc_card *card)
+match_card(struct sc_card *card, const struct idl_probe *probe)
 {
 	struct idl_card *priv = calloc(1, sizeof(*priv));
 	struct idl_transport transport;
@@ -63,8 +63,12 @@ match_card(struct sc_card *card)
 		idl_licence_new(&priv->config.settings, &priv->config.profiles,
 			&(struct idl_observer){.log = idl_card_log, .arg = priv}, &priv->licence) == IDL_OK &&
 		sc_lock(card) == SC_SUCCESS) {
-		int r = idl_licence_detect(priv->licence, &transport, IDL_DETECT_QUICKLY);
+		int r;
 
+		priv->reader.unused_answers = probe->exchanges;
+		priv->reader.unused_answer_count = probe->count;
+		r = idl_licence_detect(priv->licence, &transport, IDL_DETECT_QUICKLY);
+		priv->reader.unused_answer_count = 0;
 		sc_unlock(card);
 		if (r == IDL_OK)
 			return 1;
@@ -145,8 +149,7 @@ check_sw(struct sc_card *card, unsigned int sw1, unsigned int sw2)
 	return sc_get_iso7816_driver()->ops->check_sw(card, sw1, sw2);
 }
 
-static struct sc_card_operations operations = {
-	.match_card = match_card,
+static const struct sc_card_operations operations = {
 	.init = init,
 	.finish = finish,
 	.card_reader_lock_obtained = lock_obtained,
@@ -162,16 +165,11 @@ static struct sc_card_operations operations = {
 	.compute_signature = idl_card_compute_signature,
 };
 
-static struct sc_card_driver driver = {
-	.name = "Chip driving licence (ISO/IEC 18013-3, EU)",
-	.short_name = IDL_DRIVER_NAME,
-	.ops = &operations,
-};
-
-static struct sc_card_driver *
-get_driver(void)
+static int
+take_card(struct sc_card *card)
 {
-	return &driver;
+	*card->ops = operations;
+	return init(card);
 }
 
 static bool
@@ -184,7 +182,7 @@ bind_library(void *library)
 static int
 emulate(struct sc_pkcs15_card *p15card)
 {
-	return p15card->card->driver == &driver ? idl_pkcs15_bind(p15card) : SC_ERROR_WRONG_CARD;
+	return p15card->card->ops->init == init ? idl_pkcs15_bind(p15card) : SC_ERROR_WRONG_CARD;
 }
 
-const struct idl_glue idl_glue = {PACKAGE_VERSION, bind_library, get_driver, emulate};
+const struct idl_glue idl_glue = {IDL_GLUE_INTERFACE, bind_library, match_card, take_card, emulate};

@@ -9,21 +9,31 @@
 
 #define IDL_EXPORT __attribute__((visibility("default")))
 
+/*
+ * An upgrade may replace the files under a running program, whose old loader then finds new glue. Count this
+ * up when struct idl_glue or struct idl_probe changes.
+ */
+#define IDL_GLUE_INTERFACE "glue interface 1"
+
+struct idl_probe;
 struct sc_aid;
-struct sc_card_driver;
+struct sc_card;
 struct sc_pkcs15_card;
 
 struct idl_glue {
-	const char *version; /* of opensc-idl: an upgrade may replace the files under a running program */
+	const char *interface;
 	/* Comes first, and once. */
 	bool (*bind)(void *library);
-	struct sc_card_driver *(*get_driver)(void);
+	int (*match_card)(struct sc_card *card, const struct idl_probe *probe);
+	/* It also gives the card all other operations. */
+	int (*init)(struct sc_card *card);
 	int (*emulate)(struct sc_pkcs15_card *p15card);
 };
 
 IDL_EXPORT extern const struct idl_glue idl_glue;
 
 IDL_EXPORT const char *sc_driver_version(void);
+/* Without a name it loads the glue at once, so that idl-tool doctor learns whether that works. */
 IDL_EXPORT void *sc_module_init(const char *name);
 IDL_EXPORT int sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_aid *aid);
 

@@ -91,14 +91,36 @@ settle(struct idl_reader *reader, int opensc_error)
 	return reader->card_gone ? IDL_ERR_REMOVED : r;
 }
 
+/* NULL unless the loader has already sent this command, as the next one. */
+static const struct idl_probe_exchange *
+take_probed_answer(struct idl_reader *reader, struct idl_span command)
+{
+	const struct idl_probe_exchange *next = reader->unused_answers;
+
+	if (reader->unused_answer_count == 0 ||
+		!idl_span_equal(command, idl_span(next->command, next->command_len))) {
+		reader->unused_answer_count = 0;
+		return NULL;
+	}
+	reader->unused_answers++;
+	reader->unused_answer_count--;
+	return next;
+}
+
 static int
 transmit(void *arg, struct idl_span command, struct idl_answer *answer)
 {
 	struct idl_reader *reader = arg;
+	const struct idl_probe_exchange *probed = take_probed_answer(reader, command);
 	struct idl_buf room = {0};
 	struct sc_apdu apdu;
-	int r = reader->card_gone ? IDL_ERR_REMOVED : idl_apdu_prepare(reader->card, command, &room, &apdu);
+	int r;
 
+	if (probed != NULL) {
+		answer->sw = probed->sw;
+		return idl_buf_set(&answer->data, idl_span(probed->data, probed->data_len));
+	}
+	r = reader->card_gone ? IDL_ERR_REMOVED : idl_apdu_prepare(reader->card, command, &room, &apdu);
 	if (r == IDL_OK && (r = settle(reader, sc_transmit_apdu(reader->card, &apdu))) == IDL_OK)
 		r = idl_apdu_answer(&apdu, answer);
 	idl_buf_free(&room);

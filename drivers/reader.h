@@ -6,11 +6,14 @@
 #define IDL_DRIVERS_READER_H
 
 #include "base/apdu.h"
-#include "drivers/opensc.h"
+#include "drivers/probe.h"
 
 struct idl_reader {
 	struct sc_card *card;
 	bool card_gone;
+	/* Those of the loader's probe, while detection runs. */
+	const struct idl_probe_exchange *unused_answers;
+	size_t unused_answer_count;
 };
 
 struct idl_transport idl_reader_transport(struct idl_reader *reader);

@@ -93,6 +93,7 @@ e2e_tests = \
 	tests/e2e/test_revocations.py \
 	tests/e2e/test_readers.py \
 	tests/e2e/test_loader.py \
+	tests/e2e/test_probe.py \
 	tests/e2e/test_setup.py \
 	tests/e2e/test_prompt.py \
 	tests/e2e/test_signals.py \
@@ -124,17 +125,12 @@ EXTRA_DIST += $(e2e_tests) \
 	tests/e2e/stock.py \
 	tests/unit/run
 
-EXTRA_PROGRAMS = tests/bench/bench direct.so
+EXTRA_PROGRAMS = tests/bench/bench
 CLEANFILES += $(EXTRA_PROGRAMS)
 EXTRA_DIST += tests/bench/bench.py
 tests_bench_bench_LDADD = $(CORE_LIBS) $(OPENPACE_LIBS)
 tests_bench_bench_SOURCES = tests/bench/bench.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
 
-direct_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=$(OPENSC_ABI)
-direct_so_LDFLAGS = $(module_link_flags)
-direct_so_LDADD = $(CORE_LIBS) $(OPENSC_LIBS)
-direct_so_SOURCES = tests/bench/direct.c $(glue_sources)
-
 .PHONY: bench
-bench: all direct.so tests/bench/bench$(EXEEXT)
+bench: all tests/bench/bench$(EXEEXT)
 	@$(AM_TESTS_ENVIRONMENT) $(PYTHON) -B $(srcdir)/tests/bench/bench.py

@@ -16,9 +16,9 @@ struct sc_pin_cmd_data;
 struct sc_reader;
 struct sc_security_env;
 
-#if IDL_OPENSC_ABI > 0
 struct sc_context {
 	scconf_context *conf;
+#if IDL_OPENSC_ABI > 0
 #if IDL_OPENSC_ABI >= 2400
 	scconf_block *conf_blocks[4];
 	char *app_name;
@@ -28,8 +28,8 @@ struct sc_context {
 	char *app_name;
 #endif
 	int debug;
-};
 #endif
+};
 
 struct sc_reader_operations {
 	IDL_GAP(0, 40, 0, 20);
@@ -208,7 +208,7 @@ struct sc_card {
 	unsigned long caps;
 	IDL_GAP(104, 232, 72, 140);
 	struct sc_card_driver *driver;
-	IDL_GAP(240, 248, 144, 148);
+	struct sc_card_operations *ops;
 	const char *name;
 	void *drv_data;
 #if IDL_OPENSC_ABI >= 2700

@@ -3,6 +3,7 @@
 #include "lds/files.h"
 
 #include "base/tlv.h"
+#include "lds/aids.h"
 #include "lds/tags.h"
 
 const struct idl_file_info idl_files[IDL_FILE_COUNT] = {
@@ -30,8 +31,8 @@ const struct idl_file_info idl_ef_dir = {"EF.DIR", 0x2f00, 0x1e, 0};
 const struct idl_file_info idl_ef_atr = {"EF.ATR/INFO", 0x2f01, 0x01, 0};
 const struct idl_file_info idl_ef_cvca = {"EF.CVCA", 0x011c, 0x1c, 0};
 
-static const uint8_t aid_iso[] = {0xa0, 0x00, 0x00, 0x02, 0x48, 0x02, 0x00};
-static const uint8_t aid_eu[] = {0xa0, 0x00, 0x00, 0x04, 0x56, 'E', 'D', 'L', '-', '0', '1'};
+static const uint8_t aid_iso[] = {IDL_AID_ISO};
+static const uint8_t aid_eu[] = {IDL_AID_EU};
 
 const struct idl_span idl_aid_iso = {aid_iso, sizeof(aid_iso)};
 const struct idl_span idl_aid_eu = {aid_eu, sizeof(aid_eu)};

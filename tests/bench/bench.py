@@ -113,11 +113,15 @@ class Programs:
         return statistics.median(map(int, runs)) * 1024 / 1e6
 
     def another_card(self, reader):
+        """The harness names a folder of profiles, which an installation does not."""
         self.insert(PASSPORT)
         self.env.pop("IDL_SIM_TRACE", None)
-        without = self.write("without.conf", self.conf.read_text().replace("idl, internal", "internal"))
-        name = ("opensc-tool", "-n")
-        return f"`opensc-tool -n` on another card {reader}, against no driver", *self.seconds(501, (name, {}), (name, {"OPENSC_CONF": str(without)}))
+        text = self.conf.read_text()
+        usual = self.write("usual.conf", re.sub('profile_folder = "[^"]*";', "", text))
+        without = self.write("without.conf", text.replace("idl, internal", "internal"))
+        *ours, other = self.seconds(501, *((("opensc-tool", "-n"), {"OPENSC_CONF": str(conf)}) for conf in (usual, self.conf, without)))
+        return [(f"`opensc-tool -n` on another card {reader}, against no driver", ours[0], other),
+                ("The same, with profiles of one's own", ours[1], other)]
 
 
 class Embedded(Programs, Case):
@@ -188,24 +192,8 @@ class Excesses(Programs, Case):
 
 
 class ThroughPcscd(Programs, Daemon):
-    def loader(self):
-        def both(measure):
-            self.write("direct.conf", self.conf.read_text().replace("card-idl.so", "direct.so"))
-            return measure({}, {"OPENSC_CONF": str(self.folder / "direct.conf")})
-
-        self.insert(PASSPORT)
-        runs = both(lambda *each: self.runs(301, *((("opensc-tool", "-n"), variables) for variables in each)))
-        times, (low, _, high) = list(map(statistics.median, runs)), statistics.quantiles(runs[1])
-        self.insert("benchmark")
-        sizes = both(lambda *each: [self.inspection(**variables) for variables in each])
-        table("The loader, against one module with the core and one glue. The noise is the range of the middle half of that module's runs.",
-              ["Work", "Loader", "One module", "Difference", "Target"],
-              [["`opensc-tool -n` on another card, ms", *(f"{value * 1000:.2f}" for value in (*times, times[0] - times[1])),
-                f"noise: {(high - low) * 1000:.2f}"],
-               ["Peak memory of a full inspection, MB", *(f"{value:.2f}" for value in (*sizes, sizes[0] - sizes[1])), verdict(sizes[0] - sizes[1], 0.5)]])
-
-    def inspection(self, **variables):
-        return self.megabytes("pkcs11-tool", "--module", PKCS11, "-l", "-p", self.mrz, "-r", "-y", "data", "-a", "Verification", "-o", "out", **variables)
+    def inspection(self):
+        return self.megabytes("pkcs11-tool", "--module", PKCS11, "-l", "-p", self.mrz, "-r", "-y", "data", "-a", "Verification", "-o", "out")
 
     def report(self):
         self.pull()
@@ -224,12 +212,11 @@ def main():
         round_trips.report()
         drawn.report()
         pairs = [line.split("\t") for line in embedded.helper(BUILD / "tests/bench/bench", text=True).splitlines()]
-        pairs += [daemon.another_card("through pcscd"), embedded.another_card("in the embedded reader")]
+        pairs += daemon.another_card("through pcscd") + embedded.another_card("in the embedded reader")
         table("Host time.", ["Work", "Ours, ms", "Other, ms", "Ratio", "Target"],
-              [[name, f"{float(ours) * 1000:.3f}", f"{float(other) * 1000:.3f}", f"{(ratio := float(ours) / float(other)):.2f}", verdict(ratio, most)]
-               for (name, ours, other), most in zip(pairs, (1, 1, 1.5, 1.05, 1.05))])
+              [[name, f"{float(ours) * 1000:.3f}", f"{float(other) * 1000:.3f}", f"{(ratio := float(ours) / float(other)):.2f}", verdict(ratio, most) if most else ""]
+               for (name, ours, other), most in zip(pairs, (1, 1, 1.5, 1.05, None, 1.05, None))])
         daemon.report()
-        daemon.loader()
         embedded.report()
         excesses.report()
     finally:

@@ -14,9 +14,9 @@ sys.path.insert(0, str(SOURCE / "tests/abi"))
 from measure import read_table  # noqa: E402
 
 LIBRARY = find_library(OPENSC, "libopensc.so.*").resolve()
-# Prints whether each of the libraries takes the driver. Its context stays, unless the name is "release".
+# Prints whether each of the libraries takes the driver. With a card it also prints whether the glue is loaded. Its context stays, unless the name is "release".
 CONTEXTS = """
-import ctypes, sys
+import ctypes, os, sys
 for name in sys.argv[1:]:
     if name == "release":
         library.sc_release_context(context)
@@ -25,6 +25,11 @@ for name in sys.argv[1:]:
     library, context = ctypes.CDLL(name), ctypes.c_void_p()
     library.sc_establish_context(ctypes.byref(context), b"test")
     print(library.sc_set_card_driver(context, b"idl") == 0)
+    if "IDL_SIM_CARD" in os.environ:
+        library.sc_ctx_get_reader.restype, card = ctypes.c_void_p, ctypes.c_void_p()
+        library.sc_connect_card(ctypes.c_void_p(library.sc_ctx_get_reader(context, 0)), ctypes.byref(card))
+        library.sc_disconnect_card(card)
+        print("glue" in open("/proc/self/maps").read())
 """
 # Prints the release that the loader takes a library for, which here only has to tell its version.
 VERSION_ONLY = """
@@ -110,15 +115,14 @@ class Loader(Case):
         for command in (("verify", "saved"), ("setup", "--remove"), ("trust", "list"), ("--version",)):
             self.tool("idl-tool", *command)
 
-    def test_the_glue_is_beside_the_loader_and_of_its_version(self):
+    def test_the_glue_is_beside_the_loader_and_has_its_interface(self):
         self.insert(*QUICK)
         link = self.folder / "link.so"
         link.symlink_to(MODULES / "card-idl.so")
         self.configure(module=link)
         self.assertEqual(self.object("DG1"), self.file("DG1"))
-        version = self.tool("idl-tool", "--version").stdout.split()[1]
         for glue in MODULES.glob("glue*.so"):
-            self.write(f"mixed/{glue.name}", glue.read_bytes().replace(version + b"\0", b"9" + version[1:] + b"\0"))
+            self.write(f"mixed/{glue.name}", glue.read_bytes().replace(b"glue interface 1", b"glue interface 9"))
         shutil.copy(MODULES / "libopensc-idl.so", self.folder / "mixed")
         self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
         self.tool("opensc-tool", "-n", OPENSC_DRIVER="idl", status=None)
@@ -130,7 +134,8 @@ class Loader(Case):
         self.assertEqual(answers.split(), b"True False False True".split())
 
     def test_all_is_unloaded_with_the_context(self):
-        self.assertEqual(self.tool(sys.executable, "-c", CONTEXTS, LIBRARY, "release", LIBRARY).stdout.split(), b"True False True".split())
+        self.insert(*QUICK)
+        self.assertEqual(self.tool(sys.executable, "-c", CONTEXTS, LIBRARY, "release", LIBRARY).stdout.split(), b"True True False True True".split())
 
     def test_the_configuration_is_the_one_that_the_library_names(self):
         del self.env["OPENSC_CONF"]

@@ -32,7 +32,7 @@ check_module(struct doctor *doctor, const char *topic, const scconf_block *block
 		doctor_say(doctor, FAULT, topic,
 			doctor->known ? "name the installed module, or " REINSTALL : LIBRARY_MEND,
 			"%s declines OpenSC %s", path, sc_get_version());
-	else if (init(IDL_DRIVER_NAME) == NULL)
+	else if (init(NULL) == NULL)
 		doctor_say(doctor, FAULT, topic, REINSTALL, "%s cannot load its glue for OpenSC %s", path,
 			sc_get_version());
 	else

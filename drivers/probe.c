@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "drivers/probe.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <strings.h>
+
+#include "base/library.h"
+#include "drivers/common/config.h"
+#include "lds/aids.h"
+
+bool
+idl_probe_bind(void *library, struct idl_probe_functions *opensc)
+{
+	return idl_resolve(library, "sc_lock", &opensc->lock) &&
+		idl_resolve(library, "sc_unlock", &opensc->unlock) &&
+		idl_resolve(library, "sc_bytes2apdu", &opensc->bytes2apdu) &&
+		idl_resolve(library, "sc_transmit_apdu", &opensc->transmit);
+}
+
+static bool
+bears_on_detection(const char *setting)
+{
+	static const char *const names[] = {"profile", "profile_folder", "disable_in", "enable_in"};
+
+	for (size_t i = 0; i < IDL_COUNT(names); i++)
+		if (strcasecmp(setting, names[i]) == 0)
+			return true;
+	return false;
+}
+
+/* It does not matter in which block the setting stands: the glue knows which ones count. */
+/* NOLINTBEGIN(misc-no-recursion): depth is bounded */
+static bool
+has_setting_for_detection(const scconf_block *block, unsigned int levels_below)
+{
+	for (const scconf_item *item = block->items; item != NULL; item = item->next) {
+		if (item->type == SCCONF_ITEM_TYPE_VALUE && item->key != NULL &&
+			bears_on_detection(item->key))
+			return true;
+		if (item->type == SCCONF_ITEM_TYPE_BLOCK && levels_below > 0 &&
+			has_setting_for_detection(item->value.block, levels_below - 1))
+			return true;
+	}
+	return false;
+}
+/* NOLINTEND(misc-no-recursion) */
+
+/* The list has paths, each with a space after it. */
+static bool
+is_listed(const char *paths, const char *name)
+{
+	for (const char *slash = strchr(paths, '/'); slash != NULL; slash = strchr(slash + 1, '/'))
+		if (strncmp(slash + 1, name, strlen(name)) == 0 && slash[1 + strlen(name)] == ' ')
+			return true;
+	return false;
+}
+
+static bool
+holds_only(const char *path, const char *listed)
+{
+	DIR *folder = opendir(path);
+	const struct dirent *entry;
+	bool only = true;
+
+	if (folder == NULL)
+		return errno == ENOENT;
+	while (only && (entry = readdir(folder)) != NULL)
+		only = entry->d_name[0] == '.' || is_listed(listed, entry->d_name);
+	closedir(folder);
+	return only;
+}
+
+/* The profiles that come with the driver name only the standard applications. */
+bool
+idl_probe_applies(const struct sc_context *ctx)
+{
+	const unsigned int app_and_driver = 2;
+
+	return ctx->conf != NULL && !has_setting_for_detection(ctx->conf->root, app_and_driver) &&
+		holds_only(IDL_DEFAULT_PROFILES, "") && holds_only(IDL_PROFILE_DIR, IDL_SHIPPED_PROFILES " ");
+}
+
+/* A command that fails is not recorded, so detection sends it again. */
+static bool
+lacks_application(const struct idl_probe_functions *opensc, struct sc_card *card, struct idl_span aid,
+	struct idl_probe *probe)
+{
+	const uint8_t header[] = {0, IDL_INS_SELECT, IDL_P1_APPLICATION, IDL_P2_NO_ANSWER, (uint8_t)aid.len};
+	struct idl_probe_exchange *exchange = &probe->exchanges[probe->count];
+	struct sc_apdu apdu;
+
+	memcpy(exchange->command, header, sizeof(header));
+	memcpy(exchange->command + sizeof(header), aid.data, aid.len);
+	exchange->command_len = sizeof(header) + aid.len;
+	if (opensc->bytes2apdu(card->ctx, exchange->command, exchange->command_len, &apdu) != SC_SUCCESS)
+		return false;
+	apdu.resp = exchange->data;
+	apdu.resplen = sizeof(exchange->data);
+	apdu.flags = SC_APDU_FLAGS_NO_SM | SC_APDU_FLAGS_NO_GET_RESP | SC_APDU_FLAGS_NO_RETRY_WL;
+	if (opensc->transmit(card, &apdu) != SC_SUCCESS)
+		return false;
+	exchange->data_len = apdu.resplen;
+	exchange->sw = (uint16_t)(apdu.sw1 << 8 | apdu.sw2);
+	probe->count++;
+	return exchange->sw == IDL_SW_NOT_FOUND;
+}
+
+bool
+idl_probe_rules_out(const struct idl_probe_functions *opensc, struct sc_card *card, struct idl_probe *probe)
+{
+	return lacks_application(opensc, card, IDL_BYTES(IDL_AID_EU), probe) &&
+		lacks_application(opensc, card, IDL_BYTES(IDL_AID_ISO), probe);
+}

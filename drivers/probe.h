@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/*
+ * The loader's first look at a card. Most cards are no licence and say so at once, and loading the glue and
+ * the core for them would take longer than asking.
+ */
+
+#ifndef IDL_DRIVERS_PROBE_H
+#define IDL_DRIVERS_PROBE_H
+
+#include "base/apdu.h"
+#include "drivers/opensc.h"
+
+#define IDL_PROBE_COMMANDS 2
+#define IDL_PROBE_COMMAND_ROOM 24
+
+/* The functions of the libopensc that has the card. */
+struct idl_probe_functions {
+	int (*lock)(struct sc_card *);
+	int (*unlock)(struct sc_card *);
+	int (*bytes2apdu)(struct sc_context *, const u8 *, size_t, struct sc_apdu *);
+	int (*transmit)(struct sc_card *, struct sc_apdu *);
+};
+
+/* Detection starts with the same commands, and takes their answers from here. */
+struct idl_probe {
+	struct idl_probe_exchange {
+		uint8_t command[IDL_PROBE_COMMAND_ROOM], data[IDL_SHORT_ANSWER_ROOM];
+		size_t command_len, data_len;
+		uint16_t sw;
+	} exchanges[IDL_PROBE_COMMANDS];
+	size_t count;
+};
+
+bool idl_probe_bind(void *library, struct idl_probe_functions *opensc);
+/* False where a setting or a profile may change which cards are licences, or who may see them. */
+bool idl_probe_applies(const struct sc_context *ctx);
+/* Whether the card denies having either of the two standard applications. The caller holds its lock. */
+bool idl_probe_rules_out(
+	const struct idl_probe_functions *opensc, struct sc_card *card, struct idl_probe *probe);
+
+#endif
