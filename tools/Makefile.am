@@ -13,6 +13,7 @@ libtools_a_SOURCES = \
 	tools/read.c \
 	tools/reading.c tools/reading.h \
 	tools/setup.c \
+	tools/signals.c tools/signals.h \
 	tools/syntax.c tools/syntax.h \
 	tools/terminal.c tools/terminal.h \
 	tools/tool.h \

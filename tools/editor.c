@@ -14,6 +14,7 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "tools/signals.h"
 #include "tools/tool.h"
 
 /* Terminals differ in what they send for Home, End and Delete, and TERM does not always tell. */
@@ -45,19 +46,6 @@ resume_editing(int unused)
 	tcsetattr(STDIN_FILENO, TCSANOW, &editing);
 }
 
-/* The program may have been started with the signal blocked. */
-static void
-catch_continue(void)
-{
-	struct sigaction action = {.sa_handler = resume_editing, .sa_flags = SA_RESTART};
-	sigset_t set;
-
-	sigaction(SIGCONT, &action, NULL);
-	sigemptyset(&set);
-	sigaddset(&set, SIGCONT);
-	sigprocmask(SIG_UNBLOCK, &set, NULL);
-}
-
 /* libedit drops what is no character in the locale, which in the C locale is all but ASCII. */
 static void
 choose_locale(void)
@@ -85,7 +73,7 @@ edit_line(int out)
 		el_set(editor, EL_BIND, bindings[i][0], bindings[i][1], NULL);
 	el_set(editor, EL_PREP_TERM, 1);
 	if (tcgetattr(STDIN_FILENO, &editing) == 0)
-		catch_continue();
+		signals_catch(SIGCONT, resume_editing, SA_RESTART);
 	line = el_gets(editor, &count);
 	return line != NULL && write(out, line, strlen(line)) >= 0;
 }

@@ -12,6 +12,7 @@
 #include "base/text.h"
 #include "tools/editor.h"
 #include "tools/outcome.h"
+#include "tools/signals.h"
 
 #define MAX_TYPED 4096
 #define MRZ_LINES 3
@@ -151,16 +152,9 @@ static void
 catch_fatal_signals(void)
 {
 	static const int fatal[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-	struct sigaction action = {.sa_handler = restore_terminal_and_stop, .sa_flags = (int)SA_RESETHAND};
-	sigset_t caught;
 
-	sigemptyset(&caught);
-	for (size_t i = 0; i < IDL_COUNT(fatal); i++) {
-		sigaction(fatal[i], &action, NULL);
-		sigaddset(&caught, fatal[i]);
-	}
-	/* The program may have been started with them blocked. */
-	sigprocmask(SIG_UNBLOCK, &caught, NULL);
+	for (size_t i = 0; i < IDL_COUNT(fatal); i++)
+		signals_catch(fatal[i], restore_terminal_and_stop, (int)SA_RESETHAND);
 }
 
 static void

@@ -8,6 +8,7 @@
 
 #include "tools/outcome.h"
 #include "tools/reading.h"
+#include "tools/signals.h"
 
 #define USED_STACK (128 * 1024)
 
@@ -30,16 +31,9 @@ static void
 catch_signals(void)
 {
 	static const int numbers[] = {SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM};
-	struct sigaction action = {.sa_handler = stop, .sa_flags = SA_RESTART};
-	sigset_t caught;
 
-	sigemptyset(&caught);
-	for (size_t i = 0; i < IDL_COUNT(numbers); i++) {
-		sigaction(numbers[i], &action, NULL);
-		sigaddset(&caught, numbers[i]);
-	}
-	/* The program may have been started with them blocked. */
-	sigprocmask(SIG_UNBLOCK, &caught, NULL);
+	for (size_t i = 0; i < IDL_COUNT(numbers); i++)
+		signals_catch(numbers[i], stop, SA_RESTART);
 }
 
 static void

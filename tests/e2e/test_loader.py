@@ -69,6 +69,11 @@ class WithoutSecureMessaging(StockTools, Case):
         offset, size, _ = table[".".join(map(str, self.release()))]["sc_card.sm_ctx"].split(":")
         self.assertEqual(self.tool(sys.executable, "-c", SM_CONTEXT, self.library, offset, size).stdout, b"0\n")
 
+    def test_the_doctor_names_the_build(self):
+        self.insert(*QUICK)
+        self.assertRegex(self.tool("idl-tool", "doctor").text, "ok +OpenSC .*--disable-sm")
+        self.assertNotIn("--disable-sm", self.tool("idl-tool", "doctor", LD_LIBRARY_PATH=LIBRARY.parent).text)
+
     def test_own_commands_obey_require_authentic(self):
         self.insert(*QUICK, "access=none")
         self.configure("require_authentic = true;")
@@ -112,6 +117,7 @@ class Loader(Case):
         self.assertRegex(self.tool("pkcs15-tool", "--dump", OPENSC_DEBUG=3, status=None).text, "card-idl.so failed: Unsupported card")
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, r"(?s)FAULT +OpenSC +OpenSC 0\.99\.0 is unknown.*--with-opensc-src.*declines OpenSC")
         self.assertEqual(self.read()["verdict"], "authentic")
+        self.assertRegex(self.tool("idl-tool", "setup", "--config", "new.conf").text, r"OpenSC 0\.99\.0 .* will decline")
         for command in (("verify", "saved"), ("setup", "--remove"), ("trust", "list"), ("--version",)):
             self.tool("idl-tool", *command)
 

@@ -45,8 +45,10 @@ class Hosts(Release):
             export PATH={prefix}/bin:$PATH IDL_SIM_CARD="$PWD/card" OPENSC_CONF="$PWD/card.conf"
             mrz=$(idl-sim issue card {' '.join(QUICK)}); idl-sim config card >card.conf
             idl-tool read --input "$mrz"
+            idl-tool doctor
+            idl-tool setup --config new.conf || echo "setup ends with $?"
             echo "drivers: $(opensc-tool --list-drivers | awk '{{ print $1 }}' | xargs)" """)
-        self.assertRegex(text, r"Verdict +authentic")
+        self.assertRegex(text, r"(?s)Verdict +authentic.*advice +OpenSC +this build has no driver.*setup ends with 2")
         self.assertRegex(text, r"drivers: (?!.*\bidl\b).*PIV-II")
 
 
