@@ -32,7 +32,7 @@ library.sc_ctx_get_reader.restype = pointer
 library.sc_establish_context(ctypes.byref(context), b"test")
 assert library.sc_connect_card(pointer(library.sc_ctx_get_reader(context, 0)), ctypes.byref(card)) == 0
 function = card.value
-for offset in (232, 16, 232):  # driver, ops, pin_cmd
+for offset in (240, 232):  # ops, pin_cmd
     function = pointer.from_address(function + offset).value
 print(ctypes.CFUNCTYPE(ctypes.c_int, pointer, pointer, pointer)(function)(card, ctypes.create_string_buffer(b"\\3", 512), 1))
 """
