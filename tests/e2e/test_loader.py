@@ -100,7 +100,7 @@ class Loader(Case):
         for module, exported in ((MODULES / "card-idl.so", {"sc_driver_version", "sc_module_init", "sc_pkcs15_init_func_ex"}),
                                  *((glue, {"idl_glue"}) for glue in MODULES.glob("glue*.so")), (MODULES / "libopensc-idl.so", None)):
             symbols = {line.split()[-1] for line in self.helper("nm", "-D", "--defined-only", module, text=True).splitlines()}
-            symbols.discard("__odr_asan.idl_glue")  # the sanitizer's mark of an exported variable
+            symbols = {name for name in symbols if not name.startswith("__odr_asan.")}  # the sanitizer's marks of variables
             self.assertEqual(symbols, exported or {name for name in symbols if name.startswith("idl_")})
             headers = self.helper("readelf", "-Wdl", module, text=True)
             self.assertRegex(headers, r"(?s)GNU_STACK[^\n]* RW .*GNU_RELRO.*BIND_NOW")
