@@ -5,7 +5,8 @@ FUZZ_LDADD = libfuzz.a $(TOOL_LIBS) $(ISSUER_LIBS) $(CORE_LIBS) $(FUZZER_FLAGS)
 if FUZZING
 TESTS += tests/fuzz/test_fuzz.py
 check_LIBRARIES += libfuzz.a
-check_PROGRAMS += \
+check_PROGRAMS += $(fuzz_targets)
+fuzz_targets = \
 	tests/fuzz/fuzz_tlv \
 	tests/fuzz/fuzz_input \
 	tests/fuzz/fuzz_sm \
