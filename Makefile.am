@@ -204,6 +204,7 @@ nobase_dist_doc_DATA = NEWS README.md \
 	docs/chips.md \
 	docs/contributing.md \
 	docs/desk.md \
+	docs/glossary.md \
 	docs/installing.md \
 	docs/json.md \
 	docs/objects.md \
