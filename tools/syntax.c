@@ -23,7 +23,8 @@ const struct syntax_flag syntax_flags[] = {
 	{"save", "FOLDER", FLAG_SAVE, READ, NULL, "store the files there; nothing is overwritten"},
 	{"trace", "FILE", FLAG_TRACE, READ, NULL,
 		"write a record of the commands that can be posted in public"},
-	{"verbose", NULL, FLAG_VERBOSE, READ, NULL, "tell of each step and each retry"},
+	{"verbose", NULL, FLAG_VERBOSE, READ, NULL,
+		"tell how the chip was opened, and of retries and resets"},
 	{"fingerprint", "SHA256", FLAG_FINGERPRINT, TRUST_ADD, NULL,
 		"add the certificate with this fingerprint, and do not ask; repeatable"},
 	{"timeout", "SECONDS", FLAG_TIMEOUT, TRUST_UPDATE, NULL, "for each address; 30 by default"},
@@ -47,7 +48,7 @@ const struct syntax_flag syntax_flags[] = {
 };
 
 const struct syntax_command syntax_commands[] = {
-	{"read", NULL, NULL, READ, tool_read, "read a driving licence, and say whether it is genuine"},
+	{"read", NULL, NULL, READ, tool_read, "read a driving licence, and say whether it is authentic"},
 	{"verify", "FOLDER", "one folder", VERIFY, tool_verify,
 		"repeat the checks on a licence that was saved"},
 	{"trust list", NULL, NULL, TRUST_LIST, tool_trust_list,
@@ -59,8 +60,7 @@ const struct syntax_command syntax_commands[] = {
 	{"trust update", NULL, NULL, TRUST_UPDATE, tool_trust_update,
 		"fetch the revocation lists of the trusted roots"},
 	{"setup", NULL, NULL, SETUP, tool_setup, "enable the driver in opensc.conf"},
-	{"doctor", NULL, NULL, DOCTOR, tool_doctor,
-		"check the installation, and name the mend for each fault"},
+	{"doctor", NULL, NULL, DOCTOR, tool_doctor, "check the installation, and say how to fix each fault"},
 };
 
 int
