@@ -1,8 +1,10 @@
 """The man pages, the completions and the manual against --help and the program's own lists."""
 
+import importlib
 import re
+import unittest
 
-from harness import SOURCE, Case, locate, main, need
+from harness import SOURCE, Case, each, locate, main, need
 
 PROGRAMS = ("idl-tool", "idl-sim")
 
@@ -84,6 +86,24 @@ class Manual(Case):
         codes = set(re.findall(r'(?:"(?=crl_)|_finding\(&values, report, ")(\w+_\w+)"', source)).union(*(re.findall(r'"([a-z_0-9]+)"', call) for call in re.findall(r"idl_findings_add\([^;]*?,([^;]*?),", source)))
         table = (SOURCE / "docs/json.md").read_text().split("### Findings")[1].split("###")[0]
         self.assertEqual(set(re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\|.*?\|", table)))), codes)
+
+    def test_the_recipe_for_single_tests_selects_some(self):
+        module, words = re.search(r"python3 tests/e2e/(\w+)\.py (.*)", (SOURCE / "docs/contributing.md").read_text()).groups()
+        names = [test.id() for test in each(unittest.defaultTestLoader.loadTestsFromModule(importlib.import_module(module)))]
+        selected = [name for name in names if all(word in name for word in words.split())]
+        self.assertTrue(0 < len(selected) < len(names), selected)
+
+    def test_only_the_recipe_for_servers_refuses_a_clones_folder(self):
+        """The manual warns that a folder proves the data and not the chip, and names the flags that a server needs."""
+        challenge = "0011223344556677"
+        recipe = re.search(r"(?m)^idl-tool (verify licence .*?) +# server", (SOURCE / "docs/desk.md").read_text())[1]
+        self.insert("forge=clone")
+        self.read("--challenge", challenge, "--save", "licence", status=1)
+        self.tool("idl-tool", "verify", "licence", status=1)
+        for name in ("reading.json", "aa-challenge.bin", "aa-response.bin"):
+            (self.folder / "licence" / name).unlink()
+        self.tool("idl-tool", "verify", "licence", "--challenge", challenge, status=0)
+        self.tool("idl-tool", *recipe.replace('"$CHALLENGE"', challenge).split(), status=6)
 
     def test_links_lead_somewhere(self):
         pages = [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]
