@@ -46,7 +46,7 @@ wrap(struct idl_buf *value, uint32_t tag, const struct change *change)
 	idl_buf_extend(&header, (size_t)((long)value->len + error));
 	idl_tlv_wrap(&header, 0, is(change, "tag") ? (uint32_t)strtoul(change->argument, NULL, 16) : tag);
 	idl_buf_truncate(&header, header.len - (size_t)((long)value->len + error));
-	if (!is(change, "cut"))
+	if (!is(change, "cut") && !is(change, "unwrap"))
 		idl_buf_splice(value, 0, 0, idl_buf_span(&header));
 	idl_buf_free(&header);
 }

@@ -4,6 +4,7 @@
  * Changes TLV objects by a text of the form VERB:PATH:ARGUMENT, and mends the lengths around the change.
  * PATH is tags in hex with slashes between; 7F60.2 is the second of that tag. An empty path is all bytes.
  *   cut          takes the object out
+ *   unwrap       takes its tag and length out, and leaves its value
  *   set:HEX      replaces its value; add:HEX appends to it
  *   tag:HEX      replaces its tag
  *   length:N     makes its length field wrong by N
