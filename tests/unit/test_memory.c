@@ -133,9 +133,32 @@ reports_no_memory_or_the_right_result(void **state)
 	rig_free(rig);
 }
 
+/* The second inspection asks for all groups, but fails before it has sent a command. */
+static void
+require_authentic_takes_no_verdict_from_before_a_failed_inspection(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK);
+	struct idl_span bytes;
+	size_t commands;
+
+	(void)state;
+	rig_replace(rig, IDL_DG11, hex("6D03 800141"));
+	rig_set(rig, "require_authentic", "true");
+	assert_ok(rig_login(rig, NULL));
+	assert_ok(idl_licence_inspect(rig->licence, IDL_BIT(IDL_DG1)));
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_AUTHENTIC);
+	commands = rig_counts(rig).commands;
+	countdown = 1;
+	assert_int_equal(idl_licence_inspect(rig->licence, IDL_ALL_GROUPS), IDL_ERR_MEMORY);
+	assert_int_equal(rig_counts(rig).commands, commands);
+	assert_int_equal(idl_licence_read(rig->licence, IDL_DG1, &bytes), IDL_ERR_NOT_AUTHENTIC);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
 	add_cases(reports_no_memory_or_the_right_result, jobs);
+	add_test(require_authentic_takes_no_verdict_from_before_a_failed_inspection);
 	return run_added_tests();
 }

@@ -546,6 +546,60 @@ require_authentic_withholds_all_groups(void **state)
 	rig_free(rig);
 }
 
+static const struct own_command {
+	const char *name, *bytes;
+	bool reads;
+} own_commands[] = {
+	{"READ BINARY", "00B0810004", true},
+	{"READ BINARY, odd", "00B10001 03 540100 04", true},
+	{"READ BINARY in a proprietary class", "80B0810004", true},
+	{"READ RECORD", "00B2010C00", true},
+	{"READ RECORD, odd", "00B3010C 03 540100 00", true},
+	{"SEARCH BINARY", "00A08100 01 41 00", true},
+	{"SEARCH RECORD", "00A2010C 01 41 00", true},
+	{"ENVELOPE", "00C20000 05 00B0810004 00", true},
+	{"GET DATA", "00CA5F1F00", true},
+	{"GET DATA, odd", "00CB0001 02 5C00 00", true},
+	{"GET CHALLENGE", "0084000008", false},
+	{"the reader's own GET DATA", "FFCA000000", false},
+};
+
+static void
+require_authentic_stops_every_command_that_reads(void **state)
+{
+	const struct own_command *row = *state;
+	struct rig *rig = rig_new(RIG_QUICK "chip=none forge=clone");
+	struct idl_buf command = {0};
+	struct idl_apdu apdu;
+
+	assert_true(idl_apdu_decode(hex(row->bytes), &apdu));
+	rig_set(rig, "require_authentic", "true");
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_LOCKED);
+	assert_int_equal(
+		idl_licence_wrap(rig->licence, &apdu, &command), row->reads ? IDL_ERR_LOCKED : IDL_OK);
+	assert_ok(rig_login(rig, NULL));
+	assert_int_equal(
+		idl_licence_wrap(rig->licence, &apdu, &command), row->reads ? IDL_ERR_NOT_AUTHENTIC : IDL_OK);
+	idl_buf_free(&command);
+	rig_free(rig);
+}
+
+static void
+require_authentic_takes_no_verdict_on_only_some_groups(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK);
+	struct idl_span bytes;
+
+	(void)state;
+	rig_replace(rig, IDL_DG11, hex("6D03 800141"));
+	rig_set(rig, "require_authentic", "true");
+	assert_ok(rig_login(rig, NULL));
+	assert_ok(idl_licence_inspect(rig->licence, IDL_BIT(IDL_DG1)));
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_AUTHENTIC);
+	assert_int_equal(idl_licence_read(rig->licence, IDL_DG1, &bytes), IDL_ERR_NOT_AUTHENTIC);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -572,5 +626,7 @@ main(void)
 	add_test(the_content_type_must_be_the_signed_one);
 	add_test(judges_by_the_date);
 	add_cases(require_authentic_withholds_all_groups, not_authentic);
+	add_cases(require_authentic_stops_every_command_that_reads, own_commands);
+	add_test(require_authentic_takes_no_verdict_on_only_some_groups);
 	return run_added_tests();
 }
