@@ -232,6 +232,71 @@ counts_as_evidence_or_not(void **state)
 	rig_free(rig);
 }
 
+#define MAC(status) .sw = (status), .secure = true, .authenticated = true
+#define BARE(status) .sw = (status), .secure = true, .error = IDL_ERR_UNPROTECTED
+
+/* The answers to a request that has one form. The last one repeats until the search ends. */
+static const struct refusals {
+	const char *name;
+	struct idl_exchange answers[2];
+	bool is_evidence;
+} refusals[] = {
+	{"denied under a MAC each time", {{MAC(0x6982)}, {MAC(0x6982)}}, true},
+	{"never denied under a MAC", {{BARE(0x6982)}, {BARE(0x6982)}}, false},
+	{"denied under a MAC only once", {{MAC(0x6982)}, {BARE(0x6982)}}, false},
+	{"only the length is refused under a MAC", {{BARE(0x6982)}, {MAC(0x6700)}}, false},
+};
+
+static void
+only_a_refusal_under_a_mac_counts(void **state)
+{
+	const struct refusals *row = *state;
+	struct idl_why why = {0};
+	struct idl_channel channel = {.why = &why, .last = row->answers[0]};
+	struct idl_search search;
+
+	idl_search_start(
+		&search, &(struct idl_forms){0}, IDL_SIGNATURE_LE, IDL_FORM_BIT(0), 0, IDL_EFFORT_EVIDENCE);
+	while (idl_search_fail(&search, &channel, IDL_ERR_REFUSED) != IDL_ERR_REFUSED) {
+		assert_in_range(search.failures, 1, IDL_MIN_UNCLEAR_FAILURES);
+		channel.last = row->answers[1];
+	}
+	assert_int_equal(idl_search_is_evidence(&search), row->is_evidence);
+}
+
+static void
+deny_chip_authentication(void *unused, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	(void)unused;
+	if (command->ins == IDL_INS_MSE)
+		answer->sw = IDL_SW_DENIED;
+}
+
+static const struct denial {
+	const char *name, *switches;
+	sim_tamper *tamper;
+} denials[] = {
+	{"DG13", "chip=none forge=withheld-dg13", NULL},
+	{"Active Authentication", "chip=none signature=refused", NULL},
+	{"Chip Authentication", "active=none access=bap", deny_chip_authentication},
+};
+
+static void
+a_denial_fails_the_chip_only_under_a_mac(void **state)
+{
+	const struct denial *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
+
+	for (int bare = 0; bare < 2; bare++) {
+		rig_switch(rig, bare ? "errors=bare" : "errors=protected");
+		rig_restart(rig);
+		sim_chip_tamper(rig->chip, row->tamper, NULL);
+		assert_ok(rig_inspect(rig));
+		assert_string_equal(idl_chip_name(rig_dossier(rig)->chip), bare ? "unproven" : "failed");
+	}
+	rig_free(rig);
+}
+
 static const char *const made_up[] = {"fault=6f01", "fault=6f01 fault-burst=3 access=bap",
 	"fault=6300 fault-on=discernible", "fault=6300 fault-on=discernible access=bap"};
 
@@ -277,6 +342,8 @@ main(void)
 	add_cases(reads_a_portrait_in_few_commands, costs);
 	add_cases(weighs_the_proofs, outcomes);
 	add_cases(counts_as_evidence_or_not, lies);
+	add_cases(only_a_refusal_under_a_mac_counts, refusals);
+	add_cases(a_denial_fails_the_chip_only_under_a_mac, denials);
 	add_cases(survives_a_made_up_status_at_any_command, made_up);
 	add_test(describes_the_forms_that_a_chip_took);
 	return run_added_tests();
