@@ -42,6 +42,7 @@ unit_tests += \
 	tests/unit/test_habits \
 	tests/unit/test_password \
 	tests/unit/test_faults \
+	tests/unit/test_swaps \
 	tests/unit/test_hosts \
 	tests/unit/test_eap \
 	tests/unit/test_bsi \
