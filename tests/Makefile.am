@@ -43,6 +43,7 @@ unit_tests += \
 	tests/unit/test_password \
 	tests/unit/test_faults \
 	tests/unit/test_swaps \
+	tests/unit/test_confine \
 	tests/unit/test_hosts \
 	tests/unit/test_eap \
 	tests/unit/test_bsi \
@@ -66,6 +67,8 @@ tests_unit_test_memory_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=calloc,--wrap=realloc 
 
 tests_unit_test_hosts_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=EC_GROUP_new_by_curve_name_ex,--wrap=EVP_CIPHER_fetch,--wrap=EVP_DigestVerifyInit_ex,--wrap=EVP_DigestSignInit_ex
+tests_unit_test_confine_LDADD = libtools.a $(LDADD) $(PNG_LIBS)
+tests_unit_test_confine_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=opj_decode
 tests_unit_test_bsi_SOURCES = tests/unit/test_bsi.c tests/unit/bsi_cases.c tests/unit/bsi_cases.h
 tests_unit_test_openpace_LDADD = $(LDADD) $(OPENPACE_LIBS)
 tests_unit_test_openpace_SOURCES = tests/unit/test_openpace.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h

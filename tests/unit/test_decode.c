@@ -6,6 +6,7 @@
 
 #include "base/limits.h"
 #include "lds/image.h"
+#include "lds/jpeg2000.h"
 #include "lds/json.h"
 #include "lds/security_infos.h"
 #include "tests/unit/support.h"
@@ -196,6 +197,37 @@ bounds_what_a_decoder_would_allocate(void **state)
 	assert_int_equal(image.within_limits, row->within_limits);
 }
 
+/* Each row that is refused is past one limit alone. */
+static const struct dimensions {
+	const char *name;
+	unsigned int width, height, tile_width, tile_height, components, levels;
+	bool within_limits;
+} dimensions[] = {
+	{"the longest sides", 4096, 4096, 4096, 4096, 3, 5, true},
+	{"too wide", 4097, 16, 4096, 4096, 1, 5, false},
+	{"too high", 16, 4097, 4096, 4096, 1, 5, false},
+	{"too many samples", 4096, 4096, 4096, 4096, 4, 5, false},
+	{"the most components and levels", 16, 16, 16, 16, 4, 32, true},
+	{"too many components", 16, 16, 16, 16, 5, 5, false},
+	{"too many levels", 16, 16, 16, 16, 1, 33, false},
+	{"tiles without width", 16, 16, 0, 16, 1, 5, false},
+	{"tiles without height", 16, 16, 16, 0, 1, 5, false},
+};
+
+static void
+bounds_the_dimensions_of_a_code_stream(void **state)
+{
+	const struct dimensions *row = *state;
+	const char *size =
+		format("FF4FFF51 0026 0000 %08X %08X 00000000 00000000 %08X %08X 00000000 00000000 %04X",
+			row->width, row->height, row->tile_width, row->tile_height, row->components);
+	struct idl_span stream =
+		hex(format("%s FF52 000C 00 00 0001 00 %02X 04 04 00 01", size, row->levels));
+	uint32_t width, height;
+
+	assert_int_equal(idl_jpeg2000_probe(stream, &width, &height), row->within_limits);
+}
+
 static void
 escapes_every_control_character_in_json(void **state)
 {
@@ -218,6 +250,7 @@ main(void)
 	add_test(finds_ef_cvca_where_dg14_puts_it);
 	add_test(keeps_many_tiles_from_the_decoder);
 	add_cases(bounds_what_a_decoder_would_allocate, code_streams);
+	add_cases(bounds_the_dimensions_of_a_code_stream, dimensions);
 	add_test(escapes_every_control_character_in_json);
 	return run_added_tests();
 }
