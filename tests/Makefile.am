@@ -97,6 +97,7 @@ e2e_tests = \
 	tests/e2e/test_revocations.py \
 	tests/e2e/test_readers.py \
 	tests/e2e/test_loader.py \
+	tests/e2e/test_buffers.py \
 	tests/e2e/test_probe.py \
 	tests/e2e/test_setup.py \
 	tests/e2e/test_prompt.py \
