@@ -74,6 +74,7 @@ libcore_a_SOURCES = \
 	src/lds/categories.c src/lds/categories.h \
 	src/lds/cbeff.c src/lds/cbeff.h \
 	src/lds/codes.c src/lds/codes.h \
+	src/lds/country.c src/lds/country.h \
 	src/lds/cvc.c src/lds/cvc.h \
 	src/lds/details.c src/lds/details.h \
 	src/lds/dg1.c src/lds/dg1.h \
@@ -94,7 +95,6 @@ libcore_a_SOURCES = \
 	src/lds/security_infos.c src/lds/security_infos.h \
 	src/lds/signed_data.c src/lds/signed_data.h \
 	src/lds/sod.c src/lds/sod.h \
-	src/lds/state.c src/lds/state.h \
 	src/lds/tags.h \
 	src/lds/value.c src/lds/value.h \
 	src/pki/certificate.c src/pki/certificate.h \
@@ -103,12 +103,12 @@ libcore_a_SOURCES = \
 	src/pki/conformity.c src/pki/conformity.h \
 	src/pki/csca.c src/pki/csca.h \
 	src/pki/findings.c src/pki/findings.h \
-	src/pki/inquiry.h \
-	src/pki/outline.c src/pki/outline.h \
+	src/pki/index.c src/pki/index.h \
 	src/pki/revocation.c src/pki/revocation.h \
 	src/pki/signature.c src/pki/signature.h \
 	src/pki/signer.c src/pki/signer.h \
 	src/pki/trust.c src/pki/trust.h \
+	src/pki/validation.h \
 	src/protocols/active_auth.c src/protocols/active_auth.h \
 	src/protocols/bap.c src/protocols/bap.h \
 	src/protocols/chip_auth.c src/protocols/chip_auth.h \
@@ -125,6 +125,7 @@ libcore_a_SOURCES = \
 	src/verdict/crosscheck.c src/verdict/crosscheck.h \
 	src/verdict/decoded.c src/verdict/decoded.h \
 	src/verdict/dossier.c src/verdict/dossier.h \
+	src/verdict/dossier_findings.c src/verdict/dossier_findings.h \
 	src/verdict/entitlement.c src/verdict/entitlement.h \
 	src/verdict/folder.c src/verdict/folder.h \
 	src/verdict/groups.c src/verdict/groups.h \
@@ -132,7 +133,6 @@ libcore_a_SOURCES = \
 	src/verdict/non_match.c src/verdict/non_match.h \
 	src/verdict/obligations.c src/verdict/obligations.h \
 	src/verdict/record.c src/verdict/record.h \
-	src/verdict/remarks.c src/verdict/remarks.h \
 	src/verdict/report.c src/verdict/report.h \
 	src/verdict/requirements.c src/verdict/requirements.h \
 	src/verdict/verdict.c src/verdict/verdict.h \

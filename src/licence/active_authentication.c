@@ -111,7 +111,7 @@ give_up(struct idl_licence *licence, int error)
 	return idl_fail(&licence->why, IDL_ERR_UNSUPPORTED, "%s", idl_explain(&licence->why, error));
 }
 
-/* Without a MAC, or under a warning, a signature has to be wrong beyond chance. */
+/* Without a MAC, or under a warning, a signature counts as wrong only if the link test rules out noise. */
 static int
 weigh_wrong_signature(struct idl_licence *licence, struct signing *signing)
 {
@@ -121,7 +121,7 @@ weigh_wrong_signature(struct idl_licence *licence, struct signing *signing)
 		return IDL_ERR_SIGNATURE;
 	idl_search_succeed(&signing->search, &licence->habits.forms);
 	switch (idl_link_test_count_miss(licence, &signing->link_test)) {
-	case IDL_BEYOND_CHANCE:
+	case IDL_SIGNIFICANT:
 		return IDL_ERR_SIGNATURE;
 	case IDL_UNDECIDED:
 		return IDL_OK;

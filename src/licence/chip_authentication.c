@@ -192,7 +192,7 @@ count_failure(struct idl_licence *licence, struct idl_key_agreement *agreement, 
 		idl_search_succeed(&agreement->search, &licence->habits.forms);
 		if ((result = idl_link_test_count_miss(licence, &agreement->silence)) != IDL_UNDECIDED)
 			agreement->state =
-				result == IDL_BEYOND_CHANCE ? IDL_AGREEMENT_SILENT : IDL_AGREEMENT_UNCLEAR;
+				result == IDL_SIGNIFICANT ? IDL_AGREEMENT_SILENT : IDL_AGREEMENT_UNCLEAR;
 		return IDL_ERR_AGAIN;
 	}
 	r = idl_search_fail(&agreement->search, &licence->channel, error);

@@ -19,7 +19,7 @@ struct idl_key_agreement {
 		IDL_AGREEMENT_OPEN,
 		IDL_AGREEMENT_DENIED,      /* in a way that is evidence */
 		IDL_AGREEMENT_UNDELIVERED, /* the chip never took the key, but that is no evidence */
-		IDL_AGREEMENT_SILENT,      /* it took the key, and then gave no valid answer, beyond chance */
+		IDL_AGREEMENT_SILENT,      /* it took the key and gave no valid answer, on a good link */
 		IDL_AGREEMENT_UNCLEAR,     /* the same, but the link may be to blame */
 		IDL_AGREEMENT_STATES,
 	} state;

@@ -125,8 +125,8 @@ test_link(struct idl_licence *licence, void *link_test)
 
 /*
  * Without a MAC, or under a warning, damage looks like forgery. So a file that is not as signed has to come
- * the same way beyond chance. In EF.SOD noise may hit the certificate, where it would show only as an unknown
- * signer, so that file is always read twice.
+ * the same way and noise cannot explain that. In EF.SOD noise may hit the certificate, where it would show
+ * only as an unknown signer, so that file is always read twice.
  */
 static int
 fetch_until_stable(struct idl_licence *licence, enum idl_file id)
@@ -138,7 +138,7 @@ fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 	bool settled = false, unconfirmed;
 	int r = IDL_OK;
 
-	for (int reads = 1; reads < MAX_PLAIN_READS && r == IDL_OK && !settled && weight != IDL_HOPELESS;
+	for (int reads = 1; reads < MAX_PLAIN_READS && r == IDL_OK && !settled && weight != IDL_LINK_TOO_BAD;
 		reads++) {
 		idl_licence_reacquired(licence, false); /* an unseen reset may have left the application */
 		if ((r = idl_buf_set(&previous, idl_buf_span(&file->bytes))) != IDL_OK ||
@@ -149,7 +149,7 @@ fetch_until_stable(struct idl_licence *licence, enum idl_file id)
 			link_test = (struct idl_link_test){0};
 		else
 			settled = file->state != IDL_MISMATCH ||
-				(weight = idl_link_test_count_miss(licence, &link_test)) == IDL_BEYOND_CHANCE;
+				(weight = idl_link_test_count_miss(licence, &link_test)) == IDL_SIGNIFICANT;
 		settled |= id != IDL_EF_SOD && file->trouble.error == IDL_OK;
 	}
 	idl_buf_free(&previous);

@@ -284,7 +284,8 @@ idl_length_succeed(struct idl_lengths *lengths, struct idl_read_position positio
 }
 
 /*
- * Whether reads of this length are lost too often for chance, while the commands between them come through.
+ * Whether reads of this length are lost too often for a coincidence, while the commands between them come
+ * through.
  */
 static bool
 count_loss(struct idl_lengths *lengths, const struct idl_channel *channel, const struct idl_read_length *read)

@@ -73,7 +73,7 @@ void idl_length_succeed(struct idl_lengths *lengths, struct idl_read_position po
 	struct idl_read_length *read, size_t len);
 
 enum idl_length_outcome {
-	IDL_LENGTH_KEPT, /* the failure may be chance: send the same again */
+	IDL_LENGTH_KEPT, /* the failure may be noise: send the same again */
 	IDL_LENGTH_SHORTENED,
 	IDL_LENGTH_EXHAUSTED, /* there is no shorter read to try */
 };

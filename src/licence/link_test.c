@@ -5,7 +5,7 @@
 #include "licence/file_forms.h"
 #include "licence/session.h"
 
-#define CHANCE 1e-9
+#define SIGNIFICANCE_LEVEL 1e-9
 #define MAX_MISSES 32
 /* The number changes from round to round, so that no periodic fault can keep in step. */
 #define MIN_TESTS 6
@@ -15,7 +15,7 @@ enum idl_link_test_result
 idl_link_test_count_miss(struct idl_licence *licence, struct idl_link_test *link_test)
 {
 	struct idl_tally now = licence->channel.tally;
-	double chance = 1;
+	double p_value = 1;
 	size_t damaged, all;
 
 	/* A link that was good before may be bad now. The first miss only starts the count. */
@@ -26,10 +26,10 @@ idl_link_test_count_miss(struct idl_licence *licence, struct idl_link_test *link
 	damaged = now.damaged - link_test->start.damaged;
 	all = damaged + now.intact - link_test->start.intact;
 	for (size_t i = 1; i < link_test->misses; i++)
-		chance *= (double)(damaged + i) / (double)(all + i);
-	return chance < CHANCE                   ? IDL_BEYOND_CHANCE
+		p_value *= (double)(damaged + i) / (double)(all + i);
+	return p_value < SIGNIFICANCE_LEVEL      ? IDL_SIGNIFICANT
 		: link_test->misses < MAX_MISSES ? IDL_UNDECIDED
-						 : IDL_HOPELESS;
+						 : IDL_LINK_TOO_BAD;
 }
 
 int

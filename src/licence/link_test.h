@@ -23,8 +23,8 @@ struct idl_link_test {
 
 enum idl_link_test_result {
 	IDL_UNDECIDED,
-	IDL_BEYOND_CHANCE,
-	IDL_HOPELESS, /* the link is too bad ever to tell */
+	IDL_SIGNIFICANT,  /* noise cannot explain the misses */
+	IDL_LINK_TOO_BAD, /* the link is too bad ever to tell */
 };
 
 enum idl_link_test_result idl_link_test_count_miss(

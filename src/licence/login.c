@@ -112,7 +112,8 @@ look_again(struct idl_licence *licence, struct second_look *look, bool *reached)
 }
 
 /*
- * EF.CardAccess comes in the clear, so it counts against a chip only if it is wrong or absent beyond chance.
+ * EF.CardAccess comes in the clear, so it counts against a chip only if noise cannot explain why it is wrong
+ * or absent.
  */
 static int
 confirm_card_access(struct idl_licence *licence, void *arg)
@@ -133,7 +134,7 @@ confirm_card_access(struct idl_licence *licence, void *arg)
 	if (result == IDL_UNDECIDED)
 		doubt_card_access(&licence->login.dossier,
 			"DG14 offers PACE, but the chip's master file with EF.CardAccess could not be reached");
-	else if (result == IDL_HOPELESS)
+	else if (result == IDL_LINK_TOO_BAD)
 		doubt_card_access(&licence->login.dossier,
 			"EF.CardAccess differs from DG14, but the link is too bad to rely on that");
 	return IDL_OK;

@@ -70,7 +70,7 @@ check_proof(struct idl_licence *licence)
 		&licence->crypto, &login->access.pace, &login->access.pace_result, &infos);
 }
 
-/* No MAC covers the proof, so noise can spoil it. */
+/* No MAC covers the proof, so noise can corrupt it. */
 static int
 weigh_proof(struct idl_licence *licence, void *link_test)
 {
@@ -93,7 +93,7 @@ weigh_proof(struct idl_licence *licence, void *link_test)
 	else if ((weight = idl_link_test_count_miss(licence, link_test)) == IDL_UNDECIDED)
 		return idl_fail(&licence->why, IDL_ERR_AGAIN,
 			"the proof of Chip Authentication Mapping does not verify");
-	else if (weight == IDL_BEYOND_CHANCE)
+	else if (weight == IDL_SIGNIFICANT)
 		idl_check_set(check, IDL_FAILED,
 			"the proof of Chip Authentication Mapping fits no key in EF.CardSecurity");
 	else

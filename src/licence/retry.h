@@ -16,7 +16,7 @@
 #define IDL_TRIES_OF_KNOWN_FORM 4
 /* How often a search goes through the forms whose answers leave a doubt. */
 #define IDL_MAX_ROUNDS 3
-/* It goes on to this many failures if some of them may be chance. */
+/* It goes on to this many failures if some of them may be noise. */
 #define IDL_MIN_UNCLEAR_FAILURES 12
 /* The failures that are spent on a request which the reading can do without. */
 #define IDL_MAX_OPTIONAL_FAILURES 4

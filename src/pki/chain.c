@@ -5,7 +5,7 @@
 #include <openssl/x509v3.h>
 
 #include "base/limits.h"
-#include "lds/state.h"
+#include "lds/country.h"
 #include "pki/certificate.h"
 #include "pki/revocation.h"
 #include "pki/signature.h"
@@ -21,7 +21,7 @@ enum progress {
 };
 
 struct search {
-	const struct idl_inquiry *inquiry;
+	const struct idl_validation *validation;
 	struct idl_budget budget;
 	const STACK_OF(X509) * embedded;
 	const struct idl_span *country;
@@ -93,15 +93,15 @@ static bool
 is_within_state(const struct search *search, struct idl_check *check)
 {
 	struct idl_span own = idl_country_of(search->way[search->len - 1]);
-	size_t state = idl_state_of(own);
+	size_t state = idl_country_index(own);
 	const char *stranger = NULL;
 
 	for (size_t i = 0; i < search->len; i++)
-		if (idl_state_of(idl_country_of(search->way[i])) != state)
+		if (idl_country_index(idl_country_of(search->way[i])) != state)
 			stranger = i == 0 ? "the Document Signer" : "a link certificate";
-	if (search->country != NULL && idl_state_of(*search->country) != state)
+	if (search->country != NULL && idl_country_index(*search->country) != state)
 		stranger = "the licence";
-	if (state == IDL_NO_STATE || stranger == NULL)
+	if (state == IDL_NO_COUNTRY || stranger == NULL)
 		return true;
 	idl_check_set(check, IDL_FAILED, "the root is of the state %.*s, and %s names another", (int)own.len,
 		own.data, stranger);
@@ -121,7 +121,7 @@ is_sound(const struct search *search, struct idl_check *check)
 			flaw = i == 0 ? idl_flaw_of_signer(search->way[i]) : flaw_of_authority(search, i);
 		if (flaw != NULL)
 			idl_check_set(check, IDL_FAILED, "%s certificate %s", role, flaw);
-		if (flaw != NULL || !is_in_force(search->way[i], role, search->inquiry->at, check))
+		if (flaw != NULL || !is_in_force(search->way[i], role, search->validation->at, check))
 			return false;
 	}
 	return is_within_state(search, check);
@@ -142,7 +142,7 @@ judge_way(struct search *search)
 	}
 	for (size_t i = 0; i + 1 < search->len && search->progress != SOUND; i++)
 		if (search->hashes[i] == IDL_SHA1)
-			idl_findings_add(search->inquiry->findings, "sha1", IDL_SHA1_FINDING);
+			idl_findings_add(search->validation->findings, "sha1", IDL_SHA1_FINDING);
 	idl_add_name(&name, X509_get_subject_name(search->way[search->len - 1]));
 	idl_check_set(&check, IDL_PASSED, "the signer chains to the trusted %s", idl_buf_text(&name));
 	reach(search, SOUND, &check);
@@ -155,7 +155,7 @@ judge_way(struct search *search)
 static int
 check_step(struct search *search, const X509 *issuer, bool trusted)
 {
-	struct idl_crypto limited = idl_crypto_with_budget(search->inquiry->crypto, &search->budget);
+	struct idl_crypto limited = idl_crypto_with_budget(search->validation->crypto, &search->budget);
 	const X509 *below = search->way[search->len - 1];
 	struct idl_check check;
 	int r;
@@ -182,20 +182,20 @@ check_step(struct search *search, const X509 *issuer, bool trusted)
 }
 
 static bool
-has_subject(void *stem, struct idl_span der, size_t index, const struct idl_outline *outline)
+has_subject(void *name_hash, struct idl_span der, size_t index, const struct idl_index_entry *index_entry)
 {
 	(void)der, (void)index;
-	return outline->subject == *(const idl_stem *)stem;
+	return index_entry->subject == *(const idl_name_hash *)name_hash;
 }
 
 /* Every root is tried, so that a revoked one counts whatever the order of the files. */
 static int
 try_roots(struct search *search)
 {
-	idl_stem issuer = idl_stem_of(X509_get_issuer_name(search->way[search->len - 1]));
+	idl_name_hash issuer = idl_name_hash_of(X509_get_issuer_name(search->way[search->len - 1]));
 	STACK_OF(X509) * roots;
 	int r = idl_trust_select(
-		search->inquiry->crypto, search->inquiry->trust, has_subject, &issuer, &roots);
+		search->validation->crypto, search->validation->trust, has_subject, &issuer, &roots);
 
 	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++) {
 		if ((r = check_step(search, sk_X509_value(roots, i), true)) == IDL_OK) {
@@ -234,10 +234,10 @@ climb(struct search *search)
 /* NOLINTEND(misc-no-recursion) */
 
 int
-idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data *data,
+idl_check_signer(const struct idl_validation *validation, const struct idl_signed_data *data,
 	const struct idl_span *country, struct idl_signer_status *status)
 {
-	struct search search = {.inquiry = inquiry,
+	struct search search = {.validation = validation,
 		.budget.left = IDL_MAX_CHAIN_CHECKS,
 		.embedded = data->certificates,
 		.country = country,
@@ -249,7 +249,7 @@ idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data
 	int r;
 
 	idl_add_name(&issuer, X509_get_issuer_name(data->signer));
-	if (inquiry->trust->certificates.count == 0)
+	if (validation->trust->certificates.count == 0)
 		idl_check_set(&status->chain, IDL_SKIPPED, "no root is trusted; this licence needs %s",
 			idl_buf_text(&issuer));
 	else
@@ -268,7 +268,7 @@ idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data
 			"finding the signer's root is past the limit of %d signature checks",
 			IDL_MAX_CHAIN_CHECKS);
 	if (r == IDL_OK && sk_X509_num(search.authorities) > 0)
-		r = idl_check_revocation(inquiry, data->signer, search.authorities, &status->revocation);
+		r = idl_check_revocation(validation, data->signer, search.authorities, &status->revocation);
 	idl_certificates_free(search.authorities);
 	idl_buf_free(&issuer);
 	return r;

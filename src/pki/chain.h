@@ -10,7 +10,7 @@
 
 #include "lds/signed_data.h"
 #include "pki/check.h"
-#include "pki/inquiry.h"
+#include "pki/validation.h"
 
 #define IDL_SHA1_FINDING "the issuer uses SHA-1, for which collisions can be made"
 
@@ -22,7 +22,7 @@ struct idl_signer_status {
  * country is the issuing state that the signer speaks for, or NULL where that is not known. It fails
  * only if the checks could not be made.
  */
-int idl_check_signer(const struct idl_inquiry *inquiry, const struct idl_signed_data *data,
+int idl_check_signer(const struct idl_validation *validation, const struct idl_signed_data *data,
 	const struct idl_span *country, struct idl_signer_status *status);
 
 #endif

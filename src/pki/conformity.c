@@ -20,7 +20,7 @@ note(struct idl_findings *findings, bool found, const char *flaw)
 }
 
 static void
-remark_on_hashes(struct idl_span in, struct idl_findings *findings)
+check_hashes(struct idl_span in, struct idl_findings *findings)
 {
 	struct idl_span list = IDL_EMPTY, entry;
 	int version = 0;
@@ -34,7 +34,7 @@ remark_on_hashes(struct idl_span in, struct idl_findings *findings)
 }
 
 static void
-remark_on_signer_info(struct idl_span in, struct idl_span digests, struct idl_findings *findings)
+check_signer_info(struct idl_span in, struct idl_span digests, struct idl_findings *findings)
 {
 	struct idl_span used = IDL_EMPTY, listed;
 	struct idl_tlv id = {0};
@@ -54,7 +54,7 @@ remark_on_signer_info(struct idl_span in, struct idl_span digests, struct idl_fi
 
 /* OpenSSL has parsed all of this, but does not show the versions. */
 static void
-remark_on_wrapper(struct idl_span in, struct idl_findings *findings)
+check_wrapper(struct idl_span in, struct idl_findings *findings)
 {
 	struct idl_span digests = IDL_EMPTY, info;
 	int version = 0;
@@ -68,7 +68,7 @@ remark_on_wrapper(struct idl_span in, struct idl_findings *findings)
 	idl_tlv_take(&in, IDL_TAG_SET, &digests);
 	idl_tlv_find(in, IDL_TAG_SET, &in);
 	while (idl_tlv_take(&in, IDL_TAG_SEQUENCE, &info))
-		remark_on_signer_info(info, digests, findings);
+		check_signer_info(info, digests, findings);
 }
 
 static bool
@@ -78,7 +78,7 @@ has_wrong_form(const ASN1_TIME *time)
 }
 
 static void
-remark_on_certificate(const X509 *signer, struct idl_findings *findings)
+check_certificate(const X509 *signer, struct idl_findings *findings)
 {
 	AUTHORITY_KEYID *issuer_key = X509_get_ext_d2i(signer, NID_authority_key_identifier, NULL, NULL);
 	int usage = X509_get_ext_by_NID(signer, NID_key_usage, -1);
@@ -110,19 +110,19 @@ remark_on_certificate(const X509 *signer, struct idl_findings *findings)
 }
 
 void
-idl_remark_on_sod(const struct idl_sod *sod, struct idl_span file, struct idl_findings *findings)
+idl_check_sod_conformity(const struct idl_sod *sod, struct idl_span file, struct idl_findings *findings)
 {
 	STACK_OF(CMS_SignerInfo) *infos = CMS_get0_SignerInfos(sod->wrapper.cms);
 	bool named = false;
 
 	note(findings, !idl_span_equal(sod->wrapper.content_type, IDL_BYTES(IDL_OID_SECURITY_OBJECT)),
 		"has another content type than the usual 2.23.136.1.1.1");
-	remark_on_hashes(sod->wrapper.content, findings);
-	remark_on_wrapper(file, findings);
+	check_hashes(sod->wrapper.content, findings);
+	check_wrapper(file, findings);
 	if (sod->wrapper.signer == NULL)
 		return;
 	for (int i = 0; i < sk_CMS_SignerInfo_num(infos); i++)
 		named |= CMS_SignerInfo_cert_cmp(sk_CMS_SignerInfo_value(infos, i), sod->wrapper.signer) == 0;
 	note(findings, !named, "names its signer otherwise than the certificate does");
-	remark_on_certificate(sod->wrapper.signer, findings);
+	check_certificate(sod->wrapper.signer, findings);
 }

@@ -6,13 +6,13 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "lds/state.h"
+#include "lds/country.h"
 #include "pki/certificate.h"
 #include "pki/signature.h"
 
 struct member {
 	const X509 *certificate;
-	idl_stem subject, issuer;
+	idl_name_hash subject, issuer;
 	struct idl_list addresses;
 };
 
@@ -24,22 +24,23 @@ struct search {
 };
 
 static bool
-may_be_tied(const struct member *member, struct idl_span der, const struct idl_outline *outline)
+may_be_tied(const struct member *member, struct idl_span der, const struct idl_index_entry *index_entry)
 {
 	for (size_t i = 0; i < member->addresses.count; i++)
 		if (memmem(der.data, der.len, member->addresses.items[i].data,
 			    member->addresses.items[i].len) != NULL)
 			return true;
-	return outline->subject == member->subject || outline->subject == member->issuer ||
-		outline->issuer == member->subject;
+	return index_entry->subject == member->subject || index_entry->subject == member->issuer ||
+		index_entry->issuer == member->subject;
 }
 
 static bool
-is_new_candidate(void *arg, struct idl_span der, size_t index, const struct idl_outline *outline)
+is_new_candidate(void *arg, struct idl_span der, size_t index, const struct idl_index_entry *index_entry)
 {
 	const struct search *search = arg;
 
-	return !search->parsed[index] && (search->parsed[index] = may_be_tied(&search->member, der, outline));
+	return !search->parsed[index] &&
+		(search->parsed[index] = may_be_tied(&search->member, der, index_entry));
 }
 
 /* These give IDL_OK for a tie. */
@@ -67,8 +68,8 @@ shares_address(const struct member *member, const X509 *other)
 	idl_list_free(&addresses);
 	if (r == IDL_OK &&
 		(!shared ||
-			idl_state_of(idl_country_of(other)) !=
-				idl_state_of(idl_country_of(member->certificate))))
+			idl_country_index(idl_country_of(other)) !=
+				idl_country_index(idl_country_of(member->certificate))))
 		return IDL_ERR_NOT_FOUND;
 	return r;
 }
@@ -128,8 +129,8 @@ idl_complete_csca(const struct idl_crypto *crypto, const struct idl_trust *trust
 		const X509 *root = sk_X509_value(roots, i);
 
 		search.member = (struct member){.certificate = root,
-			.subject = idl_stem_of(X509_get_subject_name(root)),
-			.issuer = idl_stem_of(X509_get_issuer_name(root))};
+			.subject = idl_name_hash_of(X509_get_subject_name(root)),
+			.issuer = idl_name_hash_of(X509_get_issuer_name(root))};
 		if ((r = idl_crl_addresses(root, &search.member.addresses)) == IDL_OK)
 			r = i < IDL_MAX_NAMESAKES ? add_tied(crypto, trust, &search, roots) : IDL_ERR_LIMIT;
 		idl_list_free(&search.member.addresses);
@@ -142,10 +143,10 @@ idl_complete_csca(const struct idl_crypto *crypto, const struct idl_trust *trust
 bool
 idl_csca_may_own(const STACK_OF(X509) * roots, struct idl_span crl)
 {
-	idl_stem issuer = idl_outline_of(crl).issuer;
+	idl_name_hash issuer = idl_index_entry_of(crl).issuer;
 
 	for (int i = 0; i < sk_X509_num(roots); i++)
-		if (idl_stem_of(X509_get_subject_name(sk_X509_value(roots, i))) == issuer)
+		if (idl_name_hash_of(X509_get_subject_name(sk_X509_value(roots, i))) == issuer)
 			return true;
 	return false;
 }

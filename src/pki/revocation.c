@@ -45,7 +45,7 @@ static const struct {
 };
 
 struct lookup {
-	const struct idl_inquiry *inquiry;
+	const struct idl_validation *validation;
 	struct idl_crypto crypto; /* under the lookup's budget */
 	X509 *signer;
 	const STACK_OF(X509) * authorities;
@@ -57,7 +57,7 @@ static void
 note(struct lookup *lookup, enum standing standing)
 {
 	if (outcomes[standing].finding != NULL)
-		idl_findings_add(lookup->inquiry->findings, outcomes[standing].finding, "%s",
+		idl_findings_add(lookup->validation->findings, outcomes[standing].finding, "%s",
 			outcomes[standing].reason);
 	if (standing > lookup->standing)
 		lookup->standing = standing;
@@ -175,7 +175,7 @@ static enum standing
 read_standing(const struct lookup *lookup, X509_CRL *crl)
 {
 	const ASN1_TIME *next = X509_CRL_get0_nextUpdate(crl);
-	int starts = idl_time_compare(X509_CRL_get0_lastUpdate(crl), lookup->inquiry->at.last);
+	int starts = idl_time_compare(X509_CRL_get0_lastUpdate(crl), lookup->validation->at.last);
 
 	if (listing(crl, lookup->signer) != CRL_REASON_NONE)
 		return SIGNER_REVOKED;
@@ -185,7 +185,8 @@ read_standing(const struct lookup *lookup, X509_CRL *crl)
 		return PARTIAL;
 	if (starts != 0 && starts != -1)
 		return FUTURE;
-	return next != NULL && idl_time_compare(next, lookup->inquiry->at.first) < 0 ? OUTDATED : NOT_LISTED;
+	return next != NULL && idl_time_compare(next, lookup->validation->at.first) < 0 ? OUTDATED
+											: NOT_LISTED;
 }
 
 static int
@@ -207,19 +208,19 @@ consult(struct lookup *lookup, struct idl_span der)
 }
 
 int
-idl_check_revocation(const struct idl_inquiry *inquiry, X509 *signer, const STACK_OF(X509) * authorities,
-	struct idl_check *check)
+idl_check_revocation(const struct idl_validation *validation, X509 *signer,
+	const STACK_OF(X509) * authorities, struct idl_check *check)
 {
 	struct idl_budget budget = {.left = IDL_MAX_REVOCATION_CHECKS};
-	struct lookup lookup = {inquiry, idl_crypto_with_budget(inquiry->crypto, &budget), signer,
+	struct lookup lookup = {validation, idl_crypto_with_budget(validation->crypto, &budget), signer,
 		authorities, sk_X509_new_null(), NO_CRL};
-	const struct idl_list *crls = &inquiry->trust->crls;
+	const struct idl_list *crls = &validation->trust->crls;
 	int r = lookup.csca != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
 	for (int i = 0; i < sk_X509_num(authorities) && r == IDL_OK; i++)
 		r = idl_certificates_add(lookup.csca, sk_X509_value(authorities, i));
 	if (r == IDL_OK && crls->count > 0 &&
-		(r = idl_complete_csca(&lookup.crypto, inquiry->trust, lookup.csca)) == IDL_ERR_LIMIT) {
+		(r = idl_complete_csca(&lookup.crypto, validation->trust, lookup.csca)) == IDL_ERR_LIMIT) {
 		note(&lookup, TOO_MANY_ROOTS);
 		r = IDL_OK;
 	}
@@ -230,7 +231,7 @@ idl_check_revocation(const struct idl_inquiry *inquiry, X509 *signer, const STAC
 		note(&lookup, TOO_MANY_CHECKS);
 	/* An old CRL beside a current one is no flaw. */
 	if (lookup.standing == OUTDATED)
-		idl_findings_add(inquiry->findings, "crl_outdated", "%s", outcomes[OUTDATED].reason);
+		idl_findings_add(validation->findings, "crl_outdated", "%s", outcomes[OUTDATED].reason);
 	idl_check_set(check, outcomes[lookup.standing].result, "%s", outcomes[lookup.standing].reason);
 	check->unsupported = lookup.standing == TOO_MANY_CHECKS;
 	idl_certificates_free(lookup.csca);

@@ -6,14 +6,14 @@
 #define IDL_PKI_REVOCATION_H
 
 #include "pki/check.h"
-#include "pki/inquiry.h"
+#include "pki/validation.h"
 
 /*
  * The authorities are those on every way from the signer to a trusted root, the roots included. The check
  * is unsupported if the limit on signature checks kept a CRL from being consulted.
  */
-int idl_check_revocation(const struct idl_inquiry *inquiry, X509 *signer, const STACK_OF(X509) * authorities,
-	struct idl_check *check);
+int idl_check_revocation(const struct idl_validation *validation, X509 *signer,
+	const STACK_OF(X509) * authorities, struct idl_check *check);
 
 /* Whether the CRL revokes an authority's key. The authorities are the known certificates of its CSCA. */
 bool idl_crl_revokes_key(X509_CRL *crl, const STACK_OF(X509) * authorities, const X509 *authority);

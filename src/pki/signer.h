@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Finds the certificate whose key signed a SignedData. Who vouches for it is for chain.h. */
+/* Finds the certificate whose key signed a SignedData. chain.h says whether that certificate is trusted. */
 
 #ifndef IDL_PKI_SIGNER_H
 #define IDL_PKI_SIGNER_H

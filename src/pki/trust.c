@@ -29,9 +29,9 @@ too_many(struct idl_why *why)
 }
 
 static int
-keep(struct idl_trust *trust, struct idl_outline outline, struct idl_span der, struct idl_why *why)
+keep(struct idl_trust *trust, struct idl_index_entry index_entry, struct idl_span der, struct idl_why *why)
 {
-	enum idl_kind kind = outline.kind;
+	enum idl_kind kind = index_entry.kind;
 	struct idl_list *list = kind == IDL_KIND_CRL ? &trust->crls : &trust->certificates;
 	size_t most = kind == IDL_KIND_CRL ? IDL_MAX_CRL : IDL_MAX_SIGNED_FILE;
 
@@ -41,8 +41,8 @@ keep(struct idl_trust *trust, struct idl_outline outline, struct idl_span der, s
 	if (list->count == IDL_MAX_TRUSTED || (trust->bytes += der.len) > IDL_MAX_TRUSTED_BYTES)
 		return too_many(why);
 	if (kind == IDL_KIND_CERTIFICATE)
-		idl_buf_add(&trust->outlines, idl_span(&outline, sizeof(outline)));
-	return trust->outlines.failed ? IDL_ERR_MEMORY : idl_list_add(list, der);
+		idl_buf_add(&trust->index_entries, idl_span(&index_entry, sizeof(index_entry)));
+	return trust->index_entries.failed ? IDL_ERR_MEMORY : idl_list_add(list, der);
 }
 
 static int
@@ -66,10 +66,10 @@ add_master_list(
 		!idl_tlv_take(&in, IDL_TAG_SET, &in))
 		r = idl_fail(why, IDL_ERR_FILE, "signed data, but not a master list");
 	while (r == IDL_OK && idl_tlv_next(&in, &entry)) {
-		struct idl_outline outline = idl_outline_of(entry.whole);
+		struct idl_index_entry index_entry = idl_index_entry_of(entry.whole);
 
-		if (outline.kind == IDL_KIND_CERTIFICATE)
-			r = keep(trust, outline, entry.whole, why);
+		if (index_entry.kind == IDL_KIND_CERTIFICATE)
+			r = keep(trust, index_entry, entry.whole, why);
 	}
 out:
 	idl_signed_data_free(&list);
@@ -101,10 +101,10 @@ add_bundle(struct idl_trust *trust, struct idl_span sets, struct idl_why *why)
 	while (r == IDL_OK &&
 		(idl_tlv_take(&sets, TAG_FIRST, &set) || idl_tlv_take(&sets, TAG_SECOND, &set))) {
 		while (r == IDL_OK && idl_tlv_next(&set, &entry)) {
-			struct idl_outline outline = idl_outline_of(entry.whole);
+			struct idl_index_entry index_entry = idl_index_entry_of(entry.whole);
 
-			r = outline.kind == IDL_KIND_CERTIFICATE || outline.kind == IDL_KIND_CRL
-				? keep(trust, outline, entry.whole, why)
+			r = index_entry.kind == IDL_KIND_CERTIFICATE || index_entry.kind == IDL_KIND_CRL
+				? keep(trust, index_entry, entry.whole, why)
 				: IDL_ERR_MALFORMED;
 		}
 		r = r == IDL_OK && set.len > 0 ? IDL_ERR_MALFORMED : r;
@@ -131,13 +131,13 @@ idl_trust_add(
 		too_many(why);
 	for (size_t i = 0; i < objects.count && r == IDL_OK; i++) {
 		struct idl_span der = idl_buf_span(&objects.items[i]), sets;
-		struct idl_outline outline = idl_outline_of(der);
+		struct idl_index_entry index_entry = idl_index_entry_of(der);
 
-		if (outline.kind == IDL_KIND_CMS)
+		if (index_entry.kind == IDL_KIND_CMS)
 			r = is_bundle(der, &sets) ? add_bundle(trust, sets, why)
 						  : add_master_list(crypto, trust, der, why);
-		else if (outline.kind != IDL_KIND_OTHER)
-			r = keep(trust, outline, der, why);
+		else if (index_entry.kind != IDL_KIND_OTHER)
+			r = keep(trust, index_entry, der, why);
 	}
 	if (r == IDL_ERR_MALFORMED ||
 		(r == IDL_OK && trust->certificates.count == certificates && trust->crls.count == crls))
@@ -146,7 +146,7 @@ idl_trust_add(
 	if (r != IDL_OK) {
 		roll_back(&trust->certificates, certificates);
 		roll_back(&trust->crls, crls);
-		idl_buf_truncate(&trust->outlines, certificates * sizeof(struct idl_outline));
+		idl_buf_truncate(&trust->index_entries, certificates * sizeof(struct idl_index_entry));
 		trust->bytes = bytes;
 	}
 	idl_list_free(&objects);
@@ -182,7 +182,7 @@ void
 idl_trust_free(struct idl_trust *trust)
 {
 	idl_list_free(&trust->certificates);
-	idl_buf_free(&trust->outlines);
+	idl_buf_free(&trust->index_entries);
 	idl_list_free(&trust->crls);
 	idl_list_free(&trust->skipped);
 	trust->bytes = 0;
@@ -213,8 +213,8 @@ idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust,
 
 	for (size_t i = 0; i < trust->certificates.count && r == IDL_OK; i++) {
 		struct idl_span der = idl_buf_span(&trust->certificates.items[i]);
-		bool wanted = filter(
-			arg, der, i, (const struct idl_outline *)(const void *)trust->outlines.data + i);
+		bool wanted = filter(arg, der, i,
+			(const struct idl_index_entry *)(const void *)trust->index_entries.data + i);
 		X509 *certificate;
 
 		for (size_t k = 0; k < count && wanted; k++)
@@ -233,7 +233,7 @@ idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust,
 
 /* A SignerInfo names its certificate by a key identifier or a serial number, which stand in the DER. */
 static bool
-holds_signer_id(void *arg, struct idl_span der, size_t index, const struct idl_outline *outline)
+holds_signer_id(void *arg, struct idl_span der, size_t index, const struct idl_index_entry *index_entry)
 {
 	const STACK_OF(CMS_SignerInfo) *infos = arg;
 
@@ -246,7 +246,7 @@ holds_signer_id(void *arg, struct idl_span der, size_t index, const struct idl_o
 
 		CMS_SignerInfo_get0_signer_id(sk_CMS_SignerInfo_value(infos, i), &key_id, &issuer, &serial);
 		id = idl_string_span(key_id != NULL ? key_id : serial);
-		if ((issuer == NULL || idl_stem_of(issuer) == outline->issuer) && id.len > 0 &&
+		if ((issuer == NULL || idl_name_hash_of(issuer) == index_entry->issuer) && id.len > 0 &&
 			memmem(der.data, der.len, id.data, id.len) != NULL)
 			return true;
 	}

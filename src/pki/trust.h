@@ -12,11 +12,11 @@
 
 #include "base/list.h"
 #include "crypto/context.h"
-#include "pki/outline.h"
+#include "pki/index.h"
 
 struct idl_trust {
 	struct idl_list certificates;
-	struct idl_buf outlines; /* an array, with one for each certificate */
+	struct idl_buf index_entries; /* an array, with one for each certificate */
 	struct idl_list crls;
 	size_t bytes;
 	struct idl_list skipped; /* why files in a folder were passed over */
@@ -31,7 +31,7 @@ int idl_trust_add(
 void idl_trust_free(struct idl_trust *trust);
 
 typedef bool idl_trust_filter(
-	void *arg, struct idl_span der, size_t index, const struct idl_outline *outline);
+	void *arg, struct idl_span der, size_t index, const struct idl_index_entry *index_entry);
 
 /*
  * Parses the certificates that pass the filter, each once however often it is trusted. IDL_ERR_LIMIT

@@ -7,8 +7,8 @@
 #include "lds/dg1.h"
 #include "pki/chain.h"
 #include "verdict/crosscheck.h"
+#include "verdict/dossier_findings.h"
 #include "verdict/obligations.h"
-#include "verdict/remarks.h"
 
 const char *
 idl_verdict_name(enum idl_verdict verdict)
@@ -26,11 +26,11 @@ idl_chip_name(enum idl_chip chip)
 
 static int
 check_card_security_signer(
-	struct idl_dossier *dossier, const struct idl_inquiry *inquiry, const struct idl_span *country)
+	struct idl_dossier *dossier, const struct idl_validation *validation, const struct idl_span *country)
 {
 	struct idl_check *check = &dossier->card_security_check;
 	struct idl_signer_status status;
-	int r = idl_check_signer(inquiry, &dossier->card_security, country, &status);
+	int r = idl_check_signer(validation, &dossier->card_security, country, &status);
 
 	if (status.revocation.result == IDL_FAILED)
 		idl_check_set(check, IDL_FAILED, "EF.CardSecurity: %s", status.revocation.reason);
@@ -45,7 +45,7 @@ check_card_security_signer(
 }
 
 static int
-check_signers(struct idl_dossier *dossier, const struct idl_inquiry *inquiry)
+check_signers(struct idl_dossier *dossier, const struct idl_validation *validation)
 {
 	struct idl_span dg1 = IDL_EMPTY, stated = IDL_EMPTY;
 	const struct idl_span *country =
@@ -58,11 +58,11 @@ check_signers(struct idl_dossier *dossier, const struct idl_inquiry *inquiry)
 	idl_check_set(&status.chain, IDL_SKIPPED, "EF.SOD has no verified signer");
 	status.revocation = status.chain;
 	if (dossier->sod.wrapper.signer != NULL)
-		r = idl_check_signer(inquiry, &dossier->sod.wrapper, country, &status);
+		r = idl_check_signer(validation, &dossier->sod.wrapper, country, &status);
 	dossier->checks[IDL_CHECK_CHAIN] = status.chain;
 	dossier->checks[IDL_CHECK_REVOCATION] = status.revocation;
 	return r == IDL_OK && dossier->card_security.signer != NULL
-		? check_card_security_signer(dossier, inquiry, country)
+		? check_card_security_signer(dossier, validation, country)
 		: r;
 }
 
@@ -83,7 +83,7 @@ judge_chip(const struct idl_dossier *dossier)
 int
 idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl_period at)
 {
-	struct idl_inquiry inquiry = {dossier->crypto, trust, at, &dossier->findings};
+	struct idl_validation validation = {dossier->crypto, trust, at, &dossier->findings};
 	struct idl_settlement worst = {
 		.check = {.result = IDL_PASSED, .reason = "the data is what a trusted issuer signed"}};
 	int r;
@@ -95,10 +95,10 @@ idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl
 	idl_findings_free(&dossier->findings);
 	idl_findings_append(&dossier->findings, &dossier->noted);
 	if ((r = idl_dossier_seek_signers(dossier, trust)) != IDL_OK ||
-		(r = check_signers(dossier, &inquiry)) != IDL_OK)
+		(r = check_signers(dossier, &validation)) != IDL_OK)
 		return r;
 	idl_check_hashes(dossier);
-	idl_add_remarks(dossier, trust);
+	idl_add_dossier_findings(dossier, trust);
 	if (dossier->findings.failed)
 		return IDL_ERR_MEMORY;
 	for (const struct idl_obligation *obligation = idl_obligations; obligation->settle != NULL;

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 #include "base/tlv.h"
-#include "lds/state.h"
+#include "lds/country.h"
 #include "tests/unit/mint.h"
 #include "verdict/verdict.h"
 
@@ -421,12 +421,12 @@ knows_a_state_by_both_codes(void **state)
 	static const char *const unassigned[] = {"", "UT", "UTO", "N", "NLDX", "EU"};
 
 	(void)state;
-	assert_int_not_equal(idl_state_of(idl_span_text("NL")), IDL_NO_STATE);
-	assert_int_equal(idl_state_of(idl_span_text("NL")), idl_state_of(idl_span_text("nld")));
-	assert_int_equal(idl_state_of(idl_span_text("DZ ")), idl_state_of(idl_span_text("DZA")));
-	assert_int_not_equal(idl_state_of(idl_span_text("AU")), idl_state_of(idl_span_text("AUT")));
+	assert_int_not_equal(idl_country_index(idl_span_text("NL")), IDL_NO_COUNTRY);
+	assert_int_equal(idl_country_index(idl_span_text("NL")), idl_country_index(idl_span_text("nld")));
+	assert_int_equal(idl_country_index(idl_span_text("DZ ")), idl_country_index(idl_span_text("DZA")));
+	assert_int_not_equal(idl_country_index(idl_span_text("AU")), idl_country_index(idl_span_text("AUT")));
 	for (size_t i = 0; i < IDL_COUNT(unassigned); i++)
-		assert_int_equal(idl_state_of(idl_span_text(unassigned[i])), IDL_NO_STATE);
+		assert_int_equal(idl_country_index(idl_span_text(unassigned[i])), IDL_NO_COUNTRY);
 }
 
 int

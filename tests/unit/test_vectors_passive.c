@@ -3,8 +3,8 @@
 /* Passive Authentication of files that real issuers signed. */
 
 #include "crypto/pem.h"
+#include "lds/country.h"
 #include "lds/sod.h"
-#include "lds/state.h"
 #include "pki/certificate.h"
 #include "pki/chain.h"
 #include "pki/csca.h"
@@ -38,8 +38,9 @@ status_under(const struct idl_signed_data *data, const struct idl_trust *trust, 
 	struct idl_findings findings = {0};
 	struct idl_signer_status status;
 
-	assert_ok(idl_check_signer(&(struct idl_inquiry){test_crypto(), trust, idl_period_of(day), &findings},
-		data, NULL, &status));
+	assert_ok(idl_check_signer(
+		&(struct idl_validation){test_crypto(), trust, idl_period_of(day), &findings}, data, NULL,
+		&status));
 	idl_findings_free(&findings);
 	return status;
 }
@@ -196,7 +197,8 @@ chains_signers_that_icao_files_as_nonconformant(void **state)
 		if ((status = status_under(&data, &trust, first_day(data.signer))).chain.result != IDL_PASSED)
 			status = status_under(&data, &trust, idl_day_of(X509_get0_notAfter(data.signer)));
 		assert_contains(format("%zu: %s", i, status.chain.reason), "chains to the trusted");
-		if (idl_state_of(idl_country_of(data.signer)) == idl_state_of(idl_span_text("JPN")) &&
+		if (idl_country_index(idl_country_of(data.signer)) ==
+				idl_country_index(idl_span_text("JPN")) &&
 			japanese++ < 10)
 			assert_int_equal(
 				status_under(&data, &trust, idl_day_of(X509_CRL_get0_lastUpdate(crl)))

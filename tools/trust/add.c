@@ -24,7 +24,7 @@ read_offer(const struct store *store, const char *path, struct idl_trust *offer,
 	return r;
 }
 
-/* A fingerprint vouches for one certificate, and not for others in its file. */
+/* A fingerprint confirms one certificate, and no others in its file. */
 static int
 choose_by_fingerprint(const struct store *store, const struct idl_list *offered, const char *text,
 	struct idl_list *chosen, struct idl_why *why)
@@ -146,18 +146,18 @@ add_certificates(struct store *store, const struct idl_list *offered, const stru
 }
 
 static bool
-bears_the_name(void *issuer, struct idl_span der, size_t index, const struct idl_outline *outline)
+bears_the_name(void *issuer, struct idl_span der, size_t index, const struct idl_index_entry *index_entry)
 {
 	(void)der;
 	(void)index;
-	return outline->subject == *(const idl_stem *)issuer;
+	return index_entry->subject == *(const idl_name_hash *)issuer;
 }
 
 /* It needs no question, since a trusted root must have signed it. */
 static int
 add_crl(struct store *store, struct idl_span der, struct idl_why *why)
 {
-	idl_stem issuer = idl_outline_of(der).issuer;
+	idl_name_hash issuer = idl_index_entry_of(der).issuer;
 	STACK_OF(X509) *roots = NULL;
 	int r = idl_trust_select(&store->crypto, &store->trust, bears_the_name, &issuer, &roots);
 	struct crls_outcome outcome;

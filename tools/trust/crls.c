@@ -139,7 +139,7 @@ parse_predecessor(const struct store *store, const struct offer *offer, size_t i
 	struct idl_span der = idl_buf_span(&store->trust.crls.items[index]);
 	X509_CRL *held;
 
-	if (idl_outline_of(der).issuer != idl_outline_of(offer->der).issuer)
+	if (idl_index_entry_of(der).issuer != idl_index_entry_of(offer->der).issuer)
 		return NULL;
 	held = idl_crl_parse(&store->crypto, der);
 	if (held != NULL && succession_same_scope(offer->crl, held) &&

@@ -186,7 +186,7 @@ check_room(const struct store *store, struct idl_span der, size_t replaced, stru
 	const struct idl_trust *trust = &store->trust;
 	size_t count = trust->certificates.count;
 
-	if (idl_outline_of(der).kind == IDL_KIND_CRL)
+	if (idl_index_entry_of(der).kind == IDL_KIND_CRL)
 		count = trust->crls.count;
 	if ((replaced == 0 && count == IDL_MAX_TRUSTED) ||
 		trust->bytes - replaced + der.len > IDL_MAX_TRUSTED_BYTES)
@@ -204,7 +204,7 @@ store_write(struct store *store, const char *path, struct idl_span der, struct i
 	struct idl_buf pem = {0};
 	int r = check_room(store, der, old != NULL ? old->len : 0, why);
 
-	idl_add_pem(&pem, idl_outline_of(der).kind == IDL_KIND_CRL ? "X509 CRL" : "CERTIFICATE", der);
+	idl_add_pem(&pem, idl_index_entry_of(der).kind == IDL_KIND_CRL ? "X509 CRL" : "CERTIFICATE", der);
 	if (r == IDL_OK && (r = idl_buf_status(&pem)) == IDL_OK)
 		r = idl_file_replace(path, idl_buf_span(&pem), 0644, why);
 	idl_buf_free(&pem);

@@ -44,7 +44,7 @@ fetch(const struct update *update, const STACK_OF(X509) * roots, const char *add
 
 	if (r == IDL_OK &&
 		(idl_der_objects(idl_buf_span(&body), &objects) != IDL_OK || objects.count != 1 ||
-			idl_outline_of(idl_buf_span(&objects.items[0])).kind != IDL_KIND_CRL))
+			idl_index_entry_of(idl_buf_span(&objects.items[0])).kind != IDL_KIND_CRL))
 		r = idl_fail(&why, IDL_ERR_FILE, "the answer is not a CRL");
 	else if (r == IDL_OK)
 		r = crls_offer(update->store, roots, idl_buf_span(&objects.items[0]), &outcome, &why);

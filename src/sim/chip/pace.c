@@ -101,7 +101,7 @@ send_nonce(struct sim_chip *chip, struct idl_buf *out)
 
 /* Off the curve; or modulo a prime, outside the subgroup or of order 2. */
 static void
-spoil_key(const struct sim_chip *chip, struct idl_span terminal_key, struct idl_buf *key)
+corrupt_key(const struct sim_chip *chip, struct idl_span terminal_key, struct idl_buf *key)
 {
 	if (sim_is(chip->switches, SIM_ATTACK, "reflect-key"))
 		idl_buf_set(key, terminal_key);
@@ -125,7 +125,7 @@ map_nonce(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 			chip->crypto, pace->group, suite.cipher, idl_buf_span(&pace->nonce), in);
 	if ((r = idl_group_generate(pace->group, &pace->mapping_secret, out)) != IDL_OK)
 		return r;
-	spoil_key(chip, in, out);
+	corrupt_key(chip, in, out);
 	return idl_group_map_generic(
 		pace->group, idl_buf_span(&pace->nonce), idl_buf_span(&pace->mapping_secret), in);
 }
@@ -145,7 +145,7 @@ agree(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 		r = idl_sm_start(
 			&pace->sm, chip->crypto, pace->algorithm->suite.cipher, idl_buf_span(&shared));
 	idl_buf_add_buf(out, &pace->own_key);
-	spoil_key(chip, in, out);
+	corrupt_key(chip, in, out);
 	idl_buf_free(&secret);
 	idl_buf_free(&shared);
 	return r;

@@ -150,7 +150,7 @@ uint16_t sim_check_terminal(struct sim_chip *chip, const struct idl_cvc *termina
 struct idl_span sim_chip_secret(const struct sim_chip *chip, size_t index);
 /* Runs a command and leaves the answer as it goes on the wire. */
 void sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *answer);
-/* Spoils a protected answer as the switch "attack" says. */
+/* Corrupts a protected answer as the switch "attack" says. */
 void sim_attack_answer(struct sim_chip *chip, struct idl_answer *answer);
 
 #endif

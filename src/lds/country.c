@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "lds/state.h"
+#include "lds/country.h"
 
 #include <strings.h>
 
@@ -28,7 +28,7 @@ static const char states[] =
 /* clang-format on */
 
 size_t
-idl_state_of(struct idl_span code)
+idl_country_index(struct idl_span code)
 {
 	while (code.len > 0 && (code.data[code.len - 1] == ' ' || code.data[code.len - 1] == '<'))
 		code.len--;
@@ -39,5 +39,5 @@ idl_state_of(struct idl_span code)
 		if (strncasecmp(states + at + (code.len == 3 ? 2 : 0), (const char *)code.data, code.len) ==
 			0)
 			return at / ENTRY_LEN + 1;
-	return IDL_NO_STATE;
+	return IDL_NO_COUNTRY;
 }

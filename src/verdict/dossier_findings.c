@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "verdict/remarks.h"
+#include "verdict/dossier_findings.h"
 
 #include "lds/eap.h"
 #include "pki/chain.h"
@@ -9,7 +9,7 @@
 #include "verdict/groups.h"
 
 static void
-remark_on_group(struct idl_dossier *dossier, enum idl_file group)
+check_group(struct idl_dossier *dossier, enum idl_file group)
 {
 	const struct idl_dossier_file *file = &dossier->files[group];
 	bool listed = idl_dossier_lists(dossier, group);
@@ -29,7 +29,7 @@ remark_on_group(struct idl_dossier *dossier, enum idl_file group)
 }
 
 static void
-remark_on_unknown_groups(struct idl_dossier *dossier)
+check_unknown_groups(struct idl_dossier *dossier)
 {
 	for (size_t i = 0; i < dossier->sod.unknown_count; i++)
 		idl_findings_add(&dossier->findings, "group_unknown",
@@ -38,7 +38,7 @@ remark_on_unknown_groups(struct idl_dossier *dossier)
 }
 
 static void
-remark_on_folder(struct idl_dossier *dossier)
+check_folder(struct idl_dossier *dossier)
 {
 	struct idl_buf names = {0};
 	unsigned int missing = 0;
@@ -54,7 +54,7 @@ remark_on_folder(struct idl_dossier *dossier)
 }
 
 static void
-remark_on_problems(struct idl_dossier *dossier, const struct idl_problems *problems)
+add_format_findings(struct idl_dossier *dossier, const struct idl_problems *problems)
 {
 	for (size_t i = 0; i < problems->texts.count; i++)
 		idl_findings_add(
@@ -62,7 +62,7 @@ remark_on_problems(struct idl_dossier *dossier, const struct idl_problems *probl
 }
 
 static void
-remark_on_formats(struct idl_dossier *dossier)
+check_formats(struct idl_dossier *dossier)
 {
 	struct idl_view view = {.profiles = &(const struct idl_profiles){0}};
 	json_object *unused = json_object_new_object();
@@ -70,18 +70,18 @@ remark_on_formats(struct idl_dossier *dossier)
 	struct idl_decoded decoded;
 
 	dossier->findings.failed |= idl_decode_licence(dossier, view, &decoded) != IDL_OK;
-	remark_on_problems(dossier, &decoded.problems);
+	add_format_findings(dossier, &decoded.problems);
 	idl_decoded_free(&decoded);
 
 	idl_put_groups(&values, unused, dossier, view);
 	dossier->findings.failed |= idl_values_status(&values) != IDL_OK;
-	remark_on_problems(dossier, &values.problems);
+	add_format_findings(dossier, &values.problems);
 	idl_list_free(&values.problems.texts);
 	json_object_put(unused);
 }
 
 static void
-remark_on_image(struct idl_dossier *dossier, enum idl_file group)
+check_image(struct idl_dossier *dossier, enum idl_file group)
 {
 	struct idl_image image;
 	struct idl_span bytes;
@@ -95,7 +95,7 @@ remark_on_image(struct idl_dossier *dossier, enum idl_file group)
 }
 
 void
-idl_add_remarks(struct idl_dossier *dossier, const struct idl_trust *trust)
+idl_add_dossier_findings(struct idl_dossier *dossier, const struct idl_trust *trust)
 {
 	struct idl_findings *findings = &dossier->findings;
 	const struct idl_sod *sod = &dossier->sod;
@@ -111,16 +111,16 @@ idl_add_remarks(struct idl_dossier *dossier, const struct idl_trust *trust)
 		return;
 	if (sod->hash == IDL_SHA1 || sod->wrapper.hash == IDL_SHA1)
 		idl_findings_add(findings, "sha1", IDL_SHA1_FINDING);
-	idl_remark_on_sod(sod, idl_buf_span(&dossier->files[IDL_EF_SOD].bytes), findings);
+	idl_check_sod_conformity(sod, idl_buf_span(&dossier->files[IDL_EF_SOD].bytes), findings);
 	if (idl_card_security_differs(dossier))
 		idl_findings_add(findings, "card_security_differs",
 			"EF.CardAccess has a PACE entry that EF.CardSecurity lacks");
-	remark_on_formats(dossier);
+	check_formats(dossier);
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
-		remark_on_group(dossier, group);
-	remark_on_unknown_groups(dossier);
+		check_group(dossier, group);
+	check_unknown_groups(dossier);
 	for (enum idl_file group = IDL_DG4; group <= IDL_DG6; group++)
-		remark_on_image(dossier, group);
+		check_image(dossier, group);
 	if (!dossier->live)
-		remark_on_folder(dossier);
+		check_folder(dossier);
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "pki/outline.h"
+#include "pki/index.h"
 
 #include "base/tlv.h"
 
@@ -13,25 +13,25 @@
 #define MULTIPLIER 0x100000001b3ULL
 
 /* Only ASCII counts, which is the same in every string type. */
-static idl_stem
-stem_of_value(struct idl_tlv value)
+static idl_name_hash
+hash_value(struct idl_tlv value)
 {
 	size_t width = value.tag == TAG_BMP_STRING ? 2 : value.tag == TAG_UNIVERSAL_STRING ? 4 : 1;
-	idl_stem stem = 0;
+	idl_name_hash name_hash = 0;
 	uint32_t c;
 
 	while (idl_take_uint(&value.value, width, &c))
 		if (c > ' ' && c < 0x80)
-			stem = (stem ^ (c | 0x20)) * MULTIPLIER;
-	return stem;
+			name_hash = (name_hash ^ (c | 0x20)) * MULTIPLIER;
+	return name_hash;
 }
 
-static idl_stem
-stem_of_name(struct idl_span name)
+static idl_name_hash
+hash_name(struct idl_span name)
 {
 	struct idl_span set, attribute, type;
 	struct idl_tlv value;
-	idl_stem stem = 0;
+	idl_name_hash name_hash = 0;
 
 	idl_tlv_take(&name, IDL_TAG_SEQUENCE, &name);
 	while (idl_tlv_take(&name, IDL_TAG_SET, &set))
@@ -39,41 +39,41 @@ stem_of_name(struct idl_span name)
 			if (idl_tlv_take(&attribute, IDL_TAG_OID, &type) &&
 				idl_tlv_next(&attribute, &value) &&
 				!idl_span_equal(type, IDL_BYTES(OID_SERIAL_NUMBER)))
-				stem += stem_of_value(value);
-	return stem;
+				name_hash += hash_value(value);
+	return name_hash;
 }
 
-idl_stem
-idl_stem_of(const X509_NAME *name)
+idl_name_hash
+idl_name_hash_of(const X509_NAME *name)
 {
 	struct idl_span der = IDL_EMPTY;
 
 	X509_NAME_get0_der(name, &der.data, &der.len);
-	return stem_of_name(der);
+	return hash_name(der);
 }
 
-struct idl_outline
-idl_outline_of(struct idl_span in)
+struct idl_index_entry
+idl_index_entry_of(struct idl_span in)
 {
-	struct idl_outline outline = {.kind = IDL_KIND_OTHER};
+	struct idl_index_entry index_entry = {.kind = IDL_KIND_OTHER};
 	struct idl_tlv issuer, validity, subject;
 	struct idl_span skipped;
 
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in);
 	if (idl_tlv_take(&in, IDL_TAG_OID, &skipped))
-		return (struct idl_outline){.kind = IDL_KIND_CMS};
+		return (struct idl_index_entry){.kind = IDL_KIND_CMS};
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in);
 	idl_tlv_take(&in, TAG_VERSION, &skipped);
 	idl_tlv_take(&in, IDL_TAG_INTEGER, &skipped);
 	if (!idl_tlv_take(&in, IDL_TAG_SEQUENCE, &skipped) || !idl_tlv_next(&in, &issuer) ||
 		!idl_tlv_next(&in, &validity))
-		return outline;
-	outline.issuer = stem_of_name(issuer.whole);
+		return index_entry;
+	index_entry.issuer = hash_name(issuer.whole);
 	if (validity.tag == TAG_UTC_TIME || validity.tag == TAG_GENERALIZED_TIME) {
-		outline.kind = IDL_KIND_CRL;
+		index_entry.kind = IDL_KIND_CRL;
 	} else if (validity.tag == IDL_TAG_SEQUENCE && idl_tlv_next(&in, &subject)) {
-		outline.kind = IDL_KIND_CERTIFICATE;
-		outline.subject = stem_of_name(subject.whole);
+		index_entry.kind = IDL_KIND_CERTIFICATE;
+		index_entry.subject = hash_name(subject.whole);
 	}
-	return outline;
+	return index_entry;
 }
