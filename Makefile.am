@@ -61,6 +61,7 @@ libcore_a_SOURCES = \
 	src/crypto/group_dh.c \
 	src/crypto/group_ec.c \
 	src/crypto/group_kind.h \
+	src/crypto/group_numbers.c \
 	src/crypto/p11_kit.c src/crypto/p11_kit.h \
 	src/crypto/pem.c src/crypto/pem.h \
 	src/crypto/signature.c src/crypto/signature.h \

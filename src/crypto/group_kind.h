@@ -39,6 +39,7 @@ extern const struct idl_group_kind idl_group_ec, idl_group_dh;
 
 int idl_group_dh_init_explicit(struct idl_group *group, const struct idl_parameters *parameters);
 
+/* group_numbers.c */
 /* A number from the group's BN_CTX, within the caller's BN_CTX_start(). */
 BIGNUM *idl_group_number(const struct idl_group *group, struct idl_span bytes);
 /* A width of 0 gives the minimal encoding. */

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "base/file.h"
+#include "base/tlv.h"
 #include "verdict/folder.h"
 
 struct loading {
@@ -136,4 +137,15 @@ sim_card_load(struct sim_card *card, const char *folder, struct idl_why *why)
 		r = sim_switches_set_all(&card->switches, sim_card_get(card, SIM_SWITCHES_FILE), '\n', why);
 	idl_list_free(&skipped);
 	return r;
+}
+
+struct idl_span
+sim_card_private_key(const struct sim_card *card, size_t index)
+{
+	struct idl_span keys = sim_card_get(card, SIM_CHIP_KEYS_FILE), secret = IDL_EMPTY;
+
+	for (size_t i = 0; i <= index; i++)
+		if (!idl_tlv_take(&keys, IDL_TAG_OCTET_STRING, &secret))
+			return IDL_EMPTY;
+	return secret;
 }

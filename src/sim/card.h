@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A virtual licence as named files, in memory or in a folder. The data groups are named as in a saved
- * licence. */
+/*
+ * A virtual licence as named files, in memory or in a folder. The data groups are named as in a saved
+ * licence.
+ */
 
 #ifndef IDL_SIM_CARD_H
 #define IDL_SIM_CARD_H
@@ -29,6 +31,8 @@ void sim_card_free(struct sim_card *card);
 int sim_card_put(struct sim_card *card, const char *name, struct idl_buf *content);
 int sim_card_put_file(struct sim_card *card, enum idl_file file, struct idl_buf *content);
 struct idl_span sim_card_get(const struct sim_card *card, const char *name);
+/* The private key with this index in SIM_CHIP_KEYS_FILE. */
+struct idl_span sim_card_private_key(const struct sim_card *card, size_t index);
 struct idl_span sim_card_file(const struct sim_card *card, enum idl_file file);
 
 int sim_card_save(struct sim_card *card, const char *folder, struct idl_why *why);

@@ -167,17 +167,6 @@ sim_chip_atr(const struct sim_chip *chip)
 	return idl_buf_span(&chip->atr);
 }
 
-struct idl_span
-sim_chip_secret(const struct sim_chip *chip, size_t index)
-{
-	struct idl_span keys = sim_card_get(chip->card, SIM_CHIP_KEYS_FILE), secret = IDL_EMPTY;
-
-	for (size_t i = 0; i <= index; i++)
-		if (!idl_tlv_take(&keys, IDL_TAG_OCTET_STRING, &secret))
-			return IDL_EMPTY;
-	return secret;
-}
-
 void
 sim_chip_tamper(struct sim_chip *chip, sim_tamper *tamper, void *arg)
 {

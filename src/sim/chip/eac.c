@@ -34,7 +34,7 @@ uint16_t
 sim_agree(struct sim_chip *chip, const struct sim_algorithm *key, struct idl_span terminal_key,
 	struct idl_buf *shared)
 {
-	struct idl_span secret = sim_chip_secret(chip, (size_t)(key - chip->chip_keys.items));
+	struct idl_span secret = sim_card_private_key(chip->card, (size_t)(key - chip->chip_keys.items));
 	uint16_t error = sim_execution_error(chip, SIM_IN_CHIP_AUTHENTICATION);
 	struct idl_group *group;
 	bool ok;

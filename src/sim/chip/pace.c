@@ -160,7 +160,7 @@ add_proof(struct sim_chip *chip, struct idl_buf *out)
 	int r;
 
 	if ((r = idl_group_divide(pace->group, idl_buf_span(&pace->mapping_secret),
-		     sim_chip_secret(chip, chip->chip_keys.count), &proof)) == IDL_OK &&
+		     sim_card_private_key(chip->card, chip->chip_keys.count), &proof)) == IDL_OK &&
 		(r = idl_pace_proof_iv(chip->crypto, &pace->sm.enc, &iv)) == IDL_OK) {
 		idl_pad(&proof, pace->sm.enc.cipher);
 		r = idl_encrypt(chip->crypto, &pace->sm.enc, iv.data, idl_buf_span(&proof), out);

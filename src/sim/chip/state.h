@@ -146,8 +146,6 @@ uint16_t sim_agree(struct sim_chip *chip, const struct sim_algorithm *key, struc
 uint16_t sim_check_terminal(struct sim_chip *chip, const struct idl_cvc *terminal, struct idl_span chip_id,
 	struct idl_span terminal_id, struct idl_span signature);
 
-/* The private key with this index in SIM_CHIP_KEYS_FILE. */
-struct idl_span sim_chip_secret(const struct sim_chip *chip, size_t index);
 /* Runs a command and leaves the answer as it goes on the wire. */
 void sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *answer);
 /* Corrupts a protected answer as the switch "attack" says. */
