@@ -121,9 +121,9 @@ add_card_access(struct sc_pkcs15_card *p15card, enum guard guard)
 	struct idl_span bytes;
 	int r = idl_licence_read(priv->licence, IDL_EF_CARD_ACCESS, &bytes);
 
-	return r == IDL_OK               ? add_data(p15card, file->name, file->fid, guard)
-		: r == IDL_ERR_NOT_FOUND ? IDL_OK
-					 : r;
+	if (r == IDL_ERR_NOT_FOUND)
+		return IDL_OK;
+	return r != IDL_OK ? r : add_data(p15card, file->name, file->fid, guard);
 }
 
 static int

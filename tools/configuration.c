@@ -15,9 +15,9 @@ tool_config_path(const struct tool_options *options)
 {
 	const char *variable = getenv("OPENSC_CONF");
 
-	return options->config != NULL ? options->config
-		: variable != NULL     ? variable
-				       : library_config_path();
+	if (options->config != NULL)
+		return options->config;
+	return variable != NULL ? variable : library_config_path();
 }
 
 int

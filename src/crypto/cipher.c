@@ -103,7 +103,9 @@ cbc(const struct idl_crypto *crypto, const struct idl_key *key, bool encrypt, co
 		EVP_CipherUpdate(ctx, to, &len, in.data, (int)in.len) == 1;
 	EVP_CIPHER_CTX_free(ctx);
 	EVP_CIPHER_free(cipher);
-	return ok ? IDL_OK : idl_cipher_is_allowed(crypto, key->cipher) ? IDL_ERR_CRYPTO : IDL_ERR_POLICY;
+	if (ok)
+		return IDL_OK;
+	return idl_cipher_is_allowed(crypto, key->cipher) ? IDL_ERR_CRYPTO : IDL_ERR_POLICY;
 }
 
 int

@@ -75,7 +75,7 @@ idl_domain_parse(
 	struct idl_span algorithm, const struct idl_domain **named, struct idl_parameters *parameters)
 {
 	struct idl_span oid, value;
-	bool ec, x942;
+	bool ec, x942, pkcs3;
 	int id;
 
 	*named = NULL;
@@ -84,14 +84,14 @@ idl_domain_parse(
 		return IDL_ERR_MALFORMED;
 	ec = idl_span_equal(oid, idl_oid_of(NID_X9_62_id_ecPublicKey));
 	x942 = idl_span_equal(oid, idl_oid_of(NID_dhpublicnumber));
+	pkcs3 = idl_span_equal(oid, idl_oid_of(NID_dhKeyAgreement));
 	if (idl_span_equal(oid, IDL_BYTES(OID_STANDARDIZED)) && idl_tlv_take_int(&algorithm, &id))
 		*named = idl_domain_by_id(id);
 	else if (ec && idl_tlv_take(&algorithm, IDL_TAG_OID, &value))
 		*named = idl_domain_by_oid(value);
-	else if ((ec || x942 || idl_span_equal(oid, idl_oid_of(NID_dhKeyAgreement))) &&
-		idl_tlv_take(&algorithm, IDL_TAG_SEQUENCE, &value))
-		return (ec ? parse_curve(value, parameters) : parse_modp(value, x942, parameters))
-			? IDL_OK
-			: IDL_ERR_MALFORMED;
+	else if (ec && idl_tlv_take(&algorithm, IDL_TAG_SEQUENCE, &value))
+		return parse_curve(value, parameters) ? IDL_OK : IDL_ERR_MALFORMED;
+	else if ((x942 || pkcs3) && idl_tlv_take(&algorithm, IDL_TAG_SEQUENCE, &value))
+		return parse_modp(value, x942, parameters) ? IDL_OK : IDL_ERR_MALFORMED;
 	return *named != NULL ? IDL_OK : IDL_ERR_UNSUPPORTED;
 }

@@ -71,9 +71,12 @@ read_eap_rights(struct idl_span in, struct idl_cvc *cvc)
 	cvc->eap = true;
 	cvc->rights = rights;
 	cvc->path_length = flags & IDL_EAP_PATH_LENGTH;
-	cvc->role = cvc->path_length == 0            ? IDL_ROLE_TERMINAL
-		: (flags & IDL_EAP_MAY_BE_ROOT) != 0 ? IDL_ROLE_CVCA
-						     : IDL_ROLE_DOMESTIC_DV;
+	if (cvc->path_length == 0)
+		cvc->role = IDL_ROLE_TERMINAL;
+	else if ((flags & IDL_EAP_MAY_BE_ROOT) != 0)
+		cvc->role = IDL_ROLE_CVCA;
+	else
+		cvc->role = IDL_ROLE_DOMESTIC_DV;
 	return true;
 }
 

@@ -18,7 +18,14 @@
 const char *
 idl_image_format_name(enum idl_image_format format)
 {
-	return format == IDL_IMAGE_UNKNOWN ? "unknown" : format == IDL_IMAGE_JPEG ? "JPEG" : "JPEG 2000";
+	switch (format) {
+	case IDL_IMAGE_UNKNOWN:
+		return "unknown";
+	case IDL_IMAGE_JPEG:
+		return "JPEG";
+	default:
+		return "JPEG 2000";
+	}
 }
 
 static bool

@@ -20,17 +20,25 @@
 /* More candidates than this would help nobody. */
 #define MAX_HINTS 6
 
+/* The filler counts as 0. */
+static unsigned int
+value_of(unsigned int character)
+{
+	if (character >= 'A')
+		return character - 'A' + 10;
+	if (character >= '0' && character <= '9')
+		return character - '0';
+	return 0;
+}
+
 uint8_t
 idl_check_digit(struct idl_span characters)
 {
 	static const unsigned int weights[] = {7, 3, 1};
 	unsigned int sum = 0;
 
-	for (size_t i = 0; i < characters.len; i++) {
-		unsigned int c = characters.data[i];
-
-		sum += weights[i % 3] * (c >= 'A' ? c - 'A' + 10 : c >= '0' && c <= '9' ? c - '0' : 0);
-	}
+	for (size_t i = 0; i < characters.len; i++)
+		sum += weights[i % 3] * value_of(characters.data[i]);
 	return (uint8_t)('0' + sum % 10);
 }
 

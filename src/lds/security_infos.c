@@ -25,7 +25,14 @@ static const struct {
 const char *
 idl_mapping_name(enum idl_mapping mapping)
 {
-	return mapping == IDL_MAPPING_GENERIC ? "GM" : mapping == IDL_MAPPING_INTEGRATED ? "IM" : "CAM";
+	switch (mapping) {
+	case IDL_MAPPING_GENERIC:
+		return "GM";
+	case IDL_MAPPING_INTEGRATED:
+		return "IM";
+	default:
+		return "CAM";
+	}
 }
 
 void

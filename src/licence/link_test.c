@@ -27,9 +27,9 @@ idl_link_test_count_miss(struct idl_licence *licence, struct idl_link_test *link
 	all = damaged + now.intact - link_test->start.intact;
 	for (size_t i = 1; i < link_test->misses; i++)
 		p_value *= (double)(damaged + i) / (double)(all + i);
-	return p_value < SIGNIFICANCE_LEVEL      ? IDL_SIGNIFICANT
-		: link_test->misses < MAX_MISSES ? IDL_UNDECIDED
-						 : IDL_LINK_TOO_BAD;
+	if (p_value < SIGNIFICANCE_LEVEL)
+		return IDL_SIGNIFICANT;
+	return link_test->misses < MAX_MISSES ? IDL_UNDECIDED : IDL_LINK_TOO_BAD;
 }
 
 int

@@ -67,10 +67,12 @@ idl_terminal_auth_plan(struct idl_licence *licence)
 	bool configured = settings->terminal_certificates.count > 0 || settings->terminal_key.len > 0;
 
 	login->terminal.due = configured && login->chip.due;
-	idl_check_set(terminal_check(licence), IDL_SKIPPED, "%s",
-		!is_announced(login)  ? "the licence does not use it"
-			: !configured ? NO_CREDENTIALS
-				      : "it needs Chip Authentication first");
+	if (!is_announced(login))
+		idl_check_set(terminal_check(licence), IDL_SKIPPED, "the licence does not use it");
+	else if (!configured)
+		idl_check_set(terminal_check(licence), IDL_SKIPPED, NO_CREDENTIALS);
+	else
+		idl_check_set(terminal_check(licence), IDL_SKIPPED, "it needs Chip Authentication first");
 	if (infos->cvca_fid != 0)
 		seek_cvca_at(&login->terminal.cvca, infos->cvca_fid, infos->cvca_sfi);
 	else if (!login->chip.choice.eap)
@@ -152,12 +154,14 @@ note_success(struct idl_licence *licence)
 	struct idl_cv_name holder = idl_cv_name(chain->links[0].holder);
 	struct idl_buf groups = {0};
 
-	idl_add_group_names(&groups, granted);
+	if (!chain->links[0].eap)
+		idl_buf_add_text(&groups, names[chain->rights]);
+	else if (granted != 0)
+		idl_add_group_names(&groups, granted);
+	else
+		idl_buf_add_text(&groups, "no group");
 	idl_check_set(terminal_check(licence), IDL_PASSED, "the chip accepts %s, whose chain grants %s",
-		holder.text,
-		!chain->links[0].eap   ? names[chain->rights]
-			: granted != 0 ? idl_buf_text(&groups)
-				       : "no group");
+		holder.text, idl_buf_text(&groups));
 	idl_buf_free(&groups);
 }
 

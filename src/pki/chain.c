@@ -108,13 +108,19 @@ is_within_state(const struct search *search, struct idl_check *check)
 	return false;
 }
 
+static const char *
+role_of(const struct search *search, size_t index)
+{
+	if (index == 0)
+		return "the Document Signer's";
+	return index + 1 == search->len ? "the root" : "a link";
+}
+
 static bool
 is_sound(const struct search *search, struct idl_check *check)
 {
 	for (size_t i = 0; i < search->len; i++) {
-		const char *role = i == 0      ? "the Document Signer's"
-			: i + 1 == search->len ? "the root"
-					       : "a link";
+		const char *role = role_of(search, i);
 		const char *flaw = idl_flaw_of_any(search->way[i]);
 
 		if (flaw == NULL)

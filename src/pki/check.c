@@ -32,5 +32,12 @@ idl_check_set_unsupported(struct idl_check *check, const char *format, ...)
 const char *
 idl_result_name(enum idl_result result)
 {
-	return result == IDL_PASSED ? "passed" : result == IDL_FAILED ? "failed" : "skipped";
+	switch (result) {
+	case IDL_PASSED:
+		return "passed";
+	case IDL_FAILED:
+		return "failed";
+	default:
+		return "skipped";
+	}
 }

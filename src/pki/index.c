@@ -12,11 +12,24 @@
 #define OID_SERIAL_NUMBER 0x55, 0x04, 0x05
 #define MULTIPLIER 0x100000001b3ULL
 
+static size_t
+character_width(uint32_t string_type)
+{
+	switch (string_type) {
+	case TAG_BMP_STRING:
+		return 2;
+	case TAG_UNIVERSAL_STRING:
+		return 4;
+	default:
+		return 1;
+	}
+}
+
 /* Only ASCII counts, which is the same in every string type. */
 static idl_name_hash
 hash_value(struct idl_tlv value)
 {
-	size_t width = value.tag == TAG_BMP_STRING ? 2 : value.tag == TAG_UNIVERSAL_STRING ? 4 : 1;
+	size_t width = character_width(value.tag);
 	idl_name_hash name_hash = 0;
 	uint32_t c;
 

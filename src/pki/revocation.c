@@ -189,6 +189,19 @@ read_standing(const struct lookup *lookup, X509_CRL *crl)
 											: NOT_LISTED;
 }
 
+static enum standing
+standing_after(int error)
+{
+	switch (error) {
+	case IDL_ERR_MALFORMED:
+		return UNREADABLE;
+	case IDL_ERR_SIGNATURE:
+		return BAD_SIGNATURE;
+	default:
+		return UNCHECKED;
+	}
+}
+
 static int
 consult(struct lookup *lookup, struct idl_span der)
 {
@@ -199,10 +212,7 @@ consult(struct lookup *lookup, struct idl_span der)
 	if (r == IDL_OK)
 		note(lookup, read_standing(lookup, crl));
 	else if (r != IDL_ERR_NOT_FOUND && !crypto->budget->exceeded)
-		note(lookup,
-			r == IDL_ERR_MALFORMED           ? UNREADABLE
-				: r == IDL_ERR_SIGNATURE ? BAD_SIGNATURE
-							 : UNCHECKED);
+		note(lookup, standing_after(r));
 	X509_CRL_free(crl);
 	return r == IDL_ERR_MEMORY ? r : IDL_OK;
 }

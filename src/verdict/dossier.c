@@ -202,9 +202,12 @@ idl_dossier_lack(struct idl_dossier *dossier, enum idl_file id, int error, const
 
 	idl_fail(&file->trouble, error, "%s", cause);
 	idl_buf_free(&file->bytes);
-	file->state = error == IDL_ERR_LOCKED ? IDL_LOCKED
-		: error == IDL_ERR_NOT_FOUND  ? IDL_MISSING
-					      : IDL_UNREAD;
+	if (error == IDL_ERR_LOCKED)
+		file->state = IDL_LOCKED;
+	else if (error == IDL_ERR_NOT_FOUND)
+		file->state = IDL_MISSING;
+	else
+		file->state = IDL_UNREAD;
 	if (id == IDL_EF_SOD) {
 		idl_sod_free(&dossier->sod);
 		idl_check_set(&dossier->checks[IDL_CHECK_SIGNATURE], IDL_SKIPPED, "%s", file->trouble.text);

@@ -13,15 +13,27 @@
 const char *
 idl_verdict_name(enum idl_verdict verdict)
 {
-	return verdict == IDL_VERDICT_AUTHENTIC ? "authentic"
-		: verdict == IDL_VERDICT_FAILED ? "failed"
-						: "unverified";
+	switch (verdict) {
+	case IDL_VERDICT_AUTHENTIC:
+		return "authentic";
+	case IDL_VERDICT_FAILED:
+		return "failed";
+	default:
+		return "unverified";
+	}
 }
 
 const char *
 idl_chip_name(enum idl_chip chip)
 {
-	return chip == IDL_CHIP_GENUINE ? "genuine" : chip == IDL_CHIP_FAILED ? "failed" : "unproven";
+	switch (chip) {
+	case IDL_CHIP_GENUINE:
+		return "genuine";
+	case IDL_CHIP_FAILED:
+		return "failed";
+	default:
+		return "unproven";
+	}
 }
 
 static int

@@ -70,17 +70,18 @@ append(struct editor *editor, int parent, const char *line, bool is_block)
 	size_t start = offset_of(editor->text, line_at(editor->text, at));
 	struct idl_span before = idl_span(idl_buf_text(editor->text) + start, at - start);
 	bool split = parent == CONF_TOP ? before.len > 0 : idl_trim(before).len > 0;
-	const char *eol = line_break(idl_buf_span(editor->text));
+	const char *eol = line_break(idl_buf_span(editor->text)), *mark = CONF_MARK;
 	struct idl_buf added = {0}, indent = {0};
 
 	for (int node = parent; node != CONF_TOP; node = editor->tree.nodes[node].parent)
 		idl_buf_add_text(&indent, "\t");
-	idl_buf_printf(&added, "%s%s%s%s %s%s", split ? eol : "", idl_buf_text(&indent), line,
-		is_block ? " {" : "",
-		split                                            ? MARK_SPLIT
-			: editor->new_file && parent == CONF_TOP ? MARK_NEW_FILE
-								 : CONF_MARK,
-		eol);
+	if (split) {
+		idl_buf_add_text(&added, eol);
+		mark = MARK_SPLIT;
+	} else if (editor->new_file && parent == CONF_TOP) {
+		mark = MARK_NEW_FILE;
+	}
+	idl_buf_printf(&added, "%s%s%s %s%s", idl_buf_text(&indent), line, is_block ? " {" : "", mark, eol);
 	if (is_block)
 		idl_buf_printf(&added, "%s} " CONF_MARK "%s", idl_buf_text(&indent), eol);
 	editor->text->failed |= added.failed || indent.failed;
@@ -233,8 +234,10 @@ closes_our_block(struct idl_span line)
 	return is_marked(line) && idl_span_starts(idl_trim(line), idl_span_text("} " CONF_MARK));
 }
 
-/* The line break that came with it goes too, unless that would pull a line into a comment, or join one of
- * ours. */
+/*
+ * The line break that came with it goes too, unless that would pull a line into a comment, or join one of
+ * ours.
+ */
 static size_t
 remove_marked(struct idl_buf *text, struct idl_span line, size_t more)
 {

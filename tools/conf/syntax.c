@@ -123,12 +123,12 @@ conf_parse(struct idl_span text, struct conf_tree *tree, struct idl_why *why)
 			r = read_node(&lexer, token, &tree->nodes[tree->count], why);
 			open = tree->nodes[tree->count].is_block ? tree->count : open;
 			tree->count++;
+		} else if (token.kind == WORD) {
+			r = syntax_error(text, token.offset, "too many settings", why);
+		} else if (token.kind == '}') {
+			r = syntax_error(text, token.offset, "this '}' closes no block", why);
 		} else if (token.kind != ';') {
-			r = syntax_error(text, token.offset,
-				token.kind == WORD          ? "too many settings"
-					: token.kind == '}' ? "this '}' closes no block"
-							    : "expected a name",
-				why);
+			r = syntax_error(text, token.offset, "expected a name", why);
 		}
 	}
 	if (r == IDL_OK && open != CONF_TOP)

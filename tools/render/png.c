@@ -89,7 +89,11 @@ sample(const opj_image_t *image, size_t component, size_t x, size_t y)
 static uint8_t
 clamp(double value)
 {
-	return value <= 0 ? 0 : value >= UINT8_MAX ? UINT8_MAX : (uint8_t)lround(value);
+	if (value <= 0)
+		return 0;
+	if (value >= UINT8_MAX)
+		return UINT8_MAX;
+	return (uint8_t)lround(value);
 }
 
 static void

@@ -28,11 +28,9 @@ build_iso9796(const struct sim_chip *chip, struct idl_span challenge, struct idl
 		(r = idl_digest(chip->crypto, hash, idl_span(own, len), challenge, digest)) != IDL_OK)
 		return r;
 	idl_buf_add(message, idl_span(digest, idl_hash_len(hash)));
-	idl_buf_add_uint(message,
-		trailer_len == 1 ? IDL_ISO9796_SHA1_TRAILER
-				 : idl_iso9796_trailer(sim_is(chip->switches, SIM_SIGNATURE, "wrong-trailer")
-						   ? hash % IDL_SHA512 + 1
-						   : hash),
+	if (sim_is(chip->switches, SIM_SIGNATURE, "wrong-trailer"))
+		hash = hash % IDL_SHA512 + 1;
+	idl_buf_add_uint(message, trailer_len == 1 ? IDL_ISO9796_SHA1_TRAILER : idl_iso9796_trailer(hash),
 		trailer_len);
 	return idl_buf_status(message);
 }

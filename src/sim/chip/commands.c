@@ -22,17 +22,17 @@ find_handler(const struct sim_chip *chip, const struct idl_apdu *apdu)
 	case IDL_INS_GET_CHALLENGE:
 		return sim_get_challenge;
 	case IDL_INS_EXTERNAL_AUTHENTICATE:
-		return !idl_sm_active(&chip->session.sm) ? sim_bap
-			: chip->eap_root                 ? sim_eap_terminal_auth
-							 : sim_terminal_auth;
+		if (!idl_sm_active(&chip->session.sm))
+			return sim_bap;
+		return chip->eap_root ? sim_eap_terminal_auth : sim_terminal_auth;
 	case IDL_INS_INTERNAL_AUTHENTICATE:
 		return sim_active_auth;
 	case IDL_INS_GENERAL_AUTHENTICATE:
 		return chip->pace.step > 0 ? sim_pace_step : sim_chip_auth_step;
 	case IDL_INS_PSO:
-		return purpose != IDL_PSO_VERIFY_CERTIFICATE ? NULL
-			: chip->eap_root                     ? sim_eap_verify_certificate
-							     : sim_verify_certificate;
+		if (purpose != IDL_PSO_VERIFY_CERTIFICATE)
+			return NULL;
+		return chip->eap_root ? sim_eap_verify_certificate : sim_verify_certificate;
 	case IDL_INS_MSE:
 		if (purpose == IDL_MSE_CERTIFICATE_ISSUER || purpose == IDL_MSE_TERMINAL_KEY)
 			return chip->eap_root ? sim_eap_select_key : sim_select_key;

@@ -91,6 +91,14 @@ plan(struct sim_issuer *issuer)
 	return IDL_OK;
 }
 
+static sim_builder *
+builder_of(enum idl_file group)
+{
+	if (group == IDL_DG14)
+		return sim_build_dg14;
+	return group >= IDL_DG4 && group <= IDL_DG9 ? sim_build_image : sim_build_text;
+}
+
 static int
 build_files(struct sim_issuer *issuer)
 {
@@ -98,10 +106,7 @@ build_files(struct sim_issuer *issuer)
 
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14 && r == IDL_OK; group++)
 		if ((issuer->groups & IDL_BIT(group)) != 0 && group != IDL_DG13)
-			r = build(issuer, group,
-				group == IDL_DG14                              ? sim_build_dg14
-					: group >= IDL_DG4 && group <= IDL_DG9 ? sim_build_image
-									       : sim_build_text);
+			r = build(issuer, group, builder_of(group));
 	if (r == IDL_OK && issuer->pace.count > 0)
 		r = build(issuer, IDL_EF_CARD_ACCESS, sim_build_card_access);
 	if (r == IDL_OK && issuer->mapping_key_info.len > 0 &&

@@ -37,16 +37,23 @@ edit_signer_info(const struct sim_issuer *issuer, CMS_SignerInfo *info, size_t f
 	return ok;
 }
 
+static unsigned int
+cms_flags(const struct sim_issuer *issuer)
+{
+	unsigned int flags = CMS_BINARY | CMS_PARTIAL | CMS_NOSMIMECAP;
+
+	if (uses_pss(issuer))
+		flags |= CMS_KEY_PARAM;
+	if (sim_is(issuer->switches, SIM_SIGNER, "absent") || sim_is(issuer->switches, SIM_SIGNER, "trusted"))
+		flags |= CMS_NOCERTS;
+	return flags;
+}
+
 int
 sim_sign(const struct sim_issuer *issuer, X509 *signer, const char *content_type, struct idl_span content,
 	size_t filler, struct idl_buf *out)
 {
-	unsigned int flags = CMS_BINARY | CMS_PARTIAL | CMS_NOSMIMECAP |
-		(uses_pss(issuer) ? CMS_KEY_PARAM : 0) |
-		(sim_is(issuer->switches, SIM_SIGNER, "absent") ||
-					sim_is(issuer->switches, SIM_SIGNER, "trusted")
-				? CMS_NOCERTS
-				: 0);
+	unsigned int flags = cms_flags(issuer);
 	CMS_ContentInfo *cms = CMS_sign_ex(NULL, NULL, NULL, NULL, flags, issuer->crypto->lib, NULL);
 	EVP_MD *md = EVP_MD_fetch(issuer->crypto->lib, idl_hash_name(issuer->pki.items[0].scheme.hash), NULL);
 	BIO *in = BIO_new_mem_buf(content.data, (int)content.len);

@@ -178,7 +178,9 @@ update_state(SCARD_READERSTATE *state)
 	SCARDHANDLE handle = find_reader(state->szReader);
 	const struct sim_slot *slot = occupied_slot(handle);
 
-	state->dwEventState = handle == 0 ? 0 : slot != NULL ? SCARD_STATE_PRESENT : SCARD_STATE_EMPTY;
+	state->dwEventState = 0;
+	if (handle != 0)
+		state->dwEventState = slot != NULL ? SCARD_STATE_PRESENT : SCARD_STATE_EMPTY;
 	state->cbAtr = sizeof(state->rgbAtr);
 	copy_out(slot != NULL ? sim_chip_atr(slot->chip) : IDL_EMPTY, state->rgbAtr, &state->cbAtr);
 	state->dwEventState |= slot != NULL ? (DWORD)(uint16_t)slot->events << EVENT_SHIFT : 0;
