@@ -222,13 +222,12 @@ class Source(Case):
 
     def test_no_files_call_each_other(self):
         uses, homes = {}, {}
-        for path in (path for top in ("src", "drivers") for path in (SOURCE / top).rglob("*.c") if "sim" not in path.parts):
+        for path in (path for top in ("src", "drivers", "tools") for path in (SOURCE / top).rglob("*.c")):
             text = path.read_text()
-            homes.update(dict.fromkeys(re.findall(r"(?m)^(?!static)\w.*\n(idl_\w+)\(", text), path))
-            uses[path] = set(re.findall(r"\bidl_\w+", text))
+            homes.update(dict.fromkeys(re.findall(r"(?m)^(?!static)\w.*\n(?!main\()(\w+)\(", text), path))
+            uses[path] = set(re.findall(r"\w+", text))
         self.assertGreater(len(homes), 200)
-        # The two kinds of group are the methods of group.c.
-        graph = {path: {homes[name] for name in names if name in homes} - {path} for path, names in uses.items() if path.name != "group.c"}
+        graph = {path: {homes[name] for name in names if name in homes} - {path} for path, names in uses.items()}
         graphlib.TopologicalSorter(graph).prepare()
 
 
