@@ -37,7 +37,7 @@ unit_tests += \
 	tests/unit/test_folder \
 	tests/unit/test_non_match \
 	tests/unit/test_guards \
-	tests/unit/test_chance \
+	tests/unit/test_noise \
 	tests/unit/test_chips \
 	tests/unit/test_habits \
 	tests/unit/test_password \

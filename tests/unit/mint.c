@@ -116,7 +116,7 @@ from_openssl(int len, uint8_t **der)
 }
 
 static struct idl_span
-spoilt(struct idl_span bytes)
+corrupted(struct idl_span bytes)
 {
 	return JOIN(idl_span_first(bytes, bytes.len - 1), IDL_BYTES(bytes.data[bytes.len - 1] ^ 1));
 }
@@ -223,7 +223,7 @@ sign(const char *options, struct idl_span message)
 			idl_span(bytes, len), (size_t)(EVP_PKEY_get_bits(key) + 7) / 8 * 2, &out));
 	else
 		idl_buf_add(&out, JOIN(hex(option(options, "prefix", "")), idl_span(bytes, len)));
-	return is(options, "spoil", "signature") ? spoilt(keep(&out)) : keep(&out);
+	return is(options, "corrupt", "signature") ? corrupted(keep(&out)) : keep(&out);
 }
 
 /* As C:UT/CN:CSCA/serialNumber:01. */
@@ -374,7 +374,7 @@ signer_info(const char *options, struct idl_span type, struct idl_span content)
 				attribute(options, "signingTime", day(options, "signed", "-1"))),
 			second = attribute(options, "messageDigest",
 				tlv(IDL_TAG_OCTET_STRING,
-					is(options, "spoil", "digest") ? spoilt(sum) : sum));
+					is(options, "corrupt", "digest") ? corrupted(sum) : sum));
 	struct idl_span sorted = JOIN(first, second),
 			stored = option(options, "order", NULL) != NULL ? JOIN(second, first) : sorted;
 	bool by_key = is(options, "id", "key"), bare = is(options, "omit", "attributes");
@@ -432,8 +432,8 @@ security_object(const char *options, const struct idl_span *groups)
 				member(options, format("dg%d", group),
 					SEQUENCE(member(options, format("number%d", group), integer(group)),
 						tlv(IDL_TAG_OCTET_STRING,
-							is(options, "spoil", format("dg%d", group))
-								? spoilt(sum)
+							is(options, "corrupt", format("dg%d", group))
+								? corrupted(sum)
 								: sum))));
 	}
 	return SEQUENCE(member(options, "lds-version", integer(0)),

@@ -467,7 +467,8 @@ run_once(const struct bsi_case *row, const char *text)
 	rig_free(run.rig);
 }
 
-/* Returns the row's words with the choice of that number in the place of the braces, or NULL past the last.
+/*
+ * Returns the row's words with the choice of that number in the place of the braces, or NULL past the last.
  */
 static const char *
 variant(const struct bsi_case *row, size_t number)

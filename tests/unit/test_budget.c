@@ -25,8 +25,8 @@ answer_of(const struct idl_dossier *dossier)
 static const struct row {
 	const char *scene, *answer;
 } scenes[] = {
-	{"sod before=spoil=signature befores=7; link key=P-256#2 copies=7", "authentic"},
-	{"sod before=spoil=signature befores=7 digest=SHA512; link key=P-256#2 copies=7",
+	{"sod before=corrupt=signature befores=7; link key=P-256#2 copies=7", "authentic"},
+	{"sod before=corrupt=signature befores=7 digest=SHA512; link key=P-256#2 copies=7",
 		"unverified unsupported: EF.SOD: finding its signer is past the limit"},
 	{"sod omit=signer; trusted serial=2313 key=P-256#5 copies=70; trusted", "authentic"},
 	{"root key=P-256#3 copies=100; link copies=7", "unverified issuer_unknown"},

@@ -68,7 +68,7 @@ static const struct row scenes[] = {
 	{"sod algorithm.hex=300406022A03", "unverified unsupported"},
 	{"signer algorithm.hex=300406022A03", "unverified unsupported"},
 	{"root copies=257", "unverified unsupported"},
-	{"root key=P-256#2; sod spoil=dg2", "failed altered"},
+	{"root key=P-256#2; sod corrupt=dg2", "failed altered"},
 };
 
 static void

@@ -231,7 +231,7 @@ card_access_has_the_parameters_of_dg14(void **state)
 }
 
 static void
-a_file_that_is_taken_back_vouches_for_nothing(void **state)
+a_file_that_is_taken_back_proves_nothing(void **state)
 {
 	static struct idl_dossier dossier;
 	struct rig *rig = rig_new(RIG_QUICK "pace=ecdh-cam-aes128:12");
@@ -473,7 +473,7 @@ main(void)
 	add_cases(dg12_points_to_what_is_signed_and_there, references);
 	add_test(a_can_is_no_other_input_string);
 	add_cases(card_access_has_the_parameters_of_dg14, offers);
-	add_test(a_file_that_is_taken_back_vouches_for_nothing);
+	add_test(a_file_that_is_taken_back_proves_nothing);
 	add_cases(a_folder_shows_what_it_holds, changes);
 	add_test(a_folder_that_cannot_be_made_or_read_is_an_error);
 	add_test(a_signed_file_that_is_unusable_says_so);

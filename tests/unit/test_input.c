@@ -37,7 +37,7 @@ static const struct form {
 		"D1FRA13AA000026181231MARTIN\xc2\xab"
 		"9",
 		"1FRA13AA000026181231MARTIN<<", IDL_3DES, false},
-	{"a spoilt name line", TD1_START "M\xc3\x9cLLER, A.", "D23145890774081221204159", IDL_3DES, false},
+	{"a corrupted name line", TD1_START "M\xc3\x9cLLER, A.", "D23145890774081221204159", IDL_3DES, false},
 	{"no name line", TD1_START, "D23145890774081221204159", IDL_3DES, false},
 	{"fields", "fields:d23145890, 1974-08-12,2012-04-15", "D23145890774081221204159", IDL_3DES, false},
 	{"fields with a short number", "fields:L898902C,1969-08-06,1994-06-23", "L898902C<369080619406236",

@@ -143,14 +143,14 @@ one_fault_in_twenty_costs_one_verdict_in_a_hundred_at_most(void **state)
 }
 
 static int
-spoil_the_first_answer_under_new_keys(void *chip, struct idl_span command, struct idl_answer *answer)
+corrupt_the_first_answer_under_new_keys(void *chip, struct idl_span command, struct idl_answer *answer)
 {
 	static bool after_agreement;
-	bool spoil = after_agreement;
+	bool corrupt = after_agreement;
 	int r = sim_chip_transmit(chip, command, answer);
 
 	after_agreement = idl_span_starts(command, IDL_BYTES(IDL_CLA_SM, IDL_INS_GENERAL_AUTHENTICATE));
-	return spoil ? IDL_ERR_TRANSMIT : r;
+	return corrupt ? IDL_ERR_TRANSMIT : r;
 }
 
 static void
@@ -159,7 +159,7 @@ a_lost_answer_is_no_silence_of_the_chip(void **state)
 	struct rig *rig = rig_new(RIG_QUICK "active=none");
 
 	(void)state;
-	rig->transport.transmit = spoil_the_first_answer_under_new_keys;
+	rig->transport.transmit = corrupt_the_first_answer_under_new_keys;
 	assert_ok(rig_inspect(rig));
 	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_UNVERIFIED);
 	assert_int_equal(rig_dossier(rig)->files[IDL_DG1].state, IDL_VERIFIED);

@@ -43,7 +43,7 @@ static const char *const sound[] = {
 	"sod omit=attributes",
 	"sod id=key",
 	"sod serial=5",
-	"sod before=spoil=signature",
+	"sod before=corrupt=signature",
 	"sod before=digest=MD5",
 	"sod omit=certificates; trusted",
 	"sod omit=certificates id=key; trusted",
@@ -96,7 +96,7 @@ is_authentic(void **state)
 }
 
 static const struct row doubts[] = {
-	{"signer spoil=signature", "did not issue"},
+	{"signer corrupt=signature", "did not issue"},
 	{"signer by=P-256#2", "did not issue"},
 	{"root key=rsa1024; signer by=rsa1024 form=garbage", "did not issue"},
 	{"root key=rsa1024; signer by=rsa1024 hash=MD5", "cannot be shown"},
@@ -105,7 +105,7 @@ static const struct row doubts[] = {
 	{"signer issuer=" OTHER, "not among the trusted"},
 	{"signer issuer=C:UT/CN:CSCA/serialNumber:2", "not among the trusted"},
 	{"link key=P-256#2; signer by=P-256#2", "did not issue"},
-	{"link " NEW_KEY " spoil=signature; signer by=P-256#2", "did not issue"},
+	{"link " NEW_KEY " corrupt=signature; signer by=P-256#2", "did not issue"},
 	{"root bc=CA:FALSE", "no authority's"},
 	{"root bc=DER:0500", "no authority's"},
 	{"root bc=none ku=none", "no authority's"},
@@ -146,8 +146,8 @@ static const struct row doubts[] = {
 	{"sod omit=certificates; trusted key=P-256#2 issuer=C:UT/CN:CSCA/serialNumber:2",
 		"neither in it nor"},
 	{"sod omit=signer; link serial=9 issuer=" OTHER, "neither in it nor"},
-	{"sod spoil=signature serial=5", "neither in it nor"},
-	{"sod spoil=signature before=digest=MD5", "neither SHA-1 nor SHA-2"},
+	{"sod corrupt=signature serial=5", "neither in it nor"},
+	{"sod corrupt=signature before=digest=MD5", "neither SHA-1 nor SHA-2"},
 	{"sod before=hash=SHA1 befores=8", "it has 9 signatures"},
 	{"sod infos.hex=3100", "it has 0 signatures"},
 	{"sod digest=MD5", "neither SHA-1 nor SHA-2"},
@@ -193,22 +193,22 @@ never_fails_for_a_time_without_seconds(void **state)
 }
 
 static const struct row forgeries[] = {
-	{"sod spoil=signature", "EF.SOD: its signature does not verify"},
-	{"sod spoil=signature id=key", "does not verify"},
-	{"sod spoil=signature issuer=CN:CSCA/C:UT", "does not verify"},
-	{"sod spoil=signature form=plain", "does not verify"},
-	{"sod spoil=signature order=signed", "does not verify"},
-	{"sod spoil=signature omit=attributes", "does not verify"},
-	{"sod spoil=signature omit=certificates; trusted", "does not verify"},
-	{RSA "; sod spoil=signature", "does not verify"},
-	{RSA "; sod spoil=signature form=pss", "does not verify"},
+	{"sod corrupt=signature", "EF.SOD: its signature does not verify"},
+	{"sod corrupt=signature id=key", "does not verify"},
+	{"sod corrupt=signature issuer=CN:CSCA/C:UT", "does not verify"},
+	{"sod corrupt=signature form=plain", "does not verify"},
+	{"sod corrupt=signature order=signed", "does not verify"},
+	{"sod corrupt=signature omit=attributes", "does not verify"},
+	{"sod corrupt=signature omit=certificates; trusted", "does not verify"},
+	{RSA "; sod corrupt=signature", "does not verify"},
+	{RSA "; sod corrupt=signature form=pss", "does not verify"},
 	{RSA "; sod form=garbage", "does not verify"},
 	{RSA "; sod prefix=01", "does not verify"},
-	{"sod spoil=digest", "content was changed"},
-	{"sod spoil=digest omit=certificates", "content was changed"},
+	{"sod corrupt=digest", "content was changed"},
+	{"sod corrupt=digest omit=certificates", "content was changed"},
 	{"sod type.hex=06022A03", "not the one that was signed"},
-	{"sod spoil=dg2", "DG2 differs"},
-	{"sod spoil=dg2 omit=certificates; trusted", "DG2 differs"},
+	{"sod corrupt=dg2", "DG2 differs"},
+	{"sod corrupt=dg2 omit=certificates; trusted", "DG2 differs"},
 	{"sod omit=dg1", "does not cover DG1"},
 	{"crl lists=9", "signer's certificate"},
 	{"crl lists=9; signer to=-1", "signer's certificate"},
@@ -266,7 +266,7 @@ static const struct lookup {
 	{"crl ext=deltaCRL ext.value=DER:020101", IDL_SKIPPED, " crl_partial"},
 	{"crl ext=issuingDistributionPoint ext.value=DER:30038201FF", IDL_SKIPPED, " crl_partial"},
 	{"crl ext=1.2.3", IDL_SKIPPED, " crl_partial"},
-	{"crl lists=9 spoil=signature", IDL_SKIPPED, " crl_signature"},
+	{"crl lists=9 corrupt=signature", IDL_SKIPPED, " crl_signature"},
 	{"crl lists=9 by=P-256#2", IDL_SKIPPED, " crl_signature"},
 	{"crl lists=9 by=rsa1024", IDL_SKIPPED, " crl_signature"},
 	{"crl lists=9 by=P-256#2; trusted name=C:UT/CN:CSCA key=P-256#2", IDL_SKIPPED, " crl_signature"},
@@ -313,7 +313,7 @@ keeps_the_verdict(void **state)
 	assert_string_equal(finding_codes(dossier), row->findings);
 }
 
-static const char *const bad_lists[] = {"list spoil=signature", "list spoil=digest", "list type=1.2.3",
+static const char *const bad_lists[] = {"list corrupt=signature", "list corrupt=digest", "list type=1.2.3",
 	"list content.hex=3000", "list content.hex=0201003100", "list content.hex=30023100",
 	"list content.hex=3003020100", "list omit=version"};
 
