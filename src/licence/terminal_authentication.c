@@ -152,16 +152,16 @@ note_success(struct idl_licence *licence)
 	const struct idl_cv_chain *chain = &licence->login.terminal.chain;
 	unsigned int granted = idl_cv_chain_groups(chain) & licence->login.dossier.sod.groups;
 	struct idl_cv_name holder = idl_cv_name(chain->links[0].holder);
+	const char *rights = "no group";
 	struct idl_buf groups = {0};
 
+	idl_add_group_names(&groups, granted);
 	if (!chain->links[0].eap)
-		idl_buf_add_text(&groups, names[chain->rights]);
+		rights = names[chain->rights];
 	else if (granted != 0)
-		idl_add_group_names(&groups, granted);
-	else
-		idl_buf_add_text(&groups, "no group");
+		rights = idl_buf_text(&groups);
 	idl_check_set(terminal_check(licence), IDL_PASSED, "the chip accepts %s, whose chain grants %s",
-		holder.text, idl_buf_text(&groups));
+		holder.text, rights);
 	idl_buf_free(&groups);
 }
 
