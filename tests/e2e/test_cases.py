@@ -91,7 +91,7 @@ class Public(Verifying):
             self.assertEqual((b["issue_date"], b["in_force"], c["issue_date"], c["in_force"]), expected)
 
     def test_the_states_are_those_of_iso_codes(self):
-        table = re.findall(r"\b[A-Z]{5}(?= )", (SOURCE / "src/lds/state.c").read_text())
+        table = re.findall(r"\b[A-Z]{5}(?= )", (SOURCE / "src/lds/country.c").read_text())
         need("isoquery")
         rows = [line.split("\t") for line in self.helper("isoquery", text=True).splitlines()]
         self.assertEqual(sorted(table), sorted(row[0] + row[1] for row in rows))
