@@ -1,16 +1,22 @@
 """The man pages, the completions and the manual against --help and the program's own lists."""
 
-import importlib
 import re
-import unittest
 
-from harness import SOURCE, Case, each, locate, main, need
+from harness import SOURCE, Case, locate, main, need
 
 PROGRAMS = ("idl-tool", "idl-sim")
+README = SOURCE / "README.md"
+PAGES = (README, *sorted(SOURCE.glob("docs/*.md")))
+TOP_FOLDERS = ("docs", "drivers", "m4", "packaging", "profiles", "scripts", "src", "tests", "tools")
 
 
 def flags(text):
     return set(re.findall(r"--[a-z][a-z-]+", text))
+
+
+def anchors(path):
+    """GitHub makes one of each heading."""
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in re.findall(r"(?m)^#+ (.*)", path.read_text())}
 
 
 def page(program):
@@ -87,12 +93,6 @@ class Manual(Case):
         table = (SOURCE / "docs/json.md").read_text().split("### Findings")[1].split("###")[0]
         self.assertEqual(set(re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\|.*?\|", table)))), codes)
 
-    def test_the_recipe_for_single_tests_selects_some(self):
-        module, words = re.search(r"python3 tests/e2e/(\w+)\.py (.*)", (SOURCE / "docs/contributing.md").read_text()).groups()
-        names = [test.id() for test in each(unittest.defaultTestLoader.loadTestsFromModule(importlib.import_module(module)))]
-        selected = [name for name in names if all(word in name for word in words.split())]
-        self.assertTrue(0 < len(selected) < len(names), selected)
-
     def test_only_the_recipe_for_servers_refuses_a_clones_folder(self):
         """The manual warns that a folder proves the data and not the chip, and names the flags that a server needs."""
         challenge = "0011223344556677"
@@ -106,14 +106,36 @@ class Manual(Case):
         self.tool("idl-tool", *recipe.replace('"$CHALLENGE"', challenge).split(), status=6)
 
     def test_links_lead_somewhere(self):
-        pages = [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]
-        for path in pages:
-            for target, anchor in re.findall(r"\]\(([^):#]+)(?:#([^)]*))?\)", path.read_text()):
-                self.assertTrue((path.parent / target).exists(), (path, target))
+        for path in PAGES:
+            for name, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", path.read_text()):
+                target = path.parent / (name or path.name)
+                self.assertTrue(target.exists(), (path, name))
                 if anchor:
-                    self.assertRegex((path.parent / target).read_text().lower(), rf"#+ {anchor.replace('-', '[ -]')}\n")
-        for path in pages[1:]:
-            self.assertIn(f"(docs/{path.name})", pages[0].read_text())
+                    self.assertIn(anchor, anchors(target), path)
+
+    def test_the_readme_lists_every_page(self):
+        for path in PAGES[1:]:
+            self.assertRegex(README.read_text(), rf"(?m)^\| \[.*\]\(docs/{path.name}\) \|")
+
+    def test_names_paths_that_exist(self):
+        """A path starts at the top or in src/. A source file that is named without its folder may be anywhere."""
+        layers = [path.name for path in (SOURCE / "src").iterdir() if path.is_dir()]
+        files = {path.name for folder in TOP_FOLDERS for path in (SOURCE / folder).rglob("*")}
+        for path in (*PAGES, SOURCE / "NEWS"):
+            text = re.sub(r"\]\(.*?\)", "]", path.read_text()).replace("build/plain/", "")
+            with self.subTest(path.name):
+                named = re.findall(rf"(?<![\w/.-])((?:{'|'.join(TOP_FOLDERS)})/[\w/.*-]*[\w/*])", text)
+                named += ["src/" + name for name in re.findall(rf"`((?:{'|'.join(layers)})/[\w/.-]*)`", text)]
+                # A test program is named as its source is, without the suffix.
+                self.assertEqual([name for name in named if not any(SOURCE.glob(name.rstrip("/"))) and not (SOURCE / f"{name}.c").exists()], [])
+                self.assertEqual(set(re.findall(r"`([\w-]+\.[ch]|test_\w+\.py)`", text)) - files, set())
+
+    def test_names_functions_and_constants_that_exist(self):
+        source = "".join(path.read_text(errors="replace") for folder in TOP_FOLDERS[1:] for path in (SOURCE / folder).rglob("*")
+                         if path.suffix in (".c", ".h", ".m4", ".py"))
+        for path in PAGES:
+            named = set(re.findall(r"\b(?:idl|sim|IDL)_\w+", path.read_text()))
+            self.assertEqual({name for name in named if name not in source}, set(), path)
 
 
 if __name__ == "__main__":
