@@ -42,7 +42,7 @@ decode_image_template(
 		idl_problem(&values->problems, "the image is missing");
 }
 
-/* Decodes what stands beside the templates, and returns the array for them. */
+/* Decodes the objects other than the templates, and returns the array that the templates go into. */
 static json_object *
 start_templates(struct idl_values *values, json_object *object, struct idl_span content, uint32_t tag)
 {
@@ -59,15 +59,16 @@ start_templates(struct idl_values *values, json_object *object, struct idl_span 
 static bool
 next_template(struct idl_walk *walk, uint32_t tag, struct idl_span *template)
 {
-	struct idl_problems repeated = {.source = ""}; /* start_templates() has reported any damage */
+	/* start_templates() has walked the same bytes and reported any damage, so this walk reports none. */
+	struct idl_problems ignored = {.source = ""};
 	struct idl_tlv tlv;
 	bool found = false;
 
-	while (!found && idl_walk_next(&repeated, walk, &tlv)) {
+	while (!found && idl_walk_next(&ignored, walk, &tlv)) {
 		*template = tlv.value;
 		found = tlv.tag == tag;
 	}
-	idl_list_free(&repeated.texts);
+	idl_list_free(&ignored.texts);
 	return found;
 }
 
@@ -139,8 +140,10 @@ idl_decode_biometrics(
 	if (!idl_tlv_find(content, IDL_TAG_BIOMETRIC_GROUP, &walk.rest))
 		idl_problem(&values->problems, "the biometric templates are missing");
 	list = start_templates(values, object, walk.rest, IDL_TAG_BIOMETRIC_TEMPLATE);
-	for (; next_template(&walk, IDL_TAG_BIOMETRIC_TEMPLATE, &template); found++)
+	while (next_template(&walk, IDL_TAG_BIOMETRIC_TEMPLATE, &template)) {
 		decode_biometric_template(values, idl_put_object(values, list, NULL), group, template);
+		found++;
+	}
 	if (idl_tlv_find(content, IDL_TAG_BIOMETRIC_GROUP, &template) &&
 		(!idl_tlv_take_int(&template, &count) || count != found))
 		idl_problem(&values->problems, "the number of templates is missing or wrong");

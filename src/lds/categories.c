@@ -22,7 +22,7 @@ struct entry {
 	idl_date issue_date, expiry_date; /* 0 where there is none that can be decoded */
 };
 
-/* NULL if memory ran out, as with the next function. */
+/* Returns the category of that name, which is appended if it is new, or NULL if memory ran out. */
 static struct idl_category *
 find_category(struct idl_categories *categories, struct idl_span stored_name)
 {
@@ -33,9 +33,11 @@ find_category(struct idl_categories *categories, struct idl_span stored_name)
 	for (size_t i = 0; i < categories->count; i++)
 		if (idl_span_equal(idl_buf_span(&categories->items[i].name), idl_buf_span(&name)))
 			category = &categories->items[i];
-	if (category == NULL && !name.failed &&
-		(category = IDL_ARRAY_APPEND(categories->items, categories->count)) != NULL)
-		idl_buf_move(&category->name, &name);
+	if (category == NULL && !name.failed) {
+		category = IDL_ARRAY_APPEND(categories->items, categories->count);
+		if (category != NULL)
+			idl_buf_move(&category->name, &name);
+	}
 	idl_buf_free(&name);
 	return category;
 }
@@ -46,7 +48,10 @@ is_other_date(struct idl_span stored, idl_date decoded, idl_date of_period)
 	return stored.len > 0 && of_period != 0 && of_period != decoded;
 }
 
-/* An entry without dates of its own adds a restriction to the period before it. */
+/*
+ * Returns the latest period whose dates do not contradict the entry's, else a new one, or NULL if memory ran
+ * out. An entry without dates thus adds its restriction to the period before it.
+ */
 static struct idl_category_period *
 find_period(struct idl_category *category, const struct entry *entry)
 {
@@ -78,7 +83,7 @@ static void
 add_restriction(struct idl_problems *problems, struct idl_category_period *period,
 	const struct idl_span parts[PART_COUNT])
 {
-	bool has_limit = parts[PART_SIGN].len + parts[PART_VALUE].len > 0;
+	bool has_limit = parts[PART_SIGN].len > 0 || parts[PART_VALUE].len > 0;
 	struct idl_restriction *restriction;
 
 	if (parts[PART_CODE].len == 0 && !has_limit)
@@ -117,7 +122,7 @@ add_entry(struct idl_problems *problems, struct idl_categories *categories, stru
 	add_restriction(problems, period, entry->parts);
 }
 
-/* False if a part had to be cut. */
+/* Splits an entry at its semicolons. Returns false if a part was too long and had to be cut. */
 static bool
 split_entry(struct idl_span value, struct entry *entry)
 {
@@ -127,8 +132,10 @@ split_entry(struct idl_span value, struct entry *entry)
 		idl_take_until(&value, ';', &entry->parts[i]);
 	entry->parts[PART_VALUE] = value;
 	for (size_t i = 0; i < PART_COUNT; i++) {
-		whole &= entry->parts[i].len <= IDL_MAX_CATEGORY_TEXT;
-		entry->parts[i].len = IDL_MIN(entry->parts[i].len, IDL_MAX_CATEGORY_TEXT);
+		if (entry->parts[i].len > IDL_MAX_CATEGORY_TEXT) {
+			entry->parts[i].len = IDL_MAX_CATEGORY_TEXT;
+			whole = false;
+		}
 	}
 	return whole;
 }
@@ -157,10 +164,13 @@ idl_decode_categories(struct idl_problems *problems, struct idl_category_decoder
 			continue;
 		}
 		idl_problem(problems, "object %zu among the categories names no category", walk.count);
-		decoder->incomplete |= entry.parts[PART_CODE].len > 0;
+		/* A code without a category may restrict any of the others. */
+		if (entry.parts[PART_CODE].len > 0)
+			decoder->incomplete = true;
 	}
 	decoder->entries = walk.count;
-	decoder->incomplete |= walk.broke_off;
+	if (walk.broke_off)
+		decoder->incomplete = true;
 }
 
 static void

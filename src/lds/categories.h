@@ -14,7 +14,7 @@ struct idl_restriction {
 
 struct idl_category_period {
 	idl_date issue_date, expiry_date; /* 0 for none */
-	struct idl_fields bad_dates;      /* those that cannot be decoded */
+	struct idl_fields bad_dates;      /* the dates that cannot be decoded */
 	struct idl_restriction *restrictions;
 	size_t restriction_count;
 };
@@ -30,10 +30,10 @@ struct idl_categories {
 	size_t count;
 };
 
-/* For all lists of one group. */
+/* The state that all lists of categories in one group share, so that one limit holds for them together. */
 struct idl_category_decoder {
-	enum idl_field_kind order; /* of dates */
-	size_t entries;            /* so far */
+	enum idl_field_kind order; /* IDL_FIELD_DATE_ISO or IDL_FIELD_DATE_EU */
+	size_t entries;            /* the number that were read so far */
 	bool incomplete;           /* an entry, or a part of one, was left out */
 };
 

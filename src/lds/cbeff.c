@@ -9,7 +9,19 @@
 #define TYPE_FACE 0x02
 #define UNKNOWN_VALUE 0xff
 #define MAX_ANGLE 181
+#define MAX_FACE_IMAGE_TYPE 2 /* basic, full frontal or token frontal */
+#define MAX_IMAGE_DATA_TYPE 1 /* JPEG or JPEG 2000 */
+#define FACE_HEADER_LEN 14
+#define FACE_PROPERTIES_LEN 14
+
+/* A subtype has right or left in its low bits, and the finger above them. */
+#define SIDE_MASK 3
+#define FINGER_SHIFT 2
+#define MAX_FINGER 5
+
+/* A set of format types is a mask of these bits. */
 #define FORMAT(number) ((uint64_t)1 << (number))
+#define FORMAT_COUNT 64
 
 enum {
 	TAG_TYPE = 0x81,
@@ -19,8 +31,8 @@ enum {
 };
 
 /*
- * The format of ISO/IEC 19794 for images, and the others: that of ISO/IEC 39794, and for fingers their
- * features.
+ * The format types that each group may have. The image format is that of ISO/IEC 19794, whose records start
+ * with the identifier. The others are that of ISO/IEC 39794 and, for fingers, those for features.
  */
 static const struct {
 	uint32_t image_format;
@@ -47,36 +59,56 @@ check_face(struct idl_problems *problems, struct idl_span record)
 	static const struct {
 		const char *name;
 		size_t offset, count;
-		uint8_t most;
+		uint8_t max;
 		bool may_be_unknown;
-	} fields[] = {{"gender", 0, 1, 2, true}, {"eye colour", 1, 1, 7, true},
-		{"hair colour", 2, 1, 7, true}, {"pose", 8, 6, MAX_ANGLE, false}};
+	} fields[] = {
+		{"gender", 0, 1, 2, true},
+		{"eye colour", 1, 1, 7, true},
+		{"hair colour", 2, 1, 7, true},
+		{"pose", 8, 6, MAX_ANGLE, false},
+	};
 	struct idl_span rest = record, face, kind;
 	uint32_t total, faces, len, points;
 
 	if (!idl_take_prefix(&rest, IDL_BYTES(IDL_FACE_RECORD)) || !idl_take_uint(&rest, 4, &total) ||
 		!idl_take_uint(&rest, 2, &faces) || !idl_take_uint(&rest, 4, &len) ||
-		!idl_take_uint(&rest, 2, &points) || !idl_take(&rest, 14, &face) ||
-		!idl_skip(&rest, (size_t)points * 8) || !idl_take(&rest, 2, &kind)) {
+		!idl_take_uint(&rest, 2, &points) || !idl_take(&rest, FACE_PROPERTIES_LEN, &face) ||
+		!idl_skip(&rest, (size_t)points * IDL_FEATURE_POINT_LEN) || !idl_take(&rest, 2, &kind)) {
 		idl_problem(problems, "the face record is cut short, or of another version than 2005's");
 		return;
 	}
-	if (total != record.len || (faces == 1 && len != record.len - 14))
+	if (total != record.len || (faces == 1 && len != record.len - FACE_HEADER_LEN))
 		idl_problem(problems, "the face record states a wrong length");
-	for (size_t i = 0; i < IDL_COUNT(fields); i++)
-		for (size_t at = fields[i].offset; at < fields[i].offset + fields[i].count; at++)
-			if (face.data[at] > fields[i].most &&
-				!(fields[i].may_be_unknown && face.data[at] == UNKNOWN_VALUE))
+	for (size_t i = 0; i < IDL_COUNT(fields); i++) {
+		for (size_t k = 0; k < fields[i].count; k++) {
+			uint8_t value = face.data[fields[i].offset + k];
+
+			if (fields[i].may_be_unknown && value == UNKNOWN_VALUE)
+				continue;
+			if (value > fields[i].max)
 				idl_problem(problems, "the face record's %s is out of range", fields[i].name);
-	if (kind.data[0] > 2 || kind.data[1] > 1)
+		}
+	}
+	if (kind.data[0] > MAX_FACE_IMAGE_TYPE || kind.data[1] > MAX_IMAGE_DATA_TYPE)
 		idl_problem(problems, "the face record names an unknown kind of image");
 }
 
-/* Right or left in the low bits, and above them the finger. */
 static bool
-is_subtype(uint32_t subtype)
+has_valid_subtype(struct idl_span header)
 {
-	return (subtype & 3) != 3 && subtype >> 2 <= 5;
+	uint32_t subtype;
+
+	if (!find_number(header, TAG_SUBTYPE, &subtype))
+		return false;
+	return (subtype & SIDE_MASK) != SIDE_MASK && subtype >> FINGER_SHIFT <= MAX_FINGER;
+}
+
+static bool
+is_iso_format(enum idl_file group, uint32_t owner, uint32_t format)
+{
+	if (owner != ISO_OWNER || format >= FORMAT_COUNT)
+		return false;
+	return format == kinds[group].image_format || (kinds[group].other_formats & FORMAT(format)) != 0;
 }
 
 void
@@ -93,14 +125,16 @@ idl_check_biometric(
 		return;
 	if (group == IDL_DG6 && find_number(header, TAG_TYPE, &number) && number != TYPE_FACE)
 		idl_problem(problems, "a template's biometric type is not that of a face");
-	if (group != IDL_DG6 && !(find_number(header, TAG_SUBTYPE, &number) && is_subtype(number)))
+	if (group != IDL_DG6 && !has_valid_subtype(header))
 		idl_problem(problems, "a template's biometric subtype is missing or unknown");
-	if (owner != ISO_OWNER || format >= 64 ||
-		((FORMAT(kinds[group].image_format) | kinds[group].other_formats) & FORMAT(format)) == 0)
+	if (!is_iso_format(group, owner, format)) {
 		idl_problem(problems, "a template's format is none of ISO's for this group");
-	else if (format == kinds[group].image_format &&
-		!idl_span_starts(record, IDL_SPAN(kinds[group].identifier)))
+		return;
+	}
+	if (format != kinds[group].image_format)
+		return;
+	if (!idl_span_starts(record, IDL_SPAN(kinds[group].identifier)))
 		idl_problem(problems, "a record lacks the identifier of its format");
-	else if (format == kinds[group].image_format && group == IDL_DG6)
+	else if (group == IDL_DG6)
 		check_face(problems, record);
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What is wrong in the header and the record of a biometric template. Each fault becomes a problem. */
+/* Checks the CBEFF header and the record of a biometric template, and reports each fault as a problem. */
 
 #ifndef IDL_LDS_CBEFF_H
 #define IDL_LDS_CBEFF_H

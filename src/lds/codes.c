@@ -9,13 +9,26 @@
 
 /* Only the codes up to this one take a letter for a side or a limb. */
 #define LAST_WITH_LETTER "44"
+#define MAIN_CODE_LEN 2
+#define MAX_CODES_IN_ENTRY 8
 
 struct glossary {
 	struct idl_span lines;
 	const char *profile;
 };
 
-/* A line is the code, a tab and the meaning. A national code has its profile's name and a colon before it. */
+/* A national code has its profile's name and a colon before it. Only the present profile's are removed. */
+static void
+skip_profile_name(const struct glossary *glossary, struct idl_span *line)
+{
+	struct idl_span rest = *line;
+
+	if (glossary->profile != NULL && idl_take_prefix(&rest, idl_span_text(glossary->profile)) &&
+		idl_take_prefix(&rest, IDL_BYTES(':')))
+		*line = rest;
+}
+
+/* Each line is a code, a tab and the meaning. The last line for a code counts. */
 static bool
 look_up(const struct glossary *glossary, struct idl_span code, struct idl_span *meaning)
 {
@@ -24,9 +37,7 @@ look_up(const struct glossary *glossary, struct idl_span code, struct idl_span *
 
 	while (rest.len > 0) {
 		idl_take_until(&rest, '\n', &line);
-		if (glossary->profile != NULL && idl_span_starts(line, idl_span_text(glossary->profile)) &&
-			line.len > strlen(glossary->profile) && line.data[strlen(glossary->profile)] == ':')
-			idl_skip(&line, strlen(glossary->profile) + 1);
+		skip_profile_name(glossary, &line);
 		if (idl_take_until(&line, '\t', &key) && idl_span_equal(key, code)) {
 			*meaning = idl_trim(line);
 			found = true;
@@ -35,20 +46,29 @@ look_up(const struct glossary *glossary, struct idl_span code, struct idl_span *
 	return found;
 }
 
-/* A sub-code that is not known means what its main code does. */
+static bool
+ends_in_letter(struct idl_span code)
+{
+	return code.len > MAIN_CODE_LEN && islower(code.data[code.len - 1]) &&
+		memcmp(code.data, LAST_WITH_LETTER, MAIN_CODE_LEN) <= 0;
+}
+
+/* A sub-code that is not known gets the meaning of its main code. */
 static void
 add_meaning(const struct glossary *glossary, struct idl_span code, struct idl_buf *out)
 {
-	struct idl_span letter = IDL_EMPTY, rest = code, main, meaning;
+	struct idl_span letter = IDL_EMPTY, rest, main_code, meaning;
 
-	idl_take_until(&rest, '.', &main);
-	if (code.len > 2 && islower(code.data[code.len - 1]) && memcmp(code.data, LAST_WITH_LETTER, 2) <= 0) {
-		letter = idl_span(code.data + --code.len, 1);
-		main.len = IDL_MIN(main.len, code.len);
+	if (ends_in_letter(code)) {
+		code.len--;
+		letter = idl_span(code.data + code.len, 1);
 	}
-	if (code.len == 0 || (!look_up(glossary, code, &meaning) && !look_up(glossary, main, &meaning)))
+	rest = code;
+	idl_take_until(&rest, '.', &main_code);
+	if (!look_up(glossary, code, &meaning) && !look_up(glossary, main_code, &meaning))
 		return;
-	idl_buf_add_text(out, out->len > 0 ? "; " : "");
+	if (out->len > 0)
+		idl_buf_add_text(out, "; ");
 	idl_add_printable(out, meaning);
 	if (letter.len > 0 && look_up(glossary, letter, &meaning)) {
 		idl_buf_add_text(out, ", ");
@@ -56,21 +76,23 @@ add_meaning(const struct glossary *glossary, struct idl_span code, struct idl_bu
 	}
 }
 
-/* Some issuers put several codes into one entry. What follows a bracket is no code. */
+/*
+ * Some issuers put several codes into one entry. The text in brackets is a limit or a date, and has no code.
+ */
 static void
 add_meanings(const struct glossary *glossary, struct idl_span restriction, struct idl_buf *out)
 {
 	struct idl_span codes, code;
 
 	idl_take_until(&restriction, '(', &codes);
-	for (size_t count = 0; codes.len > 0 && count < 8; count++) {
+	for (size_t count = 0; codes.len > 0 && count < MAX_CODES_IN_ENTRY; count++) {
 		size_t len = 0;
 
 		while (len < codes.len && strchr("+, ", codes.data[len]) == NULL)
 			len++;
 		idl_take(&codes, len, &code);
 		idl_skip(&codes, 1);
-		if (len > 1)
+		if (len >= MAIN_CODE_LEN)
 			add_meaning(glossary, code, out);
 	}
 }

@@ -4,10 +4,13 @@
 
 #include <strings.h>
 
-#define ENTRY_LEN 6
+/* Each entry is a country's code of two letters, its code of three, and a space. */
+#define ALPHA2_LEN 2
+#define ALPHA3_LEN 3
+#define ENTRY_LEN (ALPHA2_LEN + ALPHA3_LEN + 1)
 
 /* clang-format off */
-static const char states[] =
+static const char countries[] =
 	"ADAND AEARE AFAFG AGATG AIAIA ALALB AMARM AOAGO AQATA ARARG ASASM ATAUT AUAUS AWABW AXALA "
 	"AZAZE BABIH BBBRB BDBGD BEBEL BFBFA BGBGR BHBHR BIBDI BJBEN BLBLM BMBMU BNBRN BOBOL BQBES "
 	"BRBRA BSBHS BTBTN BVBVT BWBWA BYBLR BZBLZ CACAN CCCCK CDCOD CFCAF CGCOG CHCHE CICIV CKCOK "
@@ -30,14 +33,21 @@ static const char states[] =
 size_t
 idl_country_index(struct idl_span code)
 {
+	size_t offset;
+
 	while (code.len > 0 && (code.data[code.len - 1] == ' ' || code.data[code.len - 1] == '<'))
 		code.len--;
-	/* Germany's documents have the one letter, as ICAO Doc 9303-3 allows. */
+	/* German documents have the single letter D, as ICAO Doc 9303-3 allows. */
 	if (idl_span_equal(code, idl_span_text("D")))
 		code = idl_span_text("DE");
-	for (size_t at = 0; (code.len == 2 || code.len == 3) && states[at] != '\0'; at += ENTRY_LEN)
-		if (strncasecmp(states + at + (code.len == 3 ? 2 : 0), (const char *)code.data, code.len) ==
-			0)
+	if (code.len == ALPHA2_LEN)
+		offset = 0;
+	else if (code.len == ALPHA3_LEN)
+		offset = ALPHA2_LEN;
+	else
+		return IDL_NO_COUNTRY;
+	for (size_t at = 0; countries[at] != '\0'; at += ENTRY_LEN)
+		if (strncasecmp(countries + at + offset, (const char *)code.data, code.len) == 0)
 			return at / ENTRY_LEN + 1;
 	return IDL_NO_COUNTRY;
 }

@@ -9,7 +9,10 @@
 
 #define IDL_NO_COUNTRY 0
 
-/* A number that is the same for both codes of a country, in any case; IDL_NO_COUNTRY if none is assigned. */
+/*
+ * Returns a number that is the same for both codes of a country, in upper or lower case, or IDL_NO_COUNTRY
+ * for a code that is not assigned.
+ */
 size_t idl_country_index(struct idl_span code);
 
 #endif

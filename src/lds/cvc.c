@@ -134,8 +134,8 @@ idl_cvc_parse(struct idl_span content, struct idl_cvc *cvc)
 }
 
 /*
- * Only a root states its curve, and the root need not be at hand. But a point lies on just one of
- * the standardized curves, and no others are supported.
+ * Only a root's certificate states the curve, and the terminal may not have that certificate. Each
+ * standardized curve is tried instead: a point lies on only one of them, and no others are supported.
  */
 static int
 key_on_its_curve(const struct idl_crypto *crypto, struct idl_span point, struct idl_public_key *key)
@@ -157,10 +157,11 @@ idl_cvc_public_key(const struct idl_crypto *crypto, const struct idl_cvc *cvc, s
 	struct idl_span modulus, exponent, point;
 
 	*key = (struct idl_public_key){0};
-	if (cvc->scheme.signing == IDL_ECDSA)
-		return idl_tlv_find(cvc->key, IDL_TAG_CVC_POINT, &point)
-			? key_on_its_curve(crypto, point, key)
-			: IDL_ERR_BAD_KEY;
+	if (cvc->scheme.signing == IDL_ECDSA) {
+		if (!idl_tlv_find(cvc->key, IDL_TAG_CVC_POINT, &point))
+			return IDL_ERR_BAD_KEY;
+		return key_on_its_curve(crypto, point, key);
+	}
 	if (!idl_tlv_find(cvc->key, IDL_TAG_CVC_MODULUS, &modulus) ||
 		!idl_tlv_find(cvc->key, IDL_TAG_CVC_EXPONENT, &exponent))
 		return IDL_ERR_BAD_KEY;

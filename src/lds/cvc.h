@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Card-verifiable certificates (BSI TR-03110-3, appendix C), and those of EAP. Spans point into the parsed
- * bytes. */
+/*
+ * Card-verifiable certificates (BSI TR-03110-3, appendix C), and those of EAP. Spans point into the parsed
+ * bytes.
+ */
 
 #ifndef IDL_LDS_CVC_H
 #define IDL_LDS_CVC_H
@@ -24,7 +26,7 @@ enum {
 	IDL_TAG_CVC_FIRST_DAY = 0x5f25,
 	IDL_TAG_CVC_LAST_DAY = 0x5f24,
 	IDL_TAG_CVC_SIGNATURE = 0x5f37,
-	/* Under IDL_TAG_CVC_KEY; a curve's numbers fill the tags from the first to the point. */
+	/* These are inside IDL_TAG_CVC_KEY. In an EC key, the tags 81 to 85 hold the curve's parameters. */
 	IDL_TAG_CVC_MODULUS = 0x81,
 	IDL_TAG_CVC_EXPONENT = 0x82,
 	IDL_TAG_CVC_POINT = 0x86,
@@ -60,11 +62,11 @@ struct idl_cvc {
 	bool inspection_system, eap;
 	enum idl_role role;       /* in EAP, as its flags and path length suggest */
 	unsigned int rights;      /* in EAP, bit n - 1 is for DGn */
-	unsigned int path_length; /* in EAP alone */
+	unsigned int path_length; /* only in EAP */
 	idl_date first_day, last_day;
 };
 
-/* From the value of an IDL_TAG_CVC object. */
+/* Parses the value of an IDL_TAG_CVC object. */
 bool idl_cvc_parse(struct idl_span content, struct idl_cvc *cvc);
 int idl_cvc_public_key(
 	const struct idl_crypto *crypto, const struct idl_cvc *cvc, struct idl_public_key *key);
@@ -73,7 +75,7 @@ int idl_cvc_verify(const struct idl_crypto *crypto, const struct idl_cvc *cvc, s
 	struct idl_span signature);
 void idl_cvc_scheme_oid(struct idl_scheme scheme, struct idl_buf *oid);
 
-/* The names in EF.CVCA, or for EAP in EF.COM, newest first. */
+/* The names of the CVCA keys that a chip trusts, newest first. They are in EF.CVCA, or for EAP in EF.COM. */
 struct idl_trust_points {
 	struct idl_span names[2];
 	size_t count;

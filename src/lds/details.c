@@ -42,11 +42,27 @@ idl_decode_dg3(struct idl_problems *problems, struct idl_span content, struct id
 	idl_decode_fields(problems, fields, table, content);
 }
 
-/* UTF-8 beyond ASCII is hardly ever an accident, so it outweighs what a profile says. */
+/*
+ * Bytes beyond ASCII hardly ever form valid UTF-8 by accident, so such a value overrides the profile's
+ * charset.
+ */
 static bool
 is_surely_utf8(struct idl_span value)
 {
 	return !idl_is_ascii(value) && idl_is_printable(value);
+}
+
+/* Without a charset, the bytes are shown in hex, and also as text if they look like it. */
+static void
+decode_without_charset(bool has_label, struct idl_span value, struct idl_domestic_value *out)
+{
+	out->has_hex = true;
+	if (has_label)
+		out->has_text = is_surely_utf8(value);
+	else
+		out->has_text = value.len > 0 && idl_is_printable(value);
+	if (out->has_text)
+		idl_add_card_text(&out->text, value);
 }
 
 /* The field is NULL for an object that the profile does not name. */
@@ -54,21 +70,21 @@ static void
 decode_value(struct idl_problems *problems, const struct idl_domestic_field *field, struct idl_span value,
 	struct idl_domestic_value *out)
 {
-	out->has_hex = field == NULL || field->charset[0] == '\0';
-	if (out->has_hex)
-		out->has_text =
-			is_surely_utf8(value) || (field == NULL && value.len > 0 && idl_is_printable(value));
-	else
-		out->has_text = is_surely_utf8(value) || strcasecmp(field->charset, "ISO-8859-1") == 0;
-	if (out->has_text) {
+	if (field == NULL || field->charset[0] == '\0') {
+		decode_without_charset(field != NULL, value, out);
+	} else if (is_surely_utf8(value) || strcasecmp(field->charset, "ISO-8859-1") == 0) {
 		idl_add_card_text(&out->text, value);
-	} else if (!out->has_hex && !(out->has_text = idl_add_charset(&out->text, field->charset, value))) {
+		out->has_text = true;
+	} else if (idl_add_charset(&out->text, field->charset, value)) {
+		out->has_text = true;
+	} else {
 		out->has_hex = true;
 		idl_problem(problems, "%s is not %s", field->label, field->charset);
 	}
 	if (out->has_hex)
 		idl_add_hex(&out->hex, value);
-	problems->failed |= out->text.failed || out->hex.failed;
+	if (out->text.failed || out->hex.failed)
+		problems->failed = true;
 }
 
 static const struct idl_domestic_field *
@@ -80,14 +96,19 @@ find_field(const struct idl_domestic_layout *layout, uint32_t tag)
 	return NULL;
 }
 
-/* Bytes that no label explains may hide a sensitive field, if they are not one plain object. */
+/*
+ * A constructed object without a label, or bytes that are no object, may contain any of the layout's fields.
+ * They are therefore masked whenever one of those would be.
+ */
 static bool
-may_be_sensitive(const struct idl_domestic_layout *layout, enum idl_masking masking)
+masks_any_field(const struct idl_domestic_layout *layout, enum idl_masking masking)
 {
+	if (masking != IDL_MASK_SENSITIVE)
+		return masking == IDL_MASK_ALL;
 	for (size_t i = 0; i < layout->count; i++)
-		if (layout->fields[i].sensitive && masking == IDL_MASK_SENSITIVE)
+		if (layout->fields[i].sensitive)
 			return true;
-	return masking == IDL_MASK_ALL;
+	return false;
 }
 
 static struct idl_domestic_value *
@@ -95,8 +116,28 @@ append(struct idl_problems *problems, struct idl_dg11 *dg11)
 {
 	struct idl_domestic_value *out = IDL_ARRAY_APPEND(dg11->items, dg11->count);
 
-	problems->failed |= out == NULL;
+	if (out == NULL)
+		problems->failed = true;
 	return out;
+}
+
+static bool
+is_category_list(const struct idl_tlv *tlv)
+{
+	struct idl_span first;
+
+	return tlv->tag == IDL_TAG_CATEGORIES && idl_tlv_find(tlv->value, IDL_TAG_CATEGORY, &first);
+}
+
+static bool
+is_masked(const struct idl_domestic_layout *layout, const struct idl_domestic_field *field,
+	const struct idl_tlv *tlv, enum idl_masking masking)
+{
+	if (field != NULL && field->sensitive)
+		return masking != IDL_MASK_NOTHING;
+	if (field == NULL && (tlv->whole.data[0] & IDL_TAG_CONSTRUCTED) != 0)
+		return masks_any_field(layout, masking);
+	return masking == IDL_MASK_ALL;
 }
 
 void
@@ -105,34 +146,37 @@ idl_decode_dg11(struct idl_problems *problems, struct idl_span content,
 {
 	struct idl_walk walk = {content};
 	struct idl_domestic_value *out;
-	struct idl_span first;
 	struct idl_tlv tlv;
 
-	while (idl_walk_next(problems, &walk, &tlv) && (out = append(problems, dg11)) != NULL) {
+	while (idl_walk_next(problems, &walk, &tlv)) {
 		const struct idl_domestic_field *field = find_field(layout, tlv.tag);
 
+		if ((out = append(problems, dg11)) == NULL)
+			return;
 		out->tag = tlv.tag;
-		out->masked = masking == IDL_MASK_ALL;
-		if (field != NULL) {
-			out->label = field->label;
-			out->masked |= field->sensitive && masking == IDL_MASK_SENSITIVE;
-		} else if (tlv.tag == IDL_TAG_CATEGORIES &&
-			idl_tlv_find(tlv.value, IDL_TAG_CATEGORY, &first)) {
-			*out = (struct idl_domestic_value){
-				tlv.tag, "National categories", .is_categories = true};
+		if (field == NULL && is_category_list(&tlv)) {
+			out->label = "National categories";
+			out->is_categories = true;
 			idl_decode_categories(problems, &dg11->categories, tlv.value, &out->categories);
 			continue;
-		} else if ((tlv.whole.data[0] & IDL_TAG_CONSTRUCTED) != 0) {
-			out->masked = may_be_sensitive(layout, masking);
 		}
+		if (field != NULL)
+			out->label = field->label;
+		out->masked = is_masked(layout, field, &tlv, masking);
 		if (!out->masked)
 			decode_value(problems, field, tlv.value, out);
 	}
-	/* More categories may stand among the objects past the limit. */
-	dg11->categories.incomplete |= walk.count > IDL_MAX_ENTRIES;
-	if (walk.rest.len == 0 || (out = append(problems, dg11)) == NULL)
+	/* The objects past the limit may include more categories. */
+	if (walk.count > IDL_MAX_ENTRIES)
+		dg11->categories.incomplete = true;
+
+	/* The bytes that the walk did not reach become one last value, without a tag. */
+	if (walk.rest.len == 0)
 		return;
-	if (!(out->masked = may_be_sensitive(layout, masking)))
+	if ((out = append(problems, dg11)) == NULL)
+		return;
+	out->masked = masks_any_field(layout, masking);
+	if (!out->masked)
 		decode_value(problems, NULL, walk.rest, out);
 }
 

@@ -10,13 +10,14 @@
 
 #define IDL_TAG_ADMINISTRATIVE_NUMBER 0x5f68
 
-/* What an issuer says of one field. */
+/* The description of one field in an issuer's profile. */
 struct idl_domestic_field {
 	uint32_t tag;
 	char label[64];
 	char charset[32]; /* empty for a field that is shown as hex */
 	bool sensitive;
-	enum idl_file standard_group; /* DG1 to DG3, of whose fields only "sensitive" counts; 0 for DG11 */
+	/* This is 0 for a field of DG11. For a field of DG1 to DG3, only "sensitive" has an effect. */
+	enum idl_file standard_group;
 };
 
 struct idl_domestic_layout {

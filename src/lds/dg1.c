@@ -10,7 +10,7 @@
 
 #define BCD_DATE_LEN 4
 
-/* The first eight are the elements of the ISO encoding, in its order. */
+/* The fields of the EU encoding. The first eight are also the elements of the ISO encoding, in its order. */
 static const struct idl_field eu_fields[] = {
 	{0x5f04, "family_name", IDL_FIELD_TEXT},
 	{0x5f05, "given_names", IDL_FIELD_TEXT},
@@ -43,7 +43,8 @@ is_date(unsigned int element)
 }
 
 /*
- * A date has no length before it. The month of one in BCD is no digit, so the two forms cannot be confused.
+ * In the ISO encoding a date has no length before it, and some issuers write it as eight digits. The month of
+ * a date in BCD is never an ASCII digit, so the two forms cannot be confused.
  */
 static size_t
 date_len(struct idl_span in)
@@ -100,6 +101,7 @@ check_element(struct idl_problems *problems, unsigned int element, struct idl_sp
 {
 	const char *key = eu_fields[element - 1].key;
 
+	/* A holder may have no given name, and an empty date is reported when it is decoded. */
 	if (value.len == 0 && element != IDL_GIVEN_NAMES && !is_date(element))
 		idl_problem(problems, "%s is empty", key);
 	else if (element == IDL_ISSUING_COUNTRY && (value.len > IDL_COUNTRY_LEN || !isalpha(value.data[0])))
@@ -112,7 +114,8 @@ idl_decode_dg1(struct idl_problems *problems, struct idl_span content, struct id
 	struct idl_category_decoder decoder = {IDL_FIELD_DATE_ISO};
 	struct idl_span in;
 
-	if ((dg1->is_eu = idl_tlv_find(content, IDL_TAG_EU_DEMOGRAPHICS, &in)))
+	dg1->is_eu = idl_tlv_find(content, IDL_TAG_EU_DEMOGRAPHICS, &in);
+	if (dg1->is_eu)
 		decoder.order = IDL_FIELD_DATE_EU;
 	for (unsigned int element = IDL_FAMILY_NAME; element <= IDL_LICENCE_NUMBER; element++) {
 		struct idl_field field = eu_fields[element - 1];

@@ -19,10 +19,10 @@ enum idl_dg1_element {
 	IDL_LICENCE_NUMBER,
 };
 
-/* An element's bytes as stored, from the content of the group. */
+/* Finds an element in the content of the group, and gives its bytes as they are stored. */
 bool idl_dg1_element(struct idl_span content, unsigned int element, struct idl_span *value);
 
-/* A passport's DG1 has the same outer tags. */
+/* Tells a licence's DG1 by its content, since that of a passport has the same outer tags. */
 bool idl_dg1_is_licence(struct idl_span content);
 
 struct idl_dg1 {
@@ -33,7 +33,7 @@ struct idl_dg1 {
 };
 
 void idl_decode_dg1(struct idl_problems *problems, struct idl_span content, struct idl_dg1 *dg1);
-/* An element as UTF-8, or as a date. It is empty, or 0, where there is none. */
+/* These return an element as UTF-8 or as a date. A missing element gives an empty text, or the date 0. */
 struct idl_span idl_dg1_text(const struct idl_dg1 *dg1, enum idl_dg1_element element);
 idl_date idl_dg1_date(const struct idl_dg1 *dg1, enum idl_dg1_element element);
 void idl_dg1_free(struct idl_dg1 *dg1);

@@ -6,7 +6,9 @@
 #include "lds/tags.h"
 
 #define NO_BARCODE 0xff
+#define METHOD_BARCODE 2
 #define POSITION_LEN 5
+#define MAX_NAMES 5
 
 bool
 idl_dg12_reference(struct idl_span content, struct idl_reference *reference)
@@ -24,16 +26,17 @@ idl_dg12_reference(struct idl_span content, struct idl_reference *reference)
 	if (!idl_take_prefix(&value, IDL_BYTES(IDL_REFERENCE_ELEMENT)) || value.len != 2 ||
 		!idl_bcd_number(value, &number))
 		return false;
+	/* The first two digits are the group, and the last two the element. */
 	reference->group = number / 100;
 	reference->element = number % 100;
 	return true;
 }
 
 static void
-put_code(struct idl_values *values, json_object *object, const char *key, const char *const names[5],
+put_code(struct idl_values *values, json_object *object, const char *key, const char *const names[MAX_NAMES],
 	uint32_t code)
 {
-	if (code < 5 && names[code] != NULL)
+	if (code < MAX_NAMES && names[code] != NULL)
 		idl_put_text(values, object, key, names[code]);
 	else
 		idl_put_format(values, object, key, "other (%02X)", (unsigned int)code);
@@ -42,7 +45,7 @@ put_code(struct idl_values *values, json_object *object, const char *key, const 
 static void
 decode_position(struct idl_values *values, json_object *object, struct idl_span bcd)
 {
-	static const char *const sides[5] = {"portrait side", "other side"};
+	static const char *const sides[MAX_NAMES] = {"portrait side", "other side"};
 	static const char *const keys[] = {"left_mm", "top_mm", "right_mm", "bottom_mm"};
 	struct idl_fields fields = {0};
 
@@ -57,18 +60,23 @@ decode_position(struct idl_values *values, json_object *object, struct idl_span 
 static void
 decode_input_method(struct idl_values *values, json_object *object, struct idl_span in)
 {
-	static const char *const sources[5] = {"existing field", "dedicated field", "barcode", NULL, "MRZ"};
-	static const char *const methods[5] = {"manual", "OCR", "barcode"};
-	static const char *const barcodes[5] = {"PDF417", "Code 39", "Code 128", "Data Matrix"};
-	uint32_t method, code;
+	static const char *const sources[MAX_NAMES] = {
+		"existing field", "dedicated field", "barcode", NULL, "MRZ"};
+	static const char *const methods[MAX_NAMES] = {"manual", "OCR", "barcode"};
+	static const char *const barcodes[MAX_NAMES] = {"PDF417", "Code 39", "Code 128", "Data Matrix"};
+	uint32_t first, method, barcode;
 
-	if (!idl_take_uint(&in, 1, &method))
+	if (!idl_take_uint(&in, 1, &first))
 		return;
-	put_code(values, object, "input_source", sources, method >> 4);
-	put_code(values, object, "input_method", methods, method & 0x0f);
-	/* The standard's own example has three bytes before the position, against the two of its text. */
-	if (idl_take_uint(&in, 1, &code) && code != NO_BARCODE && (method & 0x0f) == 2)
-		put_code(values, object, "barcode", barcodes, code);
+	method = first & 0x0f;
+	put_code(values, object, "input_source", sources, first >> 4);
+	put_code(values, object, "input_method", methods, method);
+	if (idl_take_uint(&in, 1, &barcode) && barcode != NO_BARCODE && method == METHOD_BARCODE)
+		put_code(values, object, "barcode", barcodes, barcode);
+	/*
+	 * The position is taken from the end, because the standard's text has two bytes before it and its
+	 * example has three.
+	 */
 	if (in.len >= POSITION_LEN && idl_skip(&in, in.len - POSITION_LEN))
 		decode_position(values, idl_put_object(values, object, "position"), in);
 }
@@ -90,7 +98,7 @@ idl_decode_dg12(struct idl_values *values, json_object *object, struct idl_span 
 		idl_put_number(values, object, "reference_group", reference.group);
 		idl_put_number(values, object, "reference_element", reference.element);
 	} else {
-		/* It is the key to the chip. */
+		/* The input string opens the chip, so it is masked like a sensitive field. */
 		idl_put_card_text(
 			values, object, "input_string", mask ? idl_span_text(IDL_MASK) : reference.string);
 	}

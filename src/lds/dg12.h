@@ -13,7 +13,7 @@ struct idl_reference {
 	unsigned int group, element;
 };
 
-/* Both take the content of the group. */
+/* Both functions take the content of the group. */
 bool idl_dg12_reference(struct idl_span content, struct idl_reference *reference);
 void idl_decode_dg12(struct idl_values *values, json_object *object, struct idl_span content, bool mask);
 

@@ -7,21 +7,30 @@
 #include "lds/oids.h"
 #include "lds/tags.h"
 
+/* A root is an OCTET STRING that holds the length of a name, the name and padding. */
+static bool
+take_root(struct idl_span *in, struct idl_span *name)
+{
+	struct idl_span value;
+	uint32_t len;
+
+	if (!idl_tlv_take(in, IDL_TAG_OCTET_STRING, &value) || !idl_take_uint(&value, 1, &len))
+		return false;
+	return len > 0 && len <= IDL_MAX_CV_NAME && idl_take(&value, len, name);
+}
+
 static void
 parse_parameters(struct idl_span in, struct idl_eap_info *info)
 {
-	struct idl_span value, name;
-	uint32_t number;
+	struct idl_span oid, name;
 	int ignored;
 
 	if (!idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in) || !idl_tlv_take_int(&in, &ignored) ||
-		!idl_tlv_take_int(&in, &ignored) || !idl_tlv_take(&in, IDL_TAG_OID, &value))
+		!idl_tlv_take_int(&in, &ignored) || !idl_tlv_take(&in, IDL_TAG_OID, &oid))
 		return;
-	if (idl_take_prefix(&value, IDL_BYTES(IDL_OID_BAP)) && value.len == 1 && value.data[0] <= IDL_AES256)
-		info->cipher = (enum idl_cipher)value.data[0];
-	while (info->roots.count < IDL_COUNT(info->roots.names) &&
-		idl_tlv_take(&in, IDL_TAG_OCTET_STRING, &value) && idl_take_uint(&value, 1, &number) &&
-		number > 0 && number <= IDL_MAX_CV_NAME && idl_take(&value, number, &name))
+	if (idl_take_prefix(&oid, IDL_BYTES(IDL_OID_BAP)) && oid.len == 1 && oid.data[0] <= IDL_AES256)
+		info->cipher = (enum idl_cipher)oid.data[0];
+	while (info->roots.count < IDL_COUNT(info->roots.names) && take_root(&in, &name))
 		info->roots.names[info->roots.count++] = name;
 }
 
@@ -43,7 +52,8 @@ idl_com_eap(struct idl_span com, struct idl_eap_info *info)
 		parse_parameters(mechanism, info);
 		idl_tlv_take(&entry, IDL_TAG_SET, &entry);
 		while (idl_tlv_take_int(&entry, &group))
-			info->groups |= group >= IDL_DG1 && group <= IDL_DG14 ? IDL_BIT(group) : 0;
+			if (group >= IDL_DG1 && group <= IDL_DG14)
+				info->groups |= IDL_BIT(group);
 		return true;
 	}
 	return false;

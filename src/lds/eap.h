@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What EF.COM says of EAP. Nothing signs it, so only DG14 can show that a licence has EAP. */
+/* The parameters of EAP in EF.COM. That file is not signed, so only DG14 can show that a licence has EAP. */
 
 #ifndef IDL_LDS_EAP_H
 #define IDL_LDS_EAP_H
@@ -13,10 +13,10 @@
 struct idl_eap_info {
 	enum idl_cipher cipher; /* of secure messaging, as a configuration of BAP; 0 for an unknown one */
 	struct idl_trust_points roots;
-	unsigned int groups; /* that it protects */
+	unsigned int groups; /* those that EAP protects */
 };
 
-/* From the whole file. False, and an empty info, if it does not name EAP. */
+/* Takes the whole of EF.COM. Returns false, and leaves info empty, if the file does not name EAP. */
 bool idl_com_eap(struct idl_span com, struct idl_eap_info *info);
 
 #endif

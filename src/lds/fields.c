@@ -13,15 +13,21 @@
 /* From this year on, eight digits cannot be a date in both orders. */
 #define FIRST_DIGIT_DATE 19000101
 
+void
+idl_skip_filler(struct idl_span *in)
+{
+	while (in->len > 0 && (in->data[0] == 0x00 || in->data[0] == 0xff))
+		idl_skip(in, 1);
+}
+
 bool
 idl_walk_next(struct idl_problems *problems, struct idl_walk *walk, struct idl_tlv *tlv)
 {
-	/* ISO/IEC 7816-4 allows these two bytes as filler between objects. */
-	while (idl_take_prefix(&walk->rest, IDL_BYTES(0x00)) || idl_take_prefix(&walk->rest, IDL_BYTES(0xff)))
-		continue;
+	idl_skip_filler(&walk->rest);
 	if (walk->rest.len == 0)
 		return false;
-	if (walk->count++ == IDL_MAX_ENTRIES)
+	walk->count++;
+	if (walk->count > IDL_MAX_ENTRIES)
 		idl_problem(problems, "entries past the limit of %d are left out", IDL_MAX_ENTRIES);
 	else if (!idl_tlv_next(&walk->rest, tlv))
 		idl_problem(problems, "the last %zu bytes of an object are not well-formed", walk->rest.len);
@@ -79,7 +85,7 @@ idl_card_date(struct idl_span value, enum idl_field_kind order, idl_date *date)
 	return false;
 }
 
-/* The codes of ISO/IEC 5218. NULL for any other. */
+/* Returns the letter for a code of ISO/IEC 5218, or NULL for any other value. */
 static const char *
 gender_of(struct idl_span value)
 {
@@ -88,7 +94,7 @@ gender_of(struct idl_span value)
 	return value.len == 1 && value.data[0] < IDL_COUNT(letters) ? letters[value.data[0]] : NULL;
 }
 
-/* IDL_VALUE_NONE if the value is not of that kind. */
+/* Returns the type of the decoded value, or IDL_VALUE_NONE if the bytes are not of that kind. */
 static enum idl_value_type
 decode(enum idl_field_kind kind, struct idl_span value, struct idl_field_value *out)
 {
@@ -173,7 +179,9 @@ idl_decode_field(struct idl_problems *problems, struct idl_fields *fields, const
 {
 	struct idl_field_value *out;
 
-	if (field->kind == IDL_FIELD_IGNORED || (out = idl_reserve_field(problems, fields, field)) == NULL)
+	if (field->kind == IDL_FIELD_IGNORED)
+		return;
+	if ((out = idl_reserve_field(problems, fields, field)) == NULL)
 		return;
 	out->type = decode(field->kind, value, out);
 	problems->failed |= out->text.failed;
@@ -217,7 +225,8 @@ idl_mask_fields(struct idl_problems *problems, struct idl_fields *fields, uint32
 			continue;
 		if (field->type != IDL_VALUE_UNKNOWN)
 			field->type = IDL_VALUE_TEXT;
-		problems->failed |= idl_buf_set(&field->text, idl_span_text(IDL_MASK)) != IDL_OK;
+		if (idl_buf_set(&field->text, idl_span_text(IDL_MASK)) != IDL_OK)
+			problems->failed = true;
 	}
 }
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Decoding a run of tagged fields by a table. */
+/* Decodes a sequence of TLV objects into named fields, by a table of their tags. */
 
 #ifndef IDL_LDS_FIELDS_H
 #define IDL_LDS_FIELDS_H
@@ -49,7 +49,13 @@ struct idl_fields {
 	size_t count;
 };
 
-/* Walks over objects. It ends at damage or at the limit on entries, and reports either as a problem. */
+/* Skips the bytes 00 and FF, which ISO/IEC 7816-4 allows as filler between objects and after them. */
+void idl_skip_filler(struct idl_span *in);
+
+/*
+ * A walk over TLV objects. It ends early at damage or at the limit on entries, and reports either as a
+ * problem.
+ */
 struct idl_walk {
 	struct idl_span rest;
 	size_t count;
@@ -59,10 +65,10 @@ struct idl_walk {
 bool idl_walk_next(struct idl_problems *problems, struct idl_walk *walk, struct idl_tlv *tlv);
 
 bool idl_bcd_number(struct idl_span bcd, unsigned int *number);
-/* Takes a date in BCD, in the given order, or as eight digits, in either. */
+/* Decodes a date that is either BCD in the given order, or eight ASCII digits in any of the two orders. */
 bool idl_card_date(struct idl_span value, enum idl_field_kind order, idl_date *date);
 
-/* Gives the field a place, without a value yet. NULL if memory ran out. */
+/* Appends the field without a value, unless it has such a place already. Returns NULL if memory ran out. */
 struct idl_field_value *idl_reserve_field(
 	struct idl_problems *problems, struct idl_fields *fields, const struct idl_field *field);
 /* A value that is not of its kind is a problem, and is kept as an unknown field. */
@@ -71,7 +77,7 @@ void idl_decode_field(struct idl_problems *problems, struct idl_fields *fields, 
 /* Tags that the table lacks, and repeated ones, become unknown fields. */
 void idl_decode_fields(struct idl_problems *problems, struct idl_fields *fields,
 	const struct idl_field *table, struct idl_span objects);
-/* Replaces every value that came under this tag. */
+/* Replaces every value that had this tag with IDL_MASK. */
 void idl_mask_fields(struct idl_problems *problems, struct idl_fields *fields, uint32_t tag);
 /* The first value under this tag that could be decoded, or NULL. */
 const struct idl_field_value *idl_find_field(const struct idl_fields *fields, uint32_t tag);

@@ -7,7 +7,7 @@
 
 #include "base/buf.h"
 
-/* A data group has its own number. */
+/* The value for a data group is the group's number. */
 enum idl_file {
 	IDL_EF_COM,
 	IDL_DG1,
@@ -42,7 +42,7 @@ struct idl_file_info {
 };
 
 extern const struct idl_file_info idl_files[IDL_FILE_COUNT];
-/* Files that are no single TLV object. */
+/* These files do not consist of a single TLV object. */
 extern const struct idl_file_info idl_ef_dir, idl_ef_atr, idl_ef_cvca;
 
 extern const struct idl_span idl_aid_iso, idl_aid_eu;
@@ -53,7 +53,7 @@ idl_is_group(enum idl_file file)
 	return file >= IDL_DG1 && file <= IDL_DG14;
 }
 
-/* The others are in the licence application. */
+/* A file that is not in the master file is in the licence application. */
 static inline bool
 idl_in_master_file(enum idl_file file)
 {
@@ -65,7 +65,7 @@ bool idl_file_content(enum idl_file file, struct idl_span bytes, struct idl_span
 
 /* The data groups that the tag list of EF.COM names. */
 bool idl_com_groups(struct idl_span com, unsigned int *groups);
-/* With commas between. */
+/* Appends the names of the groups, separated by commas. */
 void idl_add_group_names(struct idl_buf *out, unsigned int groups);
 
 #endif

@@ -16,7 +16,7 @@ enum idl_image_format {
 
 struct idl_image {
 	struct idl_span bytes;
-	enum idl_image_format format; /* by its own header, whatever the card calls it */
+	enum idl_image_format format; /* by the image's header, whatever the group says */
 	uint32_t width, height;
 	bool within_limits; /* whether it may be handed to a decoder */
 };
@@ -25,8 +25,12 @@ void idl_image_probe(struct idl_span bytes, struct idl_image *image);
 const char *idl_image_format_name(enum idl_image_format format);
 
 #define IDL_FACE_RECORD 'F', 'A', 'C', 0, '0', '1', '0', 0
+#define IDL_FEATURE_POINT_LEN 8
 
-/* The image in a face record of ISO/IEC 19794-5:2005 or 39794-5, or in what stands for one. */
+/*
+ * Finds the image in a face record of ISO/IEC 19794-5:2005 or 39794-5, also where the header is wrong or
+ * missing.
+ */
 bool idl_face_record_image(struct idl_span record, struct idl_span *image);
 
 /* The first image in DG4, DG5 or DG6. */

@@ -19,7 +19,7 @@ struct idl_input {
 	char hint[IDL_HINT_LEN];           /* what may be wrong, should the chip reject it */
 };
 
-/* The cause of IDL_ERR_INPUT may give away a character of the input: show it, but do not log it. */
+/* The text of IDL_ERR_INPUT may contain a character of the input, so it may be shown but not logged. */
 int idl_input_parse(struct idl_span typed, struct idl_input *input, struct idl_why *why);
 int idl_input_copy(struct idl_input *to, const struct idl_input *from);
 bool idl_input_equal(const struct idl_input *a, const struct idl_input *b);

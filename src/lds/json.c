@@ -28,46 +28,72 @@ add_string(struct writer *writer, struct idl_span text)
 			idl_add_utf8(writer->out, c);
 	}
 	idl_buf_add_text(writer->out, "\"");
-	writer->malformed |= text.len > 0;
+	if (text.len > 0)
+		writer->malformed = true;
 }
 
 static void
-add_break(struct writer *writer, const char *before, int deeper, const char *after)
+add_line_break(struct writer *writer)
 {
-	writer->depth += deeper;
-	idl_buf_printf(writer->out, "%s%s%*s%s", before, writer->indented ? "\n" : "",
-		writer->indented ? INDENT * writer->depth : 0, "", after);
+	if (writer->indented)
+		idl_buf_printf(writer->out, "\n%*s", INDENT * writer->depth, "");
+}
+
+static void
+open_container(struct writer *writer, const char *bracket)
+{
+	idl_buf_add_text(writer->out, bracket);
+	writer->depth++;
+}
+
+static void
+start_item(struct writer *writer, size_t index)
+{
+	if (index > 0)
+		idl_buf_add_text(writer->out, ",");
+	add_line_break(writer);
+}
+
+static void
+close_container(struct writer *writer, const char *bracket)
+{
+	writer->depth--;
+	add_line_break(writer);
+	idl_buf_add_text(writer->out, bracket);
 }
 
 /* NOLINTBEGIN(misc-no-recursion): our values have few levels */
 static void
 add_value(struct writer *writer, json_object *value)
 {
-	size_t count = 0;
-
 	if (json_object_is_type(value, json_type_string)) {
 		add_string(writer, idl_value_text(value));
 	} else if (json_object_is_type(value, json_type_array)) {
-		for (; count < idl_array_len(value); count++) {
-			add_break(writer, count == 0 ? "[" : ",", count == 0, "");
-			add_value(writer, idl_item(value, count));
+		open_container(writer, "[");
+		for (size_t i = 0; i < idl_array_len(value); i++) {
+			start_item(writer, i);
+			add_value(writer, idl_item(value, i));
 		}
-		add_break(writer, count == 0 ? "[" : "", -(count > 0), "]");
+		close_container(writer, "]");
 	} else if (json_object_is_type(value, json_type_object)) {
+		size_t count = 0;
+
+		open_container(writer, "{");
 		json_object_object_foreach(value, key, member)
 		{
-			add_break(writer, count == 0 ? "{" : ",", count == 0, "");
+			start_item(writer, count++);
 			add_string(writer, idl_span_text(key));
 			idl_buf_add_text(writer->out, ": ");
 			add_value(writer, member);
-			count++;
 		}
-		add_break(writer, count == 0 ? "{" : "", -(count > 0), "}");
+		close_container(writer, "}");
 	} else {
 		const char *text = json_object_to_json_string(value);
 
-		writer->out->failed |= text == NULL;
-		idl_buf_add_text(writer->out, text != NULL ? text : "");
+		if (text == NULL)
+			writer->out->failed = true;
+		else
+			idl_buf_add_text(writer->out, text);
 	}
 }
 /* NOLINTEND(misc-no-recursion) */

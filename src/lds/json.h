@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Writes values as JSON. json-c's own writer leaves copies in freed memory, and some control characters raw.
+/*
+ * Writes values as JSON. The writer of json-c is not used, because it leaves copies of the text in freed
+ * memory and does not escape all control characters.
  */
 
 #ifndef IDL_LDS_JSON_H
@@ -8,7 +10,7 @@
 
 #include "lds/value.h"
 
-/* Both append a line end. The first indents. */
+/* Both end the text with a line feed. The first indents it, and the second writes a single line. */
 int idl_value_serialize(json_object *value, struct idl_buf *out);
 int idl_value_serialize_line(json_object *value, struct idl_buf *out);
 

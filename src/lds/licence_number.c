@@ -13,7 +13,7 @@
 
 #define DUTCH_NUMBER_LEN 10
 #define FRENCH_NUMBER_LEN 9
-/* A shorter number could equal another field of a one-line MRZ by chance. */
+/* A shorter number could equal another field of a one-line MRZ by accident. */
 #define MIN_DISTINCT_LEN 6
 
 static bool
@@ -172,7 +172,10 @@ better(enum idl_match a, enum idl_match b)
 	return b;
 }
 
-/* A string may have more than one of the forms, so it is another number only if it is so in each. */
+/*
+ * A string may fit more than one form, so the result is IDL_MATCH_NO only if the number differs in each of
+ * them.
+ */
 enum idl_match
 idl_licence_number_match(struct idl_span number, struct idl_span string)
 {

@@ -7,6 +7,26 @@
 #include "lds/security_infos.h"
 #include "lds/tags.h"
 
+/* The version is two bytes on some cards, and four digits on others. */
+static void
+decode_com_version(struct idl_values *values, json_object *object, struct idl_span version)
+{
+	bool is_first;
+
+	if (version.len == 2) {
+		idl_put_format(values, object, "version", "%02X%02X", version.data[0], version.data[1]);
+		is_first = version.data[0] == 1;
+	} else if (version.len == 4) {
+		idl_put_card_text(values, object, "version", version);
+		is_first = idl_span_starts(version, idl_span_text("01"));
+	} else {
+		idl_problem(&values->problems, "version cannot be decoded");
+		return;
+	}
+	if (!is_first)
+		idl_problem(&values->problems, "its version is not 1");
+}
+
 void
 idl_decode_com(struct idl_values *values, json_object *object, struct idl_span content)
 {
@@ -18,17 +38,8 @@ idl_decode_com(struct idl_values *values, json_object *object, struct idl_span c
 	};
 	struct idl_span version = IDL_EMPTY, tags;
 
-	/* Two bytes on some cards, four digits on others. */
 	idl_tlv_find(content, IDL_TAG_COM_VERSION, &version);
-	if (version.len == 2)
-		idl_put_format(values, object, "version", "%02X%02X", version.data[0], version.data[1]);
-	else if (version.len == 4)
-		idl_put_card_text(values, object, "version", version);
-	else
-		idl_problem(&values->problems, "version cannot be decoded");
-	if ((version.len == 2 && version.data[0] != 1) ||
-		(version.len == 4 && !idl_span_starts(version, idl_span_text("01"))))
-		idl_problem(&values->problems, "its version is not 1");
+	decode_com_version(values, object, version);
 	if (!idl_tlv_find(content, IDL_TAG_LIST, &tags))
 		idl_problem(&values->problems, "the list of groups is missing");
 	idl_describe_fields(values, object, fields, content);
@@ -37,7 +48,8 @@ idl_decode_com(struct idl_values *values, json_object *object, struct idl_span c
 static bool
 key_is_usable(struct idl_values *values, int error)
 {
-	values->failed |= error == IDL_ERR_MEMORY;
+	if (error == IDL_ERR_MEMORY)
+		values->failed = true;
 	if (error != IDL_OK)
 		idl_problem(&values->problems, "a key cannot be used: %s", idl_strerror(error));
 	return error == IDL_OK;

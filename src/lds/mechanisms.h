@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Describes the files that say what a chip can do: EF.COM, DG13 and DG14. Each takes the content. */
+/*
+ * Describes the files that say what a chip can do: EF.COM, DG13 and DG14. Each function takes the file's
+ * content.
+ */
 
 #ifndef IDL_LDS_MECHANISMS_H
 #define IDL_LDS_MECHANISMS_H

@@ -17,7 +17,9 @@
 #define EXPIRY_AT (LINE_LEN + 8)
 #define MRZ_CHARACTERS "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ<"
 #define GUILLEMET 0xab
-/* More candidates than this would help nobody. */
+#define FIRST_DASH 0x2010
+#define LAST_DASH 0x2015
+/* A longer list of possible typing errors would not help, and is left out. */
 #define MAX_HINTS 6
 
 /* The filler counts as 0. */
@@ -42,7 +44,7 @@ idl_check_digit(struct idl_span characters)
 	return (uint8_t)('0' + sum % 10);
 }
 
-/* The last character is the check digit of the others. */
+/* Tells whether the field's last character is the check digit of the others. */
 static bool
 is_checked(struct idl_span field)
 {
@@ -51,37 +53,71 @@ is_checked(struct idl_span field)
 }
 
 /*
- * One change in ten fits by chance, so all likely ones that fit are named, or none. 6 and G count the same.
+ * Returns the character that is easily misread as this one, or 0. 6 and G are left out, since they have the
+ * same effect on a check digit.
  */
-static int
-verify_field(const char *name, struct idl_span field, struct idl_why *why)
+static uint8_t
+look_alike(uint8_t character)
 {
-	static const char alike[][3] = {"0O", "1I", "2Z", "5S", "8B"};
-	struct idl_buf hints = {0};
+	static const uint8_t pairs[][2] = {{'0', 'O'}, {'1', 'I'}, {'2', 'Z'}, {'5', 'S'}, {'8', 'B'}};
+
+	for (size_t i = 0; i < IDL_COUNT(pairs); i++) {
+		if (character == pairs[i][0])
+			return pairs[i][1];
+		if (character == pairs[i][1])
+			return pairs[i][0];
+	}
+	return 0;
+}
+
+/*
+ * Names each look-alike that would make the check digit fit, and returns their number. One change in ten fits
+ * by accident, so the first that fits need not be the typing error.
+ */
+static size_t
+suggest_corrections(struct idl_span field, struct idl_buf *hints)
+{
 	uint8_t trial[LINE_LEN];
 	size_t count = 0;
 
+	for (size_t at = 0; at < field.len; at++) {
+		uint8_t other = look_alike(field.data[at]);
+
+		if (other == 0)
+			continue;
+		memcpy(trial, field.data, field.len);
+		trial[at] = other;
+		if (!is_checked(idl_span(trial, field.len)))
+			continue;
+		idl_buf_add_text(hints, count == 0 ? ". It would fit if" : ", or if");
+		idl_buf_printf(hints, " character %zu were the %s %c, not %c", at + 1,
+			other >= 'A' ? "letter" : "digit", other, field.data[at]);
+		count++;
+	}
+	idl_wipe(trial, sizeof(trial));
+	return count;
+}
+
+/* The field is at most one line long. */
+static int
+verify_field(const char *name, struct idl_span field, struct idl_why *why)
+{
+	struct idl_buf hints = {0};
+
 	if (is_checked(field))
 		return IDL_OK;
-	for (size_t i = 0; i < field.len * IDL_COUNT(alike); i++) {
-		size_t at = i / IDL_COUNT(alike);
-		const char *pair = alike[i % IDL_COUNT(alike)];
-
-		memcpy(trial, field.data, field.len);
-		trial[at] = (uint8_t)pair[trial[at] == (uint8_t)pair[0]];
-		if (strchr(pair, field.data[at]) != NULL && is_checked(idl_span(trial, field.len)))
-			idl_buf_printf(&hints, "%s character %zu were %s%c, not %c",
-				count++ == 0 ? ". It would fit if" : ", or if", at + 1,
-				trial[at] >= 'A' ? "the letter " : "the digit ", trial[at], field.data[at]);
-	}
+	if (suggest_corrections(field, &hints) > MAX_HINTS)
+		idl_buf_free(&hints);
 	idl_fail(why, IDL_ERR_INPUT, "the check digit of %s is wrong; compare all of it with the card%s",
-		name, count <= MAX_HINTS ? idl_buf_text(&hints) : "");
+		name, idl_buf_text(&hints));
 	idl_buf_free(&hints);
-	idl_wipe(trial, sizeof(trial));
 	return IDL_ERR_INPUT;
 }
 
-/* As for a passport. A number of more than nine characters goes on after a filler. */
+/*
+ * The input string is made as for a passport, from the number and both dates with their check digits. A
+ * number of more than nine characters has a filler in the place of its check digit, and continues after that.
+ */
 static int
 parse_three_lines(const uint8_t *mrz, struct idl_buf *string, struct idl_why *why)
 {
@@ -107,11 +143,25 @@ parse_three_lines(const uint8_t *mrz, struct idl_buf *string, struct idl_why *wh
 	return IDL_OK;
 }
 
+/*
+ * Spaces and dashes do not count, including those that a word processor or a web page puts into copied text.
+ */
 static bool
 is_blank(uint32_t c)
 {
-	return c <= ' ' || c == '-' || c == 0xa0 || c == 0xad || c == 0x200b ||
-		(c >= 0x2010 && c <= 0x2015) || c == 0x202f || c == 0x2212 || c == 0xfeff;
+	static const uint32_t blanks[] = {
+		'-', 0x00a0, /* no-break space */
+		0x00ad,      /* soft hyphen */
+		0x200b,      /* zero-width space */
+		0x202f,      /* narrow no-break space */
+		0x2212,      /* minus sign */
+		0xfeff,      /* byte order mark */
+	};
+
+	for (size_t i = 0; i < IDL_COUNT(blanks); i++)
+		if (c == blanks[i])
+			return true;
+	return c <= ' ' || (c >= FIRST_DASH && c <= LAST_DASH);
 }
 
 void
@@ -119,16 +169,19 @@ idl_mrz_compact(struct idl_span typed, struct idl_buf *compact)
 {
 	uint32_t c = 0;
 
+	/* A byte that is not UTF-8 is taken as ISO 8859-1. */
 	while (idl_take_utf8(&typed, &c) || idl_take_uint(&typed, 1, &c)) {
 		if (c == GUILLEMET)
 			idl_buf_add_text(compact, "<<");
+		else if (c >= 'a' && c <= 'z')
+			idl_add_utf8(compact, c - 'a' + 'A');
 		else if (!is_blank(c))
-			idl_add_utf8(compact, c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c);
+			idl_add_utf8(compact, c);
 	}
 }
 
 /*
- * The second line starts with a date and has another after the sex; a licence's one line has neither there.
+ * The second of three lines starts with a date, the sex and another date. A one-line MRZ has no dates there.
  */
 static bool
 has_dates(const uint8_t *second)
@@ -138,48 +191,92 @@ has_dates(const uint8_t *second)
 		strspn((const char *)second + EXPIRY_AT - BIRTH_AT, "0123456789") >= DATE_LEN + 1;
 }
 
-/* A licence's one line has a digit for BAP in its second place, and ends in a check digit. */
+static bool
+is_first_of_three_lines(const struct idl_buf *line)
+{
+	if (line->len + IDL_MRZ_NEAR < LINE_LEN || line->len > LINE_LEN + IDL_MRZ_NEAR)
+		return false;
+	/* The line starts with a document code. A one-line MRZ has the digit for BAP in its second place. */
+	if (strchr("DACI", line->data[0]) == NULL || line->data[1] <= '9')
+		return false;
+	/* A one-line MRZ ends in a check digit, and starts with D. */
+	if (line->data[line->len - 1] == '<')
+		return true;
+	return line->data[0] != 'D' && strspn(idl_buf_text(line), MRZ_CHARACTERS) == LINE_LEN;
+}
+
 bool
 idl_mrz_goes_on(struct idl_span typed)
 {
-	struct idl_buf mrz = {0};
+	struct idl_buf line = {0};
 	bool goes_on;
 
-	idl_mrz_compact(typed, &mrz);
-	goes_on = mrz.len + IDL_MRZ_NEAR >= LINE_LEN && mrz.len <= LINE_LEN + IDL_MRZ_NEAR &&
-		strchr("DACI", mrz.data[0]) != NULL && mrz.data[1] > '9' &&
-		(mrz.data[mrz.len - 1] == '<' ||
-			(mrz.data[0] != 'D' && strspn(idl_buf_text(&mrz), MRZ_CHARACTERS) == LINE_LEN));
-	idl_buf_free(&mrz);
+	idl_mrz_compact(typed, &line);
+	goes_on = is_first_of_three_lines(&line);
+	idl_buf_free(&line);
 	return goes_on;
 }
 
-/* The third line has the name, which is no part of the key. So it may be cut, or have any character. */
+/*
+ * The third line has the name, which is no part of the input string. It may be cut short, or have any
+ * character.
+ */
+static bool
+has_three_lines(const struct idl_buf *mrz)
+{
+	size_t valid_len = strspn(idl_buf_text(mrz), MRZ_CHARACTERS);
+
+	if (valid_len < 2 * LINE_LEN)
+		return false;
+	if (valid_len == mrz->len && valid_len == 3 * LINE_LEN)
+		return true;
+	return has_dates(mrz->data + LINE_LEN);
+}
+
+static bool
+has_one_line(const struct idl_buf *mrz)
+{
+	return mrz->len == LINE_LEN && mrz->data[0] == 'D' &&
+		strspn(idl_buf_text(mrz), MRZ_CHARACTERS) == LINE_LEN;
+}
+
 int
-idl_mrz_parse(struct idl_span typed, struct idl_buf *string, char country[IDL_COUNTRY_LEN + 1], bool *three,
-	struct idl_why *why)
+idl_mrz_parse(struct idl_span typed, struct idl_buf *string, char country[IDL_COUNTRY_LEN + 1],
+	bool *three_lines, struct idl_why *why)
 {
 	struct idl_buf mrz = {0};
-	size_t clean;
 	int r = IDL_ERR_NOT_FOUND;
 
 	idl_mrz_compact(typed, &mrz);
-	clean = strspn(idl_buf_text(&mrz), MRZ_CHARACTERS);
-	*three = clean >= 2 * LINE_LEN &&
-		((clean == mrz.len && clean == 3 * LINE_LEN) || has_dates(mrz.data + LINE_LEN));
-	if (*three) {
+	*three_lines = has_three_lines(&mrz);
+	if (*three_lines) {
 		r = parse_three_lines((const uint8_t *)idl_buf_text(&mrz), string, why);
-	} else if (clean == LINE_LEN && mrz.len == clean && mrz.data[0] == 'D') {
+	} else if (has_one_line(&mrz)) {
 		idl_buf_add(string, idl_span(mrz.data + 1, LINE_LEN - 2));
 		r = verify_field("the MRZ", idl_buf_span(&mrz), why);
 	}
 	if (r == IDL_OK)
 		memcpy(country, mrz.data + COUNTRY_AT, IDL_COUNTRY_LEN);
-	r = mrz.failed ? IDL_ERR_MEMORY : r;
+	if (mrz.failed)
+		r = IDL_ERR_MEMORY;
 	idl_buf_free(&mrz);
 	return r;
 }
 
+/* Appends a number as its field in an MRZ has it: padded with fillers, and with its check digit. */
+static bool
+add_number(struct idl_buf *string, struct idl_span typed)
+{
+	idl_mrz_compact(typed, string);
+	if (string->len == 0 || strspn(idl_buf_text(string), MRZ_CHARACTERS) != string->len)
+		return false;
+	while (string->len < NUMBER_LEN && !string->failed)
+		idl_buf_add_text(string, "<");
+	idl_buf_add_uint(string, idl_check_digit(idl_buf_span(string)), 1);
+	return true;
+}
+
+/* Appends a date as YYMMDD, with its check digit. */
 static bool
 add_date(struct idl_buf *string, struct idl_span typed)
 {
@@ -199,14 +296,9 @@ int
 idl_mrz_from_fields(struct idl_span fields, struct idl_buf *string, struct idl_why *why)
 {
 	struct idl_span number, birth;
-	bool sound = idl_take_until(&fields, ',', &number) && idl_take_until(&fields, ',', &birth);
 
-	idl_mrz_compact(number, string);
-	sound = sound && string->len > 0 && strspn(idl_buf_text(string), MRZ_CHARACTERS) == string->len;
-	while (string->len < NUMBER_LEN && !string->failed)
-		idl_buf_add_text(string, "<");
-	idl_buf_add_uint(string, idl_check_digit(idl_buf_span(string)), 1);
-	if (!sound || !add_date(string, birth) || !add_date(string, fields))
+	if (!idl_take_until(&fields, ',', &number) || !idl_take_until(&fields, ',', &birth) ||
+		!add_number(string, number) || !add_date(string, birth) || !add_date(string, fields))
 		return idl_fail(why, IDL_ERR_INPUT,
 			"'fields:' takes NUMBER,BIRTH,EXPIRY, with the dates as YYYY-MM-DD");
 	return IDL_OK;

@@ -35,8 +35,10 @@ idl_profiles_add(struct idl_profiles *profiles, const struct idl_profile *profil
 int
 idl_profiles_force(struct idl_profiles *profiles, const char *name, struct idl_why *why)
 {
-	if ((profiles->forced = find(profiles, name)) != NULL ||
-		(profiles->forced = idl_profiles_select(profiles, idl_span_text(name), IDL_EMPTY)) != NULL)
+	profiles->forced = find(profiles, name);
+	if (profiles->forced == NULL)
+		profiles->forced = idl_profiles_select(profiles, idl_span_text(name), IDL_EMPTY);
+	if (profiles->forced != NULL)
 		return IDL_OK;
 	idl_fail(why, IDL_ERR_ARGUMENT, "there is no profile '%s'", name);
 	for (size_t i = 0; i < profiles->count; i++)
@@ -52,7 +54,9 @@ idl_profiles_select(const struct idl_profiles *profiles, struct idl_span country
 
 	if (profiles->forced != NULL)
 		return profiles->forced;
-	/* From the back, where the user's own profiles are. */
+	/*
+	 * The search starts at the end, because the user's own profiles are added last and take precedence.
+	 */
 	for (size_t i = profiles->count; i-- > 0;) {
 		const struct idl_profile *profile = &profiles->items[i];
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What is known of an issuer's cards. */
+/* Issuer profiles, each of which describes the cards of one issuer (docs/profiles.md). */
 
 #ifndef IDL_LDS_PROFILE_H
 #define IDL_LDS_PROFILE_H
@@ -33,9 +33,12 @@ idl_profile_aid(const struct idl_profile *profile)
 	return idl_span(profile->aid, profile->aid_len);
 }
 
-/* Replaces a profile of the same name. */
+/* Adds a copy of the profile, which replaces any of the same name. */
 int idl_profiles_add(struct idl_profiles *profiles, const struct idl_profile *profile, struct idl_why *why);
-/* By its name or its country. Call it once, after the last idl_profiles_add(). */
+/*
+ * Makes the profile with that name or country apply to every licence. Call it once, after the last
+ * idl_profiles_add().
+ */
 int idl_profiles_force(struct idl_profiles *profiles, const char *name, struct idl_why *why);
 /* The forced profile, else the country's, else the generic one of the application, else NULL. */
 const struct idl_profile *idl_profiles_select(

@@ -75,8 +75,10 @@ is_cipher(struct idl_span arc, struct idl_pace_suite *suite)
 bool
 idl_pace_suite_parse(struct idl_span oid, struct idl_pace_suite *suite)
 {
-	return take_mapping(&oid, suite) && is_cipher(oid, suite) &&
-		(suite->mapping != IDL_MAPPING_CHIP_AUTHENTICATION || suite->cipher != IDL_3DES);
+	if (!take_mapping(&oid, suite) || !is_cipher(oid, suite))
+		return false;
+	/* PACE-CAM is defined only for AES. */
+	return suite->mapping != IDL_MAPPING_CHIP_AUTHENTICATION || suite->cipher != IDL_3DES;
 }
 
 static bool
@@ -116,7 +118,8 @@ parse_entry(struct idl_span oid, struct idl_span in, struct idl_info *info)
 			idl_tlv_take_int(&in, &info->version);
 	} else if (idl_take_prefix(&oid, IDL_BYTES(IDL_OID_PK))) {
 		info->kind = IDL_INFO_CHIP_KEY;
-		if ((ok = take_agreement(&oid, &info->suite) && oid.len == 0 && idl_tlv_next(&in, &key)))
+		ok = take_agreement(&oid, &info->suite) && oid.len == 0 && idl_tlv_next(&in, &key);
+		if (ok)
 			info->value = key.whole;
 	} else if (idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP_KEY))) {
 		return parse_eap_key(in, info);
@@ -166,10 +169,36 @@ parse_active_authentication(struct idl_span in)
 	return IDL_HASH_NONE;
 }
 
+static void
+add_entry(struct idl_tlv entry, struct idl_security_infos *infos)
+{
+	struct idl_span oid;
+
+	if (entry.tag != IDL_TAG_SEQUENCE || !idl_tlv_take(&entry.value, IDL_TAG_OID, &oid)) {
+		infos->has_damaged_entry = true;
+		return;
+	}
+	if (idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP_KEY)))
+		infos->eap = true;
+	if (idl_span_starts(oid, IDL_BYTES(IDL_OID_PK)))
+		infos->has_chip_key = true;
+
+	if (idl_span_equal(oid, IDL_BYTES(IDL_OID_TA))) {
+		parse_terminal_authentication(entry.value, infos);
+	} else if (idl_span_equal(oid, IDL_BYTES(IDL_OID_ACTIVE_AUTHENTICATION))) {
+		infos->active_authentication_hash = parse_active_authentication(entry.value);
+		if (infos->active_authentication_hash == IDL_HASH_NONE)
+			infos->has_damaged_entry = true;
+	} else if (parse_entry(oid, entry.value, &infos->entries[infos->count])) {
+		infos->count++;
+	} else if (idl_span_starts(oid, IDL_BYTES(IDL_OID_CA)) && entry.value.len == 0) {
+		infos->has_damaged_entry = true;
+	}
+}
+
 static int
 parse_set(struct idl_span set, struct idl_security_infos *infos)
 {
-	struct idl_span oid;
 	struct idl_tlv entry;
 
 	if (!idl_tlv_take(&set, IDL_TAG_SET, &set))
@@ -177,23 +206,7 @@ parse_set(struct idl_span set, struct idl_security_infos *infos)
 	for (size_t seen = 0; idl_tlv_next(&set, &entry); seen++) {
 		if (seen == IDL_MAX_SECURITY_INFOS)
 			return IDL_ERR_LIMIT;
-		if (entry.tag != IDL_TAG_SEQUENCE || !idl_tlv_take(&entry.value, IDL_TAG_OID, &oid)) {
-			infos->has_damaged_entry = true;
-			continue;
-		}
-		infos->eap |= idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP_KEY));
-		infos->has_chip_key |= idl_span_starts(oid, IDL_BYTES(IDL_OID_PK));
-		if (idl_span_equal(oid, IDL_BYTES(IDL_OID_TA)))
-			parse_terminal_authentication(entry.value, infos);
-		else if (idl_span_equal(oid, IDL_BYTES(IDL_OID_ACTIVE_AUTHENTICATION)))
-			infos->has_damaged_entry |=
-				(infos->active_authentication_hash =
-						parse_active_authentication(entry.value)) == IDL_HASH_NONE;
-
-		else if (parse_entry(oid, entry.value, &infos->entries[infos->count]))
-			infos->count++;
-		else if (idl_span_starts(oid, IDL_BYTES(IDL_OID_CA)))
-			infos->has_damaged_entry |= entry.value.len == 0;
+		add_entry(entry, infos);
 	}
 	return set.len == 0 ? IDL_OK : IDL_ERR_MALFORMED;
 }

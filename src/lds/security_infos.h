@@ -2,7 +2,7 @@
 
 /*
  * SecurityInfos, the content of EF.CardAccess, EF.CardSecurity and DG14 (ICAO Doc 9303-11, 9.2).
- * Spans point into the parsed bytes. Entries that are not understood are passed over.
+ * Spans point into the parsed bytes. Entries that are not understood are skipped.
  */
 
 #ifndef IDL_LDS_SECURITY_INFOS_H
@@ -37,7 +37,7 @@ enum idl_info_kind {
 struct idl_info {
 	enum idl_info_kind kind;
 	struct idl_span oid;
-	struct idl_pace_suite suite; /* of which a kind has only what its identifier tells */
+	struct idl_pace_suite suite; /* only the members that the entry's OID states */
 	int version;
 	int id;                /* of the parameters or the key, or IDL_NO_ID */
 	struct idl_span value; /* a domain's AlgorithmIdentifier content; a key's SubjectPublicKeyInfo */
@@ -46,7 +46,7 @@ struct idl_info {
 struct idl_security_infos {
 	struct idl_info entries[IDL_MAX_SECURITY_INFOS];
 	size_t count;
-	bool has_chip_key; /* understood or not */
+	bool has_chip_key; /* also if the key is not understood */
 	bool terminal_authentication;
 	uint16_t cvca_fid; /* 0 unless stated */
 	uint8_t cvca_sfi;
@@ -55,7 +55,7 @@ struct idl_security_infos {
 	bool has_damaged_entry;
 };
 
-/* From the whole SET. On failure infos is empty. */
+/* The first takes the whole SET, and the second the whole of DG14. On failure infos is empty. */
 int idl_security_infos_parse(struct idl_span set, struct idl_security_infos *infos);
 int idl_dg14_parse(struct idl_span dg14, struct idl_security_infos *infos);
 

@@ -17,11 +17,24 @@ idl_string_span(const ASN1_STRING *string)
 	return idl_span(ASN1_STRING_get0_data(string), (size_t)ASN1_STRING_length(string));
 }
 
+/* Returns NULL unless the structure is SignedData with its content inside. */
+static const ASN1_OCTET_STRING *
+signed_content(CMS_ContentInfo *cms)
+{
+	ASN1_OCTET_STRING **content;
+
+	if (OBJ_obj2nid(CMS_get0_type(cms)) != NID_pkcs7_signed)
+		return NULL;
+	if ((content = CMS_get0_content(cms)) == NULL)
+		return NULL;
+	return *content;
+}
+
 int
 idl_signed_data_parse(const struct idl_crypto *crypto, struct idl_span der, struct idl_signed_data *data,
 	struct idl_why *why)
 {
-	ASN1_OCTET_STRING **content;
+	const ASN1_OCTET_STRING *content = NULL;
 
 	*data = (struct idl_signed_data){0};
 	if (idl_tlv_count(der) > IDL_MAX_CMS_OBJECTS)
@@ -29,13 +42,13 @@ idl_signed_data_parse(const struct idl_crypto *crypto, struct idl_span der, stru
 			why, IDL_ERR_LIMIT, "it exceeds the limit of %d objects", IDL_MAX_CMS_OBJECTS);
 	if ((data->cms = CMS_ContentInfo_new_ex(crypto->lib, NULL)) == NULL)
 		return IDL_ERR_MEMORY;
-	if (der.len == 0 || d2i_CMS_ContentInfo(&data->cms, &der.data, (long)der.len) == NULL ||
-		OBJ_obj2nid(CMS_get0_type(data->cms)) != NID_pkcs7_signed ||
-		(content = CMS_get0_content(data->cms)) == NULL || *content == NULL) {
+	if (der.len > 0 && d2i_CMS_ContentInfo(&data->cms, &der.data, (long)der.len) != NULL)
+		content = signed_content(data->cms);
+	if (content == NULL) {
 		idl_signed_data_free(data);
 		return idl_fail(why, IDL_ERR_MALFORMED, "it is not CMS SignedData with content");
 	}
-	data->content = idl_string_span(*content);
+	data->content = idl_string_span(content);
 	data->content_type = idl_oid_span(CMS_get0_eContentType(data->cms));
 	data->certificates = CMS_get1_certs(data->cms);
 	if (sk_X509_num(data->certificates) > IDL_MAX_EMBEDDED_CERTIFICATES) {
@@ -92,11 +105,12 @@ void
 idl_add_name(struct idl_buf *out, const X509_NAME *name)
 {
 	BIO *bio = BIO_new(BIO_s_mem());
-	char *text;
-	long len;
+	char *text = NULL;
+	long len = 0;
 
-	if (bio != NULL && X509_NAME_print_ex(bio, name, 0, XN_FLAG_RFC2253) >= 0 &&
-		(len = BIO_get_mem_data(bio, &text)) > 0)
+	if (bio != NULL && X509_NAME_print_ex(bio, name, 0, XN_FLAG_RFC2253) >= 0)
+		len = BIO_get_mem_data(bio, &text);
+	if (len > 0)
 		idl_buf_add(out, idl_span(text, (size_t)len));
 	else
 		idl_buf_add_text(out, "(no name)");

@@ -13,8 +13,8 @@ struct idl_signed_data {
 	CMS_ContentInfo *cms;
 	STACK_OF(X509) * certificates;
 	struct idl_span content_type, content;
-	X509 *signer;       /* once the signature has verified */
-	enum idl_hash hash; /* the weaker of those behind that signature */
+	X509 *signer;       /* NULL until the signature has verified */
+	enum idl_hash hash; /* the weaker of the hashes that the signature relies on */
 };
 
 int idl_signed_data_parse(const struct idl_crypto *crypto, struct idl_span der, struct idl_signed_data *data,

@@ -5,7 +5,7 @@
 #include "base/limits.h"
 #include "base/tlv.h"
 
-/* An LDSSecurityObject. Its content type is not looked at, since issuers differ on that. */
+/* Parses an LDSSecurityObject. Its content type is not checked, since issuers use different ones. */
 static int
 parse_hashes(struct idl_span in, struct idl_sod *sod, struct idl_why *why)
 {

@@ -10,12 +10,17 @@
 static bool
 attach(struct idl_values *values, json_object *parent, const char *key, json_object *value)
 {
-	bool ok = parent != NULL &&
-		(key != NULL ? json_object_object_add(parent, key, value)
-			     : json_object_array_add(parent, value)) == 0;
+	int error;
 
-	values->failed |= !ok;
-	return ok;
+	if (parent == NULL)
+		error = -1;
+	else if (key != NULL)
+		error = json_object_object_add(parent, key, value);
+	else
+		error = json_object_array_add(parent, value);
+	if (error != 0)
+		values->failed = true;
+	return error == 0;
 }
 
 json_object *

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Builds a JSON tree. As with a buffer, a failed allocation sticks, and every call
- * takes a NULL parent: put many values, then ask idl_values_status() once. Texts are wiped when freed.
+ * Builds a JSON tree. As with a buffer, a failed allocation is remembered, and every function accepts a NULL
+ * parent, so a caller puts many values and then checks idl_values_status() once. Texts are wiped when they
+ * are freed.
  */
 
 #ifndef IDL_LDS_VALUE_H
@@ -25,7 +26,10 @@ idl_values_status(const struct idl_values *values)
 	return values->failed || values->problems.failed ? IDL_ERR_MEMORY : IDL_OK;
 }
 
-/* Each adds a member, or with a NULL key appends to an array. Those that return it keep no reference. */
+/*
+ * Each function adds a member to the parent, or appends to an array if the key is NULL. A value that is
+ * returned belongs to the parent.
+ */
 json_object *idl_put(struct idl_values *values, json_object *parent, const char *key, json_object *value);
 json_object *idl_put_object(struct idl_values *values, json_object *parent, const char *key);
 json_object *idl_put_array(struct idl_values *values, json_object *parent, const char *key);
@@ -35,7 +39,7 @@ void idl_put_number(struct idl_values *values, json_object *parent, const char *
 void idl_put_text(struct idl_values *values, json_object *parent, const char *key, const char *utf8);
 void idl_put_format(struct idl_values *values, json_object *parent, const char *key, const char *format, ...)
 	IDL_PRINTF(4, 5);
-/* Empties the buffer. */
+/* Moves the text out of the buffer, which is left empty. */
 void idl_put_buf(struct idl_values *values, json_object *parent, const char *key, struct idl_buf *utf8);
 /* Unlike idl_put_text(), these two keep control characters. */
 void idl_put_utf8(
@@ -52,7 +56,7 @@ void idl_describe_fields(struct idl_values *values, json_object *parent, const s
 /* Puts the member "problems", unless there are none. */
 void idl_put_problems(struct idl_values *values, json_object *parent, const struct idl_problems *problems);
 
-/* The rest is only for the JSON writer and the reader of saved folders. */
+/* The functions below read a tree. They are only for the JSON writer and the reader of saved folders. */
 
 /* NULL where there is no such member. */
 json_object *idl_member(const json_object *object, const char *key);
