@@ -13,9 +13,14 @@ idl_check_hashes(struct idl_dossier *dossier)
 	const struct idl_dossier_file *altered = NULL;
 	unsigned int listed = 0, verified = 0;
 
+	/*
+	 * The loop runs backwards, so that the altered group with the lowest number is the one to be named.
+	 */
 	for (enum idl_file group = IDL_DG14; group >= IDL_DG1; group--) {
-		listed += idl_dossier_lists(dossier, group);
-		verified += dossier->files[group].state == IDL_VERIFIED;
+		if (idl_dossier_lists(dossier, group))
+			listed++;
+		if (dossier->files[group].state == IDL_VERIFIED)
+			verified++;
 		if (dossier->files[group].state == IDL_MISMATCH)
 			altered = &dossier->files[group];
 	}
@@ -47,21 +52,40 @@ has_entry(const struct idl_security_infos *infos, const struct idl_info *wanted)
 	return false;
 }
 
-static size_t
-count_lacking(
-	const struct idl_security_infos *from, enum idl_info_kind kind, const struct idl_security_infos *in)
+static bool
+has_kind(const struct idl_security_infos *infos, enum idl_info_kind kind)
 {
-	size_t count = 0;
+	for (size_t i = 0; i < infos->count; i++)
+		if (infos->entries[i].kind == kind)
+			return true;
+	return false;
+}
 
-	for (size_t i = 0; i < from->count; i++)
-		count += from->entries[i].kind == kind && (in == NULL || !has_entry(in, &from->entries[i]));
-	return count;
+/* Tells whether infos has an entry of that kind which the others lack. */
+static bool
+has_extra_entry(const struct idl_security_infos *infos, enum idl_info_kind kind,
+	const struct idl_security_infos *others)
+{
+	for (size_t i = 0; i < infos->count; i++)
+		if (infos->entries[i].kind == kind && !has_entry(others, &infos->entries[i]))
+			return true;
+	return false;
+}
+
+/* DG14 need not repeat the domain parameters, so they are compared only if it has some. */
+static bool
+offers_unsigned_pace(const struct idl_security_infos *offered, const struct idl_security_infos *signed_infos)
+{
+	if (has_extra_entry(offered, IDL_INFO_PACE, signed_infos))
+		return true;
+	return has_kind(signed_infos, IDL_INFO_PACE_DOMAIN) &&
+		has_extra_entry(offered, IDL_INFO_PACE_DOMAIN, signed_infos);
 }
 
 bool
 idl_signs_card_access(const struct idl_dossier *dossier)
 {
-	return count_lacking(&dossier->infos, IDL_INFO_PACE, NULL) > 0;
+	return has_kind(&dossier->infos, IDL_INFO_PACE);
 }
 
 bool
@@ -72,7 +96,7 @@ idl_card_security_differs(const struct idl_dossier *dossier)
 	idl_security_infos_parse(idl_buf_span(&dossier->files[IDL_EF_CARD_ACCESS].bytes), &offered);
 	idl_security_infos_parse(dossier->card_security.content, &signed_infos);
 	return dossier->card_security.signer != NULL &&
-		count_lacking(&offered, IDL_INFO_PACE, &signed_infos) > 0;
+		has_extra_entry(&offered, IDL_INFO_PACE, &signed_infos);
 }
 
 int
@@ -89,10 +113,10 @@ idl_check_card_access(struct idl_dossier *dossier)
 	if ((r = idl_pace_strength(dossier->crypto, signed_infos, &signed_strength)) != IDL_OK ||
 		(r = idl_pace_strength(dossier->crypto, &offered, &offered_strength)) != IDL_OK)
 		return r;
-	if (!idl_signs_card_access(dossier))
-		idl_check_set(check, IDL_SKIPPED, "%s",
-			file->bytes.len > 0 ? "no signed DG14 has PACE entries to compare with"
-					    : "the licence does not offer PACE");
+	if (!idl_signs_card_access(dossier) && file->bytes.len > 0)
+		idl_check_set(check, IDL_SKIPPED, "no signed DG14 has PACE entries to compare with");
+	else if (!idl_signs_card_access(dossier))
+		idl_check_set(check, IDL_SKIPPED, "the licence does not offer PACE");
 	else if (file->bytes.len == 0 && !dossier->live)
 		idl_check_set(check, IDL_SKIPPED, "the folder has no EF.CardAccess");
 	else if (file->bytes.len == 0)
@@ -100,17 +124,19 @@ idl_check_card_access(struct idl_dossier *dossier)
 	else if (offered_strength < signed_strength)
 		idl_check_set(
 			check, IDL_FAILED, "EF.CardAccess lacks the strongest PACE entry that DG14 has");
-	else if (count_lacking(&offered, IDL_INFO_PACE, signed_infos) > 0 ||
-		(count_lacking(signed_infos, IDL_INFO_PACE_DOMAIN, NULL) > 0 &&
-			count_lacking(&offered, IDL_INFO_PACE_DOMAIN, signed_infos) > 0))
+	else if (offers_unsigned_pace(&offered, signed_infos))
 		idl_check_set(check, IDL_FAILED, "EF.CardAccess has a PACE entry that DG14 lacks");
+	else if (has_extra_entry(signed_infos, IDL_INFO_PACE, &offered))
+		idl_check_set(
+			check, IDL_PASSED, "EF.CardAccess offers the strongest of the PACE entries in DG14");
 	else
-		idl_check_set(check, IDL_PASSED, "%s",
-			count_lacking(signed_infos, IDL_INFO_PACE, &offered) == 0
-				? "EF.CardAccess and DG14 offer the same PACE entries"
-				: "EF.CardAccess offers the strongest of the PACE entries in DG14");
-	if (file->bytes.len > 0 && check->result != IDL_SKIPPED)
-		file->state = check->result == IDL_PASSED ? dossier->files[IDL_DG14].state : IDL_MISMATCH;
+		idl_check_set(check, IDL_PASSED, "EF.CardAccess and DG14 offer the same PACE entries");
+
+	/* An EF.CardAccess that agrees with DG14 is verified exactly as far as DG14 is. */
+	if (check->result == IDL_PASSED)
+		file->state = dossier->files[IDL_DG14].state;
+	else if (check->result == IDL_FAILED && file->bytes.len > 0)
+		file->state = IDL_MISMATCH;
 	return IDL_OK;
 }
 
@@ -136,13 +162,14 @@ idl_active_key(struct idl_dossier *dossier, struct idl_public_key *key)
 		return r;
 	}
 	idl_file_content(IDL_DG13, file, &spki);
-	if ((r = idl_public_key_parse(dossier->crypto, spki, key)) != IDL_OK && r != IDL_ERR_MEMORY)
+	r = idl_public_key_parse(dossier->crypto, spki, key);
+	if (r != IDL_OK && r != IDL_ERR_MEMORY)
 		idl_check_set_unsupported(check, "the key in DG13 cannot be used: %s", idl_strerror(r));
 	return r;
 }
 
 static void
-note_sound_answer(struct idl_dossier *dossier, struct idl_check *check)
+note_valid_answer(struct idl_dossier *dossier, struct idl_check *check)
 {
 	if (dossier->expected_challenge.len == 0) {
 		idl_check_set(check, IDL_PASSED,
@@ -157,30 +184,39 @@ note_sound_answer(struct idl_dossier *dossier, struct idl_check *check)
 	}
 }
 
-int
-idl_check_stored_answer(struct idl_dossier *dossier)
+static int
+verify_stored_answer(struct idl_dossier *dossier, const struct idl_public_key *key)
 {
 	struct idl_check *check = &dossier->checks[IDL_CHECK_ACTIVE];
 	struct idl_chip_signature signature = {0};
+	int r = idl_active_auth_verify(dossier->crypto, key, dossier->infos.active_authentication_hash,
+		idl_buf_span(&dossier->challenge), idl_buf_span(&dossier->response), &signature);
+
+	idl_buf_free(&signature.bytes);
+	if (r == IDL_OK)
+		note_valid_answer(dossier, check);
+	else if (r == IDL_ERR_SIGNATURE)
+		idl_check_set(check, IDL_FAILED, "the stored answer does not verify");
+	else if (r == IDL_ERR_POLICY)
+		idl_check_set_unsupported(check, "the stored answer cannot be checked: %s", idl_strerror(r));
+	else
+		return r;
+	return IDL_OK;
+}
+
+int
+idl_check_stored_answer(struct idl_dossier *dossier)
+{
 	struct idl_public_key key;
 	int r;
 
 	if ((r = idl_active_key(dossier, &key)) != IDL_OK)
 		return r == IDL_ERR_MEMORY ? r : IDL_OK;
-	if (dossier->challenge.data == NULL || dossier->response.data == NULL) {
-		idl_check_set(check, IDL_SKIPPED, "the folder has no challenge with its answer");
-	} else if ((r = idl_active_auth_verify(dossier->crypto, &key,
-			    dossier->infos.active_authentication_hash, idl_buf_span(&dossier->challenge),
-			    idl_buf_span(&dossier->response), &signature)) == IDL_OK) {
-		note_sound_answer(dossier, check);
-	} else if (r == IDL_ERR_SIGNATURE) {
-		idl_check_set(check, IDL_FAILED, "the stored answer does not verify");
-		r = IDL_OK;
-	} else if (r == IDL_ERR_POLICY) {
-		idl_check_set_unsupported(check, "the stored answer cannot be checked: %s", idl_strerror(r));
-		r = IDL_OK;
-	}
-	idl_buf_free(&signature.bytes);
+	if (dossier->challenge.data == NULL || dossier->response.data == NULL)
+		idl_check_set(&dossier->checks[IDL_CHECK_ACTIVE], IDL_SKIPPED,
+			"the folder has no challenge with its answer");
+	else
+		r = verify_stored_answer(dossier, &key);
 	idl_public_key_free(&key);
 	return r;
 }

@@ -5,6 +5,15 @@
 #include "lds/codes.h"
 #include "lds/tags.h"
 
+static bool
+has_eu_encoding(const struct idl_dossier *dossier)
+{
+	struct idl_span dg1, demographics;
+
+	return idl_dossier_content(dossier, IDL_DG1, &dg1) &&
+		idl_tlv_find(dg1, IDL_TAG_EU_DEMOGRAPHICS, &demographics);
+}
+
 const struct idl_profile *
 idl_dossier_profile(const struct idl_dossier *dossier, const struct idl_profiles *profiles)
 {
@@ -13,8 +22,7 @@ idl_dossier_profile(const struct idl_dossier *dossier, const struct idl_profiles
 	if (!idl_dossier_content(dossier, IDL_DG1, &content) ||
 		!idl_dg1_element(content, IDL_ISSUING_COUNTRY, &country))
 		return profiles->forced;
-	return idl_profiles_select(profiles, country,
-		idl_tlv_find(content, IDL_TAG_EU_DEMOGRAPHICS, &content) ? idl_aid_eu : idl_aid_iso);
+	return idl_profiles_select(profiles, country, has_eu_encoding(dossier) ? idl_aid_eu : idl_aid_iso);
 }
 
 bool
@@ -33,7 +41,7 @@ idl_open_for_decoding(const struct idl_dossier *dossier, struct idl_view view, e
 	return false;
 }
 
-/* Without a profile, nothing says which fields are sensitive. */
+/* Without a profile it is not known which fields are sensitive, so all that could be are masked. */
 static enum idl_masking
 masking_of(const struct idl_decoded *decoded, struct idl_view view)
 {
@@ -49,11 +57,8 @@ decode_domestic(const struct idl_dossier *dossier, struct idl_view view, struct 
 	static const struct idl_domestic_layout unknown;
 	const struct idl_profile *profile = decoded->profile;
 	struct idl_dg11 *dg11 = &decoded->domestic;
-	struct idl_span dg1;
 
-	dg11->categories.order = IDL_FIELD_DATE_ISO;
-	if (idl_dossier_content(dossier, IDL_DG1, &dg1) && idl_tlv_find(dg1, IDL_TAG_EU_DEMOGRAPHICS, &dg1))
-		dg11->categories.order = IDL_FIELD_DATE_EU;
+	dg11->categories.order = has_eu_encoding(dossier) ? IDL_FIELD_DATE_EU : IDL_FIELD_DATE_ISO;
 	idl_decode_dg11(&decoded->problems, content, profile != NULL ? &profile->domestic : &unknown,
 		masking_of(decoded, view), dg11);
 	for (size_t i = 0; i < dg11->count; i++)

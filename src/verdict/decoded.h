@@ -28,13 +28,19 @@ struct idl_decoded {
 	struct idl_problems problems;
 };
 
-/* Free it after a failure too. */
+/* The caller frees decoded, also after a failure. */
 int idl_decode_licence(const struct idl_dossier *dossier, struct idl_view view, struct idl_decoded *decoded);
 void idl_decoded_free(struct idl_decoded *decoded);
-/* The categories of DG1, and then the national ones. NULL past the last. */
+/*
+ * Returns the category of that index, counting those of DG1 and then the national ones, or NULL past the
+ * last.
+ */
 const struct idl_category *idl_decoded_category(const struct idl_decoded *decoded, size_t index);
 
-/* False for a file that must not be decoded, or cannot be. Later problems are about this file. */
+/*
+ * Gives a file's content, and makes the file the source of the problems that follow. Returns false if the
+ * view hides the file, or if it is missing, unusable or malformed.
+ */
 bool idl_open_for_decoding(const struct idl_dossier *dossier, struct idl_view view, enum idl_file file,
 	struct idl_problems *problems, struct idl_span *content);
 /* The issuer's profile, by the country in DG1; NULL if there is none that fits. */

@@ -42,27 +42,38 @@ idl_dossier_has_tried(const struct idl_dossier *dossier, enum idl_file file)
 	return dossier->files[file].state != IDL_UNREAD || dossier->files[file].trouble.error != IDL_OK;
 }
 
-/* Only a signature that is shown to be wrong fails. What cannot be parsed or run may be a gap of ours. */
+/*
+ * Sets the check and the state of a signed file from the result of its verification. Only a signature that is
+ * shown to be wrong fails, because one that cannot be parsed or checked may be beyond this program.
+ */
 static int
 note_signature(struct idl_dossier *dossier, enum idl_file id, int error, const struct idl_why *why)
 {
-	struct idl_check *check =
-		id == IDL_EF_SOD ? &dossier->checks[IDL_CHECK_SIGNATURE] : &dossier->card_security_check;
-	const struct idl_signed_data *data =
-		id == IDL_EF_SOD ? &dossier->sod.wrapper : &dossier->card_security;
+	struct idl_check *check = &dossier->checks[IDL_CHECK_SIGNATURE];
+	const struct idl_signed_data *data = &dossier->sod.wrapper;
+	const char *name = idl_files[id].name;
 	struct idl_buf signer = {0};
 	int r;
 
+	if (id == IDL_EF_CARD_SECURITY) {
+		check = &dossier->card_security_check;
+		data = &dossier->card_security;
+	}
+	if (error == IDL_ERR_SIGNATURE) {
+		dossier->files[id].state = IDL_MISMATCH;
+		idl_check_set(check, IDL_FAILED, "%s: %s", name, idl_explain(why, error));
+		return IDL_OK;
+	}
 	if (error != IDL_OK) {
-		dossier->files[id].state = error == IDL_ERR_SIGNATURE ? IDL_MISMATCH : IDL_UNSIGNED;
-		idl_check_set(check, error == IDL_ERR_SIGNATURE ? IDL_FAILED : IDL_SKIPPED, "%s: %s",
-			idl_files[id].name, idl_explain(why, error));
-		check->unsupported = error != IDL_ERR_SIGNATURE && error != IDL_ERR_NOT_FOUND;
+		dossier->files[id].state = IDL_UNSIGNED;
+		idl_check_set(check, IDL_SKIPPED, "%s: %s", name, idl_explain(why, error));
+		/* IDL_ERR_NOT_FOUND means that only the signer's certificate is missing. */
+		check->unsupported = error != IDL_ERR_NOT_FOUND;
 		return error == IDL_ERR_MEMORY ? error : IDL_OK;
 	}
 	dossier->files[id].state = IDL_VERIFIED;
 	idl_add_name(&signer, X509_get_subject_name(data->signer));
-	idl_check_set(check, IDL_PASSED, "%s is signed by %s", idl_files[id].name, idl_buf_text(&signer));
+	idl_check_set(check, IDL_PASSED, "%s is signed by %s", name, idl_buf_text(&signer));
 	r = idl_buf_status(&signer);
 	idl_buf_free(&signer);
 	return r;
@@ -87,8 +98,8 @@ check_card_security(struct idl_dossier *dossier, struct idl_span bytes)
 	int r;
 
 	idl_signed_data_free(&dossier->card_security);
-	if ((r = idl_signed_data_parse(dossier->crypto, idl_span_first(bytes, IDL_MAX_SIGNED_FILE),
-		     &dossier->card_security, &why)) == IDL_OK)
+	bytes = idl_span_first(bytes, IDL_MAX_SIGNED_FILE);
+	if ((r = idl_signed_data_parse(dossier->crypto, bytes, &dossier->card_security, &why)) == IDL_OK)
 		r = idl_signed_data_verify(dossier->crypto, &dossier->card_security, NULL, &why);
 	return note_signature(dossier, IDL_EF_CARD_SECURITY, r, &why);
 }
@@ -111,14 +122,14 @@ check_group(struct idl_dossier *dossier, enum idl_file group, struct idl_dossier
 		idl_fail(&file->trouble, IDL_ERR_FORGED, "%s is not listed in EF.SOD", name);
 		return IDL_OK;
 	}
-	if ((r = idl_sod_check(dossier->crypto, &dossier->sod, group, idl_buf_span(&file->bytes))) !=
-		IDL_OK) {
-		if (r != IDL_ERR_FORGED)
-			return r;
+	r = idl_sod_check(dossier->crypto, &dossier->sod, group, idl_buf_span(&file->bytes));
+	if (r == IDL_ERR_FORGED) {
 		file->state = IDL_MISMATCH;
 		idl_fail(&file->trouble, r, "%s differs from its hash in EF.SOD", name);
 		return IDL_OK;
 	}
+	if (r != IDL_OK)
+		return r;
 	if (signature == IDL_PASSED)
 		file->state = IDL_VERIFIED;
 	if (group == IDL_DG14)
@@ -172,9 +183,10 @@ seek_signer(struct idl_dossier *dossier, const struct idl_trust *trust, enum idl
 	STACK_OF(X509) * others;
 	int r = idl_trust_signers(dossier->crypto, trust, data->cms, &others);
 
-	if (r != IDL_ERR_MEMORY)
-		r = note_signature(
-			dossier, id, idl_signed_data_verify(dossier->crypto, data, others, &why), &why);
+	if (r != IDL_ERR_MEMORY) {
+		r = idl_signed_data_verify(dossier->crypto, data, others, &why);
+		r = note_signature(dossier, id, r, &why);
+	}
 	idl_certificates_free(others);
 	return r;
 }
@@ -251,13 +263,22 @@ idl_dossier_image(const struct idl_dossier *dossier, enum idl_file group, struct
 		idl_group_image(group, idl_buf_span(&dossier->files[group].bytes), image);
 }
 
+bool
+idl_dossier_has_usable_image(const struct idl_dossier *dossier, enum idl_file group)
+{
+	struct idl_image image;
+
+	return idl_dossier_image(dossier, group, &image) && image.within_limits;
+}
+
 enum idl_file
 idl_dossier_portrait_group(const struct idl_dossier *dossier)
 {
-	struct idl_image image;
-	bool lacks_dg4 = !idl_dossier_lists(dossier, IDL_DG4) ||
-		(idl_dossier_has_tried(dossier, IDL_DG4) &&
-			!(idl_dossier_image(dossier, IDL_DG4, &image) && image.within_limits));
-
-	return lacks_dg4 && idl_dossier_lists(dossier, IDL_DG6) ? IDL_DG6 : IDL_DG4;
+	if (!idl_dossier_lists(dossier, IDL_DG6))
+		return IDL_DG4;
+	if (!idl_dossier_lists(dossier, IDL_DG4))
+		return IDL_DG6;
+	if (idl_dossier_has_tried(dossier, IDL_DG4) && !idl_dossier_has_usable_image(dossier, IDL_DG4))
+		return IDL_DG6;
+	return IDL_DG4;
 }

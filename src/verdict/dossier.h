@@ -63,13 +63,13 @@ struct idl_dossier_file {
 	bool withheld;          /* the chip itself refused it, under a MAC */
 };
 
-/* How an obligation ends. The cause is IDL_CAUSE_NONE only where the check has passed. */
+/* The result of one obligation (obligations.h). The cause is IDL_CAUSE_NONE only if the check has passed. */
 struct idl_settlement {
 	struct idl_check check;
 	enum idl_cause cause;
 };
 
-/* What a saved folder says of the reading that it was made from. Nothing signs it. */
+/* What a saved folder records of the reading that it was made from. The record is not signed. */
 struct idl_record {
 	bool present;
 	time_t time; /* 0 if it is not known */
@@ -84,7 +84,7 @@ struct idl_record {
 
 struct idl_dossier {
 	const struct idl_crypto *crypto;
-	bool live;
+	bool live; /* the files come from a chip, and not from a folder */
 	enum idl_access access;
 	char suite[IDL_SUITE_LEN];
 
@@ -102,13 +102,13 @@ struct idl_dossier {
 
 	struct idl_span expected_challenge; /* one that the verifier of a folder chose; empty for none */
 	struct idl_check checks[IDL_CHECK_COUNT];
-	bool chip_key_proven;      /* live, with a key from DG14 */
-	bool has_trust_points;     /* a chip that had proved that key showed an EF.CVCA */
-	struct idl_findings noted; /* during the reading */
+	bool chip_key_proven;      /* the chip has proven that it holds a key of DG14 */
+	bool has_trust_points;     /* after that proof, the chip gave an EF.CVCA */
+	struct idl_findings noted; /* the findings that were made during the reading */
 
-	/* What idl_judge() makes of the above. */
+	/* idl_judge() sets the rest from the members above. */
 	struct idl_findings findings;
-	struct idl_settlement reading; /* of the obligations that no root, CRL or date bears on */
+	struct idl_settlement reading; /* the worst of the obligations that a folder records */
 	enum idl_verdict verdict;
 	enum idl_cause cause;
 	enum idl_chip chip;
@@ -118,25 +118,32 @@ struct idl_dossier {
 void idl_dossier_init(struct idl_dossier *dossier, const struct idl_crypto *crypto, bool live);
 void idl_dossier_free(struct idl_dossier *dossier);
 
-/* Takes the bytes over and checks them; EF.SOD comes before the groups. A failed check is no error. */
+/*
+ * Moves the bytes into the dossier and checks them. EF.SOD must be added before the groups. A check that
+ * fails is recorded in the dossier, and is not returned as an error.
+ */
 int idl_dossier_add(struct idl_dossier *dossier, enum idl_file file, struct idl_buf *bytes);
 /* Whether EF.SOD or EF.CardSecurity lacks its signer's certificate. */
 bool idl_dossier_lacks_signer(const struct idl_dossier *dossier);
-/* Looks for that among the trusted ones, and checks the groups anew. */
+/* Looks for such a certificate in the trust store, and then checks the groups again. */
 int idl_dossier_seek_signers(struct idl_dossier *dossier, const struct idl_trust *trust);
-/* Notes why a file could not be had, and drops what there was of it. */
+/* Records why a file could not be read, and drops any bytes of it. */
 void idl_dossier_lack(struct idl_dossier *dossier, enum idl_file file, int error, const char *cause);
 
 bool idl_dossier_lists(const struct idl_dossier *dossier, enum idl_file group);
 /* Whether the file was read, or found not to be there. */
 bool idl_dossier_has_tried(const struct idl_dossier *dossier, enum idl_file file);
-/* A file's bytes. A group is given only if EF.SOD has its hash and no failed signature. */
+/*
+ * Gives a file's bytes. A group is given only if EF.SOD has its hash, and the signature of EF.SOD has not
+ * failed.
+ */
 int idl_dossier_get(
 	const struct idl_dossier *dossier, enum idl_file file, struct idl_span *bytes, struct idl_why *why);
-/* The same, without the outer tag and the cause. */
+/* Gives the same file without its outer tag, and does not say why it fails. */
 bool idl_dossier_content(const struct idl_dossier *dossier, enum idl_file file, struct idl_span *content);
 bool idl_dossier_image(const struct idl_dossier *dossier, enum idl_file group, struct idl_image *image);
-/* DG4 if EF.SOD lists it and it is not known to be unusable, else DG6. */
+bool idl_dossier_has_usable_image(const struct idl_dossier *dossier, enum idl_file group);
+/* Returns DG6 if EF.SOD lists it and DG4 is not listed or is known to be unusable, and otherwise DG4. */
 enum idl_file idl_dossier_portrait_group(const struct idl_dossier *dossier);
 
 #endif

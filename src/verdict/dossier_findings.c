@@ -9,23 +9,38 @@
 #include "verdict/groups.h"
 
 static void
+compare_with_com(struct idl_dossier *dossier, enum idl_file group)
+{
+	bool listed = idl_dossier_lists(dossier, group);
+	unsigned int groups;
+	bool named;
+
+	/* EF.COM names groups by their tags, so it cannot name one that has none. */
+	if (idl_files[group].tag == 0 ||
+		!idl_com_groups(idl_buf_span(&dossier->files[IDL_EF_COM].bytes), &groups))
+		return;
+	named = (groups & IDL_BIT(group)) != 0;
+	if (named != listed)
+		idl_findings_add(&dossier->findings, "com_differs",
+			"EF.COM %s %s, unlike EF.SOD, which counts", named ? "names" : "leaves out",
+			idl_files[group].name);
+}
+
+static void
 check_group(struct idl_dossier *dossier, enum idl_file group)
 {
 	const struct idl_dossier_file *file = &dossier->files[group];
 	bool listed = idl_dossier_lists(dossier, group);
-	unsigned int named;
+	bool not_given = dossier->live && file->trouble.error != IDL_OK && file->state != IDL_MISMATCH;
 
 	if (!listed && file->bytes.len > 0)
 		idl_findings_add(&dossier->findings, "group_unsigned", "%s", file->trouble.text);
-	else if (listed && dossier->live && file->trouble.error != IDL_OK && file->state != IDL_MISMATCH)
-		idl_findings_add(&dossier->findings,
-			file->state == IDL_LOCKED ? "group_locked" : "group_unread", "%s",
-			file->trouble.text);
-	else if (idl_com_groups(idl_buf_span(&dossier->files[IDL_EF_COM].bytes), &named) &&
-		idl_files[group].tag != 0 && listed != ((named & IDL_BIT(group)) != 0))
-		idl_findings_add(&dossier->findings, "com_differs",
-			"EF.COM %s %s, unlike EF.SOD, which counts", listed ? "leaves out" : "names",
-			idl_files[group].name);
+	else if (listed && not_given && file->state == IDL_LOCKED)
+		idl_findings_add(&dossier->findings, "group_locked", "%s", file->trouble.text);
+	else if (listed && not_given)
+		idl_findings_add(&dossier->findings, "group_unread", "%s", file->trouble.text);
+	else
+		compare_with_com(dossier, group);
 }
 
 static void
@@ -44,8 +59,9 @@ check_folder(struct idl_dossier *dossier)
 	unsigned int missing = 0;
 
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
-		missing |= dossier->files[group].state == IDL_MISSING ? IDL_BIT(group) : 0;
-	idl_add_group_names(&names, missing & dossier->sod.groups);
+		if (idl_dossier_lists(dossier, group) && dossier->files[group].state == IDL_MISSING)
+			missing |= IDL_BIT(group);
+	idl_add_group_names(&names, missing);
 	if (names.len > 0)
 		idl_findings_add(&dossier->findings, "folder_incomplete",
 			"the folder lacks %s, which EF.SOD lists", idl_buf_text(&names));
@@ -61,6 +77,7 @@ add_format_findings(struct idl_dossier *dossier, const struct idl_problems *prob
 			&dossier->findings, "group_format", "%s", idl_buf_text(&problems->texts.items[i]));
 }
 
+/* Decodes every group only to collect its problems, so that they are findings in whatever way it is shown. */
 static void
 check_formats(struct idl_dossier *dossier)
 {
@@ -69,12 +86,14 @@ check_formats(struct idl_dossier *dossier)
 	struct idl_values values = {0};
 	struct idl_decoded decoded;
 
-	dossier->findings.failed |= idl_decode_licence(dossier, view, &decoded) != IDL_OK;
+	if (idl_decode_licence(dossier, view, &decoded) != IDL_OK)
+		dossier->findings.failed = true;
 	add_format_findings(dossier, &decoded.problems);
 	idl_decoded_free(&decoded);
 
 	idl_put_groups(&values, unused, dossier, view);
-	dossier->findings.failed |= idl_values_status(&values) != IDL_OK;
+	if (idl_values_status(&values) != IDL_OK)
+		dossier->findings.failed = true;
 	add_format_findings(dossier, &values.problems);
 	idl_list_free(&values.problems.texts);
 	json_object_put(unused);
@@ -83,12 +102,11 @@ check_formats(struct idl_dossier *dossier)
 static void
 check_image(struct idl_dossier *dossier, enum idl_file group)
 {
-	struct idl_image image;
 	struct idl_span bytes;
 	struct idl_why ignored;
 
 	if (idl_dossier_get(dossier, group, &bytes, &ignored) == IDL_OK &&
-		!(idl_dossier_image(dossier, group, &image) && image.within_limits))
+		!idl_dossier_has_usable_image(dossier, group))
 		idl_findings_add(&dossier->findings, "image_unusable",
 			"the image in %s is missing, damaged, of an unknown format or past the limits",
 			idl_files[group].name);

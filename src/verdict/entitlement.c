@@ -23,7 +23,10 @@ last_day_of(const struct idl_category_period *period, struct idl_days days)
 	return period->expiry_date != 0 ? period->expiry_date : days.last_day;
 }
 
-/* A period without any date may only carry a code. One with a date that cannot be decoded proves nothing. */
+/*
+ * A period without dates may exist only to carry a code, and one with a date that cannot be decoded may have
+ * ended. Neither is known to be in force.
+ */
 enum idl_validity
 idl_period_validity(const struct idl_category_period *period, struct idl_days days)
 {
@@ -31,7 +34,9 @@ idl_period_validity(const struct idl_category_period *period, struct idl_days da
 
 	if (own == IDL_EXPIRED || own == IDL_NOT_YET_VALID)
 		return own;
-	if ((period->issue_date == 0 && period->expiry_date == 0) || period->bad_dates.count > 0)
+	if (period->issue_date == 0 && period->expiry_date == 0)
+		return IDL_VALIDITY_UNKNOWN;
+	if (period->bad_dates.count > 0)
 		return IDL_VALIDITY_UNKNOWN;
 	return days.today <= last_day_of(period, days) ? IDL_VALID : IDL_VALIDITY_UNKNOWN;
 }
@@ -65,20 +70,26 @@ has_name(const struct idl_category *category, struct idl_span name)
 	return idl_span_equal(idl_buf_span(&category->name), name);
 }
 
+/*
+ * The entitlement takes the dates of the period with the best validity, and among those of the longest
+ * lasting.
+ */
 static void
 take_dates(
 	struct idl_entitlement *entitlement, const struct idl_category_period *period, struct idl_days days)
 {
 	enum idl_validity validity = idl_period_validity(period, days);
+	idl_date last_day = last_day_of(period, days);
 
-	if (validity > entitlement->validity ||
-		(validity == entitlement->validity && last_day_of(period, days) > entitlement->last_day)) {
-		entitlement->validity = validity;
-		entitlement->last_day = last_day_of(period, days);
-	}
+	if (validity < entitlement->validity)
+		return;
+	if (validity == entitlement->validity && last_day <= entitlement->last_day)
+		return;
+	entitlement->validity = validity;
+	entitlement->last_day = last_day;
 }
 
-/* False if there is no room for it. */
+/* Adds a restriction unless its code is there already. Returns false if the list is full. */
 static bool
 add_restriction(struct idl_entitlement *entitlement, const struct idl_restriction *restriction)
 {
@@ -92,7 +103,7 @@ add_restriction(struct idl_entitlement *entitlement, const struct idl_restrictio
 	return true;
 }
 
-/* A code binds unless its period is known to be over, or not to have begun. */
+/* A code applies unless its period is known to be over, or not to have begun. */
 static void
 take_restrictions(struct idl_entitlements *all, struct idl_entitlement *entitlement,
 	const struct idl_category_period *period)
@@ -102,7 +113,8 @@ take_restrictions(struct idl_entitlements *all, struct idl_entitlement *entitlem
 	if (validity == IDL_EXPIRED || validity == IDL_NOT_YET_VALID)
 		return;
 	for (size_t i = 0; i < period->restriction_count; i++)
-		all->past_limit |= !add_restriction(entitlement, &period->restrictions[i]);
+		if (!add_restriction(entitlement, &period->restrictions[i]))
+			all->past_limit = true;
 }
 
 static void

@@ -16,7 +16,10 @@ enum idl_validity {
 	IDL_VALID,
 };
 
-/* The day on which a licence is judged, and its own last day, which is that of a period without one. */
+/*
+ * The day on which a licence is judged, and the licence's last day. A period without an expiry date ends on
+ * that last day.
+ */
 struct idl_days {
 	idl_date today, last_day;
 };
@@ -42,7 +45,7 @@ enum idl_validity idl_period_validity(const struct idl_category_period *period, 
 /* The period that stands for a category: the one in force, or else the latest. */
 const struct idl_category_period *idl_main_period(const struct idl_category *category, struct idl_days days);
 
-/* Free them after a failure too. */
+/* The caller frees the entitlements, also after a failure. */
 int idl_find_entitlements(const struct idl_decoded *decoded, idl_date today, struct idl_entitlements *all);
 /* Whether the category is in force, on a licence that is not out of date. */
 bool idl_may_drive(const struct idl_entitlements *all, const struct idl_entitlement *entitlement);

@@ -12,6 +12,7 @@
 
 #include "base/file.h"
 #include "base/tlv.h"
+#include "lds/fields.h"
 #include "verdict/crosscheck.h"
 #include "verdict/record.h"
 
@@ -41,13 +42,13 @@ next_name(DIR *folder)
 static int
 cannot_save(const char *path, int cause, struct idl_why *why)
 {
-	bool taken = cause == ENOTEMPTY || cause == EEXIST;
-
-	return idl_fail(why, IDL_ERR_FILE, "%s: %s", path,
-		taken ? "exists and is not empty; nothing is overwritten" : strerror(cause));
+	if (cause == ENOTEMPTY || cause == EEXIST)
+		return idl_fail(
+			why, IDL_ERR_FILE, "%s: exists and is not empty; nothing is overwritten", path);
+	return idl_fail(why, IDL_ERR_FILE, "%s: %s", path, strerror(cause));
 }
 
-/* The folder that the path leads to, since a rename cannot put a folder in the place of a symbolic link. */
+/* Resolves symbolic links in the path, because rename() cannot put a folder in the place of one. */
 static int
 find_target(const char *path, struct idl_buf *target, struct idl_why *why)
 {
@@ -65,7 +66,7 @@ find_target(const char *path, struct idl_buf *target, struct idl_why *why)
 	return r;
 }
 
-/* A new folder beside the final one, so that a rename can put it in place. */
+/* Makes a temporary folder beside the final one, so that rename() can put all files in place at once. */
 static int
 make_draft(const char *path, struct idl_buf *target, struct idl_buf *draft, struct idl_why *why)
 {
@@ -76,7 +77,9 @@ make_draft(const char *path, struct idl_buf *target, struct idl_buf *draft, stru
 	idl_buf_printf(draft, "%s.XXXXXX", idl_buf_text(target));
 	if (draft->failed)
 		return IDL_ERR_MEMORY;
-	return mkdtemp((char *)draft->data) != NULL ? IDL_OK : cannot_save(path, errno, why);
+	if (mkdtemp((char *)draft->data) == NULL)
+		return cannot_save(path, errno, why);
+	return IDL_OK;
 }
 
 static void
@@ -107,7 +110,10 @@ idl_folder_check_free(const char *path, struct idl_why *why)
 			r = cannot_save(path, ENOTEMPTY, why);
 		closedir(folder);
 	}
-	if (r == IDL_OK && (r = make_draft(path, &target, &draft, why)) == IDL_OK)
+	if (r != IDL_OK)
+		return r;
+	/* Making the draft shows whether the parent folder exists and can be written to. */
+	if ((r = make_draft(path, &target, &draft, why)) == IDL_OK)
 		remove_draft(idl_buf_text(&draft));
 	idl_buf_free(&target);
 	idl_buf_free(&draft);
@@ -134,10 +140,11 @@ save_files(const struct idl_dossier *dossier, const char *folder, struct idl_why
 
 		r = save_file(folder, name.text, &dossier->files[file].bytes, why);
 	}
-	if (r == IDL_OK && dossier->response.len > 0 &&
-		(r = save_file(folder, CHALLENGE_FILE, &dossier->challenge, why)) == IDL_OK)
-		r = save_file(folder, RESPONSE_FILE, &dossier->response, why);
-	return r;
+	if (r != IDL_OK || dossier->response.len == 0)
+		return r;
+	if ((r = save_file(folder, CHALLENGE_FILE, &dossier->challenge, why)) != IDL_OK)
+		return r;
+	return save_file(folder, RESPONSE_FILE, &dossier->response, why);
 }
 
 int
@@ -147,9 +154,9 @@ idl_folder_save(const struct idl_dossier *dossier, const char *path, struct idl_
 	int r = make_draft(path, &target, &draft, why);
 
 	if (r == IDL_OK) {
-		/* rename() replaces an empty folder, and no other. */
-		if ((r = save_files(dossier, idl_buf_text(&draft), why)) == IDL_OK &&
-			rename(idl_buf_text(&draft), idl_buf_text(&target)) != 0)
+		r = save_files(dossier, idl_buf_text(&draft), why);
+		/* rename() replaces a folder only if that is empty, so nothing can be overwritten. */
+		if (r == IDL_OK && rename(idl_buf_text(&draft), idl_buf_text(&target)) != 0)
 			r = cannot_save(path, errno, why);
 		if (r != IDL_OK)
 			remove_draft(idl_buf_text(&draft));
@@ -168,8 +175,7 @@ drop_filler(struct idl_buf *bytes)
 
 	if (!idl_tlv_next(&rest, &outer))
 		return;
-	while (idl_take_prefix(&rest, IDL_BYTES(0x00)) || idl_take_prefix(&rest, IDL_BYTES(0xff)))
-		continue;
+	idl_skip_filler(&rest);
 	if (rest.len == 0)
 		idl_buf_truncate(bytes, outer.whole.len);
 }
@@ -185,8 +191,8 @@ load_file(const char *folder, enum idl_file file, struct idl_dossier *dossier, s
 		drop_filler(&bytes);
 		r = idl_dossier_add(dossier, file, &bytes);
 	} else if (r == IDL_ERR_NOT_FOUND && file != IDL_EF_SOD) {
-		idl_dossier_lack(dossier, file, r,
-			idl_explain(why, idl_fail(why, r, "the folder has no %s", name.text)));
+		idl_fail(why, r, "the folder has no %s", name.text);
+		idl_dossier_lack(dossier, file, r, why->text);
 		r = IDL_OK;
 	}
 	idl_buf_free(&bytes);
@@ -216,22 +222,41 @@ load_record(const char *folder, struct idl_dossier *dossier, struct idl_why *why
 	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
 }
 
+static int
+load_files(const char *folder, struct idl_dossier *dossier, struct idl_why *why)
+{
+	int r;
+
+	/*
+	 * The groups are checked against EF.SOD, and the record says whether EF.CardSecurity is to be
+	 * checked.
+	 */
+	if ((r = load_file(folder, IDL_EF_SOD, dossier, why)) != IDL_OK ||
+		(r = load_record(folder, dossier, why)) != IDL_OK)
+		return r;
+	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT; file++) {
+		if (file == IDL_EF_SOD)
+			continue;
+		if ((r = load_file(folder, file, dossier, why)) != IDL_OK)
+			return r;
+	}
+	if ((r = load_optional(folder, CHALLENGE_FILE, &dossier->challenge, why)) != IDL_OK)
+		return r;
+	return load_optional(folder, RESPONSE_FILE, &dossier->response, why);
+}
+
 int
 idl_folder_load(
 	const char *path, const struct idl_input *input, struct idl_dossier *dossier, struct idl_why *why)
 {
-	int r = load_file(path, IDL_EF_SOD, dossier, why);
+	int r = load_files(path, dossier, why);
 
-	/* The record says whether EF.CardSecurity is to be checked. */
-	if (r == IDL_OK)
-		r = load_record(path, dossier, why);
-	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT && r == IDL_OK; file++)
-		if (file != IDL_EF_SOD)
-			r = load_file(path, file, dossier, why);
-	if (r == IDL_OK && (r = load_optional(path, CHALLENGE_FILE, &dossier->challenge, why)) == IDL_OK)
-		r = load_optional(path, RESPONSE_FILE, &dossier->response, why);
+	if (r == IDL_ERR_MEMORY)
+		return r;
 	if (r != IDL_OK)
-		return r == IDL_ERR_MEMORY ? r : idl_fail(why, IDL_ERR_FILE, "%s", idl_explain(why, r));
+		return idl_fail(why, IDL_ERR_FILE, "%s", idl_explain(why, r));
 	idl_check_non_match(dossier, input);
-	return (r = idl_check_card_access(dossier)) != IDL_OK ? r : idl_check_stored_answer(dossier);
+	if ((r = idl_check_card_access(dossier)) != IDL_OK)
+		return r;
+	return idl_check_stored_answer(dossier);
 }

@@ -10,7 +10,7 @@
 
 /* Whether a licence could be saved there: the path is free, an empty folder, or a link to one. */
 int idl_folder_check_free(const char *path, struct idl_why *why);
-/* Writes all files, for the owner alone, or none. */
+/* Writes either all files or none. Only their owner can read them. */
 int idl_folder_save(const struct idl_dossier *dossier, const char *path, struct idl_why *why);
 /* Fills a new dossier, and makes the checks that need no trusted root. */
 int idl_folder_load(

@@ -10,14 +10,14 @@
 
 #define IDL_JSON_FORMAT 1
 
-/* Each adds its members to an object. */
+/* Adds all members of the report to an object. */
 void idl_put_report(struct idl_values *values, json_object *root, const struct idl_report *report);
-/* All but "licence" and "groups". */
+/* Adds all members except "licence" and "groups". */
 void idl_put_verification(struct idl_values *values, json_object *root, const struct idl_report *report);
-/* The members of "licence". */
+/* Adds the members of "licence". */
 void idl_put_licence(struct idl_values *values, json_object *licence, const struct idl_report *report);
 
-/* Writes the object that one of those fills. */
+/* Writes as text the object that one of the three functions above fills. */
 int idl_report_serialize(const struct idl_report *report,
 	void (*put)(struct idl_values *, json_object *, const struct idl_report *), struct idl_buf *out);
 

@@ -8,7 +8,7 @@
 #include "lds/licence_number.h"
 #include "lds/tags.h"
 
-/* What DG12 says that the input is. */
+/* The value that the input must have, according to DG12. */
 struct expected {
 	struct idl_span value;
 	bool is_element;
@@ -55,7 +55,7 @@ find_element(struct idl_span content, const struct idl_reference *reference, str
 	return false;
 }
 
-/* Returns NULL, or why the element cannot be had. */
+/* Returns NULL if the element is found, and otherwise the reason. */
 static const char *
 resolve_element(
 	const struct idl_dossier *dossier, const struct idl_reference *reference, struct idl_span *value)
@@ -76,7 +76,7 @@ resolve_element(
 	return NULL;
 }
 
-/* On failure the check is skipped, and says why. */
+/* Finds the value that DG12 holds or points to. If there is none, the check is skipped with the reason. */
 static bool
 resolve(const struct idl_dossier *dossier, struct expected *expected, struct idl_check *check)
 {
@@ -114,7 +114,10 @@ is_from_mrz(struct idl_span string)
 	return idl_mrz_is_one_line(string) || idl_mrz_number(string, &number);
 }
 
-/* A whole MRZ stands for its input string, which the storage then holds. */
+/*
+ * If the expected value is a whole MRZ, replaces it with that MRZ's input string, which is kept in the
+ * storage.
+ */
 static int
 reduce_mrz(struct expected *expected, struct idl_buf *storage)
 {
@@ -170,7 +173,7 @@ check_input(struct idl_dossier *dossier, struct expected expected, const struct 
 	if (match == IDL_MATCH_YES) {
 		idl_check_set(check, IDL_PASSED, "the input string is the one that the issuer signed");
 	} else if (input->can) {
-		/* A CAN need not be the licence number, so another one proves nothing. */
+		/* A CAN need not be the licence number, so a CAN that differs proves nothing. */
 		idl_check_set(
 			check, IDL_SKIPPED, "a CAN opened the chip, and DG12 is about the input string");
 	} else if (match == IDL_MATCH_UNDECIDED) {

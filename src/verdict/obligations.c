@@ -12,29 +12,36 @@ static const struct idl_settlement met = {.check.result = IDL_PASSED};
 void
 idl_keep_worse(struct idl_settlement *worst, const struct idl_settlement *next)
 {
-	enum idl_result result = next->check.result;
+	static const int severity[] = {[IDL_PASSED] = 0, [IDL_SKIPPED] = 1, [IDL_FAILED] = 2};
 
-	if (result != worst->check.result && result != IDL_PASSED && worst->check.result != IDL_FAILED)
+	if (severity[next->check.result] > severity[worst->check.result])
 		*worst = *next;
 }
 
-/* The cause is the one to give unless it is this program that could not make the check. */
+/* If the check is beyond this program, the cause is IDL_CAUSE_UNSUPPORTED in place of the given one. */
 static struct idl_settlement
 without_evidence(const struct idl_check *check, enum idl_cause cause)
 {
-	struct idl_settlement settlement = {*check, check->unsupported ? IDL_CAUSE_UNSUPPORTED : cause};
+	struct idl_settlement settlement = {*check, cause};
 
 	settlement.check.result = IDL_SKIPPED;
+	if (check->unsupported)
+		settlement.cause = IDL_CAUSE_UNSUPPORTED;
 	return settlement;
 }
 
-/* For a check that can only speak against a licence. */
+/*
+ * Judges a check that is optional: it counts against the licence if it has failed, and not if it was skipped.
+ */
 static struct idl_settlement
 unless_disproven(const struct idl_check *check, enum idl_cause cause)
 {
-	return check->result == IDL_FAILED ? (struct idl_settlement){*check, cause} : met;
+	if (check->result == IDL_FAILED)
+		return (struct idl_settlement){*check, cause};
+	return met;
 }
 
+/* Judges a check that must pass. */
 static struct idl_settlement
 by_check(const struct idl_check *check, enum idl_cause if_failed, enum idl_cause if_skipped)
 {
@@ -43,7 +50,7 @@ by_check(const struct idl_check *check, enum idl_cause if_failed, enum idl_cause
 	return unless_disproven(check, if_failed);
 }
 
-/* For a file that is owed and was not to be had. */
+/* Returns the cause for a required file that could not be read. */
 static enum idl_cause
 cause_of_lack(const struct idl_dossier_file *file)
 {
@@ -60,7 +67,7 @@ sod_is_signed(const struct idl_dossier *dossier)
 	return by_check(check, IDL_CAUSE_ALTERED, IDL_CAUSE_ISSUER_UNKNOWN);
 }
 
-/* A chain that fails disproves nothing: the right root may be one that is not trusted here. */
+/* A chain that fails disproves nothing, because the signer may belong to a root that is not trusted here. */
 static struct idl_settlement
 signer_is_trusted(const struct idl_dossier *dossier)
 {
@@ -69,7 +76,10 @@ signer_is_trusted(const struct idl_dossier *dossier)
 	return chain->result == IDL_PASSED ? met : without_evidence(chain, IDL_CAUSE_ISSUER_UNKNOWN);
 }
 
-/* To have no CRL is the user's choice. One that a limit kept from being read may list the signer. */
+/*
+ * A user may choose to have no CRL, so a skipped check is accepted. But a CRL that could not be read because
+ * of a limit may list the signer.
+ */
 static struct idl_settlement
 signer_is_not_revoked(const struct idl_dossier *dossier)
 {
@@ -89,7 +99,10 @@ has_altered_group(const struct idl_dossier *dossier)
 	return false;
 }
 
-/* Unlike the rest of the check of the hashes, this can be told without the signer's certificate. */
+/*
+ * An altered or withheld group shows even without the signer's certificate, so a folder can record it. The
+ * rest of the check of the hashes is in groups_match().
+ */
 static struct idl_settlement
 no_group_is_altered_or_withheld(const struct idl_dossier *dossier)
 {
@@ -109,7 +122,10 @@ groups_match(const struct idl_dossier *dossier)
 		cause_of_lack(&dossier->files[IDL_DG1]));
 }
 
-/* Whether the hash that a group has is signed is the matter of another obligation. */
+/*
+ * Checks only that the group was read and matches its hash. sod_is_signed() covers the signature over that
+ * hash.
+ */
 static struct idl_settlement
 group_has_its_hash(const struct idl_dossier *dossier, enum idl_file group)
 {
@@ -139,7 +155,10 @@ dg1_is_a_licences(const struct idl_dossier *dossier)
 	return idl_dg1_is_licence(content) ? met : without_evidence(&other, IDL_CAUSE_UNSUPPORTED);
 }
 
-/* EF.CVCA is not signed, so by itself it excuses only the groups that EACv1 was made for. */
+/*
+ * Returns the groups that the licence's access control may cover. EF.CVCA is not signed, so without an entry
+ * in DG14 it excuses only the two groups that EACv1 was made for.
+ */
 static unsigned int
 groups_that_may_be_locked(const struct idl_dossier *dossier)
 {
@@ -153,18 +172,23 @@ groups_that_may_be_locked(const struct idl_dossier *dossier)
 static struct idl_settlement
 chip_gives_its_groups(const struct idl_dossier *dossier)
 {
-	unsigned int owed = dossier->asked | GROUPS(IDL_DG12, IDL_DG14) | idl_non_match_needs(dossier);
-	struct idl_settlement settlement = met;
+	unsigned int required = dossier->asked | GROUPS(IDL_DG12, IDL_DG14) | idl_non_match_needs(dossier);
+	unsigned int lockable = groups_that_may_be_locked(dossier);
 
-	for (enum idl_file group = IDL_DG2; group <= IDL_DG14 && settlement.check.result == IDL_PASSED;
-		group++) {
-		bool excused = dossier->files[group].state == IDL_LOCKED &&
-			(groups_that_may_be_locked(dossier) & IDL_BIT(group)) != 0;
+	if (!dossier->live)
+		return met;
+	for (enum idl_file group = IDL_DG2; group <= IDL_DG14; group++) {
+		struct idl_settlement settlement;
 
-		if (dossier->live && (owed & dossier->sod.groups & IDL_BIT(group)) != 0 && !excused)
-			settlement = group_has_its_hash(dossier, group);
+		if (!idl_dossier_lists(dossier, group) || (required & IDL_BIT(group)) == 0)
+			continue;
+		if (dossier->files[group].state == IDL_LOCKED && (lockable & IDL_BIT(group)) != 0)
+			continue;
+		settlement = group_has_its_hash(dossier, group);
+		if (settlement.check.result != IDL_PASSED)
+			return settlement;
 	}
-	return settlement;
+	return met;
 }
 
 static struct idl_settlement
@@ -201,7 +225,7 @@ no_proof_fails(const struct idl_dossier *dossier)
 struct idl_settlement
 idl_settle_card_security(const struct idl_dossier *dossier)
 {
-	/* Once its signature has verified, only a CRL can make the check fail. */
+	/* Once the signature of EF.CardSecurity has verified, only a CRL can make its check fail. */
 	enum idl_cause if_failed =
 		dossier->card_security.signer != NULL ? IDL_CAUSE_REVOKED : IDL_CAUSE_ALTERED;
 
@@ -215,25 +239,41 @@ idl_settle_card_security(const struct idl_dossier *dossier)
 bool
 idl_chip_is_proven(const struct idl_dossier *dossier)
 {
-	bool fresh = dossier->live || dossier->expected_challenge.len > 0;
-
-	return fresh && (dossier->checks[IDL_CHECK_ACTIVE].result == IDL_PASSED || dossier->chip_key_proven);
+	/* A folder's answer could be a replay, unless its verifier chose the challenge. */
+	if (!dossier->live && dossier->expected_challenge.len == 0)
+		return false;
+	return dossier->checks[IDL_CHECK_ACTIVE].result == IDL_PASSED || dossier->chip_key_proven;
 }
 
-/* A DG14 that is not understood may hold a key. PACE's mapping may have its key in EF.CardSecurity alone. */
+static bool
+lacks_announced_proof(const struct idl_dossier *dossier)
+{
+	const struct idl_security_infos *infos = &dossier->infos;
+
+	if (idl_chip_is_proven(dossier))
+		return false;
+	if (idl_dossier_lists(dossier, IDL_DG13) || infos->has_chip_key || infos->eap)
+		return true;
+	/* A DG14 that cannot be decoded may hold a key. */
+	if (dossier->infos_damaged)
+		return true;
+	/*
+	 * The key for PACE-CAM may be only in EF.CardSecurity, which EF.SOD does not cover. Its proof then
+	 * meets the obligation, although it does not make the chip genuine.
+	 */
+	return idl_offers_pace_cam(infos) && dossier->checks[IDL_CHECK_CHIP].result != IDL_PASSED;
+}
+
 static struct idl_settlement
 chip_proves_itself(const struct idl_dossier *dossier)
 {
-	const struct idl_security_infos *infos = &dossier->infos;
-	bool active = idl_dossier_lists(dossier, IDL_DG13);
-	bool covered_key = active || infos->has_chip_key || infos->eap || dossier->infos_damaged;
-	bool mapping_owed =
-		idl_offers_pace_cam(infos) && dossier->checks[IDL_CHECK_CHIP].result != IDL_PASSED;
-	const struct idl_check *proof = &dossier->checks[active ? IDL_CHECK_ACTIVE : IDL_CHECK_CHIP];
+	const struct idl_check *proof = &dossier->checks[IDL_CHECK_CHIP];
 	struct idl_check check;
 
-	if (!dossier->live || !(covered_key || mapping_owed) || idl_chip_is_proven(dossier))
+	if (!dossier->live || !lacks_announced_proof(dossier))
 		return met;
+	if (idl_dossier_lists(dossier, IDL_DG13))
+		proof = &dossier->checks[IDL_CHECK_ACTIVE];
 	idl_check_set(&check, IDL_SKIPPED,
 		"the signed data announces a proof of the chip, which was not made: %s", proof->reason);
 	check.unsupported = proof->unsupported;
@@ -247,8 +287,8 @@ lacks_listed(const struct idl_dossier *dossier, enum idl_file group)
 }
 
 /*
- * Release 0.2.0 recorded that a reading failed, and not the cause. An altered file shows again in the
- * folder, so the choice is among the other causes, by the traces that they leave.
+ * Release 0.2.0 recorded that a reading failed, but not the cause. An altered file is found again when the
+ * folder is verified, so this infers one of the other causes from what the folder holds and lacks.
  */
 static enum idl_cause
 infer_cause_of_failure(const struct idl_dossier *dossier)
@@ -278,8 +318,9 @@ reading_found_nothing_wrong(const struct idl_dossier *dossier)
 }
 
 /*
- * The fault that a reading found first comes first for its folder too. Where the files show that fault again,
- * they are the better evidence.
+ * A fault that the reading recorded ranks early, so that the folder gets the same cause as the reading. If
+ * the folder's files show the same fault, it is left to their own obligation, whose reason does not depend on
+ * the unsigned record.
  */
 static struct idl_settlement
 reading_found_no_unseen_fault(const struct idl_dossier *dossier)

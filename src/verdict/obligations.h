@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * All that a licence owes. Each obligation ends as proven (or not owed), as disproven, or without
- * evidence. docs/security.md gives the same list to users.
+ * The obligations: all that a licence must show to be authentic. Each ends as proven (IDL_PASSED, also if it
+ * does not apply), as disproven (IDL_FAILED), or without evidence (IDL_SKIPPED). docs/security.md gives the
+ * same list to users.
  */
 
 #ifndef IDL_VERDICT_OBLIGATIONS_H
@@ -13,19 +14,22 @@
 struct idl_obligation {
 	struct idl_settlement (*settle)(const struct idl_dossier *dossier);
 	/*
-	 * A saved folder records how it ended. So it must not depend on the roots, signers, CRLs or date of
-	 * the reader, which are for each verifier to choose.
+	 * A saved folder records the result of this obligation. The result must then not depend on the
+	 * reader's roots, signers, CRLs or date, because each verifier chooses its own.
 	 */
 	bool of_the_chip;
 };
 
-/* In the order in which their reasons are preferred, up to one without a function. */
+/*
+ * The table ends with a NULL function. Among equally bad results, the earliest gives the reason and the
+ * cause.
+ */
 extern const struct idl_obligation idl_obligations[];
 
-/* Keeps the first that is disproven, or else the first without evidence. */
+/* Replaces worst if next is worse. A disproven obligation is worse than one without evidence. */
 void idl_keep_worse(struct idl_settlement *worst, const struct idl_settlement *next);
 
-/* The obligation on EF.CardSecurity's signature and signer. */
+/* Evaluates the obligation that EF.CardSecurity has a valid signature by a trusted signer. */
 struct idl_settlement idl_settle_card_security(const struct idl_dossier *dossier);
 
 /* Whether a live proof passed with a key that EF.SOD covers. */

@@ -25,8 +25,9 @@ put_check(struct idl_values *values, json_object *root, const char *key, const s
 }
 
 /*
- * Release 0.2.0 reads this member alone, and does not check a folder's EF.CardSecurity. Without the reader's
- * own judgement of that file, it would accept a clone that brings a key of its own for PACE-CAM.
+ * Release 0.2.0 reads only the member "outcome", and does not check a folder's EF.CardSecurity. That member
+ * therefore includes the reader's result for this file. Without it, that release would accept a clone that
+ * brings its own key for PACE-CAM.
  */
 static void
 put_outcome(struct idl_values *values, json_object *root, const struct idl_dossier *dossier)
@@ -106,7 +107,7 @@ is_suite_name(struct idl_span name)
 	return name.len < IDL_SUITE_LEN;
 }
 
-/* The access bears on no obligation, so one that is not understood is only left out. */
+/* No obligation depends on the access protocol, so a member "access" that is not understood is ignored. */
 static void
 parse_access(const json_object *access, struct idl_record *record)
 {
@@ -128,6 +129,7 @@ parse_record(const json_object *root, struct idl_record *record)
 	json_object *observed = idl_member(root, "observed");
 	json_object *outcome = observed != NULL ? observed : idl_member(root, "outcome");
 	json_object *card_security = idl_member(observed, "card_security");
+	/* The words are in the order of enum idl_result. */
 	int result =
 		idl_find_word(IDL_WORDS("skipped", "passed", "failed"), idl_member_text(outcome, "result"));
 

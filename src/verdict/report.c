@@ -74,7 +74,7 @@ list_files(struct idl_report *report)
 	}
 }
 
-/* The conditions are judged on all groups that were read, also where some of these are not to be shown. */
+/* The conditions are judged on all groups that were read, including those that the view hides. */
 static int
 find_unmet(struct idl_report *report, const struct idl_list *conditions)
 {
@@ -164,23 +164,24 @@ int
 idl_report_make(
 	const struct idl_dossier *dossier, struct idl_report_request request, struct idl_report *report)
 {
-	bool has_requirements = request.conditions != NULL && request.conditions->count > 0;
 	int r;
 
 	*report = (struct idl_report){
 		.dossier = dossier,
 		.view = request.view,
 		.withheld = request.withhold_unless_authentic && dossier->verdict != IDL_VERDICT_AUTHENTIC,
-		.has_requirements = has_requirements,
+		.has_requirements = request.conditions != NULL && request.conditions->count > 0,
 	};
 	if (report->withheld)
 		report->view.hidden = ~0U;
 	list_files(report);
-	if ((r = idl_decode_licence(dossier, report->view, &report->licence)) != IDL_OK ||
-		(r = idl_find_entitlements(&report->licence, report->view.day, &report->entitlements)) !=
-			IDL_OK)
+	if ((r = idl_decode_licence(dossier, report->view, &report->licence)) != IDL_OK)
 		return r;
-	if (has_requirements && (r = find_unmet(report, request.conditions)) != IDL_OK)
+	if ((r = idl_find_entitlements(&report->licence, report->view.day, &report->entitlements)) != IDL_OK)
+		return r;
+	if (report->has_requirements)
+		r = find_unmet(report, request.conditions);
+	if (r != IDL_OK)
 		return r;
 	report->age = age_of(report);
 	report->restrictions_unknown = may_lack_restrictions(report);

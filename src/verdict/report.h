@@ -10,7 +10,7 @@
 
 #include "verdict/entitlement.h"
 
-/* What must not be missed beside an authentic verdict, the gravest first. */
+/* The facts that a user must be told even if the verdict is authentic, with the most serious first. */
 enum idl_caveat {
 	IDL_CAVEAT_EXPIRED,
 	IDL_CAVEAT_NOT_YET_VALID,
@@ -33,10 +33,10 @@ struct idl_unmet {
 	const char *condition, *reason;
 };
 
-/* It points into the dossier, the profiles and the conditions, which must outlive it. */
+/* A report points into the dossier, the profiles and the conditions, which must outlive it. */
 struct idl_report {
-	const struct idl_dossier
-		*dossier; /* has the verdict, its cause and reason, the chip's state and the checks */
+	/* The dossier has the verdict, its cause and reason, the chip's state and the checks. */
+	const struct idl_dossier *dossier;
 	struct idl_view view;
 	struct idl_report_file files[IDL_FILE_COUNT];
 	size_t file_count;
@@ -60,7 +60,7 @@ struct idl_report_request {
 	const struct idl_list *conditions; /* of requirements.h; may be NULL */
 };
 
-/* Free it after a failure too. */
+/* The caller frees the report, also after a failure. */
 int idl_report_make(
 	const struct idl_dossier *dossier, struct idl_report_request request, struct idl_report *report);
 void idl_report_free(struct idl_report *report);

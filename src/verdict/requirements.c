@@ -3,51 +3,56 @@
 #include "verdict/requirements.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "base/text.h"
 
 #define CATEGORY "category:"
 #define PLAIN_CONDITIONS IDL_WORDS("genuine", "unexpired", "revocation")
 
+/* These are in the order of PLAIN_CONDITIONS. */
 enum {
 	GENUINE,
 	UNEXPIRED,
-	REVOCATION
+	REVOCATION,
 };
+
+static bool
+is_category_condition(const char *text)
+{
+	return strncasecmp(text, CATEGORY, strlen(CATEGORY)) == 0 && text[strlen(CATEGORY)] != '\0';
+}
 
 int
 idl_requirements_parse(const char *list, struct idl_list *conditions, struct idl_why *why)
 {
 	struct idl_span rest = idl_span_text(list), item;
 	bool more = true;
-	int r = IDL_OK;
 
-	while (more && r == IDL_OK) {
+	while (more) {
 		const char *text;
+		int r;
 
 		more = idl_take_until(&rest, ',', &item);
 		if ((r = idl_list_add(conditions, idl_trim(item))) != IDL_OK)
-			break;
+			return r;
 		text = idl_buf_text(&conditions->items[conditions->count - 1]);
-		if (idl_find_word(PLAIN_CONDITIONS, text) < 0 &&
-			(strncasecmp(text, CATEGORY, strlen(CATEGORY)) != 0 ||
-				text[strlen(CATEGORY)] == '\0'))
-			r = idl_fail(why, IDL_ERR_ARGUMENT,
+		if (idl_find_word(PLAIN_CONDITIONS, text) < 0 && !is_category_condition(text))
+			return idl_fail(why, IDL_ERR_ARGUMENT,
 				"--require takes genuine, unexpired, revocation and category:NAME, not '%s'",
 				text);
 	}
-	return r;
+	return IDL_OK;
 }
 
 unsigned int
 idl_requirements_groups(const struct idl_list *conditions)
 {
-	unsigned int groups = 0;
-
+	/* National categories are in DG11. */
 	for (size_t i = 0; i < conditions->count; i++)
-		if (idl_find_word(PLAIN_CONDITIONS, idl_buf_text(&conditions->items[i])) < 0)
-			groups |= IDL_BIT(IDL_DG11);
-	return groups;
+		if (is_category_condition(idl_buf_text(&conditions->items[i])))
+			return IDL_BIT(IDL_DG11);
+	return 0;
 }
 
 static const char *
@@ -63,7 +68,7 @@ judge_validity(const struct idl_entitlements *entitlements)
 	return reasons[entitlements->validity];
 }
 
-/* Case counts: some states write national categories in small letters. */
+/* The name is compared with its case, because some states write national categories in lower case. */
 static const char *
 judge_category(const struct idl_entitlements *entitlements, const char *name)
 {
@@ -74,8 +79,9 @@ judge_category(const struct idl_entitlements *entitlements, const char *name)
 			continue;
 		if (entitlement->validity == IDL_VALID)
 			return judge_validity(entitlements);
-		return entitlement->validity == IDL_EXPIRED ? "the category has expired"
-							    : "the category is not in force";
+		if (entitlement->validity == IDL_EXPIRED)
+			return "the category has expired";
+		return "the category is not in force";
 	}
 	return "the licence does not have that category";
 }

@@ -7,9 +7,9 @@
 
 #include "verdict/entitlement.h"
 
-/* Appends the conditions in a list with commas. */
+/* Appends the conditions of a list that is separated by commas. */
 int idl_requirements_parse(const char *list, struct idl_list *conditions, struct idl_why *why);
-/* The groups that have to be read to judge them. */
+/* Returns the groups other than DG1 that have to be read to judge the conditions. */
 unsigned int idl_requirements_groups(const struct idl_list *conditions);
 /* Why a condition is not met, or NULL if it is. */
 const char *idl_judge_requirement(const char *condition, const struct idl_dossier *dossier,

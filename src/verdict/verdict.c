@@ -50,32 +50,46 @@ check_card_security_signer(
 		idl_check_set_unsupported(check, "EF.CardSecurity: %s", status.revocation.reason);
 	else if (status.chain.unsupported)
 		idl_check_set_unsupported(check, "EF.CardSecurity: %s", status.chain.reason);
+	else if (status.chain.result == IDL_PASSED)
+		idl_check_set(check, IDL_PASSED, "EF.CardSecurity: %s", status.chain.reason);
 	else
-		idl_check_set(check, status.chain.result == IDL_PASSED ? IDL_PASSED : IDL_SKIPPED,
-			"EF.CardSecurity: %s", status.chain.reason);
+		idl_check_set(check, IDL_SKIPPED, "EF.CardSecurity: %s", status.chain.reason);
 	return r;
+}
+
+/*
+ * Returns NULL if there is no licence's DG1. Otherwise returns storage, which is empty if DG1 names no
+ * country.
+ */
+static const struct idl_span *
+find_country(const struct idl_dossier *dossier, struct idl_span *storage)
+{
+	struct idl_span dg1;
+
+	if (!idl_dossier_content(dossier, IDL_DG1, &dg1) || !idl_dg1_is_licence(dg1))
+		return NULL;
+	if (!idl_dg1_element(dg1, IDL_ISSUING_COUNTRY, storage))
+		*storage = IDL_EMPTY;
+	return storage;
 }
 
 static int
 check_signers(struct idl_dossier *dossier, const struct idl_validation *validation)
 {
-	struct idl_span dg1 = IDL_EMPTY, stated = IDL_EMPTY;
-	const struct idl_span *country =
-		idl_dossier_content(dossier, IDL_DG1, &dg1) && idl_dg1_is_licence(dg1) ? &stated : NULL;
+	struct idl_span storage;
+	const struct idl_span *country = find_country(dossier, &storage);
 	struct idl_signer_status status;
 	int r = IDL_OK;
 
-	if (!idl_dg1_element(dg1, IDL_ISSUING_COUNTRY, &stated))
-		stated = IDL_EMPTY;
 	idl_check_set(&status.chain, IDL_SKIPPED, "EF.SOD has no verified signer");
 	status.revocation = status.chain;
 	if (dossier->sod.wrapper.signer != NULL)
 		r = idl_check_signer(validation, &dossier->sod.wrapper, country, &status);
 	dossier->checks[IDL_CHECK_CHAIN] = status.chain;
 	dossier->checks[IDL_CHECK_REVOCATION] = status.revocation;
-	return r == IDL_OK && dossier->card_security.signer != NULL
-		? check_card_security_signer(dossier, validation, country)
-		: r;
+	if (r != IDL_OK || dossier->card_security.signer == NULL)
+		return r;
+	return check_card_security_signer(dossier, validation, country);
 }
 
 static enum idl_chip
@@ -86,6 +100,7 @@ judge_chip(const struct idl_dossier *dossier)
 	if (checks[IDL_CHECK_ACTIVE].result == IDL_FAILED || checks[IDL_CHECK_CHIP].result == IDL_FAILED ||
 		dossier->record.chip_failed)
 		return IDL_CHIP_FAILED;
+	/* A proof counts only with a key that a trusted signer has signed. */
 	if (checks[IDL_CHECK_CHAIN].result != IDL_PASSED ||
 		checks[IDL_CHECK_REVOCATION].result == IDL_FAILED || checks[IDL_CHECK_REVOCATION].unsupported)
 		return IDL_CHIP_UNPROVEN;
@@ -100,6 +115,7 @@ idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl
 		.check = {.result = IDL_PASSED, .reason = "the data is what a trusted issuer signed"}};
 	int r;
 
+	/* These values remain if an error ends the judging early. */
 	dossier->verdict = IDL_VERDICT_UNVERIFIED;
 	dossier->chip = IDL_CHIP_UNPROVEN;
 	dossier->cause = IDL_CAUSE_INCOMPLETE;

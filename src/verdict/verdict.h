@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* From the evidence to the one answer, by the list in obligations.c. */
+/* Derives the verdict from the evidence in a dossier, by the list in obligations.c. */
 
 #ifndef IDL_VERDICT_VERDICT_H
 #define IDL_VERDICT_VERDICT_H
