@@ -169,7 +169,7 @@ idl_decode_categories(struct idl_problems *problems, struct idl_category_decoder
 			decoder->incomplete = true;
 	}
 	decoder->entries = walk.count;
-	if (walk.broke_off)
+	if (walk.ended_early)
 		decoder->incomplete = true;
 }
 

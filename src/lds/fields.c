@@ -33,7 +33,7 @@ idl_walk_next(struct idl_problems *problems, struct idl_walk *walk, struct idl_t
 		idl_problem(problems, "the last %zu bytes of an object are not well-formed", walk->rest.len);
 	else
 		return true;
-	walk->broke_off = true;
+	walk->ended_early = true;
 	return false;
 }
 

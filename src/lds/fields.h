@@ -59,7 +59,7 @@ void idl_skip_filler(struct idl_span *in);
 struct idl_walk {
 	struct idl_span rest;
 	size_t count;
-	bool broke_off;
+	bool ended_early;
 };
 
 bool idl_walk_next(struct idl_problems *problems, struct idl_walk *walk, struct idl_tlv *tlv);

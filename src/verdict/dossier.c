@@ -176,7 +176,7 @@ idl_dossier_lacks_signer(const struct idl_dossier *dossier)
 }
 
 static int
-seek_signer(struct idl_dossier *dossier, const struct idl_trust *trust, enum idl_file id,
+find_signer(struct idl_dossier *dossier, const struct idl_trust *trust, enum idl_file id,
 	struct idl_signed_data *data)
 {
 	struct idl_why why = {0};
@@ -197,10 +197,10 @@ idl_dossier_seek_signers(struct idl_dossier *dossier, const struct idl_trust *tr
 	int r = IDL_OK;
 
 	if (lacks_signer(&dossier->card_security, &dossier->card_security_check))
-		r = seek_signer(dossier, trust, IDL_EF_CARD_SECURITY, &dossier->card_security);
+		r = find_signer(dossier, trust, IDL_EF_CARD_SECURITY, &dossier->card_security);
 	if (r != IDL_OK || !lacks_signer(&dossier->sod.wrapper, &dossier->checks[IDL_CHECK_SIGNATURE]))
 		return r;
-	r = seek_signer(dossier, trust, IDL_EF_SOD, &dossier->sod.wrapper);
+	r = find_signer(dossier, trust, IDL_EF_SOD, &dossier->sod.wrapper);
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14 && r == IDL_OK; group++)
 		if (dossier->files[group].bytes.len > 0)
 			r = check_group(dossier, group, &dossier->files[group]);

@@ -64,7 +64,7 @@ struct idl_dossier_file {
 };
 
 /* The result of one obligation (obligations.h). The cause is IDL_CAUSE_NONE only if the check has passed. */
-struct idl_settlement {
+struct idl_judgement {
 	struct idl_check check;
 	enum idl_cause cause;
 };
@@ -108,7 +108,7 @@ struct idl_dossier {
 
 	/* idl_judge() sets the rest from the members above. */
 	struct idl_findings findings;
-	struct idl_settlement reading; /* the worst of the obligations that a folder records */
+	struct idl_judgement reading; /* the worst of the obligations that a folder records */
 	enum idl_verdict verdict;
 	enum idl_cause cause;
 	enum idl_chip chip;

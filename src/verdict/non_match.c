@@ -81,7 +81,7 @@ static bool
 resolve(const struct idl_dossier *dossier, struct expected *expected, struct idl_check *check)
 {
 	struct idl_reference reference;
-	const char *obstacle;
+	const char *reason;
 
 	if (!find_reference(dossier, &reference)) {
 		idl_check_set(check, IDL_SKIPPED, "DG12 cannot be used: its reference cannot be decoded");
@@ -90,10 +90,10 @@ resolve(const struct idl_dossier *dossier, struct expected *expected, struct idl
 	*expected = (struct expected){reference.string, reference.string.len == 0};
 	if (!expected->is_element)
 		return true;
-	if ((obstacle = resolve_element(dossier, &reference, &expected->value)) == NULL)
+	if ((reason = resolve_element(dossier, &reference, &expected->value)) == NULL)
 		return true;
 	idl_check_set(check, IDL_SKIPPED, "DG12 points to element %u of DG%u, which is not there: %s",
-		reference.element, reference.group, obstacle);
+		reference.element, reference.group, reason);
 	return false;
 }
 

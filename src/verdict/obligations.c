@@ -7,10 +7,10 @@
 
 #define GROUPS(first, last) (IDL_BIT((last) + 1) - IDL_BIT(first))
 
-static const struct idl_settlement met = {.check.result = IDL_PASSED};
+static const struct idl_judgement met = {.check.result = IDL_PASSED};
 
 void
-idl_keep_worse(struct idl_settlement *worst, const struct idl_settlement *next)
+idl_keep_worse(struct idl_judgement *worst, const struct idl_judgement *next)
 {
 	static const int severity[] = {[IDL_PASSED] = 0, [IDL_SKIPPED] = 1, [IDL_FAILED] = 2};
 
@@ -19,30 +19,30 @@ idl_keep_worse(struct idl_settlement *worst, const struct idl_settlement *next)
 }
 
 /* If the check is beyond this program, the cause is IDL_CAUSE_UNSUPPORTED in place of the given one. */
-static struct idl_settlement
+static struct idl_judgement
 without_evidence(const struct idl_check *check, enum idl_cause cause)
 {
-	struct idl_settlement settlement = {*check, cause};
+	struct idl_judgement judgement = {*check, cause};
 
-	settlement.check.result = IDL_SKIPPED;
+	judgement.check.result = IDL_SKIPPED;
 	if (check->unsupported)
-		settlement.cause = IDL_CAUSE_UNSUPPORTED;
-	return settlement;
+		judgement.cause = IDL_CAUSE_UNSUPPORTED;
+	return judgement;
 }
 
 /*
  * Judges a check that is optional: it counts against the licence if it has failed, and not if it was skipped.
  */
-static struct idl_settlement
+static struct idl_judgement
 unless_disproven(const struct idl_check *check, enum idl_cause cause)
 {
 	if (check->result == IDL_FAILED)
-		return (struct idl_settlement){*check, cause};
+		return (struct idl_judgement){*check, cause};
 	return met;
 }
 
 /* Judges a check that must pass. */
-static struct idl_settlement
+static struct idl_judgement
 by_check(const struct idl_check *check, enum idl_cause if_failed, enum idl_cause if_skipped)
 {
 	if (check->result == IDL_SKIPPED)
@@ -52,23 +52,23 @@ by_check(const struct idl_check *check, enum idl_cause if_failed, enum idl_cause
 
 /* Returns the cause for a required file that could not be read. */
 static enum idl_cause
-cause_of_lack(const struct idl_dossier_file *file)
+cause_for_missing_file(const struct idl_dossier_file *file)
 {
 	return file->trouble.error == IDL_ERR_LIMIT ? IDL_CAUSE_UNSUPPORTED : IDL_CAUSE_INCOMPLETE;
 }
 
-static struct idl_settlement
+static struct idl_judgement
 sod_is_signed(const struct idl_dossier *dossier)
 {
 	const struct idl_check *check = &dossier->checks[IDL_CHECK_SIGNATURE];
 
 	if (dossier->sod.wrapper.cms == NULL)
-		return without_evidence(check, cause_of_lack(&dossier->files[IDL_EF_SOD]));
+		return without_evidence(check, cause_for_missing_file(&dossier->files[IDL_EF_SOD]));
 	return by_check(check, IDL_CAUSE_ALTERED, IDL_CAUSE_ISSUER_UNKNOWN);
 }
 
 /* A chain that fails disproves nothing, because the signer may belong to a root that is not trusted here. */
-static struct idl_settlement
+static struct idl_judgement
 signer_is_trusted(const struct idl_dossier *dossier)
 {
 	const struct idl_check *chain = &dossier->checks[IDL_CHECK_CHAIN];
@@ -80,7 +80,7 @@ signer_is_trusted(const struct idl_dossier *dossier)
  * A user may choose to have no CRL, so a skipped check is accepted. But a CRL that could not be read because
  * of a limit may list the signer.
  */
-static struct idl_settlement
+static struct idl_judgement
 signer_is_not_revoked(const struct idl_dossier *dossier)
 {
 	const struct idl_check *check = &dossier->checks[IDL_CHECK_REVOCATION];
@@ -103,7 +103,7 @@ has_altered_group(const struct idl_dossier *dossier)
  * An altered or withheld group shows even without the signer's certificate, so a folder can record it. The
  * rest of the check of the hashes is in groups_match().
  */
-static struct idl_settlement
+static struct idl_judgement
 no_group_is_altered_or_withheld(const struct idl_dossier *dossier)
 {
 	const struct idl_check *check = &dossier->checks[IDL_CHECK_HASHES];
@@ -115,18 +115,18 @@ no_group_is_altered_or_withheld(const struct idl_dossier *dossier)
 	return met;
 }
 
-static struct idl_settlement
+static struct idl_judgement
 groups_match(const struct idl_dossier *dossier)
 {
 	return by_check(&dossier->checks[IDL_CHECK_HASHES], IDL_CAUSE_ALTERED,
-		cause_of_lack(&dossier->files[IDL_DG1]));
+		cause_for_missing_file(&dossier->files[IDL_DG1]));
 }
 
 /*
  * Checks only that the group was read and matches its hash. sod_is_signed() covers the signature over that
  * hash.
  */
-static struct idl_settlement
+static struct idl_judgement
 group_has_its_hash(const struct idl_dossier *dossier, enum idl_file group)
 {
 	const struct idl_dossier_file *file = &dossier->files[group];
@@ -136,17 +136,17 @@ group_has_its_hash(const struct idl_dossier *dossier, enum idl_file group)
 		return met;
 	idl_check_set(&check, IDL_SKIPPED, "%s is owed and not proven: %s", idl_files[group].name,
 		file->trouble.error != IDL_OK ? file->trouble.text : "it was not checked");
-	return without_evidence(&check, cause_of_lack(file));
+	return without_evidence(&check, cause_for_missing_file(file));
 }
 
-static struct idl_settlement
+static struct idl_judgement
 dg1_is_there(const struct idl_dossier *dossier)
 {
 	return group_has_its_hash(dossier, IDL_DG1);
 }
 
-static struct idl_settlement
-dg1_is_a_licences(const struct idl_dossier *dossier)
+static struct idl_judgement
+dg1_is_of_a_licence(const struct idl_dossier *dossier)
 {
 	static const struct idl_check other = {.reason = "DG1 is not that of a driving licence"};
 	struct idl_span content = IDL_EMPTY;
@@ -169,7 +169,7 @@ groups_that_may_be_locked(const struct idl_dossier *dossier)
 	return dossier->has_trust_points ? GROUPS(IDL_DG7, IDL_DG8) : 0;
 }
 
-static struct idl_settlement
+static struct idl_judgement
 chip_gives_its_groups(const struct idl_dossier *dossier)
 {
 	unsigned int required = dossier->asked | GROUPS(IDL_DG12, IDL_DG14) | idl_non_match_needs(dossier);
@@ -178,20 +178,20 @@ chip_gives_its_groups(const struct idl_dossier *dossier)
 	if (!dossier->live)
 		return met;
 	for (enum idl_file group = IDL_DG2; group <= IDL_DG14; group++) {
-		struct idl_settlement settlement;
+		struct idl_judgement judgement;
 
 		if (!idl_dossier_lists(dossier, group) || (required & IDL_BIT(group)) == 0)
 			continue;
 		if (dossier->files[group].state == IDL_LOCKED && (lockable & IDL_BIT(group)) != 0)
 			continue;
-		settlement = group_has_its_hash(dossier, group);
-		if (settlement.check.result != IDL_PASSED)
-			return settlement;
+		judgement = group_has_its_hash(dossier, group);
+		if (judgement.check.result != IDL_PASSED)
+			return judgement;
 	}
 	return met;
 }
 
-static struct idl_settlement
+static struct idl_judgement
 access_is_not_weakened(const struct idl_dossier *dossier)
 {
 	const struct idl_check *check = &dossier->checks[IDL_CHECK_CARD_ACCESS];
@@ -201,20 +201,20 @@ access_is_not_weakened(const struct idl_dossier *dossier)
 	return unless_disproven(check, IDL_CAUSE_DOWNGRADED);
 }
 
-static struct idl_settlement
+static struct idl_judgement
 input_is_the_signed_one(const struct idl_dossier *dossier)
 {
 	return unless_disproven(&dossier->checks[IDL_CHECK_NON_MATCH], IDL_CAUSE_NON_MATCH);
 }
 
-static struct idl_settlement
+static struct idl_judgement
 unless_proof_fails(const struct idl_dossier *dossier, enum idl_check_id proof, enum idl_file key_file)
 {
 	return unless_disproven(&dossier->checks[proof],
 		dossier->files[key_file].withheld ? IDL_CAUSE_WITHHELD : IDL_CAUSE_CLONED);
 }
 
-static struct idl_settlement
+static struct idl_judgement
 no_proof_fails(const struct idl_dossier *dossier)
 {
 	if (dossier->checks[IDL_CHECK_ACTIVE].result == IDL_FAILED)
@@ -222,8 +222,8 @@ no_proof_fails(const struct idl_dossier *dossier)
 	return unless_proof_fails(dossier, IDL_CHECK_CHIP, IDL_DG14);
 }
 
-struct idl_settlement
-idl_settle_card_security(const struct idl_dossier *dossier)
+struct idl_judgement
+idl_judge_card_security(const struct idl_dossier *dossier)
 {
 	/* Once the signature of EF.CardSecurity has verified, only a CRL can make its check fail. */
 	enum idl_cause if_failed =
@@ -264,7 +264,7 @@ lacks_announced_proof(const struct idl_dossier *dossier)
 	return idl_offers_pace_cam(infos) && dossier->checks[IDL_CHECK_CHIP].result != IDL_PASSED;
 }
 
-static struct idl_settlement
+static struct idl_judgement
 chip_proves_itself(const struct idl_dossier *dossier)
 {
 	const struct idl_check *proof = &dossier->checks[IDL_CHECK_CHIP];
@@ -305,15 +305,15 @@ infer_cause_of_failure(const struct idl_dossier *dossier)
 	return idl_dossier_lists(dossier, IDL_DG12) ? IDL_CAUSE_NON_MATCH : IDL_CAUSE_REVOKED;
 }
 
-static struct idl_settlement
-reading_found_nothing_wrong(const struct idl_dossier *dossier)
+static struct idl_judgement
+record_has_passed(const struct idl_dossier *dossier)
 {
 	const struct idl_record *record = &dossier->record;
 
 	if (!record->present)
 		return met;
 	if (record->cause != IDL_CAUSE_NONE)
-		return (struct idl_settlement){record->outcome, record->cause};
+		return (struct idl_judgement){record->outcome, record->cause};
 	return by_check(&record->outcome, infer_cause_of_failure(dossier), IDL_CAUSE_INCOMPLETE);
 }
 
@@ -322,8 +322,8 @@ reading_found_nothing_wrong(const struct idl_dossier *dossier)
  * the folder's files show the same fault, it is left to their own obligation, whose reason does not depend on
  * the unsigned record.
  */
-static struct idl_settlement
-reading_found_no_unseen_fault(const struct idl_dossier *dossier)
+static struct idl_judgement
+record_has_no_further_fault(const struct idl_dossier *dossier)
 {
 	const struct idl_record *record = &dossier->record;
 	const struct idl_check *checks = dossier->checks;
@@ -343,15 +343,15 @@ const struct idl_obligation idl_obligations[] = {
 	{signer_is_not_revoked, false},
 	{no_group_is_altered_or_withheld, true},
 	{groups_match, false},
-	{reading_found_no_unseen_fault, false},
+	{record_has_no_further_fault, false},
 	{dg1_is_there, false},
-	{dg1_is_a_licences, false},
+	{dg1_is_of_a_licence, false},
 	{chip_gives_its_groups, true},
 	{access_is_not_weakened, true},
 	{input_is_the_signed_one, true},
 	{no_proof_fails, true},
-	{idl_settle_card_security, false},
+	{idl_judge_card_security, false},
 	{chip_proves_itself, true},
-	{reading_found_nothing_wrong, false},
+	{record_has_passed, false},
 	{NULL, false},
 };

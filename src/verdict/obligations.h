@@ -12,12 +12,12 @@
 #include "verdict/dossier.h"
 
 struct idl_obligation {
-	struct idl_settlement (*settle)(const struct idl_dossier *dossier);
+	struct idl_judgement (*judge)(const struct idl_dossier *dossier);
 	/*
 	 * A saved folder records the result of this obligation. The result must then not depend on the
 	 * reader's roots, signers, CRLs or date, because each verifier chooses its own.
 	 */
-	bool of_the_chip;
+	bool is_recorded;
 };
 
 /*
@@ -27,10 +27,10 @@ struct idl_obligation {
 extern const struct idl_obligation idl_obligations[];
 
 /* Replaces worst if next is worse. A disproven obligation is worse than one without evidence. */
-void idl_keep_worse(struct idl_settlement *worst, const struct idl_settlement *next);
+void idl_keep_worse(struct idl_judgement *worst, const struct idl_judgement *next);
 
-/* Evaluates the obligation that EF.CardSecurity has a valid signature by a trusted signer. */
-struct idl_settlement idl_settle_card_security(const struct idl_dossier *dossier);
+/* Judges the obligation that EF.CardSecurity has a valid signature by a trusted signer. */
+struct idl_judgement idl_judge_card_security(const struct idl_dossier *dossier);
 
 /* Whether a live proof passed with a key that EF.SOD covers. */
 bool idl_chip_is_proven(const struct idl_dossier *dossier);

@@ -32,7 +32,7 @@ put_check(struct idl_values *values, json_object *root, const char *key, const s
 static void
 put_outcome(struct idl_values *values, json_object *root, const struct idl_dossier *dossier)
 {
-	struct idl_settlement outcome = dossier->reading, card_security = idl_settle_card_security(dossier);
+	struct idl_judgement outcome = dossier->reading, card_security = idl_judge_card_security(dossier);
 
 	idl_keep_worse(&outcome, &card_security);
 	put_check(values, root, "outcome", &outcome.check);

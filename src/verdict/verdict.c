@@ -111,7 +111,7 @@ int
 idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl_period at)
 {
 	struct idl_validation validation = {dossier->crypto, trust, at, &dossier->findings};
-	struct idl_settlement worst = {
+	struct idl_judgement worst = {
 		.check = {.result = IDL_PASSED, .reason = "the data is what a trusted issuer signed"}};
 	int r;
 
@@ -119,7 +119,7 @@ idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl
 	dossier->verdict = IDL_VERDICT_UNVERIFIED;
 	dossier->chip = IDL_CHIP_UNPROVEN;
 	dossier->cause = IDL_CAUSE_INCOMPLETE;
-	dossier->reading = (struct idl_settlement){.check.result = IDL_PASSED};
+	dossier->reading = (struct idl_judgement){.check.result = IDL_PASSED};
 	idl_findings_free(&dossier->findings);
 	idl_findings_append(&dossier->findings, &dossier->noted);
 	if ((r = idl_dossier_seek_signers(dossier, trust)) != IDL_OK ||
@@ -129,13 +129,13 @@ idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl
 	idl_add_dossier_findings(dossier, trust);
 	if (dossier->findings.failed)
 		return IDL_ERR_MEMORY;
-	for (const struct idl_obligation *obligation = idl_obligations; obligation->settle != NULL;
+	for (const struct idl_obligation *obligation = idl_obligations; obligation->judge != NULL;
 		obligation++) {
-		struct idl_settlement settlement = obligation->settle(dossier);
+		struct idl_judgement judgement = obligation->judge(dossier);
 
-		idl_keep_worse(&worst, &settlement);
-		if (obligation->of_the_chip)
-			idl_keep_worse(&dossier->reading, &settlement);
+		idl_keep_worse(&worst, &judgement);
+		if (obligation->is_recorded)
+			idl_keep_worse(&dossier->reading, &judgement);
 	}
 	if (worst.check.result == IDL_PASSED)
 		dossier->verdict = IDL_VERDICT_AUTHENTIC;
