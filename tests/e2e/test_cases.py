@@ -1,4 +1,4 @@
-"""Inputs with a known right result: the public cases, the specimens, files of the first release, and excesses."""
+"""Inputs with a known right result: the public cases, the specimens, files of the first release, and oversized inputs."""
 
 import hashlib
 import json
@@ -90,11 +90,11 @@ class Public(Verifying):
             b, c, _ = self.specimen("iso-repeated-categories", day=day, status="any")["licence"]["categories"]
             self.assertEqual((b["issue_date"], b["in_force"], c["issue_date"], c["in_force"]), expected)
 
-    def test_the_states_are_those_of_iso_codes(self):
+    def test_the_countries_are_those_of_iso_codes(self):
         table = re.findall(r"\b[A-Z]{5}(?= )", (SOURCE / "src/lds/country.c").read_text())
         need("isoquery")
-        rows = [line.split("\t") for line in self.helper("isoquery", text=True).splitlines()]
-        self.assertEqual(sorted(table), sorted(row[0] + row[1] for row in rows))
+        countries = [line.split("\t") for line in self.helper("isoquery", text=True).splitlines()]
+        self.assertEqual(sorted(table), sorted(codes[0] + codes[1] for codes in countries))
 
 
 class Released(Verifying):
@@ -125,7 +125,7 @@ class Released(Verifying):
 
 class Budgets(Verifying):
     def measured(self, *arguments, **options):
-        """Fails past 400 MB. A sanitizer's own memory would count, so there only the result does."""
+        """Fails past 400 MB. A sanitizer's own memory would count, so under one only the result is checked."""
         need("time")
         done = self.tool(shutil.which("time"), "-o", "peak", "-f", "%M", locate("idl-tool"), *arguments, **options)
         if not os.environ.get("IDL_PRELOAD"):
@@ -147,7 +147,7 @@ class Budgets(Verifying):
                                  ASAN_OPTIONS="detect_leaks=0:intercept_memmem=0")
             self.assertIn("limit", done.text)
 
-    def test_a_trickling_chip_is_listed_within_2000_commands(self):
+    def test_a_chip_with_tiny_answers_is_listed_within_2000_commands(self):
         for switches in ("sizes=EF.CardAccess:900000 max-read=16 too-long=fewer", "sizes=EF.SOD:60000 answer-limit=1",
                          "access=none sizes=EF.SOD:60000 answer-limit=1"):
             self.insert(*QUICK, *switches.split())

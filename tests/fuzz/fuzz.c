@@ -74,26 +74,40 @@ fuzz_is_printable(struct idl_span text)
 	return true;
 }
 
+/* Returns DG12, which is never excused, if no group may be locked. */
+static enum idl_file
+first_lockable_group(const struct idl_dossier *dossier)
+{
+	if (dossier->infos.eap)
+		return IDL_DG2;
+	if (dossier->infos.terminal_authentication || dossier->has_trust_points)
+		return IDL_DG5;
+	return IDL_DG12;
+}
+
+static bool
+is_required(const struct idl_dossier *dossier, enum idl_file group)
+{
+	if (group == IDL_DG1)
+		return true;
+	if (!dossier->live || !idl_dossier_lists(dossier, group))
+		return false;
+	return group >= IDL_DG12 || (dossier->asked & IDL_BIT(group)) != 0;
+}
+
 static void
 require_groups(const struct idl_dossier *dossier)
 {
-	enum idl_file first_lockable = dossier->infos.eap                             ? IDL_DG2
-		: dossier->infos.terminal_authentication || dossier->has_trust_points ? IDL_DG5
-										      : IDL_DG12;
-
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++) {
 		const struct idl_dossier_file *file = &dossier->files[group];
-		bool owed = group == IDL_DG1 ||
-			(dossier->live && idl_dossier_lists(dossier, group) &&
-				(group >= IDL_DG12 || (dossier->asked & IDL_BIT(group)) != 0));
+		struct idl_span bytes = idl_buf_span(&file->bytes);
 
 		REQUIRE(file->state != IDL_MISMATCH);
 		if (file->state == IDL_VERIFIED)
-			REQUIRE(idl_sod_check(dossier->crypto, &dossier->sod, group,
-					idl_buf_span(&file->bytes)) == IDL_OK);
-		else
-			REQUIRE(!owed ||
-				(file->state == IDL_LOCKED && group >= first_lockable && group < IDL_DG12));
+			REQUIRE(idl_sod_check(dossier->crypto, &dossier->sod, group, bytes) == IDL_OK);
+		else if (is_required(dossier, group))
+			REQUIRE(file->state == IDL_LOCKED && group >= first_lockable_group(dossier) &&
+				group < IDL_DG12);
 	}
 }
 
@@ -162,7 +176,10 @@ fuzz_folder(void)
 {
 	static bool made;
 
-	if (!made)
-		REQUIRE(made = mkdtemp(folder) != NULL && atexit(remove_folder) == 0);
+	if (!made) {
+		REQUIRE(mkdtemp(folder) != NULL);
+		REQUIRE(atexit(remove_folder) == 0);
+		made = true;
+	}
 	return folder;
 }

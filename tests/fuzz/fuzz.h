@@ -21,17 +21,25 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 void fuzz(struct idl_span input);
 
 const struct idl_crypto *fuzz_crypto(void);
-/* Both give zero, or nothing, once the input has run out. A part has two bytes of length before it. */
+/*
+ * These take a number or a part from the input, and give zero or nothing once it has run out. A part has two
+ * bytes of length before it.
+ */
 uint32_t fuzz_number(struct idl_span *input, size_t width);
 struct idl_span fuzz_part(struct idl_span *input);
 /* Whether the text is UTF-8 with no control character but the line feed. */
 bool fuzz_is_printable(struct idl_span text);
 
-/* States anew, and apart from src/verdict, what an authentic licence must have shown. */
+/*
+ * Aborts if an authentic licence has not shown all that it must. The rules are written here a second time, so
+ * that a mistake in src/verdict cannot hide itself.
+ */
 void fuzz_require_obligations(const struct idl_dossier *dossier);
 
-/* One of FUZZ_CARDS licences that between them have every protocol. Each is issued once, into
- * fuzz_folder()/NUMBER. */
+/*
+ * Returns one of FUZZ_CARDS licences that between them have every protocol. Each is issued once, into
+ * fuzz_folder()/NUMBER.
+ */
 const struct sim_card *fuzz_card(uint32_t number);
 /* A folder that is removed at exit. */
 const char *fuzz_folder(void);

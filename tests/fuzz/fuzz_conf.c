@@ -14,7 +14,8 @@ void
 fuzz(struct idl_span input)
 {
 	struct idl_buf text = {0}, again = {0};
-	bool untouched = input.len == 0 || memmem(input.data, input.len, MARK, strlen(MARK)) == NULL, was_new;
+	bool untouched = input.len == 0 || memmem(input.data, input.len, MARK, strlen(MARK)) == NULL;
+	bool was_new;
 	struct idl_why why;
 
 	idl_buf_add(&text, input);

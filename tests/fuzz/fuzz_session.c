@@ -30,14 +30,13 @@ static void
 lie(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
 {
 	struct liar *liar = arg;
-	size_t at;
 
 	(void)command;
-	while (liar->edits.len > 0 && liar->honest-- == 0) {
+	while (liar->edits.len > 0 && liar->honest == 0) {
 		enum edit edit = fuzz_number(&liar->edits, 1) % EDIT_COUNT;
 		uint32_t number = fuzz_number(&liar->edits, 2);
+		size_t at = number % (answer->data.len + 1);
 
-		at = number % (answer->data.len + 1);
 		if (edit == EDIT_STATUS)
 			answer->sw = (uint16_t)number;
 		if (edit == EDIT_BYTE && at < answer->data.len)
@@ -48,6 +47,8 @@ lie(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
 			idl_buf_add(&answer->data, fuzz_part(&liar->edits));
 		liar->honest = fuzz_number(&liar->edits, 1);
 	}
+	if (liar->honest > 0)
+		liar->honest--;
 }
 
 static void

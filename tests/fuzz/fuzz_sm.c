@@ -8,7 +8,7 @@
 
 #define TAG_MAC 0x8e
 
-/* For the first message of a session. */
+/* Appends the MAC that these objects have as the first message of a session. */
 static void
 add_mac(const struct idl_sm *sm, struct idl_span header, struct idl_buf *objects)
 {

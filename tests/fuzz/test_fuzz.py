@@ -24,8 +24,9 @@ def part(data):
 
 
 def content(file):
-    """What is under a one-byte tag."""
-    return file[2 + (file[1] & 0x7F if file[1] > 0x7F else 0):]
+    """Returns the value of an object with a tag of one byte."""
+    length_bytes = file[1] & 0x7F if file[1] > 0x7F else 0
+    return file[2 + length_bytes:]
 
 
 class Fuzz(Case):

@@ -8,6 +8,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "base/tlv.h"
+#include "lds/cvc.h"
 #include "tests/unit/bsi_cases.h"
 #include "tests/unit/edit.h"
 #include "tests/unit/mint.h"
@@ -123,8 +124,8 @@ tamper(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
 		idl_buf_free(&answer->data);
 		answer->sw = (uint16_t)strtoul(after(change, ':'), NULL, 16);
 		run->tampered++;
-	} else {
-		run->tampered += edit(&answer->data, change);
+	} else if (edit(&answer->data, change)) {
+		run->tampered++;
 	}
 }
 
@@ -165,7 +166,7 @@ change_file(struct run *run, const char *word)
 	assert_ok(sim_card_put(&run->rig->card, name, &bytes));
 }
 
-/* One of eight bytes, behind the facial information. */
+/* Inserts a feature point of eight bytes after the facial information, and corrects both lengths. */
 static void
 add_feature_point(struct rig *rig)
 {
@@ -369,9 +370,14 @@ static void
 expect_pass(struct run *run, const struct bsi_case *row)
 {
 	unsigned int rights = (unsigned int)sim_number(&run->rig->card.switches, SIM_RIGHTS);
+	unsigned int locked = 0;
 	const struct idl_findings *findings;
 
-	rig_expect_authentic(run->rig, (3 & ~rights) << IDL_DG7);
+	if ((rights & IDL_RIGHT_DG7) == 0)
+		locked |= IDL_BIT(IDL_DG7);
+	if ((rights & IDL_RIGHT_DG8) == 0)
+		locked |= IDL_BIT(IDL_DG8);
+	rig_expect_authentic(run->rig, locked);
 	findings = &rig_dossier(run->rig)->findings;
 	for (size_t i = 0; i < findings->codes.count; i++)
 		if (strstr("sha1 group_locked", idl_buf_text(&findings->codes.items[i])) == NULL)
@@ -407,7 +413,7 @@ expect_finding(struct run *run, const struct bsi_case *row)
 	if (rig_dossier(run->rig)->verdict != IDL_VERDICT_AUTHENTIC)
 		assert_string_equal(rig_dossier(run->rig)->reason, "authentic");
 	expect_all_steps(run);
-	/* This code alone is used for many files, so its rows must say which one they mean. */
+	/* Many files share this code, so its rows must say which file they mean. */
 	if (strcmp(row->subject, "group_format") == 0)
 		assert_true(is_file_name(up_to(row->message, ":")));
 	findings = &rig_dossier(run->rig)->findings;

@@ -2,23 +2,11 @@
 
 /* The cause of a verdict, for a chip and for files alone. */
 
+#include "tests/unit/answer.h"
 #include "tests/unit/mint.h"
 #include "tests/unit/rig.h"
-#include "verdict/verdict.h"
 
 #define CAM_ALONE "chip=none active=none pace=ecdh-cam-aes128:12 "
-
-struct row {
-	const char *input, *answer;
-};
-
-static const char *
-answer_of(const struct idl_dossier *dossier)
-{
-	const char *cause = idl_cause_name(dossier->cause);
-
-	return format("%s %s", idl_verdict_name(dossier->verdict), cause != NULL ? cause : "-");
-}
 
 static const struct row chips[] = {
 	{"forge=no", "authentic -"},

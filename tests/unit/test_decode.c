@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Decoding of damaged and unusual groups. The end-to-end tests decode sound ones. */
+/* Decoding of damaged and unusual groups. The end-to-end tests decode well-formed ones. */
 
 #include <string.h>
 
@@ -153,10 +153,13 @@ finds_ef_cvca_where_dg14_puts_it(void **state)
 static void
 keeps_many_tiles_from_the_decoder(void **state)
 {
+	static const unsigned int tile_sides[] = {4, 256};
 	struct idl_image image;
 
 	(void)state;
-	for (unsigned int tile = 4; tile <= 256; tile += 252) {
+	for (size_t i = 0; i < IDL_COUNT(tile_sides); i++) {
+		unsigned int tile = tile_sides[i];
+
 		idl_image_probe(
 			hex(format(
 				"FF4FFF51 0029 0000 00000100 00000100 00000000 00000000 %08X %08X 00000000 00000000 0001 070101",

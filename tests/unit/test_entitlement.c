@@ -32,6 +32,13 @@ add_list(struct idl_buf *out, const char *entries)
 }
 
 static void
+finish_group(enum idl_file group)
+{
+	idl_tlv_wrap(&dossier.files[group].bytes, 0, idl_files[group].tag);
+	dossier.files[group].state = IDL_VERIFIED;
+}
+
+static void
 clear(void)
 {
 	idl_report_free(&report);
@@ -51,10 +58,8 @@ judge(const char *dg1, const char *dg11, size_t lists_in_dg11, idl_date today, c
 	add_list(&dossier.files[IDL_DG1].bytes, dg1);
 	for (size_t i = 0; i < lists_in_dg11; i++)
 		add_list(&dossier.files[IDL_DG11].bytes, dg11);
-	for (enum idl_file group = IDL_DG1; group <= IDL_DG11; group += IDL_DG11 - IDL_DG1) {
-		idl_tlv_wrap(&dossier.files[group].bytes, 0, idl_files[group].tag);
-		dossier.files[group].state = IDL_VERIFIED;
-	}
+	finish_group(IDL_DG1);
+	finish_group(IDL_DG11);
 	assert_ok(idl_requirements_parse(required, &conditions, &why));
 	assert_ok(idl_report_make(
 		&dossier, (struct idl_report_request){{&none, today}, false, &conditions}, &report));

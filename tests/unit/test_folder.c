@@ -6,6 +6,7 @@
 
 #include "base/file.h"
 #include "lds/value.h"
+#include "tests/unit/answer.h"
 #include "tests/unit/mint.h"
 #include "tests/unit/rig.h"
 #include "verdict/folder.h"
@@ -14,18 +15,6 @@
 
 #define CAM_ALONE "chip=none active=none pace=ecdh-cam-aes128:12 "
 #define CAM_UNCOVERED CAM_ALONE "chip-info=no "
-
-struct row {
-	const char *input, *answer;
-};
-
-static const char *
-answer_of(const struct idl_dossier *dossier)
-{
-	const char *cause = idl_cause_name(dossier->cause);
-
-	return format("%s %s", idl_verdict_name(dossier->verdict), cause != NULL ? cause : "-");
-}
 
 static const char *
 read_and_save(struct rig *rig)
@@ -39,7 +28,7 @@ read_and_save(struct rig *rig)
 	return folder;
 }
 
-/* trusted is a path in the card's folder. */
+/* The argument trusted is a path inside the card's folder. */
 static void
 judge_folder(const struct rig *rig, const char *folder, const char *trusted, struct idl_dossier *dossier)
 {
@@ -114,7 +103,7 @@ gives_what_a_reader_with_the_roots_finds(void **state)
 }
 
 /* The verifier has the root, and neither the CRL nor the signers that the reader has. */
-static const struct row poorer_verifiers[] = {
+static const struct row verifiers_with_only_the_root[] = {
 	{"forge=revoked", "authentic -"},
 	{CAM_UNCOVERED "card-security=revoked", "authentic -"},
 	{"signer=trusted", "unverified issuer_unknown"},
@@ -143,7 +132,7 @@ takes_over_none_of_the_readers_date(void **state)
 	rig_free(rig);
 }
 
-/* The chip's key for PACE-CAM is then signed by a stranger, as that of a clone would be. */
+/* Has an untrusted signer sign the chip's key for PACE-CAM, as the maker of a clone would have to. */
 static void
 replace_signer_of_card_security(struct rig *rig)
 {
@@ -157,7 +146,7 @@ replace_signer_of_card_security(struct rig *rig)
 }
 
 static void
-a_key_that_a_stranger_signed_convinces_no_release(void **state)
+no_release_accepts_a_key_from_an_untrusted_signer(void **state)
 {
 	struct rig *rig = rig_new(RIG_QUICK CAM_UNCOVERED);
 	const char *folder;
@@ -170,6 +159,7 @@ a_key_that_a_stranger_signed_convinces_no_release(void **state)
 	assert_int_equal(rig_check(rig, IDL_CHECK_CHIP)->result, IDL_PASSED);
 	assert_string_equal(verify(rig, folder, "trust"), "unverified issuer_unknown");
 
+	/* Release 0.2.0 reads only this member, and does not check EF.CardSecurity itself. */
 	record = json_object_from_file(format("%s/" IDL_RECORD_FILE, folder));
 	assert_string_equal(idl_member_text(idl_member(record, "outcome"), "result"), "skipped");
 	json_object_put(record);
@@ -282,9 +272,9 @@ main(void)
 {
 	at_end_of_tests(mint_forget);
 	add_cases(gives_what_a_reader_with_the_roots_finds, chips);
-	add_cases(takes_over_none_of_the_readers_trust, poorer_verifiers);
+	add_cases(takes_over_none_of_the_readers_trust, verifiers_with_only_the_root);
 	add_test(takes_over_none_of_the_readers_date);
-	add_test(a_key_that_a_stranger_signed_convinces_no_release);
+	add_test(no_release_accepts_a_key_from_an_untrusted_signer);
 	add_cases(infers_the_cause_that_an_earlier_record_lacks, earlier_readings);
 	add_cases(keeps_the_access, accesses);
 	add_cases(a_cause_always_goes_with_its_verdict, odd_records);

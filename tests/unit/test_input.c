@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* The forms of the input, the mistakes that are refused, and the hints for those that are not. */
+
 #include "lds/input.h"
 #include "tests/unit/support.h"
 

@@ -17,7 +17,7 @@
 #define FRENCH_MRZ "D1FRA13AA000026181231MARTIN<<9"
 #define DATES ",1974-08-12,2039-03-14"
 #define OTHER_LINES "7408122F1204159UTO<<<<<<<<<<<6 ERIKSSON<<ANNA<MARIA<<<<<<<<<<"
-/* Its elements are a letter, a date in BCD and an empty one. */
+/* The elements of this DG2 are a letter, a date in BCD and an empty one. */
 #define DG2 "6B10 5C00 5F350141 5F640419900507 5F6500"
 
 static struct idl_dossier folder;
@@ -87,7 +87,7 @@ dg12_with_string(const char *string)
 	return object(0x71, object(IDL_TAG_REFERENCE_STRING, keep(&value)));
 }
 
-/* The texts of the findings whose code starts so, each with its code before it. */
+/* Returns the code and the text of each finding whose code has that start. */
 static const char *
 findings_of(const struct idl_dossier *dossier, const char *start)
 {
@@ -238,9 +238,9 @@ compares_a_value_that_is_not_the_number(void **state)
 		row->as_element);
 }
 
-static const struct dead_end {
+static const struct unresolved_reference {
 	const char *name, *dg12, *text;
-} dead_ends[] = {
+} unresolved_references[] = {
 	{"no reference", "7103 810141", "cannot be decoded"},
 	{"an empty string", "7103 820100", "cannot be decoded"},
 	{"an unknown kind", "7105 8203020108", "cannot be decoded"},
@@ -263,7 +263,7 @@ an_unresolved_reference_is_a_finding(void **state)
 {
 	static const char *const inputs[] = {
 		NULL, "A", "can:123456", "seed:00112233445566778899AABBCCDDEEFF"};
-	const struct dead_end *row = *state;
+	const struct unresolved_reference *row = *state;
 
 	for (size_t i = 0; i < IDL_COUNT(inputs); i++) {
 		assert_int_equal(
@@ -274,7 +274,7 @@ an_unresolved_reference_is_a_finding(void **state)
 }
 
 static void
-a_sound_reference_without_an_input_is_no_finding(void **state)
+a_valid_reference_without_an_input_is_no_finding(void **state)
 {
 	(void)state;
 	assert_int_equal(judge_folder("1", IDL_EMPTY, dg12_of(TO_NUMBER), NULL)->result, IDL_SKIPPED);
@@ -348,8 +348,8 @@ main(void)
 	add_test(another_can_proves_nothing);
 	add_test(a_key_seed_is_not_compared);
 	add_cases(compares_a_value_that_is_not_the_number, values);
-	add_cases(an_unresolved_reference_is_a_finding, dead_ends);
-	add_test(a_sound_reference_without_an_input_is_no_finding);
+	add_cases(an_unresolved_reference_is_a_finding, unresolved_references);
+	add_test(a_valid_reference_without_an_input_is_no_finding);
 	add_test(a_chip_that_refers_to_its_number_is_authentic);
 	add_test(a_chip_in_another_card_fails);
 	add_test(a_chip_with_an_unresolved_reference_is_authentic);

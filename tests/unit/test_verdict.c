@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* The verdict on forged, unusual and incomplete licences, and what require_authentic withholds. */
+
 #include <string.h>
 #include <unistd.h>
 
@@ -199,9 +201,9 @@ checks_dg1_although_it_is_not_asked_for(void **state)
 #define CAM_ALONE "chip=none active=none pace=ecdh-cam-aes128:12"
 #define EAC "terminal=ecdsa-sha256:12 groups=1,2,4,5,11,12 "
 
-static const struct doubt {
+static const struct licence {
 	const char *switches, *reason;
-} doubts[] = {
+} unproven[] = {
 	{"missing=12 forge=non-match", "DG12 is owed"},
 	{"locked=12 " EAC, "DG12 is owed"},
 	{"locked=5", "DG5 is owed"},
@@ -232,7 +234,7 @@ static const struct doubt {
 static void
 stays_unverified(void **state)
 {
-	const struct doubt *row = *state;
+	const struct licence *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
 
 	assert_ok(rig_inspect(rig));
@@ -242,13 +244,13 @@ stays_unverified(void **state)
 	rig_free(rig);
 }
 
-static const struct doubt bad_card_securities[] = {
+static const struct licence bad_card_securities[] = {
 	{"revoked", "has revoked"}, {"altered", "does not verify"}};
 
 static void
 a_bad_card_security_fails(void **state)
 {
-	const struct doubt *row = *state;
+	const struct licence *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK CAM_ALONE " card-security=%s", row->switches));
 
 	assert_ok(rig_inspect(rig));
@@ -268,7 +270,7 @@ static const struct excuse {
 };
 
 static void
-owes_nothing_more(void **state)
+stays_authentic(void **state)
 {
 	const struct excuse *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
@@ -279,7 +281,7 @@ owes_nothing_more(void **state)
 }
 
 static void
-owes_only_the_groups_that_are_asked_for(void **state)
+requires_only_the_groups_that_are_asked_for(void **state)
 {
 	struct rig *rig = rig_new(RIG_QUICK "locked=5");
 
@@ -305,7 +307,7 @@ static const struct dg14 {
 };
 
 static void
-a_key_that_is_not_understood_is_still_owed(void **state)
+a_key_that_is_not_understood_still_needs_its_proof(void **state)
 {
 	const struct dg14 *row = *state;
 	struct rig *rig = rig_new(RIG_QUICK "access=bap active=none groups=1");
@@ -356,7 +358,7 @@ verify_folder(const struct rig *rig, const char *folder)
 	return outcome;
 }
 
-static const struct doubt readings[] = {
+static const struct licence readings[] = {
 	{"forge=no", "authentic, unproven"},
 	{"forge=clone active=none", "failed, failed: when the chip was read: the chip does not prove"},
 	{"forge=clone chip=none", "failed, failed: the stored answer"},
@@ -370,11 +372,11 @@ static const struct doubt readings[] = {
 		"authentic, unproven: the data is what a trusted issuer signed; folder_incomplete"},
 };
 
-/* No root is trusted at the reading. That is no fault of the licence, and must not stick to the folder. */
+/* The reader trusts no root. That is no fault of the licence, so it must not lower the folder's verdict. */
 static void
 a_folder_remembers_its_reading(void **state)
 {
-	const struct doubt *row = *state;
+	const struct licence *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
 	const char *folder = format("%s/saved", scratch_folder());
 	struct idl_why why;
@@ -395,7 +397,9 @@ a_folder_remembers_its_reading(void **state)
 	"\",\"outcome\":{\"result\":\"" result "\"}}"
 #define NOON "2026-01-01T12:00:00Z"
 
-static const struct doubt records[] = {
+static const struct record {
+	const char *json, *outcome;
+} records[] = {
 	{RECORD("2", NOON, "genuine", "passed"), "authentic, unproven"},
 	{RECORD("2", NOON, "failed", "passed"), "authentic, unproven"},
 	{"\xef\xbb\xbf" RECORD("2", NOON, "failed", "failed"), "failed, failed"},
@@ -409,12 +413,12 @@ static const struct doubt records[] = {
 static void
 a_record_can_only_lower_the_verdict(void **state)
 {
-	const struct doubt *row = *state;
+	const struct record *row = *state;
 	struct rig *rig = rig_new(RIG_QUICK);
 	struct idl_why why;
 
-	assert_ok(idl_file_create_in(rig->folder, IDL_RECORD_FILE, idl_span_text(row->switches), &why));
-	assert_contains(verify_folder(rig, rig->folder), row->reason);
+	assert_ok(idl_file_create_in(rig->folder, IDL_RECORD_FILE, idl_span_text(row->json), &why));
+	assert_contains(verify_folder(rig, rig->folder), row->outcome);
 	assert_int_equal(unlink(format("%s/DG1.bin", rig->folder)), 0);
 	assert_null(strstr(verify_folder(rig, rig->folder), "authentic"));
 	rig_free(rig);
@@ -508,6 +512,15 @@ the_content_type_must_be_the_signed_one(void **state)
 }
 
 static void
+expect_unverified_at(struct rig *rig, time_t time, const char *reason)
+{
+	rig->settings.date = idl_date_of(time);
+	assert_ok(rig_inspect(rig));
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_UNVERIFIED);
+	assert_contains(rig_dossier(rig)->reason, reason);
+}
+
+static void
 judges_by_the_date(void **state)
 {
 	struct rig *rig = rig_new(RIG_QUICK);
@@ -517,12 +530,8 @@ judges_by_the_date(void **state)
 	rig->settings.date = idl_date_of(now + 200 * day);
 	rig_expect_authentic(rig, 0);
 	assert_contains(rig_check(rig, IDL_CHECK_REVOCATION)->reason, "out of date");
-	for (int side = 0; side < 2; side++) {
-		rig->settings.date = idl_date_of(side == 0 ? now - 3 * day : now + 6000 * day);
-		assert_ok(rig_inspect(rig));
-		assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_UNVERIFIED);
-		assert_contains(rig_dossier(rig)->reason, side == 0 ? "not yet valid" : "has expired");
-	}
+	expect_unverified_at(rig, now - 3 * day, "not yet valid");
+	expect_unverified_at(rig, now + 6000 * day, "has expired");
 	rig_free(rig);
 }
 
@@ -612,11 +621,11 @@ main(void)
 	add_test(a_mapping_key_that_the_sod_does_not_cover_proves_nothing);
 	add_test(no_data_is_intact_under_a_failed_signature);
 	add_cases(checks_dg1_although_it_is_not_asked_for, first_groups);
-	add_cases(stays_unverified, doubts);
+	add_cases(stays_unverified, unproven);
 	add_cases(a_bad_card_security_fails, bad_card_securities);
-	add_cases(owes_nothing_more, excuses);
-	add_test(owes_only_the_groups_that_are_asked_for);
-	add_cases(a_key_that_is_not_understood_is_still_owed, odd_dg14s);
+	add_cases(stays_authentic, excuses);
+	add_test(requires_only_the_groups_that_are_asked_for);
+	add_cases(a_key_that_is_not_understood_still_needs_its_proof, odd_dg14s);
 	add_cases(card_access_may_add_no_suite, card_accesses);
 	add_cases(a_folder_remembers_its_reading, readings);
 	add_cases(a_record_can_only_lower_the_verdict, records);
