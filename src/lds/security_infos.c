@@ -169,6 +169,41 @@ parse_active_authentication(struct idl_span in)
 	return IDL_HASH_NONE;
 }
 
+/* Tells whether the next object has the form of a SubjectPublicKeyInfo. */
+static bool
+starts_with_public_key(struct idl_span in)
+{
+	struct idl_span key, part;
+
+	return idl_tlv_take(&in, IDL_TAG_SEQUENCE, &key) && idl_tlv_take(&key, IDL_TAG_SEQUENCE, &part) &&
+		idl_tlv_take(&key, IDL_TAG_BIT_STRING, &part);
+}
+
+/*
+ * A key for Chip Authentication follows the entry's OID. One for EAP is in a SEQUENCE, after an optional
+ * number.
+ */
+static bool
+holds_public_key(struct idl_span in)
+{
+	int ignored;
+
+	if (starts_with_public_key(in))
+		return true;
+	if (!idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in))
+		return false;
+	idl_tlv_take_int(&in, &ignored);
+	return starts_with_public_key(in);
+}
+
+static bool
+names_pace_cam(struct idl_span oid)
+{
+	struct idl_pace_suite suite;
+
+	return take_mapping(&oid, &suite) && suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION;
+}
+
 static void
 add_entry(struct idl_tlv entry, struct idl_security_infos *infos)
 {
@@ -176,12 +211,15 @@ add_entry(struct idl_tlv entry, struct idl_security_infos *infos)
 
 	if (entry.tag != IDL_TAG_SEQUENCE || !idl_tlv_take(&entry.value, IDL_TAG_OID, &oid)) {
 		infos->has_damaged_entry = true;
+		infos->may_announce_proof = true;
 		return;
 	}
 	if (idl_span_equal(oid, IDL_BYTES(IDL_OID_EAP_KEY)))
 		infos->eap = true;
-	if (idl_span_starts(oid, IDL_BYTES(IDL_OID_PK)))
+	else if (idl_span_starts(oid, IDL_BYTES(IDL_OID_PK)))
 		infos->has_chip_key = true;
+	else if (holds_public_key(entry.value))
+		infos->may_announce_proof = true;
 
 	if (idl_span_equal(oid, IDL_BYTES(IDL_OID_TA))) {
 		parse_terminal_authentication(entry.value, infos);
@@ -191,6 +229,8 @@ add_entry(struct idl_tlv entry, struct idl_security_infos *infos)
 			infos->has_damaged_entry = true;
 	} else if (parse_entry(oid, entry.value, &infos->entries[infos->count])) {
 		infos->count++;
+	} else if (names_pace_cam(oid)) {
+		infos->may_announce_proof = true;
 	} else if (idl_span_starts(oid, IDL_BYTES(IDL_OID_CA)) && entry.value.len == 0) {
 		infos->has_damaged_entry = true;
 	}

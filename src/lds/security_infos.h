@@ -53,6 +53,11 @@ struct idl_security_infos {
 	enum idl_hash active_authentication_hash;
 	bool eap;
 	bool has_damaged_entry;
+	/*
+	 * An entry has no OID, has a key under an OID that is not one for keys, or names PACE-CAM and cannot
+	 * be used.
+	 */
+	bool may_announce_proof;
 };
 
 /* The first takes the whole SET, and the second the whole of DG14. On failure infos is empty. */

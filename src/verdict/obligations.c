@@ -280,6 +280,22 @@ chip_proves_itself(const struct idl_dossier *dossier)
 	return without_evidence(&check, IDL_CAUSE_INCOMPLETE);
 }
 
+/*
+ * A chip that proves nothing could be a clone, if an entry that is not understood was meant as its key or as
+ * PACE-CAM.
+ */
+static struct idl_judgement
+no_proof_is_overlooked(const struct idl_dossier *dossier)
+{
+	static const struct idl_check unclear = {
+		.reason =
+			"DG14 has an entry that is not understood, and that may announce a proof of the chip"};
+
+	if (!dossier->live || !dossier->infos.may_announce_proof || idl_chip_is_proven(dossier))
+		return met;
+	return without_evidence(&unclear, IDL_CAUSE_UNSUPPORTED);
+}
+
 static bool
 lacks_listed(const struct idl_dossier *dossier, enum idl_file group)
 {
@@ -352,6 +368,7 @@ const struct idl_obligation idl_obligations[] = {
 	{no_proof_fails, true},
 	{idl_judge_card_security, false},
 	{chip_proves_itself, true},
+	{no_proof_is_overlooked, true},
 	{record_has_passed, false},
 	{NULL, false},
 };

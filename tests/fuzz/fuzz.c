@@ -132,6 +132,8 @@ fuzz_require_obligations(const struct idl_dossier *dossier)
 	if (dossier->live &&
 		(idl_dossier_lists(dossier, IDL_DG13) || dossier->infos.has_chip_key || dossier->infos.eap))
 		REQUIRE(dossier->chip == IDL_CHIP_GENUINE);
+	if (dossier->live && (dossier->infos_damaged || dossier->infos.may_announce_proof))
+		REQUIRE(dossier->chip == IDL_CHIP_GENUINE);
 	if (dossier->live && idl_offers_pace_cam(&dossier->infos))
 		REQUIRE(checks[IDL_CHECK_CHIP].result == IDL_PASSED ||
 			checks[IDL_CHECK_ACTIVE].result == IDL_PASSED);

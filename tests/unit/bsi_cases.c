@@ -251,7 +251,7 @@ const struct bsi_case bsi_cases[] = {
 	{"LDS_F_02", STOPS, "DG14:length:6E:-1", "chip_authentication", "DG14 cannot be decoded"},
 	{"LDS_F_03", STOPS, "DG14:length:6E:1", "chip_authentication", "DG14 cannot be decoded"},
 	{"LDS_F_04", STOPS, "chip=ecdh-3des:12 DG14:set:6E/31/30/06:04007F000702020103", "chip_authentication", "no key"},
-	{"LDS_F_05", FINDING, "chip=ecdh-3des:12 DG14:cut:6E/31/30/06 no-chip-key", "group_format", "DG14: an entry lacks its identifier, its version or a known algorithm"},
+	{"LDS_F_05", STOPS, "chip=ecdh-3des:12 DG14:cut:6E/31/30/06", "DG14", "may announce a proof of the chip"},
 	{"LDS_F_06", STOPS, "chip=ecdh-3des:12 DG14:set:6E/31/30.2/02:0A", "chip_authentication", "no key"},
 	{"LDS_F_07", FINDING, "chip=ecdh-3des:12 DG14:cut:6E/31/30.2/02 DG14:cut:6E/31/30.2/02", "group_format", "DG14: an entry lacks its identifier, its version or a known algorithm"},
 	{"LDS_G_01", FINDING, TA "@B09C:tag:42:00", "trust_points", "the chip does not say which CVCA it trusts"},

@@ -14,7 +14,6 @@
  *   chip-trusts-link, -dv   makes that certificate the chip's trust point
  *   feature-points          adds a feature point to the face record
  *   long-reader             gives the reader extended length
- *   no-chip-key             says that a change has left DG14 without a key for Chip Authentication
  *   no-credentials          takes the terminal's certificates and key away
  *   wrong-mac               changes the MAC of each protected answer
  */

@@ -332,7 +332,7 @@ expect_all_steps(const struct run *run)
 		access = IDL_ACCESS_BAP;
 	assert_int_equal(dossier->access, access);
 	assert_int_equal(rig_counts(run->rig).sessions > 0, access != IDL_ACCESS_NONE);
-	expect_step(run, IDL_CHECK_CHIP, has_chip && !has_word(run, "no-chip-key"));
+	expect_step(run, IDL_CHECK_CHIP, has_chip);
 	expect_step(run, IDL_CHECK_ACTIVE, has_active);
 	expect_step(run, IDL_CHECK_TERMINAL, has_terminal);
 	if (has_cam)

@@ -67,18 +67,48 @@ files_give_their_cause(void **state)
 	assert_string_equal(answer_of(&mint_scene(row->input)->dossier), row->answer);
 }
 
-static const char *const odd_dg14s[] = {"6E023000", "6E11310F300D060904007F000702020109 0500"};
+#define KEY "3009 300406022A04 030100"
 
-static void
-a_key_that_is_not_understood_is_unsupported(void **state)
+static const struct dg14 {
+	const char *name, *bytes;
+	bool may_announce_proof;
+} odd_dg14s[] = {
+	{"no SET", "6E023000", true},
+	{"a key of an unknown kind", "6E11 310F 300D 060904007F000702020109 0500", true},
+	{"a key without an OID", "6E0F 310D 300B" KEY, true},
+	{"a key in an entry that is no SEQUENCE", "6E0F 310D A00B" KEY, true},
+	{"a key under an unknown OID", "6E13 3111 300F 06022A03" KEY, true},
+	{"an EAP key under an unknown OID", "6E18 3116 3014 06022A03 300E 020101" KEY, true},
+	{"PACE-CAM without its version", "6E10 310E 300C 060A04007F00070202040602", true},
+	{"PACE-CAM with an unknown cipher", "6E13 3111 300F 060A04007F00070202040609 020102", true},
+	{"an empty unknown entry", "6E08 3106 3004 06022A03", false},
+	{"an unknown entry with other data", "6E13 3111 300F 06022A03 3009 300406022A04 040100", false},
+	{"PACE-GM with an unknown cipher", "6E13 3111 300F 060A04007F00070202040209 020102", false},
+	{"parameters for PACE-CAM", "6E11 310F 300D 060904007F000702020406 3000", false},
+};
+
+static const char *
+answer_with_dg14(const char *active, const char *dg14)
 {
-	struct rig *rig = rig_new(RIG_QUICK "access=bap active=none groups=1");
+	struct rig *rig = rig_new(format(RIG_QUICK "access=bap groups=1 active=%s", active));
+	const char *answer;
 
-	rig_replace(rig, IDL_DG14, hex(*(const char *const *)*state));
+	rig_replace(rig, IDL_DG14, hex(dg14));
 	rig_sign_anew(rig, "");
 	assert_ok(rig_inspect(rig));
-	assert_string_equal(answer_of(rig_dossier(rig)), "unverified unsupported");
+	answer = answer_of(rig_dossier(rig));
 	rig_free(rig);
+	return answer;
+}
+
+static void
+an_entry_that_may_announce_a_proof_needs_one(void **state)
+{
+	const struct dg14 *row = *state;
+
+	assert_string_equal(answer_with_dg14("none", row->bytes),
+		row->may_announce_proof ? "unverified unsupported" : "authentic -");
+	assert_string_equal(answer_with_dg14("ecdsa-sha256:12", row->bytes), "authentic -");
 }
 
 int
@@ -87,6 +117,6 @@ main(void)
 	at_end_of_tests(mint_forget);
 	add_cases(a_chip_gives_its_cause, chips);
 	add_cases(files_give_their_cause, scenes);
-	add_cases(a_key_that_is_not_understood_is_unsupported, odd_dg14s);
+	add_cases(an_entry_that_may_announce_a_proof_needs_one, odd_dg14s);
 	return run_added_tests();
 }

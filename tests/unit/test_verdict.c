@@ -297,29 +297,10 @@ requires_only_the_groups_that_are_asked_for(void **state)
 	rig_free(rig);
 }
 
-static const struct dg14 {
+static const struct card_access {
 	const char *name, *bytes;
 	enum idl_verdict verdict;
-} odd_dg14s[] = {
-	{"no SET", "6E023000", IDL_VERDICT_UNVERIFIED},
-	{"a key of an unknown kind", "6E11310F300D060904007F000702020109 0500", IDL_VERDICT_UNVERIFIED},
-	{"an unknown entry", "6E083106300406022A03", IDL_VERDICT_AUTHENTIC},
-};
-
-static void
-a_key_that_is_not_understood_still_needs_its_proof(void **state)
-{
-	const struct dg14 *row = *state;
-	struct rig *rig = rig_new(RIG_QUICK "access=bap active=none groups=1");
-
-	rig_replace(rig, IDL_DG14, hex(row->bytes));
-	rig_sign_anew(rig, "");
-	assert_ok(rig_inspect(rig));
-	assert_int_equal(rig_dossier(rig)->verdict, row->verdict);
-	rig_free(rig);
-}
-
-static const struct dg14 card_accesses[] = {
+} card_accesses[] = {
 	{"one more", "3128 3012060A04007F0007020204020202010202010C 3012060A04007F0007020204020102010202010C",
 		IDL_VERDICT_FAILED},
 	{"parameters that DG14 does not bear on",
@@ -330,7 +311,7 @@ static const struct dg14 card_accesses[] = {
 static void
 card_access_may_add_no_suite(void **state)
 {
-	const struct dg14 *row = *state;
+	const struct card_access *row = *state;
 	struct rig *rig = rig_new(RIG_QUICK "groups=1");
 
 	rig_replace(rig, IDL_EF_CARD_ACCESS, hex(row->bytes));
@@ -625,7 +606,6 @@ main(void)
 	add_cases(a_bad_card_security_fails, bad_card_securities);
 	add_cases(stays_authentic, excuses);
 	add_test(requires_only_the_groups_that_are_asked_for);
-	add_cases(a_key_that_is_not_understood_still_needs_its_proof, odd_dg14s);
 	add_cases(card_access_may_add_no_suite, card_accesses);
 	add_cases(a_folder_remembers_its_reading, readings);
 	add_cases(a_record_can_only_lower_the_verdict, records);
