@@ -9,7 +9,7 @@
 #define WHOLE_PRECINCT 0xff
 #define TILE_HEADER_LEN 12
 #define HAS_PRECINCTS 0x01
-/* A header states the exponent of a code block's side less this. */
+/* The side of a code block is 2^(n + MIN_BLOCK_EXPONENT), where the header states n. */
 #define MIN_BLOCK_EXPONENT 2
 
 /* The memory, in bytes, that OpenJPEG and the conversion to PNG take for each of these. */

@@ -164,13 +164,14 @@ int
 idl_report_make(
 	const struct idl_dossier *dossier, struct idl_report_request request, struct idl_report *report)
 {
+	bool has_requirements = request.conditions != NULL && request.conditions->count > 0;
 	int r;
 
 	*report = (struct idl_report){
 		.dossier = dossier,
 		.view = request.view,
 		.withheld = request.withhold_unless_authentic && dossier->verdict != IDL_VERDICT_AUTHENTIC,
-		.has_requirements = request.conditions != NULL && request.conditions->count > 0,
+		.has_requirements = has_requirements,
 	};
 	if (report->withheld)
 		report->view.hidden = ~0U;
@@ -179,7 +180,7 @@ idl_report_make(
 		return r;
 	if ((r = idl_find_entitlements(&report->licence, report->view.day, &report->entitlements)) != IDL_OK)
 		return r;
-	if (report->has_requirements)
+	if (has_requirements)
 		r = find_unmet(report, request.conditions);
 	if (r != IDL_OK)
 		return r;
