@@ -275,6 +275,7 @@ idl_check_signer(const struct idl_validation *validation, const struct idl_signe
 			IDL_MAX_CHAIN_CHECKS);
 	if (r == IDL_OK && sk_X509_num(search.authorities) > 0)
 		r = idl_check_revocation(validation, data->signer, search.authorities, &status->revocation);
+	status->chain.reaches_root = sk_X509_num(search.authorities) > 0;
 	idl_certificates_free(search.authorities);
 	idl_buf_free(&issuer);
 	return r;

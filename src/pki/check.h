@@ -20,6 +20,9 @@ struct idl_check {
 	char reason[IDL_WHY_LEN];
 	/* It did not pass because something cannot be parsed or run here, or is past a limit. */
 	bool unsupported;
+	/* Only for a chain: its signatures lead to a trusted root, even if the check failed for another
+	 * reason. */
+	bool reaches_root;
 };
 
 void idl_check_set(struct idl_check *check, enum idl_result result, const char *format, ...) IDL_PRINTF(3, 4);
