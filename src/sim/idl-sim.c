@@ -139,7 +139,7 @@ run(const char *name, const struct request *request)
 {
 	static const struct {
 		const char *name;
-		size_t least, most;
+		size_t min_words, max_words;
 		int (*run)(const struct request *, struct idl_why *);
 	} commands[] = {
 		{"issue", 1, SIZE_MAX, issue},
@@ -153,8 +153,8 @@ run(const char *name, const struct request *request)
 	for (size_t i = 0; i < IDL_COUNT(commands); i++) {
 		int r;
 
-		if (strcmp(name, commands[i].name) != 0 || request->count < commands[i].least ||
-			request->count > commands[i].most)
+		if (strcmp(name, commands[i].name) != 0 || request->count < commands[i].min_words ||
+			request->count > commands[i].max_words)
 			continue;
 		if ((r = commands[i].run(request, &why)) == IDL_OK)
 			return EXIT_SUCCESS;

@@ -62,14 +62,14 @@ static int
 inspect(struct rig *rig)
 {
 	const struct sim_switches *switches = &rig->card.switches;
-	const char *typed = NULL;
+	const char *input = NULL;
 	int r;
 
 	if (sim_is(switches, SIM_READER_LENGTH, "extended"))
 		rig_switch(rig, "long-reader");
 	if (sim_is(switches, SIM_PASSWORD, "can"))
-		typed = format("can:%s", sim_value(switches, SIM_NUMBER));
-	if ((r = rig_login(rig, typed)) != IDL_OK)
+		input = format("can:%s", sim_value(switches, SIM_NUMBER));
+	if ((r = rig_login(rig, input)) != IDL_OK)
 		return r;
 	return rig_inspect(rig);
 }

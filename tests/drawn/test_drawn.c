@@ -63,21 +63,21 @@ static void
 no_chip_costs_three_times_the_least(void **state)
 {
 	struct cost *costs = test_calloc(sample_size(), sizeof(*costs));
-	size_t count = 0, too_dear = 0, too_cheap = 0;
+	size_t count = 0, too_costly = 0, too_cheap = 0;
 	struct tally tally = {0};
 
 	(void)state;
 	for (uint32_t i = 0; i < sample_size(); i++) {
 		struct reading reading = read_drawn(first_seed() + i, NULL, NO_FAULTS, &tally);
-		bool dear = reading.commands > MAX_COST_RATIO * reading.least_commands;
+		bool costly = reading.commands > MAX_COST_RATIO * reading.least_commands;
 		bool cheap = reading.outcome == AUTHENTIC && 2 * reading.commands < reading.least_commands;
 
-		if (reading.outcome != AUTHENTIC || dear || cheap)
+		if (reading.outcome != AUTHENTIC || costly || cheap)
 			print_reading(&reading);
 		if (reading.outcome == AUTHENTIC)
 			costs[count++] = (struct cost){
 				(double)reading.commands / (double)reading.least_commands, reading.seed};
-		too_dear += dear;
+		too_costly += costly;
 		too_cheap += cheap;
 	}
 	print_tally("without faults", &tally);
@@ -86,9 +86,9 @@ no_chip_costs_three_times_the_least(void **state)
 		printf("# cost of %zu readings: median %.2f, worst %.2f at seed %" PRIu32
 		       ", best %.2f; %zu above %d\n",
 			count, costs[count / 2].ratio, costs[count - 1].ratio, costs[count - 1].seed,
-			costs[0].ratio, too_dear, MAX_COST_RATIO);
+			costs[0].ratio, too_costly, MAX_COST_RATIO);
 	test_free(costs);
-	assert_int_equal(too_dear, 0);
+	assert_int_equal(too_costly, 0);
 	assert_int_equal(too_cheap, 0); /* such a reading would show that the measure is wrong */
 	assert_int_equal(tally.outcomes[FAILED], 0);
 	assert_share(count, tally.readings, 995);

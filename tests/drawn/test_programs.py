@@ -21,8 +21,8 @@ class Samples:
         self.insert(*switches)
         if (self.card / "terminal.key").exists():
             self.configure(self.trust + self.credentials)
-        typed = f"can:{(self.card / 'can.txt').read_text().strip()}" if "password=can" in switches else self.mrz
-        done = self.inspect(typed)
+        given = f"can:{(self.card / 'can.txt').read_text().strip()}" if "password=can" in switches else self.mrz
+        done = self.inspect(given)
         try:
             verdict = json.loads(done.stdout).get("verdict")
         except ValueError:
@@ -54,13 +54,13 @@ class Samples:
 
 
 class Tool(Samples, Case):
-    def inspect(self, typed):
-        return self.tool("idl-tool", "read", "--json", "--input", typed, status="any")
+    def inspect(self, given):
+        return self.tool("idl-tool", "read", "--json", "--input", given, status="any")
 
 
 class Pkcs11(Samples, Case):
-    def inspect(self, typed):
-        return self.pkcs11("--read-object", "--type", "data", "--label", "Verification", pin=typed, status="any")
+    def inspect(self, given):
+        return self.pkcs11("--read-object", "--type", "data", "--label", "Verification", pin=given, status="any")
 
 
 class Simulator(Case):

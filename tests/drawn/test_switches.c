@@ -133,7 +133,7 @@ transmit(struct rig *rig, struct idl_span command)
 }
 
 static void
-converse(struct rig *rig, const char *exchanges)
+run_dialogue(struct rig *rig, const char *exchanges)
 {
 	struct idl_span rest = idl_span_text(exchanges), expected, command;
 
@@ -161,7 +161,7 @@ answers_as_switched(void **state)
 	const struct dialogue *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK "access=none %s", row->switches));
 
-	converse(rig, row->exchanges);
+	run_dialogue(rig, row->exchanges);
 	rig_free(rig);
 }
 
@@ -178,7 +178,7 @@ counts_each_rejection(void **state)
 	const struct dialogue *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
 
-	converse(rig,
+	run_dialogue(rig,
 		format(PACE_UP_TO_TOKEN WRONG_TOKEN ">%s " ENTER WRONG_BAP ">%s", row->exchanges,
 			row->exchanges));
 	assert_int_equal(rig_counts(rig).attempts, 2);
@@ -206,7 +206,7 @@ open_by_bap(struct rig *rig, struct idl_sm *sm)
 	struct idl_buf command = {0};
 	struct idl_bap_keys keys;
 
-	converse(rig, ENTER);
+	run_dialogue(rig, ENTER);
 	answer = data_of(transmit(rig, hex("0084000008")));
 	assert_int_equal(answer.len, sizeof(own.other_nonce));
 	for (size_t i = 0; i < answer.len; i++)
@@ -230,9 +230,9 @@ a_rejection_lasts_until_a_reset(void **state)
 	struct idl_sm sm = {0};
 
 	(void)state;
-	converse(rig, ENTER WRONG_BAP ">6300");
+	run_dialogue(rig, ENTER WRONG_BAP ">6300");
 	assert_false(open_by_bap(rig, &sm));
-	converse(rig, "reset");
+	run_dialogue(rig, "reset");
 	assert_true(open_by_bap(rig, &sm));
 	assert_int_equal(rig_counts(rig).attempts, 3);
 	rig_free(rig);
@@ -332,7 +332,7 @@ authenticate_terminal(struct rig *rig, const char *id_picc)
 	struct idl_buf message = {0}, signature = {0};
 	struct idl_sm sm = {0};
 
-	converse(rig, "reset");
+	run_dialogue(rig, "reset");
 	assert_true(open_by_bap(rig, &sm));
 	authenticate_chip(rig, &sm);
 	present_certificate(rig, &sm, "terminal/dv.cvcert");

@@ -9,7 +9,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 from harness import BUILD, QUICK, SOURCE, Case, lacking, main, need, shared
 
-MAIN_JOB = SOURCE / "packaging/debian/tests/read-a-licence"
+SMOKE_TEST = SOURCE / "packaging/debian/tests/read-a-licence"
 JOBS = f"-j{os.cpu_count()}"
 CONFIGURE = "./configure --disable-dependency-tracking --enable-werror CFLAGS=-O0"
 

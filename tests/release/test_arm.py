@@ -1,13 +1,13 @@
 """Cross builds, which run under qemu-user with Debian 12's OpenSC for their processor."""
 
-from release import CONFIGURE, JOBS, MAIN_JOB, QUICK, SOURCE, Release, main, need
+from release import CONFIGURE, JOBS, SMOKE_TEST, QUICK, SOURCE, Release, main, need
 
 PACKAGES = ("opensc libc6-dev libcmocka-dev libcurl4-openssl-dev libedit-dev libjpeg-dev libjson-c-dev libopenjp2-7-dev "
             "libp11-kit-dev libpcsclite-dev libpng-dev libssl-dev")
 
 
 class Arm(Release):
-    def do_main_job(self, architecture, host, qemu, options=""):
+    def run_smoke_test(self, architecture, host, qemu, options=""):
         """Installs the tarball into a system of that architecture. Its programs are then in wrappers/."""
         need(f"{host}-gcc", qemu)
         root = self.folder / "system/root"
@@ -21,17 +21,17 @@ class Arm(Release):
             export PKG_CONFIG_SYSROOT_DIR={root} PKG_CONFIG_LIBDIR={root}/usr/lib/{host}/pkgconfig:{root}/usr/share/pkgconfig
             {CONFIGURE} --host={host} --prefix=/usr CC='{host}-gcc --sysroot={root}' {options}
             make {JOBS} install DESTDIR={root}
-            PATH='{self.folder}/wrappers':$PATH '{MAIN_JOB}'""")
+            PATH='{self.folder}/wrappers':$PATH '{SMOKE_TEST}'""")
         self.assertRegex(text, r"OpenSC +release 0\.23\.0")
 
     def test_armhf(self):
         """size_t, long and time_t have 32 bits there, so the unit tests of lengths and dates run too."""
-        self.do_main_job("armhf", "arm-linux-gnueabihf", "qemu-arm")
+        self.run_smoke_test("armhf", "arm-linux-gnueabihf", "qemu-arm")
         tests = "tests/unit/test_base tests/unit/test_decode tests/unit/test_pki"
         self.shell(f"cd tree; make {JOBS} {tests}; for test in {tests}; do {self.qemu} $test; done")
 
     def test_arm64_without_the_patented_mapping(self):
-        self.do_main_job("arm64", "aarch64-linux-gnu", "qemu-aarch64", "--disable-ecdh-im")
+        self.run_smoke_test("arm64", "aarch64-linux-gnu", "qemu-aarch64", "--disable-ecdh-im")
         tool = self.folder / "wrappers/idl-tool"
         self.env["OPENSC_CONF"] = str(self.conf)
 

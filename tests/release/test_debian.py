@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from release import MAIN_JOB, SOURCE, Release, lacking, main, need, shared
+from release import SMOKE_TEST, SOURCE, Release, lacking, main, need, shared
 
 # dpkg works on a copy-on-write view of the system, which goes with the namespace.
 OVERLAY = """
@@ -79,7 +79,7 @@ class Debian(Release):
             lacking("root")
         self.shell(f"'{SOURCE}/scripts/bootstrap' root trixie")
         shutil.copy(self.deb(), self.folder / "root/older.deb")
-        shutil.copy(MAIN_JOB, self.folder / "root/job")
+        shutil.copy(SMOKE_TEST, self.folder / "root/job")
         text = self.in_chroot("apt-get -qq install --no-install-recommends /older.deb opensc; /job; dpkg --purge opensc-idl")
         self.assertRegex(text, r"OpenSC +release 0\.26\.")
         self.unpack("root/tree")

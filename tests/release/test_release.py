@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from release import BUILD, JOBS, MAIN_JOB, SOURCE, Release, lacking, main
+from release import BUILD, JOBS, SMOKE_TEST, SOURCE, Release, lacking, main
 
 
 class Source(Release):
@@ -30,7 +30,7 @@ class Source(Release):
         self.assertEqual([(page.stem, page.is_file()) for page in pages], [("authentic", True), ("altered", True), ("clone", True)])
         # What it installed does the main job without the source and the build.
         self.shell(f"""mv tree/build/demo/prefix .; rm -r tree; mkdir -p tree/build/demo; mv prefix tree/build/demo
-                       PATH="$PWD/tree/build/demo/prefix/bin:$PATH" '{MAIN_JOB}'""")
+                       PATH="$PWD/tree/build/demo/prefix/bin:$PATH" '{SMOKE_TEST}'""")
 
 
 if __name__ == "__main__":

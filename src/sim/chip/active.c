@@ -67,7 +67,7 @@ sign_ecdsa(const struct sim_chip *chip, struct idl_span challenge, struct idl_bu
 }
 
 static uint16_t
-judge_le(const struct sim_chip *chip, size_t le)
+check_le(const struct sim_chip *chip, size_t le)
 {
 	size_t exact = sim_signature_len(&chip->active.items[0]);
 
@@ -92,7 +92,7 @@ sim_active_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_b
 		return IDL_SW_NO_REFERENCE;
 	if (apdu->data.len != IDL_CHALLENGE_LEN || apdu->le == 0)
 		return apdu->le == 0 ? SW_NO_LE : IDL_SW_WRONG_LENGTH;
-	if ((sw = judge_le(chip, apdu->le)) != IDL_SW_OK)
+	if ((sw = check_le(chip, apdu->le)) != IDL_SW_OK)
 		return sw;
 	if ((sw = sim_execution_error(chip, SIM_IN_ACTIVE_AUTHENTICATION)) != 0)
 		return sw;

@@ -46,7 +46,7 @@ sim_bap(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 			IDL_OK &&
 		idl_bap_unseal(chip->crypto, &keys, apdu->data, &terminal) == IDL_OK &&
 		idl_span_equal(IDL_SPAN(terminal.other_nonce), IDL_SPAN(own.own_nonce));
-	if (!sim_judge_password(chip, right))
+	if (!sim_check_password(chip, right))
 		return sim_reject_password(chip, out);
 	memcpy(own.other_nonce, terminal.own_nonce, IDL_CHALLENGE_LEN);
 	if (idl_random(chip->crypto, own.key, sizeof(own.key)) != IDL_OK ||

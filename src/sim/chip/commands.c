@@ -73,7 +73,7 @@ run(struct sim_chip *chip, struct idl_apdu apdu, struct idl_buf *out)
 
 /* Keeps all past limit bytes for GET RESPONSE. */
 static void
-hold_back(struct sim_chip *chip, size_t limit, bool plain, struct idl_answer *answer)
+keep_unsent(struct sim_chip *chip, size_t limit, bool plain, struct idl_answer *answer)
 {
 	struct sim_session *session = &chip->session;
 	struct idl_span rest = idl_buf_span(&answer->data);
@@ -89,7 +89,7 @@ hold_back(struct sim_chip *chip, size_t limit, bool plain, struct idl_answer *an
 }
 
 static void
-hand_out(struct sim_chip *chip, struct idl_answer *answer)
+take_unsent(struct sim_chip *chip, struct idl_answer *answer)
 {
 	answer->sw = chip->session.unsent_sw;
 	idl_buf_move(&answer->data, &chip->session.unsent);
@@ -101,7 +101,7 @@ fit_plain_answer(struct sim_chip *chip, size_t limit, struct idl_answer *answer)
 	size_t capacity = idl_sm_capacity(&chip->session.sm, limit);
 
 	if (sim_is(chip->switches, SIM_LONG_ANSWER, "pieces")) {
-		hold_back(chip, capacity, true, answer);
+		keep_unsent(chip, capacity, true, answer);
 	} else if (answer->data.len > capacity && !sim_is(chip->switches, SIM_LONG_ANSWER, "61xx")) {
 		bool cut = sim_is(chip->switches, SIM_LONG_ANSWER, "cut");
 
@@ -127,7 +127,7 @@ protect_answer(struct sim_chip *chip, uint8_t ins, struct idl_answer *answer)
 
 /* 0 if the command may run; else the session is over, and this is the answer. */
 static uint16_t
-admit(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *storage)
+unwrap_or_refuse(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *storage)
 {
 	const struct sim_switches *switches = chip->switches;
 	bool secure = idl_sm_active(&chip->session.sm);
@@ -160,7 +160,7 @@ respond(struct sim_chip *chip, const struct idl_apdu *apdu, bool protected, size
 	struct sim_session *session = &chip->session;
 
 	if (apdu->ins == IDL_INS_GET_RESPONSE && session->unsent.len > 0) {
-		hand_out(chip, answer);
+		take_unsent(chip, answer);
 	} else if (!protected && idl_sm_active(&session->sm) && apdu->ins != IDL_INS_SELECT &&
 		apdu->ins != IDL_INS_READ_BINARY) {
 		answer->sw = IDL_SW_DENIED;
@@ -200,11 +200,11 @@ sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *a
 		answer->sw = IDL_SW_MORE;
 	} else if (apdu.ins == IDL_INS_GET_RESPONSE && apdu.cla == 0 && session->unsent.len > 0 &&
 		!(session->unsent_is_plain && idl_sm_active(&session->sm))) {
-		hand_out(chip, answer);
+		take_unsent(chip, answer);
 		limit = IDL_MIN(limit, apdu.le);
-	} else if ((answer->sw = admit(chip, &apdu, &storage)) == 0) {
+	} else if ((answer->sw = unwrap_or_refuse(chip, &apdu, &storage)) == 0) {
 		respond(chip, &apdu, (command.data[0] & IDL_CLA_SM) == IDL_CLA_SM, limit, answer);
 	}
-	hold_back(chip, limit, false, answer);
+	keep_unsent(chip, limit, false, answer);
 	idl_buf_free(&storage);
 }

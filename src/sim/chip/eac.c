@@ -121,7 +121,7 @@ sim_chip_auth_step(struct sim_chip *chip, const struct idl_apdu *apdu, struct id
 }
 
 static bool
-takes_terminal(const struct sim_chip *chip)
+may_authenticate_terminal(const struct sim_chip *chip)
 {
 	return chip->session.terminal_id.len > 0 && !chip->session.terminal.tried;
 }
@@ -135,7 +135,7 @@ sim_select_key(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 	struct idl_cvc cvc;
 
 	(void)out;
-	if (!takes_terminal(chip))
+	if (!may_authenticate_terminal(chip))
 		return IDL_SW_DENIED;
 	idl_buf_free(&terminal->selected);
 	for (size_t i = 0; i < IDL_COUNT(known) && idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &name); i++)
@@ -158,7 +158,7 @@ sim_verify_certificate(struct sim_chip *chip, const struct idl_apdu *apdu, struc
 	struct idl_cvc issuer, cvc;
 
 	(void)out;
-	if (!takes_terminal(chip) || !idl_cvc_parse(idl_buf_span(&terminal->selected), &issuer))
+	if (!may_authenticate_terminal(chip) || !idl_cvc_parse(idl_buf_span(&terminal->selected), &issuer))
 		return IDL_SW_DENIED;
 	if (!idl_cvc_parse(apdu->data, &cvc) || !idl_span_equal(cvc.issuer, issuer.holder) ||
 		!cvc.inspection_system || !may_issue(issuer.role, cvc.role))
@@ -223,7 +223,7 @@ sim_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl
 	uint16_t sw;
 
 	(void)out;
-	if (!takes_terminal(chip) || !session->has_challenge ||
+	if (!may_authenticate_terminal(chip) || !session->has_challenge ||
 		!idl_cvc_parse(idl_buf_span(&session->terminal.selected), &cvc) ||
 		cvc.role != IDL_ROLE_TERMINAL)
 		return IDL_SW_DENIED;

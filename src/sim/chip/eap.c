@@ -31,7 +31,7 @@ sim_eap_kat(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *
 }
 
 static bool
-takes_terminal(const struct sim_chip *chip)
+may_authenticate_terminal(const struct sim_chip *chip)
 {
 	return chip->session.terminal_id.len > 0 && !chip->session.terminal.passed;
 }
@@ -67,7 +67,7 @@ sim_eap_select_key(struct sim_chip *chip, const struct idl_apdu *apdu, struct id
 	struct idl_span name = IDL_EMPTY;
 
 	(void)out;
-	if (!takes_terminal(chip))
+	if (!may_authenticate_terminal(chip))
 		return IDL_SW_DENIED;
 	idl_tlv_find(apdu->data, IDL_TAG_EAP_NAME, &name);
 	return find_root(chip, name) != NULL ? start_chain(chip, find_root(chip, name)) : IDL_SW_NO_REFERENCE;
@@ -80,7 +80,7 @@ sim_eap_verify_certificate(struct sim_chip *chip, const struct idl_apdu *apdu, s
 	struct idl_cvc issuer, cvc;
 
 	(void)out;
-	if (!takes_terminal(chip))
+	if (!may_authenticate_terminal(chip))
 		return IDL_SW_DENIED;
 	if (terminal->selected.len == 0)
 		start_chain(chip, &chip->trust_points[0]);
@@ -115,7 +115,7 @@ sim_eap_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct
 	uint16_t sw;
 
 	(void)out;
-	if (!takes_terminal(chip) || !chip->session.has_challenge ||
+	if (!may_authenticate_terminal(chip) || !chip->session.has_challenge ||
 		!idl_cvc_parse(idl_buf_span(&terminal->imported), &cvc))
 		return IDL_SW_DENIED;
 	if (idl_file_content(IDL_DG1, sim_card_file(chip->card, IDL_DG1), &dg1))

@@ -7,13 +7,13 @@
 #include "sim/random.h"
 
 size_t
-sim_noise(struct sim_chip *chip, size_t bound)
+sim_fault_random(struct sim_chip *chip, size_t bound)
 {
-	uint64_t *noise = &chip->link.noise;
+	uint64_t *random_state = &chip->link.random_state;
 
-	if (*noise == 0 && (*noise = sim_number(chip->switches, SIM_FAULT_SEED)) == 0)
-		idl_random(chip->crypto, (uint8_t *)noise, sizeof(*noise));
-	return sim_random_below(noise, bound);
+	if (*random_state == 0 && (*random_state = sim_number(chip->switches, SIM_FAULT_SEED)) == 0)
+		idl_random(chip->crypto, (uint8_t *)random_state, sizeof(*random_state));
+	return sim_random_below(random_state, bound);
 }
 
 static enum sim_fault
@@ -56,16 +56,16 @@ is_due(struct sim_chip *chip, const struct idl_apdu *apdu)
 		return false;
 	if (!is_pace_with_keys(apdu) && sim_is(switches, SIM_FAULT_ON, "pace"))
 		return false;
-	return sim_noise(chip, 100) < rate;
+	return sim_fault_random(chip, 100) < rate;
 }
 
 static enum sim_fault
 choose_kind(struct sim_chip *chip)
 {
 	if (sim_is(chip->switches, SIM_FAULT, "mixed"))
-		return (enum sim_fault)sim_noise(chip, SIM_FOREIGN_SESSION + 1);
+		return (enum sim_fault)sim_fault_random(chip, SIM_FOREIGN_SESSION + 1);
 	if (sim_is(chip->switches, SIM_FAULT, "transient"))
-		return (enum sim_fault)sim_noise(chip, SIM_MADE_UP_6300 + 1);
+		return (enum sim_fault)sim_fault_random(chip, SIM_MADE_UP_6300 + 1);
 	return fault_by_name(sim_value(chip->switches, SIM_FAULT));
 }
 
@@ -74,7 +74,7 @@ choose_kind(struct sim_chip *chip)
  * 6300 for the command that bears the password, and a reset, after which that command gets 6985.
  */
 static bool
-passes_for_a_rejection(const struct sim_chip *chip, enum sim_fault fault, const struct idl_apdu *apdu)
+looks_like_a_rejection(const struct sim_chip *chip, enum sim_fault fault, const struct idl_apdu *apdu)
 {
 	if (chip->was_opened || sim_is(chip->switches, SIM_ACCESS, "none"))
 		return false;
@@ -98,7 +98,7 @@ sim_next_fault(struct sim_chip *chip, const struct idl_apdu *apdu)
 	if (link->burst_left == 0)
 		return SIM_NO_FAULT;
 	link->burst_left--;
-	if (discernible && passes_for_a_rejection(chip, link->burst_fault, apdu))
+	if (discernible && looks_like_a_rejection(chip, link->burst_fault, apdu))
 		return SIM_NO_FAULT;
 	/* The CRC of ISO/IEC 14443 turns a damaged frame into a lost one. */
 	if (is_damage(link->burst_fault) && !is_protected(apdu) &&
@@ -112,7 +112,8 @@ sim_length_fault(struct sim_chip *chip, size_t len)
 {
 	size_t rate = sim_number(chip->switches, SIM_DROP_RATE);
 
-	if (rate == 0 || len <= sim_number(chip->switches, SIM_DROP_ABOVE) || sim_noise(chip, 100) >= rate)
+	if (rate == 0 || len <= sim_number(chip->switches, SIM_DROP_ABOVE) ||
+		sim_fault_random(chip, 100) >= rate)
 		return SIM_NO_FAULT;
 	return fault_by_name(sim_value(chip->switches, SIM_DROP_AS));
 }

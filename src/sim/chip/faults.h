@@ -11,7 +11,7 @@
 enum sim_fault {
 	SIM_DAMAGED_ANSWER,
 	SIM_DAMAGED_COMMAND,
-	SIM_BREAKDOWN,
+	SIM_CHIP_ERROR,
 	SIM_LOST_ANSWER,
 	SIM_SILENT_RESET,
 	SIM_FOREIGN_SESSION,
@@ -23,7 +23,7 @@ enum sim_fault {
 };
 
 /* A number below the bound, from the generator that the switch "fault-seed" seeds. */
-size_t sim_noise(struct sim_chip *chip, size_t bound);
+size_t sim_fault_random(struct sim_chip *chip, size_t bound);
 /* The fault that hits this command. It must be asked once for each. */
 enum sim_fault sim_next_fault(struct sim_chip *chip, const struct idl_apdu *apdu);
 /* The fault that hits an answer for its length. */

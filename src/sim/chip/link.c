@@ -18,7 +18,7 @@ static void
 flip_a_bit(struct sim_chip *chip, struct idl_buf *bytes)
 {
 	if (bytes->len > 0 && sim_number(chip->switches, SIM_FAULT_RATE) > 0)
-		bytes->data[sim_noise(chip, bytes->len)] ^= (uint8_t)(1U << sim_noise(chip, 8));
+		bytes->data[sim_fault_random(chip, bytes->len)] ^= (uint8_t)(1U << sim_fault_random(chip, 8));
 	else if (bytes->len > 0)
 		bytes->data[bytes->len * 2 / 3] ^= 0x04;
 }
@@ -35,7 +35,7 @@ choose_effect(struct sim_chip *chip)
 	size_t effect = (size_t)idl_find_word(IDL_WORDS("unheard", "run", "reset", "run-reset", "any"),
 		sim_value(chip->switches, SIM_FAULT_EFFECT));
 
-	return effect == EFFECT_ANY ? sim_noise(chip, EFFECT_ANY) : effect;
+	return effect == EFFECT_ANY ? sim_fault_random(chip, EFFECT_ANY) : effect;
 }
 
 static void
@@ -61,7 +61,7 @@ deliver(struct sim_chip *chip, enum sim_fault fault, struct idl_span command, st
 		chip->session.sm.mac.bytes[0] ^= 0x80; /* as if another program had opened its own session */
 	if (fault == SIM_SILENT_RESET)
 		sim_chip_reset(chip);
-	if (fault == SIM_BREAKDOWN) {
+	if (fault == SIM_CHIP_ERROR) {
 		sim_end_session(chip);
 		answer->sw = IDL_SW_FAULT;
 	} else if ((effect & EFFECT_RUN) != 0) {

@@ -62,7 +62,7 @@ sim_pace_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 		return IDL_SW_NOT_NOW;
 	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_ID, &id) &&
 		sim_is(chip->switches, SIM_PARAMETER_ID, "required"))
-		return SIM_SW_DATA_MISFITS;
+		return SIM_SW_DATA_INCONSISTENT;
 	if (id.len > 0 && chip->pace_suites.count == 1 && sim_is(chip->switches, SIM_PARAMETER_ID, "refused"))
 		return IDL_SW_WRONG_DATA;
 	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_PROTOCOL, &oid) ||
@@ -152,7 +152,7 @@ agree(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 }
 
 static int
-add_proof(struct sim_chip *chip, struct idl_buf *out)
+add_cam_proof(struct sim_chip *chip, struct idl_buf *out)
 {
 	struct idl_buf proof = {0}, iv = {0};
 	struct sim_pace *pace = &chip->pace;
@@ -172,7 +172,7 @@ add_proof(struct sim_chip *chip, struct idl_buf *out)
 }
 
 static int
-swap_tokens(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
+exchange_tokens(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 {
 	struct sim_pace *pace = &chip->pace;
 	struct idl_pace_suite suite = pace->algorithm->suite;
@@ -182,7 +182,7 @@ swap_tokens(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 	if ((r = idl_pace_token(chip->crypto, suite, &pace->sm.mac, idl_buf_span(&pace->own_key), token)) !=
 		IDL_OK)
 		return r;
-	if (!sim_judge_password(chip, idl_span_equal_secret(in, IDL_SPAN(token))))
+	if (!sim_check_password(chip, idl_span_equal_secret(in, IDL_SPAN(token))))
 		return IDL_ERR_REJECTED;
 	if ((r = idl_pace_token(chip->crypto, suite, &pace->sm.mac, idl_buf_span(&pace->terminal_key),
 		     token)) != IDL_OK ||
@@ -195,7 +195,7 @@ swap_tokens(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 	chip->session.open = chip->session.by_pace = true;
 	chip->session.by_can = pace->by_can;
 	chip->counts.sessions++;
-	return suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION ? add_proof(chip, out) : IDL_OK;
+	return suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION ? add_cam_proof(chip, out) : IDL_OK;
 }
 
 static int
@@ -211,7 +211,7 @@ run_step(struct sim_chip *chip, unsigned int step, const struct idl_apdu *apdu, 
 	if (step == STEP_NONCE ? in.len > 0 : !idl_tlv_take(&in, own_tag - 1, &in))
 		return IDL_ERR_MALFORMED;
 	if (step == STEP_TOKENS)
-		return swap_tokens(chip, in, out);
+		return exchange_tokens(chip, in, out);
 	if (step == STEP_NONCE)
 		r = send_nonce(chip, out);
 	else if (step == STEP_MAPPING)

@@ -5,7 +5,7 @@
 #include "sim/chip/state.h"
 
 bool
-sim_judge_password(struct sim_chip *chip, bool right)
+sim_check_password(struct sim_chip *chip, bool right)
 {
 	chip->counts.attempts++;
 	if (chip->has_rejected && sim_is(chip->switches, SIM_REJECTION_LASTS, "yes"))

@@ -43,7 +43,7 @@ refuse_length(struct sim_chip *chip, size_t most)
 
 /* Sets *len to what will be sent, which is nothing for most statuses. */
 static uint16_t
-judge_length(struct sim_chip *chip, size_t asked, size_t rest, size_t *len)
+choose_length(struct sim_chip *chip, size_t asked, size_t rest, size_t *len)
 {
 	const struct sim_switches *switches = chip->switches;
 	size_t most = sim_number(switches, SIM_MAX_READ);
@@ -143,7 +143,7 @@ sim_read_binary(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_b
 		asked--;
 	if (asked == 0)
 		return IDL_SW_WRONG_LENGTH;
-	sw = judge_length(chip, asked, rest.len, &len);
+	sw = choose_length(chip, asked, rest.len, &len);
 	chip->counts.refused_lengths += len == 0;
 	chip->counts.bytes_read += len;
 	idl_buf_add(out, idl_span_first(rest, len));

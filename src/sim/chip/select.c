@@ -47,11 +47,11 @@ struct form {
 };
 
 static struct form
-name_form(const char *way, uint8_t p2)
+form_name(const char *reference, uint8_t p2)
 {
 	struct form form;
 
-	snprintf(form.name, sizeof(form.name), "%s-%02x", way, p2);
+	snprintf(form.name, sizeof(form.name), "%s-%02x", reference, p2);
 	return form;
 }
 
@@ -89,7 +89,7 @@ refuses_master_file(const struct sim_chip *chip)
 }
 
 static const char *
-way_to_master_file(const struct idl_apdu *apdu)
+master_file_reference(const struct idl_apdu *apdu)
 {
 	if (apdu->p1 == P1_PARENT)
 		return "parent";
@@ -100,7 +100,7 @@ static uint16_t
 select_master_file(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *parameters)
 {
 	const struct sim_switches *switches = chip->switches;
-	struct form form = name_form(way_to_master_file(apdu), apdu->p2);
+	struct form form = form_name(master_file_reference(apdu), apdu->p2);
 
 	if (refuses_master_file(chip))
 		return sim_status(switches, SIM_SELECT_MF);
@@ -111,7 +111,7 @@ select_master_file(struct sim_chip *chip, const struct idl_apdu *apdu, struct id
 	if (!sim_includes(switches, SIM_MF_FORMS, form.name))
 		return sim_status(switches, SIM_MF_REFUSAL);
 	if (apdu->p1 == P1_PARENT && apdu->data.len > 0)
-		return SIM_SW_DATA_MISFITS;
+		return SIM_SW_DATA_INCONSISTENT;
 	if (apdu->p1 == P1_PARENT && !chip->in_application)
 		return IDL_SW_NOT_FOUND;
 	enter(chip, false);
@@ -157,7 +157,7 @@ select_file(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *
 	uint16_t sw;
 
 	snprintf(p1, sizeof(p1), "%02x", apdu->p1);
-	form = name_form(p1, apdu->p2);
+	form = form_name(p1, apdu->p2);
 	if (!sim_includes(chip->switches, SIM_EF_FORMS, form.name))
 		return sim_status(chip->switches, SIM_EF_REFUSAL);
 	if (!idl_take_uint(&data, 2, &fid) || (data.len > 0 && apdu->p1 < P1_PATH_FROM_MF))

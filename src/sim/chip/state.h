@@ -15,7 +15,7 @@
 #define SIM_BUFFER_SIZES 0x7f, 0x66, 0x08, 0x02, 0x02, 0x7f, 0xff, 0x02, 0x02, 0x7f, 0xff
 
 #define SIM_INS_READ_RECORD 0xb2
-#define SIM_SW_DATA_MISFITS 0x6a87
+#define SIM_SW_DATA_INCONSISTENT 0x6a87
 
 /* How the answer to the present command leaves the chip. */
 enum sim_delivery {
@@ -42,7 +42,7 @@ struct sim_address {
 
 struct sim_link {
 	bool removed, out_of_field;
-	uint64_t noise; /* the state of the generator for random faults; 0 until it is seeded */
+	uint64_t random_state; /* the state of the generator for random faults; 0 until it is seeded */
 	enum sim_fault burst_fault;
 	size_t burst_left;
 };
@@ -134,7 +134,7 @@ void sim_write_directory(const struct sim_chip *chip, struct idl_buf *out);
 uint16_t sim_wrong_le(size_t right);
 
 /* Counts an attempt, and says whether the chip takes the password. */
-bool sim_judge_password(struct sim_chip *chip, bool right);
+bool sim_check_password(struct sim_chip *chip, bool right);
 /* Gives the answer to a password that was not taken. */
 uint16_t sim_reject_password(struct sim_chip *chip, struct idl_buf *out);
 /* The status with which the computation fails this time, or 0. */

@@ -217,7 +217,7 @@ authenticate_terminal(struct inspection *inspection)
 }
 
 static void
-authenticate_actively(struct inspection *inspection)
+run_active_authentication(struct inspection *inspection)
 {
 	struct sim_algorithm algorithm = sim_first_signature(inspection->switches, SIM_ACTIVE);
 
@@ -255,7 +255,7 @@ sim_least_commands(const struct sim_card *card)
 		inspection.commands += SELECT_COMMANDS;
 	read_file(&inspection, IDL_DG14);
 	if (sim_has_active_key(switches) && !always_fails(switches, "active"))
-		authenticate_actively(&inspection);
+		run_active_authentication(&inspection);
 	if (sim_has_chip_key(switches) && !always_fails(switches, "chip"))
 		authenticate_chip(&inspection);
 	if (sim_has_terminal(switches))

@@ -86,9 +86,9 @@ add_date(struct idl_buf *out, bool eu, idl_date date)
 
 /* The entries of the switches "categories" and "national". */
 static void
-add_typed_categories(struct idl_buf *out, bool eu, const char *typed)
+add_given_categories(struct idl_buf *out, bool eu, const char *given)
 {
-	struct idl_span rest = idl_span_text(typed), entry, part;
+	struct idl_span rest = idl_span_text(given), entry, part;
 	size_t start = out->len;
 
 	while (rest.len > 0) {
@@ -170,13 +170,13 @@ static void
 add_dg1(const struct sim_issuer *issuer, struct idl_buf *out)
 {
 	struct idl_span country = idl_span_text(sim_value(issuer->switches, SIM_COUNTRY)),
-			typed = idl_span_text(sim_value(issuer->switches, SIM_NAME));
+			given = idl_span_text(sim_value(issuer->switches, SIM_NAME));
 	bool eu = sim_is(issuer->switches, SIM_ENCODING, "eu");
 	struct idl_buf name = {0};
 	size_t start;
 
-	if (!idl_take_prefix(&typed, TEXT("hex:")) || !idl_add_unhex(&name, typed))
-		idl_buf_set(&name, typed);
+	if (!idl_take_prefix(&given, TEXT("hex:")) || !idl_add_unhex(&name, given))
+		idl_buf_set(&name, given);
 	if (eu)
 		idl_tlv_put(out, IDL_TAG_EU_TYPE_APPROVAL, TEXT("e0-DL00 00001"));
 	start = out->len;
@@ -197,7 +197,7 @@ add_dg1(const struct sim_issuer *issuer, struct idl_buf *out)
 	if (sim_is(issuer->switches, SIM_CATEGORIES, ""))
 		add_categories(out, eu, issuer->expiry);
 	else
-		add_typed_categories(out, eu, sim_value(issuer->switches, SIM_CATEGORIES));
+		add_given_categories(out, eu, sim_value(issuer->switches, SIM_CATEGORIES));
 	out->failed |= name.failed;
 	idl_buf_free(&name);
 }
@@ -206,7 +206,7 @@ static void
 add_dg11(const struct sim_issuer *issuer, struct idl_buf *out)
 {
 	if (!sim_is(issuer->switches, SIM_NATIONAL, ""))
-		add_typed_categories(out, sim_is(issuer->switches, SIM_ENCODING, "eu"),
+		add_given_categories(out, sim_is(issuer->switches, SIM_ENCODING, "eu"),
 			sim_value(issuer->switches, SIM_NATIONAL));
 	if (sim_is(issuer->switches, SIM_COUNTRY, "DZA")) {
 		idl_tlv_put(out, 0x5f36, TEXT("O+"));

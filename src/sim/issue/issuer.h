@@ -44,7 +44,7 @@ sim_builder sim_build_image;
 /* security.c */
 /* An AlgorithmIdentifier with explicit parameters: those of SEC 1, or of PKCS #3. */
 void sim_put_algorithm(struct idl_buf *out, struct idl_parameters numbers);
-int sim_issue_keys(struct sim_issuer *issuer, bool with_public_halves);
+int sim_issue_keys(struct sim_issuer *issuer, bool with_public_keys);
 sim_builder sim_build_com, sim_build_dg14, sim_build_card_access, sim_build_card_security;
 
 /* pki.c */

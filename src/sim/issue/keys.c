@@ -105,14 +105,14 @@ encode_public_key(const EVP_PKEY *key, struct idl_buf *spki)
 }
 
 static int
-issue_active_key(struct sim_issuer *issuer, bool with_public_half)
+issue_active_key(struct sim_issuer *issuer, bool with_public_key)
 {
 	EVP_PKEY *key = sim_generate_key(issuer->crypto, &issuer->active.items[0], true);
 	struct idl_buf der = {0};
 	int r;
 
 	if ((r = sim_encode_private_key(key, &der)) == IDL_OK &&
-		(r = sim_card_put(issuer->card, SIM_ACTIVE_KEY_FILE, &der)) == IDL_OK && with_public_half &&
+		(r = sim_card_put(issuer->card, SIM_ACTIVE_KEY_FILE, &der)) == IDL_OK && with_public_key &&
 		(r = encode_public_key(key, &der)) == IDL_OK) {
 		idl_tlv_wrap(&der, 0, idl_files[IDL_DG13].tag);
 		r = sim_card_put_file(issuer->card, IDL_DG13, &der);
@@ -124,7 +124,7 @@ issue_active_key(struct sim_issuer *issuer, bool with_public_half)
 
 /* Without the public halves, the result is a clone: the same files, and other private keys. */
 int
-sim_issue_keys(struct sim_issuer *issuer, bool with_public_halves)
+sim_issue_keys(struct sim_issuer *issuer, bool with_public_keys)
 {
 	size_t count = issuer->chip_keys.count;
 	struct idl_buf secrets = {0};
@@ -143,7 +143,7 @@ sim_issue_keys(struct sim_issuer *issuer, bool with_public_halves)
 	}
 	if (r == IDL_OK && (r = sim_card_put(issuer->card, SIM_CHIP_KEYS_FILE, &secrets)) == IDL_OK &&
 		issuer->active.count > 0)
-		r = issue_active_key(issuer, with_public_halves);
+		r = issue_active_key(issuer, with_public_keys);
 	idl_buf_free(&secrets);
 	return r;
 }

@@ -110,12 +110,12 @@ sim_build_dg14(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 {
 	const struct sim_algorithm *active = &issuer->active.items[0];
 	bool eap = sim_is(issuer->switches, SIM_EAP, "yes"),
-	     informative = sim_is(issuer->switches, SIM_CHIP_INFO, "yes");
+	     has_chip_info = sim_is(issuer->switches, SIM_CHIP_INFO, "yes");
 
 	idl_buf_add_buf(out, &issuer->chip_key_infos);
-	if (informative)
+	if (has_chip_info)
 		idl_buf_add_buf(out, &issuer->mapping_key_info);
-	for (size_t i = 0; i < issuer->chip_keys.count && informative && !eap; i++) {
+	for (size_t i = 0; i < issuer->chip_keys.count && has_chip_info && !eap; i++) {
 		struct idl_pace_suite suite = issuer->chip_keys.items[i].suite;
 
 		put_info(out,
