@@ -10,7 +10,7 @@
 
 #include "base/text.h"
 
-/* The index of the next word; or -1, and then nothing is taken. */
+/* Takes one of the words and the dash or colon after it, and returns its index. Otherwise it returns -1. */
 static int
 take_word(struct idl_span *in, const char *const *words)
 {
@@ -35,22 +35,27 @@ read_number(struct idl_span digits, size_t *number)
 	return idl_parse_number(text, IDL_MAX_RSA_BITS, number);
 }
 
+/* The words are in the order of their enums. A key for Chip Authentication names no mapping. */
 static bool
 parse_agreement(struct idl_span in, struct sim_algorithm *out)
 {
-	int ec = take_word(&in, IDL_WORDS("dh", "ecdh")),
-	    mapping = take_word(&in, IDL_WORDS("im", "gm", "cam"));
+	int ec = take_word(&in, IDL_WORDS("dh", "ecdh"));
+	int mapping = take_word(&in, IDL_WORDS("im", "gm", "cam"));
 	int cipher = take_word(&in, IDL_WORDS("3des", "aes128", "aes192", "aes256"));
 	size_t id;
 
-	if (ec < 0 || cipher < 0 || !read_number(in, &id) ||
-		(out->domain = idl_domain_by_id((int)id)) == NULL)
+	if (ec < 0 || cipher < 0 || !read_number(in, &id))
 		return false;
-	out->suite = (struct idl_pace_suite){mapping < 0 ? IDL_MAPPING_GENERIC : (enum idl_mapping)mapping,
-		ec == 1, (enum idl_cipher)(IDL_3DES + cipher)};
-	return out->domain->ec == out->suite.ec &&
-		(mapping != IDL_MAPPING_CHIP_AUTHENTICATION ||
-			(out->suite.ec && out->suite.cipher != IDL_3DES));
+	out->suite.mapping = mapping < 0 ? IDL_MAPPING_GENERIC : (enum idl_mapping)mapping;
+	out->suite.ec = ec == 1;
+	out->suite.cipher = (enum idl_cipher)(IDL_3DES + cipher);
+	out->domain = idl_domain_by_id((int)id);
+	if (out->domain == NULL || out->domain->ec != out->suite.ec)
+		return false;
+	/* PACE-CAM is defined only for ECDH with AES. */
+	if (out->suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION)
+		return out->suite.ec && out->suite.cipher != IDL_3DES;
+	return true;
 }
 
 static bool
@@ -66,7 +71,8 @@ parse_signature(struct idl_span in, struct sim_algorithm *out)
 	out->bits = (unsigned int)number;
 	if (signing != IDL_ECDSA)
 		return number >= IDL_MIN_MODULUS_BITS;
-	return (out->domain = idl_domain_by_id((int)number)) != NULL && out->domain->ec;
+	out->domain = idl_domain_by_id((int)number);
+	return out->domain != NULL && out->domain->ec;
 }
 
 static int
@@ -79,9 +85,10 @@ parse_list(const char *text, bool (*parse)(struct idl_span, struct sim_algorithm
 	*list = (struct sim_algorithms){0};
 	while (more) {
 		more = idl_take_until(&rest, ',', &item);
-		if (list->count == SIM_MAX_ALGORITHMS || !parse(item, &list->items[list->count++]))
+		if (list->count == SIM_MAX_ALGORITHMS || !parse(item, &list->items[list->count]))
 			return idl_fail(why, IDL_ERR_ARGUMENT,
 				"'%s' names no valid algorithm; see 'idl-sim switches'", text);
+		list->count++;
 	}
 	return IDL_OK;
 }
@@ -114,12 +121,14 @@ sim_generate_key(const struct idl_crypto *crypto, const struct sim_algorithm *al
 	if (algorithm->domain == NULL)
 		return EVP_PKEY_Q_keygen(crypto->lib, NULL, "RSA", (size_t)algorithm->bits);
 	key = EVP_PKEY_Q_keygen(crypto->lib, NULL, "EC", OBJ_nid2sn(algorithm->domain->nid));
-	if (key == NULL || !explicit_curve ||
-		EVP_PKEY_set_utf8_string_param(
-			key, OSSL_PKEY_PARAM_EC_ENCODING, OSSL_PKEY_EC_ENCODING_EXPLICIT) == 1)
+	if (key == NULL || !explicit_curve)
 		return key;
-	EVP_PKEY_free(key);
-	return NULL;
+	if (EVP_PKEY_set_utf8_string_param(
+		    key, OSSL_PKEY_PARAM_EC_ENCODING, OSSL_PKEY_EC_ENCODING_EXPLICIT) != 1) {
+		EVP_PKEY_free(key);
+		return NULL;
+	}
+	return key;
 }
 
 int

@@ -24,15 +24,15 @@ struct sim_algorithms {
 };
 
 int sim_agreements_parse(const char *text, struct sim_algorithms *list, struct idl_why *why);
-/* EAP always has a key. */
+/* Parses the switch "chip". EAP cannot run without a key, so it gets one even if the switch says "none". */
 int sim_chip_keys_parse(
 	const struct sim_switches *switches, struct sim_algorithms *list, struct idl_why *why);
 int sim_signatures_parse(const char *text, struct sim_algorithms *list, struct idl_why *why);
 
-/* For ECDSA, that of the plain form. */
+/* The length of a signature. For ECDSA it is that of r and s side by side, without DER. */
 size_t sim_signature_len(const struct sim_algorithm *algorithm);
 
-/* A new key for signatures. */
+/* Returns a new key for signatures, or NULL. */
 EVP_PKEY *sim_generate_key(
 	const struct idl_crypto *crypto, const struct sim_algorithm *algorithm, bool explicit_curve);
 int sim_encode_private_key(const EVP_PKEY *key, struct idl_buf *der);

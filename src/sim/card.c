@@ -38,6 +38,16 @@ find(const struct sim_card *card, const char *name)
 	return NULL;
 }
 
+static int
+add_file(struct sim_card *card, const char *name, struct idl_span content)
+{
+	int r;
+
+	if ((r = idl_list_add(&card->names, idl_span_text(name))) != IDL_OK)
+		return r;
+	return idl_list_add(&card->contents, content);
+}
+
 int
 sim_card_put(struct sim_card *card, const char *name, struct idl_buf *content)
 {
@@ -46,8 +56,8 @@ sim_card_put(struct sim_card *card, const char *name, struct idl_buf *content)
 
 	if (r == IDL_OK && old != NULL)
 		idl_buf_move(old, content);
-	else if (r == IDL_OK && (r = idl_list_add(&card->names, idl_span_text(name))) == IDL_OK)
-		r = idl_list_add(&card->contents, idl_buf_span(content));
+	else if (r == IDL_OK)
+		r = add_file(card, name, idl_buf_span(content));
 	idl_buf_free(content);
 	return r;
 }
@@ -85,7 +95,8 @@ make_folder_for(const char *folder, const char *name, struct idl_why *why)
 	int r;
 
 	idl_buf_printf(&path, "%s/%.*s", folder, slash != NULL ? (int)(slash - name) : 0, name);
-	if ((r = idl_buf_status(&path)) == IDL_OK && mkdir(idl_buf_text(&path), 0700) != 0 && errno != EEXIST)
+	r = idl_buf_status(&path);
+	if (r == IDL_OK && mkdir(idl_buf_text(&path), 0700) != 0 && errno != EEXIST)
 		r = idl_fail(why, IDL_ERR_FILE, "%s: %s", idl_buf_text(&path), strerror(errno));
 	idl_buf_free(&path);
 	return r;
@@ -104,7 +115,9 @@ sim_card_save(struct sim_card *card, const char *folder, struct idl_why *why)
 	for (size_t i = 0; i < card->names.count && r == IDL_OK; i++) {
 		const char *name = idl_buf_text(&card->names.items[i]);
 
-		if (card->contents.items[i].len > 0 && (r = make_folder_for(folder, name, why)) == IDL_OK)
+		if (card->contents.items[i].len == 0)
+			continue;
+		if ((r = make_folder_for(folder, name, why)) == IDL_OK)
 			r = idl_file_create_in(folder, name, idl_buf_span(&card->contents.items[i]), why);
 	}
 	return r;
@@ -130,8 +143,8 @@ sim_card_load(struct sim_card *card, const char *folder, struct idl_why *why)
 	int r;
 
 	sim_card_init(card);
-	if ((r = idl_file_walk(folder, load_file, &loading, &skipped, why)) == IDL_OK &&
-		find(card, SIM_SWITCHES_FILE) == NULL)
+	r = idl_file_walk(folder, load_file, &loading, &skipped, why);
+	if (r == IDL_OK && find(card, SIM_SWITCHES_FILE) == NULL)
 		r = idl_fail(why, IDL_ERR_FILE, "%s: not a folder that 'idl-sim issue' made", folder);
 	if (r == IDL_OK)
 		r = sim_switches_set_all(&card->switches, sim_card_get(card, SIM_SWITCHES_FILE), '\n', why);

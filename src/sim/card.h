@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * A virtual licence as named files, in memory or in a folder. The data groups are named as in a saved
- * licence.
+ * A virtual licence as named files, in memory or in a folder. The data groups are named as in a folder of
+ * "idl-tool read --save".
  */
 
 #ifndef IDL_SIM_CARD_H
@@ -16,7 +16,8 @@
 #define SIM_MRZ_FILE "mrz.txt"
 #define SIM_CAN_FILE "can.txt"
 #define SIM_ACTIVE_KEY_FILE "chip/active.der"
-#define SIM_CHIP_KEYS_FILE "chip/keys.bin" /* an OCTET STRING for each, the one for PACE's mapping last */
+/* An OCTET STRING for each private key of Chip Authentication, and then one for that of PACE-CAM. */
+#define SIM_CHIP_KEYS_FILE "chip/keys.bin"
 #define SIM_TRUST_POINT_FILE "chip/cvca.cvcert"
 
 struct sim_card {

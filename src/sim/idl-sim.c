@@ -22,7 +22,7 @@ static const char usage[] =
 	"\n"
 	"  issue        make a fictitious driving licence, with a test PKI\n"
 	"  draw         print the switches of a licence, a chip, a reader and a link drawn from SEED\n"
-	"  serve        put it into pcscd's virtual reader (vsmartcard-vpcd)\n"
+	"  serve        put the licence into pcscd's virtual reader (vsmartcard-vpcd)\n"
 	"  config       print an opensc.conf for the embedded reader, which trusts FOLDER's PKI\n"
 	"  switches     list what NAME=VALUE can be\n"
 	"\n"
@@ -35,7 +35,7 @@ static const char usage[] =
 	"The embedded reader holds the licence in the folder that " SIM_CARD_VARIABLE " names.\n";
 
 struct request {
-	char **words; /* those after the command */
+	char **words; /* the arguments after the command */
 	size_t count;
 	size_t port;
 	bool extended, no_faults;
@@ -51,8 +51,11 @@ issue(const struct request *request, struct idl_why *why)
 	sim_card_init(&card);
 	for (size_t i = 1; i < request->count && r == IDL_OK; i++)
 		r = sim_switches_set(&card.switches, idl_span_text(request->words[i]), why);
-	if (r == IDL_OK && (r = sim_issue(&crypto, &card, why)) == IDL_OK &&
-		(r = sim_card_save(&card, request->words[0], why)) == IDL_OK)
+	if (r == IDL_OK)
+		r = sim_issue(&crypto, &card, why);
+	if (r == IDL_OK)
+		r = sim_card_save(&card, request->words[0], why);
+	if (r == IDL_OK)
 		fputs((const char *)sim_card_get(&card, SIM_MRZ_FILE).data, stdout);
 	sim_card_free(&card);
 	idl_crypto_close(&crypto);
@@ -135,6 +138,19 @@ print_switches(const struct request *request, struct idl_why *why)
 }
 
 static int
+refuse_usage(void)
+{
+	fputs(usage, stderr);
+	return EXIT_USAGE;
+}
+
+static int
+print_text(const char *text)
+{
+	return fputs(text, stdout) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+static int
 run(const char *name, const struct request *request)
 {
 	static const struct {
@@ -161,8 +177,7 @@ run(const char *name, const struct request *request)
 		fprintf(stderr, "idl-sim: %s\n", idl_explain(&why, r));
 		return r == IDL_ERR_ARGUMENT ? EXIT_USAGE : EXIT_FAILURE;
 	}
-	fputs(usage, stderr);
-	return EXIT_USAGE;
+	return refuse_usage();
 }
 
 int
@@ -180,17 +195,27 @@ main(int argc, char **argv)
 	int option;
 
 	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
-		if (option == 'h' || option == 'V')
-			return fputs(option == 'h' ? usage : "idl-sim " PACKAGE_VERSION "\n", stdout) < 0;
-		if (option == 'e')
+		switch (option) {
+		case 'h':
+			return print_text(usage);
+		case 'V':
+			return print_text("idl-sim " PACKAGE_VERSION "\n");
+		case 'e':
 			request.extended = true;
-		else if (option == 'n')
+			break;
+		case 'n':
 			request.no_faults = true;
-		else if (option != 'p' || !idl_parse_number(optarg, UINT16_MAX, &request.port))
-			return run("", &request);
+			break;
+		case 'p':
+			if (!idl_parse_number(optarg, UINT16_MAX, &request.port))
+				return refuse_usage();
+			break;
+		default:
+			return refuse_usage();
+		}
 	}
 	if (optind == argc)
-		return run("", &request);
+		return refuse_usage();
 	request.words = argv + optind + 1;
 	request.count = (size_t)(argc - optind - 1);
 	return run(argv[optind], &request);

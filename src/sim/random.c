@@ -2,7 +2,7 @@
 
 #include "sim/random.h"
 
-/* This is SplitMix64, so that seeds in a row give unrelated numbers. */
+/* This is SplitMix64, so that consecutive seeds give unrelated numbers. */
 size_t
 sim_random_below(uint64_t *state, size_t bound)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Numbers that a seed repeats. They are for choices, and never for keys. */
+/* Pseudo-random numbers, which are the same for the same seed. They must never be used for keys. */
 
 #ifndef IDL_SIM_RANDOM_H
 #define IDL_SIM_RANDOM_H

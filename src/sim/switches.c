@@ -9,6 +9,7 @@
 #include "base/text.h"
 
 #define BENCHMARK "sizes=EF.SOD:1698,DG1:324,DG5:1512,DG6:20000,DG14:468"
+#define STATUS_DIGITS 4
 #define ROW(id, name, value, choices, meaning) {name, value, choices, meaning},
 
 static const struct {
@@ -64,8 +65,20 @@ is_allowed(size_t i, const char *value)
 		return are_all_among(table[i].choices, idl_span_text(value));
 	if (table[i].choices != NULL)
 		return is_among(table[i].choices, '|', idl_span_text(value));
-	return !idl_parse_number(table[i].value, SIZE_MAX, &number) ||
-		idl_parse_number(value, SIZE_MAX, &number);
+	if (idl_parse_number(table[i].value, SIZE_MAX, &number))
+		return idl_parse_number(value, SIZE_MAX, &number);
+	return true;
+}
+
+static int
+refuse_value(size_t i, struct idl_why *why)
+{
+	if (takes_a_list(i))
+		return idl_fail(
+			why, IDL_ERR_ARGUMENT, "%s must be a list of %s", table[i].name, table[i].choices);
+	if (table[i].choices != NULL)
+		return idl_fail(why, IDL_ERR_ARGUMENT, "%s must be %s", table[i].name, table[i].choices);
+	return idl_fail(why, IDL_ERR_ARGUMENT, "%s must be a number", table[i].name);
 }
 
 int
@@ -83,12 +96,8 @@ sim_switches_set(struct sim_switches *switches, struct idl_span assignment, stru
 	for (size_t i = 0; i < SIM_SWITCH_COUNT; i++) {
 		if (!idl_span_equal(name, idl_span_text(table[i].name)))
 			continue;
-		if (!is_allowed(i, text) && takes_a_list(i))
-			return idl_fail(why, IDL_ERR_ARGUMENT, "%s must be a list of %s", table[i].name,
-				table[i].choices);
 		if (!is_allowed(i, text))
-			return idl_fail(why, IDL_ERR_ARGUMENT, "%s must be %s", table[i].name,
-				table[i].choices != NULL ? table[i].choices : "a number");
+			return refuse_value(i, why);
 		memcpy(switches->values[i], text, sizeof(text));
 		return IDL_OK;
 	}
@@ -177,7 +186,9 @@ sim_status(const struct sim_switches *switches, enum sim_switch id)
 {
 	const char *value = switches->values[id];
 
-	return strspn(value, "0123456789abcdef") == 4 ? (uint16_t)strtoul(value, NULL, 16) : 0;
+	if (strspn(value, "0123456789abcdef") != STATUS_DIGITS)
+		return 0;
+	return (uint16_t)strtoul(value, NULL, 16);
 }
 
 bool

@@ -11,27 +11,41 @@
 
 #define SW_NO_LE 0x6c80
 
+/* Appends the last byte or two of the block, which name its hash. */
+static void
+add_trailer(const struct sim_chip *chip, enum idl_hash hash, bool implicit, struct idl_buf *message)
+{
+	if (implicit) {
+		idl_buf_add_uint(message, IDL_ISO9796_SHA1_TRAILER, 1);
+		return;
+	}
+	if (sim_is(chip->switches, SIM_SIGNATURE, "wrong-trailer"))
+		hash = hash == IDL_SHA512 ? IDL_SHA1 : hash + 1;
+	idl_buf_add_uint(message, idl_iso9796_trailer(hash), 2);
+}
+
+/* The block of ISO/IEC 9796-2: a header, the chip's nonce, the hash of nonce and challenge, and a trailer. */
 static int
 build_iso9796(const struct sim_chip *chip, struct idl_span challenge, struct idl_buf *message)
 {
 	enum idl_hash hash = chip->active.items[0].scheme.hash;
-	size_t trailer_len = hash == IDL_SHA1 && sim_is(chip->switches, SIM_SIGNATURE, "implicit") ? 1 : 2;
-	size_t len = (size_t)EVP_PKEY_get_bits(chip->active_key) / 8 - 1 - idl_hash_len(hash) - trailer_len;
-	uint8_t digest[IDL_MAX_DIGEST], *own;
+	bool implicit = hash == IDL_SHA1 && sim_is(chip->switches, SIM_SIGNATURE, "implicit");
+	size_t bits = (size_t)EVP_PKEY_get_bits(chip->active_key), trailer_len = implicit ? 1 : 2;
+	size_t nonce_len = bits / 8 - 1 - idl_hash_len(hash) - trailer_len;
+	uint8_t digest[IDL_MAX_DIGEST], *nonce;
 	int r;
 
-	idl_buf_extend(message, EVP_PKEY_get_bits(chip->active_key) % 8 != 0);
+	/* OpenSSL wants as many bytes as the modulus has. */
+	if (bits % 8 != 0)
+		idl_buf_add_uint(message, 0, 1);
 	idl_buf_add_uint(message, IDL_ISO9796_HEADER, 1);
-	if ((own = idl_buf_extend(message, len)) == NULL)
+	if ((nonce = idl_buf_extend(message, nonce_len)) == NULL)
 		return IDL_ERR_MEMORY;
-	if ((r = idl_random(chip->crypto, own, len)) != IDL_OK ||
-		(r = idl_digest(chip->crypto, hash, idl_span(own, len), challenge, digest)) != IDL_OK)
+	if ((r = idl_random(chip->crypto, nonce, nonce_len)) != IDL_OK ||
+		(r = idl_digest(chip->crypto, hash, idl_span(nonce, nonce_len), challenge, digest)) != IDL_OK)
 		return r;
 	idl_buf_add(message, idl_span(digest, idl_hash_len(hash)));
-	if (sim_is(chip->switches, SIM_SIGNATURE, "wrong-trailer"))
-		hash = hash % IDL_SHA512 + 1;
-	idl_buf_add_uint(message, trailer_len == 1 ? IDL_ISO9796_SHA1_TRAILER : idl_iso9796_trailer(hash),
-		trailer_len);
+	add_trailer(chip, hash, implicit, message);
 	return idl_buf_status(message);
 }
 
@@ -48,9 +62,9 @@ sign_rsa(const struct sim_chip *chip, struct idl_span challenge, struct idl_buf 
 
 	EVP_PKEY_CTX_free(ctx);
 	idl_buf_free(&message);
-	return ok &&
-		(!sim_is(chip->switches, SIM_SIGNATURE, "negated") ||
-			idl_rsa_negate(chip->active_key, out) == IDL_OK);
+	if (ok && sim_is(chip->switches, SIM_SIGNATURE, "negated"))
+		return idl_rsa_negate(chip->active_key, out) == IDL_OK;
+	return ok;
 }
 
 static bool
@@ -59,11 +73,20 @@ sign_ecdsa(const struct sim_chip *chip, struct idl_span challenge, struct idl_bu
 	struct idl_buf plain = {0};
 	int r = idl_sign(chip->crypto, chip->active_key, chip->active.items[0].scheme, challenge, &plain);
 
-	if (r == IDL_OK)
-		r = sim_is(chip->switches, SIM_SIGNATURE, "der") ? idl_ecdsa_to_der(idl_buf_span(&plain), out)
-								 : idl_buf_set(out, idl_buf_span(&plain));
+	if (r == IDL_OK && sim_is(chip->switches, SIM_SIGNATURE, "der"))
+		r = idl_ecdsa_to_der(idl_buf_span(&plain), out);
+	else if (r == IDL_OK)
+		r = idl_buf_set(out, idl_buf_span(&plain));
 	idl_buf_free(&plain);
 	return r == IDL_OK;
+}
+
+static bool
+sign(const struct sim_chip *chip, struct idl_span challenge, struct idl_buf *out)
+{
+	if (chip->active.items[0].domain != NULL)
+		return sign_ecdsa(chip, challenge, out);
+	return sign_rsa(chip, challenge, out);
 }
 
 static uint16_t
@@ -90,8 +113,10 @@ sim_active_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_b
 	if (chip->active_key == NULL || chip->active.count == 0 ||
 		sim_is(chip->switches, SIM_SIGNATURE, "refused"))
 		return IDL_SW_NO_REFERENCE;
-	if (apdu->data.len != IDL_CHALLENGE_LEN || apdu->le == 0)
-		return apdu->le == 0 ? SW_NO_LE : IDL_SW_WRONG_LENGTH;
+	if (apdu->le == 0)
+		return SW_NO_LE;
+	if (apdu->data.len != IDL_CHALLENGE_LEN)
+		return IDL_SW_WRONG_LENGTH;
 	if ((sw = check_le(chip, apdu->le)) != IDL_SW_OK)
 		return sw;
 	if ((sw = sim_execution_error(chip, SIM_IN_ACTIVE_AUTHENTICATION)) != 0)
@@ -102,7 +127,7 @@ sim_active_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_b
 		idl_buf_add_buf(out, &chip->first_signature);
 		return IDL_SW_OK;
 	}
-	if (!(chip->active.items[0].domain != NULL ? sign_ecdsa : sign_rsa)(chip, apdu->data, out)) {
+	if (!sign(chip, apdu->data, out)) {
 		idl_buf_free(out);
 		return IDL_SW_FAULT;
 	}

@@ -9,7 +9,7 @@
 #define STATUS_OBJECT_LEN 4
 #define TAG_MAC 0x8e
 
-/* A right MAC, over an answer that lacks its status. */
+/* Takes the status object out of a protected answer, and gives the rest a valid MAC. */
 static void
 leave_out_status(const struct idl_sm *sm, struct idl_buf *objects)
 {

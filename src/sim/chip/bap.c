@@ -40,7 +40,7 @@ sim_bap(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 		return IDL_SW_NOT_NOW;
 	session->has_challenge = false;
 	memcpy(own.own_nonce, session->challenge, IDL_CHALLENGE_LEN);
-	if (configuration == 0)
+	if (configuration == 0) /* the switch says "auto" */
 		configuration = chip->input.bap;
 	right = idl_bap_keys(chip->crypto, configuration, cmac, idl_buf_span(&chip->input.string), &keys) ==
 			IDL_OK &&

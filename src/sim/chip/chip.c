@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The life of the chip. */
+/* Creating, resetting and freeing the chip, and ending its sessions. */
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,10 +11,10 @@
 #include "base/tlv.h"
 #include "sim/chip/state.h"
 
-/* The last of the historical bytes, which some chips draw anew at each power-on. */
+/* The number of historical bytes at the end of the ATR that "atr=random" draws anew at each power-on. */
 #define SERIAL_LEN 3
 
-/* The ATR keeps its place in memory, since a transport borrows it. */
+/* Sets the random bytes and the check byte. It works in place, since a transport points into the ATR. */
 static void
 finish_atr(struct sim_chip *chip)
 {
@@ -30,7 +30,9 @@ finish_atr(struct sim_chip *chip)
 		*check ^= chip->atr.data[i];
 }
 
-/* A contactless card as PC/SC presents it, with or without buffer sizes in its historical bytes. */
+/*
+ * The ATR of a contactless card as PC/SC presents it, with or without buffer sizes in its historical bytes.
+ */
 static void
 make_atr(struct sim_chip *chip)
 {
@@ -59,10 +61,12 @@ personalize(struct sim_chip *chip, struct idl_why *why)
 		(r = sim_chip_keys_parse(switches, &chip->chip_keys, why)) != IDL_OK ||
 		(r = sim_signatures_parse(sim_value(switches, SIM_ACTIVE), &chip->active, why)) != IDL_OK)
 		return r;
-	if (key.len > 0 &&
-		(chip->active_key = d2i_AutoPrivateKey_ex(
-			 NULL, &key.data, (long)key.len, chip->crypto->lib, NULL)) == NULL)
-		return idl_fail(why, IDL_ERR_FILE, "%s is not a private key", SIM_ACTIVE_KEY_FILE);
+	if (key.len > 0) {
+		chip->active_key =
+			d2i_AutoPrivateKey_ex(NULL, &key.data, (long)key.len, chip->crypto->lib, NULL);
+		if (chip->active_key == NULL)
+			return idl_fail(why, IDL_ERR_FILE, "%s is not a private key", SIM_ACTIVE_KEY_FILE);
+	}
 	if (idl_tlv_take(&root, IDL_TAG_CVC, &root) && idl_cvc_parse(root, &cvc)) {
 		idl_buf_add(&chip->trust_points[0], root);
 		chip->date = cvc.first_day;
@@ -71,7 +75,9 @@ personalize(struct sim_chip *chip, struct idl_why *why)
 	if (!idl_add_unhex(&chip->aid, idl_span_text(sim_value(switches, SIM_AID))) || chip->aid.len == 0)
 		idl_buf_set(&chip->aid, sim_is(switches, SIM_ENCODING, "eu") ? idl_aid_eu : idl_aid_iso);
 	make_atr(chip);
-	return chip->aid.failed || chip->atr.failed || chip->trust_points[0].failed ? IDL_ERR_MEMORY : IDL_OK;
+	if (chip->aid.failed || chip->atr.failed || chip->trust_points[0].failed)
+		return IDL_ERR_MEMORY;
+	return IDL_OK;
 }
 
 int
@@ -81,7 +87,8 @@ sim_chip_new(const struct idl_crypto *crypto, const struct sim_card *card, struc
 	struct sim_chip *chip = calloc(1, sizeof(*chip));
 	int r;
 
-	if ((*out = chip) == NULL)
+	*out = chip;
+	if (chip == NULL)
 		return IDL_ERR_MEMORY;
 	chip->crypto = crypto;
 	chip->card = card;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The virtual chip: as strict as a real one, and as odd as its switches make it. */
+/* The virtual chip. It follows the standards strictly, except where its switches say otherwise. */
 
 #ifndef IDL_SIM_CHIP_CHIP_H
 #define IDL_SIM_CHIP_CHIP_H
@@ -22,7 +22,7 @@ int sim_chip_new(const struct idl_crypto *crypto, const struct sim_card *card, s
 	struct idl_why *why);
 void sim_chip_free(struct sim_chip **chip);
 
-/* Both are in the form of struct idl_transport, whose errors they give. */
+/* These two fit the callbacks of struct idl_transport, and return the errors of a transport. */
 int sim_chip_transmit(void *chip, struct idl_span command, struct idl_answer *answer);
 int sim_chip_reset(void *chip);
 
@@ -32,14 +32,15 @@ void sim_chip_tamper(struct sim_chip *chip, sim_tamper *tamper, void *arg);
 struct sim_counts {
 	size_t commands, bytes;
 	size_t extended_commands;
-	size_t attempts, sessions; /* a password was judged; it was right */
+	size_t attempts; /* the passwords that were checked */
+	size_t sessions; /* the passwords that were accepted */
 	size_t refused_lengths;
 	size_t bytes_read, resets;
 	bool in_session;
 };
 
 struct sim_counts sim_chip_counts(const struct sim_chip *chip);
-/* Counts from zero again, for the switches fault-at and execution-error-tries too. */
+/* Sets the counts to zero. The switches "fault-at" and "execution-error-tries" then start anew too. */
 void sim_chip_restart_counts(struct sim_chip *chip);
 
 #endif

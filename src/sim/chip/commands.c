@@ -7,6 +7,24 @@
 #include "sim/chip/state.h"
 
 static sim_handler *
+find_mse_handler(const struct sim_chip *chip, unsigned int purpose)
+{
+	switch (purpose) {
+	case IDL_MSE_CERTIFICATE_ISSUER:
+	case IDL_MSE_TERMINAL_KEY:
+		return chip->eap_root ? sim_eap_select_key : sim_select_key;
+	case IDL_MSE_KEY_AGREEMENT:
+		return sim_is(chip->switches, SIM_EAP, "yes") ? sim_eap_kat : sim_chip_auth_kat;
+	case IDL_MSE_CHIP_AUTHENTICATION:
+		return sim_chip_auth_start;
+	case IDL_MSE_PACE:
+		return sim_pace_start;
+	default:
+		return NULL;
+	}
+}
+
+static sim_handler *
 find_handler(const struct sim_chip *chip, const struct idl_apdu *apdu)
 {
 	unsigned int purpose = (unsigned int)apdu->p1 << 8 | apdu->p2;
@@ -34,13 +52,7 @@ find_handler(const struct sim_chip *chip, const struct idl_apdu *apdu)
 			return NULL;
 		return chip->eap_root ? sim_eap_verify_certificate : sim_verify_certificate;
 	case IDL_INS_MSE:
-		if (purpose == IDL_MSE_CERTIFICATE_ISSUER || purpose == IDL_MSE_TERMINAL_KEY)
-			return chip->eap_root ? sim_eap_select_key : sim_select_key;
-		if (purpose == IDL_MSE_KEY_AGREEMENT && sim_is(chip->switches, SIM_EAP, "yes"))
-			return sim_eap_kat;
-		if (purpose == IDL_MSE_CHIP_AUTHENTICATION || purpose == IDL_MSE_KEY_AGREEMENT)
-			return purpose == IDL_MSE_KEY_AGREEMENT ? sim_chip_auth_kat : sim_chip_auth_start;
-		return purpose == IDL_MSE_PACE ? sim_pace_start : NULL;
+		return find_mse_handler(chip, purpose);
 	default:
 		return NULL;
 	}
@@ -55,8 +67,11 @@ run(struct sim_chip *chip, struct idl_apdu apdu, struct idl_buf *out)
 
 	if (handler != sim_pace_step)
 		sim_pace_abort(chip);
-	if (handler == NULL || (apdu.cla & ~IDL_CLA_CHAIN) != 0)
-		return handler == NULL ? IDL_SW_NO_INSTRUCTION : IDL_SW_NO_CLASS;
+	if (handler == NULL)
+		return IDL_SW_NO_INSTRUCTION;
+	if ((apdu.cla & ~IDL_CLA_CHAIN) != 0)
+		return IDL_SW_NO_CLASS;
+	/* PACE sets the chaining bit too, but each of its steps is a whole command. */
 	if (apdu.cla == IDL_CLA_CHAIN && handler != sim_pace_step) {
 		if (sim_is(chip->switches, SIM_CHAINING, "no") || chip->session.chained.len > SIM_BUFFER_SIZE)
 			return IDL_SW_NO_CHAINING;
@@ -71,7 +86,7 @@ run(struct sim_chip *chip, struct idl_apdu apdu, struct idl_buf *out)
 	return sw;
 }
 
-/* Keeps all past limit bytes for GET RESPONSE. */
+/* Cuts the answer to the limit, and keeps the rest for GET RESPONSE. */
 static void
 keep_unsent(struct sim_chip *chip, size_t limit, bool plain, struct idl_answer *answer)
 {
@@ -95,18 +110,21 @@ take_unsent(struct sim_chip *chip, struct idl_answer *answer)
 	idl_buf_move(&answer->data, &chip->session.unsent);
 }
 
+/* Does what the switch "long-answer" says. With "61xx", the answer is split later, after its protection. */
 static void
 fit_plain_answer(struct sim_chip *chip, size_t limit, struct idl_answer *answer)
 {
 	size_t capacity = idl_sm_capacity(&chip->session.sm, limit);
 
+	if (answer->data.len <= capacity)
+		return;
 	if (sim_is(chip->switches, SIM_LONG_ANSWER, "pieces")) {
 		keep_unsent(chip, capacity, true, answer);
-	} else if (answer->data.len > capacity && !sim_is(chip->switches, SIM_LONG_ANSWER, "61xx")) {
-		bool cut = sim_is(chip->switches, SIM_LONG_ANSWER, "cut");
-
-		idl_buf_truncate(&answer->data, cut ? capacity : 0);
-		answer->sw = cut ? answer->sw : IDL_SW_WRONG_LENGTH;
+	} else if (sim_is(chip->switches, SIM_LONG_ANSWER, "cut")) {
+		idl_buf_truncate(&answer->data, capacity);
+	} else if (sim_is(chip->switches, SIM_LONG_ANSWER, "6700")) {
+		idl_buf_truncate(&answer->data, 0);
+		answer->sw = IDL_SW_WRONG_LENGTH;
 	}
 }
 
@@ -118,14 +136,18 @@ protect_answer(struct sim_chip *chip, uint8_t ins, struct idl_answer *answer)
 		chip->delivery == SIM_DELIVER_BARE || (error && sim_is(chip->switches, SIM_ERRORS, "bare"));
 
 	if (!bare) {
-		answer->data.failed |= idl_sm_wrap_answer(&chip->session.sm, ins, answer) != IDL_OK;
+		if (idl_sm_wrap_answer(&chip->session.sm, ins, answer) != IDL_OK)
+			answer->data.failed = true;
 		sim_attack_answer(chip, answer);
 	}
 	if (bare || (error && sim_is(chip->switches, SIM_ERRORS, "fatal")))
 		sim_end_session(chip);
 }
 
-/* 0 if the command may run; else the session is over, and this is the answer. */
+/*
+ * Returns 0 if the command may run, after removing its secure messaging. Otherwise it returns the status that
+ * refuses the command, and the session ends.
+ */
 static uint16_t
 unwrap_or_refuse(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *storage)
 {
@@ -140,7 +162,7 @@ unwrap_or_refuse(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *s
 	} else if ((apdu->cla & IDL_CLA_SM) != IDL_CLA_SM) {
 		if (!secure || sim_is(switches, SIM_PLAIN, "keeps"))
 			return 0;
-		sw = sim_status(switches, SIM_PLAIN);
+		sw = sim_status(switches, SIM_PLAIN); /* 0 for "run" */
 	} else {
 		if (secure && idl_sm_unwrap_command(&chip->session.sm, apdu, storage) == IDL_OK) {
 			chip->was_opened = true;
@@ -179,6 +201,15 @@ respond(struct sim_chip *chip, const struct idl_apdu *apdu, bool protected, size
 	}
 }
 
+/* Whether this is a plain GET RESPONSE for the rest of an answer that needs no further protection. */
+static bool
+asks_for_unsent(const struct sim_session *session, const struct idl_apdu *apdu)
+{
+	if (apdu->ins != IDL_INS_GET_RESPONSE || apdu->cla != 0 || session->unsent.len == 0)
+		return false;
+	return !session->unsent_is_plain || !idl_sm_active(&session->sm);
+}
+
 void
 sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *answer)
 {
@@ -192,18 +223,22 @@ sim_process(struct sim_chip *chip, struct idl_span command, struct idl_answer *a
 		sim_end_session(chip);
 		return;
 	}
-	limit = apdu.extended ? SIM_BUFFER_SIZE - 2 : sim_number(chip->switches, SIM_ANSWER_LIMIT);
+	limit = apdu.extended ? SIM_BUFFER_SIZE - IDL_STATUS_LEN
+			      : sim_number(chip->switches, SIM_ANSWER_LIMIT);
 	if (sim_is(chip->switches, SIM_ANY_AID, "muscle")) {
 		answer->sw = apdu.ins == IDL_INS_SELECT ? IDL_SW_OK : IDL_SW_NO_CLASS;
 	} else if (sim_is(chip->switches, SIM_ATTACK, "endless") && session->open) {
 		idl_buf_extend(&answer->data, 1);
 		answer->sw = IDL_SW_MORE;
-	} else if (apdu.ins == IDL_INS_GET_RESPONSE && apdu.cla == 0 && session->unsent.len > 0 &&
-		!(session->unsent_is_plain && idl_sm_active(&session->sm))) {
+	} else if (asks_for_unsent(session, &apdu)) {
 		take_unsent(chip, answer);
 		limit = IDL_MIN(limit, apdu.le);
-	} else if ((answer->sw = unwrap_or_refuse(chip, &apdu, &storage)) == 0) {
-		respond(chip, &apdu, (command.data[0] & IDL_CLA_SM) == IDL_CLA_SM, limit, answer);
+	} else {
+		bool protected = (apdu.cla & IDL_CLA_SM) == IDL_CLA_SM;
+
+		answer->sw = unwrap_or_refuse(chip, &apdu, &storage);
+		if (answer->sw == 0)
+			respond(chip, &apdu, protected, limit, answer);
 	}
 	keep_unsent(chip, limit, false, answer);
 	idl_buf_free(&storage);

@@ -9,7 +9,7 @@
 #include "protocols/chip_auth.h"
 #include "sim/chip/state.h"
 
-/* Keys are numbered from 1. A chip with several needs to be told which. */
+/* Keys are numbered from 1. If the chip has several, the command must name one. */
 static uint16_t
 find_key(const struct sim_chip *chip, struct idl_span objects, const struct sim_algorithm **key)
 {
@@ -138,17 +138,23 @@ sim_select_key(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 	if (!may_authenticate_terminal(chip))
 		return IDL_SW_DENIED;
 	idl_buf_free(&terminal->selected);
-	for (size_t i = 0; i < IDL_COUNT(known) && idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &name); i++)
+	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &name))
+		return IDL_SW_NO_REFERENCE;
+	for (size_t i = 0; i < IDL_COUNT(known); i++)
 		if (idl_cvc_parse(idl_buf_span(known[i]), &cvc) && idl_span_equal(cvc.holder, name))
-			return idl_buf_set(&terminal->selected, cvc.content) == IDL_OK ? IDL_SW_OK
-										       : IDL_SW_FAULT;
+			return sim_store(&terminal->selected, cvc.content);
 	return IDL_SW_NO_REFERENCE;
 }
 
+/* A CVCA issues link certificates and those of Document Verifiers, which issue those of terminals. */
 static bool
 may_issue(enum idl_role issuer, enum idl_role holder)
 {
-	return issuer != IDL_ROLE_TERMINAL && (issuer == IDL_ROLE_CVCA) == (holder != IDL_ROLE_TERMINAL);
+	if (issuer == IDL_ROLE_TERMINAL)
+		return false;
+	if (issuer == IDL_ROLE_CVCA)
+		return holder != IDL_ROLE_TERMINAL;
+	return holder == IDL_ROLE_TERMINAL;
 }
 
 uint16_t
@@ -166,16 +172,17 @@ sim_verify_certificate(struct sim_chip *chip, const struct idl_apdu *apdu, struc
 	if (idl_cvc_verify(chip->crypto, &issuer, cvc.body, cvc.signature) != IDL_OK ||
 		(cvc.role != IDL_ROLE_CVCA && cvc.last_day < chip->date))
 		return IDL_SW_AUTHENTICATION_FAILED;
+	/* A chip has no clock, so it learns the date from the certificates that it can rely on. */
 	if (issuer.role != IDL_ROLE_FOREIGN_DV && cvc.first_day > chip->date)
 		chip->date = cvc.first_day;
-	terminal->rights = (issuer.role == IDL_ROLE_CVCA ? issuer.rights : terminal->rights) & cvc.rights;
-	if (cvc.role == IDL_ROLE_CVCA)
-		idl_buf_move(&chip->trust_points[1], &chip->trust_points[0]);
+	if (issuer.role == IDL_ROLE_CVCA)
+		terminal->rights = issuer.rights;
+	terminal->rights &= cvc.rights;
 	idl_buf_free(&terminal->selected);
-	return idl_buf_set(cvc.role == IDL_ROLE_CVCA ? &chip->trust_points[0] : &terminal->imported,
-		       cvc.content) == IDL_OK
-		? IDL_SW_OK
-		: IDL_SW_FAULT;
+	if (cvc.role != IDL_ROLE_CVCA)
+		return sim_store(&terminal->imported, cvc.content);
+	idl_buf_move(&chip->trust_points[1], &chip->trust_points[0]);
+	return sim_store(&chip->trust_points[0], cvc.content);
 }
 
 uint16_t
@@ -185,8 +192,9 @@ sim_check_terminal(struct sim_chip *chip, const struct idl_cvc *terminal, struct
 	struct sim_session *session = &chip->session;
 	struct idl_buf message = {0};
 
-	idl_buf_add(
-		&message, sim_is(chip->switches, SIM_BINDING, "wrong") ? idl_span_text("another") : chip_id);
+	if (sim_is(chip->switches, SIM_BINDING, "wrong"))
+		chip_id = idl_span_text("another");
+	idl_buf_add(&message, chip_id);
 	idl_buf_add(&message, IDL_SPAN(session->challenge));
 	idl_buf_add(&message, terminal_id);
 	session->has_challenge = false;

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The chip's side of EAP. EF.COM keeps the root that it was issued with. */
+/*
+ * The chip's side of EAP. When the chip takes a new root, EF.COM still names the one that it was issued with.
+ */
 
 #include "protocols/eap.h"
 
@@ -12,6 +14,8 @@
 uint16_t
 sim_eap_kat(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
+	enum idl_cipher cipher = (enum idl_cipher)sim_number(chip->switches, SIM_EAP_SM);
+	bool hashed = sim_is(chip->switches, SIM_EAP_SEED, "hashed");
 	struct idl_buf shared = {0};
 	struct idl_span terminal_key;
 	uint16_t sw;
@@ -21,10 +25,10 @@ sim_eap_kat(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *
 		return IDL_SW_DENIED;
 	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_EPHEMERAL_KEY, &terminal_key))
 		return IDL_SW_WRONG_DATA;
-	if ((sw = sim_agree(chip, &chip->chip_keys.items[0], terminal_key, &shared)) == IDL_SW_OK &&
-		idl_eap_start(&chip->session.next_sm, chip->crypto,
-			(enum idl_cipher)sim_number(chip->switches, SIM_EAP_SM), idl_buf_span(&shared),
-			sim_is(chip->switches, SIM_EAP_SEED, "hashed")) != IDL_OK)
+	sw = sim_agree(chip, &chip->chip_keys.items[0], terminal_key, &shared);
+	if (sw == IDL_SW_OK &&
+		idl_eap_start(&chip->session.next_sm, chip->crypto, cipher, idl_buf_span(&shared), hashed) !=
+			IDL_OK)
 		sw = IDL_SW_FAULT;
 	idl_buf_free(&shared);
 	return sw;
@@ -46,7 +50,7 @@ start_chain(struct sim_chip *chip, const struct idl_buf *root)
 	terminal->rights = cvc.rights;
 	terminal->path_length = cvc.path_length;
 	idl_buf_free(&terminal->imported);
-	return idl_buf_set(&terminal->selected, idl_buf_span(root)) == IDL_OK ? IDL_SW_OK : IDL_SW_FAULT;
+	return sim_store(&terminal->selected, idl_buf_span(root));
 }
 
 static const struct idl_buf *
@@ -65,12 +69,15 @@ uint16_t
 sim_eap_select_key(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
 	struct idl_span name = IDL_EMPTY;
+	const struct idl_buf *root;
 
 	(void)out;
 	if (!may_authenticate_terminal(chip))
 		return IDL_SW_DENIED;
 	idl_tlv_find(apdu->data, IDL_TAG_EAP_NAME, &name);
-	return find_root(chip, name) != NULL ? start_chain(chip, find_root(chip, name)) : IDL_SW_NO_REFERENCE;
+	if ((root = find_root(chip, name)) == NULL)
+		return IDL_SW_NO_REFERENCE;
+	return start_chain(chip, root);
 }
 
 uint16_t
@@ -98,19 +105,20 @@ sim_eap_verify_certificate(struct sim_chip *chip, const struct idl_apdu *apdu, s
 		return start_chain(chip, &chip->trust_points[0]);
 	}
 	terminal->rights &= cvc.rights;
-	terminal->path_length = IDL_MIN(
-		cvc.path_length, terminal->path_length - (terminal->path_length != IDL_EAP_PATH_LENGTH));
-	return idl_buf_set(&terminal->imported, cvc.content) == IDL_OK &&
-			idl_buf_set(&terminal->selected, cvc.content) == IDL_OK
-		? IDL_SW_OK
-		: IDL_SW_FAULT;
+	/* The largest path length stands for no limit. */
+	if (terminal->path_length != IDL_EAP_PATH_LENGTH)
+		terminal->path_length--;
+	terminal->path_length = IDL_MIN(terminal->path_length, cvc.path_length);
+	if (idl_buf_set(&terminal->imported, cvc.content) != IDL_OK)
+		return IDL_SW_FAULT;
+	return sim_store(&terminal->selected, cvc.content);
 }
 
 uint16_t
 sim_eap_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf *out)
 {
 	struct sim_terminal_auth *terminal = &chip->session.terminal;
-	struct idl_span dg1, number = IDL_EMPTY;
+	struct idl_span dg1, chip_id = IDL_EMPTY;
 	struct idl_cvc cvc;
 	uint16_t sw;
 
@@ -118,11 +126,11 @@ sim_eap_terminal_auth(struct sim_chip *chip, const struct idl_apdu *apdu, struct
 	if (!may_authenticate_terminal(chip) || !chip->session.has_challenge ||
 		!idl_cvc_parse(idl_buf_span(&terminal->imported), &cvc))
 		return IDL_SW_DENIED;
-	if (idl_file_content(IDL_DG1, sim_card_file(chip->card, IDL_DG1), &dg1))
-		idl_dg1_element(dg1, IDL_LICENCE_NUMBER, &number);
-	sw = sim_check_terminal(chip, &cvc,
-		sim_is(chip->switches, SIM_BINDING, "static") ? idl_buf_span(&chip->input.string) : number,
-		IDL_EMPTY, apdu->data);
+	if (sim_is(chip->switches, SIM_BINDING, "static"))
+		chip_id = idl_buf_span(&chip->input.string);
+	else if (idl_file_content(IDL_DG1, sim_card_file(chip->card, IDL_DG1), &dg1))
+		idl_dg1_element(dg1, IDL_LICENCE_NUMBER, &chip_id);
+	sw = sim_check_terminal(chip, &cvc, chip_id, IDL_EMPTY, apdu->data);
 	idl_buf_free(&terminal->selected);
 	idl_buf_free(&terminal->imported);
 	return sw;

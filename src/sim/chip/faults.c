@@ -6,14 +6,24 @@
 #include "sim/chip/state.h"
 #include "sim/random.h"
 
+#define EMPTY_TEMPLATE_LEN 2
+
 size_t
 sim_fault_random(struct sim_chip *chip, size_t bound)
 {
-	uint64_t *random_state = &chip->link.random_state;
+	uint64_t *state = &chip->link.random_state;
 
-	if (*random_state == 0 && (*random_state = sim_number(chip->switches, SIM_FAULT_SEED)) == 0)
-		idl_random(chip->crypto, (uint8_t *)random_state, sizeof(*random_state));
-	return sim_random_below(random_state, bound);
+	if (*state == 0)
+		*state = sim_number(chip->switches, SIM_FAULT_SEED);
+	if (*state == 0)
+		idl_random(chip->crypto, (uint8_t *)state, sizeof(*state));
+	return sim_random_below(state, bound);
+}
+
+static bool
+happens(struct sim_chip *chip, size_t percent)
+{
+	return sim_fault_random(chip, 100) < percent;
 }
 
 static enum sim_fault
@@ -34,7 +44,8 @@ is_protected(const struct idl_apdu *apdu)
 static bool
 is_pace_with_keys(const struct idl_apdu *apdu)
 {
-	return apdu->ins == IDL_INS_GENERAL_AUTHENTICATE && !is_protected(apdu) && apdu->data.len > 2;
+	return apdu->ins == IDL_INS_GENERAL_AUTHENTICATE && !is_protected(apdu) &&
+		apdu->data.len > EMPTY_TEMPLATE_LEN;
 }
 
 static bool
@@ -56,7 +67,7 @@ is_due(struct sim_chip *chip, const struct idl_apdu *apdu)
 		return false;
 	if (!is_pace_with_keys(apdu) && sim_is(switches, SIM_FAULT_ON, "pace"))
 		return false;
-	return sim_fault_random(chip, 100) < rate;
+	return happens(chip, rate);
 }
 
 static enum sim_fault
@@ -71,7 +82,7 @@ choose_kind(struct sim_chip *chip)
 
 /*
  * Until a terminal has opened the chip, it cannot tell two faults from the rejection of its input:
- * 6300 for the command that bears the password, and a reset, after which that command gets 6985.
+ * 6300 for the command that carries the password, and a reset, after which that command gets 6985.
  */
 static bool
 looks_like_a_rejection(const struct sim_chip *chip, enum sim_fault fault, const struct idl_apdu *apdu)
@@ -112,8 +123,7 @@ sim_length_fault(struct sim_chip *chip, size_t len)
 {
 	size_t rate = sim_number(chip->switches, SIM_DROP_RATE);
 
-	if (rate == 0 || len <= sim_number(chip->switches, SIM_DROP_ABOVE) ||
-		sim_fault_random(chip, 100) >= rate)
+	if (rate == 0 || len <= sim_number(chip->switches, SIM_DROP_ABOVE) || !happens(chip, rate))
 		return SIM_NO_FAULT;
 	return fault_by_name(sim_value(chip->switches, SIM_DROP_AS));
 }

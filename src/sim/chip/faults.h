@@ -7,7 +7,10 @@
 
 #include "sim/chip/chip.h"
 
-/* The kind "mixed" is any up to SIM_FOREIGN_SESSION, and "transient" any up to SIM_MADE_UP_6300. */
+/*
+ * The order matters. It is that of the names in fault_by_name(). Also, "fault=mixed" picks among the faults
+ * up to SIM_FOREIGN_SESSION, and "fault=transient" among those up to SIM_MADE_UP_6300.
+ */
 enum sim_fault {
 	SIM_DAMAGED_ANSWER,
 	SIM_DAMAGED_COMMAND,
@@ -24,9 +27,11 @@ enum sim_fault {
 
 /* A number below the bound, from the generator that the switch "fault-seed" seeds. */
 size_t sim_fault_random(struct sim_chip *chip, size_t bound);
-/* The fault that hits this command. It must be asked once for each. */
+/*
+ * The fault that hits this command. Call this exactly once for each command, since it advances the generator.
+ */
 enum sim_fault sim_next_fault(struct sim_chip *chip, const struct idl_apdu *apdu);
-/* The fault that hits an answer for its length. */
+/* The fault that hits an answer because of its length; see the switch "drop-rate". */
 enum sim_fault sim_length_fault(struct sim_chip *chip, size_t len);
 
 #endif

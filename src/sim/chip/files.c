@@ -5,10 +5,21 @@
 #include "base/tlv.h"
 #include "sim/chip/state.h"
 
+/* The data object 47 of ISO/IEC 7816-4. Its last byte announces command chaining and extended length. */
+#define CARD_CAPABILITIES 0x47, 0x03, 0x94, 0x01, 0xe0
+/* A length of 2 GiB. */
+#define HUGE_LENGTH 0x84, 0x7f, 0xff, 0xff, 0xff
+
 static bool
 is_at(const struct idl_file_info *file, struct sim_address address)
 {
 	return address.id == (address.by_sfi ? file->sfi : file->fid);
+}
+
+static bool
+is_listed(const struct sim_chip *chip, enum sim_switch groups, enum idl_file file)
+{
+	return idl_is_group(file) && sim_lists(chip->switches, groups, file);
 }
 
 static bool
@@ -26,7 +37,7 @@ may_read(const struct sim_chip *chip, enum idl_file file)
 		right = IDL_RIGHT_DG8;
 	if (idl_in_master_file(file))
 		return file == IDL_EF_CARD_ACCESS || chip->session.by_pace;
-	if (extended_access && idl_is_group(file) && sim_lists(chip->switches, SIM_PROTECTED, file))
+	if (extended_access && is_listed(chip, SIM_PROTECTED, file))
 		return terminal->passed && (terminal->rights & right) == right;
 	return true;
 }
@@ -42,7 +53,7 @@ write_trust_points(const struct sim_chip *chip, struct idl_buf *out)
 	idl_buf_extend(out, IDL_CVCA_FILE_LEN - out->len);
 }
 
-/* The files that the chip writes itself. */
+/* Appends one of the files that the chip makes itself: EF.CVCA, EF.DIR or EF.ATR/INFO. */
 static void
 make_own_file(const struct sim_chip *chip, struct sim_address address, struct idl_buf *out)
 {
@@ -60,7 +71,7 @@ make_own_file(const struct sim_chip *chip, struct sim_address address, struct id
 	} else if (is_at(&idl_ef_atr, address) &&
 		(sim_is(switches, SIM_EXTENDED, "declared") || sim_is(switches, SIM_EXTENDED, "refused") ||
 			sim_is(switches, SIM_EXTENDED, "mute"))) {
-		idl_buf_add(out, IDL_BYTES(0x47, 0x03, 0x94, 0x01, 0xe0, SIM_BUFFER_SIZES));
+		idl_buf_add(out, IDL_BYTES(CARD_CAPABILITIES, SIM_BUFFER_SIZES));
 	}
 }
 
@@ -72,18 +83,18 @@ sim_open_file(struct sim_chip *chip, struct sim_address address)
 	if (chip->in_application && !sim_is_open(chip))
 		return sim_status(chip->switches, SIM_LOCKED_STATUS);
 	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT; file++) {
+		bool in_current_df = idl_in_master_file(file) != chip->in_application;
 		struct idl_span bytes;
 
-		if (idl_in_master_file(file) == chip->in_application || !is_at(&idl_files[file], address) ||
-			(bytes = sim_card_file(chip->card, file)).len == 0)
+		if (!in_current_df || !is_at(&idl_files[file], address))
 			continue;
-		if (idl_is_group(file) && sim_lists(chip->switches, SIM_MISSING, file))
+		bytes = sim_card_file(chip->card, file);
+		if (bytes.len == 0 || is_listed(chip, SIM_MISSING, file))
 			continue;
-		if (!may_read(chip, file) ||
-			(idl_is_group(file) && sim_lists(chip->switches, SIM_LOCKED, file)))
+		if (!may_read(chip, file) || is_listed(chip, SIM_LOCKED, file))
 			return IDL_SW_DENIED;
 		if (file == IDL_DG6 && sim_is(chip->switches, SIM_ATTACK, "huge"))
-			idl_buf_add(&content, IDL_BYTES(idl_files[file].tag, 0x84, 0x7f, 0xff, 0xff, 0xff));
+			idl_buf_add(&content, IDL_BYTES(idl_files[file].tag, HUGE_LENGTH));
 		idl_buf_add(&content, bytes);
 		idl_buf_extend(&content, sim_number(chip->switches, SIM_PADDING));
 	}

@@ -1,26 +1,32 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The way to the chip, and what a fault does on it. */
+/* The link between the reader and the chip, and what each fault does to an exchange. */
 
 #include "base/text.h"
 #include "sim/chip/state.h"
 
 #define SW_CARD_MUTE 0x6f01
 
-/* What happened behind a made-up status, as bits. */
+/* What happened to the chip while the reader made up a status. The values index the switch "fault-effect". */
 enum {
-	EFFECT_RUN = 1,
-	EFFECT_RESET = 2,
-	EFFECT_ANY = 4,
+	EFFECT_RUN = 1,   /* a bit: the chip ran the command */
+	EFFECT_RESET = 2, /* a bit: the chip lost its power */
+	EFFECT_ANY = 4,   /* both bits are drawn at random */
 };
 
+/* Random faults flip a random bit. A fault at a given command always flips the same one. */
 static void
 flip_a_bit(struct sim_chip *chip, struct idl_buf *bytes)
 {
-	if (bytes->len > 0 && sim_number(chip->switches, SIM_FAULT_RATE) > 0)
-		bytes->data[sim_fault_random(chip, bytes->len)] ^= (uint8_t)(1U << sim_fault_random(chip, 8));
-	else if (bytes->len > 0)
-		bytes->data[bytes->len * 2 / 3] ^= 0x04;
+	size_t offset = bytes->len * 2 / 3, bit = 2;
+
+	if (bytes->len == 0)
+		return;
+	if (sim_number(chip->switches, SIM_FAULT_RATE) > 0) {
+		bit = sim_fault_random(chip, 8);
+		offset = sim_fault_random(chip, bytes->len);
+	}
+	bytes->data[offset] ^= (uint8_t)(1U << bit);
 }
 
 static bool
@@ -124,18 +130,23 @@ sim_chip_transmit(void *arg, struct idl_span command, struct idl_answer *answer)
 	idl_buf_free(&answer->data);
 	chip->delivery = SIM_DELIVER;
 	chip->counts.commands++;
-	chip->counts.extended_commands += extended;
+	if (extended)
+		chip->counts.extended_commands++;
 	fault = sim_next_fault(chip, &apdu);
-	if ((chip->link.removed |= fault == SIM_REMOVAL))
+	if (fault == SIM_REMOVAL)
+		chip->link.removed = true;
+	if (chip->link.removed)
 		return IDL_ERR_REMOVED;
 	if (!reaches_chip(chip, &apdu, extended))
 		return IDL_ERR_TRANSMIT;
-	if ((chip->link.out_of_field |= fault == SIM_OUT_OF_FIELD)) {
+	if (fault == SIM_OUT_OF_FIELD)
+		chip->link.out_of_field = true;
+	if (chip->link.out_of_field) {
 		answer->sw = IDL_SW_AUTHENTICATION_FAILED;
 		return IDL_OK;
 	}
 	deliver(chip, fault, command, answer);
-	chip->counts.bytes += command.len + answer->data.len + 2;
+	chip->counts.bytes += command.len + answer->data.len + IDL_STATUS_LEN;
 	r = carry_answer(chip, answer);
 	return fault == SIM_LOST_ANSWER ? IDL_ERR_TRANSMIT : r;
 }

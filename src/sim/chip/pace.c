@@ -32,8 +32,9 @@ static const struct sim_algorithm *
 find_suite(const struct sim_chip *chip, struct idl_pace_suite suite, struct idl_span id)
 {
 	size_t count = chip->pace_suites.count;
+	size_t first = sim_is(chip->switches, SIM_PACE_WORKS, "last") ? count - 1 : 0;
 
-	for (size_t i = sim_is(chip->switches, SIM_PACE_WORKS, "last") ? count - 1 : 0; i < count; i++) {
+	for (size_t i = first; i < count; i++) {
 		const struct sim_algorithm *own = &chip->pace_suites.items[i];
 		size_t own_id = sim_is(chip->switches, SIM_PACE_PARAMETERS, "numbered")
 			? (size_t)own->domain->id
@@ -66,8 +67,9 @@ sim_pace_start(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_bu
 	if (id.len > 0 && chip->pace_suites.count == 1 && sim_is(chip->switches, SIM_PARAMETER_ID, "refused"))
 		return IDL_SW_WRONG_DATA;
 	if (!idl_tlv_find(apdu->data, IDL_TAG_MSE_PROTOCOL, &oid) ||
-		!idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &reference) ||
-		!idl_pace_suite_parse(oid, &suite) || (pace->algorithm = find_suite(chip, suite, id)) == NULL)
+		!idl_tlv_find(apdu->data, IDL_TAG_MSE_NAME, &reference) || !idl_pace_suite_parse(oid, &suite))
+		return IDL_SW_WRONG_DATA;
+	if ((pace->algorithm = find_suite(chip, suite, id)) == NULL)
 		return IDL_SW_WRONG_DATA;
 	if (suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION &&
 		sim_is(chip->switches, SIM_PACE_WORKS, "no-cam"))
@@ -99,7 +101,10 @@ send_nonce(struct sim_chip *chip, struct idl_buf *out)
 	return idl_encrypt(chip->crypto, &pace->password_key, NULL, idl_buf_span(&pace->nonce), out);
 }
 
-/* Off the curve; or modulo a prime, outside the subgroup or of order 2. */
+/*
+ * Changes the chip's public key as the switch "attack" says. Flipping its last bit moves a point off the
+ * curve, and a DH key out of the subgroup. Flipping that of the prime p gives p - 1, which has the order 2.
+ */
 static void
 corrupt_key(const struct sim_chip *chip, struct idl_span terminal_key, struct idl_buf *key)
 {
@@ -130,6 +135,15 @@ map_nonce(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 		pace->group, idl_buf_span(&pace->nonce), idl_buf_span(&pace->mapping_secret), in);
 }
 
+/* With the switch "leading-zero", the chip makes new keys until the shared secret starts with a zero byte. */
+static bool
+is_wanted_secret(const struct sim_chip *chip, const struct idl_buf *shared)
+{
+	if (shared->len == 0)
+		return false;
+	return shared->data[0] == 0 || !sim_is(chip->switches, SIM_LEADING_ZERO, "yes");
+}
+
 static int
 agree(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 {
@@ -137,10 +151,10 @@ agree(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 	struct sim_pace *pace = &chip->pace;
 	int r = idl_buf_set(&pace->terminal_key, in);
 
-	while (r == IDL_OK &&
-		(shared.len == 0 || (sim_is(chip->switches, SIM_LEADING_ZERO, "yes") && shared.data[0] != 0)))
+	while (r == IDL_OK && !is_wanted_secret(chip, &shared)) {
 		if ((r = idl_group_generate(pace->group, &secret, &pace->own_key)) == IDL_OK)
 			r = idl_group_agree(pace->group, idl_buf_span(&secret), in, &shared);
+	}
 	if (r == IDL_OK)
 		r = idl_sm_start(
 			&pace->sm, chip->crypto, pace->algorithm->suite.cipher, idl_buf_span(&shared));
@@ -201,14 +215,18 @@ exchange_tokens(struct sim_chip *chip, struct idl_span in, struct idl_buf *out)
 static int
 run_step(struct sim_chip *chip, unsigned int step, const struct idl_apdu *apdu, struct idl_buf *out)
 {
-	uint32_t own_tag = IDL_TAG_PACE_NONCE + 2 * (step - 1);
+	/* The tags count up from that of the nonce, and alternate between the chip and the terminal. */
+	uint32_t own_tag = IDL_TAG_PACE_NONCE + 2 * (step - STEP_NONCE), terminal_tag = own_tag - 1;
+	bool is_chained = apdu->cla == IDL_CLA_CHAIN, must_be_chained = step != STEP_TOKENS;
 	struct idl_span in = apdu->data;
 	int r;
 
-	if ((apdu->cla == IDL_CLA_CHAIN) == (step == STEP_TOKENS) || apdu->le == 0 ||
+	if (is_chained != must_be_chained || apdu->le == 0 ||
 		!idl_tlv_take(&in, IDL_TAG_AUTHENTICATION_DATA, &in))
 		return IDL_ERR_MALFORMED;
-	if (step == STEP_NONCE ? in.len > 0 : !idl_tlv_take(&in, own_tag - 1, &in))
+	if (step == STEP_NONCE && in.len > 0)
+		return IDL_ERR_MALFORMED;
+	if (step != STEP_NONCE && !idl_tlv_take(&in, terminal_tag, &in))
 		return IDL_ERR_MALFORMED;
 	if (step == STEP_TOKENS)
 		return exchange_tokens(chip, in, out);
@@ -233,7 +251,8 @@ sim_pace_step(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_buf
 		sim_pace_abort(chip);
 		return error;
 	}
-	if ((r = run_step(chip, step, apdu, out)) != IDL_OK || step == STEP_TOKENS)
+	r = run_step(chip, step, apdu, out);
+	if (r != IDL_OK || step == STEP_TOKENS)
 		sim_pace_abort(chip);
 	if (r != IDL_OK) {
 		idl_buf_free(out);

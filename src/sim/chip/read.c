@@ -8,7 +8,6 @@
 #include "sim/chip/state.h"
 
 #define SFI_MASK 0x1fU
-#define SW_WRONG_STRUCTURE 0x6981
 #define SW_NO_RECORD 0x6a83
 
 /* The low three bits of P2 in READ RECORD; the others hold a short file identifier. */
@@ -41,7 +40,7 @@ refuse_length(struct sim_chip *chip, size_t most)
 	return sim_status(chip->switches, SIM_TOO_LONG);
 }
 
-/* Sets *len to what will be sent, which is nothing for most statuses. */
+/* Returns the status of a read, and sets *len to the number of bytes that go with it. */
 static uint16_t
 choose_length(struct sim_chip *chip, size_t asked, size_t rest, size_t *len)
 {
@@ -71,9 +70,11 @@ choose_length(struct sim_chip *chip, size_t asked, size_t rest, size_t *len)
 static unsigned int
 find_sfi(const struct idl_apdu *apdu)
 {
-	if (apdu->ins == IDL_INS_READ_BINARY)
-		return (apdu->p1 & IDL_P1_SFI) != 0 ? apdu->p1 & SFI_MASK : 0;
-	return apdu->p1 == 0 && apdu->p2 < SFI_MASK ? apdu->p2 : 0;
+	if (apdu->ins == IDL_INS_READ_BINARY && (apdu->p1 & IDL_P1_SFI) != 0)
+		return apdu->p1 & SFI_MASK;
+	if (apdu->ins == IDL_INS_READ_BINARY_ODD && apdu->p1 == 0 && apdu->p2 < SFI_MASK)
+		return apdu->p2;
+	return 0;
 }
 
 static uint16_t
@@ -96,7 +97,9 @@ locate_odd(struct sim_chip *chip, const struct idl_apdu *apdu, uint32_t *offset)
 
 	if (sim_is(chip->switches, SIM_ODD_READ, "no"))
 		return IDL_SW_NO_INSTRUCTION;
-	if (sim_is(chip->switches, SIM_ODD_READ, id == 0 ? "named" : "current"))
+	if (id == 0 && sim_is(chip->switches, SIM_ODD_READ, "named"))
+		return IDL_SW_WRONG_P1P2;
+	if (id != 0 && sim_is(chip->switches, SIM_ODD_READ, "current"))
 		return IDL_SW_WRONG_P1P2;
 	if (!idl_tlv_take(&data, IDL_TAG_READ_OFFSET, &data) || !idl_take_uint(&data, data.len, offset))
 		return IDL_SW_WRONG_DATA;
@@ -112,7 +115,7 @@ check_current_file(const struct sim_chip *chip, bool of_records)
 {
 	if (chip->current_file.len == 0)
 		return IDL_SW_NO_CURRENT_FILE;
-	return chip->current_file_has_records == of_records ? IDL_SW_OK : SW_WRONG_STRUCTURE;
+	return chip->current_file_has_records == of_records ? IDL_SW_OK : IDL_SW_OTHER_STRUCTURE;
 }
 
 static void
@@ -134,17 +137,21 @@ sim_read_binary(struct sim_chip *chip, const struct idl_apdu *apdu, struct idl_b
 	uint32_t offset = 0;
 	uint16_t sw = odd ? locate_odd(chip, apdu, &offset) : locate_even(chip, apdu, &offset);
 
-	if (sw != IDL_SW_OK || (sw = check_current_file(chip, false)) != IDL_SW_OK)
+	if (sw == IDL_SW_OK)
+		sw = check_current_file(chip, false);
+	if (sw != IDL_SW_OK)
 		return sw;
 	rest = idl_buf_span(&chip->current_file);
 	if (!idl_skip(&rest, offset) || rest.len == 0)
 		return IDL_SW_WRONG_OFFSET;
+	/* With the odd instruction, Le also counts the header of the data object around the bytes. */
 	while (odd && asked > 0 && asked + idl_tlv_header_len(IDL_TAG_READ_DATA, asked) > apdu->le)
 		asked--;
 	if (asked == 0)
 		return IDL_SW_WRONG_LENGTH;
 	sw = choose_length(chip, asked, rest.len, &len);
-	chip->counts.refused_lengths += len == 0;
+	if (len == 0)
+		chip->counts.refused_lengths++;
 	chip->counts.bytes_read += len;
 	idl_buf_add(out, idl_span_first(rest, len));
 	if (len == asked)

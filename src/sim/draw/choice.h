@@ -9,11 +9,15 @@
 
 #define SIM_MAX_OPTIONS 16
 
-/* A table ends with a choice without options. A condition sees what the choices before it have set. */
+/*
+ * If its condition holds, a choice sets one of its options with the given probability. A condition sees what
+ * the earlier choices have set. A table ends with a choice that has no options. Any change to a table changes
+ * the chips that the seeds give.
+ */
 struct sim_choice {
 	unsigned int percent;
 	sim_condition *condition;             /* NULL for always */
-	const char *options[SIM_MAX_OPTIONS]; /* equally likely; each is switches with spaces between */
+	const char *options[SIM_MAX_OPTIONS]; /* equally likely; each holds one or more switches */
 };
 
 extern const struct sim_choice sim_licence_choices[], sim_reader_choices[], sim_habit_choices[],

@@ -30,7 +30,7 @@ parts(size_t len, size_t part_len)
 	return (len + part_len - 1) / part_len;
 }
 
-/* A limit of 0 is none. */
+/* A limit of 0 means that there is no limit. */
 static size_t
 limit_to(size_t len, size_t limit)
 {
@@ -49,7 +49,7 @@ protected_len(const struct inspection *inspection, size_t len)
 	return idl_tlv_header_len(TAG_CRYPTOGRAM, cryptogram) + cryptogram + TRAILER_LEN;
 }
 
-/* The most plain bytes that fit in so many on the link, and at least one. */
+/* The most plain bytes whose protected form fits into the size, but at least one. */
 static size_t
 capacity(const struct inspection *inspection, size_t size)
 {
@@ -106,7 +106,7 @@ read_file(struct inspection *inspection, enum idl_file file)
 {
 	size_t reads = parts(sim_card_file(inspection->card, file).len, largest_block(inspection));
 
-	/* The reader knows the chip's habits, but not the sizes of this holder's files. */
+	/* The terminal knows the chip's habits, but not the sizes of this holder's files. */
 	if (reads > 0 && refuses_reads_past_the_end(inspection->switches))
 		reads++;
 	inspection->commands += reads;
@@ -132,7 +132,10 @@ always_fails(const struct sim_switches *switches, const char *computation)
 		sim_number(switches, SIM_EXECUTION_ERROR_TRIES) == 0;
 }
 
-/* To know a chip's habits is not to know that it is a licence, or which access control and buffers it has. */
+/*
+ * Even an ideal terminal has to find out that the card is a licence, and which access control and buffers it
+ * has.
+ */
 static void
 recognise(struct inspection *inspection)
 {
@@ -143,7 +146,8 @@ recognise(struct inspection *inspection)
 	if (sim_has_extended_length(switches) && !sim_is(switches, SIM_EXTENDED, "atr"))
 		inspection->commands += one_read; /* EF.ATR/INFO */
 	if (!sim_has_pace(switches))
-		inspection->commands += 2 * one_read; /* no EF.CardAccess; whether EF.SOD is locked */
+		inspection->commands +=
+			2 * one_read; /* to miss EF.CardAccess, and to see if EF.SOD is locked */
 }
 
 static void
@@ -265,7 +269,7 @@ sim_least_commands(const struct sim_card *card)
 		if (is_readable(switches, file))
 			read_file(&inspection, file);
 	if (inspection.cipher != NO_CIPHER)
-		inspection.commands += SELECT_COMMANDS; /* which ends the session */
+		inspection.commands += SELECT_COMMANDS; /* a plain SELECT ends the session */
 	else
 		read_file(&inspection, IDL_EF_SOD); /* once more, since no MAC shows that it came whole */
 	return inspection.commands;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What a full inspection would cost a reader that knew the chip's habits. */
+/* What a full inspection would cost an ideal terminal, which knows the chip's habits. */
 
 #ifndef IDL_SIM_DRAW_COST_H
 #define IDL_SIM_DRAW_COST_H
@@ -9,9 +9,9 @@
 
 /*
  * The number of commands for an issued, genuine licence on a link without faults, from its switches
- * and the sizes of its files. That reader knows each form and length that the chip takes, but nothing of this
- * licence. It takes the first of several suites, and uses extended length only where both the chip and the
- * reader declare it.
+ * and the sizes of its files. The ideal terminal knows each form and length that the chip takes, but nothing
+ * about this licence. It takes the first of several suites, and uses extended length only where both the chip
+ * and the reader declare it.
  */
 size_t sim_least_commands(const struct sim_card *card);
 

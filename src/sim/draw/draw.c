@@ -13,7 +13,7 @@ struct drawing {
 	uint64_t state;
 	struct sim_switches *switches;
 	struct idl_why *why;
-	int error; /* the first one; nothing is set after it */
+	int error; /* the first error; no switch is set after it */
 };
 
 const char *const sim_forgeries[] = {"altered-group", "altered-sod", "clone", "withheld-dg13",
@@ -59,7 +59,7 @@ choose_faults(struct drawing *drawing, uint32_t seed)
 	choose(drawing, sim_fault_choices);
 	if (sim_is(drawing->switches, SIM_FAULT, "none") && sim_number(drawing->switches, SIM_DROP_RATE) == 0)
 		return;
-	/* A fault-seed of 0 would be a new one each time. */
+	/* The fault-seed must not be 0, which asks for a new seed each time. */
 	snprintf(number, sizeof(number), "%" PRIu32, seed % UINT32_MAX + 1);
 	set_value(drawing, "fault-seed", number);
 }

@@ -11,9 +11,9 @@
 extern const char *const sim_forgeries[];
 
 /*
- * Sets all switches. Without a forgery, the chip is genuine: a reader that knew its habits could read
- * it, and have a proof of it where the signed data announces one. A seed gives the same habits and
- * reader with any forgery and without faults; the licence gains what the forgery needs.
+ * Sets all switches. Without a forgery, the chip is genuine: a terminal that knew its habits could read
+ * it, and have it prove its key if the signed data announces one. A seed gives the same habits and the same
+ * reader whatever the forgery, and with or without faults. The licence gains any part that the forgery needs.
  */
 int sim_draw(uint32_t seed, const char *forgery, bool with_faults, struct sim_switches *switches,
 	struct idl_why *why);

@@ -2,12 +2,12 @@
 
 /*
  * What ISO/IEC 7816-4, ICAO Doc 9303 and BSI TR-03110 leave to a chip, and what chips were seen to do.
- * The conditions keep out the combinations that no reader could read.
+ * The conditions keep out the combinations that no terminal could read.
  */
 
 #include "sim/draw/choice.h"
 
-/* A short answer under AES holds no more. */
+/* The most plain bytes that a short answer holds under secure messaging with AES. */
 #define SHORT_CAPACITY 223
 
 static bool
@@ -67,7 +67,10 @@ may_forget_files(const struct sim_switches *switches)
 		sim_is(switches, SIM_ODD_READ, "named");
 }
 
-/* P1-P2 of the odd instruction reads a data group's identifier as a short one. */
+/*
+ * In P1-P2 of the odd instruction, a data group's file identifier counts as a short one. So a chip that needs
+ * the file named there cannot give a large file if it refuses short identifiers.
+ */
 static bool
 may_refuse_sfi(const struct sim_switches *switches)
 {
@@ -81,7 +84,10 @@ is_hidden(const struct sim_switches *switches)
 	return sim_is(switches, SIM_HIDDEN, "yes");
 }
 
-/* Before access control, only EF.CardAccess tells such a licence from any card that says 9000 to all. */
+/*
+ * Before access control, only EF.CardAccess tells a licence that takes any name from another card that
+ * answers every SELECT with 9000.
+ */
 static bool
 may_take_any_aid(const struct sim_switches *switches)
 {
@@ -94,7 +100,7 @@ has_read_limit(const struct sim_switches *switches)
 	return sim_number(switches, SIM_MAX_READ) > 0;
 }
 
-/* Whether the chip may be one that cannot hand out an answer in parts. */
+/* Whether every answer fits into one APDU, so that the chip can do without GET RESPONSE. */
 static bool
 needs_no_get_response(const struct sim_switches *switches)
 {
@@ -123,7 +129,7 @@ signs_with_rsa(const struct sim_switches *switches)
 	return sim_has_active_key(switches) && !sim_signs_with_ecdsa(switches);
 }
 
-/* A signature in DER has no length that a reader could know. */
+/* A signature in DER has no length that a terminal could know. */
 static bool
 has_signature_of_known_length(const struct sim_switches *switches)
 {

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * What an issuer chooses, by ISO/IEC 18013, ICAO Doc 9303-11 and BSI TR-03110. Most get P-256, which is
- * quick.
+ * What an issuer chooses, by ISO/IEC 18013, ICAO Doc 9303-11 and BSI TR-03110. Most licences get P-256,
+ * to keep the tests quick.
  */
 
 #include "sim/draw/choice.h"

@@ -20,12 +20,22 @@ put_eap_root(struct idl_buf *out, struct idl_span name)
 	idl_tlv_wrap(out, start, IDL_TAG_OCTET_STRING);
 }
 
+/* EF.COM must name a root even if no terminal was issued, and the chip therefore has no trust point. */
+static struct idl_span
+root_name(const struct sim_card *card)
+{
+	struct idl_span file = sim_card_get(card, SIM_TRUST_POINT_FILE);
+	struct idl_cvc root;
+
+	if (idl_tlv_take(&file, IDL_TAG_CVC, &file) && idl_cvc_parse(file, &root))
+		return root.holder;
+	return idl_span_text(SIM_FIRST_ROOT);
+}
+
 static void
 put_eap_mechanism(const struct sim_issuer *issuer, struct idl_buf *out)
 {
-	struct idl_span file = sim_card_get(issuer->card, SIM_TRUST_POINT_FILE);
 	size_t start = out->len, inner;
-	struct idl_cvc root;
 
 	idl_tlv_put(out, IDL_TAG_OID, IDL_BYTES(IDL_OID_EAP));
 	inner = out->len;
@@ -33,11 +43,8 @@ put_eap_mechanism(const struct sim_issuer *issuer, struct idl_buf *out)
 	idl_tlv_put_int(out, IDL_DG14);
 	idl_tlv_put(
 		out, IDL_TAG_OID, IDL_BYTES(IDL_OID_BAP, (uint8_t)sim_number(issuer->switches, SIM_EAP_SM)));
-	put_eap_root(out,
-		idl_tlv_take(&file, IDL_TAG_CVC, &file) && idl_cvc_parse(file, &root)
-			? root.holder
-			: idl_span_text(SIM_FIRST_ROOT));
-	put_eap_root(out, IDL_EMPTY);
+	put_eap_root(out, root_name(issuer->card));
+	put_eap_root(out, IDL_EMPTY); /* there is no alternate root */
 	idl_tlv_wrap(out, inner, IDL_TAG_SEQUENCE);
 	idl_tlv_wrap(out, start, IDL_TAG_SEQUENCE);
 	inner = out->len;

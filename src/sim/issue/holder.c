@@ -9,7 +9,7 @@
 #include "lds/tags.h"
 #include "sim/issue/issuer.h"
 
-#define TAG_DG10 0x6a /* the standard gives it none */
+#define TAG_DG10 0x6a /* the standard gives DG10 no tag */
 #define TAG_FILLER 0xdf7f
 #define GIVEN_NAMES \
 	"Anna Mar\xed" \
@@ -22,6 +22,25 @@
 #define MRZ_FILLER "7KQ4M9XW2RB8T<<<<<<<<<"
 #define TEXT(literal) idl_span(literal, sizeof(literal) - 1)
 
+/* The elements of DG1 in the EU encoding, and those of DG2 and DG3. */
+enum {
+	TAG_COUNTRY = 0x5f03,
+	TAG_FAMILY_NAME = 0x5f04,
+	TAG_GIVEN_NAMES = 0x5f05,
+	TAG_BIRTH_DATE = 0x5f06,
+	TAG_BIRTH_PLACE = 0x5f07,
+	TAG_ISSUE_DATE = 0x5f0a,
+	TAG_EXPIRY_DATE = 0x5f0b,
+	TAG_AUTHORITY = 0x5f0c,
+	TAG_LICENCE_NUMBER = 0x5f0e,
+	TAG_DG2_BIRTH_PLACE = 0x5f11,
+	TAG_DG2_GENDER = 0x5f35,
+	TAG_DG2_HEIGHT = 0x5f64,
+	TAG_DG3_ADMINISTRATIVE_NUMBER = 0x5f68,
+	TAG_DG3_DISCRIMINATOR = 0x5f69,
+};
+
+/* The top byte of a multiplicative hash of the offset. */
 void
 sim_add_filler(struct idl_buf *out, size_t len)
 {
@@ -72,19 +91,25 @@ sim_issue_mrz(struct sim_issuer *issuer)
 	return r;
 }
 
-/* In BCD; nothing for 0. */
+/*
+ * Appends a date in BCD: as DDMMYYYY in the EU encoding, and otherwise as YYYYMMDD. The date 0 adds nothing.
+ */
 static void
 add_date(struct idl_buf *out, bool eu, idl_date date)
 {
+	unsigned int year = date / 10000, month = date / 100 % 100, day = date % 100;
 	char digits[16];
 
-	snprintf(digits, sizeof(digits), "%08u",
-		eu ? date % 100 * 1000000 + date / 100 % 100 * 10000 + date / 10000 : date);
-	if (date != 0)
-		idl_add_unhex(out, idl_span_text(digits));
+	if (date == 0)
+		return;
+	if (eu)
+		snprintf(digits, sizeof(digits), "%02u%02u%04u", day, month, year);
+	else
+		snprintf(digits, sizeof(digits), "%04u%02u%02u", year, month, day);
+	idl_add_unhex(out, idl_span_text(digits));
 }
 
-/* The entries of the switches "categories" and "national". */
+/* Appends the entries that the switch "categories" or "national" gives. */
 static void
 add_given_categories(struct idl_buf *out, bool eu, const char *given)
 {
@@ -144,7 +169,7 @@ add_categories(struct idl_buf *out, bool eu, idl_date expiry)
 	idl_tlv_wrap(out, start, IDL_TAG_CATEGORIES);
 }
 
-/* The ISO encoding has no tags, and no length where that is fixed. */
+/* In the ISO encoding an element has no tag, and only one of variable size has a length. */
 static void
 add_element(struct idl_buf *out, bool eu, uint32_t tag, struct idl_span text)
 {
@@ -181,27 +206,29 @@ add_dg1(const struct sim_issuer *issuer, struct idl_buf *out)
 		idl_tlv_put(out, IDL_TAG_EU_TYPE_APPROVAL, TEXT("e0-DL00 00001"));
 	start = out->len;
 	if (eu)
-		idl_tlv_put(out, 0x5f03, country);
-	add_element(out, eu, 0x5f04, idl_buf_span(&name));
-	add_element(out, eu, 0x5f05, TEXT(GIVEN_NAMES));
-	add_date_element(out, eu, 0x5f06, BIRTH);
+		idl_tlv_put(out, TAG_COUNTRY, country);
+	add_element(out, eu, TAG_FAMILY_NAME, idl_buf_span(&name));
+	add_element(out, eu, TAG_GIVEN_NAMES, TEXT(GIVEN_NAMES));
+	add_date_element(out, eu, TAG_BIRTH_DATE, BIRTH);
 	if (eu)
-		idl_tlv_put(out, 0x5f07, TEXT("Zenith"));
-	add_date_element(out, eu, 0x5f0a, ISSUED);
-	add_date_element(out, eu, 0x5f0b, issuer->expiry);
+		idl_tlv_put(out, TAG_BIRTH_PLACE, TEXT("Zenith"));
+	add_date_element(out, eu, TAG_ISSUE_DATE, ISSUED);
+	add_date_element(out, eu, TAG_EXPIRY_DATE, issuer->expiry);
 	if (!eu)
 		idl_buf_add(out, country);
-	add_element(out, eu, 0x5f0c, TEXT(AUTHORITY));
-	add_element(out, eu, 0x5f0e, idl_span_text(sim_value(issuer->switches, SIM_NUMBER)));
+	add_element(out, eu, TAG_AUTHORITY, TEXT(AUTHORITY));
+	add_element(out, eu, TAG_LICENCE_NUMBER, idl_span_text(sim_value(issuer->switches, SIM_NUMBER)));
 	idl_tlv_wrap(out, start, eu ? IDL_TAG_EU_DEMOGRAPHICS : IDL_TAG_ISO_DEMOGRAPHICS);
 	if (sim_is(issuer->switches, SIM_CATEGORIES, ""))
 		add_categories(out, eu, issuer->expiry);
 	else
 		add_given_categories(out, eu, sim_value(issuer->switches, SIM_CATEGORIES));
-	out->failed |= name.failed;
+	if (name.failed)
+		out->failed = true;
 	idl_buf_free(&name);
 }
 
+/* The tags are each issuer's own; the files in profiles/ name them. */
 static void
 add_dg11(const struct sim_issuer *issuer, struct idl_buf *out)
 {
@@ -246,13 +273,13 @@ sim_build_text(struct sim_issuer *issuer, enum idl_file file, size_t filler, str
 		add_dg1(issuer, out);
 	} else if (file == IDL_DG2) {
 		idl_tlv_put(out, IDL_TAG_LIST, IDL_BYTES(0x5f, 0x35, 0x5f, 0x64, 0x5f, 0x11));
-		idl_tlv_put(out, 0x5f35, IDL_BYTES(2));
-		idl_tlv_put(out, 0x5f64, IDL_BYTES(0x01, 0x72));
-		idl_tlv_put(out, 0x5f11, TEXT("Zenith;North;UTO"));
+		idl_tlv_put(out, TAG_DG2_GENDER, IDL_BYTES(2));
+		idl_tlv_put(out, TAG_DG2_HEIGHT, IDL_BYTES(0x01, 0x72));
+		idl_tlv_put(out, TAG_DG2_BIRTH_PLACE, TEXT("Zenith;North;UTO"));
 	} else if (file == IDL_DG3) {
 		idl_tlv_put(out, IDL_TAG_LIST, IDL_BYTES(0x5f, 0x68, 0x5f, 0x69));
-		idl_tlv_put(out, 0x5f68, TEXT("A-2024-0042"));
-		idl_tlv_put(out, 0x5f69, IDL_BYTES(1));
+		idl_tlv_put(out, TAG_DG3_ADMINISTRATIVE_NUMBER, TEXT("A-2024-0042"));
+		idl_tlv_put(out, TAG_DG3_DISCRIMINATOR, IDL_BYTES(1));
 	} else if (file == IDL_DG12) {
 		add_dg12(issuer, out);
 	} else {

@@ -14,7 +14,7 @@
 #define RAW_SIDE 24
 #define RAW_LEN ((size_t)RAW_SIDE * RAW_SIDE)
 
-/* Numbers of so many bytes each, up to a width of 0. */
+/* A big-endian number, and its width in bytes. A width of 0 ends a list. */
 struct number {
 	size_t width, value;
 };
@@ -61,26 +61,37 @@ add_iris_record(struct idl_buf *out, size_t len)
 	ADD_NUMBERS(out, {1, 1}, {2, 1}, {2, 1}, {1, 0xfe}, {4, 0xffffffff}, {4, len});
 }
 
+/* The elements of a biometric header (CBEFF). */
+enum {
+	TAG_HEADER_VERSION = 0x80,
+	TAG_TYPE = 0x81,
+	TAG_SUBTYPE = 0x82,
+	TAG_FORMAT_OWNER = 0x87,
+	TAG_FORMAT_TYPE = 0x88,
+};
+
 /* DG9 has a private format, whose record is just its data. */
 static void
 add_biometrics(struct idl_buf *out, enum idl_file file, bool jp2, const struct idl_buf *image)
 {
 	static const struct {
 		uint8_t type, subtype, owner, format;
-	} kinds[] = {[IDL_DG6] = {0x02, 0, 0x01, 0x08},
-		{0x08, 0x09, 0x01, 0x07},
-		{0x10, 0x01, 0x01, 0x09},
-		{0x04, 0, 0xff, 0x01}};
+	} kinds[] = {
+		[IDL_DG6] = {0x02, 0, 0x01, 0x08},
+		[IDL_DG7] = {0x08, 0x09, 0x01, 0x07},
+		[IDL_DG8] = {0x10, 0x01, 0x01, 0x09},
+		[IDL_DG9] = {0x04, 0, 0xff, 0x01},
+	};
 	size_t template, data;
 
 	idl_tlv_put_int(out, 1);
 	template = out->len;
-	idl_tlv_put(out, 0x80, IDL_BYTES(0x01, 0x01));
-	idl_tlv_put(out, 0x81, IDL_BYTES(kinds[file].type));
+	idl_tlv_put(out, TAG_HEADER_VERSION, IDL_BYTES(0x01, 0x01));
+	idl_tlv_put(out, TAG_TYPE, IDL_BYTES(kinds[file].type));
 	if (kinds[file].subtype != 0)
-		idl_tlv_put(out, 0x82, IDL_BYTES(kinds[file].subtype));
-	idl_tlv_put(out, 0x87, IDL_BYTES(kinds[file].owner, 0x01));
-	idl_tlv_put(out, 0x88, IDL_BYTES(0x00, kinds[file].format));
+		idl_tlv_put(out, TAG_SUBTYPE, IDL_BYTES(kinds[file].subtype));
+	idl_tlv_put(out, TAG_FORMAT_OWNER, IDL_BYTES(kinds[file].owner, 0x01));
+	idl_tlv_put(out, TAG_FORMAT_TYPE, IDL_BYTES(0x00, kinds[file].format));
 	idl_tlv_wrap(out, template, IDL_TAG_BIOMETRIC_HEADER);
 	data = out->len;
 	if (file == IDL_DG6)
@@ -104,8 +115,10 @@ sim_build_image(struct sim_issuer *issuer, enum idl_file file, size_t filler, st
 
 	if (file <= IDL_DG6)
 		r = sim_picture(file == IDL_DG5 ? SIM_PICTURE_SIGNATURE : SIM_PICTURE_PORTRAIT, jp2, &image);
-	sim_add_filler(
-		&image, filler + (file > IDL_DG6 ? RAW_LEN : 0)); /* decoders stop at the end of the image */
+	else
+		sim_add_filler(&image, RAW_LEN);
+	/* The filler can follow the image, since decoders stop at its end. */
+	sim_add_filler(&image, filler);
 	if (file >= IDL_DG6) {
 		add_biometrics(out, file, jp2, &image);
 	} else {
@@ -121,7 +134,8 @@ sim_build_image(struct sim_issuer *issuer, enum idl_file file, size_t filler, st
 		idl_buf_splice(out, 0, 0, IDL_BYTES(IDL_TAG_INTEGER, 1, 1));
 	}
 	idl_tlv_wrap(out, 0, idl_files[file].tag);
-	out->failed |= image.failed;
+	if (image.failed)
+		out->failed = true;
 	idl_buf_free(&image);
 	return r != IDL_OK ? r : idl_buf_status(out);
 }

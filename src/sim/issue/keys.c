@@ -15,7 +15,9 @@ put_integer(struct idl_buf *out, struct idl_span number)
 {
 	size_t start = out->len;
 
-	idl_buf_extend(out, number.len > 0 && number.data[0] >= 0x80);
+	/* A leading zero keeps the number positive. */
+	if (number.len > 0 && number.data[0] >= 0x80)
+		idl_buf_add_uint(out, 0, 1);
 	idl_buf_add(out, number);
 	idl_tlv_wrap(out, start, IDL_TAG_INTEGER);
 }
@@ -59,7 +61,7 @@ put_key_info(struct idl_buf *out, struct idl_parameters numbers, struct idl_span
 	spki = out->len;
 	sim_put_algorithm(out, numbers);
 	bits = out->len;
-	idl_buf_extend(out, 1);
+	idl_buf_add_uint(out, 0, 1); /* the BIT STRING has no unused bits */
 	if (numbers.ec)
 		idl_buf_add(out, key);
 	else
@@ -94,14 +96,17 @@ add_chip_key(const struct sim_issuer *issuer, const struct idl_domain *domain, s
 }
 
 static int
-encode_public_key(const EVP_PKEY *key, struct idl_buf *spki)
+put_dg13(struct sim_card *card, const EVP_PKEY *key)
 {
+	struct idl_buf file = {0};
 	uint8_t *der = NULL;
 	int len = i2d_PUBKEY(key, &der);
-	int r = len > 0 ? idl_buf_set(spki, idl_span(der, (size_t)len)) : IDL_ERR_CRYPTO;
 
+	if (len <= 0)
+		return IDL_ERR_CRYPTO;
+	idl_tlv_put(&file, idl_files[IDL_DG13].tag, idl_span(der, (size_t)len));
 	OPENSSL_free(der);
-	return r;
+	return sim_card_put_file(card, IDL_DG13, &file);
 }
 
 static int
@@ -111,18 +116,19 @@ issue_active_key(struct sim_issuer *issuer, bool with_public_key)
 	struct idl_buf der = {0};
 	int r;
 
-	if ((r = sim_encode_private_key(key, &der)) == IDL_OK &&
-		(r = sim_card_put(issuer->card, SIM_ACTIVE_KEY_FILE, &der)) == IDL_OK && with_public_key &&
-		(r = encode_public_key(key, &der)) == IDL_OK) {
-		idl_tlv_wrap(&der, 0, idl_files[IDL_DG13].tag);
-		r = sim_card_put_file(issuer->card, IDL_DG13, &der);
-	}
+	if ((r = sim_encode_private_key(key, &der)) == IDL_OK)
+		r = sim_card_put(issuer->card, SIM_ACTIVE_KEY_FILE, &der);
+	if (r == IDL_OK && with_public_key)
+		r = put_dg13(issuer->card, key);
 	idl_buf_free(&der);
 	EVP_PKEY_free(key);
 	return r;
 }
 
-/* Without the public halves, the result is a clone: the same files, and other private keys. */
+/*
+ * A second call without the public keys turns the licence into a clone: the same files, and other private
+ * keys.
+ */
 int
 sim_issue_keys(struct sim_issuer *issuer, bool with_public_keys)
 {
@@ -141,8 +147,9 @@ sim_issue_keys(struct sim_issuer *issuer, bool with_public_keys)
 			break;
 		}
 	}
-	if (r == IDL_OK && (r = sim_card_put(issuer->card, SIM_CHIP_KEYS_FILE, &secrets)) == IDL_OK &&
-		issuer->active.count > 0)
+	if (r == IDL_OK)
+		r = sim_card_put(issuer->card, SIM_CHIP_KEYS_FILE, &secrets);
+	if (r == IDL_OK && issuer->active.count > 0)
 		r = issue_active_key(issuer, with_public_keys);
 	idl_buf_free(&secrets);
 	return r;

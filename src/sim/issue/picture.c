@@ -13,7 +13,7 @@ struct ellipse {
 	double x, y, width, height, grey;
 };
 
-/* The edge fades over one pixel. */
+/* Fills an ellipse, whose edge fades over one pixel. */
 static void
 paint(const struct sim_canvas *canvas, struct ellipse e)
 {
@@ -73,15 +73,18 @@ draw_signature(const struct sim_canvas *canvas)
 int
 sim_picture(enum sim_picture picture, bool jpeg2000, struct idl_buf *out)
 {
-	bool portrait = picture == SIM_PICTURE_PORTRAIT;
-	struct sim_canvas canvas = {portrait ? SIM_PORTRAIT_WIDTH : SIGNATURE_WIDTH,
-		portrait ? SIM_PORTRAIT_HEIGHT : SIGNATURE_HEIGHT, NULL};
+	struct sim_canvas canvas = {SIGNATURE_WIDTH, SIGNATURE_HEIGHT, NULL};
 	int r;
 
+	if (picture == SIM_PICTURE_PORTRAIT)
+		canvas = (struct sim_canvas){SIM_PORTRAIT_WIDTH, SIM_PORTRAIT_HEIGHT, NULL};
 	if ((canvas.pixels = calloc(canvas.width, canvas.height)) == NULL)
 		return IDL_ERR_MEMORY;
-	(portrait ? draw_portrait : draw_signature)(&canvas);
-	r = (jpeg2000 ? sim_encode_jp2 : sim_encode_jpeg)(&canvas, out);
+	if (picture == SIM_PICTURE_PORTRAIT)
+		draw_portrait(&canvas);
+	else
+		draw_signature(&canvas);
+	r = jpeg2000 ? sim_encode_jp2(&canvas, out) : sim_encode_jpeg(&canvas, out);
 	free(canvas.pixels);
 	return r;
 }

@@ -76,39 +76,64 @@ set_subject(const struct sim_issuer *issuer, X509 *certificate, const char *comm
 	return ok;
 }
 
-/* A parent without a certificate signs its own. */
+/* The number is positive and always has 8 bytes, so that the certificate's size does not depend on it. */
+static bool
+set_random_serial(const struct sim_issuer *issuer, X509 *certificate)
+{
+	uint64_t serial = 0;
+
+	if (idl_random(issuer->crypto, (uint8_t *)&serial, sizeof(serial)) != IDL_OK)
+		return false;
+	return ASN1_INTEGER_set_uint64(X509_get_serialNumber(certificate), serial >> 2 | 1ULL << 62) == 1;
+}
+
+/* The certificate is valid from yesterday. With negative days, it expired so many days ago. */
+static bool
+set_validity(X509 *certificate, int days)
+{
+	int first_day = days < 0 ? 2 * days : -1;
+
+	return X509_time_adj_ex(X509_getm_notBefore(certificate), first_day, 0, NULL) != NULL &&
+		X509_time_adj_ex(X509_getm_notAfter(certificate), days, 0, NULL) != NULL;
+}
+
+static bool
+add_extensions(X509 *certificate, X509 *parent, bool authority)
+{
+	if (!add_extension(certificate, parent, NID_subject_key_identifier, "hash") ||
+		!add_extension(certificate, parent, NID_authority_key_identifier, "keyid:always"))
+		return false;
+	if (!authority)
+		return add_extension(certificate, parent, NID_key_usage, "critical,digitalSignature");
+	return add_extension(certificate, parent, NID_key_usage, "critical,keyCertSign,cRLSign") &&
+		add_extension(certificate, parent, NID_basic_constraints, "critical,CA:TRUE,pathlen:0");
+}
+
+/* The certificate is self-signed if the parent has none yet. */
 static X509 *
 certify(const struct sim_issuer *issuer, const char *name, bool authority, int days, EVP_PKEY *key,
 	struct party parent)
 {
-	X509 *certificate = X509_new_ex(issuer->crypto->lib, NULL),
-	     *above = parent.certificate != NULL ? parent.certificate : certificate;
-	EVP_MD_CTX *ctx = key != NULL && parent.key != NULL ? start_signing(issuer, parent.key) : NULL;
-	uint64_t serial = 0;
-	bool ok = certificate != NULL && ctx != NULL &&
-		idl_random(issuer->crypto, (uint8_t *)&serial, sizeof(serial)) == IDL_OK &&
-		X509_set_version(certificate, X509_VERSION_3) == 1 &&
-		ASN1_INTEGER_set_uint64(X509_get_serialNumber(certificate), serial >> 2 | 1ULL << 62) == 1 &&
-		set_subject(issuer, certificate, name) &&
-		X509_set_issuer_name(certificate, X509_get_subject_name(above)) == 1 &&
-		X509_time_adj_ex(X509_getm_notBefore(certificate), days < 0 ? 2 * days : -1, 0, NULL) !=
-			NULL &&
-		X509_time_adj_ex(X509_getm_notAfter(certificate), days, 0, NULL) != NULL &&
-		X509_set_pubkey(certificate, key) == 1 &&
-		add_extension(certificate, above, NID_subject_key_identifier, "hash") &&
-		add_extension(certificate, above, NID_authority_key_identifier, "keyid:always") &&
-		add_extension(certificate, above, NID_key_usage,
-			authority ? "critical,keyCertSign,cRLSign" : "critical,digitalSignature") &&
-		(!authority ||
-			add_extension(
-				certificate, above, NID_basic_constraints, "critical,CA:TRUE,pathlen:0")) &&
-		X509_sign_ctx(certificate, ctx) > 0;
+	X509 *certificate;
+	EVP_MD_CTX *ctx;
 
+	if (key == NULL || parent.key == NULL)
+		return NULL;
+	certificate = X509_new_ex(issuer->crypto->lib, NULL);
+	ctx = start_signing(issuer, parent.key);
+	if (parent.certificate == NULL)
+		parent.certificate = certificate;
+	if (certificate == NULL || ctx == NULL || X509_set_version(certificate, X509_VERSION_3) != 1 ||
+		!set_random_serial(issuer, certificate) || !set_subject(issuer, certificate, name) ||
+		X509_set_issuer_name(certificate, X509_get_subject_name(parent.certificate)) != 1 ||
+		!set_validity(certificate, days) || X509_set_pubkey(certificate, key) != 1 ||
+		!add_extensions(certificate, parent.certificate, authority) ||
+		X509_sign_ctx(certificate, ctx) <= 0) {
+		X509_free(certificate);
+		certificate = NULL;
+	}
 	EVP_MD_CTX_free(ctx);
-	if (ok)
-		return certificate;
-	X509_free(certificate);
-	return NULL;
+	return certificate;
 }
 
 static bool
@@ -121,6 +146,16 @@ revoke(X509_CRL *crl, X509 *certificate, ASN1_TIME *when)
 		return true;
 	X509_REVOKED_free(entry);
 	return false;
+}
+
+static bool
+add_revocations(const struct sim_issuer *issuer, X509_CRL *crl, ASN1_TIME *when)
+{
+	if (sim_is(issuer->switches, SIM_FORGE, "revoked") && !revoke(crl, issuer->signer, when))
+		return false;
+	if (sim_is(issuer->switches, SIM_CARD_SECURITY, "revoked"))
+		return issuer->other_signer != NULL && revoke(crl, issuer->other_signer, when);
+	return true;
 }
 
 static int
@@ -140,16 +175,15 @@ issue_crl(const struct sim_issuer *issuer, struct party root)
 	X509_CRL *crl = X509_CRL_new_ex(issuer->crypto->lib, NULL);
 	EVP_MD_CTX *ctx = start_signing(issuer, root.key);
 	uint8_t *der = NULL;
-	int r = IDL_ERR_CRYPTO, len;
+	int r = IDL_ERR_CRYPTO, len = 0;
 
 	if (last != NULL && next != NULL && crl != NULL && ctx != NULL &&
 		X509_CRL_set_version(crl, X509_CRL_VERSION_2) == 1 &&
 		X509_CRL_set_issuer_name(crl, X509_get_subject_name(root.certificate)) == 1 &&
 		X509_CRL_set1_lastUpdate(crl, last) == 1 && X509_CRL_set1_nextUpdate(crl, next) == 1 &&
-		(!sim_is(issuer->switches, SIM_FORGE, "revoked") || revoke(crl, issuer->signer, last)) &&
-		(!sim_is(issuer->switches, SIM_CARD_SECURITY, "revoked") ||
-			(issuer->other_signer != NULL && revoke(crl, issuer->other_signer, last))) &&
-		X509_CRL_sign_ctx(crl, ctx) > 0 && (len = i2d_X509_CRL(crl, &der)) > 0)
+		add_revocations(issuer, crl, last) && X509_CRL_sign_ctx(crl, ctx) > 0)
+		len = i2d_X509_CRL(crl, &der);
+	if (len > 0)
 		r = put_pem(issuer->card, "trust/crl.pem", "X509 CRL", idl_span(der, (size_t)len));
 	OPENSSL_free(der);
 	EVP_MD_CTX_free(ctx);
@@ -212,10 +246,13 @@ sim_issue_pki(struct sim_issuer *issuer)
 	if (expired || sim_is(issuer->switches, SIM_CARD_SECURITY, "revoked"))
 		issuer->other_signer = certify(issuer, SIGNER_NAME, false, expired ? -CRL_DAYS : VALID_DAYS,
 			issuer->signer_key, parent);
-	if (root.certificate != NULL && parent.certificate != NULL &&
-		(issuer->signer = certify(
-			 issuer, SIGNER_NAME, false, VALID_DAYS, issuer->signer_key, parent)) != NULL &&
-		(r = publish_signer(issuer)) == IDL_OK && (r = issue_crl(issuer, parent)) == IDL_OK)
+	if (root.certificate != NULL && parent.certificate != NULL)
+		issuer->signer = certify(issuer, SIGNER_NAME, false, VALID_DAYS, issuer->signer_key, parent);
+	if (issuer->signer != NULL)
+		r = publish_signer(issuer);
+	if (r == IDL_OK)
+		r = issue_crl(issuer, parent);
+	if (r == IDL_OK)
 		r = publish_root(issuer, root.certificate);
 	EVP_PKEY_free(next_root_key);
 	EVP_PKEY_free(root.key);

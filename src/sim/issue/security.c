@@ -7,6 +7,7 @@
 #include "lds/oids.h"
 #include "sim/issue/issuer.h"
 
+#define PACE_VERSION 2
 #define CARD_SECURITY_TYPE "0.4.0.127.0.7.3.2.1"
 
 /* A SecurityInfo of an identifier, a version and, unless it is empty, one more object. */
@@ -26,6 +27,7 @@ static void
 put_pace_domain(const struct sim_issuer *issuer, struct idl_buf *out, struct idl_span oid,
 	const struct idl_domain *domain, size_t id)
 {
+	bool altered = sim_is(issuer->switches, SIM_PACE_PARAMETERS, "altered");
 	size_t start = out->len;
 	struct idl_parameters numbers;
 	struct idl_group *group;
@@ -35,8 +37,10 @@ put_pace_domain(const struct sim_issuer *issuer, struct idl_buf *out, struct idl
 		return;
 	}
 	numbers = idl_group_parameters(group);
-	if (sim_is(issuer->switches, SIM_PACE_PARAMETERS, "altered"))
-		*(numbers.ec ? &numbers.b : &numbers.g) = idl_span_text("other");
+	if (altered && numbers.ec)
+		numbers.b = idl_span_text("other");
+	else if (altered)
+		numbers.g = idl_span_text("other");
 	idl_tlv_put(out, IDL_TAG_OID, idl_span_first(oid, oid.len - 1));
 	sim_put_algorithm(out, numbers);
 	idl_tlv_put_int(out, (uint32_t)id);
@@ -55,15 +59,18 @@ put_pace_infos(const struct sim_issuer *issuer, size_t count, struct idl_buf *ou
 		struct idl_buf oid = {0};
 
 		idl_pace_suite_oid(pace->suite, &oid);
-		out->failed |= oid.failed;
-		put_info(out, idl_buf_span(&oid), 2, IDL_TAG_INTEGER, IDL_BYTES((uint8_t)id));
+		if (oid.failed)
+			out->failed = true;
+		put_info(out, idl_buf_span(&oid), PACE_VERSION, IDL_TAG_INTEGER, IDL_BYTES((uint8_t)id));
 		if (!numbered && !oid.failed)
 			put_pace_domain(issuer, out, idl_buf_span(&oid), pace->domain, id);
 		idl_buf_free(&oid);
 	}
 }
 
-/* An entry that no terminal knows. */
+/*
+ * The filler is a SecurityInfo that no terminal knows: it has the OID 2.999, which is reserved for examples.
+ */
 static void
 put_filler_info(struct idl_buf *out, size_t filler)
 {

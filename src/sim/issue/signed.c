@@ -7,13 +7,15 @@
 #include "base/tlv.h"
 #include "sim/issue/issuer.h"
 
+#define EXAMPLE_OID "2.999"
+
 static bool
 uses_pss(const struct sim_issuer *issuer)
 {
 	return issuer->pki.items[0].scheme.signing == IDL_RSA_PSS;
 }
 
-/* Neither the signer's name nor an unsigned attribute is under the signature. */
+/* Reorders the signer's name, and adds the filler as an unsigned attribute. The signature covers neither. */
 static bool
 edit_signer_info(const struct sim_issuer *issuer, CMS_SignerInfo *info, size_t filler)
 {
@@ -29,10 +31,11 @@ edit_signer_info(const struct sim_issuer *issuer, CMS_SignerInfo *info, size_t f
 		X509_NAME_ENTRY_free(first);
 	}
 	sim_add_filler(&bytes, filler);
-	ok = ok && !bytes.failed &&
-		(filler == 0 ||
-			CMS_unsigned_add1_attr_by_txt(
-				info, "2.999", V_ASN1_OCTET_STRING, bytes.data, (int)bytes.len) == 1);
+	if (bytes.failed)
+		ok = false;
+	if (ok && filler > 0)
+		ok = CMS_unsigned_add1_attr_by_txt(
+			     info, EXAMPLE_OID, V_ASN1_OCTET_STRING, bytes.data, (int)bytes.len) == 1;
 	idl_buf_free(&bytes);
 	return ok;
 }
@@ -58,17 +61,18 @@ sim_sign(const struct sim_issuer *issuer, X509 *signer, const char *content_type
 	EVP_MD *md = EVP_MD_fetch(issuer->crypto->lib, idl_hash_name(issuer->pki.items[0].scheme.hash), NULL);
 	BIO *in = BIO_new_mem_buf(content.data, (int)content.len);
 	ASN1_OBJECT *type = OBJ_txt2obj(content_type, 1);
-	CMS_SignerInfo *info;
+	CMS_SignerInfo *info = NULL;
 	uint8_t *der = NULL;
-	int r = IDL_ERR_CRYPTO, len;
+	int r = IDL_ERR_CRYPTO, len = 0;
 
-	if (cms != NULL && md != NULL && in != NULL && type != NULL &&
-		CMS_set1_eContentType(cms, type) == 1 &&
-		(info = CMS_add1_signer(cms, signer, issuer->signer_key, md, flags)) != NULL &&
+	if (cms != NULL && md != NULL && in != NULL && type != NULL && CMS_set1_eContentType(cms, type) == 1)
+		info = CMS_add1_signer(cms, signer, issuer->signer_key, md, flags);
+	if (info != NULL &&
 		idl_set_padding(CMS_SignerInfo_get0_pkey_ctx(info), issuer->pki.items[0].scheme) &&
 		(issuer->link == NULL || CMS_add1_cert(cms, issuer->link) == 1) &&
-		CMS_final(cms, in, NULL, flags) == 1 && edit_signer_info(issuer, info, filler) &&
-		(len = i2d_CMS_ContentInfo(cms, &der)) > 0)
+		CMS_final(cms, in, NULL, flags) == 1 && edit_signer_info(issuer, info, filler))
+		len = i2d_CMS_ContentInfo(cms, &der);
+	if (len > 0)
 		r = idl_buf_set(out, idl_span(der, (size_t)len));
 	OPENSSL_free(der);
 	ASN1_OBJECT_free(type);
@@ -92,13 +96,14 @@ sim_build_sod(struct sim_issuer *issuer, enum idl_file file, size_t filler, stru
 	idl_tlv_put(&object, IDL_TAG_OID, idl_hash_oid(hash));
 	idl_tlv_wrap(&object, start, IDL_TAG_SEQUENCE);
 	start = object.len;
-	for (enum idl_file group = IDL_DG1; group <= IDL_DG14 && r == IDL_OK; group++) {
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++) {
 		size_t entry = object.len;
 
-		if ((issuer->groups & IDL_BIT(group)) == 0 ||
-			(r = idl_digest(issuer->crypto, hash, sim_card_file(issuer->card, group), IDL_EMPTY,
-				 digest)) != IDL_OK)
+		if ((issuer->groups & IDL_BIT(group)) == 0)
 			continue;
+		r = idl_digest(issuer->crypto, hash, sim_card_file(issuer->card, group), IDL_EMPTY, digest);
+		if (r != IDL_OK)
+			break;
 		idl_tlv_put_int(&object, group);
 		idl_tlv_put(&object, IDL_TAG_OCTET_STRING, idl_span(digest, idl_hash_len(hash)));
 		idl_tlv_wrap(&object, entry, IDL_TAG_SEQUENCE);

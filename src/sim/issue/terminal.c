@@ -15,6 +15,7 @@
 
 #define MAX_POINT_LEN 133
 #define DAY ((time_t)86400)
+#define EAP_GROUP_BITS_LEN 3
 #define ALL_RIGHTS (IDL_RIGHT_DG7 | IDL_RIGHT_DG8)
 
 struct holder {
@@ -45,8 +46,10 @@ put_point(const struct sim_issuer *issuer, const struct holder *holder, struct i
 	struct idl_group *group = NULL;
 	size_t len = 0;
 
-	out->failed |= EVP_PKEY_get_octet_string_param(
-			       holder->key, OSSL_PKEY_PARAM_PUB_KEY, point, sizeof(point), &len) != 1;
+	if (EVP_PKEY_get_octet_string_param(
+		    holder->key, OSSL_PKEY_PARAM_PUB_KEY, point, sizeof(point), &len) != 1)
+		out->failed = true;
+	/* Only the certificate of a CVCA spells out the curve. */
 	if (holder->role == IDL_ROLE_CVCA &&
 		idl_group_new(issuer->crypto, issuer->terminal.items[0].domain, &group) == IDL_OK) {
 		struct idl_parameters curve = idl_group_parameters(group);
@@ -87,30 +90,47 @@ put_day(struct idl_buf *out, uint32_t tag, time_t days_from_now)
 	idl_date date = idl_date_of(time(NULL) + days_from_now * DAY);
 	uint8_t digits[6];
 
-	for (size_t i = sizeof(digits); i > 0; date /= 10)
-		digits[--i] = (uint8_t)(date % 10);
+	/* The date is YYMMDD, with one digit in each byte. */
+	for (size_t i = sizeof(digits); i > 0; i--) {
+		digits[i - 1] = (uint8_t)(date % 10);
+		date /= 10;
+	}
 	idl_tlv_put(out, tag, IDL_SPAN(digits));
+}
+
+/* Under EAP, the rights are a byte of flags with the path length, and then a bit for each data group. */
+static void
+add_eap_rights(const struct sim_issuer *issuer, const struct holder *holder, struct idl_buf *out)
+{
+	static const uint8_t flags[] = {
+		[IDL_ROLE_DOMESTIC_DV] = 1, [IDL_ROLE_CVCA] = IDL_EAP_MAY_BE_ROOT | IDL_EAP_PATH_LENGTH};
+	unsigned int groups = IDL_ALL_GROUPS;
+
+	if ((holder->rights & IDL_RIGHT_DG7) == 0)
+		groups &= ~IDL_BIT(IDL_DG7);
+	if ((holder->rights & IDL_RIGHT_DG8) == 0)
+		groups &= ~IDL_BIT(IDL_DG8);
+	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
+		if (holder->role == IDL_ROLE_DOMESTIC_DV &&
+			sim_lists(issuer->switches, SIM_EAP_DENIED, group))
+			groups &= ~IDL_BIT(group);
+	idl_buf_add_uint(out, flags[holder->role], 1);
+	idl_buf_add_uint(out, groups >> IDL_DG1, EAP_GROUP_BITS_LEN);
 }
 
 static void
 put_authorization(const struct sim_issuer *issuer, const struct holder *holder, struct idl_buf *out)
 {
-	static const uint8_t eap_flags[] = {
-		[IDL_ROLE_DOMESTIC_DV] = 1, [IDL_ROLE_CVCA] = IDL_EAP_MAY_BE_ROOT | IDL_EAP_PATH_LENGTH};
 	bool eap = sim_is(issuer->switches, SIM_EAP, "yes");
-	unsigned int groups = IDL_ALL_GROUPS & ~((ALL_RIGHTS & ~holder->rights) << IDL_DG7);
 	size_t start = out->len, rights;
 
-	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++)
-		if (holder->role == IDL_ROLE_DOMESTIC_DV &&
-			sim_lists(issuer->switches, SIM_EAP_DENIED, group))
-			groups &= ~IDL_BIT(group);
 	idl_tlv_put(
 		out, IDL_TAG_OID, eap ? IDL_BYTES(IDL_OID_EAP_KEY) : IDL_BYTES(IDL_OID_INSPECTION_SYSTEM));
 	rights = out->len;
-	idl_buf_add_uint(
-		out, eap ? eap_flags[holder->role] : holder->role << IDL_ROLE_SHIFT | holder->rights, 1);
-	idl_buf_add_uint(out, groups >> IDL_DG1, eap ? 3 : 0);
+	if (eap)
+		add_eap_rights(issuer, holder, out);
+	else
+		idl_buf_add_uint(out, holder->role << IDL_ROLE_SHIFT | holder->rights, 1);
 	idl_tlv_wrap(out, rights, IDL_TAG_CVC_RIGHTS);
 	idl_tlv_wrap(out, start, IDL_TAG_CVC_AUTHORIZATION);
 }
@@ -140,6 +160,7 @@ certify(const struct sim_issuer *issuer, const struct holder *holder, const stru
 	return r;
 }
 
+/* Gives the chip its trust point, and stores the terminal's key. */
 static int
 install(const struct sim_issuer *issuer, const struct holder *root, const struct holder *terminal)
 {
@@ -147,8 +168,10 @@ install(const struct sim_issuer *issuer, const struct holder *root, const struct
 	struct idl_buf bytes = {0}, pem = {0};
 	int r;
 
-	r = foreign_root[0] != '\0' ? idl_file_read(foreign_root, IDL_MAX_FILE, &bytes, issuer->why)
-				    : idl_buf_set(&bytes, sim_card_get(issuer->card, root->file));
+	if (foreign_root[0] != '\0')
+		r = idl_file_read(foreign_root, IDL_MAX_FILE, &bytes, issuer->why);
+	else
+		r = idl_buf_set(&bytes, sim_card_get(issuer->card, root->file));
 	if (r == IDL_OK && (r = sim_card_put(issuer->card, SIM_TRUST_POINT_FILE, &bytes)) == IDL_OK &&
 		(r = sim_encode_private_key(terminal->key, &bytes)) == IDL_OK) {
 		idl_add_pem(&pem, "PRIVATE KEY", idl_buf_span(&bytes));
@@ -156,6 +179,16 @@ install(const struct sim_issuer *issuer, const struct holder *root, const struct
 	}
 	idl_buf_free(&bytes);
 	return r;
+}
+
+static size_t
+count_links(const struct sim_switches *switches)
+{
+	if (sim_is(switches, SIM_TERMINAL_CHAIN, "links"))
+		return 2;
+	if (sim_is(switches, SIM_TERMINAL_CHAIN, "link"))
+		return 1;
+	return 0;
 }
 
 int
@@ -170,9 +203,7 @@ sim_issue_terminal(struct sim_issuer *issuer)
 		{"UTTERMINAL00001", "terminal/terminal.cvcert", IDL_ROLE_TERMINAL,
 			(unsigned int)sim_number(issuer->switches, SIM_RIGHTS), days_left, NULL},
 	};
-	size_t links = sim_is(issuer->switches, SIM_TERMINAL_CHAIN, "links")
-		? 2
-		: sim_is(issuer->switches, SIM_TERMINAL_CHAIN, "link");
+	size_t links = count_links(issuer->switches);
 	const struct holder *parent = &chain[0];
 	int r = IDL_OK;
 

@@ -21,8 +21,8 @@
 #define READER_NAME "Virtual licence reader %u"
 #define NAME_LEN 32
 #define MAX_WAIT_MS 200
-#define EVENT_SHIFT 16 /* where a state counts insertions and removals */
-/* Of PC/SC part 10: the request for features, and two of them with their control codes. */
+#define EVENT_SHIFT 16 /* the upper half of a reader's state counts insertions and removals */
+/* These are from PC/SC part 10: the request for features, and two of them with their control codes. */
 #define GET_FEATURES 0x42000d48
 #define PIN_PAD_FEATURE 0x06, 4, 0x42, 0x33, 0x00, 0x06
 #define PROPERTIES_FEATURE 0x12, 4, 0x42, 0x33, 0x00, 0x12
@@ -79,17 +79,18 @@ find_reader(const char *wanted)
 static struct sim_slot *
 occupied_slot(SCARDHANDLE handle)
 {
-	return handle >= 1 && handle <= (SCARDHANDLE)reader_count && slots[handle - 1].chip != NULL
-		? &slots[handle - 1]
-		: NULL;
+	if (handle < 1 || handle > (SCARDHANDLE)reader_count || slots[handle - 1].chip == NULL)
+		return NULL;
+	return &slots[handle - 1];
 }
 
-/* A handle does not outlast its card. */
+/* A handle becomes invalid when its card leaves, even if a card is laid back. */
 static struct sim_slot *
 connected_slot(SCARDHANDLE handle)
 {
-	return occupied_slot(handle) != NULL && !occupied_slot(handle)->swapped ? occupied_slot(handle)
-										: NULL;
+	struct sim_slot *slot = occupied_slot(handle);
+
+	return slot != NULL && !slot->swapped ? slot : NULL;
 }
 
 static LONG
@@ -113,19 +114,23 @@ copy_out(struct idl_span bytes, void *to, LPDWORD len)
 static bool
 reader_is(SCARDHANDLE handle, const char *kind)
 {
-	return occupied_slot(handle) != NULL &&
-		sim_is(&occupied_slot(handle)->card.switches, SIM_READER, kind);
+	const struct sim_slot *slot = occupied_slot(handle);
+
+	return slot != NULL && sim_is(&slot->card.switches, SIM_READER, kind);
 }
 
+/* Checks that the handle's card is still there, and resets it unless the disposition says to leave it. */
 static LONG
 use_card(SCARDHANDLE handle, DWORD disposition)
 {
 	struct sim_slot *slot;
 
 	pthread_mutex_lock(&lock);
-	if ((slot = connected_slot(handle)) != NULL && disposition != SCARD_LEAVE_CARD)
+	if ((slot = connected_slot(handle)) == NULL)
+		return unlock_with(SCARD_W_REMOVED_CARD);
+	if (disposition != SCARD_LEAVE_CARD)
 		sim_chip_reset(slot->chip);
-	return unlock_with(slot != NULL ? SCARD_S_SUCCESS : SCARD_W_REMOVED_CARD);
+	return unlock_with(SCARD_S_SUCCESS);
 }
 
 LONG
@@ -172,20 +177,32 @@ SCardListReaders(SCARDCONTEXT hContext, LPCSTR mszGroups, LPSTR mszReaders, LPDW
 	return unlock_with(result);
 }
 
+static DWORD
+reader_state(SCARDHANDLE handle)
+{
+	const struct sim_slot *slot = occupied_slot(handle);
+	DWORD state;
+
+	if (handle == 0)
+		return 0;
+	if (slot == NULL)
+		return SCARD_STATE_EMPTY;
+	state = SCARD_STATE_PRESENT | (DWORD)(uint16_t)slot->events << EVENT_SHIFT;
+	if (slot->connected && reader_is(handle, "in-use"))
+		state |= SCARD_STATE_INUSE;
+	return state;
+}
+
+/* Returns whether the state differs from the one that the caller knows. */
 static bool
 update_state(SCARD_READERSTATE *state)
 {
 	SCARDHANDLE handle = find_reader(state->szReader);
 	const struct sim_slot *slot = occupied_slot(handle);
 
-	state->dwEventState = 0;
-	if (handle != 0)
-		state->dwEventState = slot != NULL ? SCARD_STATE_PRESENT : SCARD_STATE_EMPTY;
+	state->dwEventState = reader_state(handle);
 	state->cbAtr = sizeof(state->rgbAtr);
 	copy_out(slot != NULL ? sim_chip_atr(slot->chip) : IDL_EMPTY, state->rgbAtr, &state->cbAtr);
-	state->dwEventState |= slot != NULL ? (DWORD)(uint16_t)slot->events << EVENT_SHIFT : 0;
-	if (slot != NULL && slot->connected && reader_is(handle, "in-use"))
-		state->dwEventState |= SCARD_STATE_INUSE;
 	if (handle == 0 || (state->dwCurrentState & ~(DWORD)SCARD_STATE_CHANGED) == state->dwEventState)
 		return false;
 	state->dwEventState |= SCARD_STATE_CHANGED;
@@ -201,7 +218,8 @@ SCardGetStatusChange(
 	(void)hContext;
 	pthread_mutex_lock(&lock);
 	for (DWORD i = 0; i < cReaders; i++)
-		changed |= update_state(&rgReaderStates[i]);
+		if (update_state(&rgReaderStates[i]))
+			changed = true;
 	pthread_mutex_unlock(&lock);
 	if (!changed && dwTimeout > 0)
 		nanosleep(
@@ -220,6 +238,8 @@ LONG
 SCardConnect(SCARDCONTEXT hContext, LPCSTR szReader, DWORD dwShareMode, DWORD dwPreferredProtocols,
 	LPSCARDHANDLE phCard, LPDWORD pdwActiveProtocol)
 {
+	struct sim_slot *slot;
+
 	(void)hContext, (void)dwPreferredProtocols;
 	pthread_mutex_lock(&lock);
 	*phCard = find_reader(szReader);
@@ -228,13 +248,12 @@ SCardConnect(SCARDCONTEXT hContext, LPCSTR szReader, DWORD dwShareMode, DWORD dw
 		return unlock_with(SCARD_E_UNKNOWN_READER);
 	if (reader_is(*phCard, "no-card-access"))
 		return unlock_with(SCARD_W_SECURITY_VIOLATION);
-	if (occupied_slot(*phCard) != NULL) {
-		occupied_slot(*phCard)->swapped = false;
-		occupied_slot(*phCard)->connected = true;
-	}
-	return unlock_with(occupied_slot(*phCard) != NULL || dwShareMode == SCARD_SHARE_DIRECT
-			? SCARD_S_SUCCESS
-			: SCARD_E_NO_SMARTCARD);
+	if ((slot = occupied_slot(*phCard)) == NULL)
+		return unlock_with(
+			dwShareMode == SCARD_SHARE_DIRECT ? SCARD_S_SUCCESS : SCARD_E_NO_SMARTCARD);
+	slot->swapped = false;
+	slot->connected = true;
+	return unlock_with(SCARD_S_SUCCESS);
 }
 
 LONG
@@ -322,7 +341,7 @@ SCardControl(SCARDHANDLE hCard, DWORD dwControlCode, LPCVOID pbSendBuffer, DWORD
 	return unlock_with(result);
 }
 
-/* OpenSC takes this function as the sign of the present form of SCardControl(). */
+/* OpenSC calls SCardControl() with its modern arguments only if the library has this function too. */
 LONG
 SCardGetAttrib(SCARDHANDLE hCard, DWORD dwAttrId, LPBYTE pbAttr, LPDWORD pcbAttrLen)
 {
@@ -345,9 +364,12 @@ SCardTransmit(SCARDHANDLE hCard, const SCARD_IO_REQUEST *pioSendPci, LPCBYTE pbS
 	if ((slot = connected_slot(hCard)) == NULL)
 		return unlock_with(SCARD_W_REMOVED_CARD);
 	r = sim_slot_transmit(slot, idl_span(pbSendBuffer, cbSendLength), &answer);
-	result = r == IDL_OK           ? copy_out(idl_buf_span(&answer), pbRecvBuffer, pcbRecvLength)
-		: r == IDL_ERR_REMOVED ? SCARD_W_REMOVED_CARD
-				       : SCARD_E_NOT_TRANSACTED;
+	if (r == IDL_OK)
+		result = copy_out(idl_buf_span(&answer), pbRecvBuffer, pcbRecvLength);
+	else if (r == IDL_ERR_REMOVED)
+		result = SCARD_W_REMOVED_CARD;
+	else
+		result = SCARD_E_NOT_TRANSACTED;
 	idl_buf_free(&answer);
 	idl_crypto_leave_thread(&slot->crypto);
 	if (r == IDL_ERR_REMOVED && (reader_is(hCard, "back") || reader_is(hCard, "edge")))

@@ -8,6 +8,14 @@
 
 #include "base/text.h"
 
+static int
+open_trace(struct sim_slot *slot, const char *path, struct idl_why *why)
+{
+	if ((slot->trace = fopen(path, "ae")) == NULL)
+		return idl_fail(why, IDL_ERR_FILE, "%s: %s", path, strerror(errno));
+	return IDL_OK;
+}
+
 int
 sim_slot_insert(struct sim_slot *slot, const char *folder, struct idl_why *why)
 {
@@ -15,11 +23,12 @@ sim_slot_insert(struct sim_slot *slot, const char *folder, struct idl_why *why)
 		   *trace = secure_getenv(SIM_TRACE_VARIABLE);
 	int r;
 
-	if ((r = idl_crypto_open(&slot->crypto)) == IDL_OK &&
-		(r = sim_card_load(&slot->card, folder, why)) == IDL_OK && switches != NULL)
+	if ((r = idl_crypto_open(&slot->crypto)) == IDL_OK)
+		r = sim_card_load(&slot->card, folder, why);
+	if (r == IDL_OK && switches != NULL)
 		r = sim_switches_set_all(&slot->card.switches, idl_span_text(switches), ' ', why);
-	if (r == IDL_OK && trace != NULL && (slot->trace = fopen(trace, "ae")) == NULL)
-		r = idl_fail(why, IDL_ERR_FILE, "%s: %s", trace, strerror(errno));
+	if (r == IDL_OK && trace != NULL)
+		r = open_trace(slot, trace, why);
 	if (r == IDL_OK)
 		r = sim_chip_new(&slot->crypto, &slot->card, &slot->chip, why);
 	idl_crypto_leave_thread(&slot->crypto);
@@ -34,11 +43,11 @@ sim_slot_lay_back(struct sim_slot *slot)
 	struct idl_why why;
 
 	sim_chip_free(&slot->chip);
-	if (sim_is(&slot->card.switches, SIM_READER, "edge") ||
-		sim_switches_set(&slot->card.switches, idl_span_text("fault=none"), &why) == IDL_OK)
-		sim_chip_new(&slot->crypto, &slot->card, &slot->chip, &why);
+	if (!sim_is(&slot->card.switches, SIM_READER, "edge"))
+		sim_switches_set(&slot->card.switches, idl_span_text("fault=none"), &why);
+	sim_chip_new(&slot->crypto, &slot->card, &slot->chip, &why);
 	idl_crypto_leave_thread(&slot->crypto);
-	slot->events += 2;
+	slot->events += 2; /* one removal and one insertion */
 	slot->swapped = true;
 }
 
@@ -74,7 +83,7 @@ sim_slot_transmit(struct sim_slot *slot, struct idl_span command, struct idl_buf
 	struct idl_answer answer = {0};
 	int r = sim_chip_transmit(slot->chip, command, &answer);
 
-	idl_buf_add_uint(&answer.data, answer.sw, 2);
+	idl_buf_add_uint(&answer.data, answer.sw, IDL_STATUS_LEN);
 	if (r != IDL_OK)
 		idl_buf_free(&answer.data);
 	idl_buf_move(out, &answer.data);

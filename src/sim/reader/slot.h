@@ -20,7 +20,7 @@ struct sim_slot {
 	FILE *trace;
 	unsigned int events; /* how often a card came or went */
 	bool connected;
-	bool swapped; /* since the last connection */
+	bool swapped; /* the card was taken off and laid back since the last connection */
 };
 
 /* Applies SIM_SWITCHES_VARIABLE, and opens the file that SIM_TRACE_VARIABLE names. */
@@ -28,7 +28,7 @@ int sim_slot_insert(struct sim_slot *slot, const char *folder, struct idl_why *w
 /* Takes the card off and lays it back, without its fault unless the reader is "edge". */
 void sim_slot_lay_back(struct sim_slot *slot);
 void sim_slot_eject(struct sim_slot *slot);
-/* Gives the answer with its status at the end, or a transport's error. */
+/* Fills the buffer with the answer's data and status, or returns the error of a transport. */
 int sim_slot_transmit(struct sim_slot *slot, struct idl_span command, struct idl_buf *answer);
 
 #endif

@@ -12,7 +12,7 @@
 #include "base/file.h"
 #include "base/limits.h"
 
-/* A message of one byte is one of these; any other is a command. */
+/* The control messages of vpcd, which have one byte. Any longer message is a command for the card. */
 enum {
 	POWER_OFF,
 	POWER_ON,
@@ -26,7 +26,9 @@ set_tcp_option(int fd, int option)
 	setsockopt(fd, IPPROTO_TCP, option, &(int){1}, sizeof(int));
 }
 
-/* vpcd writes length and content apart, so a delayed acknowledgement would cost 40 ms a command. */
+/*
+ * vpcd writes the length and the content separately, so a delayed acknowledgement would cost 40 ms a command.
+ */
 static bool
 receive_bytes(int fd, size_t len, struct idl_buf *out)
 {
@@ -51,8 +53,9 @@ send_message(int fd, struct idl_buf *message)
 		send(fd, message->data, message->len, MSG_NOSIGNAL) == (ssize_t)message->len;
 }
 
+/* Applies the folder's file of switches if that has changed. */
 static int
-follow_switches(struct sim_slot *slot, const char *folder, struct idl_why *why)
+reload_switches(struct sim_slot *slot, const char *folder, struct idl_why *why)
 {
 	struct idl_buf text = {0};
 	int r = idl_file_read_in(folder, SIM_SWITCHES_FILE, IDL_MAX_FILE, &text, why);
@@ -69,7 +72,7 @@ follow_switches(struct sim_slot *slot, const char *folder, struct idl_why *why)
 	return r;
 }
 
-/* Leaves the answer empty for a message that takes none. */
+/* The answer stays empty if vpcd expects none. */
 static int
 handle(struct sim_slot *slot, const char *folder, struct idl_span message, struct idl_buf *answer,
 	struct idl_why *why)
@@ -81,10 +84,31 @@ handle(struct sim_slot *slot, const char *folder, struct idl_span message, struc
 		return idl_buf_set(answer, sim_chip_atr(slot->chip));
 	if (message.len == 1)
 		return sim_chip_reset(slot->chip);
-	if ((r = follow_switches(slot, folder, why)) == IDL_OK)
+	if ((r = reload_switches(slot, folder, why)) == IDL_OK)
 		r = sim_slot_transmit(slot, message, answer);
-	/* vpcd has no way to lose an answer; half a status word is as useless. */
+	/*
+	 * The protocol of vpcd cannot report a lost answer. A single byte has the same effect, as it is no
+	 * status.
+	 */
 	return r == IDL_ERR_TRANSMIT ? idl_buf_set(answer, IDL_BYTES(0)) : r;
+}
+
+/* It is no error when vpcd hangs up. */
+static int
+answer_messages(int fd, struct sim_slot *slot, const char *folder, struct idl_why *why)
+{
+	struct idl_buf message = {0}, answer = {0};
+	int r = IDL_OK;
+
+	while (receive_message(fd, &message)) {
+		if ((r = handle(slot, folder, idl_buf_span(&message), &answer, why)) != IDL_OK)
+			break;
+		if (answer.len > 0 && !send_message(fd, &answer))
+			break;
+	}
+	idl_buf_free(&message);
+	idl_buf_free(&answer);
+	return r == IDL_ERR_REMOVED ? IDL_OK : r;
 }
 
 int
@@ -92,22 +116,17 @@ sim_vpcd_serve(struct sim_slot *slot, const char *folder, uint16_t port, struct 
 {
 	struct sockaddr_in address = {
 		.sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
-	struct idl_buf message = {0}, answer = {0};
-	int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), r = IDL_OK;
+	int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), r;
 
-	if (fd < 0 || connect(fd, (const struct sockaddr *)&address, sizeof(address)) != 0)
+	if (fd < 0 || connect(fd, (const struct sockaddr *)&address, sizeof(address)) != 0) {
 		r = idl_fail(why, IDL_ERR_TRANSMIT,
 			"no vpcd on port %u (%s); is pcscd running, with vsmartcard-vpcd?", port,
 			strerror(errno));
-	else
+	} else {
 		set_tcp_option(fd, TCP_NODELAY);
-	while (r == IDL_OK && receive_message(fd, &message) &&
-		(r = handle(slot, folder, idl_buf_span(&message), &answer, why)) == IDL_OK)
-		if (answer.len > 0 && !send_message(fd, &answer))
-			break;
+		r = answer_messages(fd, slot, folder, why);
+	}
 	if (fd >= 0)
 		close(fd);
-	idl_buf_free(&message);
-	idl_buf_free(&answer);
-	return r == IDL_ERR_REMOVED ? IDL_OK : r;
+	return r;
 }
