@@ -51,7 +51,7 @@ install -D -m 644 -t %{buildroot}%{_unitdir} packaging/systemd/*
 if [ "$1" = 0 ]; then
     systemctl disable --now opensc-idl-update.timer >/dev/null 2>&1 || :
     for conf in $(grep -ls '# idl-tool setup' %{_sysconfdir}/opensc*.conf %{_sysconfdir}/opensc/opensc.conf); do
-        echo "$conf still names the driver of opensc-idl. Other cards work meanwhile."
+        echo "$conf still names the driver of opensc-idl. Other cards keep working."
         echo "To take it out, install opensc-idl again and run 'idl-tool setup --remove'. Or delete"
         echo "each line with '# idl-tool setup', and the word 'idl' in any list card_drivers."
     done

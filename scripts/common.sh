@@ -52,7 +52,7 @@ prepare() {
 	folder=$top/build/$1
 	shift
 	[ -x configure ] || quietly autoreconf --install || return
-	if [ -f config.status ]; then # a tree that is configured in place serves no other build
+	if [ -f config.status ]; then # configure refuses sources that are configured in place, so use a copy
 		sources=$top/build/sources
 		mkdir -p build && quietly make distdir distdir=build/sources || return
 	fi

@@ -20,7 +20,7 @@ enum outcome {
 
 struct reading {
 	uint32_t seed;
-	const char *switches, *reason; /* they last until the test ends */
+	const char *switches, *reason; /* both stay valid until the test ends */
 	enum outcome outcome;
 	size_t commands, least_commands;
 };
@@ -33,9 +33,12 @@ struct tally {
 uint32_t sample_size(void);
 uint32_t first_seed(void);
 
-/* Inspects the chip of a seed. The faults are switches in the place of the drawn ones, or NULL for those. */
+/*
+ * Inspects the chip of a seed. The faults are switches that replace the drawn faults; NULL keeps the drawn
+ * ones.
+ */
 struct reading read_drawn(uint32_t seed, const char *forgery, const char *faults, struct tally *tally);
-/* Both print comments of TAP. */
+/* These two print TAP comments. */
 void print_reading(const struct reading *reading);
 void print_tally(const char *name, const struct tally *tally);
 

@@ -16,10 +16,17 @@
 #define NO_FAULTS ""
 #define MAX_COST_RATIO 3
 
+/* Rounds up. */
+static size_t
+share_of(size_t total, size_t in_1000)
+{
+	return (total * in_1000 + 999) / 1000;
+}
+
 static void
 assert_share(size_t count, size_t total, size_t least_in_1000)
 {
-	assert_in_range(count, (total * least_in_1000 + 999) / 1000, total);
+	assert_in_range(count, share_of(total, least_in_1000), total);
 }
 
 static bool
@@ -77,8 +84,10 @@ no_chip_costs_three_times_the_least(void **state)
 		if (reading.outcome == AUTHENTIC)
 			costs[count++] = (struct cost){
 				(double)reading.commands / (double)reading.least_commands, reading.seed};
-		too_costly += costly;
-		too_cheap += cheap;
+		if (costly)
+			too_costly++;
+		if (cheap)
+			too_cheap++;
 	}
 	print_tally("without faults", &tally);
 	qsort(costs, count, sizeof(*costs), compare_costs);
@@ -133,7 +142,7 @@ clones_fail(void **state)
 
 static const struct bad_link {
 	const char *switches;
-	uint32_t divisor; /* of the sample's size */
+	uint32_t divisor; /* the row reads this fraction of the sample */
 } bad_links[] = {
 	{"fault=transient fault-on=all", 1},
 	{"fault=lost fault-on=discernible", 10},
@@ -146,7 +155,10 @@ static const struct bad_link {
 	{"fault=command fault-on=discernible", 10},
 };
 
-/* A fault that passes for a rejection ends the reading by design, and is excused where the link has such. */
+/*
+ * A fault that looks like a rejected input ends the reading by design. So where the link can have such
+ * faults, up to 2% of the readings may end as rejected and are not counted.
+ */
 static void
 faults_of_5_percent_are_survived(void **state)
 {
@@ -165,7 +177,7 @@ faults_of_5_percent_are_survived(void **state)
 	}
 	print_tally(row->switches, &tally);
 	if (strstr(row->switches, "discernible") == NULL)
-		excused = IDL_MIN(tally.outcomes[REJECTED], (tally.readings + 49) / 50);
+		excused = IDL_MIN(tally.outcomes[REJECTED], share_of(tally.readings, 20));
 	assert_int_equal(tally.outcomes[FAILED], 0);
 	assert_share(tally.outcomes[AUTHENTIC], tally.readings - excused, 990);
 }

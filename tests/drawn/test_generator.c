@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The generator of chips, and the count of the commands that a knowing reader needs. */
+/* The generator of chips, and the count of the commands that an ideal terminal needs. */
 
 #include "sim/draw/cost.h"
 #include "sim/draw/draw.h"
@@ -49,7 +49,10 @@ a_seed_keeps_its_habits(void **state)
 	}
 }
 
-/* The others make a chip that is not genuine, or one that needs a setting, or they place a single fault. */
+/*
+ * A switch is never drawn if it makes the chip a forgery, makes the driver need a setting, or places one
+ * fault.
+ */
 static bool
 is_drawn(enum sim_switch id)
 {
@@ -74,11 +77,13 @@ every_habit_is_drawn(void **state)
 	for (uint32_t seed = 1; seed <= 1000; seed++) {
 		draw(seed, NULL, true, &drawn);
 		for (enum sim_switch id = SIM_PROTECTED; id < SIM_SWITCH_COUNT; id++)
-			seen[id] |= !sim_is(&drawn, id, sim_value(&defaults, id));
+			if (!sim_is(&drawn, id, sim_value(&defaults, id)))
+				seen[id] = true;
 	}
 	for (enum sim_switch id = SIM_PROTECTED; id < SIM_SWITCH_COUNT; id++)
 		if (seen[id] != is_drawn(id))
-			fail_msg("switch %d is drawn, or is not, against expectation", (int)id);
+			fail_msg("switch %d is %s", (int)id,
+				seen[id] ? "drawn, but should not be" : "never drawn");
 }
 
 static void
@@ -94,7 +99,8 @@ an_unknown_forgery_is_refused(void **state)
 /*
  * The benchmark licence has ten files with EF.CardAccess and EF.COM. In blocks of 223 bytes they take
  * 116 reads; PACE, SELECT and the two proofs take 9 more commands. Two commands recognise the licence,
- * and one ends the session. Extended length adds EF.ATR/INFO, and BAP two looks for the access control.
+ * and one ends the session. Extended length adds a read of EF.ATR/INFO, and BAP adds two commands that find
+ * out the access control.
  */
 static const struct cost {
 	const char *switches;

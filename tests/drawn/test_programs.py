@@ -16,7 +16,7 @@ FORGERIES = ("altered-group", "altered-sod", "withheld-dg13", "withheld-dg14", "
 
 class Samples:
     def verdict(self, seed, *forgery):
-        """The verdict, or None without one; and the lines that repeat the reading."""
+        """Returns the verdict, or None if there is none, and a text with the seed, the switches and the reason."""
         switches = self.tool("idl-sim", "draw", seed, *forgery).text.split()
         self.insert(*switches)
         if (self.card / "terminal.key").exists():

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Each switch of the virtual chip does what it says, to commands that no part of the reader has made. */
+/*
+ * The switches of the virtual chip, tested with commands that are written out here and not made by the
+ * driver.
+ */
 
 #include <fnmatch.h>
 #include <string.h>
@@ -41,9 +44,9 @@
 #define AGREE "00860000457C438041" POINT "00"
 
 /*
- * A dialogue is exchanges with spaces between, each as COMMAND>ANSWER in hex. An asterisk stands for any
- * bytes, no answer for a lost one, and the word "reset" for a reset. The chip is open unless a row says
- * otherwise.
+ * A dialogue is a list of exchanges with spaces between them, each written as COMMAND>ANSWER in hex. In an
+ * answer, an asterisk stands for any bytes. An empty answer is a lost one. The word "reset" resets the chip.
+ * The chip has no access control unless a row says otherwise.
  */
 static const struct dialogue {
 	const char *switches, *exchanges;
@@ -186,7 +189,7 @@ counts_each_rejection(void **state)
 	rig_free(rig);
 }
 
-/* The data of an answer that ends with 9000; nothing for any other. */
+/* The data of an answer, which is empty unless the status is 9000. */
 static struct idl_span
 data_of(const char *answer)
 {
@@ -216,7 +219,8 @@ open_by_bap(struct rig *rig, struct idl_sm *sm)
 	assert_ok(idl_bap_seal(test_crypto(), &keys, &own, &command));
 	idl_buf_splice(&command, 0, 0, hex("0082000028"));
 	idl_buf_add_uint(&command, IDL_BAP_MESSAGE_LEN, 1);
-	if ((answer = data_of(transmit(rig, keep(&command)))).len == 0)
+	answer = data_of(transmit(rig, keep(&command)));
+	if (answer.len == 0)
 		return false;
 	assert_ok(idl_bap_unseal(test_crypto(), &keys, answer, &other));
 	assert_ok(idl_bap_start(test_crypto(), &keys, &other, &own, sm));

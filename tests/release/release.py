@@ -1,4 +1,4 @@
-"""What the tests of a release share. Their files run side by side, and compile with -O0."""
+"""What the tests of a release share. The test files run in parallel, and compile with -O0 to save time."""
 
 import fcntl
 import os

@@ -8,7 +8,7 @@ PACKAGES = ("opensc libc6-dev libcmocka-dev libcurl4-openssl-dev libedit-dev lib
 
 class Arm(Release):
     def run_smoke_test(self, architecture, host, qemu, options=""):
-        """Installs the tarball into a system of that architecture. Its programs are then in wrappers/."""
+        """Installs the tarball into a system of that architecture. The folder wrappers/ gets scripts that run its programs."""
         need(f"{host}-gcc", qemu)
         root = self.folder / "system/root"
         self.qemu = f"{qemu} -L {root}"

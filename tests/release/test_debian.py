@@ -6,7 +6,7 @@ from pathlib import Path
 
 from release import SMOKE_TEST, SOURCE, Release, lacking, main, need, shared
 
-# dpkg works on a copy-on-write view of the system, which goes with the namespace.
+# dpkg works on a copy-on-write view of the system, which disappears with the mount namespace.
 OVERLAY = """
 mount -t tmpfs tmpfs changes
 for top in etc usr var; do
@@ -47,7 +47,7 @@ class Debian(Release):
         self.assertRegex(text, r"(?s)read-a-licence +PASS.*enabled: \.\n.*still names the driver.*PIV-II.*left: \.\n")
 
     def test_a_new_users_path(self):
-        """The system's opensc.conf serves, and the virtual reader stands in for pcsc-lite's library."""
+        """This uses the system's opensc.conf, and the virtual reader stands in for pcsc-lite's library."""
         text = self.on_overlay(f"""
             dpkg --install '{self.deb()}'
             export IDL_SIM_CARD="$PWD/card" LD_LIBRARY_PATH="$PWD/reader" IDL_INPUT=$(idl-sim issue card country=NLD)
@@ -64,7 +64,7 @@ class Debian(Release):
         self.assertNotIn("still names the driver", text)
 
     def in_chroot(self, script):
-        """The mounts go with the namespace, before the folder is removed."""
+        """The mounts disappear with their namespace, so they are gone before the folder is removed."""
         self.write("root/script", script)
         return self.shell(f"""
             mount --rbind /dev root/dev; mount --rbind /proc root/proc
@@ -73,7 +73,7 @@ class Debian(Release):
                           "unshare", "--mount")
 
     def test_debian_13(self):
-        """This system's package goes in first, while only its dependencies are there. Then Debian 13 builds its own."""
+        """First Debian 12's package is installed, with nothing but its dependencies. Then Debian 13 builds its own."""
         need("mmdebstrap")
         if os.geteuid() != 0:
             lacking("root")

@@ -1,17 +1,17 @@
-"""Builds where the C library is another, or where OpenSC's ABI is not known."""
+"""Builds with another C library, and builds where OpenSC's ABI is not known."""
 
 import os
 from pathlib import Path
 
 from release import CONFIGURE, JOBS, QUICK, Release, main, need
 
-# Of the libraries that have no folder of their own in pkg-config's flags.
+# The headers of those libraries for which pkg-config names no folder.
 HEADERS = ("curl", "histedit.h", "jconfig.h", "jerror.h", "jmorecfg.h", "jpeglib.h", "openssl")
 
 
 class Hosts(Release):
     def test_the_source_compiles_with_musl(self):
-        """Debian has none of the other libraries for musl. Their headers serve, apart from those of glibc."""
+        """Debian has none of the other libraries for musl. So their usual headers are used, but not those of glibc."""
         need("musl-gcc")
         self.unpack()
         multiarch = self.shell("gcc -print-multiarch").strip()
@@ -35,7 +35,7 @@ class Hosts(Release):
         self.assertNotIn("IDL_NO_DRIVER", text)
 
     def test_an_unknown_host_gets_the_programs(self):
-        """The compiler denies that this is Linux, so that its programs can still run here."""
+        """Undefining __linux__ makes the host unknown to configure, while the programs can still run here."""
         self.unpack()
         prefix = self.folder / "prefix"
         text = self.shell(f"cd tree; {CONFIGURE} --prefix={prefix} CPPFLAGS=-U__linux__; make {JOBS} install")

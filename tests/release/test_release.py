@@ -10,7 +10,7 @@ class Source(Release):
     def test_distcheck(self):
         """The other builds run every test, so a few of each kind show that the tarball has what they need."""
         tests = "tests/unit/test_vectors_pace tests/e2e/test_abi.py tests/e2e/test_manual.py"
-        # A packager has no public test files. The folder's name keeps clear of the other tests' "make dist".
+        # A packager has no public test files. The folder has its own name, since other tests run "make dist" meanwhile.
         text = self.shell(f"""unset CI IDL_SHARED
             make -C '{BUILD}' {JOBS} distcheck distdir=distcheck CFLAGS=-O0 TESTS='{tests}'""")
         self.assertRegex(text, r"(?s)SKIP: tests/unit/test_vectors_pace.*ready for distribution")
@@ -28,7 +28,7 @@ class Source(Release):
         self.assertRegex(text, r"(?s)EU driving licence.* DG1 .*\n000000 61 .*authentic.*Eriksson.*== An altered.*failed.*== A clone.*failed")
         pages = [Path(name) for name in re.findall(r"(?m)^/.*\.html$", text)]
         self.assertEqual([(page.stem, page.is_file()) for page in pages], [("authentic", True), ("altered", True), ("clone", True)])
-        # What it installed does the main job without the source and the build.
+        # What the demo installed must pass the smoke test without the source and the build.
         self.shell(f"""mv tree/build/demo/prefix .; rm -r tree; mkdir -p tree/build/demo; mv prefix tree/build/demo
                        PATH="$PWD/tree/build/demo/prefix/bin:$PATH" '{SMOKE_TEST}'""")
 
