@@ -408,6 +408,17 @@ a_list_takes_only_its_choices(void **state)
 	assert_int_equal(sim_switches_set(&switches, idl_span_text("ef-forms="), &why), IDL_ERR_ARGUMENT);
 }
 
+static void
+a_forgery_combines_with_an_altered_card_security(void **state)
+{
+	struct rig *rig =
+		rig_new(RIG_QUICK "pace=ecdh-cam-aes128:12 card-security=altered forge=withheld-dg13");
+
+	(void)state;
+	assert_int_equal(sim_card_file(&rig->card, IDL_DG13).len, 0);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -418,5 +429,6 @@ main(void)
 	add_cases(takes_only_its_id_picc, identities);
 	add_test(mixes_every_transient_kind);
 	add_test(a_list_takes_only_its_choices);
+	add_test(a_forgery_combines_with_an_altered_card_security);
 	return run_added_tests();
 }

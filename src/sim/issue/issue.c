@@ -168,8 +168,6 @@ forge(struct sim_issuer *issuer)
 	const struct sim_switches *switches = issuer->switches;
 	struct idl_buf nothing = {0};
 
-	if (sim_is(switches, SIM_CARD_SECURITY, "altered"))
-		return alter(issuer->card, IDL_EF_CARD_SECURITY, IDL_BYTES(IDL_OID_PACE), 0);
 	if (sim_is(switches, SIM_FORGE, "altered-group"))
 		return alter(issuer->card, IDL_DG1, idl_span_text(sim_value(switches, SIM_NUMBER)), 0);
 	if (sim_is(switches, SIM_FORGE, "altered-sod"))
@@ -199,6 +197,8 @@ sim_issue(const struct idl_crypto *crypto, struct sim_card *card, struct idl_why
 		(r = sim_issue_keys(&issuer, true)) == IDL_OK && (r = sim_issue_pki(&issuer)) == IDL_OK &&
 		(r = sim_issue_terminal(&issuer)) == IDL_OK && (r = build_files(&issuer)) == IDL_OK)
 		r = forge(&issuer);
+	if (r == IDL_OK && sim_is(&card->switches, SIM_CARD_SECURITY, "altered"))
+		r = alter(card, IDL_EF_CARD_SECURITY, IDL_BYTES(IDL_OID_PACE), 0);
 	idl_input_free(&issuer.input);
 	idl_buf_free(&issuer.chip_key_infos);
 	idl_buf_free(&issuer.mapping_key_info);
