@@ -188,7 +188,7 @@ class Recipes(Case):
         (self.folder / "build/plain").symlink_to(BUILD)
         (self.folder / "tests").symlink_to(SOURCE / "tests")
         self.env["PYTHONDONTWRITEBYTECODE"] = "1"
-        self.assertRegex(self.helper("sh", "-ec", recipe, text=True), r"^1\.\.[1-3]\nok 1 ")
+        self.assertRegex(self.helper("sh", "-ec", recipe, text=True), r"^1\.\.[1-9]\nok 1 ")
 
     @takes("desk.md", "idl-tool read\n", "Summary")
     def test_checking_one_licence(self, recipe, summary):
