@@ -9,44 +9,44 @@
 
 /* No name is longer, so a longer word resembles none. */
 #define MAX_WORD 24
-#define LETTERS_PER_SLIP 3
+#define LETTERS_PER_EDIT 3
 
 /* The names that are closest to a word. */
 struct guesses {
 	struct idl_span word;
-	size_t slips; /* the most that a name may differ by */
+	size_t edits; /* the most that a name may differ by */
 	struct idl_buf names;
 };
 
 /* The fewest letters that must be added, dropped, changed or swapped with a neighbour. */
 static size_t
-count_slips(struct idl_span word, struct idl_span name)
+edit_distance(struct idl_span word, struct idl_span name)
 {
-	uint8_t slips[MAX_WORD + 1][MAX_WORD + 1];
+	uint8_t edits[MAX_WORD + 1][MAX_WORD + 1];
 
 	if (word.len > MAX_WORD || name.len > MAX_WORD)
 		return SIZE_MAX;
 	for (size_t i = 0; i <= MAX_WORD; i++)
-		slips[i][0] = slips[0][i] = (uint8_t)i;
+		edits[i][0] = edits[0][i] = (uint8_t)i;
 	for (size_t i = 1; i <= word.len; i++) {
 		for (size_t k = 1; k <= name.len; k++) {
-			int fewest = slips[i - 1][k - 1] + (tolower(word.data[i - 1]) != name.data[k - 1]);
+			int fewest = edits[i - 1][k - 1] + (tolower(word.data[i - 1]) != name.data[k - 1]);
 
-			fewest = IDL_MIN(fewest, slips[i - 1][k] + 1);
-			fewest = IDL_MIN(fewest, slips[i][k - 1] + 1);
+			fewest = IDL_MIN(fewest, edits[i - 1][k] + 1);
+			fewest = IDL_MIN(fewest, edits[i][k - 1] + 1);
 			if (i > 1 && k > 1 && word.data[i - 1] == name.data[k - 2] &&
 				word.data[i - 2] == name.data[k - 1])
-				fewest = IDL_MIN(fewest, slips[i - 2][k - 2] + 1);
-			slips[i][k] = (uint8_t)fewest;
+				fewest = IDL_MIN(fewest, edits[i - 2][k - 2] + 1);
+			edits[i][k] = (uint8_t)fewest;
 		}
 	}
-	return slips[word.len][name.len];
+	return edits[word.len][name.len];
 }
 
 static struct guesses
 start_guessing(struct idl_span word)
 {
-	return (struct guesses){.word = word, .slips = word.len / LETTERS_PER_SLIP};
+	return (struct guesses){.word = word, .edits = word.len / LETTERS_PER_EDIT};
 }
 
 /* The start of a name counts as that name. The guess is shown as the prefix and the text. */
@@ -54,20 +54,20 @@ static void
 consider(struct guesses *guesses, struct idl_span name, const char *prefix, const char *text)
 {
 	struct idl_span word = guesses->word;
-	size_t slips = count_slips(word, name);
+	size_t edits = edit_distance(word, name);
 
 	if (word.len > 0 && word.len <= name.len && memcmp(word.data, name.data, word.len) == 0)
-		slips = 0;
-	if (slips > guesses->slips)
+		edits = 0;
+	if (edits > guesses->edits)
 		return;
-	if (slips < guesses->slips)
+	if (edits < guesses->edits)
 		idl_buf_free(&guesses->names);
-	guesses->slips = slips;
+	guesses->edits = edits;
 	idl_buf_printf(&guesses->names, "%s'%s%s'", guesses->names.len > 0 ? " or " : "", prefix, text);
 }
 
 static void
-tell_guesses(struct guesses *guesses)
+print_guesses(struct guesses *guesses)
 {
 	if (guesses->names.len > 0)
 		tool_warn("did you mean %s?", idl_buf_text(&guesses->names));
@@ -95,7 +95,7 @@ hint_unknown_flag(const struct syntax_command *command, const char *typed)
 		if (command == NULL || (syntax_flags[i].commands & command->command) != 0)
 			consider(&guesses, idl_span_text(syntax_flags[i].name), "--", syntax_flags[i].name);
 	tool_warn("there is no option '%.*s'", (int)len, typed);
-	tell_guesses(&guesses);
+	print_guesses(&guesses);
 	return hint_help(command);
 }
 
@@ -120,7 +120,7 @@ hint_trust_command(char *const *words, int count)
 	if (count > 0) {
 		guesses = start_guessing(idl_span_text(words[0]));
 		consider_commands(&guesses, TRUST);
-		tell_guesses(&guesses);
+		print_guesses(&guesses);
 	}
 	tool_warn("see '" TOOL_NAME " trust --help'");
 	return TOOL_USAGE;
@@ -137,6 +137,6 @@ hint_unknown_command(char *const *words, int count)
 	consider(&guesses, idl_span_text("trust"), "", "trust");
 	consider(&guesses, idl_span_text("version"), "--", "version");
 	tool_warn("there is no command '%s'", words[0]);
-	tell_guesses(&guesses);
+	print_guesses(&guesses);
 	return hint_help(NULL);
 }

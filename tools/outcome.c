@@ -243,7 +243,7 @@ tool_conclude_not_read(const struct tool_options *options, int error, const char
 
 /* A single reading has one result, which is still to come. */
 void
-tool_report_slip(const struct tool_options *options, int error, const char *cause)
+tool_report_bad_input(const struct tool_options *options, int error, const char *cause)
 {
 	if (options->watch) {
 		tool_conclude_not_read(options, error, cause);

@@ -17,6 +17,6 @@ int tool_conclude(const struct tool_options *options, const struct idl_config *c
 	const struct idl_dossier *dossier);
 int tool_conclude_not_read(const struct tool_options *options, int error, const char *cause);
 /* For an input that has failed, where the prompt asks for another. */
-void tool_report_slip(const struct tool_options *options, int error, const char *cause);
+void tool_report_bad_input(const struct tool_options *options, int error, const char *cause);
 
 #endif

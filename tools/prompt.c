@@ -25,7 +25,7 @@ static const char guide[] = "Type or scan the MRZ, the machine-readable line at 
 			    "The card may be off the reader meanwhile.\n";
 
 /* The terminal as it was before the prompt. */
-static struct termios found_modes;
+static struct termios saved_modes;
 
 /* Not through stdio, which would keep a copy and read ahead. */
 static bool
@@ -83,7 +83,7 @@ ask_for_line(const struct prompt *prompt, bool is_first, struct idl_buf *typed)
  * Scanners end a line with two characters, so empty lines are passed over, unless a person gives one first.
  */
 static bool
-take_lines(const struct prompt *prompt, bool by_person, struct idl_buf *typed)
+take_lines(const struct prompt *prompt, bool interactive, struct idl_buf *typed)
 {
 	for (int line = 1; line <= MRZ_LINES; line++) {
 		size_t start = typed->len;
@@ -92,13 +92,13 @@ take_lines(const struct prompt *prompt, bool by_person, struct idl_buf *typed)
 			bool taken;
 
 			idl_buf_truncate(typed, start);
-			if (by_person)
+			if (interactive)
 				taken = ask_for_line(prompt, line == 1, typed);
 			else
 				taken = take_line(prompt, STDIN_FILENO, typed);
 			if (!taken)
 				return line > 1;
-		} while (idl_trim(idl_buf_span(typed)).len <= start && !(by_person && line == 1));
+		} while (idl_trim(idl_buf_span(typed)).len <= start && !(interactive && line == 1));
 		if (line == 1 && !idl_mrz_goes_on(idl_buf_span(typed)))
 			break;
 	}
@@ -120,13 +120,13 @@ parse_saved(const struct idl_buf *saved, struct idl_input *input, struct idl_why
 }
 
 static int
-take_input(const struct prompt *prompt, bool by_person, struct idl_input *input, struct idl_why *why)
+take_input(const struct prompt *prompt, bool interactive, struct idl_input *input, struct idl_why *why)
 {
 	struct idl_buf typed = {0};
 	int r = IDL_OK;
 
 	idl_input_free(input);
-	if (!take_lines(prompt, by_person, &typed))
+	if (!take_lines(prompt, interactive, &typed))
 		r = idl_fail(why, IDL_ERR_NOT_FOUND, "no input was given");
 	else if (idl_trim(idl_buf_span(&typed)).len > 0)
 		r = parse_saved(&typed, input, why);
@@ -138,7 +138,7 @@ static void
 restore_terminal(void)
 {
 	editor_stop();
-	tcsetattr(STDIN_FILENO, TCSANOW, &found_modes);
+	tcsetattr(STDIN_FILENO, TCSANOW, &saved_modes);
 }
 
 static void
@@ -160,7 +160,7 @@ catch_fatal_signals(void)
 static void
 turn_echo_off(void)
 {
-	struct termios silent = found_modes;
+	struct termios silent = saved_modes;
 
 	silent.c_lflag = (silent.c_lflag & ~(tcflag_t)ECHO) | ECHONL;
 	tcsetattr(STDIN_FILENO, TCSANOW, &silent);
@@ -171,7 +171,7 @@ prompt_next(struct prompt *prompt, struct idl_input *input, struct idl_why *why)
 {
 	int r;
 
-	if (tcgetattr(STDIN_FILENO, &found_modes) != 0)
+	if (tcgetattr(STDIN_FILENO, &saved_modes) != 0)
 		return take_input(prompt, false, input, why);
 	/* Who has an idle function handles the signals, and ends the waiting through it. */
 	if (prompt->idle.go_on == NULL)
@@ -181,7 +181,7 @@ prompt_next(struct prompt *prompt, struct idl_input *input, struct idl_why *why)
 	fputs(prompt->asked ? "" : guide, stderr);
 	prompt->asked = true;
 	while ((r = take_input(prompt, true, input, why)) == IDL_ERR_INPUT)
-		tool_report_slip(prompt->options, r, why->text);
+		tool_report_bad_input(prompt->options, r, why->text);
 	fputs(r == IDL_ERR_NOT_FOUND ? "\n" : "", stderr);
 	restore_terminal();
 	return r;
@@ -195,7 +195,7 @@ prompt_end(const struct prompt *prompt)
 }
 
 bool
-prompt_is_by_flag(const struct tool_options *options)
+prompt_is_requested(const struct tool_options *options)
 {
 	return idl_span_equal(idl_buf_span(&options->input), idl_span_text("-"));
 }
@@ -218,7 +218,7 @@ prompt_given_input(struct prompt *prompt, struct idl_input *input, struct idl_wh
 
 	if (prompt_is_needed(options))
 		return IDL_OK;
-	if (!prompt_is_by_flag(options))
+	if (!prompt_is_requested(options))
 		return idl_input_parse(options->has_input ? idl_buf_span(&options->input)
 							  : idl_span_text(getenv(IDL_INPUT_VARIABLE)),
 			input, why);

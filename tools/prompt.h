@@ -17,7 +17,7 @@ struct prompt {
 /* From --input or else IDL_INPUT. With neither, the input stays empty. */
 int prompt_given_input(struct prompt *prompt, struct idl_input *input, struct idl_why *why);
 /* Whether --input says to read standard input, or else whether nothing is given. */
-bool prompt_is_by_flag(const struct tool_options *options);
+bool prompt_is_requested(const struct tool_options *options);
 bool prompt_is_needed(const struct tool_options *options);
 /*
  * Takes one input from standard input: a line, or the three of an MRZ. A person is asked until it is in

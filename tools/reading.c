@@ -20,7 +20,7 @@ struct progress {
 };
 
 static void
-tell(void *unused, const char *message)
+log_message(void *unused, const char *message)
 {
 	(void)unused;
 	terminal_clear_progress();
@@ -28,7 +28,7 @@ tell(void *unused, const char *message)
 }
 
 static int
-blame_licence(const struct reading *reading, int error, struct idl_why *why)
+explain_licence_error(const struct reading *reading, int error, struct idl_why *why)
 {
 	return error == IDL_OK
 		? error
@@ -50,7 +50,8 @@ int
 reading_open(struct reading *reading, const struct tool_options *options, struct tool_idle idle,
 	struct idl_why *why)
 {
-	struct idl_observer observer = {.log = options->verbose ? tell : NULL, .progress = terminal_progress};
+	struct idl_observer observer = {
+		.log = options->verbose ? log_message : NULL, .progress = terminal_progress};
 	const struct idl_config *own = &reading->config.own;
 	int r;
 
@@ -66,7 +67,7 @@ reading_open(struct reading *reading, const struct tool_options *options, struct
 	if ((r = idl_licence_new(&own->settings, &own->profiles, &observer, &reading->card.licence)) !=
 		IDL_OK)
 		return r;
-	return blame_licence(reading, idl_licence_prepare(reading->card.licence), why);
+	return explain_licence_error(reading, idl_licence_prepare(reading->card.licence), why);
 }
 
 /*
@@ -83,7 +84,7 @@ examine(struct reading *reading, struct idl_why *why)
 		idl_fail(
 			why, r, "the licence is locked: give its MRZ with --input or in " IDL_INPUT_VARIABLE);
 	else
-		blame_licence(reading, r, why);
+		explain_licence_error(reading, r, why);
 	terminal_clear_progress();
 	tool_card_release(card);
 	trace_outcome(&card->trace, card->licence, r);
@@ -103,7 +104,7 @@ has_slipped(struct reading *reading, int error)
 
 /* Counts a loss of the card, and says whether it was one too many. */
 static bool
-is_stuck(const struct reading *reading, struct progress *progress)
+count_loss(const struct reading *reading, struct progress *progress)
 {
 	size_t bytes = idl_resume_size(&reading->resume);
 
@@ -114,7 +115,7 @@ is_stuck(const struct reading *reading, struct progress *progress)
 }
 
 static void
-suspect_field(int error, struct idl_why *why)
+add_weak_field_hint(int error, struct idl_why *why)
 {
 	idl_fail(why, error, "%s; " TOOL_WEAK_FIELD, why->text);
 }
@@ -133,20 +134,20 @@ explain_losses(const struct reading *reading, int error, struct idl_why *why)
  * Without a wish to wait, the reading goes on only where one of our commands made the reader drop the card.
  */
 static bool
-goes_on_after(struct reading *reading, int error, bool wait, struct progress *progress, struct idl_why *why)
+should_retry(struct reading *reading, int error, bool wait, struct progress *progress, struct idl_why *why)
 {
 	if (idl_too_slow(&reading->resume, IDL_SLOW_ACCESS) != NULL) {
-		suspect_field(error, why);
+		add_weak_field_hint(error, why);
 		return false;
 	}
 	if (!wait && !reading->resume.drops.stepped_down)
 		return false;
 	if (!has_slipped(reading, error)) {
 		if (error == IDL_ERR_TRANSMIT)
-			suspect_field(error, why);
+			add_weak_field_hint(error, why);
 		return false;
 	}
-	if (is_stuck(reading, progress)) {
+	if (count_loss(reading, progress)) {
 		explain_losses(reading, error, why);
 		return false;
 	}
@@ -163,7 +164,7 @@ can_ask(const struct reading *reading)
 
 /* IDL_ERR_LOCKED where the input is to come first. */
 static int
-find(struct reading *reading, bool wait, struct idl_why *why)
+find_card(struct reading *reading, bool wait, struct idl_why *why)
 {
 	bool ask_first = can_ask(reading) && !reading->prompt.asked;
 	int r = tool_card_find(&reading->card, reading->options->reader, wait && !ask_first, why);
@@ -182,10 +183,10 @@ reading_run(struct reading *reading, struct idl_why *why)
 
 	for (;;) {
 		bool wait = reading->options->wait || reading->options->watch || reading->prompt.asked;
-		int r = find(reading, wait, why);
+		int r = find_card(reading, wait, why);
 
 		if (r == IDL_OK && (r = examine(reading, why)) != IDL_OK &&
-			goes_on_after(reading, r, wait, &progress, why))
+			should_retry(reading, r, wait, &progress, why))
 			continue;
 		if (!can_ask(reading) ||
 			(r != IDL_ERR_REJECTED && (r != IDL_ERR_LOCKED || reading->input.string.len > 0)))
@@ -193,7 +194,7 @@ reading_run(struct reading *reading, struct idl_why *why)
 		if (r == IDL_ERR_REJECTED && reading->options->watch)
 			return r;
 		if (r == IDL_ERR_REJECTED)
-			tool_report_slip(reading->options, r, why->text);
+			tool_report_bad_input(reading->options, r, why->text);
 		idl_resume_free(&reading->resume);
 		progress = (struct progress){0};
 		if (prompt_next(&reading->prompt, &reading->input, &ignored) != IDL_OK)

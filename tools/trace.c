@@ -122,8 +122,8 @@ bool
 trace_close(struct trace *trace)
 {
 	FILE *file = trace->file;
-	bool sound = file == NULL || !ferror(file);
+	bool written = file == NULL || !ferror(file);
 
 	trace->file = NULL;
-	return (file == NULL || fclose(file) == 0) && sound;
+	return (file == NULL || fclose(file) == 0) && written;
 }

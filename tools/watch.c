@@ -15,7 +15,7 @@
 struct watch {
 	struct reading reading;
 	bool page_in_use;
-	struct idl_why trouble; /* with the page */
+	struct idl_why page_error; /* with the page */
 };
 
 static volatile sig_atomic_t stopped;
@@ -39,10 +39,10 @@ catch_signals(void)
 static void
 blank_page(struct watch *watch, const char *note)
 {
-	int r = tool_blank_page(watch->reading.options, note, &watch->trouble);
+	int r = tool_blank_page(watch->reading.options, note, &watch->page_error);
 
 	if (r != IDL_OK)
-		watch->trouble.error = r;
+		watch->page_error.error = r;
 	watch->page_in_use = false;
 }
 
@@ -53,7 +53,7 @@ go_on(void *arg)
 
 	if (!tool_card_stays(&watch->reading.card, 0) && watch->page_in_use)
 		blank_page(watch, "Waiting for a licence");
-	return stopped == 0 && watch->trouble.error == IDL_OK && !ferror(stdout);
+	return stopped == 0 && watch->page_error.error == IDL_OK && !ferror(stdout);
 }
 
 /* Names and keys pass through the buffers of functions that have long returned. */
@@ -71,7 +71,7 @@ check_one(struct watch *watch, struct idl_why *why)
 {
 	struct reading *reading = &watch->reading;
 	const struct tool_options *options = reading->options;
-	bool by_line = prompt_is_by_flag(options) || (prompt_is_needed(options) && isatty(STDIN_FILENO));
+	bool by_line = prompt_is_requested(options) || (prompt_is_needed(options) && isatty(STDIN_FILENO));
 	int r = (by_line ? prompt_next : prompt_given_input)(&reading->prompt, &reading->input, why);
 
 	if (r != IDL_OK && !(by_line && r == IDL_ERR_INPUT))
@@ -112,9 +112,9 @@ tool_watch(const struct tool_options *options)
 		wipe_stack();
 	}
 	blank_page(&watch, "The reader is off");
-	if (watch.trouble.error != IDL_OK)
+	if (watch.page_error.error != IDL_OK)
 		return reading_close(&watch.reading,
-			tool_fail(IDL_ERR_FILE, idl_explain(&watch.trouble, watch.trouble.error)));
+			tool_fail(IDL_ERR_FILE, idl_explain(&watch.page_error, watch.page_error.error)));
 	return reading_close(&watch.reading,
 		r == IDL_OK || r == IDL_ERR_NOT_FOUND ? 0 : tool_fail(r, idl_explain(&why, r)));
 }

@@ -116,7 +116,7 @@ class Prompt(Case):
         status, shown = self.on_terminal("idl-tool", "read", "--no-echo", dialogue=[("(not shown): ", self.mrz + "\n")])
         self.assertEqual((status, self.mrz in shown), (0, False))
 
-    def test_asks_again_after_each_slip(self):
+    def test_asks_again_after_each_mistake(self):
         self.insert(*QUICK)
         for arguments in ((), ("--input", "-")):
             status, shown = self.type(self.mrz.replace("UTO", "UT0") + "\n", self.mrz[:29] + "\n", "\n", "4711081520\n", "can:4711081520\n", arguments=arguments)

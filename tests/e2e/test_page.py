@@ -63,7 +63,7 @@ class Page(Case):
         self.read("--report", "page.html", "--at", "2030-01-01", "--require", "category:C1", status="any")
         self.assertEqual([self.measure(width) for width in (360, 412)], ["0,1"] * 2)
 
-    def test_the_first_screen_has_all_that_a_glance_needs(self):
+    def test_the_first_screen_has_answer_portrait_holder_and_categories(self):
         self.insert(*QUICK)
         self.read("--report", "page.html")
         frames = "".join(f'<iframe src="page.html" style="width: {width}px; height: {height}px"></iframe>' for width, height in ((360, 640), (1280, 720)))

@@ -11,7 +11,7 @@ GENERAL_AUTHENTICATE, INTERNAL_AUTHENTICATE = 0x86, 0x88
 SECURE_MESSAGING = 0x0C
 PACE_MAPPING_DATA = 0x81
 # A reader that never gives up is stopped after so many seconds.
-PATIENCE = 20
+TIME_LIMIT = 20
 
 
 def is_pace_mapping(command):
@@ -53,7 +53,7 @@ class WithPhone(Daemon):
 
     def steps_down(self, *arguments):
         self.insert(*QUICK, "extended=declared", extended=True)
-        self.assertEqual(self.read(*arguments, timeout=PATIENCE)["verdict"], "authentic")
+        self.assertEqual(self.read(*arguments, timeout=TIME_LIMIT)["verdict"], "authentic")
         self.assertIn(len(self.phone.drops), (1, 2))
 
     def test_steps_down_from_extended_length(self):
@@ -77,7 +77,7 @@ class WithPhone(Daemon):
     def test_pace_that_is_too_slow_names_the_time_out(self):
         self.insert(*QUICK, "access=pace-only")
         self.phone.too_slow = is_pace_mapping
-        done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=PATIENCE)
+        done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=TIME_LIMIT)
         self.assertIn(len(self.phone.drops), (1, 2, 3))
         for part in ("PACE", "time-out", "500 ms"):
             self.assertIn(part, done.text)
@@ -85,7 +85,7 @@ class WithPhone(Daemon):
     def test_active_authentication_that_is_too_slow_is_left_out(self):
         self.insert(*QUICK)
         self.phone.too_slow = is_active_authentication
-        report = self.read("--wait", timeout=PATIENCE)
+        report = self.read("--wait", timeout=TIME_LIMIT)
         checks = report["checks"]
         self.assertEqual((report["verdict"], checks["chip_authentication"]["result"]), ("authentic", "passed"))
         self.assertEqual(checks["active_authentication"]["result"], "skipped")

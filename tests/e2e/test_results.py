@@ -58,16 +58,16 @@ class Results(Case):
 
 
 class Agreement(Results):
-    def draw(self, chance):
+    def draw(self, rng):
         """Entries for DG1 and DG11, and the codes that bind each category in force. Only ALL and DG11 have entries without dates."""
-        entries = [(0, chance.choice(("A", "B", "C1")), chance.choice(PAST + PRESENT * 2 + FUTURE)) for _ in range(chance.randint(2, 6))]
-        entries += [(0, "ALL", NO_DATES[0])] * chance.randint(0, 1)
-        entries += [(1, name, chance.choice(PAST + PRESENT + NO_DATES * 2)) for name in chance.sample(("B", "C1", "T", "ALL"), chance.randint(1, 3))]
-        entries = [(*entry, chance.choice(("", "01.06", "69", "78", "95", "103", "105"))) for entry in entries]
+        entries = [(0, rng.choice(("A", "B", "C1")), rng.choice(PAST + PRESENT * 2 + FUTURE)) for _ in range(rng.randint(2, 6))]
+        entries += [(0, "ALL", NO_DATES[0])] * rng.randint(0, 1)
+        entries += [(1, name, rng.choice(PAST + PRESENT + NO_DATES * 2)) for name in rng.sample(("B", "C1", "T", "ALL"), rng.randint(1, 3))]
+        entries = [(*entry, rng.choice(("", "01.06", "69", "78", "95", "103", "105"))) for entry in entries]
         expected = {name: {code for _, other, dates, code in entries if other in (name, "ALL") and code and dates in PRESENT + NO_DATES}
                     for _, name, dates, _ in entries if dates in PRESENT and name != "ALL"}
         lists = [",".join(";".join(entry[1:]) for entry in entries if entry[0] == group) for group in (0, 1)]
-        return (f"categories={lists[0]}", f"national={lists[1]}", "encoding=" + chance.choice(("eu", "iso"))), expected
+        return (f"categories={lists[0]}", f"national={lists[1]}", "encoding=" + rng.choice(("eu", "iso"))), expected
 
     def test_text_page_json_and_objects_agree(self):
         for seed in range(2 * len(KINDS) * int(os.environ.get("IDL_ROUNDS", "1"))):
@@ -183,8 +183,8 @@ class NotRead(Results):
 
     def test_nothing_of_the_last_holder_outlasts_the_next_attempt(self):
         self.insert(*QUICK)
-        slip = self.mrz.replace("UTO", "UT0")
-        for command, status, step, switches in ((("read", "--input", "1WRONG"), 3, "enter or scan", ""), (("read", "--input", slip), 2, "compare", ""),
+        mistyped = self.mrz.replace("UTO", "UT0")
+        for command, status, step, switches in ((("read", "--input", "1WRONG"), 3, "enter or scan", ""), (("read", "--input", mistyped), 2, "compare", ""),
                                                 (("read", "--input", self.mrz), 4, "lay the card", "fault=removed fault-at=20"), (("verify", "nowhere"), 2, "mend", "")):
             self.read("--report", "page", "--portrait", "portrait")
             done = self.tool("idl-tool", *command, "--report", "page", "--portrait", "portrait", status=status, IDL_SIM_SWITCHES=switches)

@@ -30,7 +30,7 @@ address_space(void)
 
 /* The hard limit is always set, since a soft one only sends a signal, which may be ignored or blocked. */
 static bool
-lower(int resource, rlim_t most)
+lower_limit(int resource, rlim_t most)
 {
 	struct rlimit limit;
 
@@ -50,8 +50,8 @@ convert_into(int fd, const struct idl_image *image)
 	/* The pipe may have that number if the program was started without standard error. */
 	if (fd != STDERR_FILENO)
 		close(STDERR_FILENO);
-	if (!lower(RLIMIT_CORE, 0) || !lower(RLIMIT_CPU, MAX_SECONDS) ||
-		!lower(RLIMIT_AS, address_space() + IDL_MAX_IMAGE_MEMORY) ||
+	if (!lower_limit(RLIMIT_CORE, 0) || !lower_limit(RLIMIT_CPU, MAX_SECONDS) ||
+		!lower_limit(RLIMIT_AS, address_space() + IDL_MAX_IMAGE_MEMORY) ||
 		render_jpeg2000_as_png(image, &png) != IDL_OK)
 		return false;
 	for (rest = idl_buf_span(&png); rest.len > 0 && (put = write(fd, rest.data, rest.len)) > 0;)

@@ -48,7 +48,7 @@ has_caveat(const struct idl_report *report, enum idl_caveat caveat)
 }
 
 static const char *
-proviso_of(const struct idl_report *report)
+claim_prefix(const struct idl_report *report)
 {
 	return report->dossier->verdict == IDL_VERDICT_AUTHENTIC ? "" : "as it claims: ";
 }
@@ -100,7 +100,7 @@ add_validity(struct render_summary *summary, const struct idl_report *report)
 	switch (report->entitlements.validity) {
 	case IDL_VALID:
 		line->tone = RENDER_PLAIN;
-		idl_buf_printf(&line->text, "%suntil ", proviso_of(report));
+		idl_buf_printf(&line->text, "%suntil ", claim_prefix(report));
 		break;
 	case IDL_EXPIRED:
 		idl_buf_add_text(&line->text, "EXPIRED: its last day was ");
@@ -211,7 +211,7 @@ add_categories(struct render_summary *summary, const struct idl_report *report)
 		idl_buf_add_text(&start_line(summary, RENDER_CATEGORIES, "Categories", RENDER_PLAIN)->text,
 			"none in force");
 	else
-		idl_buf_splice(&summary->lines[first].categories, 0, 0, idl_span_text(proviso_of(report)));
+		idl_buf_splice(&summary->lines[first].categories, 0, 0, idl_span_text(claim_prefix(report)));
 	if (has_caveat(report, IDL_CAVEAT_CATEGORY_EXPIRED))
 		add_expired_categories(summary, &report->entitlements);
 	if (has_caveat(report, IDL_CAVEAT_RESTRICTIONS_UNKNOWN))

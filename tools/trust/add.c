@@ -48,7 +48,7 @@ choose_by_fingerprint(const struct store *store, const struct idl_list *offered,
 
 /* Shows the certificates, and notes those that are not yet trusted. */
 static int
-show(const struct store *store, const struct idl_list *chosen, struct idl_list *fresh, struct idl_why *why)
+show(const struct store *store, const struct idl_list *chosen, struct idl_list *to_add, struct idl_why *why)
 {
 	const struct idl_list *held = &store->trust.certificates;
 	int r = IDL_OK;
@@ -61,7 +61,7 @@ show(const struct store *store, const struct idl_list *chosen, struct idl_list *
 		if (idl_list_find(held, der) < held->count)
 			puts("    It is trusted already.");
 		else
-			r = idl_list_add(fresh, der);
+			r = idl_list_add(to_add, der);
 	}
 	return r;
 }
@@ -86,15 +86,15 @@ ask(size_t count, struct idl_why *why)
 
 /* All of them, or none. */
 static int
-write_all(struct store *store, const struct idl_list *fresh, struct idl_why *why)
+write_all(struct store *store, const struct idl_list *to_add, struct idl_why *why)
 {
 	const struct idl_list *held = &store->trust.certificates;
 	size_t before = held->count;
 	struct idl_buf path = {0};
 	int r = IDL_OK;
 
-	for (size_t i = 0; i < fresh->count && r == IDL_OK; i++) {
-		struct idl_span der = idl_buf_span(&fresh->items[i]);
+	for (size_t i = 0; i < to_add->count && r == IDL_OK; i++) {
+		struct idl_span der = idl_buf_span(&to_add->items[i]);
 
 		if (idl_list_find(held, der) < held->count)
 			puts("A certificate is trusted already: another command has just added it.");
@@ -111,12 +111,12 @@ write_all(struct store *store, const struct idl_list *fresh, struct idl_why *why
 }
 
 static int
-write_under_lock(struct store *store, const struct idl_list *fresh, struct idl_why *why)
+write_under_lock(struct store *store, const struct idl_list *to_add, struct idl_why *why)
 {
 	int r;
 
 	if ((r = store_make_folder(store, why)) == IDL_OK && (r = store_lock(store, why)) == IDL_OK)
-		r = write_all(store, fresh, why);
+		r = write_all(store, to_add, why);
 	store_unlock(store);
 	return r;
 }
@@ -125,28 +125,28 @@ static int
 add_certificates(struct store *store, const struct idl_list *offered, const struct idl_list *fingerprints,
 	struct idl_why *why)
 {
-	struct idl_list chosen = {0}, fresh = {0};
+	struct idl_list chosen = {0}, to_add = {0};
 	int r = IDL_OK;
 
 	for (size_t i = 0; i < fingerprints->count && r == IDL_OK; i++)
 		r = choose_by_fingerprint(
 			store, offered, idl_buf_text(&fingerprints->items[i]), &chosen, why);
 	if (r == IDL_OK)
-		r = show(store, fingerprints->count > 0 ? &chosen : offered, &fresh, why);
-	if (r == IDL_OK && fresh.count > 0 && fingerprints->count == 0)
-		r = ask(fresh.count, why);
-	if (r == IDL_OK && fresh.count > 0)
-		r = write_under_lock(store, &fresh, why);
+		r = show(store, fingerprints->count > 0 ? &chosen : offered, &to_add, why);
+	if (r == IDL_OK && to_add.count > 0 && fingerprints->count == 0)
+		r = ask(to_add.count, why);
+	if (r == IDL_OK && to_add.count > 0)
+		r = write_under_lock(store, &to_add, why);
 	if (r == IDL_OK && chosen.count > 0 && chosen.count < offered->count)
 		printf("Left out the file's other certificates (%zu), for which no fingerprint was given.\n",
 			offered->count - chosen.count);
 	idl_list_free(&chosen);
-	idl_list_free(&fresh);
+	idl_list_free(&to_add);
 	return r;
 }
 
 static bool
-bears_the_name(void *issuer, struct idl_span der, size_t index, const struct idl_index_entry *index_entry)
+has_subject(void *issuer, struct idl_span der, size_t index, const struct idl_index_entry *index_entry)
 {
 	(void)der;
 	(void)index;
@@ -159,7 +159,7 @@ add_crl(struct store *store, struct idl_span der, struct idl_why *why)
 {
 	idl_name_hash issuer = idl_index_entry_of(der).issuer;
 	STACK_OF(X509) *roots = NULL;
-	int r = idl_trust_select(&store->crypto, &store->trust, bears_the_name, &issuer, &roots);
+	int r = idl_trust_select(&store->crypto, &store->trust, has_subject, &issuer, &roots);
 	struct crls_outcome outcome;
 
 	if (r == IDL_OK && sk_X509_num(roots) == 0)

@@ -18,7 +18,7 @@ has_issued(const struct store *store, const X509 *issuer, const X509 *link)
 
 /* How a trusted certificate keeps trust in the removed one alive, or NULL. */
 static const char *
-describe_tie(const struct store *store, const X509 *removed, const X509 *other)
+describe_remaining_trust(const struct store *store, const X509 *removed, const X509 *other)
 {
 	if (!idl_is_authority(other, true))
 		return NULL;
@@ -32,18 +32,20 @@ describe_tie(const struct store *store, const X509 *removed, const X509 *other)
 }
 
 static int
-tell_of_certificates(const struct store *store, const X509 *removed)
+report_certificates(const struct store *store, const X509 *removed)
 {
 	int r = IDL_OK;
 
 	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++) {
 		struct idl_span der = idl_buf_span(&store->trust.certificates.items[i]);
 		X509 *other = idl_certificate_parse(&store->crypto, der);
-		const char *tie = other != NULL ? describe_tie(store, removed, other) : NULL;
+		const char *remaining =
+			other != NULL ? describe_remaining_trust(store, removed, other) : NULL;
 		struct store_fingerprint fingerprint;
 
-		if (tie != NULL && (r = store_fingerprint(store, der, &fingerprint)) == IDL_OK) {
-			tool_warn("%s; to end that: " TOOL_NAME " trust remove %s", tie, fingerprint.text);
+		if (remaining != NULL && (r = store_fingerprint(store, der, &fingerprint)) == IDL_OK) {
+			tool_warn("%s; to end that: " TOOL_NAME " trust remove %s", remaining,
+				fingerprint.text);
 			tool_warn("that certificate is in %s",
 				idl_buf_text(&store->certificate_files.items[i]));
 		}
@@ -54,7 +56,7 @@ tell_of_certificates(const struct store *store, const X509 *removed)
 
 /* The CRLs stay, so that their revocations hold if the root is added again. */
 static int
-tell_of_crls(const struct store *store, X509 *removed)
+report_crls(const struct store *store, X509 *removed)
 {
 	STACK_OF(X509) *csca = NULL, *others = NULL;
 	int r = store_csca(store, removed, &csca);
@@ -78,13 +80,13 @@ tell_of_crls(const struct store *store, X509 *removed)
 }
 
 int
-remains_tell(const struct store *store, struct idl_span removed)
+remains_report(const struct store *store, struct idl_span removed)
 {
 	X509 *root = idl_certificate_parse(&store->crypto, removed);
 	int r = IDL_OK;
 
-	if (root != NULL && idl_is_authority(root, true) && (r = tell_of_certificates(store, root)) == IDL_OK)
-		r = tell_of_crls(store, root);
+	if (root != NULL && idl_is_authority(root, true) && (r = report_certificates(store, root)) == IDL_OK)
+		r = report_crls(store, root);
 	X509_free(root);
 	return r;
 }

@@ -8,6 +8,6 @@
 #include "tools/trust/store.h"
 
 /* Names each certificate that keeps trust in it alive, and each CRL that counted only through it. */
-int remains_tell(const struct store *store, struct idl_span removed);
+int remains_report(const struct store *store, struct idl_span removed);
 
 #endif

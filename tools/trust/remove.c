@@ -66,7 +66,7 @@ trust_remove(struct store *store, const struct tool_options *options, struct idl
 	store_unlock(store);
 	fflush(stdout);
 	if (r == IDL_OK)
-		r = remains_tell(store, idl_buf_span(&root));
+		r = remains_report(store, idl_buf_span(&root));
 	idl_buf_free(&root);
 	idl_list_free(&files);
 	return r;

@@ -17,7 +17,7 @@
 #define CRL_SUFFIX ".crl"
 
 static int
-take_in(void *arg, const char *path, struct idl_span content, struct idl_why *why)
+add_content(void *arg, const char *path, struct idl_span content, struct idl_why *why)
 {
 	struct store *store = arg;
 	const struct idl_trust *trust = &store->trust;
@@ -52,7 +52,8 @@ store_reload(struct store *store, struct idl_why *why)
 
 	unload(store);
 	for (size_t i = 0; i < paths->count && (r == IDL_OK || r == IDL_ERR_NOT_FOUND); i++)
-		r = idl_file_walk(idl_buf_text(&paths->items[i]), take_in, store, &store->trust.skipped, why);
+		r = idl_file_walk(
+			idl_buf_text(&paths->items[i]), add_content, store, &store->trust.skipped, why);
 	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
 }
 
@@ -211,7 +212,7 @@ store_write(struct store *store, const char *path, struct idl_span der, struct i
 	if (r != IDL_OK)
 		return r;
 	if (old == NULL)
-		return take_in(store, path, der, why);
+		return add_content(store, path, der, why);
 	store->trust.bytes += der.len - old->len;
 	return idl_buf_set(old, der);
 }
@@ -223,7 +224,7 @@ store_is_shared(const struct store *store, const char *path)
 }
 
 static void
-spell(struct store_fingerprint *fingerprint)
+format_fingerprint(struct store_fingerprint *fingerprint)
 {
 	for (size_t i = 0; i < STORE_FINGERPRINT_LEN; i++)
 		snprintf(&fingerprint->text[3 * i], sizeof(fingerprint->text) - 3 * i,
@@ -237,7 +238,7 @@ store_fingerprint(const struct store *store, struct idl_span der, struct store_f
 
 	*fingerprint = (struct store_fingerprint){0};
 	r = idl_digest(&store->crypto, IDL_SHA256, der, IDL_EMPTY, fingerprint->bytes);
-	spell(fingerprint);
+	format_fingerprint(fingerprint);
 	return r;
 }
 
@@ -252,7 +253,7 @@ store_parse_fingerprint(const char *text, struct store_fingerprint *fingerprint,
 
 	if (whole) {
 		memcpy(fingerprint->bytes, bytes.data, bytes.len);
-		spell(fingerprint);
+		format_fingerprint(fingerprint);
 	}
 	idl_buf_free(&bytes);
 	return whole ? IDL_OK

@@ -18,10 +18,10 @@ has_extension(const X509_CRL *crl, X509_EXTENSION *wanted)
 
 /* A delta CRL's base is part of its scope, since one with a later base leaves out what that base lists. */
 static bool
-has_limits_of(const X509_CRL *crl, const X509_CRL *limited)
+has_scope_extensions_of(const X509_CRL *crl, const X509_CRL *other)
 {
-	for (int i = 0; i < X509_CRL_get_ext_count(limited); i++) {
-		X509_EXTENSION *extension = X509_CRL_get_ext(limited, i);
+	for (int i = 0; i < X509_CRL_get_ext_count(other); i++) {
+		X509_EXTENSION *extension = X509_CRL_get_ext(other, i);
 
 		if (idl_crl_extension_limits_scope(extension) && !has_extension(crl, extension))
 			return false;
@@ -33,7 +33,7 @@ bool
 succession_same_scope(const X509_CRL *crl, const X509_CRL *other)
 {
 	return X509_NAME_cmp(X509_CRL_get_issuer(crl), X509_CRL_get_issuer(other)) == 0 &&
-		has_limits_of(crl, other) && has_limits_of(other, crl);
+		has_scope_extensions_of(crl, other) && has_scope_extensions_of(other, crl);
 }
 
 /* 0 where one of them has no number. */

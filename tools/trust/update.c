@@ -62,7 +62,7 @@ fetch(const struct update *update, const STACK_OF(X509) * roots, const char *add
 }
 
 static void
-tell_of_no_address(const X509 *root)
+report_no_address(const X509 *root)
 {
 	struct idl_buf name = {0};
 
@@ -92,7 +92,7 @@ update_csca(struct update *update, X509 *root)
 		renewed |= fetch(update, roots, idl_buf_text(&addresses.items[i]));
 	}
 	if (r == IDL_OK && !tried)
-		tell_of_no_address(root);
+		report_no_address(root);
 	update->failures += tried && !renewed;
 	idl_list_free(&addresses);
 	idl_certificates_free(roots);
