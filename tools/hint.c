@@ -7,14 +7,14 @@
 
 #include "base/text.h"
 
-/* No name is longer, so a longer word resembles none. */
+/* No command or flag has a longer name, so a longer word gets no guess. */
 #define MAX_WORD 24
 #define LETTERS_PER_EDIT 3
 
 /* The names that are closest to a word. */
 struct guesses {
 	struct idl_span word;
-	size_t edits; /* the most that a name may differ by */
+	size_t edits; /* the greatest edit distance that a name may have */
 	struct idl_buf names;
 };
 
@@ -49,7 +49,10 @@ start_guessing(struct idl_span word)
 	return (struct guesses){.word = word, .edits = word.len / LETTERS_PER_EDIT};
 }
 
-/* The start of a name counts as that name. The guess is shown as the prefix and the text. */
+/*
+ * Adds a name to the guesses if no other is closer. A word that is the start of the name is an exact match.
+ * The guess is printed as prefix and text.
+ */
 static void
 consider(struct guesses *guesses, struct idl_span name, const char *prefix, const char *text)
 {
@@ -99,7 +102,7 @@ hint_unknown_flag(const struct syntax_command *command, const char *typed)
 	return hint_help(command);
 }
 
-/* By its last word, so that "list" leads to "trust list". */
+/* A command is compared by its last word, so that "list" leads to "trust list". */
 static void
 consider_commands(struct guesses *guesses, unsigned int commands)
 {

@@ -15,10 +15,15 @@
 #include "verdict/requirements.h"
 
 #define MAX_TIMEOUT 3600
-/* What getopt gives for the first flag. It is above every letter. */
+/*
+ * getopt_long() returns this plus the flag's index in syntax_flags, so that no flag collides with a letter.
+ */
 #define FIRST_FLAG 256
 
-/* Scripts may use these, and getopt would call them ambiguous. */
+/*
+ * These abbreviations were unique in earlier releases, so scripts may use them. getopt_long() would now
+ * refuse them as ambiguous.
+ */
 static const char *const abbreviations[][2] = {{"w", "wait"}, {"wa", "wait"}, {"t", "trust"}, {"tr", "trust"},
 	{"b", "bap-cmac"}, {"ba", "bap-cmac"}, {"bap", "bap-cmac"}, {"bap-", "bap-cmac"},
 	{"bap-c", "bap-cmac"}};
@@ -36,11 +41,14 @@ parse_groups(char *list, unsigned int *files, struct idl_why *why)
 	char *item;
 
 	while ((item = strsep(&list, ",")) != NULL) {
+		const char *digits;
 		size_t group;
 
 		item += strspn(item, " ");
-		if (!idl_parse_number(item + (strncasecmp(item, "DG", 2) == 0 ? 2 : 0), IDL_DG14, &group) ||
-			group < IDL_DG1)
+		digits = item;
+		if (strncasecmp(digits, "DG", strlen("DG")) == 0)
+			digits += strlen("DG");
+		if (!idl_parse_number(digits, IDL_DG14, &group) || group < IDL_DG1)
 			return idl_fail(why, IDL_ERR_ARGUMENT,
 				"--groups takes numbers from 1 to 14 with commas between, not '%s'", item);
 		*files |= IDL_BIT(group);
@@ -61,9 +69,11 @@ take_secret(char *argument, struct idl_buf *to)
 static int
 add_setting(struct tool_options *options, const char *name, const char *value)
 {
-	int r = idl_list_add(&options->setting_names, idl_span_text(name));
+	int r;
 
-	return r != IDL_OK ? r : idl_list_add(&options->setting_values, idl_span_text(value));
+	if ((r = idl_list_add(&options->setting_names, idl_span_text(name))) != IDL_OK)
+		return r;
+	return idl_list_add(&options->setting_values, idl_span_text(value));
 }
 
 static int
@@ -71,21 +81,22 @@ parse_value(struct tool_options *options, enum flag flag, char *value, struct id
 {
 	switch (flag) {
 	case FLAG_AT:
-		return idl_date_parse(value, &options->date)
-			? IDL_OK
-			: idl_fail(why, IDL_ERR_ARGUMENT, "--at takes a date as YYYY-MM-DD, not '%s'", value);
+		if (!idl_date_parse(value, &options->date))
+			return idl_fail(
+				why, IDL_ERR_ARGUMENT, "--at takes a date as YYYY-MM-DD, not '%s'", value);
+		return IDL_OK;
 	case FLAG_TIMEOUT:
-		return idl_parse_number(value, MAX_TIMEOUT, &options->timeout) && options->timeout > 0
-			? IDL_OK
-			: idl_fail(why, IDL_ERR_ARGUMENT, "--timeout takes seconds from 1 to %d, not '%s'",
-				  MAX_TIMEOUT, value);
+		if (!idl_parse_number(value, MAX_TIMEOUT, &options->timeout) || options->timeout == 0)
+			return idl_fail(why, IDL_ERR_ARGUMENT,
+				"--timeout takes seconds from 1 to %d, not '%s'", MAX_TIMEOUT, value);
+		return IDL_OK;
 	case FLAG_CHALLENGE:
 		idl_buf_free(&options->challenge);
-		return idl_add_unhex(&options->challenge, idl_span_text(value)) &&
-				options->challenge.len == IDL_CHALLENGE_LEN
-			? IDL_OK
-			: idl_fail(why, IDL_ERR_ARGUMENT,
-				  "--challenge takes 8 bytes as 16 hex digits, not '%s'", value);
+		if (!idl_add_unhex(&options->challenge, idl_span_text(value)) ||
+			options->challenge.len != IDL_CHALLENGE_LEN)
+			return idl_fail(why, IDL_ERR_ARGUMENT,
+				"--challenge takes 8 bytes as 16 hex digits, not '%s'", value);
+		return IDL_OK;
 	case FLAG_FINGERPRINT:
 		return idl_list_add(&options->fingerprints, idl_span_text(value));
 	case FLAG_REQUIRE:
@@ -130,10 +141,9 @@ apply(struct command_line *line, size_t index, char *value, struct idl_why *why)
 		*texts[flag] = value;
 	if (switches[flag] != NULL)
 		*switches[flag] = true;
-
-	return flag == FLAG_SETTING
-		? add_setting(options, syntax_flags[index].setting, value != NULL ? value : "true")
-		: parse_value(options, flag, value, why);
+	if (flag == FLAG_SETTING)
+		return add_setting(options, syntax_flags[index].setting, value != NULL ? value : "true");
+	return parse_value(options, flag, value, why);
 }
 
 static void
@@ -147,7 +157,7 @@ add_abbreviations(struct option *table, size_t count)
 	}
 }
 
-/* Takes what getopt has just returned for a word that it refuses. */
+/* Records why getopt_long() has just refused a word. found is the value that it returned. */
 static int
 refuse_flag(int found, char **argv, struct command_line *line, struct idl_why *why)
 {
@@ -156,7 +166,7 @@ refuse_flag(int found, char **argv, struct command_line *line, struct idl_why *w
 	if (optopt >= FIRST_FLAG)
 		return idl_fail(why, IDL_ERR_ARGUMENT, "--%s takes %s value",
 			syntax_flags[optopt - FIRST_FLAG].name, found == ':' ? "a" : "no");
-	/* getopt stays at a word with one dash until it has seen all its letters. */
+	/* For a word with one dash, optind does not advance until getopt_long() has seen all its letters. */
 	if (optopt != 0 && next != NULL && next[0] == '-' && next[1] == optopt)
 		line->unknown_flag = next;
 	else
@@ -164,7 +174,10 @@ refuse_flag(int found, char **argv, struct command_line *line, struct idl_why *w
 	return IDL_ERR_ARGUMENT;
 }
 
-/* It goes on after an error, so that the words which are left name the command for the hint. */
+/*
+ * Parsing continues after an error, so that getopt_long() moves the command's words to the end of argv. The
+ * hint needs them.
+ */
 static int
 parse_flags(int argc, char **argv, struct command_line *line, struct idl_why *why)
 {
@@ -193,14 +206,18 @@ static int
 check_usage(
 	const struct syntax_command *command, int count, const struct command_line *line, struct idl_why *why)
 {
+	int operands = count - syntax_count_words(command);
+
 	for (size_t i = 0; i < SYNTAX_FLAGS; i++)
 		if (line->given[i] && (syntax_flags[i].commands & command->command) == 0)
 			return idl_fail(why, IDL_ERR_ARGUMENT, "--%s does not go with %s",
 				syntax_flags[i].name, command->name);
-	if (count == syntax_count_words(command) + (command->operand != NULL))
-		return IDL_OK;
-	return idl_fail(why, IDL_ERR_ARGUMENT, "%s takes %s", command->name,
-		command->operand != NULL ? command->operand_in_words : "only options");
+	if (command->operand == NULL && operands != 0)
+		return idl_fail(why, IDL_ERR_ARGUMENT, "%s takes only options", command->name);
+	if (command->operand != NULL && operands != 1)
+		return idl_fail(
+			why, IDL_ERR_ARGUMENT, "%s takes %s", command->name, command->operand_in_words);
+	return IDL_OK;
 }
 
 static int

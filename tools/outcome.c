@@ -38,12 +38,16 @@ remove_portrait(const char *path)
 	return unlink(path) == 0;
 }
 
-/* Writes the page unless its making has failed, and frees it. */
+/*
+ * Writes the page and frees it. rendered is the renderer's result; if that is an error, nothing is written.
+ */
 static int
-write_page(const struct tool_options *options, int made, struct idl_buf *page, struct idl_why *why)
+write_page(const struct tool_options *options, int rendered, struct idl_buf *page, struct idl_why *why)
 {
-	int r = made != IDL_OK ? made : idl_file_replace_privately(options->report, idl_buf_span(page), why);
+	int r = rendered;
 
+	if (r == IDL_OK)
+		r = idl_file_replace_privately(options->report, idl_buf_span(page), why);
 	idl_buf_free(page);
 	return r;
 }
@@ -53,11 +57,12 @@ tool_blank_page(const struct tool_options *options, const char *note, struct idl
 {
 	struct idl_buf page = {0};
 
-	return options->report != NULL ? write_page(options, render_blank_page(note, &page), &page, why)
-				       : IDL_OK;
+	if (options->report == NULL)
+		return IDL_OK;
+	return write_page(options, render_blank_page(note, &page), &page, why);
 }
 
-/* What fails here fails again when the result is written, and is reported then. */
+/* Errors are ignored here, since the same error recurs when the result is written, and is reported then. */
 void
 tool_clear_outputs(const struct tool_options *options)
 {
@@ -80,7 +85,9 @@ status_of(const struct idl_report *report)
 		return TOOL_REFUSED;
 	if (dossier->verdict != IDL_VERDICT_AUTHENTIC)
 		return TOOL_UNVERIFIED;
-	return report->unmet_count > 0 ? TOOL_UNMET : TOOL_AUTHENTIC;
+	if (report->unmet_count > 0)
+		return TOOL_UNMET;
+	return TOOL_AUTHENTIC;
 }
 
 /* Writes the object on one line, with the exit code that a single reading would have, and frees it. */
@@ -112,16 +119,18 @@ format_report(const struct outcome *outcome, struct idl_buf *out)
 	return finish_watch_line(&values, root, status_of(&outcome->report), out);
 }
 
-/* Prints the text unless its making has failed, and frees it. */
+/*
+ * Prints the text and frees it. rendered is the renderer's result; if that is an error, nothing is printed.
+ */
 static int
-print(const struct tool_options *options, int made, struct idl_buf *text)
+print(const struct tool_options *options, int rendered, struct idl_buf *text)
 {
 	if (options->watch && !options->json)
 		idl_buf_add_text(text, "\n");
-	if (made == IDL_OK)
+	if (rendered == IDL_OK)
 		fwrite(idl_buf_text(text), 1, text->len, stdout);
 	idl_buf_free(text);
-	return made;
+	return rendered;
 }
 
 static int
@@ -137,7 +146,7 @@ print_report(const struct outcome *outcome)
 	return print(outcome->options, format_report(outcome, &text), &text);
 }
 
-/* An older file must not pass for this holder's portrait. */
+/* Without a portrait, an older file is removed, so that it is not taken for this holder's portrait. */
 static int
 write_portrait(const struct outcome *outcome, struct idl_why *why)
 {
@@ -153,7 +162,10 @@ write_portrait(const struct outcome *outcome, struct idl_why *why)
 	return IDL_OK;
 }
 
-/* The files are there by the time that the result is, and their failure does not hide it. */
+/*
+ * The files are written first, so that they exist when a script sees the result. The result is printed even
+ * if a file could not be written.
+ */
 static int
 write_all(const struct outcome *outcome, struct idl_why *why)
 {
@@ -185,7 +197,10 @@ tool_conclude(const struct tool_options *options, const struct idl_config *confi
 	struct idl_why why = {0};
 	int r, status;
 
-	/* These two are read for the verdict and for --require, whatever --groups says. */
+	/*
+	 * DG1 and DG11 may have been read for the verdict or for --require. They are shown only if --groups
+	 * lists them.
+	 */
 	if (options->files != 0)
 		request.view.hidden = ~options->files & (IDL_BIT(IDL_DG1) | IDL_BIT(IDL_DG11));
 	r = idl_report_make(dossier, request, &outcome.report);
@@ -193,7 +208,10 @@ tool_conclude(const struct tool_options *options, const struct idl_config *confi
 		r = render_pictures(dossier, &outcome.report.findings, &outcome.pictures);
 	if (r == IDL_OK)
 		r = write_all(&outcome, &why);
-	status = r == IDL_OK ? status_of(&outcome.report) : tool_fail(IDL_ERR_FILE, idl_explain(&why, r));
+	if (r == IDL_OK)
+		status = status_of(&outcome.report);
+	else
+		status = tool_fail(IDL_ERR_FILE, idl_explain(&why, r));
 	idl_report_free(&outcome.report);
 	render_pictures_free(&outcome.pictures);
 	return status;
@@ -219,8 +237,8 @@ write_failure_page(const struct tool_options *options, int error, const char *ca
 
 	if (options->report == NULL)
 		return;
-	if ((r = write_page(options, render_failure_page(error, cause, reloads, &page), &page, &why)) !=
-		IDL_OK)
+	r = write_page(options, render_failure_page(error, cause, reloads, &page), &page, &why);
+	if (r != IDL_OK)
 		tool_warn("%s", idl_explain(&why, r));
 }
 
@@ -228,11 +246,12 @@ write_failure_page(const struct tool_options *options, int error, const char *ca
 int
 tool_conclude_not_read(const struct tool_options *options, int error, const char *cause)
 {
+	bool summary_on_terminal = !options->json && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO);
 	struct idl_buf text = {0};
 
 	write_failure_page(options, error, cause, options->watch);
-	/* On a terminal, the summary has the cause already. */
-	if (!options->watch && (options->json || !isatty(STDOUT_FILENO) || !isatty(STDERR_FILENO)))
+	/* The summary contains the cause, which a terminal would otherwise show twice. */
+	if (!options->watch && !summary_on_terminal)
 		tool_warn("%s", cause);
 	if (!options->json)
 		print(options, render_failure_text(error, cause, terminal_of_output(), &text), &text);
@@ -241,7 +260,7 @@ tool_conclude_not_read(const struct tool_options *options, int error, const char
 	return tool_status_of(error);
 }
 
-/* A single reading has one result, which is still to come. */
+/* A watch prints a result for each input. A single reading prints only one, so here it only warns. */
 void
 tool_report_bad_input(const struct tool_options *options, int error, const char *cause)
 {

@@ -7,16 +7,17 @@
 
 #include "tools/tool.h"
 
-/* Takes an earlier holder off the page, and removes an earlier portrait. Call it before each attempt. */
+/* Blanks the previous holder's page, and removes their portrait. Call it before each attempt. */
 void tool_clear_outputs(const struct tool_options *options);
-/* Puts only a note on the page, if there is to be one. */
+/* Replaces the page with one that shows only a note. Without --report, it does nothing. */
 int tool_blank_page(const struct tool_options *options, const char *note, struct idl_why *why);
 
-/* Both return the exit code. The first also returns TOOL_USAGE where a file cannot be written. */
+/* Prints the result, and writes its files. Returns the exit code, which is TOOL_USAGE if a file fails. */
 int tool_conclude(const struct tool_options *options, const struct idl_config *config,
 	const struct idl_dossier *dossier);
+/* The same for an attempt that ended without a verdict. */
 int tool_conclude_not_read(const struct tool_options *options, int error, const char *cause);
-/* For an input that has failed, where the prompt asks for another. */
+/* Reports an input that was malformed or rejected, before the prompt asks for another. */
 void tool_report_bad_input(const struct tool_options *options, int error, const char *cause);
 
 #endif

@@ -17,6 +17,8 @@
 #define MAX_TYPED 4096
 #define MRZ_LINES 3
 #define LABEL_LEN 32
+/* The byte-order mark of UTF-16 consists of this byte and 0xff, which never occur in UTF-8. */
+#define LOWEST_BOM_BYTE 0xfe
 
 static const char guide[] = "Type or scan the MRZ, the machine-readable line at the foot of the licence's\n"
 			    "front, such as D1NLD11234567890ABCDEFGHIJKLM5\n"
@@ -27,7 +29,7 @@ static const char guide[] = "Type or scan the MRZ, the machine-readable line at 
 /* The terminal as it was before the prompt. */
 static struct termios saved_modes;
 
-/* Not through stdio, which would keep a copy and read ahead. */
+/* This avoids stdio, which would read ahead and keep a copy of the input. */
 static bool
 take_byte(const struct prompt *prompt, int fd, uint8_t *byte)
 {
@@ -41,7 +43,14 @@ take_byte(const struct prompt *prompt, int fd, uint8_t *byte)
 	return read(fd, byte, 1) == 1;
 }
 
-/* Appends a line without its end. False if there is none. */
+/* In UTF-16, an MRZ has a byte-order mark at its start, and a zero byte beside each character. */
+static bool
+is_utf16_extra(uint8_t byte, bool at_start)
+{
+	return byte == 0 || (at_start && byte >= LOWEST_BOM_BYTE);
+}
+
+/* Appends a line without its end. False if there is no further line. */
 static bool
 take_line(const struct prompt *prompt, int fd, struct idl_buf *typed)
 {
@@ -51,14 +60,13 @@ take_line(const struct prompt *prompt, int fd, struct idl_buf *typed)
 	while (take_byte(prompt, fd, &byte)) {
 		if (byte == '\n' || byte == '\r')
 			return true;
-		/* What UTF-16 adds to an MRZ is dropped: zero bytes, and the mark at its start. */
-		if (typed->len < MAX_TYPED && byte != 0 && (typed->len > 0 || byte < 0xfe))
+		if (typed->len < MAX_TYPED && !is_utf16_extra(byte, typed->len == 0))
 			idl_buf_add_uint(typed, byte, 1);
 	}
 	return typed->len > start;
 }
 
-/* What is not shown has no need of a cursor, and gets only the terminal's own editing. */
+/* With --no-echo there is no cursor to move, so the line editor is not started. */
 static bool
 ask_for_line(const struct prompt *prompt, bool is_first, struct idl_buf *typed)
 {
@@ -80,31 +88,44 @@ ask_for_line(const struct prompt *prompt, bool is_first, struct idl_buf *typed)
 }
 
 /*
- * Scanners end a line with two characters, so empty lines are passed over, unless a person gives one first.
+ * Appends the next line that is not empty. Scanners end a line with two characters, which looks like an empty
+ * line. Only a person's first line may be empty.
  */
+static bool
+take_mrz_line(const struct prompt *prompt, bool interactive, bool is_first, struct idl_buf *typed)
+{
+	size_t start = typed->len;
+
+	for (;;) {
+		bool taken;
+
+		if (interactive)
+			taken = ask_for_line(prompt, is_first, typed);
+		else
+			taken = take_line(prompt, STDIN_FILENO, typed);
+		if (!taken)
+			return false;
+		if (idl_trim(idl_buf_span(typed)).len > start || (interactive && is_first))
+			return true;
+		idl_buf_truncate(typed, start);
+	}
+}
+
+/* False if there is not even a first line. An MRZ that ends early is left for the parser to refuse. */
 static bool
 take_lines(const struct prompt *prompt, bool interactive, struct idl_buf *typed)
 {
-	for (int line = 1; line <= MRZ_LINES; line++) {
-		size_t start = typed->len;
-
-		do {
-			bool taken;
-
-			idl_buf_truncate(typed, start);
-			if (interactive)
-				taken = ask_for_line(prompt, line == 1, typed);
-			else
-				taken = take_line(prompt, STDIN_FILENO, typed);
-			if (!taken)
-				return line > 1;
-		} while (idl_trim(idl_buf_span(typed)).len <= start && !(interactive && line == 1));
-		if (line == 1 && !idl_mrz_goes_on(idl_buf_span(typed)))
+	if (!take_mrz_line(prompt, interactive, true, typed))
+		return false;
+	if (!idl_mrz_goes_on(idl_buf_span(typed)))
+		return true;
+	for (int line = 2; line <= MRZ_LINES; line++)
+		if (!take_mrz_line(prompt, interactive, false, typed))
 			break;
-	}
 	return true;
 }
 
+/* Parses text as an editor or a scanner gives it: in UTF-8 or UTF-16, and with line ends after it. */
 static int
 parse_saved(const struct idl_buf *saved, struct idl_input *input, struct idl_why *why)
 {
@@ -114,7 +135,10 @@ parse_saved(const struct idl_buf *saved, struct idl_input *input, struct idl_why
 	idl_add_saved_text(&text, idl_buf_span(saved));
 	while (text.len > 0 && (text.data[text.len - 1] == '\n' || text.data[text.len - 1] == '\r'))
 		idl_buf_truncate(&text, text.len - 1);
-	r = saved->failed || text.failed ? IDL_ERR_MEMORY : idl_input_parse(idl_buf_span(&text), input, why);
+	if (saved->failed || text.failed)
+		r = IDL_ERR_MEMORY;
+	else
+		r = idl_input_parse(idl_buf_span(&text), input, why);
 	idl_buf_free(&text);
 	return r;
 }
@@ -173,16 +197,20 @@ prompt_next(struct prompt *prompt, struct idl_input *input, struct idl_why *why)
 
 	if (tcgetattr(STDIN_FILENO, &saved_modes) != 0)
 		return take_input(prompt, false, input, why);
-	/* Who has an idle function handles the signals, and ends the waiting through it. */
+	/*
+	 * A caller with an idle callback catches the signals itself, and ends the wait through that callback.
+	 */
 	if (prompt->idle.go_on == NULL)
 		catch_fatal_signals();
 	if (prompt->options->no_echo)
 		turn_echo_off();
-	fputs(prompt->asked ? "" : guide, stderr);
+	if (!prompt->asked)
+		fputs(guide, stderr);
 	prompt->asked = true;
 	while ((r = take_input(prompt, true, input, why)) == IDL_ERR_INPUT)
 		tool_report_bad_input(prompt->options, r, why->text);
-	fputs(r == IDL_ERR_NOT_FOUND ? "\n" : "", stderr);
+	if (r == IDL_ERR_NOT_FOUND)
+		fputc('\n', stderr);
 	restore_terminal();
 	return r;
 }
@@ -208,25 +236,33 @@ prompt_is_needed(const struct tool_options *options)
 	return !options->has_input && (variable == NULL || variable[0] == '\0');
 }
 
-int
-prompt_given_input(struct prompt *prompt, struct idl_input *input, struct idl_why *why)
+/* Takes all of standard input as one input. */
+static int
+take_whole_input(const struct prompt *prompt, struct idl_input *input, struct idl_why *why)
 {
-	const struct tool_options *options = prompt->options;
 	struct idl_buf all = {0};
 	uint8_t byte;
 	int r;
 
-	if (prompt_is_needed(options))
-		return IDL_OK;
-	if (!prompt_is_requested(options))
-		return idl_input_parse(options->has_input ? idl_buf_span(&options->input)
-							  : idl_span_text(getenv(IDL_INPUT_VARIABLE)),
-			input, why);
-	if (isatty(STDIN_FILENO))
-		return prompt_next(prompt, input, why);
 	while (all.len < MAX_TYPED && !all.failed && take_byte(prompt, STDIN_FILENO, &byte))
 		idl_buf_add_uint(&all, byte, 1);
 	r = parse_saved(&all, input, why);
 	idl_buf_free(&all);
 	return r;
+}
+
+int
+prompt_given_input(struct prompt *prompt, struct idl_input *input, struct idl_why *why)
+{
+	const struct tool_options *options = prompt->options;
+
+	if (prompt_is_needed(options))
+		return IDL_OK;
+	if (!options->has_input)
+		return idl_input_parse(idl_span_text(getenv(IDL_INPUT_VARIABLE)), input, why);
+	if (!prompt_is_requested(options))
+		return idl_input_parse(idl_buf_span(&options->input), input, why);
+	if (isatty(STDIN_FILENO))
+		return prompt_next(prompt, input, why);
+	return take_whole_input(prompt, input, why);
 }

@@ -10,7 +10,7 @@ tool_read(const struct tool_options *options)
 {
 	struct reading reading;
 	struct idl_why why = {0};
-	int r;
+	int r, status;
 
 	if (options->watch)
 		return tool_watch(options);
@@ -18,7 +18,9 @@ tool_read(const struct tool_options *options)
 	if ((r = reading_open(&reading, options, (struct tool_idle){0}, &why)) != IDL_OK ||
 		(r = prompt_given_input(&reading.prompt, &reading.input, &why)) != IDL_OK ||
 		(r = reading_run(&reading, &why)) != IDL_OK)
-		return reading_close(&reading, tool_conclude_not_read(options, r, idl_explain(&why, r)));
-	return reading_close(&reading,
-		tool_conclude(options, &reading.config.own, idl_licence_dossier(reading.card.licence)));
+		status = tool_conclude_not_read(options, r, idl_explain(&why, r));
+	else
+		status = tool_conclude(
+			options, &reading.config.own, idl_licence_dossier(reading.card.licence));
+	return reading_close(&reading, status);
 }

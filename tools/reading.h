@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* One licence from a reader, with the input and the card in either order. */
+/* Reads one licence from a reader. The input and the card may come in either order. */
 
 #ifndef IDL_TOOLS_READING_H
 #define IDL_TOOLS_READING_H
@@ -17,11 +17,12 @@ struct reading {
 	struct idl_resume resume;
 };
 
-/* Finds all that can be wrong without a card. Close it after a failure too. */
+/* Loads the settings, and makes every check that needs no card. Call reading_close() after a failure too. */
 int reading_open(struct reading *reading, const struct tool_options *options, struct tool_idle idle,
 	struct idl_why *why);
 /*
- * Reads with reading->input, or asks for one. On success, the licence has its verdict and the card is let go.
+ * Reads with reading->input, or asks for one. On success, the licence has its verdict and the card is
+ * released.
  */
 int reading_run(struct reading *reading, struct idl_why *why);
 /* Wipes the input and all that was read. */

@@ -49,16 +49,16 @@ enum flag {
 
 struct syntax_flag {
 	const char *name;
-	const char *value; /* as the help names it; NULL if it takes none */
+	const char *value; /* the value's name in the help; NULL if the flag takes none */
 	enum flag flag;
-	unsigned int commands;
-	const char *setting;
+	unsigned int commands; /* that take the flag */
+	const char *setting;   /* in opensc.conf, which the flag overrides; NULL for none */
 	const char *help;
 };
 
 struct syntax_command {
 	const char *name;                       /* one word, or two with a space between */
-	const char *operand, *operand_in_words; /* NULL if it takes none */
+	const char *operand, *operand_in_words; /* NULL if the command takes none */
 	enum command command;
 	int (*run)(const struct tool_options *);
 	const char *help;

@@ -13,6 +13,7 @@
 #include "tools/render/flow.h"
 
 #define BAR_WIDTH 30
+/* The columns of the progress line that the file's name, the brackets and the percentage take. */
 #define AROUND_BAR 24
 #define MAX_COLUMNS 10000
 
@@ -27,10 +28,10 @@ terminal_width(int fd)
 struct render_terminal
 terminal_of_output(void)
 {
-	const char *refusal = getenv("NO_COLOR"), *kind = getenv("TERM"), *columns = getenv("COLUMNS");
+	const char *no_colour = getenv("NO_COLOR"), *term = getenv("TERM"), *columns = getenv("COLUMNS");
 	struct render_terminal terminal = {terminal_width(STDOUT_FILENO), isatty(STDOUT_FILENO)};
 
-	if ((refusal != NULL && refusal[0] != '\0') || (kind != NULL && strcmp(kind, "dumb") == 0))
+	if ((no_colour != NULL && no_colour[0] != '\0') || (term != NULL && strcmp(term, "dumb") == 0))
 		terminal.colour = false;
 	if (terminal.width == 0 && columns != NULL)
 		idl_parse_number(columns, MAX_COLUMNS, &terminal.width);

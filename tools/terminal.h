@@ -11,7 +11,10 @@
 size_t terminal_width(int fd);
 struct render_terminal terminal_of_output(void);
 
-/* These two are in the form of struct idl_observer. They show nothing unless standard error is a terminal. */
+/*
+ * The first two are callbacks for struct idl_observer. None of the three prints unless standard error is a
+ * terminal.
+ */
 void terminal_progress(void *unused, const char *file, size_t done, size_t total);
 void terminal_pending_holder(void *unused, const struct idl_dossier *dossier);
 void terminal_clear_progress(void);

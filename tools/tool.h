@@ -31,14 +31,14 @@ struct tool_options {
 	const char *reader, *save, *report, *portrait, *trace, *config;
 	struct idl_buf input, challenge;
 	bool has_input, no_echo, wait, watch, json, remove, print, verbose;
-	unsigned int files; /* to read; 0 for all */
+	unsigned int files; /* IDL_BIT() of each group to read; 0 for all */
 	idl_date date;
 	size_t timeout; /* in seconds; 0 for the default */
 	struct idl_list required, fingerprints;
 	struct idl_list setting_names, setting_values; /* given as flags */
 };
 
-/* Called again and again while something is waited for; false ends the waiting. It may be NULL. */
+/* A callback that is called repeatedly during a wait, which it ends by returning false. go_on may be NULL. */
 struct tool_idle {
 	bool (*go_on)(void *arg);
 	void *arg;
@@ -48,11 +48,11 @@ struct tool_config {
 	struct idl_buf text;
 	scconf_context *parsed;
 	bool exists;
-	bool stray; /* a block of ours stands where it cannot count */
+	bool stray; /* a block 'card_driver idl' is misplaced, and so ignored */
 	struct idl_config own;
 };
 
-/* Each returns the exit code. */
+/* The commands. Each returns the exit code. */
 int tool_read(const struct tool_options *options);
 int tool_watch(const struct tool_options *options);
 int tool_verify(const struct tool_options *options);
@@ -66,27 +66,33 @@ int tool_doctor(const struct tool_options *options);
 /* failure.c */
 void tool_warn(const char *format, ...) IDL_PRINTF(1, 2);
 int tool_status_of(int error);
-/* Prints the cause, and returns that exit code. */
+/* Prints the cause, and returns the exit code for the error. */
 int tool_fail(int error, const char *cause);
 
 /* configuration.c */
 const char *tool_config_path(const struct tool_options *options);
-/* A missing file gives empty text and IDL_ERR_NOT_FOUND. One that OpenSC would misread is an error. */
+/*
+ * Reads opensc.conf. A missing file gives empty text and IDL_ERR_NOT_FOUND. A file that OpenSC would misread
+ * is an error.
+ */
 int tool_config_text(const char *path, struct idl_buf *text, struct idl_why *why);
-/* The settings of opensc.conf with the flags over them, and the profiles. It warns of what does not count. */
+/*
+ * Loads the settings of opensc.conf, which the flags override, and the profiles. It warns of blocks and files
+ * that are ignored.
+ */
 int tool_configure(const struct tool_options *options, struct tool_config *config, struct idl_why *why);
-/* The two halves of that, without the warnings. */
+/* The two steps of tool_configure(), without the warnings. */
 int tool_parse_config(const struct tool_options *options, struct tool_config *config, struct idl_why *why);
 int tool_read_settings(const struct tool_options *options, struct tool_config *config, struct idl_why *why);
 void tool_config_free(struct tool_config *config);
 /* The block that OpenSC would give the program of this name, or NULL. */
 const scconf_block *tool_config_block(
 	const struct tool_config *config, const char *app, const char *key, const char *name);
-/* For a setting of OpenSC's own, which is false where it or its block is absent. */
+/* Reads one of OpenSC's own boolean settings. An absent setting or block counts as false. */
 bool tool_config_is_true(const scconf_block *block, const char *key);
 /* A setting from the blocks card_atr in one block "app", or NULL. */
 const char *tool_config_atr_setting(const scconf_block *app, struct idl_span atr, const char *key);
-/* The other driver to which a block card_atr gives a card, or NULL. */
+/* The name of the driver to which a block card_atr assigns a card, or NULL if it is ours or there is none. */
 const char *tool_config_driver_of(const struct tool_config *config, struct idl_span atr);
 
 #endif

@@ -22,7 +22,8 @@ trace_open(struct trace *trace, const char *path, struct idl_why *why)
 		return IDL_OK;
 	if ((trace->file = fopen(path, "we")) == NULL)
 		return idl_fail(why, IDL_ERR_FILE, "%s: %s", path, strerror(errno));
-	setvbuf(trace->file, NULL, _IOLBF, 0); /* a reading that hangs is one to report */
+	/* Each line is written at once, so that a reading which hangs or is killed still leaves its trace. */
+	setvbuf(trace->file, NULL, _IOLBF, 0);
 	uname(&system);
 	fprintf(trace->file, "versions: " PACKAGE_STRING ", OpenSC %s, OpenSSL %s, %s %s\n", sc_get_version(),
 		OpenSSL_version(OPENSSL_VERSION_STRING), system.sysname, system.machine);
@@ -66,7 +67,7 @@ reset(void *arg)
 	return trace->reader.reset(trace->reader.reader);
 }
 
-/* pcsc-lite puts a reader's serial number in round brackets. */
+/* Appends the reader's name without the parts in round brackets, where pcsc-lite puts its serial number. */
 static void
 add_reader(struct idl_buf *out, const char *name)
 {
@@ -98,32 +99,44 @@ trace_card(struct trace *trace, const char *reader, struct idl_transport transpo
 	return transport;
 }
 
-/* Causes and reasons may name a signer, a file or a character of the input, so there are none. */
+static void
+add_results(struct idl_buf *out, const struct idl_dossier *dossier)
+{
+	for (enum idl_check_id id = 0; id < IDL_CHECK_COUNT; id++)
+		idl_buf_printf(out, "check: %s %s\n", idl_check_name(id),
+			idl_result_name(dossier->checks[id].result));
+	for (size_t i = 0; i < dossier->findings.codes.count; i++)
+		idl_buf_printf(out, "finding: %s\n", idl_buf_text(&dossier->findings.codes.items[i]));
+	idl_buf_printf(out, "outcome: %s\n", idl_verdict_name(dossier->verdict));
+}
+
+/* Only fixed words are written. A cause or a reason may name a signer, a file or a character of the input. */
 void
 trace_outcome(const struct trace *trace, const struct idl_licence *licence, int error)
 {
-	const struct idl_dossier *dossier = idl_licence_dossier(licence);
 	struct idl_buf text = {0};
 
 	if (trace->file == NULL)
 		return;
 	idl_licence_describe(licence, &text);
-	for (enum idl_check_id id = 0; id < IDL_CHECK_COUNT && error == IDL_OK; id++)
-		idl_buf_printf(&text, "check: %s %s\n", idl_check_name(id),
-			idl_result_name(dossier->checks[id].result));
-	for (size_t i = 0; error == IDL_OK && i < dossier->findings.codes.count; i++)
-		idl_buf_printf(&text, "finding: %s\n", idl_buf_text(&dossier->findings.codes.items[i]));
-	fprintf(trace->file, "%soutcome: %s\n", idl_buf_text(&text),
-		error == IDL_OK ? idl_verdict_name(dossier->verdict) : idl_strerror(error));
+	if (error == IDL_OK)
+		add_results(&text, idl_licence_dossier(licence));
+	else
+		idl_buf_printf(&text, "outcome: %s\n", idl_strerror(error));
+	fputs(idl_buf_text(&text), trace->file);
 	idl_buf_free(&text);
 }
 
 bool
 trace_close(struct trace *trace)
 {
-	FILE *file = trace->file;
-	bool written = file == NULL || !ferror(file);
+	bool written;
 
+	if (trace->file == NULL)
+		return true;
+	written = !ferror(trace->file);
+	if (fclose(trace->file) != 0)
+		written = false;
 	trace->file = NULL;
-	return (file == NULL || fclose(file) == 0) && written;
+	return written;
 }

@@ -3,6 +3,7 @@
 /* idl-tool trust */
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "tools/trust/commands.h"
 
@@ -18,7 +19,7 @@ with_store(int (*command)(struct store *, const struct tool_options *, struct id
 		r = command(&store, options, &why);
 	store_close(&store);
 	if (r == IDL_OK)
-		return 0;
+		return EXIT_SUCCESS;
 	fflush(stdout);
 	tool_warn("%s", idl_explain(&why, r));
 	return r == IDL_ERR_TRANSMIT ? TOOL_FAILED : TOOL_USAGE;

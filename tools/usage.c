@@ -17,7 +17,7 @@ static const char exit_codes[] = "\nExit codes:\n"
 				 "  5  unverified\n"
 				 "  6  authentic, but a requirement is not met\n";
 
-/* Finishes a row of which so many columns are written, with a hanging indent. */
+/* Prints the help text of a row whose term ends at this column, with a hanging indent. */
 static void
 print_help(FILE *out, int column, const char *help)
 {
@@ -28,8 +28,8 @@ print_help(FILE *out, int column, const char *help)
 			fputc('\n', out);
 			column = 0;
 		}
-		column += fprintf(
-			out, "%*s%.*s", column < HELP_COLUMN ? HELP_COLUMN - column : 1, "", len, help);
+		column += fprintf(out, "%*s", column < HELP_COLUMN ? HELP_COLUMN - column : 1, "");
+		column += fprintf(out, "%.*s", len, help);
 		help += len;
 		help += strspn(help, " ");
 	}

@@ -9,7 +9,7 @@
 
 #include "tools/syntax.h"
 
-/* Lists those of the commands that are in the set. */
+/* Lists the commands in a set of enum command. */
 void usage_print_commands(FILE *out, unsigned int commands);
 void usage_print_command(FILE *out, const struct syntax_command *command);
 

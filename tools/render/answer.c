@@ -53,8 +53,10 @@ render_answer_to(const struct idl_report *report)
 		return causes[dossier->cause];
 	if (dossier->verdict != IDL_VERDICT_AUTHENTIC)
 		return causes[IDL_CAUSE_INCOMPLETE];
-	if (report->caveats != 0)
-		return caveats[__builtin_ctz(report->caveats)];
+	/* The most serious caveat comes first. */
+	for (enum idl_caveat caveat = 0; caveat < IDL_CAVEAT_COUNT; caveat++)
+		if ((report->caveats & IDL_BIT(caveat)) != 0)
+			return caveats[caveat];
 	if (dossier->chip == IDL_CHIP_GENUINE)
 		return (struct render_answer){RENDER_GOOD, "Authentic",
 			"the issuer signed this data, and the chip is the original"};

@@ -21,7 +21,7 @@ struct render_answer {
 };
 
 struct render_answer render_answer_to(const struct idl_report *report);
-/* For an attempt that ended with an error, and so without a verdict. */
+/* The answer for an attempt that ended with an error, and so without a verdict. */
 struct render_answer render_not_read(int error);
 
 #endif

@@ -29,10 +29,10 @@ render_add_clipped(struct idl_buf *out, struct idl_span utf8, size_t most)
 	uint32_t c;
 
 	for (; most > 0 && rest.len > 0; most--) {
-		if (idl_take_utf8(&rest, &c))
-			isolate |= is_right_to_left(c);
-		else
+		if (!idl_take_utf8(&rest, &c))
 			idl_skip(&rest, 1);
+		else if (is_right_to_left(c))
+			isolate = true;
 	}
 	if (isolate)
 		idl_add_utf8(out, RENDER_ISOLATE_START);

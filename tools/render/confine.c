@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Runs the JPEG 2000 decoder in a process of its own, which holds where the look at the headers errs. */
+/*
+ * Runs the JPEG 2000 decoder in a process of its own, with limits on memory and time. These still hold for an
+ * image whose cost the check of its headers has underestimated.
+ */
 
 #include <signal.h>
 #include <stdio.h>
@@ -14,6 +17,7 @@
 #define MAX_SECONDS 20
 #define CHUNK 4096
 
+/* The bytes that this process has mapped, or 0 if /proc does not say. */
 static rlim_t
 address_space(void)
 {
@@ -41,22 +45,36 @@ lower_limit(int resource, rlim_t most)
 }
 
 static bool
+write_all(int fd, struct idl_span bytes)
+{
+	while (bytes.len > 0) {
+		ssize_t put = write(fd, bytes.data, bytes.len);
+
+		if (put <= 0)
+			return false;
+		idl_skip(&bytes, (size_t)put);
+	}
+	return true;
+}
+
+/* Runs in the child, which exits right afterwards and so frees nothing. */
+static bool
 convert_into(int fd, const struct idl_image *image)
 {
 	struct idl_buf png = {0};
-	struct idl_span rest;
-	ssize_t put;
 
-	/* The pipe may have that number if the program was started without standard error. */
+	/*
+	 * The decoder must print nothing. If the program was started without standard error, the pipe may
+	 * have that descriptor's number.
+	 */
 	if (fd != STDERR_FILENO)
 		close(STDERR_FILENO);
 	if (!lower_limit(RLIMIT_CORE, 0) || !lower_limit(RLIMIT_CPU, MAX_SECONDS) ||
-		!lower_limit(RLIMIT_AS, address_space() + IDL_MAX_IMAGE_MEMORY) ||
-		render_jpeg2000_as_png(image, &png) != IDL_OK)
+		!lower_limit(RLIMIT_AS, address_space() + IDL_MAX_IMAGE_MEMORY))
 		return false;
-	for (rest = idl_buf_span(&png); rest.len > 0 && (put = write(fd, rest.data, rest.len)) > 0;)
-		idl_skip(&rest, (size_t)put);
-	return rest.len == 0;
+	if (render_jpeg2000_as_png(image, &png) != IDL_OK)
+		return false;
+	return write_all(fd, idl_buf_span(&png));
 }
 
 int
@@ -82,5 +100,7 @@ render_jpeg2000_confined(const struct idl_image *image, struct idl_buf *png)
 	idl_wipe(chunk, sizeof(chunk));
 	if (child < 0 || waitpid(child, &status, 0) != child)
 		return IDL_ERR_MEMORY;
-	return status == 0 && got == 0 ? idl_buf_status(png) : IDL_ERR_MALFORMED;
+	if (status != 0 || got < 0)
+		return IDL_ERR_MALFORMED;
+	return idl_buf_status(png);
 }

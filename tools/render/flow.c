@@ -8,9 +8,10 @@
 #include "base/text.h"
 #include "tools/render/card_text.h"
 
+#define WIDE_CHARACTER 2 /* columns */
 #define GUTTER 2
 #define HANGING_INDENT 2
-/* Our labels start left of it. */
+/* Labels start to the left of this column, and continuation lines never do. */
 #define MIN_HANGING_COLUMN 4
 /* With less room than this, a long text moves to a line of its own. */
 #define MIN_ROOM 20
@@ -19,11 +20,13 @@
 struct paragraph {
 	struct render_flow *flow;
 	size_t indent;
-	bool isolated; /* a terminal orders each line by itself, so an isolate has to be closed and opened
-			  again */
+	bool isolated; /* right-to-left text has started, and not yet ended */
 };
 
-/* The output is UTF-8 whatever the user's locale is. Without tables, two columns are the safe guess. */
+/*
+ * The output is UTF-8 whatever the user's locale is. A character of unknown width counts as wide, so that a
+ * line never runs over.
+ */
 static size_t
 width_of_character(uint32_t c)
 {
@@ -33,14 +36,17 @@ width_of_character(uint32_t c)
 
 	if (c < 0x80)
 		return 1;
-	if (utf8 == NULL && (utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL)) == NULL)
-		return 2;
+	if (utf8 == NULL)
+		utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+	if (utf8 == NULL)
+		return WIDE_CHARACTER;
 	before = uselocale(utf8);
 	width = wcwidth((wchar_t)c);
 	uselocale(before);
-	return width < 0 ? 2 : (size_t)width;
+	return width < 0 ? WIDE_CHARACTER : (size_t)width;
 }
 
+/* Unicode's space separators, and the empty Braille pattern, which looks like one. */
 static bool
 is_blank(uint32_t c)
 {
@@ -48,7 +54,7 @@ is_blank(uint32_t c)
 		c == 0x205f || c == 0x2800 || c == 0x3000;
 }
 
-/* Skips blanks, and takes all up to the next. False at the end. */
+/* Skips blanks, and takes the text up to the next blank. False if no word is left. */
 static bool
 take_word(struct idl_span *text, struct idl_span *word)
 {
@@ -95,6 +101,7 @@ fits(const struct render_flow *flow, size_t end)
 	return flow->width == 0 || end <= flow->width;
 }
 
+/* A terminal orders each line by itself, so an isolate is closed at the break and opened again after it. */
 static void
 break_line(const struct paragraph *paragraph)
 {
@@ -130,13 +137,14 @@ render_flow_text(struct render_flow *flow, size_t column, struct idl_span utf8)
 {
 	struct paragraph paragraph = {flow};
 	struct idl_span word;
+	size_t room_needed;
 
 	if (!take_word(&utf8, &word))
 		return;
+	room_needed = IDL_MIN(MIN_ROOM, render_width_of(word) + render_width_of(utf8));
 	if (flow->column > 0 && column < flow->column + GUTTER)
 		column = flow->column + GUTTER;
-	if (column > OWN_LINE_INDENT &&
-		!fits(flow, column + IDL_MIN(MIN_ROOM, render_width_of(word) + render_width_of(utf8)))) {
+	if (column > OWN_LINE_INDENT && !fits(flow, column + room_needed)) {
 		if (flow->column > 0)
 			render_flow_end_line(flow);
 		column = OWN_LINE_INDENT;

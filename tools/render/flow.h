@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Sets words into the lines of a terminal. A text that does not fit goes on further right than it began, and
- * runs of blanks become one, so no part of it can stand where a row of ours starts.
+ * Wraps text to the width of a terminal. A continuation line is indented further than the text's start, and a
+ * run of blanks becomes one space. So no text from a card can appear in the column of the labels, and pose as
+ * a row.
  */
 
 #ifndef IDL_TOOLS_RENDER_FLOW_H
@@ -19,9 +20,12 @@ struct render_flow {
 
 /* The columns that text takes on a terminal. */
 size_t render_width_of(struct idl_span utf8);
-/* Starts at that column, or behind what is there, or on a new line if little room is left. */
+/*
+ * Appends text at this column, or after what the line holds already. If little room is left, the text starts
+ * on a new line.
+ */
 void render_flow_text(struct render_flow *flow, size_t column, struct idl_span utf8);
-/* A text on lines of its own. */
+/* Appends text at the first column, and ends its last line. */
 void render_flow_paragraph(struct render_flow *flow, struct idl_span utf8);
 void render_flow_end_line(struct render_flow *flow);
 

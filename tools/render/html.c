@@ -12,7 +12,7 @@
 #include "tools/render/tables.h"
 #include "verdict/verdict.h"
 
-/* A cell of up to so many bytes is not broken. */
+/* A cell or a hyphenated word of up to this many bytes is kept on one line. */
 #define SHORT_CELL 17
 #define RELOAD "<meta http-equiv=\"refresh\" content=\"1\">\n"
 
@@ -26,7 +26,10 @@ static const char tail[] = "</body>\n</html>\n";
 static const char *const tones[] = {
 	[RENDER_PLAIN] = "plain", [RENDER_GOOD] = "good", [RENDER_WARNING] = "warning", [RENDER_BAD] = "bad"};
 
-/* The text is one of card_text.h, or ours. */
+/*
+ * The text must be the program's own or have passed card_text.h, since control characters are not removed
+ * here.
+ */
 static void
 add_escaped(struct idl_buf *out, struct idl_span text)
 {
@@ -44,21 +47,35 @@ add_escaped(struct idl_buf *out, struct idl_span text)
 	}
 }
 
-/* A browser would break a date at its hyphens. */
+static void
+add_unbroken(struct idl_buf *out, struct idl_span text)
+{
+	idl_buf_add_text(out, "<span class=\"short\">");
+	add_escaped(out, text);
+	idl_buf_add_text(out, "</span>");
+}
+
+/*
+ * Appends escaped text. Short words with a hyphen are kept whole, since a browser would break a date there.
+ */
 static void
 add_words(struct idl_buf *out, const struct idl_buf *words)
 {
 	struct idl_span text = idl_buf_span(words), word;
 
-	out->failed |= words->failed;
+	if (words->failed)
+		out->failed = true;
 	while (text.len > 0) {
 		bool more = idl_take_until(&text, ' ', &word);
 		bool whole = word.len <= SHORT_CELL && idl_is_ascii(word) &&
 			memchr(word.data, '-', word.len) != NULL;
 
-		idl_buf_add_text(out, whole ? "<span class=\"short\">" : "");
-		add_escaped(out, word);
-		idl_buf_printf(out, "%s%s", whole ? "</span>" : "", more ? " " : "");
+		if (whole)
+			add_unbroken(out, word);
+		else
+			add_escaped(out, word);
+		if (more)
+			idl_buf_add_text(out, " ");
 	}
 }
 
@@ -95,8 +112,9 @@ add_holder(struct idl_buf *out, const struct idl_report *report)
 static void
 add_lines(struct idl_buf *out, const struct render_summary *summary, enum render_topic topic, bool labelled)
 {
-	for (const struct render_line *line = summary->lines; line < summary->lines + summary->count;
-		line++) {
+	for (size_t i = 0; i < summary->count; i++) {
+		const struct render_line *line = &summary->lines[i];
+
 		if (line->topic != topic)
 			continue;
 		idl_buf_printf(out, "<p class=\"%s\">", tones[line->tone]);
@@ -138,6 +156,7 @@ add_person(struct idl_buf *out, const struct idl_report *report, const struct re
 	const struct render_pictures *pictures)
 {
 	idl_date born = idl_dg1_date(&report->licence.dg1, IDL_BIRTH_DATE);
+	enum idl_validity validity = report->entitlements.validity;
 	char date[IDL_DATE_LEN];
 
 	idl_buf_add_text(out, "<div class=\"face\">\n");
@@ -152,9 +171,8 @@ add_person(struct idl_buf *out, const struct idl_report *report, const struct re
 	if (born != 0)
 		idl_buf_printf(
 			out, "<p>Born <span class=\"short\">%s</span></p>\n", idl_date_format(born, date));
-	add_lines(out, summary, RENDER_VALIDITY,
-		report->entitlements.validity == IDL_VALID ||
-			report->entitlements.validity == IDL_VALIDITY_UNKNOWN);
+	/* "EXPIRED" and "NOT YET VALID" are clear without the label. */
+	add_lines(out, summary, RENDER_VALIDITY, validity == IDL_VALID || validity == IDL_VALIDITY_UNKNOWN);
 	idl_buf_add_text(out, "</div>\n");
 }
 
@@ -170,7 +188,10 @@ add_categories(struct idl_buf *out, const struct idl_report *report, const struc
 	idl_buf_add_text(out, "</div>\n");
 }
 
-/* Only the results of checks and files are coloured, so that no text from a card can look like one. */
+/*
+ * The second column of checks and files is also the cell's class, which gives it a colour. No other cell is
+ * coloured, so that no text from a card can look like a result.
+ */
 static void
 add_cell(struct idl_buf *out, const struct render_table *table, size_t index, bool has_results)
 {
@@ -178,14 +199,18 @@ add_cell(struct idl_buf *out, const struct render_table *table, size_t index, bo
 	size_t column = index % table->columns;
 	const char *tag = table->has_head && index < table->columns ? "th" : "td";
 
-	idl_buf_printf(out, "%s<%s class=\"", column == 0 ? "<tr>" : "", tag);
+	if (column == 0)
+		idl_buf_add_text(out, "<tr>");
+	idl_buf_printf(out, "<%s class=\"", tag);
 	if (cell.len <= SHORT_CELL || (has_results && column == 0))
 		idl_buf_add_text(out, "short ");
 	if (has_results && column == 1)
 		add_escaped(out, cell);
 	idl_buf_add_text(out, "\">");
 	add_escaped(out, cell);
-	idl_buf_printf(out, "</%s>%s", tag, column + 1 == table->columns ? "</tr>\n" : "");
+	idl_buf_printf(out, "</%s>", tag);
+	if (column + 1 == table->columns)
+		idl_buf_add_text(out, "</tr>\n");
 }
 
 static void
@@ -217,9 +242,7 @@ add_time_of_reading(struct idl_buf *out, const struct idl_dossier *dossier)
 
 	if (time != 0 && localtime_r(&time, &local) != NULL)
 		strftime(text, sizeof(text), "%Y-%m-%d %H:%M:%S %Z", &local);
-	idl_buf_add_text(out, "<span class=\"short\">");
-	add_escaped(out, idl_span_text(text));
-	idl_buf_add_text(out, "</span>");
+	add_unbroken(out, idl_span_text(text));
 }
 
 static void
@@ -238,9 +261,10 @@ add_footer(struct idl_buf *out, const struct idl_report *report)
 	const struct idl_dossier *dossier = report->dossier;
 	char date[IDL_DATE_LEN];
 
-	idl_buf_add_text(out,
-		dossier->live ? "<footer>Read from the chip at "
-			      : "<footer>From a folder, whose chip was read at ");
+	if (dossier->live)
+		idl_buf_add_text(out, "<footer>Read from the chip at ");
+	else
+		idl_buf_add_text(out, "<footer>From a folder, whose chip was read at ");
 	add_time_of_reading(out, dossier);
 	if (dossier->suite[0] != '\0') {
 		idl_buf_printf(out, " with %s (", idl_protocol_name(dossier->access));

@@ -15,14 +15,17 @@ struct render_pictures {
 	} portrait, signature;
 };
 
-/* Adds a finding for a picture that cannot be had. */
+/*
+ * Takes the portrait and the signature from the dossier. A picture that cannot be shown is no error, but a
+ * finding.
+ */
 int render_pictures(
 	const struct idl_dossier *dossier, struct idl_findings *findings, struct render_pictures *pictures);
 void render_pictures_free(struct render_pictures *pictures);
 
-/* png.c and confine.c */
+/* png.c: converts the image in this process. */
 int render_jpeg2000_as_png(const struct idl_image *image, struct idl_buf *png);
-/* The same, under limits on memory and time that the system enforces. */
+/* confine.c: converts it in a child process, under limits on memory and time that the system enforces. */
 int render_jpeg2000_confined(const struct idl_image *image, struct idl_buf *png);
 
 #endif

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Browsers do not show JPEG 2000. */
+/* Converts JPEG 2000, which browsers do not show, to PNG. */
 
 #include <math.h>
 #include <string.h>
@@ -11,6 +11,10 @@
 #include "tools/render/pictures.h"
 
 #define MAX_PRECISION 16
+#define GREY_CHANNELS 1
+#define COLOUR_CHANNELS 3
+/* The value of a colour difference that means no colour. */
+#define NEUTRAL_CHROMA 128
 
 struct source {
 	struct idl_span all, rest;
@@ -33,7 +37,9 @@ skip(OPJ_OFF_T len, void *arg)
 {
 	struct source *source = arg;
 
-	return len >= 0 && idl_skip(&source->rest, (size_t)len) ? len : -1;
+	if (len < 0 || !idl_skip(&source->rest, (size_t)len))
+		return -1;
+	return len;
 }
 
 static OPJ_BOOL
@@ -57,8 +63,8 @@ decode(const struct idl_image *image)
 
 	if (codec != NULL && stream != NULL) {
 		opj_set_default_decoder_parameters(&parameters);
-		parameters.flags |=
-			OPJ_DPARAMETERS_IGNORE_PCLR_CMAP_CDEF_FLAG; /* a palette can multiply the size */
+		/* A palette is ignored, since it could multiply the size of the decoded image. */
+		parameters.flags |= OPJ_DPARAMETERS_IGNORE_PCLR_CMAP_CDEF_FLAG;
 		opj_stream_set_user_data(stream, &source, NULL);
 		opj_stream_set_user_data_length(stream, image->bytes.len);
 		opj_stream_set_read_function(stream, read_bytes);
@@ -75,7 +81,10 @@ decode(const struct idl_image *image)
 	return decoded;
 }
 
-/* A component's value from 0 to 255 at a place of the first one, which may be finer. */
+/*
+ * A component's value, scaled to the range from 0 to 255. x and y count pixels of the first component, which
+ * may have a higher resolution.
+ */
 static double
 sample(const opj_image_t *image, size_t component, size_t x, size_t y)
 {
@@ -83,7 +92,9 @@ sample(const opj_image_t *image, size_t component, size_t x, size_t y)
 	size_t row = y * own->h / first->h, column = x * own->w / first->w;
 	double value = own->data[row * own->w + column];
 
-	return (value + (own->sgnd ? 1 << (own->prec - 1) : 0)) * UINT8_MAX / ((1 << own->prec) - 1);
+	if (own->sgnd)
+		value += 1 << (own->prec - 1);
+	return value * UINT8_MAX / ((1 << own->prec) - 1);
 }
 
 static uint8_t
@@ -96,15 +107,22 @@ clamp(double value)
 	return (uint8_t)lround(value);
 }
 
+/* Components that differ in size can only be luminance and colour differences, whatever the header says. */
+static bool
+is_ycbcr(const opj_image_t *image)
+{
+	return image->color_space == OPJ_CLRSPC_SYCC || image->comps[1].w != image->comps[0].w;
+}
+
 static void
 write_pixel(const opj_image_t *image, size_t channels, size_t x, size_t y, uint8_t *to)
 {
-	/* Components of unlike size can only be luminance and colour differences. */
-	if (channels == 3 &&
-		(image->color_space == OPJ_CLRSPC_SYCC || image->comps[1].w != image->comps[0].w)) {
-		double luma = sample(image, 0, x, y), blue = sample(image, 1, x, y) - 128,
-		       red = sample(image, 2, x, y) - 128;
+	if (channels == COLOUR_CHANNELS && is_ycbcr(image)) {
+		double luma = sample(image, 0, x, y);
+		double blue = sample(image, 1, x, y) - NEUTRAL_CHROMA;
+		double red = sample(image, 2, x, y) - NEUTRAL_CHROMA;
 
+		/* The factors are those of sYCC, as in JPEG. */
 		to[0] = clamp(luma + 1.402 * red);
 		to[1] = clamp(luma - 0.344 * blue - 0.714 * red);
 		to[2] = clamp(luma + 1.772 * blue);
@@ -114,33 +132,40 @@ write_pixel(const opj_image_t *image, size_t channels, size_t x, size_t y, uint8
 		to[i] = clamp(sample(image, i, x, y));
 }
 
+static bool
+is_usable(const opj_image_comp_t *component)
+{
+	return component->data != NULL && component->w > 0 && component->h > 0 && component->prec >= 1 &&
+		component->prec <= MAX_PRECISION;
+}
+
 static int
 encode(const opj_image_t *image, struct idl_buf *out)
 {
-	size_t channels = image->numcomps >= 3 ? 3 : 1;
+	size_t channels = image->numcomps >= COLOUR_CHANNELS ? COLOUR_CHANNELS : GREY_CHANNELS;
 	png_image png = {
 		.version = PNG_IMAGE_VERSION, .width = image->comps[0].w, .height = image->comps[0].h};
 	struct idl_buf pixels = {0};
 	png_alloc_size_t len;
-	int r = IDL_ERR_MEMORY;
+	int r = IDL_OK;
 
 	for (size_t i = 0; i < channels; i++)
-		if (image->comps[i].data == NULL || image->comps[i].w == 0 || image->comps[i].h == 0 ||
-			image->comps[i].prec < 1 || image->comps[i].prec > MAX_PRECISION)
+		if (!is_usable(&image->comps[i]))
 			return IDL_ERR_MALFORMED;
-	png.format = channels == 3 ? PNG_FORMAT_RGB : PNG_FORMAT_GRAY;
+	png.format = channels == COLOUR_CHANNELS ? PNG_FORMAT_RGB : PNG_FORMAT_GRAY;
 	len = PNG_IMAGE_PNG_SIZE_MAX(png);
-	if (idl_buf_extend(&pixels, channels * png.width * png.height) != NULL &&
-		idl_buf_extend(out, len) != NULL) {
-		for (size_t y = 0; y < png.height; y++)
-			for (size_t x = 0; x < png.width; x++)
-				write_pixel(
-					image, channels, x, y, pixels.data + (y * png.width + x) * channels);
-		r = png_image_write_to_memory(&png, out->data, &len, 0, pixels.data, 0, NULL) != 0
-			? IDL_OK
-			: IDL_ERR_MALFORMED;
-		idl_buf_truncate(out, len);
+	if (idl_buf_extend(&pixels, channels * png.width * png.height) == NULL ||
+		idl_buf_extend(out, len) == NULL) {
+		r = IDL_ERR_MEMORY;
+		goto out;
 	}
+	for (size_t y = 0; y < png.height; y++)
+		for (size_t x = 0; x < png.width; x++)
+			write_pixel(image, channels, x, y, pixels.data + (y * png.width + x) * channels);
+	if (png_image_write_to_memory(&png, out->data, &len, 0, pixels.data, 0, NULL) == 0)
+		r = IDL_ERR_MALFORMED;
+	idl_buf_truncate(out, len);
+out:
 	idl_buf_free(&pixels);
 	return r;
 }
@@ -148,9 +173,14 @@ encode(const opj_image_t *image, struct idl_buf *out)
 int
 render_jpeg2000_as_png(const struct idl_image *image, struct idl_buf *png)
 {
-	opj_image_t *decoded = image->within_limits ? decode(image) : NULL;
-	int r = decoded != NULL && decoded->numcomps > 0 ? encode(decoded, png) : IDL_ERR_MALFORMED;
+	opj_image_t *decoded;
+	int r = IDL_ERR_MALFORMED;
 
+	if (!image->within_limits)
+		return IDL_ERR_MALFORMED;
+	decoded = decode(image);
+	if (decoded != NULL && decoded->numcomps > 0)
+		r = encode(decoded, png);
 	opj_image_destroy(decoded);
 	return r;
 }

@@ -7,8 +7,8 @@
 #include "verdict/verdict.h"
 
 /*
- * In bytes. Past it the restrictions stand only in the table, so that no card can push the answer off the
- * screen.
+ * The most bytes of restrictions in the summary. Longer ones are shown only in the table, so that no card can
+ * push the answer off the screen.
  */
 #define MAX_RESTRICTIONS_TEXT 2000
 
@@ -121,14 +121,18 @@ static void
 add_restrictions(struct idl_buf *out, const struct idl_entitlement *entitlement)
 {
 	for (size_t i = 0; i < entitlement->restriction_count; i++) {
-		idl_buf_add_text(out, i > 0 ? "; " : "");
+		if (i > 0)
+			idl_buf_add_text(out, "; ");
 		render_add_restriction(out, entitlement->restrictions[i]);
 		if (entitlement->restrictions[i]->meaning.len == 0)
 			idl_buf_add_text(out, " (meaning not known)");
 	}
 }
 
-/* Categories with the same restrictions share a line. NULL if there is no room for another. */
+/*
+ * Finds or adds the line for these restrictions, which categories with the same ones share. first is the
+ * index of the first line of categories. NULL if there is no room for another line.
+ */
 static struct render_line *
 find_line(struct render_summary *summary, size_t first, struct idl_buf *restrictions)
 {
@@ -148,7 +152,7 @@ find_line(struct render_summary *summary, size_t first, struct idl_buf *restrict
 	return line;
 }
 
-/* False, with no line added, if they do not fit. */
+/* False, with no line added, if the restrictions do not fit. */
 static bool
 add_categories_in_force(
 	struct render_summary *summary, const struct idl_report *report, bool with_restrictions)
@@ -164,14 +168,16 @@ add_categories_in_force(
 			continue;
 		if (with_restrictions)
 			add_restrictions(&restrictions, &all->items[i]);
-		if ((line = find_line(summary, first, &restrictions)) != NULL)
-			line->text.failed |= restrictions.failed;
+		line = find_line(summary, first, &restrictions);
+		if (line != NULL && restrictions.failed)
+			line->text.failed = true;
 		idl_buf_free(&restrictions);
 		if (line == NULL) {
 			drop_lines(summary, first);
 			return false;
 		}
-		idl_buf_add_text(&line->categories, line->categories.len > 0 ? ", " : "");
+		if (line->categories.len > 0)
+			idl_buf_add_text(&line->categories, ", ");
 		render_add_category(&line->categories, all->items[i].category);
 	}
 	return true;
@@ -241,7 +247,8 @@ add_unmet(struct render_summary *summary, const struct idl_report *report)
 		return;
 	text = start_caveat(summary, "Required", RENDER_BAD, "NOT MET: ");
 	for (size_t i = 0; i < report->unmet_count; i++) {
-		idl_buf_add_text(text, i > 0 ? ", " : "");
+		if (i > 0)
+			idl_buf_add_text(text, ", ");
 		render_add_card_text(text, idl_span_text(report->unmet[i].condition));
 	}
 }

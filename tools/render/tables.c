@@ -40,7 +40,7 @@ start_table(struct builder *builder, struct render_table *table, const char *tit
 		add_cell(builder, head[i]);
 }
 
-/* Makes "Family name" of "family_name". */
+/* Adds a key as a label: "family_name" becomes "Family name". */
 static void
 add_label(struct builder *builder, const char *prefix, const char *key)
 {
@@ -131,7 +131,8 @@ add_periods(struct builder *builder, const struct idl_category *category, struct
 			idl_buf_add_text(&builder->cell, " (past)");
 		end_cell(builder);
 		for (size_t k = 0; k < period->restriction_count; k++) {
-			idl_buf_add_text(&builder->cell, k > 0 ? "; " : "");
+			if (k > 0)
+				idl_buf_add_text(&builder->cell, "; ");
 			render_add_restriction(&builder->cell, &period->restrictions[k]);
 		}
 		end_cell(builder);
@@ -159,7 +160,10 @@ add_files(struct builder *builder, const struct idl_report *report)
 	}
 }
 
-/* Most problems are findings too. Those that depend on the issuer's profile are not. */
+/*
+ * Most problems of decoding are findings too, and are shown once. Those that depend on the issuer's profile
+ * are not findings, and are added after them.
+ */
 static void
 add_warnings(struct builder *builder, const struct idl_report *report)
 {

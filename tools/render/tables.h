@@ -29,7 +29,7 @@ struct render_tables {
 	struct render_table of[RENDER_TABLE_COUNT];
 };
 
-/* Free them after a failure too. */
+/* Call render_tables_free() after a failure too. */
 int render_tables(const struct idl_report *report, struct render_tables *tables);
 void render_tables_free(struct render_tables *tables);
 

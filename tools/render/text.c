@@ -12,7 +12,7 @@
 #define GUTTER 2
 #define HEAD_COLUMN 9
 #define SUMMARY_COLUMN 14
-/* A wider cell runs over, or every row would be padded to its width. */
+/* A cell that is wider than this does not widen its column, since every row would be padded to its width. */
 #define MAX_WIDTH 40
 
 struct writer {
@@ -42,7 +42,7 @@ add_table(struct render_flow *flow, const struct render_table *table)
 	}
 }
 
-/* Ends the line, and empties the buffer. */
+/* Appends the text in the colour of its tone, ends the line, and empties the text. */
 static void
 add_in_tone(struct writer *writer, size_t column, enum render_tone tone, struct idl_buf *text)
 {
@@ -54,9 +54,11 @@ add_in_tone(struct writer *writer, size_t column, enum render_tone tone, struct 
 	writer->flow.colour = coloured ? colours[tone] : NULL;
 	render_flow_text(&writer->flow, column, idl_buf_span(text));
 	writer->flow.colour = NULL;
-	idl_buf_add_text(out, coloured ? "\033[0m" : "");
+	if (coloured)
+		idl_buf_add_text(out, "\033[0m");
 	render_flow_end_line(&writer->flow);
-	out->failed |= text->failed;
+	if (text->failed)
+		out->failed = true;
 	idl_buf_free(text);
 }
 

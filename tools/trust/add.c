@@ -12,6 +12,9 @@
 #include "tools/trust/commands.h"
 #include "tools/trust/crls.h"
 
+/* This is well above the length of "yes", so that a longer answer is not cut down to that word. */
+#define ANSWER_LEN 16
+
 static int
 read_offer(const struct store *store, const char *path, struct idl_trust *offer, struct idl_why *why)
 {
@@ -30,20 +33,23 @@ choose_by_fingerprint(const struct store *store, const struct idl_list *offered,
 	struct idl_list *chosen, struct idl_why *why)
 {
 	struct store_fingerprint wanted, found = {0};
-	int r = store_parse_fingerprint(text, &wanted, why);
+	int r;
 
-	for (size_t i = 0; i < offered->count && r == IDL_OK; i++)
-		if ((r = store_fingerprint(store, idl_buf_span(&offered->items[i]), &found)) == IDL_OK &&
-			strcmp(found.text, wanted.text) == 0)
-			return idl_list_add(chosen, idl_buf_span(&offered->items[i]));
-	if (r != IDL_OK)
+	if ((r = store_parse_fingerprint(text, &wanted, why)) != IDL_OK)
 		return r;
-	return offered->count == 1
-		? idl_fail(why, IDL_ERR_ARGUMENT, "the fingerprint does not match: the certificate has %s",
-			  found.text)
-		: idl_fail(why, IDL_ERR_ARGUMENT,
-			  "the fingerprint does not match any of the file's %zu certificates",
-			  offered->count);
+	for (size_t i = 0; i < offered->count; i++) {
+		struct idl_span der = idl_buf_span(&offered->items[i]);
+
+		if ((r = store_fingerprint(store, der, &found)) != IDL_OK)
+			return r;
+		if (strcmp(found.text, wanted.text) == 0)
+			return idl_list_add(chosen, der);
+	}
+	if (offered->count == 1)
+		return idl_fail(why, IDL_ERR_ARGUMENT,
+			"the fingerprint does not match: the certificate has %s", found.text);
+	return idl_fail(why, IDL_ERR_ARGUMENT,
+		"the fingerprint does not match any of the file's %zu certificates", offered->count);
 }
 
 /* Shows the certificates, and notes those that are not yet trusted. */
@@ -51,40 +57,46 @@ static int
 show(const struct store *store, const struct idl_list *chosen, struct idl_list *to_add, struct idl_why *why)
 {
 	const struct idl_list *held = &store->trust.certificates;
-	int r = IDL_OK;
+	int r;
 
-	for (size_t i = 0; i < chosen->count && r == IDL_OK; i++) {
+	for (size_t i = 0; i < chosen->count; i++) {
 		struct idl_span der = idl_buf_span(&chosen->items[i]);
+		bool is_repeated = idl_list_find(chosen, der) < i;
 
-		if (idl_list_find(chosen, der) < i || (r = trust_show(store, der, why)) != IDL_OK)
+		if (is_repeated)
 			continue;
+		if ((r = trust_show(store, der, why)) != IDL_OK)
+			return r;
 		if (idl_list_find(held, der) < held->count)
 			puts("    It is trusted already.");
-		else
-			r = idl_list_add(to_add, der);
+		else if ((r = idl_list_add(to_add, der)) != IDL_OK)
+			return r;
 	}
-	return r;
+	return IDL_OK;
 }
 
 static int
 ask(size_t count, struct idl_why *why)
 {
-	char line[sizeof("yes, and more")] = "";
+	char line[ANSWER_LEN] = "";
 
 	fflush(stdout);
-	fprintf(stderr, "Compare %s with what the issuer has told you. Trust %s? [y/N] ",
-		count == 1 ? "the fingerprint" : "each fingerprint", count == 1 ? "it" : "them all");
+	if (count == 1)
+		fputs("Compare the fingerprint with what the issuer has told you. Trust it? [y/N] ", stderr);
+	else
+		fputs("Compare each fingerprint with what the issuer has told you. Trust them all? [y/N] ",
+			stderr);
 	if (fgets(line, sizeof(line), stdin) == NULL) {
 		fputc('\n', stderr);
 		return idl_fail(why, IDL_ERR_ARGUMENT, "there was no answer; a script gives --fingerprint");
 	}
 	line[strcspn(line, "\r\n")] = '\0';
-	return idl_find_word(IDL_WORDS("y", "yes"), line) >= 0
-		? IDL_OK
-		: idl_fail(why, IDL_ERR_ARGUMENT, "the answer was not yes");
+	if (idl_find_word(IDL_WORDS("y", "yes"), line) < 0)
+		return idl_fail(why, IDL_ERR_ARGUMENT, "the answer was not yes");
+	return IDL_OK;
 }
 
-/* All of them, or none. */
+/* Writes all the certificates or none: after a failure, the files that were written are deleted. */
 static int
 write_all(struct store *store, const struct idl_list *to_add, struct idl_why *why)
 {
@@ -153,21 +165,27 @@ has_subject(void *issuer, struct idl_span der, size_t index, const struct idl_in
 	return index_entry->subject == *(const idl_name_hash *)issuer;
 }
 
-/* It needs no question, since a trusted root must have signed it. */
+/* The user is not asked about a CRL, since it is stored only if a trusted root has signed it. */
 static int
 add_crl(struct store *store, struct idl_span der, struct idl_why *why)
 {
 	idl_name_hash issuer = idl_index_entry_of(der).issuer;
 	STACK_OF(X509) *roots = NULL;
-	int r = idl_trust_select(&store->crypto, &store->trust, has_subject, &issuer, &roots);
 	struct crls_outcome outcome;
+	int r;
 
-	if (r == IDL_OK && sk_X509_num(roots) == 0)
+	if ((r = idl_trust_select(&store->crypto, &store->trust, has_subject, &issuer, &roots)) != IDL_OK)
+		goto out;
+	if (sk_X509_num(roots) == 0) {
 		r = idl_fail(why, IDL_ERR_FILE, "the CRL's issuer is no trusted root; add that first");
-	if (r == IDL_OK && (r = crls_offer(store, roots, der, &outcome, why)) == IDL_OK)
-		puts(outcome.stored ? "Added a CRL." : "The CRL is there already.");
-	if (r == IDL_OK && outcome.flaw.error != IDL_OK)
+		goto out;
+	}
+	if ((r = crls_offer(store, roots, der, &outcome, why)) != IDL_OK)
+		goto out;
+	puts(outcome.stored ? "Added a CRL." : "The CRL is there already.");
+	if (outcome.flaw.error != IDL_OK)
 		tool_warn("%s; it is kept for what it revokes", outcome.flaw.text);
+out:
 	idl_certificates_free(roots);
 	return r;
 }
@@ -182,11 +200,14 @@ trust_add(struct store *store, const struct tool_options *options, struct idl_wh
 		r = add_certificates(store, &offer.certificates, &options->fingerprints, why);
 	for (size_t i = 0; i < offer.crls.count && r == IDL_OK; i++) {
 		r = add_crl(store, idl_buf_span(&offer.crls.items[i]), why);
+		/* A CRL that is refused fails the command only if the file holds nothing else. */
 		if (r != IDL_OK && offer.certificates.count + offer.crls.count > 1) {
 			tool_warn("left out a CRL: %s", idl_explain(why, r));
 			r = IDL_OK;
 		}
 	}
 	idl_trust_free(&offer);
-	return r == IDL_OK ? r : idl_fail(why, r, "%s; nothing was added", idl_explain(why, r));
+	if (r != IDL_OK)
+		return idl_fail(why, r, "%s; nothing was added", idl_explain(why, r));
+	return IDL_OK;
 }

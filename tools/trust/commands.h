@@ -14,7 +14,7 @@ int trust_remove(struct store *store, const struct tool_options *options, struct
 /* IDL_ERR_TRANSMIT if some CSCA's CRL could not be renewed. */
 int trust_update(struct store *store, const struct tool_options *options, struct idl_why *why);
 
-/* list.c: prints a certificate as the list does, but without the file and the CRL. */
+/* list.c: prints a certificate as "trust list" does, but without its file and its CRL. */
 int trust_show(const struct store *store, struct idl_span der, struct idl_why *why);
 
 #endif

@@ -14,7 +14,7 @@
 struct offer {
 	struct idl_span der;
 	X509_CRL *crl;
-	X509 *root; /* whose key signed it */
+	X509 *root; /* whose key signed the CRL */
 	bool root_revoked;
 };
 
@@ -22,8 +22,11 @@ X509_CRL *
 crls_signed_by(const struct store *store, const STACK_OF(X509) * roots, size_t index)
 {
 	struct idl_span der = idl_buf_span(&store->trust.crls.items[index]);
-	X509_CRL *crl = idl_csca_may_own(roots, der) ? idl_crl_parse(&store->crypto, der) : NULL;
+	X509_CRL *crl;
 
+	if (!idl_csca_may_own(roots, der))
+		return NULL;
+	crl = idl_crl_parse(&store->crypto, der);
 	if (crl != NULL && idl_csca_check_crl(&store->crypto, roots, crl, der) == IDL_OK)
 		return crl;
 	X509_CRL_free(crl);
@@ -56,7 +59,9 @@ has_expired(const X509_CRL *crl)
 	return next != NULL && ASN1_TIME_cmp_time_t(next, time(NULL) - CLOCK_SKEW) < 0;
 }
 
-/* Only the signature tells which key it was, since key identifiers are often missing or wrong. */
+/*
+ * Finds the root that signed the offer by trying each key, since key identifiers are often missing or wrong.
+ */
 static int
 find_root(const struct store *store, const STACK_OF(X509) * roots, struct offer *offer, struct idl_why *why)
 {
@@ -80,6 +85,7 @@ check_date(const X509_CRL *crl, struct idl_why *why)
 {
 	int starts = ASN1_TIME_cmp_time_t(X509_CRL_get0_lastUpdate(crl), time(NULL) + CLOCK_SKEW);
 
+	/* A date that cannot be read compares as -2, and is refused too. */
 	if (starts != 0 && starts != -1)
 		return idl_fail(why, IDL_ERR_FILE, "the CRL is dated in the future; is the clock right?");
 	return IDL_OK;
@@ -123,11 +129,13 @@ check_revocation(
 	STACK_OF(X509) *csca = NULL;
 	int r = store_csca(store, offer->root, &csca);
 
-	offer->root_revoked = r == IDL_OK && is_revoked(store, csca, offer->root);
-	if (offer->root_revoked && revokes_another_root(store, csca, offer->crl))
-		idl_fail(&outcome->flaw, IDL_ERR_POLICY, "%s, and revokes another", cause);
-	else if (offer->root_revoked)
-		r = idl_fail(why, IDL_ERR_POLICY, "%s", cause);
+	if (r == IDL_OK && is_revoked(store, csca, offer->root)) {
+		offer->root_revoked = true;
+		if (revokes_another_root(store, csca, offer->crl))
+			idl_fail(&outcome->flaw, IDL_ERR_POLICY, "%s, and revokes another", cause);
+		else
+			r = idl_fail(why, IDL_ERR_POLICY, "%s", cause);
+	}
 	idl_certificates_free(csca);
 	return r;
 }
@@ -149,7 +157,11 @@ parse_predecessor(const struct store *store, const struct offer *offer, size_t i
 	return NULL;
 }
 
-/* An issuer may withdraw an entry, as when it lifts a hold, but only with a CRL that is beyond doubt. */
+/*
+ * An issuer may withdraw an entry, as when it lifts a hold. But a CRL that has expired, comes from a revoked
+ * root or has a lower number replaces the held one only if it repeats all its entries. An expired CRL never
+ * replaces a current one.
+ */
 static bool
 may_replace(const struct offer *offer, X509_CRL *held)
 {
@@ -188,8 +200,8 @@ find_files_to_replace(
 }
 
 /*
- * No file is deleted, even where several get the same CRL. A program that had just listed the folder would
- * find neither the old CRL nor the new one.
+ * The old files are overwritten and never deleted, even if several then hold the same CRL. After a deletion,
+ * a program that had just listed the folder would find neither the old CRL nor the new one.
  */
 static int
 write_offer(struct store *store, const struct offer *offer, struct idl_why *why)
@@ -198,9 +210,10 @@ write_offer(struct store *store, const struct offer *offer, struct idl_why *why)
 	struct idl_buf path = {0};
 	int r = find_files_to_replace(store, offer, &files, why);
 
-	if (r == IDL_OK && files.count == 0 &&
-		(r = store_new_crl_path(store, offer->der, &path, why)) == IDL_OK)
-		r = idl_list_add(&files, idl_buf_span(&path));
+	if (r == IDL_OK && files.count == 0) {
+		if ((r = store_new_crl_path(store, offer->der, &path, why)) == IDL_OK)
+			r = idl_list_add(&files, idl_buf_span(&path));
+	}
 	for (size_t i = 0; i < files.count && r == IDL_OK; i++)
 		r = store_write(store, idl_buf_text(&files.items[i]), offer->der, why);
 	idl_list_free(&files);

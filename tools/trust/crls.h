@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Which CRLs the store holds and takes. */
+/* Looks up the CRLs in the store, and decides whether a new one is stored and which it replaces. */
 
 #ifndef IDL_TOOLS_TRUST_CRLS_H
 #define IDL_TOOLS_TRUST_CRLS_H
@@ -9,13 +9,16 @@
 
 struct crls_outcome {
 	bool stored; /* false for a CRL that was there already */
-	/* Why a CRL that is held for what it revokes is no renewal. For a renewal, its error is IDL_OK. */
+	/*
+	 * Why the CRL does not count as a renewal, although it is kept for what it revokes. For a renewal,
+	 * the error is IDL_OK.
+	 */
 	struct idl_why flaw;
 };
 
-/* The CRL of this index in the store, or NULL unless one of the roots signed it. */
+/* Parses the CRL of this index in the store. NULL unless one of the roots signed it. The caller frees it. */
 X509_CRL *crls_signed_by(const struct store *store, const STACK_OF(X509) * roots, size_t index);
-/* The latest one that these roots signed, or NULL. */
+/* The newest CRL that one of these roots signed, or NULL. The caller frees it. */
 X509_CRL *crls_newest(const struct store *store, const STACK_OF(X509) * roots);
 /*
  * Stores a CRL if one of the roots signed it, and it is newer than those of the same key and scope. It

@@ -7,7 +7,10 @@
 #include "base/library.h"
 
 #define MAX_REDIRECTS 5L
-/* The option that took its place is newer than some distributions' libcurl. */
+/*
+ * CURLOPT_PROTOCOLS, by number because its name is deprecated. Its successor, CURLOPT_PROTOCOLS_STR, is newer
+ * than some distributions' libcurl.
+ */
 #define PROTOCOLS ((CURLoption)(CURLOPTTYPE_LONG + 181))
 
 static struct {
@@ -42,8 +45,10 @@ receive(const char *data, size_t one, size_t len, void *arg)
 	struct download *download = arg;
 
 	(void)one;
-	if ((download->too_large = len > download->most - download->body->len))
+	if (len > download->most - download->body->len) {
+		download->too_large = true;
 		return 0;
+	}
 	idl_buf_add(download->body, idl_span(data, len));
 	return download->body->failed ? 0 : len;
 }
@@ -84,7 +89,7 @@ http_get(const char *address, size_t seconds, size_t most, struct idl_buf *body,
 	curl.cleanup(handle);
 	if (download.too_large || code == CURLE_FILESIZE_EXCEEDED)
 		return idl_fail(why, IDL_ERR_FILE, "the answer is larger than the limit of %zu bytes", most);
-	return code == CURLE_OK
-		? IDL_OK
-		: idl_fail(why, IDL_ERR_FILE, "%s", cause[0] != '\0' ? cause : curl.strerror(code));
+	if (code != CURLE_OK)
+		return idl_fail(why, IDL_ERR_FILE, "%s", cause[0] != '\0' ? cause : curl.strerror(code));
+	return IDL_OK;
 }

@@ -11,6 +11,9 @@
 #include "tools/trust/commands.h"
 #include "tools/trust/crls.h"
 
+/* The member "format" of the JSON. */
+#define LIST_FORMAT 1
+
 enum kind {
 	ROOT,
 	LINK,
@@ -18,7 +21,7 @@ enum kind {
 };
 
 struct entry {
-	struct idl_buf state, name;
+	struct idl_buf country, name;
 	enum kind kind;
 	idl_date not_before, not_after;
 	struct store_fingerprint fingerprint;
@@ -30,21 +33,29 @@ struct entry {
 	} crl;
 };
 
-static enum kind
-kind_of(const X509 *certificate)
+/* Whether the certificate's key identifiers show that another key than its own has signed it. */
+static bool
+names_another_key(const X509 *certificate)
 {
 	AUTHORITY_KEYID *issuer = X509_get_ext_d2i(certificate, NID_authority_key_identifier, NULL, NULL);
 	ASN1_OCTET_STRING *own = X509_get_ext_d2i(certificate, NID_subject_key_identifier, NULL, NULL);
-	bool by_another =
-		X509_NAME_cmp(X509_get_subject_name(certificate), X509_get_issuer_name(certificate)) != 0 ||
-		(issuer != NULL && issuer->keyid != NULL && own != NULL &&
-			ASN1_OCTET_STRING_cmp(issuer->keyid, own) != 0);
+	bool differs = false;
 
+	if (issuer != NULL && issuer->keyid != NULL && own != NULL)
+		differs = ASN1_OCTET_STRING_cmp(issuer->keyid, own) != 0;
 	AUTHORITY_KEYID_free(issuer);
 	ASN1_OCTET_STRING_free(own);
+	return differs;
+}
+
+static enum kind
+kind_of(const X509 *certificate)
+{
 	if (!idl_is_authority(certificate, true))
 		return SIGNER;
-	return by_another ? LINK : ROOT;
+	if (X509_NAME_cmp(X509_get_subject_name(certificate), X509_get_issuer_name(certificate)) != 0)
+		return LINK;
+	return names_another_key(certificate) ? LINK : ROOT;
 }
 
 static const char *
@@ -60,35 +71,46 @@ validity_of(const struct entry *entry)
 static int
 describe(const struct store *store, const X509 *certificate, struct idl_span der, struct entry *entry)
 {
-	idl_add_printable(&entry->state, idl_country_of(certificate));
+	idl_add_printable(&entry->country, idl_country_of(certificate));
 	idl_add_name(&entry->name, X509_get_subject_name(certificate));
 	entry->kind = kind_of(certificate);
 	entry->not_before = idl_day_of(X509_get0_notBefore(certificate));
 	entry->not_after = idl_day_of(X509_get0_notAfter(certificate));
-	if (entry->state.failed || entry->name.failed)
+	if (entry->country.failed || entry->name.failed)
 		return IDL_ERR_MEMORY;
 	return store_fingerprint(store, der, &entry->fingerprint);
 }
 
+static void
+describe_crl(const X509_CRL *crl, struct newest_crl *newest)
+{
+	const ASN1_TIME *last = X509_CRL_get0_lastUpdate(crl), *next = X509_CRL_get0_nextUpdate(crl);
+	int days = 0, seconds;
+
+	newest->present = true;
+	newest->this_update = idl_day_of(last);
+	ASN1_TIME_diff(&days, &seconds, last, NULL);
+	newest->age_days = days > 0 ? (size_t)days : 0;
+	if (next == NULL)
+		return;
+	newest->next_update = idl_day_of(next);
+	newest->outdated = ASN1_TIME_cmp_time_t(next, time(NULL)) < 0;
+}
+
 static int
-describe_crl(const struct store *store, X509 *root, struct newest_crl *newest)
+find_newest_crl(const struct store *store, X509 *root, struct newest_crl *newest)
 {
 	STACK_OF(X509) *roots = NULL;
-	int r = store->trust.crls.count > 0 ? store_csca(store, root, &roots) : IDL_OK, days = 0, seconds;
-	X509_CRL *crl = r == IDL_OK ? crls_newest(store, roots) : NULL;
+	X509_CRL *crl = NULL;
+	int r;
 
-	if (crl != NULL) {
-		const ASN1_TIME *next = X509_CRL_get0_nextUpdate(crl);
-
-		ASN1_TIME_diff(&days, &seconds, X509_CRL_get0_lastUpdate(crl), NULL);
-		*newest = (struct newest_crl){
-			.present = true,
-			.outdated = next != NULL && ASN1_TIME_cmp_time_t(next, time(NULL)) < 0,
-			.this_update = idl_day_of(X509_CRL_get0_lastUpdate(crl)),
-			.next_update = next != NULL ? idl_day_of(next) : 0,
-			.age_days = days > 0 ? (size_t)days : 0,
-		};
-	}
+	/* Finding the other roots of a CSCA is slow, and without CRLs there is no need. */
+	if (store->trust.crls.count == 0)
+		return IDL_OK;
+	if ((r = store_csca(store, root, &roots)) == IDL_OK)
+		crl = crls_newest(store, roots);
+	if (crl != NULL)
+		describe_crl(crl, newest);
 	X509_CRL_free(crl);
 	idl_certificates_free(roots);
 	return r;
@@ -97,7 +119,7 @@ describe_crl(const struct store *store, X509 *root, struct newest_crl *newest)
 static void
 free_entry(struct entry *entry)
 {
-	idl_buf_free(&entry->state);
+	idl_buf_free(&entry->country);
 	idl_buf_free(&entry->name);
 }
 
@@ -108,10 +130,11 @@ print_entry(const struct entry *entry)
 	char first[IDL_DATE_LEN], last[IDL_DATE_LEN];
 	struct idl_buf file = {0};
 
-	printf("%-2s  %s\n", idl_buf_text(&entry->state), idl_buf_text(&entry->name));
-	if (entry->kind != ROOT)
-		printf("    Kind      %s\n",
-			entry->kind == LINK ? "link certificate" : "no root: it vouches for nothing");
+	printf("%-2s  %s\n", idl_buf_text(&entry->country), idl_buf_text(&entry->name));
+	if (entry->kind == LINK)
+		puts("    Kind      link certificate");
+	else if (entry->kind == SIGNER)
+		puts("    Kind      no root: it vouches for nothing");
 	printf("    Validity  %s to %s (%s)\n", idl_date_format(entry->not_before, first),
 		idl_date_format(entry->not_after, last), validity_of(entry));
 	printf("    SHA-256   %s\n", entry->fingerprint.text);
@@ -142,7 +165,7 @@ put_entry(struct idl_values *values, json_object *object, const struct entry *en
 {
 	static const char *const kinds[] = {[ROOT] = "root", [LINK] = "link", [SIGNER] = "signer"};
 
-	idl_put_utf8(values, object, "state", &entry->state);
+	idl_put_utf8(values, object, "state", &entry->country);
 	idl_put_utf8(values, object, "name", &entry->name);
 	idl_put_text(values, object, "kind", kinds[entry->kind]);
 	idl_put_date(values, object, "not_before", entry->not_before);
@@ -186,45 +209,82 @@ describe_stored(const struct store *store, size_t index, struct entry *entry)
 		return IDL_ERR_MALFORMED;
 	}
 	if ((r = describe(store, certificate, der, entry)) == IDL_OK)
-		r = describe_crl(store, certificate, &entry->crl);
+		r = find_newest_crl(store, certificate, &entry->crl);
 	X509_free(certificate);
+	return r;
+}
+
+/* Whether the store has the certificate of this index at an earlier one too. */
+static bool
+is_repeated(const struct store *store, size_t index)
+{
+	const struct idl_list *certificates = &store->trust.certificates;
+
+	return idl_list_find(certificates, idl_buf_span(&certificates->items[index])) < index;
+}
+
+static int
+list_as_text(const struct store *store)
+{
+	bool is_empty = true;
+
+	for (size_t i = 0; i < store->trust.certificates.count; i++) {
+		struct entry entry = {0};
+		int r;
+
+		if (is_repeated(store, i))
+			continue;
+		if ((r = describe_stored(store, i, &entry)) == IDL_OK) {
+			print_entry(&entry);
+			is_empty = false;
+		}
+		free_entry(&entry);
+		if (r != IDL_OK && r != IDL_ERR_MALFORMED)
+			return r;
+	}
+	if (is_empty)
+		puts("No root is trusted. '" TOOL_NAME " trust add FILE' adds one.");
+	return IDL_OK;
+}
+
+static int
+put_roots(struct idl_values *values, json_object *roots, const struct store *store)
+{
+	for (size_t i = 0; i < store->trust.certificates.count; i++) {
+		struct entry entry = {0};
+		int r;
+
+		if (is_repeated(store, i))
+			continue;
+		if ((r = describe_stored(store, i, &entry)) == IDL_OK)
+			put_entry(values, idl_put_object(values, roots, NULL), &entry);
+		free_entry(&entry);
+		if (r != IDL_OK && r != IDL_ERR_MALFORMED)
+			return r;
+	}
+	return idl_values_status(values);
+}
+
+static int
+list_as_json(const struct store *store)
+{
+	json_object *list = json_object_new_object();
+	struct idl_values values = {.failed = list == NULL};
+	struct idl_buf text = {0};
+	int r;
+
+	idl_put_number(&values, list, "format", LIST_FORMAT);
+	if ((r = put_roots(&values, idl_put_array(&values, list, "roots"), store)) == IDL_OK &&
+		(r = idl_value_serialize(list, &text)) == IDL_OK)
+		fputs(idl_buf_text(&text), stdout);
+	json_object_put(list);
+	idl_buf_free(&text);
 	return r;
 }
 
 int
 trust_list(struct store *store, const struct tool_options *options, struct idl_why *why)
 {
-	const struct idl_list *certificates = &store->trust.certificates;
-	json_object *list = json_object_new_object(), *roots;
-	struct idl_values values = {.failed = list == NULL};
-	struct idl_buf text = {0};
-	size_t shown = 0;
-	int r = IDL_OK;
-
 	(void)why;
-	idl_put_number(&values, list, "format", 1);
-	roots = idl_put_array(&values, list, "roots");
-	for (size_t i = 0; i < certificates->count && r == IDL_OK; i++) {
-		struct entry entry = {0};
-
-		if (idl_list_find(certificates, idl_buf_span(&certificates->items[i])) != i)
-			continue;
-		r = describe_stored(store, i, &entry);
-		if (r == IDL_OK && options->json)
-			put_entry(&values, idl_put_object(&values, roots, NULL), &entry);
-		else if (r == IDL_OK)
-			print_entry(&entry);
-		shown += r == IDL_OK;
-		free_entry(&entry);
-		if (r == IDL_ERR_MALFORMED)
-			r = IDL_OK;
-	}
-	if (r == IDL_OK && options->json && (r = idl_values_status(&values)) == IDL_OK &&
-		(r = idl_value_serialize(list, &text)) == IDL_OK)
-		fputs(idl_buf_text(&text), stdout);
-	if (r == IDL_OK && shown == 0 && !options->json)
-		puts("No root is trusted. '" TOOL_NAME " trust add FILE' adds one.");
-	json_object_put(list);
-	idl_buf_free(&text);
-	return r;
+	return options->json ? list_as_json(store) : list_as_text(store);
 }

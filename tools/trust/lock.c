@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * The lock is on a file that only its owner can open. Any user can open the folder itself, and by locking
- * that could keep every revocation out.
+ * The lock is on a file that only its owner can open, and not on the folder. Any user can open the folder,
+ * and could hold a lock on it forever to keep new CRLs out.
  */
 
 #include "tools/trust/lock.h"
@@ -34,23 +34,32 @@ is_deleted(int fd, const char *path)
 {
 	struct stat opened, named;
 
-	return fstat(fd, &opened) == 0 && (lstat(path, &named) != 0 || opened.st_ino != named.st_ino);
+	if (fstat(fd, &opened) != 0)
+		return false;
+	return lstat(path, &named) != 0 || opened.st_ino != named.st_ino;
 }
 
-/* The holder deletes the file before it lets go, so a process that has waited starts anew. */
+/*
+ * Returns 0 or an errno. The holder of the lock deletes the file before it unlocks it, so a process that has
+ * waited may have locked a deleted file. It then starts again.
+ */
 static int
 open_locked(const char *path, const char *folder, int *fd)
 {
-	while ((*fd = open(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR)) >= 0) {
-		int error = wait_for(*fd, folder) ? 0 : errno;
+	for (;;) {
+		*fd = open(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR);
+		if (*fd < 0)
+			return errno;
+		if (!wait_for(*fd, folder)) {
+			int error = errno;
 
-		if (error == 0 && !is_deleted(*fd, path))
+			close(*fd);
+			return error;
+		}
+		if (!is_deleted(*fd, path))
 			return 0;
 		close(*fd);
-		if (error != 0)
-			return error;
 	}
-	return errno;
 }
 
 int

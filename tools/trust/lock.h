@@ -8,13 +8,16 @@
 #include "base/buf.h"
 #include "base/error.h"
 
-/* All zeros are a lock that is not held. */
+/* A zeroed lock is not held. */
 struct lock {
 	struct idl_buf path;
 	int fd;
 };
 
-/* Waits for the lock, and says so. A folder that this process cannot change needs none, and gives IDL_OK. */
+/*
+ * Takes the lock, with a message if it has to wait. If this process may not write to the folder, it can
+ * change nothing there, and gets IDL_OK without a lock.
+ */
 int lock_take(struct lock *lock, const char *folder, struct idl_why *why);
 void lock_release(struct lock *lock);
 

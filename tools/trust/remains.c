@@ -16,7 +16,7 @@ has_issued(const struct store *store, const X509 *issuer, const X509 *link)
 		idl_check_certificate(&store->crypto, issuer, link, &hash) == IDL_OK;
 }
 
-/* How a trusted certificate keeps trust in the removed one alive, or NULL. */
+/* Says how another trusted certificate keeps the removed one's licences trusted. NULL if it does not. */
 static const char *
 describe_remaining_trust(const struct store *store, const X509 *removed, const X509 *other)
 {
@@ -34,24 +34,25 @@ describe_remaining_trust(const struct store *store, const X509 *removed, const X
 static int
 report_certificates(const struct store *store, const X509 *removed)
 {
-	int r = IDL_OK;
+	int r;
 
-	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++) {
+	for (size_t i = 0; i < store->trust.certificates.count; i++) {
 		struct idl_span der = idl_buf_span(&store->trust.certificates.items[i]);
 		X509 *other = idl_certificate_parse(&store->crypto, der);
-		const char *remaining =
-			other != NULL ? describe_remaining_trust(store, removed, other) : NULL;
+		const char *remaining = NULL;
 		struct store_fingerprint fingerprint;
 
-		if (remaining != NULL && (r = store_fingerprint(store, der, &fingerprint)) == IDL_OK) {
-			tool_warn("%s; to end that: " TOOL_NAME " trust remove %s", remaining,
-				fingerprint.text);
-			tool_warn("that certificate is in %s",
-				idl_buf_text(&store->certificate_files.items[i]));
-		}
+		if (other != NULL)
+			remaining = describe_remaining_trust(store, removed, other);
 		X509_free(other);
+		if (remaining == NULL)
+			continue;
+		if ((r = store_fingerprint(store, der, &fingerprint)) != IDL_OK)
+			return r;
+		tool_warn("%s; to end that: " TOOL_NAME " trust remove %s", remaining, fingerprint.text);
+		tool_warn("that certificate is in %s", idl_buf_text(&store->certificate_files.items[i]));
 	}
-	return r;
+	return IDL_OK;
 }
 
 /* The CRLs stay, so that their revocations hold if the root is added again. */
@@ -85,8 +86,10 @@ remains_report(const struct store *store, struct idl_span removed)
 	X509 *root = idl_certificate_parse(&store->crypto, removed);
 	int r = IDL_OK;
 
-	if (root != NULL && idl_is_authority(root, true) && (r = report_certificates(store, root)) == IDL_OK)
-		r = report_crls(store, root);
+	if (root != NULL && idl_is_authority(root, true)) {
+		if ((r = report_certificates(store, root)) == IDL_OK)
+			r = report_crls(store, root);
+	}
 	X509_free(root);
 	return r;
 }

@@ -7,7 +7,10 @@
 
 #include "tools/trust/store.h"
 
-/* Names each certificate that keeps trust in it alive, and each CRL that counted only through it. */
+/*
+ * Warns of each certificate through which the removed root's licences are still trusted, and of each CRL that
+ * no longer counts.
+ */
 int remains_report(const struct store *store, struct idl_span removed);
 
 #endif

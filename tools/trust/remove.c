@@ -10,37 +10,52 @@
 #include "tools/trust/commands.h"
 #include "tools/trust/remains.h"
 
-/* A root stays trusted while any file has it, so all must be able to go before one does. */
+static int
+check_removable(const struct store *store, const struct idl_buf *file, struct idl_why *why)
+{
+	const struct idl_list *setting = &store->config.own.settings.trust;
+
+	if (store_is_shared(store, idl_buf_text(file)))
+		return idl_fail(why, IDL_ERR_FILE,
+			"%s holds it with others; move that file away, and '" TOOL_NAME
+			" trust add' those to keep",
+			idl_buf_text(file));
+	if (idl_list_find(setting, idl_buf_span(file)) < setting->count)
+		return idl_fail(why, IDL_ERR_FILE,
+			"the setting 'trust' names its file, %s; take it out there", idl_buf_text(file));
+	return IDL_OK;
+}
+
+/*
+ * Lists the files that hold the root with this fingerprint. A root stays trusted while any file holds it, so
+ * all of them are checked before the first is deleted.
+ */
 static int
 find_files(const struct store *store, const char *text, struct idl_buf *root, struct idl_list *files,
 	struct idl_why *why)
 {
 	struct store_fingerprint wanted, found;
-	int r = store_parse_fingerprint(text, &wanted, why);
+	int r;
 
-	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++) {
+	if ((r = store_parse_fingerprint(text, &wanted, why)) != IDL_OK)
+		return r;
+	for (size_t i = 0; i < store->trust.certificates.count; i++) {
 		const struct idl_buf *file = &store->certificate_files.items[i];
 		struct idl_span der = idl_buf_span(&store->trust.certificates.items[i]);
+		bool is_listed = idl_list_find(files, idl_buf_span(file)) < files->count;
 
-		if ((r = store_fingerprint(store, der, &found)) != IDL_OK ||
-			strcmp(found.text, wanted.text) != 0 || (r = idl_buf_set(root, der)) != IDL_OK)
+		if ((r = store_fingerprint(store, der, &found)) != IDL_OK)
+			return r;
+		if (strcmp(found.text, wanted.text) != 0 || is_listed)
 			continue;
-		if (store_is_shared(store, idl_buf_text(file)))
-			r = idl_fail(why, IDL_ERR_FILE,
-				"%s holds it with others; move that file away, and '" TOOL_NAME
-				" trust add' those to keep",
-				idl_buf_text(file));
-		else if (idl_list_find(&store->config.own.settings.trust, idl_buf_span(file)) <
-			store->config.own.settings.trust.count)
-			r = idl_fail(why, IDL_ERR_FILE,
-				"the setting 'trust' names its file, %s; take it out there",
-				idl_buf_text(file));
-		else if (idl_list_find(files, idl_buf_span(file)) == files->count)
-			r = idl_list_add(files, idl_buf_span(file));
+		if ((r = check_removable(store, file, why)) != IDL_OK ||
+			(r = idl_buf_set(root, der)) != IDL_OK ||
+			(r = idl_list_add(files, idl_buf_span(file))) != IDL_OK)
+			return r;
 	}
-	return r == IDL_OK && files->count == 0
-		? idl_fail(why, IDL_ERR_ARGUMENT, "no trusted root has that fingerprint")
-		: r;
+	if (files->count == 0)
+		return idl_fail(why, IDL_ERR_ARGUMENT, "no trusted root has that fingerprint");
+	return IDL_OK;
 }
 
 int

@@ -13,6 +13,7 @@
 #include "crypto/pem.h"
 #include "pki/csca.h"
 
+/* A file that idl-tool writes is named after this many bytes of a SHA-256 hash, in hex. */
 #define NAME_BYTES ((size_t)12)
 #define CRL_SUFFIX ".crl"
 
@@ -48,13 +49,17 @@ int
 store_reload(struct store *store, struct idl_why *why)
 {
 	const struct idl_list *paths = &store->config.own.settings.trust;
-	int r = IDL_OK;
 
 	unload(store);
-	for (size_t i = 0; i < paths->count && (r == IDL_OK || r == IDL_ERR_NOT_FOUND); i++)
-		r = idl_file_walk(
-			idl_buf_text(&paths->items[i]), add_content, store, &store->trust.skipped, why);
-	return r == IDL_ERR_NOT_FOUND ? IDL_OK : r;
+	for (size_t i = 0; i < paths->count; i++) {
+		const char *path = idl_buf_text(&paths->items[i]);
+		int r = idl_file_walk(path, add_content, store, &store->trust.skipped, why);
+
+		/* A missing path is no error, since "trust add" may be about to create it. */
+		if (r != IDL_OK && r != IDL_ERR_NOT_FOUND)
+			return r;
+	}
+	return IDL_OK;
 }
 
 /* The first folder of the setting, or else the first path that does not exist yet. */
@@ -68,14 +73,15 @@ choose_folder(const struct idl_list *paths)
 	for (size_t i = 0; i < paths->count; i++) {
 		const char *path = idl_buf_text(&paths->items[i]);
 		struct stat st;
-		int error = stat(path, &st) == 0 ? 0 : errno;
 
-		if (error == 0 && S_ISDIR(st.st_mode) && folder == NULL)
-			folder = path;
-		if (error == ENOENT)
-			tool_warn("%s: %s", path, strerror(error));
-		if (error == ENOENT && absent == NULL)
-			absent = path;
+		if (stat(path, &st) == 0) {
+			if (S_ISDIR(st.st_mode) && folder == NULL)
+				folder = path;
+		} else if (errno == ENOENT) {
+			tool_warn("%s: %s", path, strerror(ENOENT));
+			if (absent == NULL)
+				absent = path;
+		}
 	}
 	return folder != NULL ? folder : absent;
 }
@@ -103,7 +109,7 @@ store_close(struct store *store)
 	tool_config_free(&store->config);
 }
 
-/* Every user's programs read it, whatever the mask of the one who adds a root. */
+/* Every user's programs must be able to read the folder, whatever the umask of the user who adds a root. */
 int
 store_make_folder(struct store *store, struct idl_why *why)
 {
@@ -124,9 +130,11 @@ store_make_folder(struct store *store, struct idl_why *why)
 int
 store_lock(struct store *store, struct idl_why *why)
 {
-	int r = store->folder != NULL ? lock_take(&store->lock, store->folder, why) : IDL_OK;
+	int r;
 
-	return r == IDL_OK ? store_reload(store, why) : r;
+	if (store->folder != NULL && (r = lock_take(&store->lock, store->folder, why)) != IDL_OK)
+		return r;
+	return store_reload(store, why);
 }
 
 void
@@ -140,15 +148,17 @@ store_path(const struct store *store, struct idl_span named_after, const char *s
 	struct idl_why *why)
 {
 	struct store_fingerprint hash;
-	int r = store_fingerprint(store, named_after, &hash);
+	int r;
 
 	if (store->folder == NULL)
 		return idl_fail(
 			why, IDL_ERR_FILE, "the setting 'trust' names only files; add a folder to it");
+	if ((r = store_fingerprint(store, named_after, &hash)) != IDL_OK)
+		return r;
 	idl_buf_printf(path, "%s/", store->folder);
 	idl_add_hex(path, idl_span(hash.bytes, NAME_BYTES));
 	idl_buf_add_text(path, suffix);
-	return r != IDL_OK ? r : idl_buf_status(path);
+	return idl_buf_status(path);
 }
 
 int
@@ -158,12 +168,21 @@ store_new_crl_path(const struct store *store, struct idl_span der, struct idl_bu
 	struct stat st;
 	int r = store_path(store, der, CRL_SUFFIX, path, why);
 
+	/* If the name is in use, the next one to try is the hash of that path. */
 	while (r == IDL_OK && lstat(idl_buf_text(path), &st) == 0) {
 		idl_buf_move(&taken, path);
 		r = store_path(store, idl_buf_span(&taken), CRL_SUFFIX, path, why);
 		idl_buf_free(&taken);
 	}
 	return r;
+}
+
+static bool
+is_own_crl_name(const char *name)
+{
+	size_t digits = strspn(name, "0123456789ABCDEF");
+
+	return digits == 2 * NAME_BYTES && strcmp(name + digits, CRL_SUFFIX) == 0;
 }
 
 bool
@@ -175,12 +194,15 @@ store_owns_crl_file(const struct store *store, const char *path)
 	if (store->folder == NULL || !idl_take_prefix(&name, idl_span_text(store->folder)) ||
 		!idl_take_prefix(&name, idl_span_text("/")))
 		return false;
-	return strspn((const char *)name.data, "0123456789ABCDEF") == 2 * NAME_BYTES &&
-		strcmp((const char *)name.data + 2 * NAME_BYTES, CRL_SUFFIX) == 0 &&
-		!store_is_shared(store, path) && lstat(path, &st) == 0 && S_ISREG(st.st_mode);
+	if (!is_own_crl_name((const char *)name.data) || store_is_shared(store, path))
+		return false;
+	return lstat(path, &st) == 0 && S_ISREG(st.st_mode);
 }
 
-/* A store that is past a limit cannot be read at all, not even to remove something. */
+/*
+ * Refuses an object that would take the store past a limit, since such a store cannot be read at all, not
+ * even to remove something. replaced is the size of the CRL that the object replaces, or 0.
+ */
 static int
 check_room(const struct store *store, struct idl_span der, size_t replaced, struct idl_why *why)
 {
@@ -223,6 +245,7 @@ store_is_shared(const struct store *store, const char *path)
 	return idl_list_find(&store->shared_files, idl_span_text(path)) < store->shared_files.count;
 }
 
+/* The text has no room for a colon after the last byte, so snprintf() leaves that out. */
 static void
 format_fingerprint(struct store_fingerprint *fingerprint)
 {
@@ -245,28 +268,33 @@ store_fingerprint(const struct store *store, struct idl_span der, struct store_f
 int
 store_parse_fingerprint(const char *text, struct store_fingerprint *fingerprint, struct idl_why *why)
 {
-	const char *label_end = strchr(text, '='); /* as "openssl x509 -fingerprint" prints it */
+	/* "openssl x509 -fingerprint" prints a label and an equals sign before the digits. */
+	const char *label_end = strchr(text, '=');
+	const char *digits = label_end != NULL ? label_end + 1 : text;
 	struct idl_buf bytes = {0};
-	bool whole =
-		idl_add_unhex(&bytes, idl_trim(idl_span_text(label_end != NULL ? label_end + 1 : text))) &&
-		bytes.len == STORE_FINGERPRINT_LEN;
+	int r = IDL_OK;
 
-	if (whole) {
+	if (idl_add_unhex(&bytes, idl_trim(idl_span_text(digits))) && bytes.len == STORE_FINGERPRINT_LEN) {
 		memcpy(fingerprint->bytes, bytes.data, bytes.len);
 		format_fingerprint(fingerprint);
+	} else {
+		r = idl_fail(why, IDL_ERR_ARGUMENT,
+			"a SHA-256 fingerprint has 64 hex digits, and '%s' has not", text);
 	}
 	idl_buf_free(&bytes);
-	return whole ? IDL_OK
-		     : idl_fail(why, IDL_ERR_ARGUMENT,
-			       "a SHA-256 fingerprint has 64 hex digits, and '%s' has not", text);
+	return r;
 }
 
 int
 store_csca(const struct store *store, X509 *root, STACK_OF(X509) * *roots)
 {
-	int r = (*roots = sk_X509_new_null()) != NULL ? idl_certificates_add(*roots, root) : IDL_ERR_MEMORY;
+	int r;
 
-	if (r == IDL_OK)
-		r = idl_complete_csca(&store->crypto, &store->trust, *roots);
+	if ((*roots = sk_X509_new_null()) == NULL)
+		return IDL_ERR_MEMORY;
+	if ((r = idl_certificates_add(*roots, root)) != IDL_OK)
+		return r;
+	r = idl_complete_csca(&store->crypto, &store->trust, *roots);
+	/* Past the limit on roots of one CSCA, the commands work with those that were found. */
 	return r == IDL_ERR_LIMIT ? IDL_OK : r;
 }

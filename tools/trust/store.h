@@ -16,8 +16,8 @@ struct store {
 	struct tool_config config;
 	struct idl_crypto crypto;
 	struct idl_trust trust;
-	struct idl_list certificate_files, crl_files; /* one for each in trust */
-	struct idl_list shared_files;                 /* those with more than one object */
+	struct idl_list certificate_files, crl_files; /* the path of each certificate and CRL in trust */
+	struct idl_list shared_files;                 /* the files that hold more than one object */
 	const char *folder;                           /* for new files, or NULL; it need not exist */
 	struct lock lock;
 };
@@ -27,17 +27,20 @@ struct store_fingerprint {
 	char text[STORE_FINGERPRINT_LEN * 3];
 };
 
-/* Close it after a failure too. It warns of files that are passed over. */
+/*
+ * Loads the settings and the files, and warns of each file that it skips. Call store_close() after a failure
+ * too.
+ */
 int store_open(const struct tool_options *options, struct store *store, struct idl_why *why);
 void store_close(struct store *store);
 /* Reads the files again, so no pointer into the store's lists stays valid. */
 int store_reload(struct store *store, struct idl_why *why);
 
-/* Comes before the lock wherever a file may be added. */
+/* Creates the folder if need be. A command that may add a file calls this before store_lock(). */
 int store_make_folder(struct store *store, struct idl_why *why);
 /*
- * Comes before every change, and reloads the store, which another command may have changed. Nothing waits
- * for a person or a server while it holds the lock. Unlock it after a failure too.
+ * Takes the lock, which every change needs, and reloads the store, which another command may have changed.
+ * Never wait for a person or a server while it is held. Call store_unlock() after a failure too.
  */
 int store_lock(struct store *store, struct idl_why *why);
 void store_unlock(struct store *store);
@@ -50,7 +53,10 @@ int store_new_crl_path(
 	const struct store *store, struct idl_span der, struct idl_buf *path, struct idl_why *why);
 /* Whether idl-tool, in any release, wrote this file of the store, and so may replace it. */
 bool store_owns_crl_file(const struct store *store, const char *path);
-/* Writes a certificate or CRL all at once, and takes it in. It replaces the CRL that was in that file. */
+/*
+ * Writes a certificate or CRL atomically, and adds it to the store's lists. It replaces the CRL that was in
+ * that file.
+ */
 int store_write(struct store *store, const char *path, struct idl_span der, struct idl_why *why);
 bool store_is_shared(const struct store *store, const char *path);
 

@@ -36,14 +36,16 @@ succession_same_scope(const X509_CRL *crl, const X509_CRL *other)
 		has_scope_extensions_of(crl, other) && has_scope_extensions_of(other, crl);
 }
 
-/* 0 where one of them has no number. */
+/* Compares the CRL numbers as strcmp() would. The result is 0 if either CRL has no number. */
 static int
 compare_numbers(const X509_CRL *crl, const X509_CRL *other)
 {
 	ASN1_INTEGER *number = X509_CRL_get_ext_d2i(crl, NID_crl_number, NULL, NULL);
 	ASN1_INTEGER *other_number = X509_CRL_get_ext_d2i(other, NID_crl_number, NULL, NULL);
-	int order = number != NULL && other_number != NULL ? ASN1_INTEGER_cmp(number, other_number) : 0;
+	int order = 0;
 
+	if (number != NULL && other_number != NULL)
+		order = ASN1_INTEGER_cmp(number, other_number);
 	ASN1_INTEGER_free(number);
 	ASN1_INTEGER_free(other_number);
 	return order;
@@ -54,7 +56,9 @@ succession_is_newer(const X509_CRL *crl, const X509_CRL *other)
 {
 	int order = ASN1_TIME_compare(X509_CRL_get0_lastUpdate(crl), X509_CRL_get0_lastUpdate(other));
 
-	return order > 0 || (order == 0 && compare_numbers(crl, other) > 0);
+	if (order == 0)
+		order = compare_numbers(crl, other);
+	return order > 0;
 }
 
 bool

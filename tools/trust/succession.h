@@ -9,12 +9,15 @@
 
 #include <openssl/x509.h>
 
-/* Whether they have one issuer's name, and the same extensions that limit a scope. */
+/* Whether two CRLs have the same issuer name, and the same extensions that limit their scope. */
 bool succession_same_scope(const X509_CRL *crl, const X509_CRL *other);
-/* The date decides, and then the CRL number: a CSCA may start its numbers anew with a new key. */
+/*
+ * The date decides, and the CRL number only between equal dates, since a CSCA may restart its numbers with a
+ * new key.
+ */
 bool succession_is_newer(const X509_CRL *crl, const X509_CRL *other);
 bool succession_has_lower_number(const X509_CRL *crl, const X509_CRL *other);
-/* Whether the first lists all that the other does, each for the same reason. */
+/* Whether crl lists every certificate that other does, each for the same reason. */
 bool succession_repeats(X509_CRL *crl, X509_CRL *other);
 
 #endif
