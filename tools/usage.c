@@ -8,14 +8,18 @@
 #define WIDTH 79
 #define HELP_COLUMN 26
 
-static const char exit_codes[] = "\nExit codes:\n"
-				 "  0  authentic\n"
-				 "  1  failed\n"
-				 "  2  wrong usage, or an unreadable file\n"
-				 "  3  access refused\n"
-				 "  4  no reader or licence, or the card was lost\n"
-				 "  5  unverified\n"
-				 "  6  authentic, but a requirement is not met\n";
+static const char exit_codes[] =
+	"\nExit codes:\n"
+	"  0  authentic\n"
+	"  1  failed: forged, cloned or revoked\n"
+	"  2  wrong usage, a missing or unreadable input, a file that cannot be read or\n"
+	"     written, or any other error\n"
+	"  3  access was refused or is not possible, the chip sent malformed data, or\n"
+	"     Terminal Authentication failed\n"
+	"  4  no reader, card or licence; or the card was removed, the link kept\n"
+	"     failing, or the chip exceeded a limit\n"
+	"  5  unverified: nothing is disproven, but something is not proven\n"
+	"  6  authentic, but a condition of --require is not met\n";
 
 /* Prints the help text of a row whose term ends at this column, with a hanging indent. */
 static void
@@ -82,7 +86,7 @@ usage_print_command(FILE *out, const struct syntax_command *command)
 		if ((flag->commands & command->command) == 0)
 			continue;
 		if (flag->setting != NULL && !in_settings)
-			fputs("\nIn the place of a setting in opensc.conf:\n", out);
+			fputs("\nOptions that override a setting in opensc.conf:\n", out);
 		in_settings = flag->setting != NULL;
 		print_flag(out, flag);
 	}

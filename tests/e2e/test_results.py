@@ -185,7 +185,7 @@ class NotRead(Results):
         self.insert(*QUICK)
         mistyped = self.mrz.replace("UTO", "UT0")
         for command, status, step, switches in ((("read", "--input", "1WRONG"), 3, "enter or scan", ""), (("read", "--input", mistyped), 2, "compare", ""),
-                                                (("read", "--input", self.mrz), 4, "lay the card", "fault=removed fault-at=20"), (("verify", "nowhere"), 2, "mend", "")):
+                                                (("read", "--input", self.mrz), 4, "lay the card", "fault=removed fault-at=20"), (("verify", "nowhere"), 2, "fix", "")):
             self.read("--report", "page", "--portrait", "portrait")
             done = self.tool("idl-tool", *command, "--report", "page", "--portrait", "portrait", status=status, IDL_SIM_SWITCHES=switches)
             self.assertRegex(done.stdout.decode(), f"^Summary\n  Not read .*\n  Reason .*\n  Next step +{step}")

@@ -27,6 +27,13 @@ class Usage(Case):
             self.assertEqual(tuple(re.findall(r"(?m)^  ([a-z]+(?: [a-z]+)?) ", self.help(words))), commands)
         self.assertEqual(self.tool("idl-tool", "read", "-h").text, self.help("read"))
 
+    def test_lists_each_exit_code_with_its_less_obvious_cases(self):
+        for command in ("read", "verify"):
+            codes = dict(row.split(" ", 1) for row in re.split(r"\n  (?=\d)", self.help(command))[1:])
+            self.assertEqual("".join(codes), "0123456")
+            for code, case in (("2", "input"), ("2", "written"), ("3", "malformed"), ("3", "Terminal Authentication"), ("4", "link"), ("4", "limit")):
+                self.assertIn(case, codes[code])
+
     def test_hints(self):
         for words, guesses, topic in (
                 ("raed", ["read"], ""), ("VERIFY x", ["verify"], ""), ("doc", ["doctor"], ""), ("list", ["trust list"], ""),

@@ -20,8 +20,8 @@ static const struct render_answer causes[IDL_CAUSE_COUNT] = {
 		"this chip does not belong to the line that was entered",
 		"if that line is printed on this card, " REFUSE},
 	[IDL_CAUSE_ISSUER_UNKNOWN] = {RENDER_WARNING, "Unknown issuer",
-		"nothing trusted here vouches for this licence",
-		"if the issuer's root certificate is what is missing, get it from the issuer and run: idl-tool trust add FILE"},
+		"the signature cannot be traced to an issuer that is trusted here",
+		"if the issuer's root certificate is missing, get it from the issuer and run: idl-tool trust add FILE"},
 	[IDL_CAUSE_INCOMPLETE] = {RENDER_WARNING, "Not verified", "a part of the check could not be finished",
 		"read the licence again, flat and still; if that does not help, check it another way"},
 	[IDL_CAUSE_UNSUPPORTED] = {RENDER_WARNING, "Not verified",
@@ -102,6 +102,6 @@ render_not_read(int error)
 			"try once more; if that does not help, check the licence another way");
 	default:
 		return not_read("something is wrong on this computer",
-			"mend what the reason names; idl-tool doctor checks the installation");
+			"fix the fault that the reason names; idl-tool doctor checks the installation");
 	}
 }

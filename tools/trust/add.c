@@ -177,7 +177,7 @@ add_crl(struct store *store, struct idl_span der, struct idl_why *why)
 	if ((r = idl_trust_select(&store->crypto, &store->trust, has_subject, &issuer, &roots)) != IDL_OK)
 		goto out;
 	if (sk_X509_num(roots) == 0) {
-		r = idl_fail(why, IDL_ERR_FILE, "the CRL's issuer is no trusted root; add that first");
+		r = idl_fail(why, IDL_ERR_FILE, "the CRL's issuer is not a trusted root; add that first");
 		goto out;
 	}
 	if ((r = crls_offer(store, roots, der, &outcome, why)) != IDL_OK)

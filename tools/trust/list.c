@@ -134,7 +134,7 @@ print_entry(const struct entry *entry)
 	if (entry->kind == LINK)
 		puts("    Kind      link certificate");
 	else if (entry->kind == SIGNER)
-		puts("    Kind      no root: it vouches for nothing");
+		puts("    Kind      not a root: no certificate is trusted through it");
 	printf("    Validity  %s to %s (%s)\n", idl_date_format(entry->not_before, first),
 		idl_date_format(entry->not_after, last), validity_of(entry));
 	printf("    SHA-256   %s\n", entry->fingerprint.text);

@@ -51,7 +51,7 @@ fetch(const struct update *update, const STACK_OF(X509) * roots, const char *add
 	if (r != IDL_OK)
 		tool_warn("%s: %s; nothing was changed", address, idl_explain(&why, r));
 	else if (outcome.flaw.error != IDL_OK)
-		tool_warn("%s: %s; it is kept for what it revokes, but is no renewal", address,
+		tool_warn("%s: %s; it is kept for what it revokes, but does not count as a renewal", address,
 			outcome.flaw.text);
 	else
 		printf("%s: %s\n", address, outcome.stored ? "stored a new CRL" : "the CRL is unchanged");
