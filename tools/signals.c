@@ -5,7 +5,7 @@
 #include <signal.h>
 #include <stddef.h>
 
-/* A signal that was blocked in the parent is still blocked here. */
+/* The signal is also unblocked, since a process inherits the mask of its parent. */
 void
 signals_catch(int number, void (*handler)(int), int flags)
 {
@@ -16,4 +16,14 @@ signals_catch(int number, void (*handler)(int), int flags)
 	sigemptyset(&set);
 	sigaddset(&set, number);
 	sigprocmask(SIG_UNBLOCK, &set, NULL);
+}
+
+void
+signals_catch_unless_ignored(int number, void (*handler)(int), int flags)
+{
+	struct sigaction inherited;
+
+	if (sigaction(number, NULL, &inherited) == 0 && inherited.sa_handler == SIG_IGN)
+		return;
+	signals_catch(number, handler, flags);
 }

@@ -1,11 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Signal handlers that work whatever the parent process has left behind. */
+/*
+ * Installs signal handlers, with regard to the state that the parent process has left. The flags are those of
+ * sigaction().
+ */
 
 #ifndef IDL_TOOLS_SIGNALS_H
 #define IDL_TOOLS_SIGNALS_H
 
-/* The flags are those of sigaction(). */
 void signals_catch(int number, void (*handler)(int), int flags);
+/* For a signal that ends the program. A parent that ignores it, as nohup does, wants the program to go on. */
+void signals_catch_unless_ignored(int number, void (*handler)(int), int flags);
 
 #endif

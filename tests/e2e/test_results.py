@@ -209,7 +209,7 @@ class NotRead(Results):
     def test_each_line_at_the_prompt_of_a_watch_has_its_result(self):
         self.insert(*QUICK, "reader=queue")
         pages = []
-        lines = (self.mrz + "\r", self.mrz.replace("UTO", "UT0") + "\r", "1WRONG\r", "\x03")
+        lines = (self.mrz + "\r", self.mrz.replace("UTO", "UT0") + "\r", "1WRONG\r", "\x04")
         _, shown = self.on_terminal("idl-tool", "read", "--watch", "--report", "page",
                                     dialogue=[("MRZ: ", lambda line=line: pages.append(self.page()) or line) for line in lines])
         self.assertRegex(shown, "(?s)Authentic: .*Not read .*mistake.*Not read .*rejected")

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from harness import QUICK, Case, locate, main
 
+ENDINGS = (signal.SIGHUP, signal.SIGINT, signal.SIGPIPE, signal.SIGQUIT, signal.SIGTERM)
+
 
 def ignore_children():
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
@@ -21,6 +23,11 @@ def block_all():
 def close_input_and_errors():
     os.close(0)
     os.close(2)
+
+
+def ignore_endings():
+    for number in ENDINGS:
+        signal.signal(number, signal.SIG_IGN)
 
 
 def has_signal(pid, kind, number):
@@ -38,6 +45,11 @@ class Inherited(Case):
                 self.assertEqual(portrait.read_bytes()[:4], b"\x89PNG")
                 portrait.unlink()
 
+    def await_text(self, text):
+        shown = b""
+        while not shown.endswith(text):
+            shown += os.read(self.keyboard, 1)
+
     def prompt(self, prepare, *arguments):
         """Starts a reading on a terminal, and gives the process and its editor once the prompt is shown."""
         self.insert(*QUICK, "reader=queue")
@@ -48,9 +60,7 @@ class Inherited(Case):
         os.close(terminal)
         self.addCleanup(process.wait)
         self.addCleanup(process.kill)
-        shown = b""
-        while not shown.endswith(b"MRZ: "):
-            shown += os.read(self.keyboard, 1)
+        self.await_text(b"MRZ: ")
         return process, int(Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text())
 
     def test_the_editor_keeps_its_process_id_until_it_is_waited_for(self):
@@ -70,6 +80,16 @@ class Inherited(Case):
                 self.assertFalse(has_signal(process.pid, "SigBlk", signal.SIGTERM))
                 process.terminate()
                 process.wait(60)
+
+    def test_an_ignored_signal_ends_neither_a_prompt_nor_a_watch(self):
+        for arguments in ((), ("--watch",)):
+            with self.subTest(arguments):
+                process, _ = self.prompt(ignore_endings, *arguments)
+                self.assertEqual([number for number in ENDINGS if not has_signal(process.pid, "SigIgn", number)], [])
+                for number in ENDINGS:
+                    process.send_signal(number)
+                os.write(self.keyboard, self.mrz.encode() + b"\r")
+                self.await_text(b"Eriksson")
 
 
 if __name__ == "__main__":
