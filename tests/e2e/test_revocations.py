@@ -192,6 +192,10 @@ class RevokedRoots(Csca):
             self.assertEqual(self.revocation(), "failed")
         self.assertIn("root that is revoked", self.update(held, status=1))
 
+    def test_a_forged_crl_revokes_no_root(self):
+        self.write("store/forged.crl", self.sister.crl(5, key=self.new_root().key, lists=[self.root.certificate]))
+        self.assertIn("stored", self.update(self.root.crl(4)))
+
     def test_a_superseded_certificate_leaves_its_key_alone(self):
         twin = self.add(self.new_root(key=self.root.key))
         self.update(self.sister.crl(5, lists=[twin.certificate], reason=FLAGS.superseded))
@@ -267,7 +271,8 @@ class AtOnce(Csca):
     def test_each_change_waits_for_the_lock_and_then_reads_the_store(self):
         older, newer, extra = self.root.crl(2), self.root.crl(1, 2), self.new_root()
         self.server.answers["/crl"] = older
-        for arguments, meanwhile, status, word in ((("update",), newer, 1, "not newer"), (("add", self.write("crl", older)), newer, 2, "not newer"),
+        for arguments, meanwhile, status, word in ((("update",), older, 0, "unchanged"), (("update",), newer, 1, "not newer"),
+                                                   (("add", self.write("crl", older)), newer, 2, "not newer"),
                                                    (("add", self.write("extra.pem", extra.pem), "--fingerprint", extra.sha256), extra.pem, 0, "trusted already"),
                                                    (("remove", self.sister.sha256), self.sister.pem, 0, "meanwhile")):
             lock = self.take_lock()
@@ -278,6 +283,13 @@ class AtOnce(Csca):
             self.assertIn(word, "".join(process.communicate()))
             self.assertEqual((process.returncode, ".lock" in self.files()), (status, False))
             written.unlink(missing_ok=True)
+
+    def test_an_unchanged_crl_does_not_wait_for_the_lock(self):
+        """Taking the lock reads the whole store again, which an update must not do for each of its addresses."""
+        crl = self.root.crl(2)
+        self.update(crl)
+        self.take_lock()
+        self.assertIn("unchanged", self.update(crl, timeout=30))
 
     def test_a_lock_whose_file_was_deleted_is_none(self):
         first = self.take_lock()
@@ -304,7 +316,7 @@ class AtOnce(Csca):
         update = lambda: subprocess.run([*unprivileged, locate("idl-tool"), "trust", "update"], env=self.env, capture_output=True, text=True, check=False)
         self.assertIn("unchanged", update().stdout)
         self.server.answers["/crl"] = self.root.crl(1)
-        self.assertIn("Permission denied", update().stderr)
+        self.assertRegex(update().stderr, r"\.crl: Permission denied")
 
 
 class EarlierReleases(Csca):

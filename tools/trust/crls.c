@@ -18,19 +18,37 @@ struct offer {
 	bool root_revoked;
 };
 
-X509_CRL *
-crls_signed_by(const struct store *store, const STACK_OF(X509) * roots, size_t index)
+/*
+ * Parses the CRL of this index in the store, if its issuer may be one of the roots. Its signature is
+ * unchecked.
+ */
+static X509_CRL *
+parse_candidate(const struct store *store, const STACK_OF(X509) * roots, size_t index)
 {
 	struct idl_span der = idl_buf_span(&store->trust.crls.items[index]);
-	X509_CRL *crl;
 
 	if (!idl_csca_may_own(roots, der))
 		return NULL;
-	crl = idl_crl_parse(&store->crypto, der);
-	if (crl != NULL && idl_csca_check_crl(&store->crypto, roots, crl, der) == IDL_OK)
-		return crl;
+	return idl_crl_parse(&store->crypto, der);
+}
+
+/* This may cost a signature check for each of the roots, so it comes after every cheaper test. */
+static bool
+is_signed_by(const struct store *store, const STACK_OF(X509) * roots, const X509_CRL *crl, size_t index)
+{
+	struct idl_span der = idl_buf_span(&store->trust.crls.items[index]);
+
+	return idl_csca_check_crl(&store->crypto, roots, crl, der) == IDL_OK;
+}
+
+bool
+crls_is_signed_by(const struct store *store, const STACK_OF(X509) * roots, size_t index)
+{
+	X509_CRL *crl = parse_candidate(store, roots, index);
+	bool is_signed = crl != NULL && is_signed_by(store, roots, crl, index);
+
 	X509_CRL_free(crl);
-	return NULL;
+	return is_signed;
 }
 
 X509_CRL *
@@ -39,9 +57,10 @@ crls_newest(const struct store *store, const STACK_OF(X509) * roots)
 	X509_CRL *newest = NULL;
 
 	for (size_t i = 0; i < store->trust.crls.count; i++) {
-		X509_CRL *crl = crls_signed_by(store, roots, i);
+		X509_CRL *crl = parse_candidate(store, roots, i);
+		bool is_newer = crl != NULL && (newest == NULL || succession_is_newer(crl, newest));
 
-		if (crl != NULL && (newest == NULL || succession_is_newer(crl, newest))) {
+		if (is_newer && is_signed_by(store, roots, crl, i)) {
 			X509_CRL_free(newest);
 			newest = crl;
 		} else {
@@ -97,9 +116,10 @@ is_revoked(const struct store *store, const STACK_OF(X509) * csca, const X509 *r
 	bool revoked = false;
 
 	for (size_t i = 0; i < store->trust.crls.count && !revoked; i++) {
-		X509_CRL *held = crls_signed_by(store, csca, i);
+		X509_CRL *held = parse_candidate(store, csca, i);
 
-		revoked = held != NULL && idl_crl_revokes_key(held, csca, root);
+		if (held != NULL && idl_crl_revokes_key(held, csca, root))
+			revoked = is_signed_by(store, csca, held, i);
 		X509_CRL_free(held);
 	}
 	return revoked;
@@ -221,6 +241,30 @@ write_offer(struct store *store, const struct offer *offer, struct idl_why *why)
 	return r;
 }
 
+static bool
+is_held(const struct store *store, struct idl_span der)
+{
+	return idl_list_find(&store->trust.crls, der) < store->trust.crls.count;
+}
+
+static int
+write_under_lock(struct store *store, struct offer *offer, struct crls_outcome *outcome, struct idl_why *why)
+{
+	int r;
+
+	if ((r = store_make_folder(store, why)) != IDL_OK || (r = store_lock(store, why)) != IDL_OK ||
+		(r = check_revocation(store, offer, outcome, why)) != IDL_OK)
+		goto out;
+	/* Another command may have stored the same CRL before this one got the lock. */
+	if (!is_held(store, offer->der)) {
+		r = write_offer(store, offer, why);
+		outcome->stored = r == IDL_OK;
+	}
+out:
+	store_unlock(store);
+	return r;
+}
+
 int
 crls_offer(struct store *store, const STACK_OF(X509) * roots, struct idl_span der,
 	struct crls_outcome *outcome, struct idl_why *why)
@@ -236,16 +280,17 @@ crls_offer(struct store *store, const STACK_OF(X509) * roots, struct idl_span de
 		idl_fail(&outcome->flaw, IDL_ERR_POLICY, "the CRL expired on %s",
 			idl_date_format(idl_day_of(X509_CRL_get0_nextUpdate(offer.crl)), day));
 	if ((r = find_root(store, roots, &offer, why)) != IDL_OK ||
-		(r = check_date(offer.crl, why)) != IDL_OK || (r = store_make_folder(store, why)) != IDL_OK ||
-		(r = store_lock(store, why)) != IDL_OK ||
-		(r = check_revocation(store, &offer, outcome, why)) != IDL_OK)
+		(r = check_date(offer.crl, why)) != IDL_OK)
 		goto out;
-	if (idl_list_find(&store->trust.crls, der) == store->trust.crls.count) {
-		r = write_offer(store, &offer, why);
-		outcome->stored = r == IDL_OK;
-	}
+	/*
+	 * Taking the lock reads the whole store again. Most CRLs of an update are unchanged, and need no
+	 * lock.
+	 */
+	if (is_held(store, der))
+		r = check_revocation(store, &offer, outcome, why);
+	else
+		r = write_under_lock(store, &offer, outcome, why);
 out:
-	store_unlock(store);
 	X509_CRL_free(offer.crl);
 	return r;
 }

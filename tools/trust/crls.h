@@ -16,13 +16,14 @@ struct crls_outcome {
 	struct idl_why flaw;
 };
 
-/* Parses the CRL of this index in the store. NULL unless one of the roots signed it. The caller frees it. */
-X509_CRL *crls_signed_by(const struct store *store, const STACK_OF(X509) * roots, size_t index);
+/* Whether one of the roots signed the CRL of this index in the store. */
+bool crls_is_signed_by(const struct store *store, const STACK_OF(X509) * roots, size_t index);
 /* The newest CRL that one of these roots signed, or NULL. The caller frees it. */
 X509_CRL *crls_newest(const struct store *store, const STACK_OF(X509) * roots);
 /*
  * Stores a CRL if one of the roots signed it, and it is newer than those of the same key and scope. It
- * replaces no others. This is the only way in for a CRL; it takes the lock, and so reads the store again.
+ * replaces no others. Every CRL enters the store through this function. Unless the CRL is held already, it
+ * takes the lock, and so reads the store again.
  */
 int crls_offer(struct store *store, const STACK_OF(X509) * roots, struct idl_span der,
 	struct crls_outcome *outcome, struct idl_why *why);

@@ -66,15 +66,10 @@ report_crls(const struct store *store, X509 *removed)
 		r = IDL_ERR_MEMORY;
 	if (r == IDL_OK)
 		(void)sk_X509_delete_ptr(others, removed);
-	for (size_t i = 0; i < store->trust.crls.count && r == IDL_OK; i++) {
-		X509_CRL *before = crls_signed_by(store, csca, i), *after = crls_signed_by(store, others, i);
-
-		if (before != NULL && after == NULL)
+	for (size_t i = 0; i < store->trust.crls.count && r == IDL_OK; i++)
+		if (crls_is_signed_by(store, csca, i) && !crls_is_signed_by(store, others, i))
 			tool_warn("%s holds a CRL of that root, which no longer counts",
 				idl_buf_text(&store->crl_files.items[i]));
-		X509_CRL_free(before);
-		X509_CRL_free(after);
-	}
 	sk_X509_free(others);
 	idl_certificates_free(csca);
 	return r;
