@@ -126,6 +126,7 @@ class Roots(Store):
             bundle = self.write("roots.p7b", pkcs7.serialize_certificates([root.certificate for root in roots], encoding))
             self.assertIn("other certificates (2)", self.run_trust("add", bundle, "--fingerprint", roots[1].sha256))
             self.assertEqual([root["sha256"] for root in self.roots()], [roots[1].sha256])
+        self.assertIn("other certificates (2)", self.run_trust("add", bundle, *2 * ("--fingerprint", roots[1].sha256)))
         self.run_trust("add", bundle, stdin=b"Y\n")
         self.run_trust("remove", roots[0].sha256)
         self.assertEqual({root["sha256"] for root in self.roots()}, {roots[1].sha256, roots[2].sha256})

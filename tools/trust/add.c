@@ -42,8 +42,11 @@ choose_by_fingerprint(const struct store *store, const struct idl_list *offered,
 
 		if ((r = store_fingerprint(store, der, &found)) != IDL_OK)
 			return r;
-		if (strcmp(found.text, wanted.text) == 0)
-			return idl_list_add(chosen, der);
+		if (strcmp(found.text, wanted.text) != 0)
+			continue;
+		if (idl_list_find(chosen, der) < chosen->count)
+			return IDL_OK;
+		return idl_list_add(chosen, der);
 	}
 	if (offered->count == 1)
 		return idl_fail(why, IDL_ERR_ARGUMENT,
