@@ -12,7 +12,7 @@ LOOPBACK = "127.0.0.1"
 # vpcd's messages of one byte. Every other message is a command.
 POWER_OFF, POWER_ON, RESET, GET_ATR = b"\0", b"\1", b"\2", b"\4"
 SELECT_MF = bytes.fromhex("00A4000C")
-# A person takes longer to tap again than pcscd, which looks every 400 ms, takes to miss the card.
+# This is long enough for pcscd, which looks every 400 ms, to notice that the card has gone.
 SECONDS_TO_TAP_AGAIN = 0.9
 
 

@@ -42,7 +42,7 @@ class Summary(Case):
 
     def test_a_long_name_does_not_push_the_verdict_away(self):
         self.insert(*QUICK, "name=" + "W" * 250)
-        self.assertLess(self.summary().count("W"), 70)
+        self.assertRegex(self.summary(), r"Holder +W{60}\.\.\., Anna")
 
     def test_every_period_and_national_category_is_shown(self):
         def text(name):
@@ -109,7 +109,9 @@ class Prompt(Case):
         for switch, settings, arguments in (("forge=altered-group", "", ()), ("forge=no", "require_authentic = true;", ()), ("forge=no", "", ("--groups", "6"))):
             self.insert(*QUICK, switch)
             self.configure(settings)
-            self.assertNotIn("Anna", self.on_terminal("idl-tool", "read", "--input", self.mrz, *arguments)[1])
+            _, shown = self.on_terminal("idl-tool", "read", "--input", self.mrz, *arguments)
+            self.assertIn("Verdict", shown)
+            self.assertNotIn("Anna", shown)
 
     def test_without_echo(self):
         self.insert(*QUICK)

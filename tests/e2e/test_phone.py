@@ -10,7 +10,7 @@ from phone import Phone, is_extended
 GENERAL_AUTHENTICATE, INTERNAL_AUTHENTICATE = 0x86, 0x88
 SECURE_MESSAGING = 0x0C
 PACE_MAPPING_DATA = 0x81
-# A reader that never gives up is stopped after so many seconds.
+# A reading that never gives up is stopped after this many seconds.
 TIME_LIMIT = 20
 
 

@@ -93,7 +93,7 @@ class Editing(Running, Case):
     def test_the_editor_does_not_outlive_the_tool(self):
         self.ask()
         self.process.kill()
-        # The editor holds standard output too, which so ends only with both.
+        # The editor holds standard output open too, so the pipe ends only when both processes have ended.
         self.assertEqual(self.line(self.process.stdout), "")
 
     def test_editing_goes_on_after_a_stop(self):

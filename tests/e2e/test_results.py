@@ -71,7 +71,7 @@ class Agreement(Results):
 
     def test_text_page_json_and_objects_agree(self):
         for seed in range(2 * len(KINDS) * int(os.environ.get("IDL_ROUNDS", "1"))):
-            kind, cause = KINDS[seed // 2 % len(KINDS) * (seed % 2)]
+            kind, cause = KINDS[0] if seed % 2 == 0 else KINDS[seed // 2 % len(KINDS)]  # every second licence is authentic
             switches, expected = self.draw(random.Random(seed))
             with self.subTest(seed=seed, switches=(kind, *switches)):
                 self.insert(*SMALL, "expiry=2079-01-01", kind, *switches)
@@ -171,7 +171,9 @@ class Terminal(Results):
 
     def test_right_to_left_text_is_isolated_on_every_line(self):
         self.insert(*SMALL, "name=hex:" + ("نموذج " * 9 + "\u2069").encode().hex())
-        for line in self.text("--report", "page", COLUMNS=40).splitlines():
+        text = self.text("--report", "page", COLUMNS=40)
+        self.assertEqual(["نموذج" in output for output in (text, self.page())], [True, True])
+        for line in text.splitlines():
             self.assertNotRegex(re.sub("\u2068[^\u2068\u2069]*\u2069", "", line), "[\u0600-\u06ff\u2068\u2069]")
         self.assertNotRegex(re.sub("<bdi>.*?</bdi>", "", self.page()), "[\u0600-\u06ff\u2068\u2069]")
 

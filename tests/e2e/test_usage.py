@@ -15,7 +15,7 @@ class Usage(Case):
         return done.text
 
     def test_each_command_shows_the_flags_that_it_takes(self):
-        """test_manual.py holds the completions against what each command takes."""
+        """The flags are compared with the shell completion, which test_manual.py compares with what each command accepts."""
         for command in COMMANDS:
             text = self.help(command)
             script = f'. "{SOURCE}/packaging/completion/idl-tool"; COMP_WORDS=(idl-tool {command} --); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _idl_tool; echo "${{COMPREPLY[@]}}"'

@@ -12,7 +12,7 @@ from pathlib import Path
 from harness import PRELOAD, QUICK, Case, locate, main, need
 from pcscd import Daemon, isolate, stop
 
-MOST_EXTRA = 25
+MAX_EXTRA_COMMANDS = 25
 
 
 def mrz_of(card):
@@ -56,7 +56,7 @@ class Running:
             if condition():
                 return
             time.sleep(0.05)
-        self.fail("it never came to be")
+        self.fail("the condition was not met within a minute")
 
 
 class Embedded(Running, Case):
@@ -70,7 +70,7 @@ class Embedded(Running, Case):
             for position in {*range(2, count, count // 7), count - 1}:
                 report = self.read("--wait", IDL_SIM_SWITCHES=f"fault=removed fault-at={position}", status="any")
                 self.assertEqual(report, expected, (switches, position))
-                self.assertIn(len(self.commands()) - count, range(1, MOST_EXTRA + 1), (switches, position))
+                self.assertIn(len(self.commands()) - count, range(1, MAX_EXTRA_COMMANDS + 1), (switches, position))
         self.tool("idl-tool", "read", "--input", self.mrz, IDL_SIM_SWITCHES="fault=removed fault-at=30", status=4)
 
     def test_one_result_for_each_line(self):
@@ -133,7 +133,7 @@ class ThroughPcscd(Running, Daemon):
         report, _ = self.finish(tool)
         broken = len(self.commands())
         self.assertEqual((report, report["chip"]), (self.read(), "genuine"))
-        self.assertLessEqual(broken - len(self.commands()), MOST_EXTRA)
+        self.assertLessEqual(broken - len(self.commands()), MAX_EXTRA_COMMANDS)
 
     def test_another_card_gets_nothing_of_the_first(self):
         for switches in ((), ("chip=none", "active=none")):
