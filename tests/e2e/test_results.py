@@ -132,8 +132,20 @@ class PlainWords(Results):
     def test_an_unknown_issuer_gets_the_step(self):
         self.insert(*SMALL)
         self.configure()
-        self.assertRegex(self.text("--report", "page", status=5), "Next step .*idl-tool trust add")
-        self.assertIn("trust add", self.page())
+        for arguments in ((), ("--trust", self.issue(*SMALL) / "trust"), ("--at", "2099-01-01")):
+            self.assertRegex(self.text("--report", "page", *arguments, status=5), "(?s)Unknown issuer.*Next step .*idl-tool trust add")
+            self.assertIn("trust add", self.page())
+
+    def test_a_trusted_issuer_is_not_called_unknown(self):
+        """The signer has expired, is not yet valid or is another state's; or the signer of EF.CardSecurity has expired."""
+        for switches, arguments, reason in (((), ("--at", "2099-01-01"), "has expired"), ((), ("--at", "1990-01-01"), "not yet valid"),
+                                            (("pki-country=DE", "country=NLD"), (), "state DE"),
+                                            (("pace=ecdh-cam-aes128:12", "chip=none", "active=none", "card-security=expired"), (), "EF.CardSecurity")):
+            self.insert(*SMALL, *switches)
+            self.assertEqual(self.read(*arguments, "--report", "page", status=5)["cause"], "issuer_unknown")
+            summary = summary_of(self.text(*arguments, status=5))
+            self.assertRegex(summary, f"^  Not verified: the issuer is known.*\n  Verdict .*{reason}")
+            self.assertNotRegex(summary + self.page(), "Unknown issuer|trust add")
 
     def test_require_reads_what_groups_does_not_show(self):
         self.insert(*SMALL, "national=T;2020-01-01;2070-01-01;101")

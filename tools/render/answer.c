@@ -28,6 +28,14 @@ static const struct render_answer causes[IDL_CAUSE_COUNT] = {
 		"this program cannot check a licence of this kind", "check the licence another way"},
 };
 
+/*
+ * IDL_CAUSE_ISSUER_UNKNOWN also covers a chain that reaches a trusted root and fails for another reason, such
+ * as an expired Document Signer. The issuer is known then, and adding its root again would not help.
+ */
+static const struct render_answer signer_not_valid = {RENDER_WARNING, "Not verified",
+	"the issuer is known, but its key for this licence is out of date or cannot be accepted",
+	"check this computer's date; if it is right, check the licence another way"};
+
 static const struct render_answer caveats[IDL_CAVEAT_COUNT] = {
 	[IDL_CAVEAT_EXPIRED] = {RENDER_BAD, "Expired",
 		"the licence is authentic, but its last day has passed"},
@@ -49,6 +57,8 @@ render_answer_to(const struct idl_report *report)
 {
 	const struct idl_dossier *dossier = report->dossier;
 
+	if (dossier->cause == IDL_CAUSE_ISSUER_UNKNOWN && dossier->checks[IDL_CHECK_CHAIN].reaches_root)
+		return signer_not_valid;
 	if (dossier->cause != IDL_CAUSE_NONE)
 		return causes[dossier->cause];
 	if (dossier->verdict != IDL_VERDICT_AUTHENTIC)
