@@ -19,10 +19,11 @@
 struct update {
 	struct store *store;
 	size_t seconds;
-	STACK_OF(X509) * done;
-	size_t failures;
+	STACK_OF(X509) * done; /* the roots of each CSCA that has had its turn */
+	size_t failures;       /* the CSCAs whose CRL was not renewed */
 };
 
+/* The address is printed later, so it must consist of visible ASCII characters. */
 static bool
 is_web_address(const struct idl_buf *address)
 {
@@ -33,6 +34,16 @@ is_web_address(const struct idl_buf *address)
 		strncasecmp(idl_buf_text(address), "https://", strlen("https://")) == 0;
 }
 
+/* Whether the answer is exactly one CRL, in DER or PEM. It is then the first of the objects. */
+static bool
+parse_answer(struct idl_span body, struct idl_list *objects)
+{
+	if (idl_der_objects(body, objects) != IDL_OK || objects->count != 1)
+		return false;
+	return idl_index_entry_of(idl_buf_span(&objects->items[0])).kind == IDL_KIND_CRL;
+}
+
+/* Offers the CRL at this address to the store, and prints the result. True if it counts as a renewal. */
 static bool
 fetch(const struct update *update, const STACK_OF(X509) * roots, const char *address)
 {
@@ -42,11 +53,9 @@ fetch(const struct update *update, const STACK_OF(X509) * roots, const char *add
 	struct crls_outcome outcome = {0};
 	int r = http_get(address, update->seconds, IDL_MAX_CRL, &body, &why);
 
-	if (r == IDL_OK &&
-		(idl_der_objects(idl_buf_span(&body), &objects) != IDL_OK || objects.count != 1 ||
-			idl_index_entry_of(idl_buf_span(&objects.items[0])).kind != IDL_KIND_CRL))
+	if (r == IDL_OK && !parse_answer(idl_buf_span(&body), &objects))
 		r = idl_fail(&why, IDL_ERR_FILE, "the answer is not a CRL");
-	else if (r == IDL_OK)
+	if (r == IDL_OK)
 		r = crls_offer(update->store, roots, idl_buf_span(&objects.items[0]), &outcome, &why);
 	if (r != IDL_OK)
 		tool_warn("%s: %s; nothing was changed", address, idl_explain(&why, r));
@@ -72,28 +81,41 @@ report_no_address(const X509 *root)
 	idl_buf_free(&name);
 }
 
-/* Its addresses are mirrors, so one that works is enough. */
+/* The addresses of one CSCA are mirrors. All are asked, and one that gives a renewal is enough. */
+static void
+fetch_all(struct update *update, const X509 *root, const STACK_OF(X509) * roots,
+	const struct idl_list *addresses)
+{
+	bool tried = false, renewed = false;
+
+	for (size_t i = 0; i < addresses->count; i++) {
+		const struct idl_buf *address = &addresses->items[i];
+		bool is_repeated = idl_list_find(addresses, idl_buf_span(address)) < i;
+
+		if (is_repeated || !is_web_address(address))
+			continue;
+		tried = true;
+		if (fetch(update, roots, idl_buf_text(address)))
+			renewed = true;
+	}
+	if (!tried)
+		report_no_address(root);
+	else if (!renewed)
+		update->failures++;
+}
+
 static int
 update_csca(struct update *update, X509 *root)
 {
 	struct idl_list addresses = {0};
 	STACK_OF(X509) *roots = NULL;
 	int r = store_csca(update->store, root, &roots);
-	bool tried = false, renewed = false;
 
 	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++)
 		if ((r = idl_certificates_add(update->done, sk_X509_value(roots, i))) == IDL_OK)
 			r = idl_crl_addresses(sk_X509_value(roots, i), &addresses);
-	for (size_t i = 0; i < addresses.count && r == IDL_OK; i++) {
-		if (!is_web_address(&addresses.items[i]) ||
-			idl_list_find(&addresses, idl_buf_span(&addresses.items[i])) < i)
-			continue;
-		tried = true;
-		renewed |= fetch(update, roots, idl_buf_text(&addresses.items[i]));
-	}
-	if (r == IDL_OK && !tried)
-		report_no_address(root);
-	update->failures += tried && !renewed;
+	if (r == IDL_OK)
+		fetch_all(update, root, roots, &addresses);
 	idl_list_free(&addresses);
 	idl_certificates_free(roots);
 	return r;
@@ -116,7 +138,7 @@ trust_update(struct store *store, const struct tool_options *options, struct idl
 	struct idl_list certificates = {0};
 	int r = update.done != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
-	/* The store's own list may change with each CRL that is offered. */
+	/* The loop works on a copy, since the store is read again whenever a new CRL is offered. */
 	for (size_t i = 0; i < store->trust.certificates.count && r == IDL_OK; i++)
 		r = idl_list_add(&certificates, idl_buf_span(&store->trust.certificates.items[i]));
 	for (size_t i = 0; i < certificates.count && r == IDL_OK; i++) {
@@ -130,7 +152,8 @@ trust_update(struct store *store, const struct tool_options *options, struct idl
 		puts("No root is trusted, so there is no CRL to fetch.");
 	idl_list_free(&certificates);
 	idl_certificates_free(update.done);
-	return r == IDL_OK && update.failures > 0
-		? idl_fail(why, IDL_ERR_TRANSMIT, "issuers whose CRL was not renewed: %zu", update.failures)
-		: r;
+	if (r == IDL_OK && update.failures > 0)
+		return idl_fail(
+			why, IDL_ERR_TRANSMIT, "issuers whose CRL was not renewed: %zu", update.failures);
+	return r;
 }
