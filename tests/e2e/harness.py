@@ -212,6 +212,8 @@ def each(suite):
 def main():
     tests = [test for test in each(unittest.defaultTestLoader.loadTestsFromModule(sys.modules["__main__"]))
              if all(word in test.id() for word in sys.argv[1:])]
+    if numbers := os.environ.get("IDL_TESTS"):
+        tests = [tests[int(number) - 1] for number in numbers.split()]
     print(f"1..{len(tests)}", flush=True)
     failed = False
     for number, test in enumerate(tests, 1):

@@ -216,11 +216,31 @@ at_end_of_tests(void (*function)(void))
 	at_end = function;
 }
 
+/* IDL_TESTS may list the numbers of the tests to run, in rising order. */
+static void
+select_tests(void)
+{
+	const char *numbers = getenv("IDL_TESTS");
+	size_t number, selected = 0;
+	char *rest;
+
+	if (numbers == NULL || numbers[0] == '\0')
+		return;
+	for (; (number = strtoul(numbers, &rest, 10)) != 0; numbers = rest) {
+		if (number <= selected || number > test_count)
+			abort();
+		tests[selected++] = tests[number - 1];
+	}
+	test_count = selected;
+}
+
 int
 run_added_tests(void)
 {
-	int failed = _cmocka_run_group_tests("tests", tests, test_count, NULL, NULL);
+	int failed;
 
+	select_tests();
+	failed = _cmocka_run_group_tests("tests", tests, test_count, NULL, NULL);
 	if (at_end != NULL)
 		at_end();
 	idl_list_free(&names);

@@ -1,0 +1,172 @@
+#!/usr/bin/python3
+"""Removes each guard in turn, and runs the tests in which it refuses something. See docs/guards.md."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import guards
+import survivors
+from guards import Guard
+from suite import Suite, Test
+
+SOURCE = Path(__file__).resolve().parents[2]
+WORK = SOURCE / "build/guards"
+# The test that noticed each guard's removal in an earlier run, which is tried first.
+HINTS = WORK / "hints.json"
+STARTING_SECONDS = 0.02
+FIRST_ROUND_SECONDS = 0.2
+
+
+@dataclass
+class Trial:
+    guard: Guard
+    tests: int  # in which the guard refuses something
+    tried: int = 0
+    failed: Test | None = None
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="only the guards whose names start like this")
+    parser.add_argument("--tests", nargs="+", metavar="PROGRAM", help="only these programs, such as test_sm or test_web.py")
+    parser.add_argument("--seconds", type=float, default=10, help="of tests for each guard, at most (default: 10)")
+    parser.add_argument("--skip-listed", action="store_true", help="do not try the guards that are listed as survivors")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    return parser.parse_args()
+
+
+def isolate() -> None:
+    """Runs this script again with only a loopback interface, and with nothing to write to but its own folders.
+
+    A program that lacks a guard may contact an address or overwrite a file that a test expects it to refuse.
+    """
+    if "IDL_GUARD_ISOLATED" in os.environ:
+        return
+    WORK.mkdir(parents=True, exist_ok=True)
+    unshare = ["unshare", "--net", "--mount"] + ([] if os.geteuid() == 0 else ["--map-root-user"])
+    prepare = """set -e; PATH=$PATH:/usr/sbin; ip link set lo up
+        mount --bind "$0" "$0"; mount --bind "$TMPDIR" "$TMPDIR"; mount -o remount,bind,ro /; exec "$@" """
+    with tempfile.TemporaryDirectory(prefix="idl-") as scratch:
+        os.chmod(scratch, 0o1777)
+        command = [*unshare, "sh", "-c", prepare, str(WORK), sys.executable, "-B", *sys.argv]
+        sys.exit(subprocess.call(command, env=dict(os.environ, IDL_GUARD_ISOLATED="1", TMPDIR=scratch)))
+
+
+def copy_with_switches(copy: Path) -> None:
+    """Writes only the files that differ, so that a second run compiles little."""
+    listing = subprocess.check_output(["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"], cwd=SOURCE, text=True)
+    for name in listing.split("\0"):
+        original, target = SOURCE / name, copy / name
+        if not original.is_file():
+            continue
+        content = original.read_bytes()
+        if guards.is_covered(name) and (found := guards.find(name, content.decode())):
+            content = guards.add_switches(content.decode(), found).encode()
+        if not target.exists() or target.read_bytes() != content:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(content)
+            target.chmod(original.stat().st_mode)
+
+
+def build(jobs: int) -> Suite:
+    copy, folder = WORK / "sources", WORK / "build"
+    copy_with_switches(copy)
+    folder.mkdir(exist_ok=True)
+    steps = [] if (folder / "Makefile").exists() else [["autoreconf", "--install", str(copy)], ["../sources/configure", "CFLAGS=-O1 -w"]]
+    for step in [*steps, ["make", "-j", str(jobs), "check", "TESTS="]]:
+        done = subprocess.run(step, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
+        if done.returncode != 0:
+            sys.exit(done.stdout)
+    return Suite(copy, folder)
+
+
+def rounds(tests: list[Test], hint: str | None, seconds: float) -> Iterator[list[Test]]:
+    """Yields the tests to try, in lists of one program each: first the hinted one, and then quick ones of many programs."""
+    yield from ([test] for test in tests if str(test) == hint)
+    rank: Counter[str] = Counter()
+    weight = {}
+    for test in sorted(tests, key=lambda test: test.seconds):
+        rank[test.program] += 1
+        weight[test] = rank[test.program] * (test.seconds + STARTING_SECONDS)
+    waiting = sorted((test for test in tests if str(test) != hint), key=lambda test: -weight[test])
+    spent, limit = 0.0, FIRST_ROUND_SECONDS
+    while waiting and spent < seconds:
+        programs = defaultdict(list)
+        while waiting and spent < min(limit, seconds):
+            test = waiting.pop()
+            programs[test.program].append(test)
+            spent += test.seconds + STARTING_SECONDS
+        yield from programs.values()
+        limit *= 3
+
+
+def try_without(suite: Suite, guard: Guard, tests: list[Test], hint: str | None, seconds: float) -> Trial:
+    trial = Trial(guard, len(tests))
+    for some in rounds(tests, hint, seconds):
+        failed = suite.first_failure(some, guard.number)
+        trial.tried += len(some)
+        # A test that also fails with the guard in place shows nothing. It may depend on an earlier one.
+        if failed is not None and suite.first_failure([failed], None) is None:
+            trial.failed = failed
+            break
+    return trial
+
+
+def outcome_of(trial: Trial, listed: dict[str, str]) -> str:
+    if trial.guard.name in listed:
+        return "listed, but held" if trial.failed else "listed"
+    return "held" if trial.failed else "survived"
+
+
+def describe(trial: Trial) -> str:
+    if trial.failed:
+        return f"fails {trial.failed}"
+    if trial.tests == 0:
+        return "refuses nothing in any test"
+    return f"passes {trial.tried} of the {trial.tests} tests in which it refuses"
+
+
+def main() -> int:
+    options = parse_arguments()
+    isolate()
+    listed = survivors.read()
+    chosen = [guard for guard in guards.find_all(SOURCE) if guard.name.startswith(tuple(options.names or [""]))]
+    if not chosen:
+        sys.exit("no guard has such a name")
+    suite = build(options.jobs)
+    programs = [program for program in suite.programs() if not options.tests or Path(program).name in options.tests]
+    hints: dict[str, str] = json.loads(HINTS.read_text()) if HINTS.exists() else {}
+    refusing: dict[int, list[Test]] = defaultdict(list)
+    counts: Counter[str] = Counter()
+
+    def judge(guard: Guard) -> Trial:
+        seconds = 0 if options.skip_listed and guard.name in listed else options.seconds
+        return try_without(suite, guard, refusing[guard.number], hints.get(guard.name), seconds)
+
+    with ThreadPoolExecutor(options.jobs) as pool:
+        for recording in pool.map(suite.record, programs):
+            for test, numbers in recording.items():
+                for number in numbers:
+                    refusing[number].append(test)
+        for trial in pool.map(judge, chosen):
+            outcome = outcome_of(trial, listed)
+            counts[outcome] += 1
+            print(f"{outcome}: {trial.guard.name}\n    line {trial.guard.line}: {describe(trial)}", flush=True)
+            if trial.failed:
+                hints[trial.guard.name] = str(trial.failed)
+                HINTS.write_text(json.dumps(hints, indent=0))
+    print(f"{len(chosen)} guards:", ", ".join(f"{count} {outcome}" for outcome, count in sorted(counts.items())))
+    return int(counts["survived"] + counts["listed, but held"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
