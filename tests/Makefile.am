@@ -112,6 +112,7 @@ TESTS = $(e2e_tests) $(unit_tests)
 
 include tests/drawn/Makefile.am
 include tests/fuzz/Makefile.am
+include tests/guards/Makefile.am
 
 EXTRA_DIST += $(e2e_tests) \
 	tests/abi/64-bit.tsv \

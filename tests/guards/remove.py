@@ -20,6 +20,7 @@ from suite import Suite, Test
 
 SOURCE = Path(__file__).resolve().parents[2]
 WORK = SOURCE / "build/guards"
+COPY, BUILD = WORK / "sources", WORK / "build"
 # The test that noticed each guard's removal in an earlier run, which is tried first.
 HINTS = WORK / "hints.json"
 STARTING_SECONDS = 0.02
@@ -44,28 +45,25 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def isolate() -> None:
+def run_isolated() -> int:
     """Runs this script again with only a loopback interface, and with nothing to write to but its own folders.
 
     A program that lacks a guard may contact an address or overwrite a file that a test expects it to refuse.
     """
-    if "IDL_GUARD_ISOLATED" in os.environ:
-        return
-    WORK.mkdir(parents=True, exist_ok=True)
     unshare = ["unshare", "--net", "--mount"] + ([] if os.geteuid() == 0 else ["--map-root-user"])
     prepare = """set -e; PATH=$PATH:/usr/sbin; ip link set lo up
         mount --bind "$0" "$0"; mount --bind "$TMPDIR" "$TMPDIR"; mount -o remount,bind,ro /; exec "$@" """
     with tempfile.TemporaryDirectory(prefix="idl-") as scratch:
         os.chmod(scratch, 0o1777)
         command = [*unshare, "sh", "-c", prepare, str(WORK), sys.executable, "-B", *sys.argv]
-        sys.exit(subprocess.call(command, env=dict(os.environ, IDL_GUARD_ISOLATED="1", TMPDIR=scratch)))
+        return subprocess.call(command, env=dict(os.environ, IDL_GUARD_ISOLATED="1", TMPDIR=scratch))
 
 
-def copy_with_switches(copy: Path) -> None:
+def copy_with_switches() -> None:
     """Writes only the files that differ, so that a second run compiles little."""
     listing = subprocess.check_output(["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"], cwd=SOURCE, text=True)
     for name in listing.split("\0"):
-        original, target = SOURCE / name, copy / name
+        original, target = SOURCE / name, COPY / name
         if not original.is_file():
             continue
         content = original.read_bytes()
@@ -77,16 +75,16 @@ def copy_with_switches(copy: Path) -> None:
             target.chmod(original.stat().st_mode)
 
 
-def build(jobs: int) -> Suite:
-    copy, folder = WORK / "sources", WORK / "build"
-    copy_with_switches(copy)
-    folder.mkdir(exist_ok=True)
-    steps = [] if (folder / "Makefile").exists() else [["autoreconf", "--install", str(copy)], ["../sources/configure", "CFLAGS=-O1 -w"]]
-    for step in [*steps, ["make", "-j", str(jobs), "check", "TESTS="]]:
-        done = subprocess.run(step, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
+def build(jobs: int) -> None:
+    copy_with_switches()
+    BUILD.mkdir(exist_ok=True)
+    steps = [["make", "-j", str(jobs), "check", "TESTS="]]
+    if not (BUILD / "Makefile").exists():
+        steps[:0] = [["autoreconf", "--install", str(COPY)], ["../sources/configure", "CFLAGS=-O1 -w"]]
+    for step in steps:
+        done = subprocess.run(step, cwd=BUILD, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
         if done.returncode != 0:
             sys.exit(done.stdout)
-    return Suite(copy, folder)
 
 
 def rounds(tests: list[Test], hint: str | None, seconds: float) -> Iterator[list[Test]]:
@@ -135,14 +133,8 @@ def describe(trial: Trial) -> str:
     return f"passes {trial.tried} of the {trial.tests} tests in which it refuses"
 
 
-def main() -> int:
-    options = parse_arguments()
-    isolate()
-    listed = survivors.read()
-    chosen = [guard for guard in guards.find_all(SOURCE) if guard.name.startswith(tuple(options.names or [""]))]
-    if not chosen:
-        sys.exit("no guard has such a name")
-    suite = build(options.jobs)
+def try_all(chosen: list[Guard], options: argparse.Namespace) -> int:
+    suite, listed = Suite(COPY, BUILD), survivors.read()
     programs = [program for program in suite.programs() if not options.tests or Path(program).name in options.tests]
     hints: dict[str, str] = json.loads(HINTS.read_text()) if HINTS.exists() else {}
     refusing: dict[int, list[Test]] = defaultdict(list)
@@ -166,6 +158,17 @@ def main() -> int:
                 HINTS.write_text(json.dumps(hints, indent=0))
     print(f"{len(chosen)} guards:", ", ".join(f"{count} {outcome}" for outcome, count in sorted(counts.items())))
     return int(counts["survived"] + counts["listed, but held"] > 0)
+
+
+def main() -> int:
+    options = parse_arguments()
+    chosen = [guard for guard in guards.find_all(SOURCE) if guard.name.startswith(tuple(options.names or [""]))]
+    if not chosen:
+        sys.exit("no guard has such a name")
+    if "IDL_GUARD_ISOLATED" in os.environ:
+        return try_all(chosen, options)
+    build(options.jobs)
+    return run_isolated()
 
 
 if __name__ == "__main__":
