@@ -130,6 +130,12 @@ class Prompt(Case):
         self.assertEqual([self.type("1WRONG\n", "\x04")[0], self.type("\x04")[0]], [3, 2])
         self.assertEqual(self.type(arguments=("--input", "1WRONG"))[0], 3)
 
+    def test_asks_only_a_person_and_only_for_a_licence(self):
+        self.insert(*QUICK)
+        self.assertIn("give its MRZ", self.tool("idl-tool", "read", stdin=self.mrz.encode(), IDL_INPUT="", status=2).text)
+        self.assertEqual(self.type(self.mrz + "\n", IDL_INPUT="")[0], 0)
+        self.assertEqual(self.type(IDL_SIM_SWITCHES="aid=A0000002471001")[0], 4)
+
     def test_three_lines_never_reach_the_shell(self):
         self.insert(*QUICK, "mrz=three-line", "access=bap")
         lines = self.mrz.split()
@@ -182,6 +188,10 @@ class Trace(Case):
             self.assertIn(part, text)
         self.assertRegex(self.trace_of("--input", "1WRONG", status=3), "(?s)offered: PACE ECDH-GM AES-128, parameters 12\nsuite: .*outcome: .*reject")
         self.assertIn("nowhere/trace", self.tool("idl-tool", "read", "--trace", "nowhere/trace", status=2).text)
+
+    def test_one_that_cannot_be_written_is_an_error(self):
+        self.insert(*QUICK)
+        self.assertIn("trace cannot be written", self.tool("idl-tool", "read", "--input", self.mrz, "--trace", "/dev/full", status=2).text)
 
     def test_is_the_same_for_two_holders(self):
         """So nothing of a data field, an input or a name is in it, in any encoding."""

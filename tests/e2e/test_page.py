@@ -2,10 +2,12 @@
 
 import base64
 import json
+import os
 import re
 import stat
+import subprocess
 
-from harness import QUICK, Case, main, need, shared
+from harness import QUICK, Case, locate, main, need, shared
 
 HOSTILE = b'<script>alert(1)</script>"\\\x1b[2J\x9b\x00\xe9'
 
@@ -136,6 +138,23 @@ class Portrait(Case):
             self.insert(*QUICK, *switches)
             self.assertIn("portrait_missing", json.dumps(self.read("--portrait", "portrait", "--report", "page", status=status)["findings"]))
             self.assertIn("No portrait", (self.folder / "page").read_text())
+
+    def test_the_finding_says_whether_one_is_listed(self):
+        for switches, text in ((("groups=1",), "EF.SOD lists no portrait"), (("groups=1,4", "locked=4"), "was not read"), (("groups=1,6", "locked=6"), "was not read")):
+            self.insert(*QUICK, *switches)
+            findings = self.read("--report", "page", status="any")["findings"]
+            self.assertIn(text, next(finding["text"] for finding in findings if finding["code"] == "portrait_missing"))
+            self.assertNotRegex((self.folder / "page").read_text(), "<img|<table>\n</table>")
+
+    def test_an_older_one_that_cannot_be_removed_is_an_error(self):
+        need("setpriv")
+        unprivileged = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ("env",)
+        self.insert(*QUICK, "groups=1")
+        older = self.write("kept/portrait", "the last holder's")
+        older.parent.chmod(0o555)
+        self.addCleanup(older.parent.chmod, 0o755)
+        done = subprocess.run([*unprivileged, locate("idl-tool"), "verify", self.card, "--portrait", older], env=self.env, capture_output=True, text=True, check=False)
+        self.assertEqual((done.returncode, "cannot be removed" in done.stderr), (2, True))
 
     def test_require_authentic_withholds_it(self):
         self.insert(*QUICK)

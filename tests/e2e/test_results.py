@@ -147,6 +147,11 @@ class PlainWords(Results):
             self.assertRegex(summary, f"^  Not verified: the issuer is known.*\n  Verdict .*{reason}")
             self.assertNotRegex(summary + self.page(), "Unknown issuer|trust add")
 
+    def test_only_a_proven_chip_is_called_the_original(self):
+        for switches, answer, chip in (((), ", and the chip is the original", "genuine"), (("chip=none", "active=none"), "", "unproven")):
+            self.insert(*SMALL, *switches)
+            self.assertRegex(summary_of(self.text()), f"^  Authentic: the issuer signed this data{answer}\n.*\n  Chip +{chip}: ")
+
     def test_require_reads_what_groups_does_not_show(self):
         self.insert(*SMALL, "national=T;2020-01-01;2070-01-01;101")
         self.assertNotIn("domestic", self.read("--groups", "1", "--require", "category:T")["licence"])
@@ -171,6 +176,12 @@ class Terminal(Results):
             text = self.text(status=1, **variables)
             self.assertEqual(re.findall(r"(?m)^ {0,2}(?:Verdict|Chip(?! auth)) +(\w+)", text), ["failed"] * 4)
             self.assertNotIn("Verdict     authentic", text)
+
+    def test_only_an_unusual_category_is_put_in_quotes(self):
+        usual, unusual = ("C1+E", "ABCDE", "fK"), ("ABCDEF", "Chip", "a b")
+        self.insert(*SMALL, "categories=" + ",".join(f"{name};2020-01-01;2070-01-01" for name in usual + unusual))
+        shown = re.search("Categories +(.*)", summary_of(self.text()))[1]
+        self.assertEqual(set(shown.split(", ")), {*usual, *(f'"{name}"' for name in unusual)})
 
     def test_restrictions_that_would_flood_the_summary_stand_in_the_table(self):
         each_its_own = [f"{name};2020-01-01;;9{name}" for name in "ABCDEFGHIJKLMNOPQ"]
@@ -212,6 +223,12 @@ class NotRead(Results):
         (self.folder / "portrait").symlink_to(self.write("target", "the last holder's"))
         self.tool("idl-tool", "read", "--input", "1WRONG", "--portrait", "portrait", status=3)
         self.assertEqual(((self.folder / "portrait").is_symlink(), (self.folder / "target").read_bytes()), (True, b""))
+
+    def test_only_a_regular_file_is_removed_as_a_portrait(self):
+        self.insert(*QUICK)
+        os.mkfifo(self.folder / "portrait")
+        self.tool("idl-tool", "read", "--input", "1WRONG", "--portrait", "portrait", status=3)
+        self.assertTrue((self.folder / "portrait").is_fifo())
 
     def test_a_page_is_cleared_before_the_prompt(self):
         self.insert(*QUICK)

@@ -105,12 +105,12 @@ class Succession(Csca):
 
     def test_files_that_were_put_there_by_hand_stay(self):
         old, name = self.root.crl(5, encoding=PEM), "0" * 24 + ".crl"
-        kept = [self.write(f"store/{path}", old) for path in ("mine.crl", f"below/{name}", "x" * 24 + ".crl", "1" * 24 + ".der")]
-        kept.append(self.write(f"other/{name}", old))
+        kept = [self.write(f"store/{path}", old) for path in ("mine.crl", f"below/{name}", "x" * 24 + ".crl", "1" * 23 + ".crl", "1" * 24 + ".der")]
+        kept += [self.write(f"other/{name}", old), self.write(f"store{name}", old)]
         (self.store / name).symlink_to(self.write("linked.crl", old))
         bundle = self.write(f"store/{'2' * 24}.crl", old + self.sister.crl(5, lists=[self.signer], encoding=PEM))
         before = bundle.read_bytes()
-        self.update(self.root.crl(4), "--trust", self.store, "--trust", self.folder / "other")
+        self.update(self.root.crl(4), "--trust", self.store, "--trust", self.folder / "other", "--trust", kept[-1])
         self.assertEqual(({path.read_bytes() for path in (*kept, self.store / name)}, bundle.read_bytes()), ({old}, before))
 
     def test_a_new_file_takes_no_name_that_is_in_use(self):

@@ -16,6 +16,11 @@ from harness import QUICK, SOURCE, Case, main, shared
 
 NOW = datetime.datetime.now(datetime.timezone.utc).replace(microsecond=0, tzinfo=None)
 DER, PEM = serialization.Encoding.DER, serialization.Encoding.PEM
+ECDSA_WITH_SHA256 = bytes.fromhex("300A 0608 2A8648CE3D040302")
+
+
+def sequence(content):
+    return b"\x30\x82" + len(content).to_bytes(2, "big") + content
 
 
 def days(count):
@@ -47,6 +52,18 @@ class Root:
                 entry = entry.add_extension(x509.CRLReason(reason), False)
             draft = draft.add_revoked_certificate(entry.build())
         return draft.sign(key or self.key, hashes.SHA256()).public_bytes(encoding)
+
+    def bare_crl(self, algorithm=ECDSA_WITH_SHA256):
+        """A CRL of yesterday without nextUpdate, which the library's builder refuses to write."""
+        content = sequence(algorithm + self.name.public_bytes() + b"\x17\x0d" + days(-1).strftime("%y%m%d%H%M%SZ").encode())
+        signature = b"\0" + self.key.sign(content, ec.ECDSA(hashes.SHA256()))
+        return sequence(content + algorithm + bytes([3, len(signature)]) + signature)
+
+
+def damaged(der):
+    """Gives the signature another tag. The store still takes the object for what it was, but OpenSSL refuses it."""
+    at = der.rindex(ECDSA_WITH_SHA256) + len(ECDSA_WITH_SHA256)
+    return der[:at] + b"\x04" + der[at + 1:]
 
 
 class Store(Case):
@@ -99,6 +116,33 @@ class Roots(Store):
         text = self.run_trust("list")
         self.assertRegex(text, rf"{new.sha256}\n +CRL .* 40 days old, OUT OF DATE")
         self.assertNotIn("\x1b", text)
+
+    def test_list_tells_the_kinds_apart_and_shows_each_once(self):
+        root = Root()
+        link, signer = Root(name="CN=New,C=UT", issuer=root), Root(name="CN=Signer,C=UT", issuer=root, authority=False)
+        self.write("store/all.pem", root.pem + link.pem + signer.pem + root.pem)
+        self.assertEqual([entry["kind"] for entry in self.roots()], ["root", "link", "signer"])
+        self.assertEqual(self.run_trust("list").count(root.sha256), 1)
+        self.assertEqual(self.run_trust("add", self.store / "all.pem").count(root.sha256), 1)
+
+    def test_a_damaged_certificate_is_neither_added_nor_listed(self):
+        root, der = self.add(Root()), damaged(Root().certificate.public_bytes(DER))
+        self.assertIn("is damaged", self.run_trust("add", self.write("damaged.der", der), stdin=b"y\n", status=2))
+        self.write("store/0.der", der)
+        self.assertRegex(self.run_trust("list"), f"(?s){root.sha256}.*0.der: a certificate is damaged")
+        self.assertEqual([entry["sha256"] for entry in self.roots()], [root.sha256])
+
+    def test_a_named_file_that_is_unreadable_is_an_error(self):
+        self.assertIn("notes.txt", self.run_trust("list", "--trust", self.write("notes.txt", "no certificate"), status=2))
+
+    def test_a_folder_that_cannot_be_made_is_named(self):
+        root = Root()
+        text = self.run_trust("add", self.write("root.pem", root.pem), "--fingerprint", root.sha256, "--trust", "no/such", status=2)
+        self.assertIn("no/such: No such file or directory; nothing was added", text)
+
+    def test_remove_deletes_a_file_once_that_the_setting_reaches_twice(self):
+        root = self.add(Root())
+        self.assertEqual(self.run_trust("remove", root.sha256, "--trust", self.store, "--trust", self.store).count("Removed"), 1)
 
     def test_adds_nothing_without_consent(self):
         root, other = Root(), Root()
@@ -168,6 +212,7 @@ class Roots(Store):
         self.add(old)
         text = self.run_trust("remove", link.sha256)
         self.assertEqual(("a licence that carries" in text, old.sha256 in text, namesake.sha256 in text), (True, True, False))
+        self.add(Root(name="CN=Other,C=UT", issuer=Root(name="CN=Renamed,C=UT", key=old.key)))
         self.assertRegex(self.run_trust("remove", old.sha256), r"\ARemoved \S+\n\Z")
 
     def test_remove_names_the_crls_that_no_longer_count(self):
@@ -181,6 +226,9 @@ class Roots(Store):
 
     def test_a_store_of_files_has_no_place_for_more(self):
         self.assertIn("add a folder", self.run_trust("add", self.write("a.pem", Root().pem), "--trust", self.write("b.pem", Root().pem), stdin=b"y\n", status=2))
+        root = Root()
+        held = self.write("held.crl", root.crl(2))
+        self.assertIn("add a folder", self.run_trust("add", self.write("new.crl", root.crl(1)), "--trust", self.write("c.pem", root.pem), "--trust", held, status=2))
 
     def test_a_crl_needs_its_root(self):
         root = Root()
@@ -262,11 +310,22 @@ class Update(Served):
         for answer, cause in ((self.root.crl(6, 6), "not newer"), (self.root.crl(5, 6), "not newer"), (self.root.crl(5, 7), "not newer"),
                               (self.root.crl(1, 8, key=stranger.key), "signature is not that of a trusted root"), (stranger.crl(1), "another issuer's"),
                               (self.root.crl(-2, 9), "in the future"), (fresh[:-5], "not a CRL"), (b"<html>Log in first</html>", "not a CRL"),
+                              (damaged(fresh), "is damaged"), (self.root.bare_crl(ECDSA_WITH_SHA256[:-1] + b"\x7f"), "cannot be checked"),
+                              (self.root.crl(1, 8, encoding=PEM) + b"-----BEGIN X509 CRL-----", "not a CRL"),
                               (stranger.pem, "not a CRL"), (fresh + stranger.certificate.public_bytes(DER), "not a CRL"), (None, "404"), ("/crl", "redirects"),
                               (f"file://{self.write('fresh.crl', fresh)}", "(?i)protocol"), (endless, "larger than the limit"),
                               (lambda handler: handler.begin(200, Content_Length=1 << 30), "larger than the limit"), (lambda handler: stop.wait(), "timed out")):
             self.assertRegex(self.update(answer, "--timeout", "1" if cause == "timed out" else "60", status=1), f"{cause}.*nothing was changed")
             self.assertEqual(self.files(), before)
+
+    def test_a_crl_without_a_next_update_does_not_expire(self):
+        self.assertIn("stored", self.update(self.root.bare_crl()))
+        self.assertEqual(self.roots()[0]["crl"], {"this_update": str(days(-1).date()), "age_days": 1, "outdated": False})
+
+    def test_an_address_with_an_invisible_character_is_not_used(self):
+        self.add(Root(*(f"{self.server.address}/{character}" for character in ("\x1b", " ", "\x7f")), name="CN=Other,C=XX"))
+        self.assertIn("CN=Other,C=XX: it names no HTTP address", self.update(self.root.crl(1)))
+        self.assertEqual(self.server.asked, ["/crl"])
 
     def test_an_older_one_than_was_added_by_hand(self):
         self.run_trust("add", self.write("crl", self.root.crl(2)))

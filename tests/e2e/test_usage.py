@@ -2,7 +2,7 @@
 
 import re
 
-from harness import SOURCE, Case, main
+from harness import SOURCE, Case, locate, main
 
 COMMANDS = ("read", "verify", "trust list", "trust add", "trust remove", "trust update", "setup", "doctor")
 
@@ -38,6 +38,7 @@ class Usage(Case):
         for words, guesses, topic in (
                 ("raed", ["read"], ""), ("VERIFY x", ["verify"], ""), ("doc", ["doctor"], ""), ("list", ["trust list"], ""),
                 ("trsut list", ["trust"], ""), ("version", ["--version"], ""), ("frobnicate", [], ""), ("x" * 30, [], ""),
+                ("x" * 9000, [], ""), ("reads", ["read"], ""),
                 ("trust", [], "trust "), ("trust updaet", ["trust update"], "trust "), ("trust raed", [], "trust "),
                 ("read --jsno", ["--json"], "read "), ("--wacth read", ["--watch"], "read "), ("read -json", ["--json"], "read "),
                 ("read --re", ["--reader", "--require", "--report"], "read "), ("setup --jsno", [], "setup "), ("read -x", [], "read "),
@@ -48,6 +49,16 @@ class Usage(Case):
             self.assertEqual((done.stdout, lines[-1]), (b"", f"idl-tool: see 'idl-tool {topic}--help'"))
             self.assertLessEqual(len(lines), 3)
             self.assertNotIn("SECRET", done.text)
+
+    def test_a_value_of_the_wrong_form(self):
+        for words, flag, values in ((("read",), "--groups", ("0", "DG", "1,x", "1,,2")), (("trust", "update"), "--timeout", ("0", "3601", "1x")),
+                                    (("read",), "--challenge", ("00" * 8 + "z", "00" * 8 + "0"))):
+            for value in values:
+                self.assertIn(f"{flag} takes", self.tool("idl-tool", *words, flag, value, "--trust", self.folder, status=2).text)
+        self.assertIn("--timeout takes", self.tool("idl-tool", "trust", "update", "--timeout=5", "--timeout=x", "--trust", self.folder, status=2).text)
+
+    def test_output_that_cannot_be_written_is_an_error(self):
+        self.assertIn("cannot be written", self.tool("sh", "-c", 'exec "$0" --help >/dev/full', locate("idl-tool"), status=2).text)
 
     def test_a_value_too_few_or_too_many(self):
         self.assertIn("--report takes a value", self.tool("idl-tool", "read", "--report", status=2).text)

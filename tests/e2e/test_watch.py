@@ -103,6 +103,32 @@ class Embedded(Running, Case):
             self.assertIn(cause, self.tool("idl-tool", "read", "--watch", flag, value, status=2).text)
         self.assertEqual(self.commands(), [])
 
+    def test_an_mrz_that_ends_early_is_a_mistake(self):
+        self.insert(*QUICK, "mrz=three-line", "access=bap")
+        done = self.tool("idl-tool", "read", "--watch", "--json", "--input", "-", stdin=self.mrz.split()[0].encode())
+        self.assertEqual(len(done.stdout.splitlines()), 1)
+        self.assertIn("error", json.loads(done.stdout))
+
+    def test_it_ends_when_a_result_cannot_be_written(self):
+        self.insert(*QUICK, "reader=queue")
+        done = self.tool("sh", "-c", 'exec "$0" read --watch --input - >/dev/full', locate("idl-tool"), stdin=3 * f"{self.mrz}\n".encode(), status=2)
+        self.assertIn("cannot be written", done.text)
+        self.assertEqual(sum(command.startswith("0086") for command in self.commands()), 1)
+
+    def test_it_ends_when_the_page_cannot_be_written(self):
+        self.insert(*QUICK, "reader=queue")
+        page = self.write("desk/page", "")
+        tool = self.start("--watch", "--input", "-", "--report", page)
+        self.until(lambda: "Waiting" in page.read_text())
+        shutil.rmtree(page.parent)
+        self.answer(tool, self.mrz + "\n")
+        self.assertEqual(tool.wait(60), 2)
+
+    def test_it_ends_without_a_pcsc_library(self):
+        self.conf.write_text(f'app default {{ reader_driver pcsc {{ provider_library = "{self.folder}/missing.so"; }} }}')
+        done = self.tool("idl-tool", "read", "--watch", "--json", "--input", "-", stdin=b"1WRONG\n", status=None)
+        self.assertEqual((done.stdout, "missing.so" in done.text), (b"", True))
+
     def test_1000_licences_in_flat_memory(self):
         self.insert(*QUICK, "pki=ecdsa-sha256:12", "groups=1,11", "reader=queue")
         self.env.pop("IDL_SIM_TRACE")

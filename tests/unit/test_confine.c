@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * The limits on the JPEG 2000 decoder. No test waits for a limit to be reached: the linker sends the calls of
- * opj_decode() through this file, which records the conditions under which the decoder runs.
+ * The limits on the JPEG 2000 decoder, and the checks on what it gives. No test waits for a limit to be
+ * reached: the linker sends the calls of opj_decode() through this file, which records the conditions under
+ * which the decoder runs.
  */
 
 #include <fcntl.h>
@@ -13,6 +14,7 @@
 #include <unistd.h>
 
 #include <openjpeg.h>
+#include <png.h>
 
 #include "base/limits.h"
 #include "lds/jpeg2000.h"
@@ -36,6 +38,8 @@ struct conditions {
 /* This is in shared memory, so that the decoder's process can write to it. */
 static struct conditions *seen;
 static bool kill_decoder;
+/* If set, the decoder gives this image instead of its own. */
+static opj_image_t *substitute;
 
 static bool
 can_map(size_t len)
@@ -61,6 +65,13 @@ __wrap_opj_decode(opj_codec_t *codec, opj_stream_t *stream, opj_image_t *image)
 	seen->can_map_past_the_limit = can_map(IDL_MAX_IMAGE_MEMORY + 16 * IDL_MIB);
 	if (kill_decoder)
 		raise(SIGKILL);
+	if (substitute != NULL) {
+		opj_image_t own = *image;
+
+		*image = *substitute;
+		*substitute = own;
+		return OPJ_TRUE;
+	}
 	return __real_opj_decode(codec, stream, image);
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
@@ -206,6 +217,98 @@ a_sample_has_at_most_16_bits(void **state)
 	}
 }
 
+static void
+a_file_that_is_cut_short_gives_an_error(void **state)
+{
+	struct idl_buf file = grey_picture();
+	struct idl_span whole = keep(&file);
+	struct idl_image image;
+
+	(void)state;
+	idl_image_probe(whole, &image);
+	for (size_t len = 0; len < whole.len / 2; len += 7) {
+		struct idl_buf png = {0};
+
+		image.bytes = idl_span_first(whole, len);
+		assert_int_equal(render_jpeg2000_as_png(&image, &png), IDL_ERR_MALFORMED);
+	}
+}
+
+/* An image of one pixel, with three components of 8 bits. */
+static opj_image_t *
+one_pixel(OPJ_COLOR_SPACE space, struct idl_span values)
+{
+	opj_image_cmptparm_t component = {.dx = 1, .dy = 1, .w = 1, .h = 1, .prec = 8};
+	opj_image_t *image =
+		opj_image_create(3, (opj_image_cmptparm_t[]){component, component, component}, space);
+
+	assert_non_null(image);
+	for (size_t i = 0; i < 3; i++)
+		image->comps[i].data[0] = values.data[i];
+	return image;
+}
+
+/* Converts an image as if the decoder had given it, and frees it. */
+static int
+convert_decoded(opj_image_t *decoded, struct idl_span *png)
+{
+	struct idl_buf file = grey_picture(), out = {0};
+	struct idl_image image;
+	int r;
+
+	idl_image_probe(keep(&file), &image);
+	substitute = decoded;
+	r = render_jpeg2000_as_png(&image, &out);
+	substitute = NULL;
+	opj_image_destroy(decoded);
+	*png = keep(&out);
+	return r;
+}
+
+static const struct colour {
+	const char *name;
+	OPJ_COLOR_SPACE space;
+	const char *decoded, *rgb;
+} colours[] = {
+	{"RGB", OPJ_CLRSPC_SRGB, "102030", "102030"},
+	{"grey in YCbCr", OPJ_CLRSPC_SYCC, "408080", "404040"},
+	{"too much red", OPJ_CLRSPC_SYCC, "FF80FF", "FFA4FF"},
+	{"too little red", OPJ_CLRSPC_SYCC, "008000", "005B00"},
+};
+
+static void
+colours_become_rgb(void **state)
+{
+	const struct colour *colour = *state;
+	png_image read = {.version = PNG_IMAGE_VERSION};
+	struct idl_span png;
+	uint8_t rgb[3];
+
+	assert_ok(convert_decoded(one_pixel(colour->space, hex(colour->decoded)), &png));
+	assert_true(png_image_begin_read_from_memory(&read, png.data, png.len));
+	assert_int_equal(PNG_IMAGE_SIZE(read), sizeof(rgb));
+	assert_true(png_image_finish_read(&read, NULL, rgb, 0, NULL));
+	assert_span_equal(idl_span(rgb, sizeof(rgb)), hex(colour->rgb));
+}
+
+static void
+a_component_without_samples_gives_an_error(void **state)
+{
+	opj_image_t *images[4];
+	struct idl_span png;
+
+	(void)state;
+	for (size_t i = 0; i < IDL_COUNT(images); i++)
+		images[i] = one_pixel(OPJ_CLRSPC_SRGB, hex("102030"));
+	images[0]->comps[2].w = 0;
+	images[1]->comps[2].h = 0;
+	images[2]->comps[2].prec = 0;
+	opj_image_data_free(images[3]->comps[2].data);
+	images[3]->comps[2].data = NULL;
+	for (size_t i = 0; i < IDL_COUNT(images); i++)
+		assert_int_equal(convert_decoded(images[i], &png), IDL_ERR_MALFORMED);
+}
+
 /* A palette turns one component into many, which the limit on components would not see. */
 static void
 a_palette_is_not_applied(void **state)
@@ -285,6 +388,9 @@ main(void)
 	add_test(a_caller_that_ignores_sigchld_gets_its_picture);
 	add_test(headers_past_the_limits_do_not_reach_the_decoder);
 	add_test(a_sample_has_at_most_16_bits);
+	add_test(a_file_that_is_cut_short_gives_an_error);
+	add_cases(colours_become_rgb, colours);
+	add_test(a_component_without_samples_gives_an_error);
 	add_test(a_palette_is_not_applied);
 	add_test(a_licences_picture_is_decoded_in_another_process);
 	add_test(a_jpeg_past_the_limits_is_not_shown);
