@@ -11,10 +11,10 @@
 #define PAUSE_AFTER_FAULT_NS 120000000
 
 static size_t
-usable_size(size_t stated, size_t most)
+usable_size(size_t stated, size_t max)
 {
-	if (stated == 0 || stated > most)
-		return most;
+	if (stated == 0 || stated > max)
+		return max;
 	return stated < IDL_MIN_READER_SIZE ? IDL_MIN_READER_SIZE : stated;
 }
 

@@ -109,31 +109,31 @@ replace(const char *path, struct idl_span content, mode_t mode, bool inherit, st
 	char *resolved = realpath(path, NULL); /* a symbolic link stays one */
 	const char *target = resolved != NULL ? resolved : path;
 	struct stat st = {.st_mode = mode, .st_uid = (uid_t)-1, .st_gid = (gid_t)-1};
-	struct idl_buf draft = {0};
+	struct idl_buf temporary = {0};
 	bool same_rights;
 	int fd, r;
 
 	/* The draft is hidden, so that nobody who walks the folder reads it. */
-	idl_buf_printf(&draft, "%.*s.%s.XXXXXX", (int)(idl_base_name(target) - target), target,
+	idl_buf_printf(&temporary, "%.*s.%s.XXXXXX", (int)(idl_base_name(target) - target), target,
 		idl_base_name(target));
-	if ((r = idl_buf_status(&draft)) != IDL_OK)
+	if ((r = idl_buf_status(&temporary)) != IDL_OK)
 		goto out;
 	if (stat(target, &st) == 0 && !S_ISREG(st.st_mode)) {
 		r = idl_fail(why, IDL_ERR_FILE, "%s: not a regular file", path);
 		goto out;
 	}
-	if ((fd = mkostemp((char *)draft.data, O_CLOEXEC)) < 0) {
+	if ((fd = mkostemp((char *)temporary.data, O_CLOEXEC)) < 0) {
 		r = fail_errno(why, path);
 		goto out;
 	}
 	same_rights =
 		!inherit || (fchown(fd, st.st_uid, st.st_gid) == 0 && fchmod(fd, st.st_mode & 07777) == 0);
-	if (!write_and_close(fd, content) || !same_rights || rename(idl_buf_text(&draft), target) != 0) {
+	if (!write_and_close(fd, content) || !same_rights || rename(idl_buf_text(&temporary), target) != 0) {
 		r = fail_errno(why, path);
-		unlink(idl_buf_text(&draft));
+		unlink(idl_buf_text(&temporary));
 	}
 out:
-	idl_buf_free(&draft);
+	idl_buf_free(&temporary);
 	free(resolved);
 	return r;
 }

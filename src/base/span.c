@@ -13,9 +13,9 @@ idl_span_text(const char *text)
 }
 
 struct idl_span
-idl_span_first(struct idl_span span, size_t most)
+idl_span_first(struct idl_span span, size_t max)
 {
-	return idl_span(span.data, IDL_MIN(span.len, most));
+	return idl_span(span.data, IDL_MIN(span.len, max));
 }
 
 struct idl_span

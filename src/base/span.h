@@ -29,7 +29,7 @@ idl_span(const void *data, size_t len)
 }
 
 struct idl_span idl_span_text(const char *text);
-struct idl_span idl_span_first(struct idl_span span, size_t most);
+struct idl_span idl_span_first(struct idl_span span, size_t max);
 /* An unsigned integer without its leading zero bytes. */
 struct idl_span idl_span_minimal(struct idl_span span);
 

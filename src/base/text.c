@@ -14,7 +14,7 @@
 bool
 idl_take_utf8(struct idl_span *in, uint32_t *character)
 {
-	static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
+	static const uint32_t min[] = {0, 0x80, 0x800, 0x10000};
 	struct idl_span rest = *in;
 	uint32_t c, byte;
 	size_t more;
@@ -29,7 +29,7 @@ idl_take_utf8(struct idl_span *in, uint32_t *character)
 			return false;
 		c = c << 6 | (byte & 0x3f);
 	}
-	if (c < least[more] || c > 0x10ffff || (c >= 0xd800 && c < 0xe000))
+	if (c < min[more] || c > 0x10ffff || (c >= 0xd800 && c < 0xe000))
 		return false;
 	*in = rest;
 	*character = c;
@@ -218,7 +218,7 @@ idl_trim(struct idl_span text)
 }
 
 bool
-idl_parse_number(const char *text, size_t most, size_t *number)
+idl_parse_number(const char *text, size_t max, size_t *number)
 {
 	size_t len = strlen(text), value = 0;
 
@@ -226,7 +226,7 @@ idl_parse_number(const char *text, size_t most, size_t *number)
 		return false;
 	for (size_t i = 0; i < len; i++)
 		value = value * 10 + (size_t)(text[i] - '0');
-	if (value > most)
+	if (value > max)
 		return false;
 	*number = value;
 	return true;

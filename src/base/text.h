@@ -37,7 +37,7 @@ void idl_add_hex(struct idl_buf *out, struct idl_span bytes);
 bool idl_add_unhex(struct idl_buf *out, struct idl_span hex);
 
 struct idl_span idl_trim(struct idl_span text);
-bool idl_parse_number(const char *text, size_t most, size_t *number);
+bool idl_parse_number(const char *text, size_t max, size_t *number);
 #define IDL_WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 /* The odd ones mean true. */
 #define IDL_FLAG_WORDS IDL_WORDS("false", "true", "no", "yes")

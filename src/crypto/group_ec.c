@@ -96,8 +96,8 @@ combine(const struct idl_group *group, struct idl_span a, struct idl_span b, str
 #ifndef IDL_DISABLE_ECDH_IM
 /* The two abscissas of the point encoding, of which exactly one lies on the curve. */
 static bool
-abscissas(const struct idl_group *group, const BIGNUM *t, const BIGNUM *a, const BIGNUM *b, BIGNUM *x2,
-	BIGNUM *x3)
+compute_x_candidates(const struct idl_group *group, const BIGNUM *t, const BIGNUM *a, const BIGNUM *b,
+	BIGNUM *x2, BIGNUM *x3)
 {
 	const BIGNUM *p = group->prime;
 	BN_CTX *bn = group->bn;
@@ -117,9 +117,9 @@ abscissas(const struct idl_group *group, const BIGNUM *t, const BIGNUM *a, const
 
 /* Copies other over out without a branch, since the choice depends on the secret nonce. */
 static void
-choose(struct idl_buf *out, const struct idl_buf *other, bool take_other)
+copy_if(struct idl_buf *out, const struct idl_buf *other, bool condition)
 {
-	uint8_t mask = (uint8_t)(0U - take_other);
+	uint8_t mask = (uint8_t)(0U - condition);
 
 	for (size_t i = 0; i < out->len; i++)
 		out->data[i] ^= mask & (out->data[i] ^ other->data[i]);
@@ -155,7 +155,7 @@ encode(const struct idl_group *group, const BIGNUM *t, struct idl_buf *out)
 	b = idl_group_number(group, idl_buf_span(&group->numbers.b));
 	for (size_t i = 0; i < IDL_COUNT(scratch); i++)
 		*scratch[i] = idl_group_number(group, IDL_EMPTY);
-	if (a != NULL && b != NULL && big_a != NULL && abscissas(group, t, a, b, x2, x3) &&
+	if (a != NULL && b != NULL && big_a != NULL && compute_x_candidates(group, t, a, b, x2, x3) &&
 		/* h2 = x2^3 + a x2 + b */
 		BN_mod_sqr(h2, x2, p, bn) && BN_mod_add(h2, h2, a, p, bn) && BN_mod_mul(h2, h2, x2, p, bn) &&
 		BN_mod_add(h2, h2, b, p, bn) &&
@@ -169,7 +169,7 @@ encode(const struct idl_group *group, const BIGNUM *t, struct idl_buf *out)
 		BN_mod_mul(big_a, big_a, y2, p, bn) &&
 		(r = encode_coordinates(group, x2, y2, out)) == IDL_OK &&
 		(r = encode_coordinates(group, x3, y3, &second)) == IDL_OK) {
-		choose(out, &second, !BN_is_one(big_a));
+		copy_if(out, &second, !BN_is_one(big_a));
 		r = check(group, idl_buf_span(out));
 	}
 	BN_CTX_end(bn);

@@ -13,13 +13,13 @@ int
 idl_p11_kit_load(struct idl_p11_kit *kit, struct idl_why *why)
 {
 	void *library = dlopen(LIBRARY, RTLD_NOW | RTLD_NODELETE);
-	bool whole = library != NULL;
+	bool resolved = library != NULL;
 
-#define RESOLVE(name) whole = whole && idl_resolve(library, "p11_kit_" #name, &kit->name);
+#define RESOLVE(name) resolved = resolved && idl_resolve(library, "p11_kit_" #name, &kit->name);
 	IDL_P11_KIT_CALLS(RESOLVE)
 	if (library != NULL)
 		dlclose(library);
-	return whole
+	return resolved
 		? IDL_OK
 		: idl_fail(why, IDL_ERR_CREDENTIALS, "a pkcs11: URI needs " LIBRARY ", 0.23.15 or later");
 }

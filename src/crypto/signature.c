@@ -119,7 +119,7 @@ idl_public_key_free(struct idl_public_key *key)
 }
 
 static bool
-fits(const EVP_PKEY *key, struct idl_scheme scheme)
+key_fits(const EVP_PKEY *key, struct idl_scheme scheme)
 {
 	return EVP_PKEY_is_a(key, "EC") == (scheme.signing == IDL_ECDSA);
 }
@@ -141,7 +141,7 @@ idl_verify(const struct idl_crypto *crypto, const struct idl_public_key *key, st
 	EVP_MD_CTX *ctx = NULL;
 	int r;
 
-	if (!fits(key->pkey, scheme) || signature.len != idl_signature_len(key))
+	if (!key_fits(key->pkey, scheme) || signature.len != idl_signature_len(key))
 		return IDL_ERR_SIGNATURE;
 	r = scheme.signing == IDL_ECDSA ? idl_ecdsa_to_der(signature, &encoded)
 					: idl_buf_set(&encoded, signature);
@@ -171,7 +171,7 @@ idl_sign(const struct idl_crypto *crypto, EVP_PKEY *key, struct idl_scheme schem
 	EVP_MD_CTX *ctx;
 	int r = IDL_ERR_CRYPTO;
 
-	if (!fits(key, scheme))
+	if (!key_fits(key, scheme))
 		return IDL_ERR_BAD_KEY;
 	if ((ctx = EVP_MD_CTX_new()) == NULL || idl_buf_extend(&raw, len) == NULL)
 		r = IDL_ERR_MEMORY;

@@ -21,7 +21,7 @@ has_extension(const X509 *certificate, int nid)
 
 /* A usage that cannot be read, or that is there twice, allows nothing. */
 static bool
-allows(const X509 *certificate, int use)
+allows_usage(const X509 *certificate, int use)
 {
 	ASN1_BIT_STRING *usage = X509_get_ext_d2i(certificate, NID_key_usage, NULL, NULL);
 	bool allowed = ASN1_BIT_STRING_get_bit(usage, use) == 1;
@@ -42,7 +42,7 @@ idl_is_authority(const X509 *certificate, bool as_root)
 			(X509_get_version(certificate) == X509_VERSION_1 &&
 				X509_NAME_cmp(X509_get_subject_name(certificate),
 					X509_get_issuer_name(certificate)) == 0);
-	return authority && allows(certificate, USAGE_CERTIFICATES);
+	return authority && allows_usage(certificate, USAGE_CERTIFICATES);
 }
 
 long
@@ -69,7 +69,8 @@ idl_is_link(const X509 *certificate)
 	for (int i = 0; i < X509_get_ext_count(certificate); i++)
 		if (has_type(X509_get_ext(certificate, i), IDL_BYTES(IDL_OID_NAME_CHANGE)))
 			return true;
-	return idl_names_are_akin(X509_get_subject_name(certificate), X509_get_issuer_name(certificate));
+	return idl_names_equal_but_serial(
+		X509_get_subject_name(certificate), X509_get_issuer_name(certificate));
 }
 
 /* These restrict nothing that a check here would miss. ICAO's profile has them as not critical. */
@@ -88,7 +89,7 @@ is_understood(X509_EXTENSION *extension)
 }
 
 const char *
-idl_flaw_of_any(const X509 *certificate)
+idl_certificate_flaw(const X509 *certificate)
 {
 	const EVP_PKEY *key = X509_get0_pubkey(certificate);
 
@@ -118,9 +119,9 @@ is_for_licences(const X509 *certificate)
 }
 
 const char *
-idl_flaw_of_signer(const X509 *certificate)
+idl_signer_flaw(const X509 *certificate)
 {
-	if (!allows(certificate, USAGE_SIGNATURE) && !allows(certificate, USAGE_NON_REPUDIATION))
+	if (!allows_usage(certificate, USAGE_SIGNATURE) && !allows_usage(certificate, USAGE_NON_REPUDIATION))
 		return "does not allow signatures";
 	return is_for_licences(certificate) ? NULL : "is for another purpose, by its extended key usage";
 }
@@ -146,14 +147,14 @@ without_serial_number(const X509_NAME *name)
 }
 
 bool
-idl_names_are_akin(const X509_NAME *a, const X509_NAME *b)
+idl_names_equal_but_serial(const X509_NAME *a, const X509_NAME *b)
 {
 	X509_NAME *first = without_serial_number(a), *second = without_serial_number(b);
-	bool akin = first != NULL && X509_NAME_cmp(first, second) == 0;
+	bool equal = first != NULL && X509_NAME_cmp(first, second) == 0;
 
 	X509_NAME_free(first);
 	X509_NAME_free(second);
-	return akin;
+	return equal;
 }
 
 int

@@ -20,13 +20,13 @@ long idl_path_limit(const X509 *certificate);
 bool idl_is_link(const X509 *certificate);
 
 /* These return why a certificate cannot be relied on, or NULL. */
-const char *idl_flaw_of_any(const X509 *certificate);
-const char *idl_flaw_of_signer(const X509 *certificate);
+const char *idl_certificate_flaw(const X509 *certificate);
+const char *idl_signer_flaw(const X509 *certificate);
 
 /* The subject's country, or nothing. */
 struct idl_span idl_country_of(const X509 *certificate);
 /* Whether two names differ at most in their serialNumber. */
-bool idl_names_are_akin(const X509_NAME *a, const X509_NAME *b);
+bool idl_names_equal_but_serial(const X509_NAME *a, const X509_NAME *b);
 /* Appends the URIs of its CRL. */
 int idl_crl_addresses(const X509 *certificate, struct idl_list *addresses);
 /* 0 for a time that cannot be read. */

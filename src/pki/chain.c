@@ -12,12 +12,12 @@
 
 /* How far a way got. The reason of the one that got furthest is the one to give. */
 enum progress {
-	NO_NAMESAKE,
+	NO_ISSUER,
 	NOT_ISSUED,
 	UNCHECKED,
 	NO_AUTHORITY,
-	UNSOUND,
-	SOUND,
+	INVALID,
+	VALID,
 };
 
 struct search {
@@ -27,7 +27,7 @@ struct search {
 	const struct idl_span *country;
 	bool visited[IDL_MAX_EMBEDDED_CERTIFICATES];
 
-	X509 *way[IDL_MAX_EMBEDDED_CERTIFICATES + 2]; /* from the signer up */
+	X509 *path[IDL_MAX_EMBEDDED_CERTIFICATES + 2]; /* from the signer up */
 	enum idl_hash hashes[IDL_MAX_EMBEDDED_CERTIFICATES + 1];
 	size_t len;
 
@@ -37,7 +37,7 @@ struct search {
 };
 
 static void
-reach(struct search *search, enum progress progress, const struct idl_check *check)
+record_progress(struct search *search, enum progress progress, const struct idl_check *check)
 {
 	if (progress <= search->progress)
 		return;
@@ -74,15 +74,15 @@ allows_names(const X509 *authority, X509 *below)
 }
 
 static const char *
-flaw_of_authority(const struct search *search, size_t at)
+authority_flaw(const struct search *search, size_t at)
 {
-	long limit = idl_path_limit(search->way[at]), below = 0;
+	long limit = idl_path_limit(search->path[at]), below = 0;
 
 	for (size_t i = 0; i < at; i++) {
-		bool link = i > 0 && idl_is_link(search->way[i]);
+		bool link = i > 0 && idl_is_link(search->path[i]);
 
 		below += i > 0 && !link;
-		if (!link && !allows_names(search->way[at], search->way[i]))
+		if (!link && !allows_names(search->path[at], search->path[i]))
 			return "does not allow the names below it";
 	}
 	return limit >= 0 && below > limit ? "allows no further authority below it" : NULL;
@@ -92,19 +92,19 @@ flaw_of_authority(const struct search *search, size_t at)
 static bool
 is_within_state(const struct search *search, struct idl_check *check)
 {
-	struct idl_span own = idl_country_of(search->way[search->len - 1]);
+	struct idl_span own = idl_country_of(search->path[search->len - 1]);
 	size_t state = idl_country_index(own);
-	const char *stranger = NULL;
+	const char *foreign = NULL;
 
 	for (size_t i = 0; i < search->len; i++)
-		if (idl_country_index(idl_country_of(search->way[i])) != state)
-			stranger = i == 0 ? "the Document Signer" : "a link certificate";
+		if (idl_country_index(idl_country_of(search->path[i])) != state)
+			foreign = i == 0 ? "the Document Signer" : "a link certificate";
 	if (search->country != NULL && idl_country_index(*search->country) != state)
-		stranger = "the licence";
-	if (state == IDL_NO_COUNTRY || stranger == NULL)
+		foreign = "the licence";
+	if (state == IDL_NO_COUNTRY || foreign == NULL)
 		return true;
 	idl_check_set(check, IDL_FAILED, "the root is of the state %.*s, and %s names another", (int)own.len,
-		own.data, stranger);
+		own.data, foreign);
 	return false;
 }
 
@@ -117,41 +117,41 @@ role_of(const struct search *search, size_t index)
 }
 
 static bool
-is_sound(const struct search *search, struct idl_check *check)
+is_valid_path(const struct search *search, struct idl_check *check)
 {
 	for (size_t i = 0; i < search->len; i++) {
 		const char *role = role_of(search, i);
-		const char *flaw = idl_flaw_of_any(search->way[i]);
+		const char *flaw = idl_certificate_flaw(search->path[i]);
 
 		if (flaw == NULL)
-			flaw = i == 0 ? idl_flaw_of_signer(search->way[i]) : flaw_of_authority(search, i);
+			flaw = i == 0 ? idl_signer_flaw(search->path[i]) : authority_flaw(search, i);
 		if (flaw != NULL)
 			idl_check_set(check, IDL_FAILED, "%s certificate %s", role, flaw);
-		if (flaw != NULL || !is_in_force(search->way[i], role, search->validation->at, check))
+		if (flaw != NULL || !is_in_force(search->path[i], role, search->validation->at, check))
 			return false;
 	}
 	return is_within_state(search, check);
 }
 
 static int
-judge_way(struct search *search)
+check_path(struct search *search)
 {
 	struct idl_buf name = {0};
 	struct idl_check check;
 	int r = IDL_OK;
 
 	for (size_t i = 1; i < search->len && r == IDL_OK; i++)
-		r = idl_certificates_add(search->authorities, search->way[i]);
-	if (!is_sound(search, &check)) {
-		reach(search, UNSOUND, &check);
+		r = idl_certificates_add(search->authorities, search->path[i]);
+	if (!is_valid_path(search, &check)) {
+		record_progress(search, INVALID, &check);
 		return r;
 	}
-	for (size_t i = 0; i + 1 < search->len && search->progress != SOUND; i++)
+	for (size_t i = 0; i + 1 < search->len && search->progress != VALID; i++)
 		if (search->hashes[i] == IDL_SHA1)
 			idl_findings_add(search->validation->findings, "sha1", IDL_SHA1_FINDING);
-	idl_add_name(&name, X509_get_subject_name(search->way[search->len - 1]));
+	idl_add_name(&name, X509_get_subject_name(search->path[search->len - 1]));
 	idl_check_set(&check, IDL_PASSED, "the signer chains to the trusted %s", idl_buf_text(&name));
-	reach(search, SOUND, &check);
+	record_progress(search, VALID, &check);
 	r = name.failed ? IDL_ERR_MEMORY : r;
 	idl_buf_free(&name);
 	return r;
@@ -159,10 +159,10 @@ judge_way(struct search *search)
 
 /* IDL_OK if the certificate may stand next on the way. */
 static int
-check_step(struct search *search, const X509 *issuer, bool trusted)
+check_issuer(struct search *search, const X509 *issuer, bool trusted)
 {
 	struct idl_crypto limited = idl_crypto_with_budget(search->validation->crypto, &search->budget);
-	const X509 *below = search->way[search->len - 1];
+	const X509 *below = search->path[search->len - 1];
 	struct idl_check check;
 	int r;
 
@@ -173,7 +173,7 @@ check_step(struct search *search, const X509 *issuer, bool trusted)
 		!idl_is_authority(issuer, trusted)) {
 		idl_check_set(
 			&check, IDL_FAILED, "the certificate that issued the signer's is no authority's");
-		reach(search, NO_AUTHORITY, &check);
+		record_progress(search, NO_AUTHORITY, &check);
 		return IDL_ERR_NOT_FOUND;
 	}
 	if (r != IDL_OK && trusted) {
@@ -182,7 +182,7 @@ check_step(struct search *search, const X509 *issuer, bool trusted)
 			r == IDL_ERR_SIGNATURE ? "did not issue" : "cannot be shown to have issued",
 			idl_strerror(r));
 		check.unsupported = r != IDL_ERR_SIGNATURE;
-		reach(search, r == IDL_ERR_SIGNATURE ? NOT_ISSUED : UNCHECKED, &check);
+		record_progress(search, r == IDL_ERR_SIGNATURE ? NOT_ISSUED : UNCHECKED, &check);
 	}
 	return r;
 }
@@ -198,15 +198,15 @@ has_subject(void *name_hash, struct idl_span der, size_t index, const struct idl
 static int
 try_roots(struct search *search)
 {
-	idl_name_hash issuer = idl_name_hash_of(X509_get_issuer_name(search->way[search->len - 1]));
+	idl_name_hash issuer = idl_name_hash_of(X509_get_issuer_name(search->path[search->len - 1]));
 	STACK_OF(X509) * roots;
 	int r = idl_trust_select(
 		search->validation->crypto, search->validation->trust, has_subject, &issuer, &roots);
 
 	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++) {
-		if ((r = check_step(search, sk_X509_value(roots, i), true)) == IDL_OK) {
-			search->way[search->len++] = sk_X509_value(roots, i);
-			r = judge_way(search);
+		if ((r = check_issuer(search, sk_X509_value(roots, i), true)) == IDL_OK) {
+			search->path[search->len++] = sk_X509_value(roots, i);
+			r = check_path(search);
 			search->len--;
 		}
 		r = r == IDL_ERR_MEMORY ? r : IDL_OK;
@@ -217,22 +217,22 @@ try_roots(struct search *search)
 
 /* NOLINTBEGIN(misc-no-recursion): each embedded certificate is visited once */
 static int
-climb(struct search *search)
+extend_path(struct search *search)
 {
 	int r = try_roots(search);
 
-	for (int i = 0; i < sk_X509_num(search->embedded) && r == IDL_OK && search->progress != SOUND; i++) {
+	for (int i = 0; i < sk_X509_num(search->embedded) && r == IDL_OK && search->progress != VALID; i++) {
 		X509 *link = sk_X509_value(search->embedded, i);
 
-		if (search->visited[i] || link == search->way[0])
+		if (search->visited[i] || link == search->path[0])
 			continue;
-		if ((r = check_step(search, link, false)) != IDL_OK) {
+		if ((r = check_issuer(search, link, false)) != IDL_OK) {
 			r = r == IDL_ERR_MEMORY ? r : IDL_OK;
 			continue;
 		}
 		search->visited[i] = true;
-		search->way[search->len++] = link;
-		r = climb(search);
+		search->path[search->len++] = link;
+		r = extend_path(search);
 		search->len--;
 	}
 	return r;
@@ -247,7 +247,7 @@ idl_check_signer(const struct idl_validation *validation, const struct idl_signe
 		.budget.left = IDL_MAX_CHAIN_CHECKS,
 		.embedded = data->certificates,
 		.country = country,
-		.way = {data->signer},
+		.path = {data->signer},
 		.len = 1,
 		.authorities = sk_X509_new_null(),
 		.check = &status->chain};
@@ -262,10 +262,10 @@ idl_check_signer(const struct idl_validation *validation, const struct idl_signe
 		idl_check_set(&status->chain, IDL_FAILED, "the issuer %s is not among the trusted roots",
 			idl_buf_text(&issuer));
 	idl_check_set(&status->revocation, IDL_SKIPPED, "there is no chain to a trusted root");
-	if ((r = issuer.failed || search.authorities == NULL ? IDL_ERR_MEMORY : climb(&search)) ==
+	if ((r = issuer.failed || search.authorities == NULL ? IDL_ERR_MEMORY : extend_path(&search)) ==
 		IDL_ERR_LIMIT) {
 		idl_check_set_unsupported(&status->chain,
-			"past the limit of %d trusted certificates of one name", IDL_MAX_NAMESAKES);
+			"past the limit of %d trusted certificates of one name", IDL_MAX_SAME_NAME);
 		r = IDL_OK;
 	}
 	/* Even a sound way is not enough then, since one that was not tried may have a revoked authority. */

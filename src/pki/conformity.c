@@ -8,12 +8,12 @@
 #include "lds/oids.h"
 #include "pki/certificate.h"
 
-#define TAG_FIRST_CHOICE 0xa0
+#define TAG_CONTENT 0xa0
 #define TAG_KEY_IDENTIFIER 0x80
 #define FIRST_GENERALIZED_DAY 20500101
 
 static void
-note(struct idl_findings *findings, bool found, const char *flaw)
+add_finding_if(struct idl_findings *findings, bool found, const char *flaw)
 {
 	if (found)
 		idl_findings_add(findings, "sod_format", "EF.SOD %s", flaw);
@@ -30,7 +30,8 @@ check_hashes(struct idl_span in, struct idl_findings *findings)
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &entry);
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &list);
 	/* Version 1 is the one that names the LDS version after the list. */
-	note(findings, version != (in.len > 0), "has a list of hashes whose version does not fit its form");
+	add_finding_if(findings, version != (in.len > 0),
+		"has a list of hashes whose version does not fit its form");
 }
 
 static void
@@ -43,13 +44,13 @@ check_signer_info(struct idl_span in, struct idl_span digests, struct idl_findin
 
 	idl_tlv_take_int(&in, &version);
 	idl_tlv_next(&in, &id);
-	note(findings, version != (id.tag == TAG_KEY_IDENTIFIER ? 3 : 1),
+	add_finding_if(findings, version != (id.tag == TAG_KEY_IDENTIFIER ? 3 : 1),
 		"has a SignerInfo whose version does not fit its form");
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &used);
 	idl_tlv_take(&used, IDL_TAG_OID, &used);
 	while (idl_tlv_take(&digests, IDL_TAG_SEQUENCE, &listed))
 		found |= idl_tlv_take(&listed, IDL_TAG_OID, &listed) && idl_span_equal(listed, used);
-	note(findings, !found, "does not list the hash that its SignerInfo uses");
+	add_finding_if(findings, !found, "does not list the hash that its SignerInfo uses");
 }
 
 /* OpenSSL has parsed all of this, but does not show the versions. */
@@ -61,10 +62,10 @@ check_wrapper(struct idl_span in, struct idl_findings *findings)
 
 	idl_file_content(IDL_EF_SOD, in, &in);
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in);
-	idl_tlv_find(in, TAG_FIRST_CHOICE, &in);
+	idl_tlv_find(in, TAG_CONTENT, &in);
 	idl_tlv_take(&in, IDL_TAG_SEQUENCE, &in);
 	idl_tlv_take_int(&in, &version);
-	note(findings, version != 3, "is SignedData of another version than 3");
+	add_finding_if(findings, version != 3, "is SignedData of another version than 3");
 	idl_tlv_take(&in, IDL_TAG_SET, &digests);
 	idl_tlv_find(in, IDL_TAG_SET, &in);
 	while (idl_tlv_take(&in, IDL_TAG_SEQUENCE, &info))
@@ -115,7 +116,8 @@ idl_check_sod_conformity(const struct idl_sod *sod, struct idl_span file, struct
 	STACK_OF(CMS_SignerInfo) *infos = CMS_get0_SignerInfos(sod->wrapper.cms);
 	bool named = false;
 
-	note(findings, !idl_span_equal(sod->wrapper.content_type, IDL_BYTES(IDL_OID_SECURITY_OBJECT)),
+	add_finding_if(findings,
+		!idl_span_equal(sod->wrapper.content_type, IDL_BYTES(IDL_OID_SECURITY_OBJECT)),
 		"has another content type than the usual 2.23.136.1.1.1");
 	check_hashes(sod->wrapper.content, findings);
 	check_wrapper(file, findings);
@@ -123,6 +125,6 @@ idl_check_sod_conformity(const struct idl_sod *sod, struct idl_span file, struct
 		return;
 	for (int i = 0; i < sk_CMS_SignerInfo_num(infos); i++)
 		named |= CMS_SignerInfo_cert_cmp(sk_CMS_SignerInfo_value(infos, i), sod->wrapper.signer) == 0;
-	note(findings, !named, "names its signer otherwise than the certificate does");
+	add_finding_if(findings, !named, "names its signer otherwise than the certificate does");
 	check_certificate(sod->wrapper.signer, findings);
 }

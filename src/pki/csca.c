@@ -24,7 +24,7 @@ struct search {
 };
 
 static bool
-may_be_tied(const struct member *member, struct idl_span der, const struct idl_index_entry *index_entry)
+may_be_related(const struct member *member, struct idl_span der, const struct idl_index_entry *index_entry)
 {
 	for (size_t i = 0; i < member->addresses.count; i++)
 		if (memmem(der.data, der.len, member->addresses.items[i].data,
@@ -40,7 +40,7 @@ is_new_candidate(void *arg, struct idl_span der, size_t index, const struct idl_
 	const struct search *search = arg;
 
 	return !search->parsed[index] &&
-		(search->parsed[index] = may_be_tied(&search->member, der, index_entry));
+		(search->parsed[index] = may_be_related(&search->member, der, index_entry));
 }
 
 /* These give IDL_OK for a tie. */
@@ -75,28 +75,29 @@ shares_address(const struct member *member, const X509 *other)
 }
 
 static bool
-is_settled(int error)
+is_final(int error)
 {
 	return error == IDL_OK || error == IDL_ERR_MEMORY;
 }
 
 static int
-find_tie(const struct idl_crypto *crypto, const struct member *member, const X509 *other)
+check_related(const struct idl_crypto *crypto, const struct member *member, const X509 *other)
 {
 	int r;
 
 	if (!idl_is_authority(other, true))
 		return IDL_ERR_NOT_FOUND;
-	if (idl_names_are_akin(X509_get_subject_name(member->certificate), X509_get_subject_name(other)))
+	if (idl_names_equal_but_serial(
+		    X509_get_subject_name(member->certificate), X509_get_subject_name(other)))
 		return IDL_OK;
-	if (!is_settled(r = shares_address(member, other)) &&
-		!is_settled(r = has_issued(crypto, member->certificate, other)))
+	if (!is_final(r = shares_address(member, other)) &&
+		!is_final(r = has_issued(crypto, member->certificate, other)))
 		r = has_issued(crypto, other, member->certificate);
 	return r;
 }
 
 static int
-add_tied(const struct idl_crypto *crypto, const struct idl_trust *trust, struct search *search,
+add_related(const struct idl_crypto *crypto, const struct idl_trust *trust, struct search *search,
 	STACK_OF(X509) * roots)
 {
 	STACK_OF(X509) *found = NULL;
@@ -107,13 +108,13 @@ add_tied(const struct idl_crypto *crypto, const struct idl_trust *trust, struct 
 											     : IDL_ERR_MEMORY;
 	idl_certificates_free(found);
 	for (int i = sk_X509_num(search->waiting) - 1; i >= 0 && r != IDL_ERR_MEMORY; i--) {
-		int tie = find_tie(crypto, &search->member, sk_X509_value(search->waiting, i));
+		int related = check_related(crypto, &search->member, sk_X509_value(search->waiting, i));
 
-		if (tie == IDL_OK) {
-			tie = idl_certificates_add(roots, sk_X509_value(search->waiting, i));
+		if (related == IDL_OK) {
+			related = idl_certificates_add(roots, sk_X509_value(search->waiting, i));
 			X509_free(sk_X509_delete(search->waiting, i));
 		}
-		r = tie == IDL_ERR_MEMORY ? tie : r;
+		r = related == IDL_ERR_MEMORY ? related : r;
 	}
 	return r;
 }
@@ -132,7 +133,8 @@ idl_complete_csca(const struct idl_crypto *crypto, const struct idl_trust *trust
 			.subject = idl_name_hash_of(X509_get_subject_name(root)),
 			.issuer = idl_name_hash_of(X509_get_issuer_name(root))};
 		if ((r = idl_crl_addresses(root, &search.member.addresses)) == IDL_OK)
-			r = i < IDL_MAX_NAMESAKES ? add_tied(crypto, trust, &search, roots) : IDL_ERR_LIMIT;
+			r = i < IDL_MAX_SAME_NAME ? add_related(crypto, trust, &search, roots)
+						  : IDL_ERR_LIMIT;
 		idl_list_free(&search.member.addresses);
 	}
 	idl_certificates_free(search.waiting);
@@ -161,9 +163,9 @@ idl_csca_check_crl(const struct idl_crypto *crypto, const STACK_OF(X509) * roots
 		const X509 *root = sk_X509_value(roots, i);
 		int r;
 
-		if (!idl_names_are_akin(X509_get_subject_name(root), X509_CRL_get_issuer(crl)))
+		if (!idl_names_equal_but_serial(X509_get_subject_name(root), X509_CRL_get_issuer(crl)))
 			continue;
-		if (is_settled(r = idl_check_crl(crypto, root, crl, der)))
+		if (is_final(r = idl_check_crl(crypto, root, crl, der)))
 			return r;
 		if (outcome != IDL_ERR_SIGNATURE)
 			outcome = r;

@@ -9,7 +9,7 @@
 #include "pki/csca.h"
 
 /* In rising order of weight, where a CSCA has several CRLs. */
-enum standing {
+enum status {
 	NO_CRL,
 	UNREADABLE,
 	BAD_SIGNATURE,
@@ -50,17 +50,17 @@ struct lookup {
 	X509 *signer;
 	const STACK_OF(X509) * authorities;
 	STACK_OF(X509) * csca;
-	enum standing standing;
+	enum status status;
 };
 
 static void
-note(struct lookup *lookup, enum standing standing)
+record_status(struct lookup *lookup, enum status status)
 {
-	if (outcomes[standing].finding != NULL)
-		idl_findings_add(lookup->validation->findings, outcomes[standing].finding, "%s",
-			outcomes[standing].reason);
-	if (standing > lookup->standing)
-		lookup->standing = standing;
+	if (outcomes[status].finding != NULL)
+		idl_findings_add(lookup->validation->findings, outcomes[status].finding, "%s",
+			outcomes[status].reason);
+	if (status > lookup->status)
+		lookup->status = status;
 }
 
 long
@@ -79,7 +79,7 @@ idl_crl_entry_reason(const X509_REVOKED *entry)
  * which speaks for the whole CSCA, under any of its names.
  */
 static long
-listing(X509_CRL *crl, X509 *certificate)
+revocation_reason(X509_CRL *crl, X509 *certificate)
 {
 	X509_REVOKED *entry;
 
@@ -96,13 +96,13 @@ idl_crl_revokes_key(X509_CRL *crl, const STACK_OF(X509) * authorities, const X50
 	bool superseded = false, unlisted = false;
 
 	for (int i = 0; i < sk_X509_num(authorities); i++) {
-		X509 *twin = sk_X509_value(authorities, i);
+		X509 *other = sk_X509_value(authorities, i);
 		long reason;
 
-		if (twin != authority &&
-			EVP_PKEY_eq(X509_get0_pubkey(twin), X509_get0_pubkey(authority)) != 1)
+		if (other != authority &&
+			EVP_PKEY_eq(X509_get0_pubkey(other), X509_get0_pubkey(authority)) != 1)
 			continue;
-		if ((reason = listing(crl, twin)) == CRL_REASON_NONE)
+		if ((reason = revocation_reason(crl, other)) == CRL_REASON_NONE)
 			unlisted = true;
 		else if (reason == CRL_REASON_SUPERSEDED)
 			superseded = true;
@@ -118,7 +118,7 @@ lists_authority(const struct lookup *lookup, X509_CRL *crl)
 	for (int i = 0; i < sk_X509_num(lookup->authorities); i++) {
 		X509 *authority = sk_X509_value(lookup->authorities, i);
 
-		if (listing(crl, authority) != CRL_REASON_NONE &&
+		if (revocation_reason(crl, authority) != CRL_REASON_NONE &&
 			idl_crl_revokes_key(crl, lookup->authorities, authority))
 			return true;
 	}
@@ -171,13 +171,13 @@ is_partial(X509_CRL *crl)
 }
 
 /* Every CRL of the CSCA can revoke, whatever its date. To clear a signer, it must be whole and current. */
-static enum standing
-read_standing(const struct lookup *lookup, X509_CRL *crl)
+static enum status
+read_status(const struct lookup *lookup, X509_CRL *crl)
 {
 	const ASN1_TIME *next = X509_CRL_get0_nextUpdate(crl);
 	int starts = idl_time_compare(X509_CRL_get0_lastUpdate(crl), lookup->validation->at.last);
 
-	if (listing(crl, lookup->signer) != CRL_REASON_NONE)
+	if (revocation_reason(crl, lookup->signer) != CRL_REASON_NONE)
 		return SIGNER_REVOKED;
 	if (lists_authority(lookup, crl))
 		return AUTHORITY_REVOKED;
@@ -189,8 +189,8 @@ read_standing(const struct lookup *lookup, X509_CRL *crl)
 											: NOT_LISTED;
 }
 
-static enum standing
-standing_after(int error)
+static enum status
+status_of_error(int error)
 {
 	switch (error) {
 	case IDL_ERR_MALFORMED:
@@ -203,16 +203,16 @@ standing_after(int error)
 }
 
 static int
-consult(struct lookup *lookup, struct idl_span der)
+check_crl(struct lookup *lookup, struct idl_span der)
 {
 	const struct idl_crypto *crypto = &lookup->crypto;
 	X509_CRL *crl = idl_crl_parse(crypto, der);
 	int r = crl != NULL ? idl_csca_check_crl(crypto, lookup->csca, crl, der) : IDL_ERR_MALFORMED;
 
 	if (r == IDL_OK)
-		note(lookup, read_standing(lookup, crl));
+		record_status(lookup, read_status(lookup, crl));
 	else if (r != IDL_ERR_NOT_FOUND && !crypto->budget->exceeded)
-		note(lookup, standing_after(r));
+		record_status(lookup, status_of_error(r));
 	X509_CRL_free(crl);
 	return r == IDL_ERR_MEMORY ? r : IDL_OK;
 }
@@ -231,19 +231,19 @@ idl_check_revocation(const struct idl_validation *validation, X509 *signer,
 		r = idl_certificates_add(lookup.csca, sk_X509_value(authorities, i));
 	if (r == IDL_OK && crls->count > 0 &&
 		(r = idl_complete_csca(&lookup.crypto, validation->trust, lookup.csca)) == IDL_ERR_LIMIT) {
-		note(&lookup, TOO_MANY_ROOTS);
+		record_status(&lookup, TOO_MANY_ROOTS);
 		r = IDL_OK;
 	}
 	for (size_t i = 0; i < crls->count && r == IDL_OK && !budget.exceeded; i++)
 		if (idl_csca_may_own(lookup.csca, idl_buf_span(&crls->items[i])))
-			r = consult(&lookup, idl_buf_span(&crls->items[i]));
+			r = check_crl(&lookup, idl_buf_span(&crls->items[i]));
 	if (budget.exceeded)
-		note(&lookup, TOO_MANY_CHECKS);
+		record_status(&lookup, TOO_MANY_CHECKS);
 	/* An old CRL beside a current one is no flaw. */
-	if (lookup.standing == OUTDATED)
+	if (lookup.status == OUTDATED)
 		idl_findings_add(validation->findings, "crl_outdated", "%s", outcomes[OUTDATED].reason);
-	idl_check_set(check, outcomes[lookup.standing].result, "%s", outcomes[lookup.standing].reason);
-	check->unsupported = lookup.standing == TOO_MANY_CHECKS;
+	idl_check_set(check, outcomes[lookup.status].result, "%s", outcomes[lookup.status].reason);
+	check->unsupported = lookup.status == TOO_MANY_CHECKS;
 	idl_certificates_free(lookup.csca);
 	return r;
 }

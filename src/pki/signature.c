@@ -169,7 +169,7 @@ verify_rsa(const struct idl_crypto *crypto, EVP_PKEY *key, const struct method *
 
 /* r and s come in DER, which may be sloppy, or plain; the identifier does not always tell which. */
 static int
-verify_pair(const struct idl_crypto *crypto, EVP_PKEY *key, const struct method *method,
+verify_dsa_or_ecdsa(const struct idl_crypto *crypto, EVP_PKEY *key, const struct method *method,
 	const struct idl_signed *what)
 {
 	struct idl_buf plain = {0}, der = {0};
@@ -186,7 +186,7 @@ verify_pair(const struct idl_crypto *crypto, EVP_PKEY *key, const struct method 
 }
 
 static bool
-takes(const EVP_PKEY *key, const struct method *method)
+key_fits(const EVP_PKEY *key, const struct method *method)
 {
 	int type = EVP_PKEY_get_base_id(key);
 
@@ -230,7 +230,7 @@ idl_check_signature(const struct idl_crypto *crypto, const X509 *holder, const s
 		return IDL_ERR_LIMIT;
 	if (key == NULL)
 		return check_curve(crypto, holder) == IDL_ERR_POLICY ? IDL_ERR_POLICY : IDL_ERR_UNSUPPORTED;
-	if (!takes(key, &method))
+	if (!key_fits(key, &method))
 		return IDL_ERR_UNSUPPORTED;
 	if ((r = check_key_size(key)) != IDL_OK)
 		return r;
@@ -239,9 +239,9 @@ idl_check_signature(const struct idl_crypto *crypto, const X509 *holder, const s
 	for (size_t i = 0; i < IDL_COUNT(hashes); i++) {
 		if ((*hash = method.hash = hashes[i]) == IDL_HASH_NONE)
 			continue;
-		if (!idl_crypto_spend(crypto, 1 + what->message.len / IDL_BYTES_A_CHECK))
+		if (!idl_crypto_spend(crypto, 1 + what->message.len / IDL_BYTES_PER_CHECK))
 			return IDL_ERR_LIMIT;
-		if ((r = (rsa ? verify_rsa : verify_pair)(crypto, key, &method, what)) == IDL_OK ||
+		if ((r = (rsa ? verify_rsa : verify_dsa_or_ecdsa)(crypto, key, &method, what)) == IDL_OK ||
 			r == IDL_ERR_MEMORY)
 			return r;
 		/* The hash that could not be tried may be the right one. */

@@ -11,9 +11,9 @@
 #include "lds/oids.h"
 #include "pki/signer.h"
 
-#define TAG_FIRST 0xa0
-#define TAG_SECOND 0xa1
-#define EMPTY_CONTENT 4 /* [0] around an OCTET STRING */
+#define TAG_CONTEXT_0 0xa0
+#define TAG_CONTEXT_1 0xa1
+#define EMPTY_CONTENT_LEN 4 /* [0] around an OCTET STRING */
 
 struct loading {
 	const struct idl_crypto *crypto;
@@ -21,7 +21,7 @@ struct loading {
 };
 
 static int
-too_many(struct idl_why *why)
+fail_too_many(struct idl_why *why)
 {
 	return idl_fail(why, IDL_ERR_LIMIT,
 		"past the limit of %d trusted certificates or CRLs, or of %zu bytes in all", IDL_MAX_TRUSTED,
@@ -29,17 +29,18 @@ too_many(struct idl_why *why)
 }
 
 static int
-keep(struct idl_trust *trust, struct idl_index_entry index_entry, struct idl_span der, struct idl_why *why)
+add_object(
+	struct idl_trust *trust, struct idl_index_entry index_entry, struct idl_span der, struct idl_why *why)
 {
 	enum idl_kind kind = index_entry.kind;
 	struct idl_list *list = kind == IDL_KIND_CRL ? &trust->crls : &trust->certificates;
-	size_t most = kind == IDL_KIND_CRL ? IDL_MAX_CRL : IDL_MAX_SIGNED_FILE;
+	size_t limit = kind == IDL_KIND_CRL ? IDL_MAX_CRL : IDL_MAX_SIGNED_FILE;
 
-	if (der.len > most)
+	if (der.len > limit)
 		return idl_fail(
-			why, IDL_ERR_LIMIT, "a certificate or CRL is past its limit of %zu bytes", most);
+			why, IDL_ERR_LIMIT, "a certificate or CRL is past its limit of %zu bytes", limit);
 	if (list->count == IDL_MAX_TRUSTED || (trust->bytes += der.len) > IDL_MAX_TRUSTED_BYTES)
-		return too_many(why);
+		return fail_too_many(why);
 	if (kind == IDL_KIND_CERTIFICATE)
 		idl_buf_add(&trust->index_entries, idl_span(&index_entry, sizeof(index_entry)));
 	return trust->index_entries.failed ? IDL_ERR_MEMORY : idl_list_add(list, der);
@@ -69,7 +70,7 @@ add_master_list(
 		struct idl_index_entry index_entry = idl_index_entry_of(entry.whole);
 
 		if (index_entry.kind == IDL_KIND_CERTIFICATE)
-			r = keep(trust, index_entry, entry.whole, why);
+			r = add_object(trust, index_entry, entry.whole, why);
 	}
 out:
 	idl_signed_data_free(&list);
@@ -84,11 +85,11 @@ is_bundle(struct idl_span der, struct idl_span *sets)
 
 	return idl_tlv_take(&der, IDL_TAG_SEQUENCE, &der) && idl_tlv_take(&der, IDL_TAG_OID, &skipped) &&
 		idl_span_equal(skipped, idl_oid_of(NID_pkcs7_signed)) &&
-		idl_tlv_take(&der, TAG_FIRST, &der) && idl_tlv_take(&der, IDL_TAG_SEQUENCE, sets) &&
+		idl_tlv_take(&der, TAG_CONTEXT_0, &der) && idl_tlv_take(&der, IDL_TAG_SEQUENCE, sets) &&
 		idl_tlv_take(sets, IDL_TAG_INTEGER, &skipped) && idl_tlv_take(sets, IDL_TAG_SET, &skipped) &&
 		idl_tlv_take(sets, IDL_TAG_SEQUENCE, &content) &&
 		idl_tlv_take(&content, IDL_TAG_OID, &skipped) &&
-		idl_span_equal(skipped, idl_oid_of(NID_pkcs7_data)) && content.len <= EMPTY_CONTENT;
+		idl_span_equal(skipped, idl_oid_of(NID_pkcs7_data)) && content.len <= EMPTY_CONTENT_LEN;
 }
 
 static int
@@ -99,12 +100,12 @@ add_bundle(struct idl_trust *trust, struct idl_span sets, struct idl_why *why)
 	int r = IDL_OK;
 
 	while (r == IDL_OK &&
-		(idl_tlv_take(&sets, TAG_FIRST, &set) || idl_tlv_take(&sets, TAG_SECOND, &set))) {
+		(idl_tlv_take(&sets, TAG_CONTEXT_0, &set) || idl_tlv_take(&sets, TAG_CONTEXT_1, &set))) {
 		while (r == IDL_OK && idl_tlv_next(&set, &entry)) {
 			struct idl_index_entry index_entry = idl_index_entry_of(entry.whole);
 
 			r = index_entry.kind == IDL_KIND_CERTIFICATE || index_entry.kind == IDL_KIND_CRL
-				? keep(trust, index_entry, entry.whole, why)
+				? add_object(trust, index_entry, entry.whole, why)
 				: IDL_ERR_MALFORMED;
 		}
 		r = r == IDL_OK && set.len > 0 ? IDL_ERR_MALFORMED : r;
@@ -128,7 +129,7 @@ idl_trust_add(
 	int r = idl_der_objects(file, &objects);
 
 	if (r == IDL_ERR_LIMIT)
-		too_many(why);
+		fail_too_many(why);
 	for (size_t i = 0; i < objects.count && r == IDL_OK; i++) {
 		struct idl_span der = idl_buf_span(&objects.items[i]), sets;
 		struct idl_index_entry index_entry = idl_index_entry_of(der);
@@ -137,7 +138,7 @@ idl_trust_add(
 			r = is_bundle(der, &sets) ? add_bundle(trust, sets, why)
 						  : add_master_list(crypto, trust, der, why);
 		else if (index_entry.kind != IDL_KIND_OTHER)
-			r = keep(trust, index_entry, der, why);
+			r = add_object(trust, index_entry, der, why);
 	}
 	if (r == IDL_ERR_MALFORMED ||
 		(r == IDL_OK && trust->certificates.count == certificates && trust->crls.count == crls))
@@ -207,7 +208,7 @@ int
 idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust, idl_trust_filter *filter,
 	void *arg, STACK_OF(X509) * *found)
 {
-	struct idl_span taken[IDL_MAX_NAMESAKES];
+	struct idl_span taken[IDL_MAX_SAME_NAME];
 	size_t count = 0;
 	int r = (*found = sk_X509_new_null()) != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
@@ -221,7 +222,7 @@ idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust,
 			wanted = !idl_span_equal(taken[k], der);
 		if (!wanted)
 			continue;
-		if (count == IDL_MAX_NAMESAKES)
+		if (count == IDL_MAX_SAME_NAME)
 			return IDL_ERR_LIMIT;
 		taken[count++] = der;
 		if ((certificate = idl_certificate_parse(crypto, der)) != NULL)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Our PACE and secure messaging beside OpenPACE and bare OpenSSL. Prints a name and two median times a line.
+/*
+ * Our PACE and secure messaging beside OpenPACE and bare OpenSSL. Prints a name and two median times a line.
  */
 
 #include "tests/unit/openpace_chip.h"
@@ -87,7 +88,7 @@ exchange(struct openpace_chip *chip, uint32_t tag, BUF_MEM *sent)
 	BUF_MEM *received;
 
 	if (sent != NULL) {
-		openpace_take(&data, sent);
+		openpace_append(&data, sent);
 		idl_tlv_wrap(&data, 0, tag);
 	}
 	idl_tlv_wrap(&data, 0, IDL_TAG_AUTHENTICATION_DATA);

@@ -15,8 +15,8 @@
 #include "verdict/verdict.h"
 
 #define ROOT "C:UT/CN:CSCA"
-#define AS_CA " name=" ROOT " key=P-256 bc=CA:TRUE,pathlen:0 ku=keyCertSign,cRLSign"
-#define AS_SIGNER \
+#define CA_DEFAULTS " name=" ROOT " key=P-256 bc=CA:TRUE,pathlen:0 ku=keyCertSign,cRLSign"
+#define SIGNER_DEFAULTS \
 	" name=C:UT/CN:DS key=P-256#9 serial=9 ku=critical,digitalSignature issuer=" ROOT " by=P-256"
 #define HOLDER "5F040141 5F050142 5F060401011990 5F0A0401012020 5F0B0401012099 5F0C0143 5F0E0131"
 #define MAX_KEYS 40
@@ -142,7 +142,7 @@ static EVP_PKEY *
 key_named(const char *name)
 {
 	const char *type = format("%.*s", (int)strcspn(name, "#"), name);
-	bool in_full = strncmp(type, "explicit-", strlen("explicit-")) == 0;
+	bool is_explicit = strncmp(type, "explicit-", strlen("explicit-")) == 0;
 	size_t i = 0;
 
 	while (keys[i].key != NULL && strcmp(keys[i].name, name) != 0)
@@ -155,9 +155,9 @@ key_named(const char *name)
 	else
 		keys[i].key = strcmp(type, "dsa") == 0
 			? generate_dsa()
-			: EVP_PKEY_Q_keygen(NULL, NULL, "EC", type + (in_full ? strlen("explicit-") : 0));
+			: EVP_PKEY_Q_keygen(NULL, NULL, "EC", type + (is_explicit ? strlen("explicit-") : 0));
 	assert_non_null(keys[i].key);
-	assert_true(!in_full || EVP_PKEY_set_utf8_string_param(keys[i].key, "encoding", "explicit") == 1);
+	assert_true(!is_explicit || EVP_PKEY_set_utf8_string_param(keys[i].key, "encoding", "explicit") == 1);
 	return keys[i].key;
 }
 
@@ -317,7 +317,7 @@ key_id_value(const char *header, const char *key_name)
 struct idl_span
 mint_certificate(const char *given)
 {
-	const char *ca = format("%s" AS_CA, given);
+	const char *ca = format("%s" CA_DEFAULTS, given);
 	const char *options =
 		format("%s issuer=%s by=%s", ca, option(ca, "name", NULL), option(ca, "key", NULL));
 	uint8_t *spki = NULL;
@@ -484,7 +484,7 @@ mint_all(const char *description, const char *kind, const char *defaults,
 struct idl_span
 mint_sod(const char *description, const struct idl_span groups[IDL_DG14 + 1], struct idl_list *trust)
 {
-	const char *signer = format("%s bc=none" AS_SIGNER, first_object(description, "signer", "")),
+	const char *signer = format("%s bc=none" SIGNER_DEFAULTS, first_object(description, "signer", "")),
 		   *list = first_object(description, "list", NULL);
 	const char *as_signer = format("by=%s issuer=%s serial=%s", option(signer, "key", NULL),
 		option(signer, "issuer", NULL), option(signer, "serial", NULL));
@@ -502,7 +502,7 @@ mint_sod(const char *description, const struct idl_span groups[IDL_DG14 + 1], st
 				SEQUENCE(integer(0), tlv(IDL_TAG_SET, JOIN(roots, SEQUENCE(integer(0)))))),
 			certificate);
 	assert_ok(idl_list_add(trust,
-		JOIN(roots, mint_all(description, "trusted", " bc=none" AS_SIGNER, mint_certificate),
+		JOIN(roots, mint_all(description, "trusted", " bc=none" SIGNER_DEFAULTS, mint_certificate),
 			mint_all(description, "crl", "", mint_crl))));
 	return tlv((uint32_t)strtoul(option(sod, "tag", "77"), NULL, 16),
 		signed_data(sod, security_object(sod, groups),
@@ -513,7 +513,7 @@ struct idl_span
 mint_signed(const char *type, struct idl_span content)
 {
 	return signed_data(format("by=P-256#9 issuer=" ROOT " serial=9 type=%s", type), content,
-		mint_certificate("bc=none" AS_SIGNER));
+		mint_certificate("bc=none" SIGNER_DEFAULTS));
 }
 
 static void

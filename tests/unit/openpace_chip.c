@@ -44,7 +44,7 @@ openpace_buffer(struct idl_span bytes)
 }
 
 void
-openpace_take(struct idl_buf *out, BUF_MEM *buffer)
+openpace_append(struct idl_buf *out, BUF_MEM *buffer)
 {
 	if (buffer != NULL)
 		idl_buf_add(out, idl_span(buffer->data, buffer->length));
@@ -57,18 +57,18 @@ run_step(struct openpace_chip *chip, uint32_t tag, BUF_MEM *in, struct idl_buf *
 {
 	switch (tag) {
 	case IDL_TAG_PACE_TERMINAL_MAPPING:
-		openpace_take(out, PACE_STEP3A_generate_mapping_data(chip->ctx));
+		openpace_append(out, PACE_STEP3A_generate_mapping_data(chip->ctx));
 		return PACE_STEP3A_map_generator(chip->ctx, in) == 1;
 	case IDL_TAG_PACE_TERMINAL_KEY:
 		chip->terminal_key = openpace_buffer(idl_span(in->data, in->length));
-		openpace_take(out, PACE_STEP3B_generate_ephemeral_key(chip->ctx));
+		openpace_append(out, PACE_STEP3B_generate_ephemeral_key(chip->ctx));
 		return PACE_STEP3B_compute_shared_secret(chip->ctx, in) == 1 &&
 			PACE_STEP3C_derive_keys(chip->ctx) == 1;
 	case IDL_TAG_PACE_TERMINAL_TOKEN:
-		openpace_take(out, PACE_STEP3D_compute_authentication_token(chip->ctx, chip->terminal_key));
+		openpace_append(out, PACE_STEP3D_compute_authentication_token(chip->ctx, chip->terminal_key));
 		return PACE_STEP3D_verify_authentication_token(chip->ctx, in) == 1;
 	default:
-		openpace_take(out, PACE_STEP1_enc_nonce(chip->ctx, chip->password));
+		openpace_append(out, PACE_STEP1_enc_nonce(chip->ctx, chip->password));
 		return true;
 	}
 }

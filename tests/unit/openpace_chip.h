@@ -28,6 +28,6 @@ int openpace_chip_transmit(void *chip, struct idl_span command, struct idl_answe
 
 BUF_MEM *openpace_buffer(struct idl_span bytes);
 /* Appends the buffer and frees it. NULL fails the output. */
-void openpace_take(struct idl_buf *out, BUF_MEM *buffer);
+void openpace_append(struct idl_buf *out, BUF_MEM *buffer);
 
 #endif

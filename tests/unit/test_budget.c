@@ -10,7 +10,7 @@
 #include "verdict/folder.h"
 #include "verdict/verdict.h"
 
-#define NAMESAKES "root; root key=P-256#3 copies=40; "
+#define SAME_NAME_ROOTS "root; root key=P-256#3 copies=40; "
 #define FOREIGN_CRLS "crl by=P-256#4 copies="
 
 static const char *
@@ -32,11 +32,11 @@ static const struct row {
 	{"root key=P-256#3 copies=100; link copies=7", "unverified issuer_unknown"},
 	{"root key=P-256#3 copies=150; link copies=7",
 		"unverified unsupported: finding the signer's root is past the limit"},
-	{NAMESAKES FOREIGN_CRLS "20; crl", "authentic"},
-	{NAMESAKES FOREIGN_CRLS "20; crl lists=9", "failed revoked"},
-	{NAMESAKES "crl; " FOREIGN_CRLS "26; crl lists=9",
+	{SAME_NAME_ROOTS FOREIGN_CRLS "20; crl", "authentic"},
+	{SAME_NAME_ROOTS FOREIGN_CRLS "20; crl lists=9", "failed revoked"},
+	{SAME_NAME_ROOTS "crl; " FOREIGN_CRLS "26; crl lists=9",
 		"unverified unsupported: checking the issuer's CRLs is past the limit"},
-	{NAMESAKES "crl lists=9; " FOREIGN_CRLS "26", "failed revoked"},
+	{SAME_NAME_ROOTS "crl lists=9; " FOREIGN_CRLS "26", "failed revoked"},
 };
 
 static void
@@ -165,7 +165,7 @@ the_crls_for_card_security_are_bounded_too(void **state)
 		test_crypto(), sim_card_file(&rig->card, IDL_EF_CARD_SECURITY), &data, &why));
 	rig_replace(rig, IDL_EF_CARD_SECURITY, mint_signed("0.4.0.127.0.7.3.2.1", data.content));
 	idl_signed_data_free(&data);
-	mint_sod(NAMESAKES FOREIGN_CRLS "26", no_groups, &trust);
+	mint_sod(SAME_NAME_ROOTS FOREIGN_CRLS "26", no_groups, &trust);
 	rig_set(rig, "trust", scratch_file("more", idl_buf_span(&trust.items[0])));
 	idl_list_free(&trust);
 	assert_ok(rig_inspect(rig));

@@ -13,9 +13,9 @@
 static bool strict;
 
 static bool
-refuses(const OSSL_LIB_CTX *lib, bool disliked)
+refuses(const OSSL_LIB_CTX *lib, bool forbidden)
 {
-	return strict && disliked && lib != test_crypto()->lib;
+	return strict && forbidden && lib != test_crypto()->lib;
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
@@ -58,7 +58,7 @@ __wrap_EVP_DigestSignInit_ex(EVP_MD_CTX *ctx, EVP_PKEY_CTX **options, const char
 
 static const struct policy {
 	const char *switches, *outcome;
-	enum idl_check_id blames_policy;
+	enum idl_check_id check_naming_policy;
 } policies[] = {
 	{"active-info=no", "authentic genuine", IDL_CHECK_COUNT},
 	{"pace=ecdh-gm-aes256:13,ecdh-gm-aes128:12 access=pace-only", "authentic genuine", IDL_CHECK_COUNT},
@@ -92,8 +92,8 @@ goes_on_or_names_the_policy(void **state)
 
 	strict = true;
 	expect_outcome(rig, row->outcome);
-	if (row->blames_policy != IDL_CHECK_COUNT)
-		assert_contains(rig_check(rig, row->blames_policy)->reason, "crypto policy");
+	if (row->check_naming_policy != IDL_CHECK_COUNT)
+		assert_contains(rig_check(rig, row->check_naming_policy)->reason, "crypto policy");
 	strict = false;
 	rig_free(rig);
 }

@@ -11,14 +11,14 @@
 #include "verdict/verdict.h"
 
 static size_t countdown; /* 0 while nothing is to fail */
-static bool paused, struck;
+static bool paused, has_failed;
 
 static bool
 fails_now(void)
 {
 	if (paused || countdown == 0 || --countdown > 0)
 		return false;
-	return struck = true;
+	return has_failed = true;
 }
 
 /*
@@ -118,7 +118,7 @@ reports_no_memory_or_the_right_result(void **state)
 		int r;
 
 		rig_restart(rig);
-		struck = false;
+		has_failed = false;
 		countdown = ++at;
 		r = job->run(rig, &text);
 		countdown = 0;
@@ -128,7 +128,7 @@ reports_no_memory_or_the_right_result(void **state)
 			assert_string_equal(
 				format("allocation %zu: %s", at, idl_strerror(r)), "out of memory");
 		idl_buf_free(&text);
-	} while (struck);
+	} while (has_failed);
 	assert_true(at > 200);
 	rig_free(rig);
 }

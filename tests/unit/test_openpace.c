@@ -14,7 +14,7 @@ padded_through(
 	BUF_MEM *plain = openpace_buffer(bytes), *padded = EAC_add_iso_pad(ctx, plain);
 	struct idl_buf out = {0};
 
-	openpace_take(&out, operation(ctx, padded));
+	openpace_append(&out, operation(ctx, padded));
 	BUF_MEM_free(plain);
 	BUF_MEM_free(padded);
 	return keep(&out);

@@ -24,7 +24,7 @@ struct row {
 	const char *scene, *reason;
 };
 
-static const char *const sound[] = {
+static const char *const accepted[] = {
 	"sod",
 	RSA "; sod digest=SHA512",
 	RSA "; sod named-hash=SHA512",
@@ -95,7 +95,7 @@ is_authentic(void **state)
 	expect(*(const char *const *)*state, "authentic", "trusted issuer");
 }
 
-static const struct row doubts[] = {
+static const struct row unproven[] = {
 	{"signer corrupt=signature", "did not issue"},
 	{"signer by=P-256#2", "did not issue"},
 	{"root key=rsa1024; signer by=rsa1024 form=garbage", "did not issue"},
@@ -387,7 +387,7 @@ counts_a_root_once_however_often_it_is_trusted(void **state)
 	struct idl_why why;
 
 	(void)state;
-	for (int i = 0; i <= IDL_MAX_NAMESAKES; i++)
+	for (int i = 0; i <= IDL_MAX_SAME_NAME; i++)
 		assert_ok(idl_trust_add(test_crypto(), &trust, root, &why));
 	idl_dossier_init(&dossier, test_crypto(), false);
 	idl_buf_add(&sod, scene->sod);
@@ -433,8 +433,8 @@ int
 main(void)
 {
 	at_end_of_tests(mint_forget);
-	add_cases(is_authentic, sound);
-	add_cases(is_unverified, doubts);
+	add_cases(is_authentic, accepted);
+	add_cases(is_unverified, unproven);
 	add_cases(fails, forgeries);
 	add_cases(keeps_the_verdict, lookups);
 	add_cases(trusts_nothing_of_a_bad_master_list, bad_lists);
