@@ -5,8 +5,9 @@
 #include <time.h>
 
 /*
- * pcscd looks for a card every 400 ms. The retries before the first reset must outlast that: if a reset
- * finds the card gone before pcscd has, and it comes back at once, pcscd never sees it come.
+ * pcscd polls for a card every 400 ms, and the retries before the first reset must last longer than that. If
+ * a reset finds the card gone before pcscd has noticed, and the card comes back at once, pcscd never reports
+ * its return.
  */
 #define PAUSE_AFTER_FAULT_NS 120000000
 
@@ -52,7 +53,7 @@ idl_apdu_encode(const struct idl_apdu *apdu, struct idl_buf *out)
 		idl_buf_add(out, apdu->data);
 	}
 	if (apdu->le > 0)
-		idl_buf_add_uint(out, apdu->le, width);
+		idl_buf_add_uint(out, apdu->le, width); /* the largest Le becomes zero */
 	return idl_buf_status(out);
 }
 
@@ -60,20 +61,26 @@ bool
 idl_apdu_decode(struct idl_span bytes, struct idl_apdu *apdu)
 {
 	struct idl_span head;
+	uint32_t lc, le;
 	size_t width;
-	uint32_t len;
 
 	if (!idl_take(&bytes, 4, &head))
 		return false;
 	*apdu = (struct idl_apdu){
 		.cla = head.data[0], .ins = head.data[1], .p1 = head.data[2], .p2 = head.data[3]};
-	apdu->extended = bytes.len >= 3 && idl_take_prefix(&bytes, IDL_BYTES(0));
+	/* Extended lengths have two bytes each, and a zero byte before the first of them. */
+	if (bytes.len >= 3)
+		apdu->extended = idl_take_prefix(&bytes, IDL_BYTES(0));
 	width = apdu->extended ? 2 : 1;
-	if (bytes.len > width &&
-		(!idl_take_uint(&bytes, width, &len) || len == 0 || !idl_take(&bytes, len, &apdu->data)))
-		return false;
-	if (idl_take_uint(&bytes, width, &len))
-		apdu->le = len > 0 ? len : (size_t)1 << 8 * width;
+	if (bytes.len > width) {
+		if (!idl_take_uint(&bytes, width, &lc) || lc == 0 || !idl_take(&bytes, lc, &apdu->data))
+			return false;
+	}
+	if (idl_take_uint(&bytes, width, &le)) {
+		size_t max_le = apdu->extended ? IDL_EXTENDED_LE : IDL_SHORT_LE;
+
+		apdu->le = le > 0 ? le : max_le;
+	}
 	return bytes.len == 0;
 }
 

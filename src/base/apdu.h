@@ -8,13 +8,13 @@
 #include "base/buf.h"
 
 #define IDL_STATUS_LEN 2
-/* A reader that states less could carry no protocol. */
+/* No protocol fits into less, so a reader that states a smaller size is taken to have this one. */
 #define IDL_MIN_READER_SIZE 48
 #define IDL_SHORT_DATA 255
 #define IDL_SHORT_LE 256
 #define IDL_EXTENDED_DATA 65535
 #define IDL_EXTENDED_LE 65536
-/* Some chips overrun a short answer's 256 bytes by their secure messaging. */
+/* The buffer for a short answer. With secure messaging, some chips send more than the 256 bytes allowed. */
 #define IDL_SHORT_ANSWER_ROOM 1024
 
 enum {
@@ -53,18 +53,14 @@ enum {
 	IDL_SW_FIRST_WARNING = 0x6200,
 	IDL_SW_END_OF_FILE = 0x6282,
 	IDL_SW_AUTHENTICATION_FAILED = 0x6300,
-	IDL_SW_FIRST_ERROR = 0x6400, /* the statuses below it are warnings */
 	IDL_SW_WRONG_LENGTH = 0x6700,
-	IDL_SW_NO_SM = 0x6882,
 	IDL_SW_NO_CHAINING = 0x6884,
 	IDL_SW_OTHER_STRUCTURE = 0x6981,
 	IDL_SW_DENIED = 0x6982,
 	IDL_SW_NOT_NOW = 0x6985,
 	IDL_SW_NO_CURRENT_FILE = 0x6986,
-	IDL_SW_SM_MISSING = 0x6987,
 	IDL_SW_SM_WRONG = 0x6988,
 	IDL_SW_WRONG_DATA = 0x6a80,
-	IDL_SW_NO_FUNCTION = 0x6a81,
 	IDL_SW_NOT_FOUND = 0x6a82,
 	IDL_SW_WRONG_P1P2 = 0x6a86,
 	IDL_SW_NO_REFERENCE = 0x6a88,
@@ -82,19 +78,12 @@ struct idl_apdu {
 	bool extended; /* extended length even though short would do */
 };
 
-/* Its data lives to the end of the enclosing block. */
-#define IDL_SELECT_FILE(fid) \
-	((struct idl_apdu){.ins = IDL_INS_SELECT, \
-		.p1 = IDL_P1_FILE, \
-		.p2 = IDL_P2_NO_ANSWER, \
-		.data = IDL_BYTES((uint8_t)((fid) >> 8), (uint8_t)(fid))})
-
 struct idl_answer {
 	struct idl_buf data;
 	uint16_t sw;
 };
 
-/* The one seam between this code and a reader. */
+/* The only interface between this code and a reader. */
 struct idl_transport {
 	/* Fails with IDL_ERR_TRANSMIT, IDL_ERR_RESET or IDL_ERR_REMOVED. */
 	int (*transmit)(void *reader, struct idl_span command, struct idl_answer *answer);
@@ -104,16 +93,25 @@ struct idl_transport {
 	size_t max_send, max_receive; /* data bytes that the reader carries; at least IDL_MIN_READER_SIZE */
 };
 
-/* Takes the sizes that a reader states, with 0 for no limit. T=0 carries only short APDUs. */
+/*
+ * Sets max_send and max_receive from the sizes that a reader states, where 0 means no limit. T=0 carries only
+ * short APDUs.
+ */
 void idl_transport_set_sizes(struct idl_transport *transport, size_t send, size_t receive, bool t0);
-/* For a transport on PC/SC, before it returns IDL_ERR_TRANSMIT. */
+/*
+ * A transport on PC/SC calls this before it returns IDL_ERR_TRANSMIT, so that pcscd can notice a removed
+ * card.
+ */
 void idl_pause_after_fault(void);
 
 bool idl_apdu_is_extended(const struct idl_apdu *apdu);
 int idl_apdu_encode(const struct idl_apdu *apdu, struct idl_buf *out);
 bool idl_apdu_decode(struct idl_span bytes, struct idl_apdu *apdu);
 
-/* The count in a status of the kind IDL_SW_MORE or IDL_SW_WRONG_LE; 0 for any other status. */
+/*
+ * Returns the byte count in a status word of the given kind, IDL_SW_MORE or IDL_SW_WRONG_LE, or 0 for any
+ * other status word.
+ */
 size_t idl_sw_count(uint16_t sw, uint16_t kind);
 
 #endif

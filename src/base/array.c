@@ -30,7 +30,8 @@ idl_array_append(void *address_of_items, size_t *count, size_t item_size)
 	if (items == NULL)
 		return NULL;
 	replace_items(address_of_items, *count * item_size, items);
-	return items + (*count)++ * item_size;
+	(*count)++;
+	return items + (*count - 1) * item_size;
 }
 
 void

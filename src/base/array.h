@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Short arrays that grow by one item at a time, and wipe whatever they let go of. */
+/* Short arrays that grow by one item at a time. Their memory is wiped before it is freed. */
 
 #ifndef IDL_BASE_ARRAY_H
 #define IDL_BASE_ARRAY_H
 
 #include <stddef.h>
 
-/* Gives the new item, filled with zeros, or NULL if memory ran out. */
+/* Returns the new item, filled with zeros, or NULL if memory ran out. */
 #define IDL_ARRAY_APPEND(items, count) idl_array_append(&(items), &(count), sizeof(*(items)))
 #define IDL_ARRAY_FREE(items, count) idl_array_free(&(items), &(count), sizeof(*(items)))
 

@@ -16,7 +16,7 @@ idl_wipe(void *data, size_t len)
 		explicit_bzero(data, len);
 }
 
-/* Not realloc(), which would leave the old content behind. */
+/* This does not use realloc(), which would free the old content without wiping it. */
 static bool
 reserve(struct idl_buf *buf, size_t more)
 {
@@ -60,7 +60,8 @@ idl_buf_add(struct idl_buf *buf, struct idl_span bytes)
 void
 idl_buf_add_buf(struct idl_buf *buf, const struct idl_buf *other)
 {
-	buf->failed |= other->failed;
+	if (other->failed)
+		buf->failed = true;
 	idl_buf_add(buf, idl_buf_span(other));
 }
 
@@ -69,8 +70,12 @@ idl_buf_add_uint(struct idl_buf *buf, size_t value, size_t width)
 {
 	uint8_t *to = idl_buf_extend(buf, width);
 
-	for (; to != NULL && width > 0; value >>= 8)
-		to[--width] = (uint8_t)value;
+	if (to == NULL)
+		return;
+	for (size_t i = width; i > 0; i--) {
+		to[i - 1] = (uint8_t)value;
+		value >>= 8;
+	}
 }
 
 void
@@ -89,7 +94,11 @@ idl_buf_printf(struct idl_buf *buf, const char *format, ...)
 	va_start(args, format);
 	len = vsnprintf(NULL, 0, format, args);
 	va_end(args);
-	if ((to = idl_buf_extend(buf, len < 0 ? SIZE_MAX : (size_t)len)) == NULL)
+	if (len < 0) {
+		buf->failed = true;
+		return;
+	}
+	if ((to = idl_buf_extend(buf, (size_t)len)) == NULL)
 		return;
 	va_start(args, format);
 	vsnprintf((char *)to, (size_t)len + 1, format, args);

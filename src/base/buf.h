@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * A growing buffer that wipes whatever it lets go of. A failed allocation sticks: append many
- * times, then ask idl_buf_status() once. A zero byte always follows the content.
+ * A growing buffer, whose bytes are wiped before they are dropped or freed. The buffer remembers a failed
+ * allocation, so a caller can append many times and check idl_buf_status() once. A zero byte always follows
+ * the content.
  */
 
 #ifndef IDL_BASE_BUF_H
@@ -44,12 +45,14 @@ uint8_t *idl_buf_extend(struct idl_buf *buf, size_t len);
 void idl_buf_add(struct idl_buf *buf, struct idl_span bytes);
 /* Appends another buffer, and inherits its failure. */
 void idl_buf_add_buf(struct idl_buf *buf, const struct idl_buf *other);
+/* Appends the low width bytes of the value, in big-endian order. */
 void idl_buf_add_uint(struct idl_buf *buf, size_t value, size_t width);
 void idl_buf_add_text(struct idl_buf *buf, const char *text);
 void idl_buf_printf(struct idl_buf *buf, const char *format, ...) IDL_PRINTF(2, 3);
-/* Puts bytes in the place of len bytes at offset. */
+/* Replaces the len bytes at offset. */
 void idl_buf_splice(struct idl_buf *buf, size_t offset, size_t len, struct idl_span bytes);
 
+/* Replaces the content, and forgets an earlier failure. */
 int idl_buf_set(struct idl_buf *buf, struct idl_span bytes);
 void idl_buf_move(struct idl_buf *to, struct idl_buf *from);
 void idl_buf_truncate(struct idl_buf *buf, size_t len);

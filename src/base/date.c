@@ -9,14 +9,21 @@
 #define LAST_SECOND 235959
 #define TIME_FORMAT "%Y-%m-%dT%H:%M:%SZ"
 
-bool
-idl_date_make(unsigned int year, unsigned int month, unsigned int day, idl_date *date)
+static unsigned int
+days_in_month(unsigned int year, unsigned int month)
 {
 	static const unsigned int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
 	bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
 
-	if (year < 1 || year > 9999 || month < 1 || month > 12 || day < 1 ||
-		day > days[month - 1] + (month == 2 && leap))
+	return month == 2 && leap ? 29 : days[month - 1];
+}
+
+bool
+idl_date_make(unsigned int year, unsigned int month, unsigned int day, idl_date *date)
+{
+	if (year < 1 || year > 9999 || month < 1 || month > 12)
+		return false;
+	if (day < 1 || day > days_in_month(year, month))
 		return false;
 	*date = year * 10000 + month * 100 + day;
 	return true;
@@ -91,7 +98,10 @@ idl_time_parse(const char *text, time_t *time)
 	struct tm tm = {0};
 	const char *end = strptime(text, TIME_FORMAT, &tm);
 
-	return end != NULL && *end == '\0' && (*time = timegm(&tm)) > 0;
+	if (end == NULL || *end != '\0')
+		return false;
+	*time = timegm(&tm);
+	return *time > 0;
 }
 
 struct idl_period

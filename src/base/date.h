@@ -14,10 +14,14 @@
 /* A day as the decimal number YYYYMMDD, so that days compare as numbers. */
 typedef unsigned int idl_date;
 
-/* A second in UTC as the decimal number YYYYMMDDhhmmss. Unlike a time_t, it passes 2038 on every host. */
+/*
+ * A second in UTC as the decimal number YYYYMMDDhhmmss. Unlike a time_t, it reaches past 2038 on every host.
+ */
 typedef uint64_t idl_instant;
 
-/* One instant, or a whole day. What is valid at any time in it counts as valid. */
+/*
+ * One instant, or a whole day. A certificate or CRL counts as valid if it is valid at any time in the period.
+ */
 struct idl_period {
 	idl_instant first, last;
 };
@@ -29,12 +33,12 @@ idl_date idl_date_of(time_t time);
 idl_instant idl_instant_of(const struct tm *tm);
 idl_date idl_instant_day(idl_instant instant);
 
-/* An instant in UTC, as RFC 3339 has it. */
+/* An instant in UTC, in the form of RFC 3339. */
 #define IDL_TIME_LEN sizeof("YYYY-MM-DDThh:mm:ssZ")
 const char *idl_time_format(time_t time, char text[IDL_TIME_LEN]);
 bool idl_time_parse(const char *text, time_t *time);
 
-/* The whole of that day in UTC, or this instant for the date 0. */
+/* Returns the whole of that day in UTC, or the present instant if date is 0. */
 struct idl_period idl_period_of(idl_date date);
 
 #endif

@@ -45,6 +45,7 @@ idl_strerror(int error)
 	return names[error];
 }
 
+/* The text is formatted in a copy, because an argument may point into *why. */
 int
 idl_fail(struct idl_why *why, int error, const char *format, ...)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Error codes, and the sentence that goes with one. */
+/* Error codes, and the message that explains a failure. */
 
 #ifndef IDL_BASE_ERROR_H
 #define IDL_BASE_ERROR_H
@@ -50,7 +50,7 @@ const char *idl_strerror(int error);
 /* Records the cause, which may quote the previous one, and returns error. */
 int idl_fail(struct idl_why *why, int error, const char *format, ...) IDL_PRINTF(3, 4);
 
-/* The recorded cause if it belongs to this error, else the error's general name. */
+/* Returns the recorded cause if it belongs to this error, and otherwise idl_strerror(error). */
 const char *idl_explain(const struct idl_why *why, int error);
 
 #endif

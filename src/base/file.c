@@ -38,8 +38,11 @@ read_all(int fd, size_t size, struct idl_buf *out)
 	idl_buf_free(out);
 	if (idl_buf_extend(out, size) == NULL)
 		return IDL_ERR_MEMORY;
-	while (len < size && (got = read(fd, out->data + len, size - len)) > 0)
+	while (len < size) {
+		if ((got = read(fd, out->data + len, size - len)) <= 0)
+			break;
 		len += (size_t)got;
+	}
 	idl_buf_truncate(out, len);
 	return got < 0 ? IDL_ERR_FILE : IDL_OK;
 }
@@ -47,7 +50,7 @@ read_all(int fd, size_t size, struct idl_buf *out)
 int
 idl_file_read(const char *path, size_t limit, struct idl_buf *out, struct idl_why *why)
 {
-	/* O_NONBLOCK, or opening a FIFO would wait for a writer. */
+	/* Without O_NONBLOCK, opening a FIFO would wait for a writer. */
 	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK), r;
 	struct stat st;
 
@@ -79,11 +82,15 @@ idl_file_read_in(const char *folder, const char *name, size_t limit, struct idl_
 static bool
 write_and_close(int fd, struct idl_span content)
 {
-	ssize_t put;
 	bool ok;
 
-	while (content.len > 0 && (put = write(fd, content.data, content.len)) > 0)
-		idl_skip(&content, (size_t)put);
+	while (content.len > 0) {
+		ssize_t written = write(fd, content.data, content.len);
+
+		if (written <= 0)
+			break;
+		idl_skip(&content, (size_t)written);
+	}
 	ok = content.len == 0 && fsync(fd) == 0;
 	return close(fd) == 0 && ok;
 }
@@ -95,10 +102,11 @@ idl_file_create_in(const char *folder, const char *name, struct idl_span content
 	int fd, r;
 
 	idl_buf_printf(&path, "%s/%s", folder, name);
-	if ((r = idl_buf_status(&path)) == IDL_OK &&
-		((fd = open(idl_buf_text(&path), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)) < 0 ||
-			!write_and_close(fd, content)))
-		r = fail_errno(why, idl_buf_text(&path));
+	if ((r = idl_buf_status(&path)) == IDL_OK) {
+		fd = open(idl_buf_text(&path), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+		if (fd < 0 || !write_and_close(fd, content))
+			r = fail_errno(why, idl_buf_text(&path));
+	}
 	idl_buf_free(&path);
 	return r;
 }
@@ -106,14 +114,15 @@ idl_file_create_in(const char *folder, const char *name, struct idl_span content
 static int
 replace(const char *path, struct idl_span content, mode_t mode, bool inherit, struct idl_why *why)
 {
-	char *resolved = realpath(path, NULL); /* a symbolic link stays one */
+	char *resolved = realpath(path, NULL); /* so that a symbolic link is followed, and not replaced */
 	const char *target = resolved != NULL ? resolved : path;
+	/* These values stay if there is no file yet. An owner of -1 makes fchown() change nothing. */
 	struct stat st = {.st_mode = mode, .st_uid = (uid_t)-1, .st_gid = (gid_t)-1};
 	struct idl_buf temporary = {0};
-	bool same_rights;
+	bool rights_ok = true;
 	int fd, r;
 
-	/* The draft is hidden, so that nobody who walks the folder reads it. */
+	/* The name of the temporary file starts with a dot, so that idl_file_walk() does not read it. */
 	idl_buf_printf(&temporary, "%.*s.%s.XXXXXX", (int)(idl_base_name(target) - target), target,
 		idl_base_name(target));
 	if ((r = idl_buf_status(&temporary)) != IDL_OK)
@@ -126,9 +135,9 @@ replace(const char *path, struct idl_span content, mode_t mode, bool inherit, st
 		r = fail_errno(why, path);
 		goto out;
 	}
-	same_rights =
-		!inherit || (fchown(fd, st.st_uid, st.st_gid) == 0 && fchmod(fd, st.st_mode & 07777) == 0);
-	if (!write_and_close(fd, content) || !same_rights || rename(idl_buf_text(&temporary), target) != 0) {
+	if (inherit)
+		rights_ok = fchown(fd, st.st_uid, st.st_gid) == 0 && fchmod(fd, st.st_mode & 07777) == 0;
+	if (!write_and_close(fd, content) || !rights_ok || rename(idl_buf_text(&temporary), target) != 0) {
 		r = fail_errno(why, path);
 		unlink(idl_buf_text(&temporary));
 	}
@@ -156,23 +165,35 @@ is_visible(const struct dirent *entry)
 	return entry->d_name[0] != '.';
 }
 
+static int
+visit_file(const struct walk *walk, const char *path, bool in_folder)
+{
+	struct idl_buf content = {0};
+	int r;
+
+	if ((r = idl_file_read(path, IDL_MAX_HOST_FILE, &content, walk->why)) == IDL_OK)
+		r = walk->visit(walk->arg, path, idl_buf_span(&content), walk->why);
+	idl_buf_free(&content);
+	if (!in_folder || r == IDL_OK || r == IDL_ERR_MEMORY || r == IDL_ERR_LIMIT)
+		return r;
+	return idl_list_add(walk->skipped, idl_span_text(idl_explain(walk->why, r)));
+}
+
 /* NOLINTBEGIN(misc-no-recursion): depth is bounded */
 static int
 walk_path(const struct walk *walk, const char *path, int depth)
 {
 	struct idl_buf buf = {0};
 	struct dirent **entries;
-	int count = depth <= MAX_SUBFOLDER_DEPTH ? scandir(path, &entries, is_visible, alphasort) : -1;
-	int r = IDL_OK;
+	int count = -1, r = IDL_OK;
 
-	if (count < 0) {
-		if ((r = idl_file_read(path, IDL_MAX_HOST_FILE, &buf, walk->why)) == IDL_OK)
-			r = walk->visit(walk->arg, path, idl_buf_span(&buf), walk->why);
-		idl_buf_free(&buf);
-		if (depth > 0 && r != IDL_OK && r != IDL_ERR_MEMORY && r != IDL_ERR_LIMIT)
-			r = idl_list_add(walk->skipped, idl_span_text(idl_explain(walk->why, r)));
-		return r;
-	}
+	if (depth <= MAX_SUBFOLDER_DEPTH)
+		count = scandir(path, &entries, is_visible, alphasort);
+	/*
+	 * A folder that is too deep or unreadable also goes this way, and is then reported like a bad file.
+	 */
+	if (count < 0)
+		return visit_file(walk, path, depth > 0);
 	for (int i = 0; i < count; i++) {
 		idl_buf_printf(&buf, "%s/%s", path, entries[i]->d_name);
 		if (r == IDL_OK && (r = idl_buf_status(&buf)) == IDL_OK)

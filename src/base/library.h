@@ -9,7 +9,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-/* Sets the function pointer at this address. The library may be NULL. */
+/* Looks up a function, and stores it in the pointer that "function" points to. Fails if library is NULL. */
 static inline bool
 idl_resolve(void *library, const char *name, void *function)
 {

@@ -13,7 +13,7 @@ struct idl_list {
 };
 
 int idl_list_add(struct idl_list *list, struct idl_span bytes);
-/* The index of the first equal item, or the count. */
+/* Returns the index of the first equal item, or list->count if there is none. */
 size_t idl_list_find(const struct idl_list *list, struct idl_span bytes);
 void idl_list_free(struct idl_list *list);
 

@@ -19,7 +19,7 @@ struct idl_span {
 
 #define IDL_EMPTY ((struct idl_span){NULL, 0})
 #define IDL_SPAN(array) ((struct idl_span){(array), sizeof(array)})
-/* Lives to the end of the enclosing block. */
+/* The bytes live to the end of the enclosing block. */
 #define IDL_BYTES(...) IDL_SPAN(((const uint8_t[]){__VA_ARGS__}))
 
 static inline struct idl_span
@@ -30,11 +30,11 @@ idl_span(const void *data, size_t len)
 
 struct idl_span idl_span_text(const char *text);
 struct idl_span idl_span_first(struct idl_span span, size_t max);
-/* An unsigned integer without its leading zero bytes. */
+/* Drops the leading zero bytes of an unsigned integer, but keeps the last byte. */
 struct idl_span idl_span_minimal(struct idl_span span);
 
 bool idl_span_equal(struct idl_span a, struct idl_span b);
-/* Takes the same time wherever the two differ. */
+/* Compares in constant time. */
 bool idl_span_equal_secret(struct idl_span a, struct idl_span b);
 bool idl_span_starts(struct idl_span span, struct idl_span prefix);
 
@@ -43,7 +43,7 @@ bool idl_take(struct idl_span *in, size_t len, struct idl_span *out);
 bool idl_skip(struct idl_span *in, size_t len);
 bool idl_take_prefix(struct idl_span *in, struct idl_span prefix);
 bool idl_take_uint(struct idl_span *in, size_t width, uint32_t *out);
-/* Takes all up to the separator and drops that; without one, takes the rest and returns false. */
+/* Takes the bytes before the separator, and skips it. If there is none, takes all bytes and returns false. */
 bool idl_take_until(struct idl_span *in, uint8_t separator, struct idl_span *out);
 
 #endif

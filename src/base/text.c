@@ -10,26 +10,44 @@
 #include <openssl/crypto.h>
 
 #define REPLACEMENT 0xfffd
+#define LAST_CHARACTER 0x10ffff
+#define MAX_DIGITS 9 /* so that a number fits a size_t of 32 bits */
+
+/* The forms of a character in UTF-8, by the number of its continuation bytes. */
+static const struct {
+	uint32_t first_character, lead_byte;
+} utf8_forms[] = {{0, 0x00}, {0x80, 0xc0}, {0x800, 0xe0}, {0x10000, 0xf0}};
+
+static bool
+is_continuation_byte(uint32_t byte)
+{
+	return (byte & 0xc0) == 0x80;
+}
+
+static bool
+is_surrogate(uint32_t character)
+{
+	return character >= 0xd800 && character < 0xe000;
+}
 
 bool
 idl_take_utf8(struct idl_span *in, uint32_t *character)
 {
-	static const uint32_t min[] = {0, 0x80, 0x800, 0x10000};
+	size_t more = IDL_COUNT(utf8_forms) - 1;
 	struct idl_span rest = *in;
 	uint32_t c, byte;
-	size_t more;
 
-	if (!idl_take_uint(&rest, 1, &c) || (c >= 0x80 && c < 0xc0) || c > 0xf4)
+	if (!idl_take_uint(&rest, 1, &byte) || is_continuation_byte(byte))
 		return false;
-	more = (size_t)(c >= 0xc0) + (c >= 0xe0) + (c >= 0xf0);
-	if (more > 0)
-		c &= 0x3fU >> more;
+	while (byte < utf8_forms[more].lead_byte)
+		more--;
+	c = byte - utf8_forms[more].lead_byte;
 	for (size_t i = 0; i < more; i++) {
-		if (!idl_take_uint(&rest, 1, &byte) || (byte & 0xc0) != 0x80)
+		if (!idl_take_uint(&rest, 1, &byte) || !is_continuation_byte(byte))
 			return false;
 		c = c << 6 | (byte & 0x3f);
 	}
-	if (c < min[more] || c > 0x10ffff || (c >= 0xd800 && c < 0xe000))
+	if (c < utf8_forms[more].first_character || c > LAST_CHARACTER || is_surrogate(c))
 		return false;
 	*in = rest;
 	*character = c;
@@ -39,10 +57,11 @@ idl_take_utf8(struct idl_span *in, uint32_t *character)
 void
 idl_add_utf8(struct idl_buf *out, uint32_t character)
 {
-	static const uint32_t lead[] = {0, 0xc0, 0xe0, 0xf0};
-	size_t more = (size_t)(character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
+	size_t more = IDL_COUNT(utf8_forms) - 1;
 
-	idl_buf_add_uint(out, lead[more] | character >> 6 * more, 1);
+	while (character < utf8_forms[more].first_character)
+		more--;
+	idl_buf_add_uint(out, utf8_forms[more].lead_byte | character >> 6 * more, 1);
 	while (more-- > 0)
 		idl_buf_add_uint(out, 0x80 | (character >> 6 * more & 0x3f), 1);
 }
@@ -65,8 +84,8 @@ idl_is_ascii(struct idl_span text)
 	return true;
 }
 
-bool
-idl_is_utf8(struct idl_span text)
+static bool
+is_utf8(struct idl_span text)
 {
 	uint32_t c;
 
@@ -89,7 +108,7 @@ idl_is_printable(struct idl_span text)
 void
 idl_add_card_text(struct idl_buf *out, struct idl_span text)
 {
-	if (idl_is_utf8(text)) {
+	if (is_utf8(text)) {
 		idl_buf_add(out, text);
 		return;
 	}
@@ -108,7 +127,9 @@ idl_add_charset(struct idl_buf *out, const char *charset, struct idl_span text)
 
 	if ((intptr_t)converter == -1)
 		return false;
-	out->failed |= idl_buf_set(&copy, text) != IDL_OK;
+	/* iconv() does not take a pointer to const. */
+	if (idl_buf_set(&copy, text) != IDL_OK)
+		out->failed = true;
 	from = (char *)copy.data;
 	if ((to = (char *)idl_buf_extend(out, out_left)) != NULL) {
 		ok = iconv(converter, &from, &in_left, &to, &out_left) != (size_t)-1;
@@ -133,7 +154,19 @@ idl_add_printable(struct idl_buf *out, struct idl_span utf8)
 	}
 }
 
-/* Without a mark, UTF-16 shows by the zero half of its first two characters. */
+void
+idl_add_message(struct idl_buf *out, const char *format, va_list args)
+{
+	char text[2 * IDL_WHY_LEN];
+
+	vsnprintf(text, sizeof(text), format, args);
+	idl_add_printable(out, idl_span_text(text));
+}
+
+/*
+ * Returns the kind of UTF-16, or NULL. Without a byte-order mark, it is known by the zero half of each of the
+ * first two characters.
+ */
 static const char *
 take_utf16_mark(struct idl_span *text)
 {
@@ -148,15 +181,6 @@ take_utf16_mark(struct idl_span *text)
 	if (text->len >= 4 && b[0] == 0 && b[1] != 0 && b[2] == 0 && b[3] != 0)
 		return "UTF-16BE";
 	return NULL;
-}
-
-void
-idl_add_message(struct idl_buf *out, const char *format, va_list args)
-{
-	char text[2 * IDL_WHY_LEN];
-
-	vsnprintf(text, sizeof(text), format, args);
-	idl_add_printable(out, idl_span_text(text));
 }
 
 void
@@ -200,9 +224,12 @@ idl_add_unhex(struct idl_buf *out, struct idl_span hex)
 			continue;
 		if (digit < 0)
 			return false;
-		if (high >= 0)
-			idl_buf_add_uint(out, (size_t)(high << 4 | digit), 1);
-		high = high < 0 ? digit : -1;
+		if (high < 0) {
+			high = digit;
+			continue;
+		}
+		idl_buf_add_uint(out, (size_t)(high << 4 | digit), 1);
+		high = -1;
 	}
 	return high < 0;
 }
@@ -222,7 +249,7 @@ idl_parse_number(const char *text, size_t max, size_t *number)
 {
 	size_t len = strlen(text), value = 0;
 
-	if (len == 0 || len > 9 || strspn(text, "0123456789") != len)
+	if (len == 0 || len > MAX_DIGITS || strspn(text, "0123456789") != len)
 		return false;
 	for (size_t i = 0; i < len; i++)
 		value = value * 10 + (size_t)(text[i] - '0');

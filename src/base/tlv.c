@@ -4,7 +4,13 @@
 
 #include "base/limits.h"
 
-#define MAX_HEADER 8
+#define MAX_TAG_LEN 3
+#define MAX_LENGTH_LEN 4
+#define MAX_HEADER (MAX_TAG_LEN + 1 + MAX_LENGTH_LEN)
+#define LONG_TAG 0x1f      /* in a tag's first byte: more bytes follow */
+#define TAG_CONTINUES 0x80 /* in its later bytes */
+#define LONG_LENGTH 0x80   /* with the number of length bytes, which is 0 for an indefinite length */
+#define END_OF_CONTENTS_LEN 2
 
 enum header_state {
 	HEADER_COMPLETE,
@@ -16,7 +22,7 @@ struct header {
 	uint32_t tag;
 	uint32_t len;
 	bool indefinite;
-	size_t size; /* when cut: the least size that it can turn out to have */
+	size_t size; /* for HEADER_CUT, the smallest size that the header can have */
 };
 
 static enum header_state
@@ -24,29 +30,34 @@ read_header(struct idl_span in, struct header *header)
 {
 	uint32_t byte;
 	bool more, constructed;
+	size_t width;
 
 	*header = (struct header){.size = 2};
 	if (!idl_take_uint(&in, 1, &header->tag))
 		return HEADER_CUT;
 	constructed = (header->tag & IDL_TAG_CONSTRUCTED) != 0;
-	for (more = (header->tag & 0x1f) == 0x1f; more; more = (byte & 0x80) != 0) {
-		if (++header->size > 4)
+	more = (header->tag & LONG_TAG) == LONG_TAG;
+	while (more) {
+		header->size++;
+		if (header->size > MAX_TAG_LEN + 1)
 			return HEADER_BAD;
 		if (!idl_take_uint(&in, 1, &byte))
 			return HEADER_CUT;
 		header->tag = header->tag << 8 | byte;
+		more = (byte & TAG_CONTINUES) != 0;
 	}
 	if (!idl_take_uint(&in, 1, &byte))
 		return HEADER_CUT;
-	if (byte < 0x80) {
+	if (byte < LONG_LENGTH) {
 		header->len = byte;
 		return HEADER_COMPLETE;
 	}
-	header->indefinite = byte == 0x80;
-	if (byte > 0x84 || (header->indefinite && !constructed))
+	width = byte - LONG_LENGTH;
+	header->indefinite = width == 0;
+	if (width > MAX_LENGTH_LEN || (header->indefinite && !constructed))
 		return HEADER_BAD;
-	header->size += byte - 0x80;
-	return idl_take_uint(&in, byte - 0x80, &header->len) ? HEADER_COMPLETE : HEADER_CUT;
+	header->size += width;
+	return idl_take_uint(&in, width, &header->len) ? HEADER_COMPLETE : HEADER_CUT;
 }
 
 int
@@ -59,17 +70,25 @@ idl_tlv_measure(struct idl_span start, struct idl_extent *extent)
 		size_t limit = depth > 0 ? IDL_MAX_INDEFINITE_FILE : IDL_MAX_FILE;
 		struct idl_span rest = start;
 		struct header header;
-		enum header_state state =
-			read_header(idl_skip(&rest, extent->len) ? rest : IDL_EMPTY, &header);
+		enum header_state state;
 
-		if (state == HEADER_BAD)
+		if (!idl_skip(&rest, extent->len))
+			rest = IDL_EMPTY;
+		if ((state = read_header(rest, &header)) == HEADER_BAD)
 			return IDL_ERR_MALFORMED;
-		if (header.len > limit || (extent->len += header.size + header.len) > limit)
+		/* The length is checked alone first, because the sum may not fit a size_t. */
+		if (header.len > limit)
+			return IDL_ERR_LIMIT;
+		extent->len += header.size + header.len;
+		if (extent->len > limit)
 			return IDL_ERR_LIMIT;
 		if (state == HEADER_CUT)
 			return IDL_OK;
-		if (header.indefinite && ++depth > IDL_MAX_DEPTH)
+		if (header.indefinite)
+			depth++;
+		if (depth > IDL_MAX_DEPTH)
 			return IDL_ERR_LIMIT;
+		/* Two zero bytes end an object of indefinite length. */
 		if (header.tag == 0 && header.len == 0 && depth > 0)
 			depth--;
 	} while (depth > 0);
@@ -91,7 +110,7 @@ idl_tlv_next(struct idl_span *in, struct idl_tlv *tlv)
 		return idl_take(&rest, header.len, &tlv->value) &&
 			idl_take(in, header.size + header.len, &tlv->whole);
 	return idl_tlv_measure(*in, &extent) == IDL_OK && extent.exact &&
-		idl_take(&rest, extent.len - header.size - 2, &tlv->value) &&
+		idl_take(&rest, extent.len - header.size - END_OF_CONTENTS_LEN, &tlv->value) &&
 		idl_take(in, extent.len, &tlv->whole);
 }
 
@@ -158,7 +177,7 @@ width_of(size_t value)
 {
 	size_t width = 1;
 
-	while ((value >>= 8) != 0)
+	for (; value > UINT8_MAX; value >>= 8)
 		width++;
 	return width;
 }
@@ -166,7 +185,7 @@ width_of(size_t value)
 size_t
 idl_tlv_header_len(uint32_t tag, size_t len)
 {
-	return width_of(tag) + 1 + (len < 0x80 ? 0 : width_of(len));
+	return width_of(tag) + 1 + (len < LONG_LENGTH ? 0 : width_of(len));
 }
 
 static struct idl_span
@@ -176,8 +195,8 @@ write_header(uint8_t header[MAX_HEADER], uint32_t tag, uint32_t len)
 
 	for (size_t i = width_of(tag); i > 0; i--)
 		header[at++] = (uint8_t)(tag >> 8 * (i - 1));
-	if (len >= 0x80)
-		header[at++] = (uint8_t)(0x80 | width_of(len));
+	if (len >= LONG_LENGTH)
+		header[at++] = (uint8_t)(LONG_LENGTH | width_of(len));
 	for (size_t i = width_of(len); i > 0; i--)
 		header[at++] = (uint8_t)(len >> 8 * (i - 1));
 	return idl_span(header, at);
@@ -193,12 +212,25 @@ idl_tlv_put(struct idl_buf *out, uint32_t tag, struct idl_span value)
 }
 
 void
-idl_tlv_put_int(struct idl_buf *out, uint32_t value)
+idl_tlv_put_unsigned(struct idl_buf *out, struct idl_span number)
 {
 	size_t start = out->len;
 
-	idl_buf_add_uint(out, value, width_of((size_t)value * 2));
+	number = idl_span_minimal(number);
+	/* An INTEGER has at least one byte, and its first bit is the sign. */
+	if (number.len == 0 || number.data[0] > INT8_MAX)
+		idl_buf_add_uint(out, 0, 1);
+	idl_buf_add(out, number);
 	idl_tlv_wrap(out, start, IDL_TAG_INTEGER);
+}
+
+void
+idl_tlv_put_int(struct idl_buf *out, uint32_t value)
+{
+	const uint8_t bytes[] = {
+		(uint8_t)(value >> 24), (uint8_t)(value >> 16), (uint8_t)(value >> 8), (uint8_t)value};
+
+	idl_tlv_put_unsigned(out, IDL_SPAN(bytes));
 }
 
 void

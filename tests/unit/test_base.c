@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* The functions of src/base/: TLV, APDUs, buffers, text, dates and files. */
+
 #include <string.h>
 #include <sys/stat.h>
 
@@ -39,8 +41,10 @@ tlv_round_trips(void **state)
 
 		in = idl_span_first(encoded, next_random(&seed) % encoded.len);
 		assert_ok(idl_tlv_measure(in, &extent));
-		assert_true(extent.exact ? extent.len == encoded.len
-					 : extent.len > in.len && extent.len <= encoded.len);
+		if (extent.exact)
+			assert_int_equal(extent.len, encoded.len);
+		else
+			assert_in_range(extent.len, in.len + 1, encoded.len);
 		assert_false(idl_tlv_next(&in, &tlv));
 	}
 }
@@ -81,6 +85,20 @@ tlv_counts_no_object_that_runs_past_the_end(void **state)
 	(void)state;
 	assert_int_equal(idl_tlv_count(hex("0484FFFFFFFC")), 0);
 	assert_int_equal(idl_tlv_count(hex("300605000484FFFFFFFA")), 2);
+}
+
+static void
+tlv_writes_minimal_positive_integers(void **state)
+{
+	struct idl_buf out = {0};
+
+	(void)state;
+	idl_tlv_put_unsigned(&out, IDL_EMPTY);
+	idl_tlv_put_unsigned(&out, hex("00007F"));
+	idl_tlv_put_unsigned(&out, hex("80"));
+	idl_tlv_put_int(&out, 0);
+	idl_tlv_put_int(&out, 0x80000000);
+	assert_span_equal(keep(&out), hex("020100 02017F 02020080 020100 02050080000000"));
 }
 
 static const struct apdu_case {
@@ -158,7 +176,10 @@ printable_text_has_no_control_characters(void **state)
 	struct idl_buf text = {0};
 
 	(void)state;
-	/* ESC, CSI, a right-to-left override, an overlong slash, then two that stay. */
+	/*
+	 * ESC, CSI, a right-to-left override and an overlong slash are replaced. The two characters after
+	 * them stay.
+	 */
 	idl_add_printable(&text, hex("1B C29B E280AE C0AF C3A9 F09F9A97"));
 	assert_span_equal(keep(&text), hex("EFBFBD EFBFBD EFBFBD EFBFBD EFBFBD C3A9 F09F9A97"));
 }
@@ -200,6 +221,7 @@ main(void)
 	add_test(tlv_takes_indefinite_lengths);
 	add_test(tlv_refuses_what_is_past_its_limits);
 	add_test(tlv_counts_no_object_that_runs_past_the_end);
+	add_test(tlv_writes_minimal_positive_integers);
 	add_cases(apdu_round_trips, apdus);
 	add_test(apdu_refuses_wrong_lengths);
 	add_test(buffer_wipes_what_it_cuts_and_keeps_a_failure);
