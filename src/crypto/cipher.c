@@ -94,11 +94,12 @@ cbc(const struct idl_crypto *crypto, const struct idl_key *key, bool encrypt, co
 		return IDL_ERR_MALFORMED;
 	if ((to = idl_buf_extend(out, in.len)) == NULL)
 		return IDL_ERR_MEMORY;
+	if (iv == NULL)
+		iv = zero_block;
 	cipher = EVP_CIPHER_fetch(crypto->lib, ciphers[key->cipher].cbc, NULL);
 	ctx = EVP_CIPHER_CTX_new();
 	ok = cipher != NULL && ctx != NULL &&
-		EVP_CipherInit_ex2(ctx, cipher, key->bytes, iv != NULL ? iv : zero_block, encrypt, NULL) ==
-			1 &&
+		EVP_CipherInit_ex2(ctx, cipher, key->bytes, iv, encrypt, NULL) == 1 &&
 		EVP_CIPHER_CTX_set_padding(ctx, 0) == 1 &&
 		EVP_CipherUpdate(ctx, to, &len, in.data, (int)in.len) == 1;
 	EVP_CIPHER_CTX_free(ctx);
@@ -154,19 +155,23 @@ cbc_mac(const struct idl_crypto *crypto, const struct idl_key *key, const struct
 	struct idl_buf chain = {0}, last = {0};
 	struct idl_span head = IDL_EMPTY;
 	const uint8_t *iv = NULL;
-	int r = IDL_OK;
+	int r;
 
 	idl_take(&blocks, blocks.len - block, &head);
-	if (head.len > 0 && (r = idl_encrypt(crypto, key, NULL, head, &chain)) == IDL_OK)
+	if (head.len > 0) {
+		if ((r = idl_encrypt(crypto, key, NULL, head, &chain)) != IDL_OK)
+			goto out;
 		iv = chain.data + chain.len - block;
-	if (r == IDL_OK && (r = idl_encrypt(crypto, last_key, iv, blocks, &last)) == IDL_OK)
+	}
+	if ((r = idl_encrypt(crypto, last_key, iv, blocks, &last)) == IDL_OK)
 		memcpy(mac, last.data, IDL_MAC_LEN);
+out:
 	idl_buf_free(&chain);
 	idl_buf_free(&last);
 	return r;
 }
 
-/* Single DES lives in OpenSSL's legacy provider; 3DES with the same key twice does its work. */
+/* OpenSSL has single DES only in its legacy provider. 3DES with two equal keys gives the same result. */
 static int
 retail_mac(const struct idl_crypto *crypto, const struct idl_key *key, struct idl_span in,
 	uint8_t mac[IDL_MAC_LEN])
@@ -185,9 +190,12 @@ retail_mac(const struct idl_crypto *crypto, const struct idl_key *key, struct id
 	return r;
 }
 
-/* CMAC adds its constant only when a set bit is shifted out; the 2009 example adds it always. */
+/*
+ * Derives a subkey as example B.10.2 of ISO/IEC 18013-3:2009 does. True CMAC adds the constant only when a
+ * set bit is shifted out, but the example always adds it.
+ */
 static void
-double_as_printed(uint8_t subkey[IDL_MAX_BLOCK])
+double_iso2009(uint8_t subkey[IDL_MAX_BLOCK])
 {
 	for (size_t i = 0; i < IDL_MAX_BLOCK - 1; i++)
 		subkey[i] = (uint8_t)(subkey[i] << 1 | subkey[i + 1] >> 7);
@@ -195,7 +203,7 @@ double_as_printed(uint8_t subkey[IDL_MAX_BLOCK])
 }
 
 static int
-cmac_as_printed(const struct idl_crypto *crypto, const struct idl_key *key, struct idl_span in,
+cmac_iso2009(const struct idl_crypto *crypto, const struct idl_key *key, struct idl_span in,
 	uint8_t mac[IDL_MAC_LEN])
 {
 	struct idl_buf subkey = {0}, blocks = {0};
@@ -203,10 +211,10 @@ cmac_as_printed(const struct idl_crypto *crypto, const struct idl_key *key, stru
 
 	if ((r = idl_encrypt(crypto, key, NULL, IDL_SPAN(zero_block), &subkey)) != IDL_OK)
 		goto out;
-	double_as_printed(subkey.data);
+	double_iso2009(subkey.data);
 	idl_buf_add(&blocks, in);
 	if (in.len == 0 || in.len % IDL_MAX_BLOCK != 0) {
-		double_as_printed(subkey.data);
+		double_iso2009(subkey.data);
 		idl_pad(&blocks, key->cipher);
 	}
 	if ((r = idl_buf_status(&blocks)) != IDL_OK)
@@ -229,7 +237,7 @@ idl_mac(const struct idl_crypto *crypto, const struct idl_key *key, enum idl_cma
 	if (key->cipher == IDL_3DES)
 		return retail_mac(crypto, key, in, mac);
 	if (variant == IDL_CMAC_ISO2009)
-		return cmac_as_printed(crypto, key, in, mac);
+		return cmac_iso2009(crypto, key, in, mac);
 	if (EVP_Q_mac(crypto->lib, "CMAC", NULL, ciphers[key->cipher].cbc, NULL, key->bytes,
 		    ciphers[key->cipher].key_len, in.data, in.len, full, sizeof(full), NULL) == NULL)
 		return IDL_ERR_CRYPTO;

@@ -40,12 +40,13 @@ size_t idl_cipher_key_len(enum idl_cipher cipher);
 size_t idl_cipher_block_len(enum idl_cipher cipher);
 unsigned int idl_cipher_strength(enum idl_cipher cipher);
 enum idl_hash idl_cipher_hash(enum idl_cipher cipher);
+/* Whether the host's OpenSSL offers the cipher. */
 bool idl_cipher_is_allowed(const struct idl_crypto *crypto, enum idl_cipher cipher);
 
 int idl_derive_key(const struct idl_crypto *crypto, enum idl_cipher cipher, struct idl_span secret,
 	enum idl_key_use use, struct idl_key *key);
 
-/* CBC over whole blocks, appended to out. A NULL iv is zero. */
+/* These run CBC over whole blocks, and append the result to out. A NULL iv stands for zeros. */
 int idl_encrypt(const struct idl_crypto *crypto, const struct idl_key *key, const uint8_t *iv,
 	struct idl_span in, struct idl_buf *out);
 int idl_decrypt(const struct idl_crypto *crypto, const struct idl_key *key, const uint8_t *iv,
@@ -55,7 +56,7 @@ int idl_decrypt(const struct idl_crypto *crypto, const struct idl_key *key, cons
 void idl_pad(struct idl_buf *buf, enum idl_cipher cipher);
 bool idl_unpad(struct idl_buf *buf, enum idl_cipher cipher);
 
-/* With 3DES the retail MAC, which pads its input; with AES, CMAC. */
+/* Computes the retail MAC with 3DES, which pads its input, and CMAC with AES. */
 int idl_mac(const struct idl_crypto *crypto, const struct idl_key *key, enum idl_cmac variant,
 	struct idl_span in, uint8_t mac[IDL_MAC_LEN]);
 

@@ -66,7 +66,10 @@ idl_crypto_spend(const struct idl_crypto *crypto, size_t checks)
 	return true;
 }
 
-/* By its name, the type would go to the host's default engine, which knows nothing of providers. */
+/*
+ * The type is given as a dotted OID. Given its name, OpenSSL would use the host's default engine, which knows
+ * nothing of providers.
+ */
 EVP_PKEY_CTX *
 idl_key_context(const struct idl_crypto *crypto, int nid)
 {

@@ -11,10 +11,10 @@
 
 #define IDL_MAX_DIGEST 64
 
-/* How many signatures may still be checked for one question. */
+/* How many signatures one search, such as that for a root, may still check. */
 struct idl_budget {
 	size_t left;
-	bool exceeded; /* a check was refused, so the answer may be incomplete */
+	bool exceeded; /* a check was refused, so the result of the search may be incomplete */
 };
 
 struct idl_crypto {
@@ -40,12 +40,12 @@ void idl_crypto_close(struct idl_crypto *crypto);
 /* Drops the calling thread's state, which must not outlive a context that another thread closes. */
 void idl_crypto_leave_thread(const struct idl_crypto *crypto);
 
-/* The same context under a budget. The copy is not to be closed. */
+/* Returns a copy of the context that is under this budget. Do not close the copy. */
 struct idl_crypto idl_crypto_with_budget(const struct idl_crypto *crypto, struct idl_budget *budget);
-/* Whether the budget allows so many more checks. After one refusal it allows none. */
+/* Takes so many checks from the budget, or returns false. After one refusal it always returns false. */
 bool idl_crypto_spend(const struct idl_crypto *crypto, size_t checks);
 
-/* For making a key of this type. */
+/* Returns an OpenSSL context for making a key of this type, or NULL. */
 EVP_PKEY_CTX *idl_key_context(const struct idl_crypto *crypto, int nid);
 
 int idl_random(const struct idl_crypto *crypto, uint8_t *out, size_t len);
@@ -55,7 +55,7 @@ size_t idl_hash_len(enum idl_hash hash);
 struct idl_span idl_hash_oid(enum idl_hash hash);
 enum idl_hash idl_hash_by_oid(struct idl_span oid);
 
-/* Hashes the two parts as one. out takes idl_hash_len() bytes. */
+/* Hashes the concatenation of two parts. out must have room for idl_hash_len() bytes. */
 int idl_digest(const struct idl_crypto *crypto, enum idl_hash hash, struct idl_span first,
 	struct idl_span second, uint8_t *out);
 

@@ -6,6 +6,7 @@
 
 #include "base/tlv.h"
 
+/* standardizedDomainParameters of BSI TR-03110 */
 #define OID_STANDARDIZED 0x04, 0x00, 0x7f, 0x00, 0x07, 0x01, 0x02
 
 static const struct idl_domain domains[] = {
@@ -34,8 +35,8 @@ idl_domain_by_id(int id)
 	return NULL;
 }
 
-const struct idl_domain *
-idl_domain_by_oid(struct idl_span oid)
+static const struct idl_domain *
+curve_by_oid(struct idl_span oid)
 {
 	for (size_t i = 0; i < IDL_COUNT(domains); i++)
 		if (domains[i].ec && idl_span_equal(oid, idl_oid_of(domains[i].nid)))
@@ -43,7 +44,7 @@ idl_domain_by_oid(struct idl_span oid)
 	return NULL;
 }
 
-/* ECParameters of SEC 1. The cofactor is not read: the other numbers fix it. */
+/* Reads the ECParameters of SEC 1. The cofactor is left out, because the other numbers determine it. */
 static bool
 parse_curve(struct idl_span in, struct idl_parameters *out)
 {
@@ -88,7 +89,7 @@ idl_domain_parse(
 	if (idl_span_equal(oid, IDL_BYTES(OID_STANDARDIZED)) && idl_tlv_take_int(&algorithm, &id))
 		*named = idl_domain_by_id(id);
 	else if (ec && idl_tlv_take(&algorithm, IDL_TAG_OID, &value))
-		*named = idl_domain_by_oid(value);
+		*named = curve_by_oid(value);
 	else if (ec && idl_tlv_take(&algorithm, IDL_TAG_SEQUENCE, &value))
 		return parse_curve(value, parameters) ? IDL_OK : IDL_ERR_MALFORMED;
 	else if ((x942 || pkcs3) && idl_tlv_take(&algorithm, IDL_TAG_SEQUENCE, &value))

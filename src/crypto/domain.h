@@ -26,13 +26,12 @@ struct idl_parameters {
 /* Identifiers from here on name parameters that the card states itself. */
 #define IDL_FIRST_EXPLICIT_ID 32
 
-/* NULL for an identifier that is not assigned. */
+/* Returns NULL for an identifier that is not assigned. */
 const struct idl_domain *idl_domain_by_id(int id);
-const struct idl_domain *idl_domain_by_oid(struct idl_span oid);
 
 /*
- * Reads the content of an AlgorithmIdentifier. It either names a domain, or gives explicit
- * parameters and leaves *named NULL.
+ * Reads the content of an AlgorithmIdentifier. Sets *named if that names a domain. If it has explicit
+ * parameters, fills in *parameters and leaves *named NULL.
  */
 int idl_domain_parse(
 	struct idl_span algorithm, const struct idl_domain **named, struct idl_parameters *parameters);

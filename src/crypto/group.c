@@ -10,10 +10,10 @@
 #include "base/tlv.h"
 #include "crypto/group_kind.h"
 
-/* A draw is too large less than half the time, so this many failures mean a broken source. */
+/* A random scalar is too large less than half the time, so this many failures mean a broken generator. */
 #define MAX_DRAWS 128
 
-/* One of domain and parameters is given. */
+/* The parameters are those of a group modulo a prime, and are used only if domain is NULL. */
 static int
 create(const struct idl_crypto *crypto, const struct idl_domain *domain,
 	const struct idl_parameters *parameters, struct idl_group **out)
@@ -28,9 +28,10 @@ create(const struct idl_crypto *crypto, const struct idl_domain *domain,
 	group->domain = domain;
 	if ((group->bn = BN_CTX_new_ex(crypto->lib)) == NULL)
 		r = IDL_ERR_MEMORY;
+	else if (domain != NULL)
+		r = group->kind->init(group, domain);
 	else
-		r = domain != NULL ? group->kind->init(group, domain)
-				   : idl_group_dh_init_explicit(group, parameters);
+		r = idl_group_dh_init_explicit(group, parameters);
 	if (r == IDL_OK)
 		r = idl_number_encode(group->prime, 0, &group->numbers.p);
 	if (r == IDL_OK && group->order != NULL)
@@ -67,31 +68,40 @@ has_parameters(const struct idl_group *group, const struct idl_parameters *given
 {
 	struct idl_parameters own = idl_group_parameters(group);
 
-	return same_number(own.p, given->p) && same_number(own.a, given->a) && same_number(own.b, given->b) &&
-		same_number(own.g, given->g) &&
-		(same_number(own.order, given->order) || (!own.ec && given->order.len == 0));
+	if (!same_number(own.p, given->p) || !same_number(own.a, given->a) || !same_number(own.b, given->b) ||
+		!same_number(own.g, given->g))
+		return false;
+	/* The parameters of PKCS #3 have no order. */
+	if (!own.ec && given->order.len == 0)
+		return true;
+	return same_number(own.order, given->order);
 }
 
-int
-idl_group_from_parameters(
+static int
+from_parameters(
 	const struct idl_crypto *crypto, const struct idl_parameters *parameters, struct idl_group **out)
 {
 	size_t width = idl_span_minimal(parameters->p).len;
-	int r, unknown = IDL_ERR_UNSUPPORTED;
+	bool refused_by_policy = false;
+	int r;
 
-	*out = NULL;
 	for (int id = 0; id <= IDL_MAX_DOMAIN_ID; id++) {
 		const struct idl_domain *domain = idl_domain_by_id(id);
 
 		if (domain == NULL || domain->ec != parameters->ec || (domain->bits + 7) / 8 != width)
 			continue;
-		if ((r = idl_group_new(crypto, domain, out)) == IDL_ERR_POLICY)
-			unknown = r;
-		else if (r != IDL_OK || has_parameters(*out, parameters))
+		if ((r = idl_group_new(crypto, domain, out)) == IDL_ERR_POLICY) {
+			refused_by_policy = true;
+			continue;
+		}
+		if (r != IDL_OK || has_parameters(*out, parameters))
 			return r;
 		idl_group_free(out);
 	}
-	return parameters->ec ? unknown : create(crypto, NULL, parameters, out);
+	if (!parameters->ec)
+		return create(crypto, NULL, parameters, out);
+	/* The curve may be one that could not be compared, because the host leaves it out. */
+	return refused_by_policy ? IDL_ERR_POLICY : IDL_ERR_UNSUPPORTED;
 }
 
 int
@@ -104,8 +114,9 @@ idl_group_from_algorithm(const struct idl_crypto *crypto, struct idl_span algori
 	*out = NULL;
 	if ((r = idl_domain_parse(algorithm, &named, &parameters)) != IDL_OK)
 		return r;
-	return named != NULL ? idl_group_new(crypto, named, out)
-			     : idl_group_from_parameters(crypto, &parameters, out);
+	if (named != NULL)
+		return idl_group_new(crypto, named, out);
+	return from_parameters(crypto, &parameters, out);
 }
 
 int
@@ -196,6 +207,7 @@ draw_secret(const struct idl_group *group, struct idl_buf *secret)
 	for (int draws = 0; draws < MAX_DRAWS && !fits; draws++) {
 		if ((r = idl_random(group->crypto, secret->data, secret->len)) != IDL_OK)
 			return r;
+		/* The bits above the length of the bound are cleared. */
 		secret->data[0] &= (uint8_t)(0xff >> (8 * secret->len - (size_t)BN_num_bits(bound)));
 		BN_CTX_start(group->bn);
 		number = idl_group_number(group, idl_buf_span(secret));
@@ -208,9 +220,21 @@ draw_secret(const struct idl_group *group, struct idl_buf *secret)
 int
 idl_group_generate(const struct idl_group *group, struct idl_buf *secret, struct idl_buf *public_key)
 {
-	int r = draw_secret(group, secret);
+	int r;
 
-	return r != IDL_OK ? r : idl_group_power(group, IDL_EMPTY, idl_buf_span(secret), public_key);
+	if ((r = draw_secret(group, secret)) != IDL_OK)
+		return r;
+	return idl_group_power(group, IDL_EMPTY, idl_buf_span(secret), public_key);
+}
+
+static BIGNUM *
+reduced_scalar(const struct idl_group *group, struct idl_span scalar)
+{
+	BIGNUM *number = idl_group_number(group, scalar);
+
+	if (number == NULL || group->order == NULL)
+		return number;
+	return BN_nnmod(number, number, group->order, group->bn) == 1 ? number : NULL;
 }
 
 int
@@ -225,16 +249,17 @@ idl_group_power(
 	else if ((r = idl_group_check(group, element)) != IDL_OK)
 		return r;
 	BN_CTX_start(group->bn);
-	if ((number = idl_group_number(group, scalar)) == NULL ||
-		(group->order != NULL && BN_nnmod(number, number, group->order, group->bn) != 1))
+	if ((number = reduced_scalar(group, scalar)) == NULL)
 		r = IDL_ERR_CRYPTO;
+	else if (BN_is_zero(number))
+		r = IDL_ERR_BAD_KEY;
 	else
-		r = BN_is_zero(number) ? IDL_ERR_BAD_KEY : group->kind->power(group, element, number, out);
+		r = group->kind->power(group, element, number, out);
 	BN_CTX_end(group->bn);
 	return r;
 }
 
-/* As idl_group_power(), where the element comes from the other side and so must not be empty. */
+/* As idl_group_power(), for an element from the other party. An empty one must not pass for the generator. */
 static int
 power_of_peer(
 	const struct idl_group *group, struct idl_span peer, struct idl_span secret, struct idl_buf *out)
@@ -264,9 +289,12 @@ idl_group_agree(
 int
 idl_group_compress(const struct idl_group *group, struct idl_span element, struct idl_buf *out)
 {
-	if (group->curve != NULL)
-		return idl_skip(&element, 1) ? idl_buf_set(out, idl_span_first(element, group->numbers.p.len))
-					     : IDL_ERR_BAD_KEY;
+	if (group->curve != NULL) {
+		/* The x coordinate follows the byte that gives the form of the point. */
+		if (!idl_skip(&element, 1))
+			return IDL_ERR_BAD_KEY;
+		return idl_buf_set(out, idl_span_first(element, group->numbers.p.len));
+	}
 	idl_buf_free(out);
 	if (idl_buf_extend(out, idl_hash_len(IDL_SHA1)) == NULL)
 		return IDL_ERR_MEMORY;
@@ -280,8 +308,9 @@ idl_group_divide(const struct idl_group *group, struct idl_span a, struct idl_sp
 	int r = IDL_ERR_CRYPTO;
 
 	BN_CTX_start(group->bn);
-	if (group->order != NULL && (x = idl_group_number(group, a)) != NULL &&
-		(y = idl_group_number(group, b)) != NULL &&
+	x = idl_group_number(group, a);
+	y = idl_group_number(group, b);
+	if (group->order != NULL && x != NULL && y != NULL &&
 		BN_mod_inverse(y, y, group->order, group->bn) != NULL &&
 		BN_mod_mul(x, x, y, group->order, group->bn) == 1)
 		r = idl_number_encode(x, group->numbers.order.len, out);
@@ -314,8 +343,8 @@ idl_group_map_integrated(struct idl_group *group, struct idl_span random)
 	if (group->domain == NULL || !idl_domain_maps_integrated(group->domain))
 		return IDL_ERR_UNSUPPORTED;
 	BN_CTX_start(group->bn);
-	if ((number = idl_group_number(group, random)) != NULL &&
-		BN_nnmod(number, number, group->prime, group->bn) == 1)
+	number = idl_group_number(group, random);
+	if (number != NULL && BN_nnmod(number, number, group->prime, group->bn) == 1)
 		r = group->kind->encode(group, number, &group->mapped_generator);
 	BN_CTX_end(group->bn);
 	return r;

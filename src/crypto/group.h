@@ -13,41 +13,46 @@
 
 struct idl_group;
 
-/* IDL_ERR_POLICY for a domain that the host's OpenSSL leaves out. */
+/* Returns IDL_ERR_POLICY for a domain that the host's OpenSSL leaves out. */
 int idl_group_new(const struct idl_crypto *crypto, const struct idl_domain *domain, struct idl_group **out);
 bool idl_group_is_allowed(const struct idl_crypto *crypto, const struct idl_domain *domain);
-/* A curve must equal a standardized one; a group modulo a prime need only be of a sane size. */
-int idl_group_from_parameters(
-	const struct idl_crypto *crypto, const struct idl_parameters *parameters, struct idl_group **out);
-/* From the content of an AlgorithmIdentifier. */
+/*
+ * Makes a group from the content of an AlgorithmIdentifier. Explicit parameters of a curve must equal a
+ * standardized one. Those of a group modulo a prime need only be within the limits on size.
+ */
 int idl_group_from_algorithm(
 	const struct idl_crypto *crypto, struct idl_span algorithm, struct idl_group **out);
-/* From a SubjectPublicKeyInfo, whose validated public key *element then points to. */
+/* Makes a group from a SubjectPublicKeyInfo, validates its public key, and points *element at that key. */
 int idl_group_from_key(const struct idl_crypto *crypto, struct idl_span spki, struct idl_group **out,
 	struct idl_span *element);
 void idl_group_free(struct idl_group **group);
 
-/* NULL for a group that is not standardized. */
+/* Returns NULL for a group that is not standardized. */
 const struct idl_domain *idl_group_domain(const struct idl_group *group);
-/* The numbers as minimal integers and an encoded generator. They live as long as the group. */
+/*
+ * Returns the numbers as minimal integers, and the generator as an element. They live as long as the group.
+ */
 struct idl_parameters idl_group_parameters(const struct idl_group *group);
 unsigned int idl_group_bits(const struct idl_group *group);
 
 int idl_group_check(const struct idl_group *group, struct idl_span element);
 int idl_group_generate(const struct idl_group *group, struct idl_buf *secret, struct idl_buf *public_key);
-/* An empty element stands for the current generator. */
+/*
+ * Raises an element to a scalar, or on a curve multiplies it. An empty element stands for the current
+ * generator.
+ */
 int idl_group_power(
 	const struct idl_group *group, struct idl_span element, struct idl_span scalar, struct idl_buf *out);
-/* The shared secret, at the width of the field. */
+/* Computes the shared secret, at the width of the field. */
 int idl_group_agree(
 	const struct idl_group *group, struct idl_span secret, struct idl_span peer, struct idl_buf *out);
 /* Comp() of BSI TR-03110: the x coordinate of a point, or SHA-1 of an integer. */
 int idl_group_compress(const struct idl_group *group, struct idl_span element, struct idl_buf *out);
-/* a / b modulo the order, at the width of the order. */
+/* Computes a / b modulo the order, at the width of the order. */
 int idl_group_divide(
 	const struct idl_group *group, struct idl_span a, struct idl_span b, struct idl_buf *out);
 
-/* PACE's two ways to a new generator. */
+/* PACE's Generic and Integrated Mapping. Each replaces the group's current generator. */
 int idl_group_map_generic(
 	struct idl_group *group, struct idl_span nonce, struct idl_span secret, struct idl_span peer);
 int idl_group_map_integrated(struct idl_group *group, struct idl_span random);

@@ -30,7 +30,7 @@ init(struct idl_group *group, const struct idl_domain *domain)
 	return r;
 }
 
-/* RFC 2631, 2.1.5: 1 < y < p - 1 and, where the order q is known, y^q = 1. */
+/* Checks that 1 < y < p - 1 and, where the order q is known, that y^q = 1 (RFC 2631, 2.1.5). */
 static int
 check(const struct idl_group *group, struct idl_span element)
 {
@@ -40,8 +40,9 @@ check(const struct idl_group *group, struct idl_span element)
 	if (element.len > (size_t)BN_num_bytes(group->prime) + 1)
 		return IDL_ERR_BAD_KEY;
 	BN_CTX_start(group->bn);
-	if ((y = idl_group_number(group, element)) == NULL || (test = BN_CTX_get(group->bn)) == NULL ||
-		BN_sub(test, group->prime, BN_value_one()) != 1)
+	y = idl_group_number(group, element);
+	test = BN_CTX_get(group->bn);
+	if (y == NULL || test == NULL || BN_sub(test, group->prime, BN_value_one()) != 1)
 		goto out;
 	if (BN_cmp(y, BN_value_one()) <= 0 || BN_cmp(y, test) >= 0)
 		r = IDL_ERR_BAD_KEY;
@@ -62,12 +63,16 @@ idl_group_dh_init_explicit(struct idl_group *group, const struct idl_parameters 
 
 	if (p.len > IDL_MAX_DH_BITS / 8 || order.len > p.len)
 		return IDL_ERR_LIMIT;
-	if ((group->prime = BN_bin2bn(p.data, (int)p.len, NULL)) == NULL ||
-		(order.len > 0 && (group->order = BN_bin2bn(order.data, (int)order.len, NULL)) == NULL))
+	if ((group->prime = BN_bin2bn(p.data, (int)p.len, NULL)) == NULL)
 		return IDL_ERR_MEMORY;
-	if (BN_num_bits(group->prime) < IDL_MIN_MODULUS_BITS || !BN_is_odd(group->prime) ||
-		(group->order != NULL && BN_num_bits(group->order) < MIN_ORDER_BITS))
+	if (BN_num_bits(group->prime) < IDL_MIN_MODULUS_BITS || !BN_is_odd(group->prime))
 		return IDL_ERR_UNSUPPORTED;
+	if (order.len > 0) {
+		if ((group->order = BN_bin2bn(order.data, (int)order.len, NULL)) == NULL)
+			return IDL_ERR_MEMORY;
+		if (BN_num_bits(group->order) < MIN_ORDER_BITS)
+			return IDL_ERR_UNSUPPORTED;
+	}
 	if ((r = check(group, parameters->g)) != IDL_OK)
 		return r;
 	return idl_buf_set(&group->numbers.g, idl_span_minimal(parameters->g));
@@ -76,8 +81,9 @@ idl_group_dh_init_explicit(struct idl_group *group, const struct idl_parameters 
 static int
 encode_element(const BIGNUM *element, struct idl_buf *out)
 {
-	return BN_is_zero(element) || BN_is_one(element) ? IDL_ERR_BAD_KEY
-							 : idl_number_encode(element, 0, out);
+	if (BN_is_zero(element) || BN_is_one(element))
+		return IDL_ERR_BAD_KEY;
+	return idl_number_encode(element, 0, out);
 }
 
 static int
@@ -86,10 +92,12 @@ power(const struct idl_group *group, struct idl_span element, const BIGNUM *scal
 	BIGNUM *base, *result;
 	int r = IDL_ERR_CRYPTO;
 
+	if (element.len == 0)
+		element = idl_buf_span(&group->numbers.g);
 	BN_CTX_start(group->bn);
-	if ((base = idl_group_number(group, element.len > 0 ? element : idl_buf_span(&group->numbers.g))) !=
-			NULL &&
-		(result = BN_CTX_get(group->bn)) != NULL &&
+	base = idl_group_number(group, element);
+	result = BN_CTX_get(group->bn);
+	if (base != NULL && result != NULL &&
 		BN_mod_exp_mont_consttime(result, base, scalar, group->prime, group->bn, NULL) == 1)
 		r = encode_element(result, out);
 	BN_CTX_end(group->bn);
@@ -103,14 +111,15 @@ combine(const struct idl_group *group, struct idl_span a, struct idl_span b, str
 	int r = IDL_ERR_CRYPTO;
 
 	BN_CTX_start(group->bn);
-	if ((x = idl_group_number(group, a)) != NULL && (y = idl_group_number(group, b)) != NULL &&
-		BN_mod_mul(x, x, y, group->prime, group->bn) == 1)
+	x = idl_group_number(group, a);
+	y = idl_group_number(group, b);
+	if (x != NULL && y != NULL && BN_mod_mul(x, x, y, group->prime, group->bn) == 1)
 		r = encode_element(x, out);
 	BN_CTX_end(group->bn);
 	return r;
 }
 
-/* Raising to the cofactor (p - 1) / q lands in the subgroup. */
+/* A number raised to the cofactor (p - 1) / q is in the subgroup. */
 static int
 encode(const struct idl_group *group, const BIGNUM *number, struct idl_buf *out)
 {
@@ -118,7 +127,9 @@ encode(const struct idl_group *group, const BIGNUM *number, struct idl_buf *out)
 	int r = IDL_ERR_CRYPTO;
 
 	BN_CTX_start(group->bn);
-	if ((cofactor = BN_CTX_get(group->bn)) != NULL && (result = BN_CTX_get(group->bn)) != NULL &&
+	cofactor = BN_CTX_get(group->bn);
+	result = BN_CTX_get(group->bn);
+	if (cofactor != NULL && result != NULL &&
 		BN_div(cofactor, NULL, group->prime, group->order, group->bn) == 1 &&
 		BN_mod_exp_mont_consttime(result, number, cofactor, group->prime, group->bn, NULL) == 1)
 		r = encode_element(result, out);

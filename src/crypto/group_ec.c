@@ -34,17 +34,23 @@ encode_point(const struct idl_group *group, const EC_POINT *point, struct idl_bu
 static int
 init(struct idl_group *group, const struct idl_domain *domain)
 {
-	BIGNUM *a = BN_new(), *b = BN_new();
 	int r = IDL_ERR_CRYPTO;
+	BIGNUM *a, *b;
 
 	if ((group->curve = EC_GROUP_new_by_curve_name_ex(group->crypto->lib, NULL, domain->nid)) == NULL)
-		r = IDL_ERR_POLICY;
-	else if (a != NULL && b != NULL && (group->prime = BN_new()) != NULL &&
-		(group->order = BN_dup(EC_GROUP_get0_order(group->curve))) != NULL &&
-		EC_GROUP_get_curve(group->curve, group->prime, a, b, group->bn) == 1 &&
-		(r = idl_number_encode(a, 0, &group->numbers.a)) == IDL_OK &&
-		(r = idl_number_encode(b, 0, &group->numbers.b)) == IDL_OK)
-		r = encode_point(group, EC_GROUP_get0_generator(group->curve), &group->numbers.g);
+		return IDL_ERR_POLICY;
+	a = BN_new();
+	b = BN_new();
+	group->prime = BN_new();
+	group->order = BN_dup(EC_GROUP_get0_order(group->curve));
+	if (a == NULL || b == NULL || group->prime == NULL || group->order == NULL ||
+		EC_GROUP_get_curve(group->curve, group->prime, a, b, group->bn) != 1)
+		goto out;
+	if ((r = idl_number_encode(a, 0, &group->numbers.a)) != IDL_OK ||
+		(r = idl_number_encode(b, 0, &group->numbers.b)) != IDL_OK)
+		goto out;
+	r = encode_point(group, EC_GROUP_get0_generator(group->curve), &group->numbers.g);
+out:
 	BN_free(a);
 	BN_free(b);
 	return r;
@@ -60,20 +66,31 @@ check(const struct idl_group *group, struct idl_span element)
 	return r;
 }
 
-/* One scalar a call: only then does OpenSSL multiply in constant time. */
+/*
+ * Multiplies the generator if base is NULL. OpenSSL works in constant time only if it is given a single
+ * scalar.
+ */
+static bool
+multiply(const struct idl_group *group, const EC_POINT *base, const BIGNUM *scalar, EC_POINT *result)
+{
+	if (base == NULL)
+		return EC_POINT_mul(group->curve, result, scalar, NULL, NULL, group->bn) == 1;
+	return EC_POINT_mul(group->curve, result, NULL, base, scalar, group->bn) == 1;
+}
+
 static int
 power(const struct idl_group *group, struct idl_span element, const BIGNUM *scalar, struct idl_buf *out)
 {
 	EC_POINT *base = NULL, *result = EC_POINT_new(group->curve);
-	int r = element.len > 0 ? decode_point(group, element, &base) : IDL_OK;
+	int r;
 
-	if (r == IDL_OK &&
-		(result == NULL ||
-			EC_POINT_mul(group->curve, result, base == NULL ? scalar : NULL, base,
-				base != NULL ? scalar : NULL, group->bn) != 1))
+	if (element.len > 0 && (r = decode_point(group, element, &base)) != IDL_OK)
+		goto out;
+	if (result == NULL || !multiply(group, base, scalar, result))
 		r = IDL_ERR_CRYPTO;
-	if (r == IDL_OK)
+	else
 		r = encode_point(group, result, out);
+out:
 	EC_POINT_clear_free(base);
 	EC_POINT_clear_free(result);
 	return r;
@@ -85,16 +102,22 @@ combine(const struct idl_group *group, struct idl_span a, struct idl_span b, str
 	EC_POINT *p = NULL, *q = NULL;
 	int r;
 
-	if ((r = decode_point(group, a, &p)) == IDL_OK && (r = decode_point(group, b, &q)) == IDL_OK)
-		r = EC_POINT_add(group->curve, p, p, q, group->bn) == 1 ? encode_point(group, p, out)
-									: IDL_ERR_CRYPTO;
+	if ((r = decode_point(group, a, &p)) != IDL_OK || (r = decode_point(group, b, &q)) != IDL_OK)
+		goto out;
+	if (EC_POINT_add(group->curve, p, p, q, group->bn) != 1)
+		r = IDL_ERR_CRYPTO;
+	else
+		r = encode_point(group, p, out);
+out:
 	EC_POINT_clear_free(p);
 	EC_POINT_clear_free(q);
 	return r;
 }
 
 #ifndef IDL_DISABLE_ECDH_IM
-/* The two abscissas of the point encoding, of which exactly one lies on the curve. */
+/*
+ * Computes the two x coordinates of the point encoding. Exactly one of them belongs to a point on the curve.
+ */
 static bool
 compute_x_candidates(const struct idl_group *group, const BIGNUM *t, const BIGNUM *a, const BIGNUM *b,
 	BIGNUM *x2, BIGNUM *x3)
@@ -115,7 +138,10 @@ compute_x_candidates(const struct idl_group *group, const BIGNUM *t, const BIGNU
 		BN_mod_mul(x3, alpha, x2, p, bn);
 }
 
-/* Copies other over out without a branch, since the choice depends on the secret nonce. */
+/*
+ * Copies other over out if the condition holds. It does not branch, because the condition depends on the
+ * secret nonce.
+ */
 static void
 copy_if(struct idl_buf *out, const struct idl_buf *other, bool condition)
 {
@@ -134,12 +160,12 @@ encode_coordinates(const struct idl_group *group, const BIGNUM *x, const BIGNUM 
 	idl_buf_set(out, IDL_BYTES(POINT_CONVERSION_UNCOMPRESSED));
 	if ((to = idl_buf_extend(out, 2 * (size_t)width)) == NULL)
 		return IDL_ERR_MEMORY;
-	return BN_bn2binpad(x, to, width) == width && BN_bn2binpad(y, to + width, width) == width
-		? IDL_OK
-		: IDL_ERR_CRYPTO;
+	if (BN_bn2binpad(x, to, width) != width || BN_bn2binpad(y, to + width, width) != width)
+		return IDL_ERR_CRYPTO;
+	return IDL_OK;
 }
 
-/* The point encoding of ICAO Doc 9303-11, appendix B, in its own letters. */
+/* The point encoding of ICAO Doc 9303-11, appendix B. The variables have the names that it gives them. */
 static int
 encode(const struct idl_group *group, const BIGNUM *t, struct idl_buf *out)
 {
@@ -149,13 +175,15 @@ encode(const struct idl_group *group, const BIGNUM *t, struct idl_buf *out)
 	struct idl_buf second = {0};
 	BN_CTX *bn = group->bn;
 	int r = IDL_ERR_CRYPTO;
+	bool computed;
 
 	BN_CTX_start(bn);
 	a = idl_group_number(group, idl_buf_span(&group->numbers.a));
 	b = idl_group_number(group, idl_buf_span(&group->numbers.b));
 	for (size_t i = 0; i < IDL_COUNT(scratch); i++)
 		*scratch[i] = idl_group_number(group, IDL_EMPTY);
-	if (a != NULL && b != NULL && big_a != NULL && compute_x_candidates(group, t, a, b, x2, x3) &&
+	/* Once BN_CTX_get() has failed it fails every time, so only its last result needs a check. */
+	computed = a != NULL && b != NULL && big_a != NULL && compute_x_candidates(group, t, a, b, x2, x3) &&
 		/* h2 = x2^3 + a x2 + b */
 		BN_mod_sqr(h2, x2, p, bn) && BN_mod_add(h2, h2, a, p, bn) && BN_mod_mul(h2, h2, x2, p, bn) &&
 		BN_mod_add(h2, h2, b, p, bn) &&
@@ -166,12 +194,15 @@ encode(const struct idl_group *group, const BIGNUM *t, struct idl_buf *out)
 		BN_mod_mul(y2, big_a, h2, p, bn) && BN_mod_sqr(y3, t, p, bn) &&
 		BN_mod_mul(y3, y3, t, p, bn) && BN_mod_mul(y3, y3, y2, p, bn) &&
 		/* x2 is on the curve if A^2 h2 = 1 */
-		BN_mod_mul(big_a, big_a, y2, p, bn) &&
-		(r = encode_coordinates(group, x2, y2, out)) == IDL_OK &&
-		(r = encode_coordinates(group, x3, y3, &second)) == IDL_OK) {
-		copy_if(out, &second, !BN_is_one(big_a));
-		r = check(group, idl_buf_span(out));
-	}
+		BN_mod_mul(big_a, big_a, y2, p, bn);
+	if (!computed)
+		goto out;
+	if ((r = encode_coordinates(group, x2, y2, out)) != IDL_OK ||
+		(r = encode_coordinates(group, x3, y3, &second)) != IDL_OK)
+		goto out;
+	copy_if(out, &second, !BN_is_one(big_a));
+	r = check(group, idl_buf_span(out));
+out:
 	BN_CTX_end(bn);
 	idl_buf_free(&second);
 	return r;

@@ -15,9 +15,13 @@ struct idl_group_kind {
 	int (*check)(const struct idl_group *group, struct idl_span element);
 	int (*power)(const struct idl_group *group, struct idl_span element, const BIGNUM *scalar,
 		struct idl_buf *out);
+	/* The group operation: adds two points, or multiplies two numbers. */
 	int (*combine)(
 		const struct idl_group *group, struct idl_span a, struct idl_span b, struct idl_buf *out);
-	/* From a field element to a group element; NULL where the build leaves it out. */
+	/*
+	 * Maps a field element to a group element, for Integrated Mapping. NULL where the build leaves that
+	 * out.
+	 */
 	int (*encode)(const struct idl_group *group, const BIGNUM *number, struct idl_buf *out);
 };
 
@@ -39,10 +43,10 @@ extern const struct idl_group_kind idl_group_ec, idl_group_dh;
 
 int idl_group_dh_init_explicit(struct idl_group *group, const struct idl_parameters *parameters);
 
-/* group_numbers.c */
-/* A number from the group's BN_CTX, within the caller's BN_CTX_start(). */
+/* These are in group_numbers.c. */
+/* Returns a number from the group's BN_CTX, or NULL. Call it between BN_CTX_start() and BN_CTX_end(). */
 BIGNUM *idl_group_number(const struct idl_group *group, struct idl_span bytes);
-/* A width of 0 gives the minimal encoding. */
+/* Replaces the content of out with a number of so many bytes. A width of 0 gives the minimal encoding. */
 int idl_number_encode(const BIGNUM *number, size_t width, struct idl_buf *out);
 
 #endif

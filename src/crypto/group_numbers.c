@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The big numbers with which both kinds of group compute. */
+/* Conversions between bytes and OpenSSL's big numbers. */
 
 #include "base/limits.h"
 #include "crypto/group_kind.h"

@@ -19,7 +19,8 @@ idl_p11_kit_load(struct idl_p11_kit *kit, struct idl_why *why)
 	IDL_P11_KIT_CALLS(RESOLVE)
 	if (library != NULL)
 		dlclose(library);
-	return resolved
-		? IDL_OK
-		: idl_fail(why, IDL_ERR_CREDENTIALS, "a pkcs11: URI needs " LIBRARY ", 0.23.15 or later");
+	if (!resolved)
+		return idl_fail(
+			why, IDL_ERR_CREDENTIALS, "a pkcs11: URI needs " LIBRARY ", 0.23.15 or later");
+	return IDL_OK;
 }

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* p11-kit, loaded when a terminal key needs it. Linked in, it would slow the start of every OpenSC program.
+/*
+ * p11-kit is loaded only when a terminal key needs it. Linking it would slow the start of every OpenSC
+ * program.
  */
 
 #ifndef IDL_CRYPTO_P11_KIT_H
@@ -24,7 +26,7 @@ struct idl_p11_kit {
 	IDL_P11_KIT_CALLS(IDL_P11_KIT_MEMBER)
 };
 
-/* The library stays loaded. */
+/* Fills in the functions. The library then stays loaded until the program ends. */
 int idl_p11_kit_load(struct idl_p11_kit *kit, struct idl_why *why);
 
 #endif

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* OpenSSL's own PEM reader stops at an indented block, or at a byte-order mark within a bundle. */
+/*
+ * This does not use OpenSSL's PEM reader, which stops at an indented block, or at a byte-order mark within a
+ * bundle.
+ */
 
 #include "crypto/pem.h"
 
@@ -15,7 +18,7 @@
 #define BYTES_PER_LINE 48
 #define BEGIN "-----BEGIN "
 
-/* Takes all before the mark, and drops the mark. */
+/* Takes the bytes before the mark, and skips the mark. */
 static bool
 take_before(struct idl_span *in, const char *mark, struct idl_span *before)
 {
@@ -25,31 +28,39 @@ take_before(struct idl_span *in, const char *mark, struct idl_span *before)
 		idl_skip(in, strlen(mark));
 }
 
-/* Room for the most certificates and the most CRLs. */
+/* One file may hold the largest number of certificates and the largest number of CRLs. */
 static int
 add_object(struct idl_list *objects, struct idl_span der)
 {
-	return objects->count / 2 < IDL_MAX_TRUSTED ? idl_list_add(objects, der) : IDL_ERR_LIMIT;
+	if (objects->count >= (size_t)2 * IDL_MAX_TRUSTED)
+		return IDL_ERR_LIMIT;
+	return idl_list_add(objects, der);
 }
 
 static int
 add_block(struct idl_span body, struct idl_list *objects)
 {
 	struct idl_buf digits = {0}, der = {0};
+	int r = IDL_ERR_MEMORY, len;
 	struct idl_span decoded;
 	struct idl_tlv object;
-	int r = IDL_ERR_MEMORY, len;
+	size_t count = 0;
 
-	if (idl_buf_extend(&digits, body.len) != NULL && idl_buf_extend(&der, body.len) != NULL) {
-		size_t count = 0;
-
-		for (size_t i = 0; i < body.len; i++)
-			if (body.data[i] > ' ')
-				digits.data[count++] = body.data[i];
-		len = EVP_DecodeBlock(der.data, digits.data, (int)count);
-		decoded = idl_span(der.data, len > 0 ? (size_t)len : 0);
-		r = idl_tlv_next(&decoded, &object) ? add_object(objects, object.whole) : IDL_ERR_MALFORMED;
-	}
+	if (idl_buf_extend(&digits, body.len) == NULL || idl_buf_extend(&der, body.len) == NULL)
+		goto out;
+	for (size_t i = 0; i < body.len; i++)
+		if (body.data[i] > ' ')
+			digits.data[count++] = body.data[i];
+	len = EVP_DecodeBlock(der.data, digits.data, (int)count);
+	decoded = idl_span(der.data, len > 0 ? (size_t)len : 0);
+	/*
+	 * EVP_DecodeBlock() turns the padding into zero bytes, so the object's own length says where it ends.
+	 */
+	if (idl_tlv_next(&decoded, &object))
+		r = add_object(objects, object.whole);
+	else
+		r = IDL_ERR_MALFORMED;
+out:
 	idl_buf_free(&digits);
 	idl_buf_free(&der);
 	return r;
@@ -63,18 +74,24 @@ add_blocks(struct idl_span saved, struct idl_list *objects)
 	size_t before = objects->count;
 	int r;
 
-	/* Only UTF-16 needs a copy, and a bundle may be large. */
+	/* A bundle may be large, so it is copied only if it shows no block as it is, as in UTF-16. */
 	if (!take_before(&in, BEGIN, &skipped))
 		idl_add_saved_text(&text, saved);
 	in = text.len > 0 ? idl_buf_span(&text) : saved;
-	for (r = idl_buf_status(&text); r == IDL_OK && take_before(&in, BEGIN, &skipped);)
-		r = take_before(&in, "-----", &skipped) && take_before(&in, "-----END ", &body)
-			? add_block(body, objects)
-			: IDL_ERR_MALFORMED;
+	r = idl_buf_status(&text);
+	while (r == IDL_OK && take_before(&in, BEGIN, &skipped)) {
+		if (take_before(&in, "-----", &skipped) && take_before(&in, "-----END ", &body))
+			r = add_block(body, objects);
+		else
+			r = IDL_ERR_MALFORMED;
+	}
 	idl_buf_free(&text);
-	return r == IDL_OK && objects->count == before ? IDL_ERR_MALFORMED : r;
+	if (r == IDL_OK && objects->count == before)
+		return IDL_ERR_MALFORMED;
+	return r;
 }
 
+/* Whether the file is one or more SEQUENCEs, with nothing but white space after them. */
 static bool
 is_binary(struct idl_span file)
 {
@@ -103,7 +120,7 @@ idl_der_objects(struct idl_span file, struct idl_list *objects)
 void
 idl_add_base64(struct idl_buf *out, struct idl_span bytes)
 {
-	/* The zero byte that OpenSSL puts at the end falls on the one that the buffer keeps there. */
+	/* OpenSSL also writes a zero byte at the end, which falls on the one that the buffer keeps there. */
 	uint8_t *to = idl_buf_extend(out, (bytes.len + 2) / 3 * 4);
 
 	if (to != NULL)

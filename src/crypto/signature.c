@@ -18,11 +18,12 @@ import(const struct idl_crypto *crypto, int type, OSSL_PARAM_BLD *values, struct
 {
 	EVP_PKEY_CTX *ctx = idl_key_context(crypto, type);
 	OSSL_PARAM *params = OSSL_PARAM_BLD_to_param(values);
-	int r = IDL_ERR_CRYPTO;
+	int r = IDL_OK;
 
-	if (ctx != NULL && params != NULL && EVP_PKEY_fromdata_init(ctx) == 1)
-		r = EVP_PKEY_fromdata(ctx, &key->pkey, EVP_PKEY_PUBLIC_KEY, params) == 1 ? IDL_OK
-											 : IDL_ERR_BAD_KEY;
+	if (ctx == NULL || params == NULL || EVP_PKEY_fromdata_init(ctx) != 1)
+		r = IDL_ERR_CRYPTO;
+	else if (EVP_PKEY_fromdata(ctx, &key->pkey, EVP_PKEY_PUBLIC_KEY, params) != 1)
+		r = IDL_ERR_BAD_KEY;
 	OSSL_PARAM_free(params);
 	EVP_PKEY_CTX_free(ctx);
 	return r;
@@ -43,7 +44,8 @@ idl_public_key_rsa(const struct idl_crypto *crypto, struct idl_span modulus, str
 		return IDL_ERR_LIMIT;
 	n = BN_bin2bn(modulus.data, (int)modulus.len, NULL);
 	e = BN_bin2bn(exponent.data, (int)exponent.len, NULL);
-	if ((values = OSSL_PARAM_BLD_new()) == NULL || n == NULL || e == NULL)
+	values = OSSL_PARAM_BLD_new();
+	if (values == NULL || n == NULL || e == NULL)
 		goto out;
 	key->bits = (unsigned int)BN_num_bits(n);
 	if (modulus.len < IDL_MIN_MODULUS_BITS / 8 || !BN_is_odd(n) || !BN_is_odd(e) || BN_is_one(e))
@@ -68,7 +70,8 @@ idl_public_key_ec(const struct idl_crypto *crypto, const struct idl_domain *curv
 	*key = (struct idl_public_key){.curve = curve, .bits = curve->bits};
 	if (point.len != 1 + idl_signature_len(key))
 		return IDL_ERR_BAD_KEY;
-	if ((values = OSSL_PARAM_BLD_new()) != NULL &&
+	values = OSSL_PARAM_BLD_new();
+	if (values != NULL &&
 		OSSL_PARAM_BLD_push_utf8_string(
 			values, OSSL_PKEY_PARAM_GROUP_NAME, OBJ_nid2sn(curve->nid), 0) == 1 &&
 		OSSL_PARAM_BLD_push_octet_string(values, OSSL_PKEY_PARAM_PUB_KEY, point.data, point.len) == 1)
@@ -99,8 +102,10 @@ idl_public_key_parse(const struct idl_crypto *crypto, struct idl_span spki, stru
 	}
 	if ((r = idl_group_from_key(crypto, spki, &group, &point)) != IDL_OK)
 		return r;
-	r = idl_group_parameters(group).ec ? idl_public_key_ec(crypto, idl_group_domain(group), point, key)
-					   : IDL_ERR_UNSUPPORTED;
+	if (idl_group_parameters(group).ec)
+		r = idl_public_key_ec(crypto, idl_group_domain(group), point, key);
+	else
+		r = IDL_ERR_UNSUPPORTED;
 	idl_group_free(&group);
 	return r;
 }
@@ -108,7 +113,9 @@ idl_public_key_parse(const struct idl_crypto *crypto, struct idl_span spki, stru
 size_t
 idl_signature_len(const struct idl_public_key *key)
 {
-	return (size_t)(key->bits + 7) / 8 * (key->curve != NULL ? 2 : 1);
+	size_t width = (key->bits + 7) / 8;
+
+	return key->curve != NULL ? 2 * width : width;
 }
 
 void
@@ -127,9 +134,10 @@ key_fits(const EVP_PKEY *key, struct idl_scheme scheme)
 bool
 idl_set_padding(EVP_PKEY_CTX *ctx, struct idl_scheme scheme)
 {
-	return scheme.signing != IDL_RSA_PSS ||
-		(EVP_PKEY_CTX_set_rsa_padding(ctx, RSA_PKCS1_PSS_PADDING) == 1 &&
-			EVP_PKEY_CTX_set_rsa_pss_saltlen(ctx, RSA_PSS_SALTLEN_DIGEST) == 1);
+	if (scheme.signing != IDL_RSA_PSS)
+		return true;
+	return EVP_PKEY_CTX_set_rsa_padding(ctx, RSA_PKCS1_PSS_PADDING) == 1 &&
+		EVP_PKEY_CTX_set_rsa_pss_saltlen(ctx, RSA_PSS_SALTLEN_DIGEST) == 1;
 }
 
 int
@@ -143,8 +151,10 @@ idl_verify(const struct idl_crypto *crypto, const struct idl_public_key *key, st
 
 	if (!key_fits(key->pkey, scheme) || signature.len != idl_signature_len(key))
 		return IDL_ERR_SIGNATURE;
-	r = scheme.signing == IDL_ECDSA ? idl_ecdsa_to_der(signature, &encoded)
-					: idl_buf_set(&encoded, signature);
+	if (scheme.signing == IDL_ECDSA)
+		r = idl_ecdsa_to_der(signature, &encoded);
+	else
+		r = idl_buf_set(&encoded, signature);
 	if (r != IDL_OK)
 		goto out;
 	if ((ctx = EVP_MD_CTX_new()) == NULL)
@@ -169,7 +179,7 @@ idl_sign(const struct idl_crypto *crypto, EVP_PKEY *key, struct idl_scheme schem
 	struct idl_buf raw = {0};
 	EVP_PKEY_CTX *options;
 	EVP_MD_CTX *ctx;
-	int r = IDL_ERR_CRYPTO;
+	int r;
 
 	if (!key_fits(key, scheme))
 		return IDL_ERR_BAD_KEY;
@@ -179,11 +189,12 @@ idl_sign(const struct idl_crypto *crypto, EVP_PKEY *key, struct idl_scheme schem
 			 ctx, &options, idl_hash_name(scheme.hash), crypto->lib, NULL, key, NULL) != 1 ||
 		!idl_set_padding(options, scheme))
 		r = IDL_ERR_POLICY;
-	else if (EVP_DigestSign(ctx, raw.data, &len, message.data, message.len) == 1)
-		r = scheme.signing == IDL_ECDSA
-			? idl_ecdsa_to_plain(idl_span(raw.data, len), 2 * width, signature)
-			: idl_buf_set(signature, idl_span(raw.data, len));
-
+	else if (EVP_DigestSign(ctx, raw.data, &len, message.data, message.len) != 1)
+		r = IDL_ERR_CRYPTO;
+	else if (scheme.signing == IDL_ECDSA)
+		r = idl_ecdsa_to_plain(idl_span(raw.data, len), 2 * width, signature);
+	else
+		r = idl_buf_set(signature, idl_span(raw.data, len));
 	EVP_MD_CTX_free(ctx);
 	idl_buf_free(&raw);
 	return r;
@@ -195,16 +206,18 @@ idl_rsa_recover(const struct idl_crypto *crypto, const struct idl_public_key *ke
 {
 	EVP_PKEY_CTX *ctx = EVP_PKEY_CTX_new_from_pkey(crypto->lib, key->pkey, NULL);
 	size_t len = idl_signature_len(key);
-	int r = IDL_ERR_CRYPTO;
+	int r = IDL_OK;
 
 	idl_buf_free(out);
-	if (ctx != NULL && idl_buf_extend(out, len) != NULL && EVP_PKEY_verify_recover_init(ctx) == 1 &&
-		EVP_PKEY_CTX_set_rsa_padding(ctx, RSA_NO_PADDING) == 1)
-		r = EVP_PKEY_verify_recover(ctx, out->data, &len, signature.data, signature.len) == 1
-			? IDL_OK
-			: IDL_ERR_SIGNATURE;
+	if (idl_buf_extend(out, len) == NULL)
+		r = IDL_ERR_MEMORY;
+	else if (ctx == NULL || EVP_PKEY_verify_recover_init(ctx) != 1 ||
+		EVP_PKEY_CTX_set_rsa_padding(ctx, RSA_NO_PADDING) != 1)
+		r = IDL_ERR_CRYPTO;
+	else if (EVP_PKEY_verify_recover(ctx, out->data, &len, signature.data, signature.len) != 1)
+		r = IDL_ERR_SIGNATURE;
 	EVP_PKEY_CTX_free(ctx);
-	return out->failed ? IDL_ERR_MEMORY : r;
+	return r;
 }
 
 int
@@ -223,16 +236,12 @@ int
 idl_ecdsa_to_der(struct idl_span plain, struct idl_buf *der)
 {
 	size_t width = plain.len / 2;
-	struct idl_span number;
+	struct idl_span r, s;
 
 	idl_buf_free(der);
-	for (int i = 0; i < 2 && width > 0 && idl_take(&plain, width, &number); i++) {
-		size_t start = der->len;
-
-		number = idl_span_minimal(number);
-		idl_buf_extend(der, number.data[0] >> 7);
-		idl_buf_add(der, number);
-		idl_tlv_wrap(der, start, IDL_TAG_INTEGER);
+	if (width > 0 && idl_take(&plain, width, &r) && idl_take(&plain, width, &s)) {
+		idl_tlv_put_unsigned(der, r);
+		idl_tlv_put_unsigned(der, s);
 	}
 	idl_tlv_wrap(der, 0, IDL_TAG_SEQUENCE);
 	return idl_buf_status(der);
@@ -247,8 +256,10 @@ idl_ecdsa_to_plain(struct idl_span der, size_t len, struct idl_buf *plain)
 	if (!idl_tlv_take(&der, IDL_TAG_SEQUENCE, &pair) || der.len > 0)
 		return IDL_ERR_SIGNATURE;
 	for (int i = 0; i < 2; i++) {
-		if (!idl_tlv_take(&pair, IDL_TAG_INTEGER, &number) ||
-			(number = idl_span_minimal(number)).len > len / 2)
+		if (!idl_tlv_take(&pair, IDL_TAG_INTEGER, &number))
+			return IDL_ERR_SIGNATURE;
+		number = idl_span_minimal(number);
+		if (number.len > len / 2)
 			return IDL_ERR_SIGNATURE;
 		idl_buf_extend(plain, len / 2 - number.len);
 		idl_buf_add(plain, number);

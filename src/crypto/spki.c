@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * i2d_PUBKEY() would set up all of OpenSSL's encoders, which adds to the memory of every program that logs
- * in.
+ * This does not use i2d_PUBKEY(), which would set up all of OpenSSL's encoders and so add to the memory of
+ * every program that logs in.
  */
 
 #include "crypto/spki.h"
@@ -11,66 +11,65 @@
 #include <openssl/evp.h>
 
 #include "base/tlv.h"
+#include "crypto/group_kind.h"
 
-#define TAG_NULL 0x05
-#define UNCOMPRESSED_POINT 0x04
-
-/* A width of 0 stands for the least that a positive INTEGER needs. */
-static bool
-add_number(struct idl_buf *out, const EVP_PKEY *key, const char *name, size_t width)
+/* A width of 0 gives the minimal encoding. */
+static int
+get_number(const EVP_PKEY *key, const char *name, size_t width, struct idl_buf *out)
 {
 	BIGNUM *number = NULL;
-	uint8_t *to;
-	bool added;
+	int r;
 
 	if (EVP_PKEY_get_bn_param(key, name, &number) != 1)
-		return false;
-	if (width == 0)
-		width = (size_t)BN_num_bits(number) / 8 + 1;
-	to = idl_buf_extend(out, width);
-	added = to != NULL && BN_bn2binpad(number, to, (int)width) >= 0;
+		return IDL_ERR_CRYPTO;
+	r = idl_number_encode(number, width, out);
 	BN_free(number);
-	return added;
+	return r;
 }
 
-static bool
-put_integer(struct idl_buf *out, const EVP_PKEY *key, const char *name)
-{
-	size_t start = out->len;
-	bool added = add_number(out, key, name, 0);
-
-	idl_tlv_wrap(out, start, IDL_TAG_INTEGER);
-	return added;
-}
-
-/* RFC 3279, 2.3.1 */
-static bool
+/* Appends the RSAPublicKey of RFC 3279, 2.3.1. */
+static int
 add_rsa_key(struct idl_buf *out, const struct idl_public_key *key)
 {
+	struct idl_buf n = {0}, e = {0};
 	size_t start = out->len;
-	bool added = put_integer(out, key->pkey, OSSL_PKEY_PARAM_RSA_N) &&
-		put_integer(out, key->pkey, OSSL_PKEY_PARAM_RSA_E);
+	int r;
 
-	idl_tlv_wrap(out, start, IDL_TAG_SEQUENCE);
-	return added;
+	if ((r = get_number(key->pkey, OSSL_PKEY_PARAM_RSA_N, 0, &n)) == IDL_OK &&
+		(r = get_number(key->pkey, OSSL_PKEY_PARAM_RSA_E, 0, &e)) == IDL_OK) {
+		idl_tlv_put_unsigned(out, idl_buf_span(&n));
+		idl_tlv_put_unsigned(out, idl_buf_span(&e));
+		idl_tlv_wrap(out, start, IDL_TAG_SEQUENCE);
+	}
+	idl_buf_free(&n);
+	idl_buf_free(&e);
+	return r;
 }
 
-/* RFC 5480, 2.2 */
-static bool
+/* Appends the ECPoint of RFC 5480, 2.2. */
+static int
 add_point(struct idl_buf *out, const struct idl_public_key *key)
 {
 	size_t width = idl_signature_len(key) / 2;
+	struct idl_buf x = {0}, y = {0};
+	int r;
 
-	idl_buf_add_uint(out, UNCOMPRESSED_POINT, 1);
-	return add_number(out, key->pkey, OSSL_PKEY_PARAM_EC_PUB_X, width) &&
-		add_number(out, key->pkey, OSSL_PKEY_PARAM_EC_PUB_Y, width);
+	if ((r = get_number(key->pkey, OSSL_PKEY_PARAM_EC_PUB_X, width, &x)) == IDL_OK &&
+		(r = get_number(key->pkey, OSSL_PKEY_PARAM_EC_PUB_Y, width, &y)) == IDL_OK) {
+		idl_buf_add_uint(out, POINT_CONVERSION_UNCOMPRESSED, 1);
+		idl_buf_add_buf(out, &x);
+		idl_buf_add_buf(out, &y);
+	}
+	idl_buf_free(&x);
+	idl_buf_free(&y);
+	return r;
 }
 
 int
 idl_spki_encode(const struct idl_public_key *key, struct idl_buf *spki)
 {
 	size_t bits_start;
-	bool added;
+	int r;
 
 	idl_buf_free(spki);
 	if (key->curve != NULL) {
@@ -78,16 +77,16 @@ idl_spki_encode(const struct idl_public_key *key, struct idl_buf *spki)
 		idl_tlv_put(spki, IDL_TAG_OID, idl_oid_of(key->curve->nid));
 	} else {
 		idl_tlv_put(spki, IDL_TAG_OID, idl_oid_of(NID_rsaEncryption));
-		idl_tlv_put(spki, TAG_NULL, IDL_EMPTY);
+		idl_tlv_put(spki, IDL_TAG_NULL, IDL_EMPTY);
 	}
 	idl_tlv_wrap(spki, 0, IDL_TAG_SEQUENCE);
 
 	bits_start = spki->len;
 	idl_buf_add_uint(spki, 0, 1); /* the count of unused bits */
-	added = key->curve != NULL ? add_point(spki, key) : add_rsa_key(spki, key);
+	r = key->curve != NULL ? add_point(spki, key) : add_rsa_key(spki, key);
+	if (r != IDL_OK)
+		return r;
 	idl_tlv_wrap(spki, bits_start, IDL_TAG_BIT_STRING);
 	idl_tlv_wrap(spki, 0, IDL_TAG_SEQUENCE);
-	if (spki->failed)
-		return IDL_ERR_MEMORY;
-	return added ? IDL_OK : IDL_ERR_CRYPTO;
+	return idl_buf_status(spki);
 }

@@ -7,7 +7,7 @@
 
 #include "crypto/signature.h"
 
-/* A curve is given by its name, whatever form the card had. */
+/* A curve is written by its name, even if the card gave explicit parameters. */
 int idl_spki_encode(const struct idl_public_key *key, struct idl_buf *spki);
 
 #endif

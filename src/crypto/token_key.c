@@ -14,7 +14,7 @@
 #include "crypto/token_module.h"
 
 #define MAX_SLOTS 64
-#define TAG_NULL 0x05
+#define FILE_SCHEME "file:"
 
 struct idl_token_key {
 	struct idl_p11_kit kit;
@@ -30,21 +30,30 @@ token_failed(const struct idl_token_key *key, struct idl_why *why, const char *w
 		why, IDL_ERR_CREDENTIALS, "the terminal key's token %s: %s", what, key->kit.strerror(rv));
 }
 
+static bool
+slot_matches(const struct idl_token_key *key, P11KitUri *uri, CK_SLOT_ID slot)
+{
+	CK_SLOT_ID wanted = key->kit.uri_get_slot_id(uri); /* -1 if the URI names no slot */
+	CK_TOKEN_INFO token;
+
+	if (wanted != (CK_SLOT_ID)-1 && wanted != slot)
+		return false;
+	if (key->module->C_GetTokenInfo(slot, &token) != CKR_OK)
+		return false;
+	return (token.flags & CKF_TOKEN_INITIALIZED) != 0 && key->kit.uri_match_token_info(uri, &token);
+}
+
 static int
 open_session(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 {
-	CK_SLOT_ID slots[MAX_SLOTS], wanted = key->kit.uri_get_slot_id(uri);
+	CK_SLOT_ID slots[MAX_SLOTS];
 	CK_ULONG count = MAX_SLOTS;
-	CK_TOKEN_INFO token;
 	CK_RV rv;
 
 	if ((rv = key->module->C_GetSlotList(CK_TRUE, slots, &count)) != CKR_OK)
 		return token_failed(key, why, "cannot be listed", rv);
 	for (CK_ULONG i = 0; i < count; i++) {
-		if ((wanted != (CK_SLOT_ID)-1 && wanted != slots[i]) ||
-			key->module->C_GetTokenInfo(slots[i], &token) != CKR_OK ||
-			(token.flags & CKF_TOKEN_INITIALIZED) == 0 ||
-			!key->kit.uri_match_token_info(uri, &token))
+		if (!slot_matches(key, uri, slots[i]))
 			continue;
 		rv = key->module->C_OpenSession(slots[i], CKF_SERIAL_SESSION, NULL, NULL, &key->session);
 		return rv == CKR_OK ? IDL_OK : token_failed(key, why, "opens no session", rv);
@@ -52,26 +61,38 @@ open_session(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 	return idl_fail(why, IDL_ERR_CREDENTIALS, "no token matches the terminal key's URI");
 }
 
+/* Leaves pin empty if the URI gives none. */
+static int
+get_pin(const struct idl_token_key *key, P11KitUri *uri, struct idl_buf *pin, struct idl_why *why)
+{
+	const char *value = key->kit.uri_get_pin_value(uri), *source = key->kit.uri_get_pin_source(uri);
+	struct idl_buf file = {0};
+	int r;
+
+	if (value != NULL)
+		return idl_buf_set(pin, idl_span_text(value));
+	if (source == NULL)
+		return IDL_OK;
+	if (strncmp(source, FILE_SCHEME, strlen(FILE_SCHEME)) == 0)
+		source += strlen(FILE_SCHEME);
+	if ((r = idl_file_read(source, IDL_KIB, &file, why)) == IDL_OK)
+		r = idl_buf_set(pin, idl_trim(idl_buf_span(&file)));
+	idl_buf_free(&file);
+	return r;
+}
+
 static int
 log_in(struct idl_token_key *key, P11KitUri *uri, struct idl_why *why)
 {
-	const char *value = key->kit.uri_get_pin_value(uri), *source = key->kit.uri_get_pin_source(uri);
-	struct idl_buf file = {0}, pin = {0};
-	int r = IDL_OK;
-	CK_RV rv;
+	struct idl_buf pin = {0};
+	int r = get_pin(key, uri, &pin, why);
 
-	if (value != NULL) {
-		r = idl_buf_set(&pin, idl_span_text(value));
-	} else if (source != NULL) {
-		source += strncmp(source, "file:", strlen("file:")) == 0 ? strlen("file:") : 0;
-		if ((r = idl_file_read(source, IDL_KIB, &file, why)) == IDL_OK)
-			r = idl_buf_set(&pin, idl_trim(idl_buf_span(&file)));
+	if (r == IDL_OK && pin.len > 0) {
+		CK_RV rv = key->module->C_Login(key->session, CKU_USER, pin.data, pin.len);
+
+		if (rv != CKR_OK && rv != CKR_USER_ALREADY_LOGGED_IN)
+			r = token_failed(key, why, "refused the login", rv);
 	}
-	if (r == IDL_OK && pin.len > 0 &&
-		(rv = key->module->C_Login(key->session, CKU_USER, pin.data, pin.len)) != CKR_OK &&
-		rv != CKR_USER_ALREADY_LOGGED_IN)
-		r = token_failed(key, why, "refused the login", rv);
-	idl_buf_free(&file);
 	idl_buf_free(&pin);
 	return r;
 }
@@ -136,19 +157,24 @@ idl_token_key_open(const char *text, struct idl_token_key **key, struct idl_why 
 	return r;
 }
 
-/* The hash is made here, since every token has the mechanisms that take one. */
+/*
+ * The message is hashed here, because every token has the mechanisms that sign a ready hash. PKCS #1 v1.5
+ * takes that in a DigestInfo.
+ */
 static int
 prepare_input(const struct idl_crypto *crypto, struct idl_scheme scheme, struct idl_span message,
 	struct idl_buf *input)
 {
 	uint8_t bytes[IDL_MAX_DIGEST];
 	struct idl_span digest = idl_span(bytes, idl_hash_len(scheme.hash));
-	int r = idl_digest(crypto, scheme.hash, message, IDL_EMPTY, bytes);
+	int r;
 
-	if (r != IDL_OK || scheme.signing != IDL_RSA_PKCS1)
-		return r != IDL_OK ? r : idl_buf_set(input, digest);
+	if ((r = idl_digest(crypto, scheme.hash, message, IDL_EMPTY, bytes)) != IDL_OK)
+		return r;
+	if (scheme.signing != IDL_RSA_PKCS1)
+		return idl_buf_set(input, digest);
 	idl_tlv_put(input, IDL_TAG_OID, idl_hash_oid(scheme.hash));
-	idl_tlv_put(input, TAG_NULL, IDL_EMPTY);
+	idl_tlv_put(input, IDL_TAG_NULL, IDL_EMPTY);
 	idl_tlv_wrap(input, 0, IDL_TAG_SEQUENCE);
 	idl_tlv_put(input, IDL_TAG_OCTET_STRING, digest);
 	idl_tlv_wrap(input, 0, IDL_TAG_SEQUENCE);
@@ -174,15 +200,17 @@ idl_token_key_sign(const struct idl_crypto *crypto, struct idl_token_key *key, s
 	if (scheme.signing == IDL_RSA_PSS)
 		mechanism = (CK_MECHANISM){CKM_RSA_PKCS_PSS, &pss, sizeof(pss)};
 	idl_buf_free(signature);
-	if ((r = prepare_input(crypto, scheme, message, &input)) != IDL_OK ||
-		idl_buf_extend(signature, len) == NULL)
-		r = r != IDL_OK ? r : IDL_ERR_MEMORY;
+	if ((r = prepare_input(crypto, scheme, message, &input)) != IDL_OK)
+		goto out;
+	if (idl_buf_extend(signature, len) == NULL)
+		r = IDL_ERR_MEMORY;
 	else if ((rv = key->module->C_SignInit(key->session, &mechanism, key->object)) != CKR_OK ||
 		(rv = key->module->C_Sign(key->session, input.data, input.len, signature->data, &len)) !=
 			CKR_OK)
 		r = token_failed(key, why, "does not sign", rv);
 	else
 		idl_buf_truncate(signature, len);
+out:
 	idl_buf_free(&input);
 	return r;
 }

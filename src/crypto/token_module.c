@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * This may run inside opensc-pkcs11.so, under its lock. So p11-kit's list of registered modules,
- * which has that one too, is never loaded: only the file that registers the named module is read.
+ * This code may run inside opensc-pkcs11.so, which then holds its lock. p11-kit's list of registered modules
+ * includes that module, and loading the list would enter it again. So only the file that registers the named
+ * module is read.
  */
 
 #include "crypto/token_module.h"
@@ -36,7 +37,9 @@ read_registration(const char *folder, const char *name, struct idl_buf *path)
 	return path->len > 0;
 }
 
-/* A name is that of a registration or, as RFC 7512 has it, of a library without its affixes. */
+/*
+ * A module-name is the name of a registration or, as in RFC 7512, that of a library without "lib" and ".so".
+ */
 static void
 resolve_name(const char *name, struct idl_buf *path)
 {
@@ -70,6 +73,15 @@ would_enter_opensc(const char *path)
 	return enters;
 }
 
+static CK_FUNCTION_LIST *
+load_module(const struct idl_p11_kit *kit, const char *path)
+{
+	/* A relative path cannot be tested here, because p11-kit looks for it in its own folder. */
+	if (path[0] == '/' && access(path, R_OK) != 0)
+		return NULL;
+	return kit->module_load(path, 0);
+}
+
 int
 idl_token_module_open(
 	const struct idl_p11_kit *kit, P11KitUri *uri, CK_FUNCTION_LIST **module, struct idl_why *why)
@@ -91,8 +103,7 @@ idl_token_module_open(
 	} else if (would_enter_opensc(path)) {
 		idl_fail(
 			why, r, "the terminal key cannot be behind %s, which would enter OpenSC again", path);
-	} else if ((path[0] == '/' && access(path, R_OK) != 0) ||
-		(*module = kit->module_load(path, 0)) == NULL) {
+	} else if ((*module = load_module(kit, path)) == NULL) {
 		idl_fail(why, r, "the PKCS #11 module %s cannot be loaded", path);
 	} else if ((rv = kit->module_initialize(*module)) != CKR_OK) {
 		idl_fail(why, r, "the PKCS #11 module %s does not start: %s", path, kit->strerror(rv));
