@@ -7,6 +7,10 @@
 #include "base/limits.h"
 #include "lds/oids.h"
 
+/* The choice fullName of a DistributionPointName. */
+#define POINT_FULL_NAME 0
+
+/* Bits of the key usage. */
 enum {
 	USAGE_SIGNATURE = 0,
 	USAGE_NON_REPUDIATION = 1,
@@ -19,7 +23,10 @@ has_extension(const X509 *certificate, int nid)
 	return X509_get_ext_by_NID(certificate, nid, -1) >= 0;
 }
 
-/* A usage that cannot be read, or that is there twice, allows nothing. */
+/*
+ * A certificate without a key usage allows everything. One whose key usage cannot be read, or is there twice,
+ * allows nothing.
+ */
 static bool
 allows_usage(const X509 *certificate, int use)
 {
@@ -30,6 +37,13 @@ allows_usage(const X509 *certificate, int use)
 	return allowed || !has_extension(certificate, NID_key_usage);
 }
 
+static bool
+is_self_issued_v1(const X509 *certificate)
+{
+	return X509_get_version(certificate) == X509_VERSION_1 &&
+		X509_NAME_cmp(X509_get_subject_name(certificate), X509_get_issuer_name(certificate)) == 0;
+}
+
 bool
 idl_is_authority(const X509 *certificate, bool as_root)
 {
@@ -38,10 +52,7 @@ idl_is_authority(const X509 *certificate, bool as_root)
 
 	BASIC_CONSTRAINTS_free(constraints);
 	if (as_root && !has_extension(certificate, NID_basic_constraints))
-		authority = has_extension(certificate, NID_key_usage) ||
-			(X509_get_version(certificate) == X509_VERSION_1 &&
-				X509_NAME_cmp(X509_get_subject_name(certificate),
-					X509_get_issuer_name(certificate)) == 0);
+		authority = has_extension(certificate, NID_key_usage) || is_self_issued_v1(certificate);
 	return authority && allows_usage(certificate, USAGE_CERTIFICATES);
 }
 
@@ -49,10 +60,10 @@ long
 idl_path_limit(const X509 *certificate)
 {
 	BASIC_CONSTRAINTS *constraints = X509_get_ext_d2i(certificate, NID_basic_constraints, NULL, NULL);
-	long limit = constraints != NULL && constraints->pathlen != NULL
-		? ASN1_INTEGER_get(constraints->pathlen)
-		: -1;
+	long limit = -1;
 
+	if (constraints != NULL && constraints->pathlen != NULL)
+		limit = ASN1_INTEGER_get(constraints->pathlen);
 	BASIC_CONSTRAINTS_free(constraints);
 	return limit;
 }
@@ -73,7 +84,10 @@ idl_is_link(const X509 *certificate)
 		X509_get_subject_name(certificate), X509_get_issuer_name(certificate));
 }
 
-/* These restrict nothing that a check here would miss. ICAO's profile has them as not critical. */
+/*
+ * Whether a certificate is usable with this extension marked critical. The harmless ones restrict nothing
+ * that the checks here depend on. ICAO's profile does not make them critical.
+ */
 static bool
 is_understood(X509_EXTENSION *extension)
 {
@@ -92,13 +106,16 @@ const char *
 idl_certificate_flaw(const X509 *certificate)
 {
 	const EVP_PKEY *key = X509_get0_pubkey(certificate);
+	int min_bits = EVP_PKEY_is_a(key, "EC") ? IDL_MIN_CURVE_BITS : IDL_MIN_MODULUS_BITS;
 
-	if (EVP_PKEY_get_bits(key) < (EVP_PKEY_is_a(key, "EC") ? IDL_MIN_CURVE_BITS : IDL_MIN_MODULUS_BITS))
+	if (EVP_PKEY_get_bits(key) < min_bits)
 		return "has a key that is too short";
-	for (int i = 0; i < X509_get_ext_count(certificate); i++)
-		if (X509_EXTENSION_get_critical(X509_get_ext(certificate, i)) == 1 &&
-			!is_understood(X509_get_ext(certificate, i)))
+	for (int i = 0; i < X509_get_ext_count(certificate); i++) {
+		X509_EXTENSION *extension = X509_get_ext(certificate, i);
+
+		if (X509_EXTENSION_get_critical(extension) == 1 && !is_understood(extension))
 			return "has a critical extension that is not known";
+	}
 	return NULL;
 }
 
@@ -111,8 +128,9 @@ is_for_licences(const X509 *certificate)
 	for (int i = 0; i < sk_ASN1_OBJECT_num(purposes); i++) {
 		struct idl_span purpose = idl_oid_span(sk_ASN1_OBJECT_value(purposes, i));
 
-		fits |= idl_span_equal(purpose, idl_oid_of(NID_anyExtendedKeyUsage)) ||
-			idl_span_starts(purpose, IDL_BYTES(IDL_OID_ISO18013));
+		if (idl_span_equal(purpose, idl_oid_of(NID_anyExtendedKeyUsage)) ||
+			idl_span_starts(purpose, IDL_BYTES(IDL_OID_ISO18013)))
+			fits = true;
 	}
 	EXTENDED_KEY_USAGE_free(purposes);
 	return fits;
@@ -123,7 +141,9 @@ idl_signer_flaw(const X509 *certificate)
 {
 	if (!allows_usage(certificate, USAGE_SIGNATURE) && !allows_usage(certificate, USAGE_NON_REPUDIATION))
 		return "does not allow signatures";
-	return is_for_licences(certificate) ? NULL : "is for another purpose, by its extended key usage";
+	if (!is_for_licences(certificate))
+		return "is for another purpose, by its extended key usage";
+	return NULL;
 }
 
 struct idl_span
@@ -132,7 +152,9 @@ idl_country_of(const X509 *certificate)
 	const X509_NAME *name = X509_get_subject_name(certificate);
 	int at = X509_NAME_get_index_by_NID(name, NID_countryName, -1);
 
-	return at >= 0 ? idl_string_span(X509_NAME_ENTRY_get_data(X509_NAME_get_entry(name, at))) : IDL_EMPTY;
+	if (at < 0)
+		return IDL_EMPTY;
+	return idl_string_span(X509_NAME_ENTRY_get_data(X509_NAME_get_entry(name, at)));
 }
 
 static X509_NAME *
@@ -157,24 +179,31 @@ idl_names_equal_but_serial(const X509_NAME *a, const X509_NAME *b)
 	return equal;
 }
 
+static int
+add_uris(const GENERAL_NAMES *names, struct idl_list *addresses)
+{
+	int r = IDL_OK;
+
+	for (int i = 0; i < sk_GENERAL_NAME_num(names) && r == IDL_OK; i++) {
+		const GENERAL_NAME *name = sk_GENERAL_NAME_value(names, i);
+
+		if (name->type == GEN_URI && ASN1_STRING_length(name->d.uniformResourceIdentifier) > 0)
+			r = idl_list_add(addresses, idl_string_span(name->d.uniformResourceIdentifier));
+	}
+	return r;
+}
+
 int
 idl_crl_addresses(const X509 *certificate, struct idl_list *addresses)
 {
 	CRL_DIST_POINTS *points = X509_get_ext_d2i(certificate, NID_crl_distribution_points, NULL, NULL);
 	int r = IDL_OK;
 
-	for (int i = 0; i < sk_DIST_POINT_num(points); i++) {
+	for (int i = 0; i < sk_DIST_POINT_num(points) && r == IDL_OK; i++) {
 		const DIST_POINT_NAME *point = sk_DIST_POINT_value(points, i)->distpoint;
-		const GENERAL_NAMES *names = point != NULL && point->type == 0 ? point->name.fullname : NULL;
 
-		for (int k = 0; k < sk_GENERAL_NAME_num(names) && r == IDL_OK; k++) {
-			const GENERAL_NAME *name = sk_GENERAL_NAME_value(names, k);
-
-			if (name->type == GEN_URI &&
-				ASN1_STRING_length(name->d.uniformResourceIdentifier) > 0)
-				r = idl_list_add(
-					addresses, idl_string_span(name->d.uniformResourceIdentifier));
-		}
+		if (point != NULL && point->type == POINT_FULL_NAME)
+			r = add_uris(point->name.fullname, addresses);
 	}
 	CRL_DIST_POINTS_free(points);
 	return r;
@@ -188,12 +217,18 @@ idl_day_of(const ASN1_TIME *time)
 	return ASN1_TIME_to_tm(time, &tm) == 1 ? idl_instant_day(idl_instant_of(&tm)) : 0;
 }
 
-int
-idl_time_compare(const ASN1_TIME *time, idl_instant instant)
+bool
+idl_time_is_at_or_before(const ASN1_TIME *time, idl_instant instant)
 {
 	struct tm tm = {0};
 
-	if (ASN1_TIME_to_tm(time, &tm) != 1)
-		return -2;
-	return (idl_instant_of(&tm) > instant) - (idl_instant_of(&tm) < instant);
+	return ASN1_TIME_to_tm(time, &tm) == 1 && idl_instant_of(&tm) <= instant;
+}
+
+bool
+idl_time_is_at_or_after(const ASN1_TIME *time, idl_instant instant)
+{
+	struct tm tm = {0};
+
+	return ASN1_TIME_to_tm(time, &tm) == 1 && idl_instant_of(&tm) >= instant;
 }

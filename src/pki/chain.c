@@ -10,13 +10,15 @@
 #include "pki/revocation.h"
 #include "pki/signature.h"
 
-/* How far a way got. The reason of the one that got furthest is the one to give. */
+/*
+ * How far a path got. If no path is valid, the reason that is reported is that of the path that got furthest.
+ */
 enum progress {
-	NO_ISSUER,
-	NOT_ISSUED,
-	UNCHECKED,
-	NO_AUTHORITY,
-	INVALID,
+	NO_ISSUER,    /* no trusted certificate has the issuer's name */
+	NOT_ISSUED,   /* one has, but the signature does not verify with its key */
+	UNCHECKED,    /* the signature cannot be checked */
+	NO_AUTHORITY, /* the signature verifies, but the issuer may not sign certificates */
+	INVALID,      /* the path reaches a root, but one of its certificates fails a check */
 	VALID,
 };
 
@@ -27,11 +29,11 @@ struct search {
 	const struct idl_span *country;
 	bool visited[IDL_MAX_EMBEDDED_CERTIFICATES];
 
-	X509 *path[IDL_MAX_EMBEDDED_CERTIFICATES + 2]; /* from the signer up */
-	enum idl_hash hashes[IDL_MAX_EMBEDDED_CERTIFICATES + 1];
+	X509 *path[IDL_MAX_EMBEDDED_CERTIFICATES + 2];           /* from the signer up */
+	enum idl_hash hashes[IDL_MAX_EMBEDDED_CERTIFICATES + 1]; /* of the signature on each */
 	size_t len;
 
-	STACK_OF(X509) * authorities; /* on every way that reached a root */
+	STACK_OF(X509) * authorities; /* those on every path that reached a root */
 	enum progress progress;
 	struct idl_check *check;
 };
@@ -49,11 +51,10 @@ static bool
 is_in_force(const X509 *certificate, const char *role, struct idl_period at, struct idl_check *check)
 {
 	const ASN1_TIME *first = X509_get0_notBefore(certificate), *last = X509_get0_notAfter(certificate);
-	int starts = idl_time_compare(first, at.last);
-	bool started = starts == 0 || starts == -1;
+	bool started = idl_time_is_at_or_before(first, at.last);
 	char from[IDL_DATE_LEN], to[IDL_DATE_LEN];
 
-	if (started && idl_time_compare(last, at.first) >= 0)
+	if (started && idl_time_is_at_or_after(last, at.first))
 		return true;
 	idl_check_set(check, IDL_FAILED, "%s certificate %s: it is valid from %s to %s", role,
 		started ? "has expired" : "is not yet valid", idl_date_format(idl_day_of(first), from),
@@ -65,30 +66,48 @@ static bool
 allows_names(const X509 *authority, X509 *below)
 {
 	NAME_CONSTRAINTS *constraints = X509_get_ext_d2i(authority, NID_name_constraints, NULL, NULL);
-	bool allowed = constraints != NULL ? X509_check_purpose(below, -1, 0) == 1 &&
-			NAME_CONSTRAINTS_check(below, constraints) == X509_V_OK
-					   : X509_get_ext_by_NID(authority, NID_name_constraints, -1) < 0;
+	bool allowed;
 
+	/* Constraints that are there but cannot be read allow no name. */
+	if (constraints == NULL)
+		return X509_get_ext_by_NID(authority, NID_name_constraints, -1) < 0;
+	/*
+	 * With the purpose -1, OpenSSL only caches the extensions, from which it then takes the alternative
+	 * names.
+	 */
+	allowed = X509_check_purpose(below, -1, 0) == 1 &&
+		NAME_CONSTRAINTS_check(below, constraints) == X509_V_OK;
 	NAME_CONSTRAINTS_free(constraints);
 	return allowed;
 }
 
+/*
+ * Applies the constraints of the authority at this place in the path. They do not apply to link certificates.
+ */
 static const char *
 authority_flaw(const struct search *search, size_t at)
 {
-	long limit = idl_path_limit(search->path[at]), below = 0;
+	long limit = idl_path_limit(search->path[at]), authorities_below = 0;
 
 	for (size_t i = 0; i < at; i++) {
-		bool link = i > 0 && idl_is_link(search->path[i]);
+		bool is_signer = i == 0;
 
-		below += i > 0 && !link;
-		if (!link && !allows_names(search->path[at], search->path[i]))
+		if (!is_signer && idl_is_link(search->path[i]))
+			continue;
+		if (!is_signer)
+			authorities_below++;
+		if (!allows_names(search->path[at], search->path[i]))
 			return "does not allow the names below it";
 	}
-	return limit >= 0 && below > limit ? "allows no further authority below it" : NULL;
+	if (limit >= 0 && authorities_below > limit)
+		return "allows no further authority below it";
+	return NULL;
 }
 
-/* A root without an assigned country, as of a test PKI, is bound to no state. */
+/*
+ * The path and the licence must name the root's state. A root whose country code is not assigned, as in a
+ * test PKI, may sign for any state.
+ */
 static bool
 is_within_state(const struct search *search, struct idl_check *check)
 {
@@ -125,14 +144,20 @@ is_valid_path(const struct search *search, struct idl_check *check)
 
 		if (flaw == NULL)
 			flaw = i == 0 ? idl_signer_flaw(search->path[i]) : authority_flaw(search, i);
-		if (flaw != NULL)
+		if (flaw != NULL) {
 			idl_check_set(check, IDL_FAILED, "%s certificate %s", role, flaw);
-		if (flaw != NULL || !is_in_force(search->path[i], role, search->validation->at, check))
+			return false;
+		}
+		if (!is_in_force(search->path[i], role, search->validation->at, check))
 			return false;
 	}
 	return is_within_state(search, check);
 }
 
+/*
+ * Validates a path that has reached a root. Its authorities are kept for the revocation check even if it is
+ * invalid.
+ */
 static int
 check_path(struct search *search)
 {
@@ -152,12 +177,27 @@ check_path(struct search *search)
 	idl_add_name(&name, X509_get_subject_name(search->path[search->len - 1]));
 	idl_check_set(&check, IDL_PASSED, "the signer chains to the trusted %s", idl_buf_text(&name));
 	record_progress(search, VALID, &check);
-	r = name.failed ? IDL_ERR_MEMORY : r;
+	if (name.failed)
+		r = IDL_ERR_MEMORY;
 	idl_buf_free(&name);
 	return r;
 }
 
-/* IDL_OK if the certificate may stand next on the way. */
+/* Records why the signature of a trusted certificate with the right name was not accepted. */
+static void
+record_bad_signature(struct search *search, int error)
+{
+	bool wrong = error == IDL_ERR_SIGNATURE;
+	struct idl_check check;
+
+	idl_check_set(&check, IDL_FAILED,
+		"a trusted certificate has the issuer's name but %s the signer's: %s",
+		wrong ? "did not issue" : "cannot be shown to have issued", idl_strerror(error));
+	check.unsupported = !wrong;
+	record_progress(search, wrong ? NOT_ISSUED : UNCHECKED, &check);
+}
+
+/* Returns IDL_OK if this certificate is an authority's, and issued the last one of the path. */
 static int
 check_issuer(struct search *search, const X509 *issuer, bool trusted)
 {
@@ -168,33 +208,33 @@ check_issuer(struct search *search, const X509 *issuer, bool trusted)
 
 	if (X509_NAME_cmp(X509_get_subject_name(issuer), X509_get_issuer_name(below)) != 0)
 		return IDL_ERR_NOT_FOUND;
-	if ((r = idl_check_certificate(&limited, issuer, below, &search->hashes[search->len - 1])) ==
-			IDL_OK &&
-		!idl_is_authority(issuer, trusted)) {
+	if ((r = idl_check_certificate(&limited, issuer, below, &search->hashes[search->len - 1])) !=
+		IDL_OK) {
+		if (trusted)
+			record_bad_signature(search, r);
+		return r;
+	}
+	if (!idl_is_authority(issuer, trusted)) {
 		idl_check_set(
 			&check, IDL_FAILED, "the certificate that issued the signer's is no authority's");
 		record_progress(search, NO_AUTHORITY, &check);
 		return IDL_ERR_NOT_FOUND;
 	}
-	if (r != IDL_OK && trusted) {
-		idl_check_set(&check, IDL_FAILED,
-			"a trusted certificate has the issuer's name but %s the signer's: %s",
-			r == IDL_ERR_SIGNATURE ? "did not issue" : "cannot be shown to have issued",
-			idl_strerror(r));
-		check.unsupported = r != IDL_ERR_SIGNATURE;
-		record_progress(search, r == IDL_ERR_SIGNATURE ? NOT_ISSUED : UNCHECKED, &check);
-	}
-	return r;
+	return IDL_OK;
 }
 
 static bool
 has_subject(void *name_hash, struct idl_span der, size_t index, const struct idl_index_entry *index_entry)
 {
-	(void)der, (void)index;
+	(void)der;
+	(void)index;
 	return index_entry->subject == *(const idl_name_hash *)name_hash;
 }
 
-/* Every root is tried, so that a revoked one counts whatever the order of the files. */
+/*
+ * Every root is tried, even after a valid path is found, so that a revoked root is noticed whatever the order
+ * of the files.
+ */
 static int
 try_roots(struct search *search)
 {
@@ -204,12 +244,16 @@ try_roots(struct search *search)
 		search->validation->crypto, search->validation->trust, has_subject, &issuer, &roots);
 
 	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++) {
-		if ((r = check_issuer(search, sk_X509_value(roots, i), true)) == IDL_OK) {
-			search->path[search->len++] = sk_X509_value(roots, i);
-			r = check_path(search);
-			search->len--;
-		}
-		r = r == IDL_ERR_MEMORY ? r : IDL_OK;
+		X509 *root = sk_X509_value(roots, i);
+		int issued = check_issuer(search, root, true);
+
+		if (issued == IDL_ERR_MEMORY)
+			r = issued;
+		if (issued != IDL_OK)
+			continue;
+		search->path[search->len++] = root;
+		r = check_path(search);
+		search->len--;
 	}
 	idl_certificates_free(roots);
 	return r;
@@ -223,13 +267,14 @@ extend_path(struct search *search)
 
 	for (int i = 0; i < sk_X509_num(search->embedded) && r == IDL_OK && search->progress != VALID; i++) {
 		X509 *link = sk_X509_value(search->embedded, i);
+		int issued;
 
 		if (search->visited[i] || link == search->path[0])
 			continue;
-		if ((r = check_issuer(search, link, false)) != IDL_OK) {
-			r = r == IDL_ERR_MEMORY ? r : IDL_OK;
+		if ((issued = check_issuer(search, link, false)) == IDL_ERR_MEMORY)
+			return issued;
+		if (issued != IDL_OK)
 			continue;
-		}
 		search->visited[i] = true;
 		search->path[search->len++] = link;
 		r = extend_path(search);
@@ -262,13 +307,19 @@ idl_check_signer(const struct idl_validation *validation, const struct idl_signe
 		idl_check_set(&status->chain, IDL_FAILED, "the issuer %s is not among the trusted roots",
 			idl_buf_text(&issuer));
 	idl_check_set(&status->revocation, IDL_SKIPPED, "there is no chain to a trusted root");
-	if ((r = issuer.failed || search.authorities == NULL ? IDL_ERR_MEMORY : extend_path(&search)) ==
-		IDL_ERR_LIMIT) {
+	if (issuer.failed || search.authorities == NULL)
+		r = IDL_ERR_MEMORY;
+	else
+		r = extend_path(&search);
+	if (r == IDL_ERR_LIMIT) {
 		idl_check_set_unsupported(&status->chain,
 			"past the limit of %d trusted certificates of one name", IDL_MAX_SAME_NAME);
 		r = IDL_OK;
 	}
-	/* Even a sound way is not enough then, since one that was not tried may have a revoked authority. */
+	/*
+	 * If the budget ran out, even a valid path is not enough: a path that was not tried may have a
+	 * revoked authority.
+	 */
 	if (search.budget.exceeded)
 		idl_check_set_unsupported(&status->chain,
 			"finding the signer's root is past the limit of %d signature checks",

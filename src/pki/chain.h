@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * From the signer of a verified file to a trusted root. Names and signatures make the chain. Key
- * identifiers play no part, since those of real certificates are often wrong.
+ * Builds and validates the certification path from the signer of a verified file to a trusted root. Only
+ * names and signatures connect the certificates. Key identifiers are not used, because those of real
+ * certificates are often wrong.
  */
 
 #ifndef IDL_PKI_CHAIN_H
@@ -19,8 +20,8 @@ struct idl_signer_status {
 };
 
 /*
- * country is the issuing state that the signer speaks for, or NULL where that is not known. It fails
- * only if the checks could not be made.
+ * Checks the chain and the revocation of data->signer. country is the state that the licence names, or NULL
+ * if that is not known. The results are in *status; an error means that the checks could not be made.
  */
 int idl_check_signer(const struct idl_validation *validation, const struct idl_signed_data *data,
 	const struct idl_span *country, struct idl_signer_status *status);

@@ -18,10 +18,12 @@ enum idl_result {
 struct idl_check {
 	enum idl_result result;
 	char reason[IDL_WHY_LEN];
-	/* It did not pass because something cannot be parsed or run here, or is past a limit. */
+	/* The check did not pass because something cannot be parsed or run here, or is past a limit. */
 	bool unsupported;
-	/* Only for a chain: its signatures lead to a trusted root, even if the check failed for another
-	 * reason. */
+	/*
+	 * Only for a chain: its signatures lead to a trusted root, even if the check failed for another
+	 * reason.
+	 */
 	bool reaches_root;
 };
 

@@ -10,19 +10,24 @@
 #include "pki/certificate.h"
 #include "pki/signature.h"
 
+/* A root that is known to belong to the CSCA. */
 struct member {
 	const X509 *certificate;
 	idl_name_hash subject, issuer;
 	struct idl_list addresses;
 };
 
-/* Each trusted certificate is parsed once, and then waits for a member that ties it in. */
+/*
+ * A trusted certificate is parsed at most once. It then stays in "waiting" until it is found to be related to
+ * a member.
+ */
 struct search {
 	struct member member;
 	bool *parsed; /* for each trusted certificate */
 	STACK_OF(X509) * waiting;
 };
 
+/* A quick test on the DER and the index, so that most of the trust store need not be parsed. */
 static bool
 may_be_related(const struct member *member, struct idl_span der, const struct idl_index_entry *index_entry)
 {
@@ -39,13 +44,22 @@ is_new_candidate(void *arg, struct idl_span der, size_t index, const struct idl_
 {
 	const struct search *search = arg;
 
-	return !search->parsed[index] &&
-		(search->parsed[index] = may_be_related(&search->member, der, index_entry));
+	if (search->parsed[index] || !may_be_related(&search->member, der, index_entry))
+		return false;
+	search->parsed[index] = true;
+	return true;
 }
 
-/* These give IDL_OK for a tie. */
+/* Whether a result ends a search. After any other, the next possibility is tried. */
+static bool
+is_final(int error)
+{
+	return error == IDL_OK || error == IDL_ERR_MEMORY;
+}
+
+/* This function and the next two return IDL_OK if the certificates are related. */
 static int
-has_issued(const struct idl_crypto *crypto, const X509 *issuer, const X509 *link)
+check_issued(const struct idl_crypto *crypto, const X509 *issuer, const X509 *link)
 {
 	enum idl_hash hash;
 
@@ -54,30 +68,29 @@ has_issued(const struct idl_crypto *crypto, const X509 *issuer, const X509 *link
 	return idl_check_certificate(crypto, issuer, link, &hash);
 }
 
-/* Naming another state's address gives a root no say over that state's signers. */
+/*
+ * Both must be of one state. Otherwise a root could name another state's CRL address, and revoke that state's
+ * signers.
+ */
 static int
-shares_address(const struct member *member, const X509 *other)
+check_shared_address(const struct member *member, const X509 *other)
 {
+	size_t state = idl_country_index(idl_country_of(member->certificate));
 	struct idl_list addresses = {0};
-	int r = idl_crl_addresses(other, &addresses);
 	bool shared = false;
+	int r;
 
-	for (size_t i = 0; i < addresses.count; i++)
-		shared |= idl_list_find(&member->addresses, idl_buf_span(&addresses.items[i])) <
-			member->addresses.count;
-	idl_list_free(&addresses);
-	if (r == IDL_OK &&
-		(!shared ||
-			idl_country_index(idl_country_of(other)) !=
-				idl_country_index(idl_country_of(member->certificate))))
+	if (idl_country_index(idl_country_of(other)) != state)
 		return IDL_ERR_NOT_FOUND;
-	return r;
-}
-
-static bool
-is_final(int error)
-{
-	return error == IDL_OK || error == IDL_ERR_MEMORY;
+	r = idl_crl_addresses(other, &addresses);
+	for (size_t i = 0; i < addresses.count; i++)
+		if (idl_list_find(&member->addresses, idl_buf_span(&addresses.items[i])) <
+			member->addresses.count)
+			shared = true;
+	idl_list_free(&addresses);
+	if (r != IDL_OK)
+		return r;
+	return shared ? IDL_OK : IDL_ERR_NOT_FOUND;
 }
 
 static int
@@ -90,12 +103,18 @@ check_related(const struct idl_crypto *crypto, const struct member *member, cons
 	if (idl_names_equal_but_serial(
 		    X509_get_subject_name(member->certificate), X509_get_subject_name(other)))
 		return IDL_OK;
-	if (!is_final(r = shares_address(member, other)) &&
-		!is_final(r = has_issued(crypto, member->certificate, other)))
-		r = has_issued(crypto, other, member->certificate);
+	r = check_shared_address(member, other);
+	if (!is_final(r))
+		r = check_issued(crypto, member->certificate, other);
+	if (!is_final(r))
+		r = check_issued(crypto, other, member->certificate);
 	return r;
 }
 
+/*
+ * Moves the certificates that are related to search->member into roots. After IDL_ERR_LIMIT, it still does so
+ * for those that were found.
+ */
 static int
 add_related(const struct idl_crypto *crypto, const struct idl_trust *trust, struct search *search,
 	STACK_OF(X509) * roots)
@@ -104,17 +123,19 @@ add_related(const struct idl_crypto *crypto, const struct idl_trust *trust, stru
 	int r = idl_trust_select(crypto, trust, is_new_candidate, search, &found);
 
 	for (int i = 0; i < sk_X509_num(found) && r != IDL_ERR_MEMORY; i++)
-		r = idl_certificates_add(search->waiting, sk_X509_value(found, i)) == IDL_OK ? r
-											     : IDL_ERR_MEMORY;
+		if (idl_certificates_add(search->waiting, sk_X509_value(found, i)) != IDL_OK)
+			r = IDL_ERR_MEMORY;
 	idl_certificates_free(found);
 	for (int i = sk_X509_num(search->waiting) - 1; i >= 0 && r != IDL_ERR_MEMORY; i--) {
-		int related = check_related(crypto, &search->member, sk_X509_value(search->waiting, i));
+		X509 *candidate = sk_X509_value(search->waiting, i);
+		int related = check_related(crypto, &search->member, candidate);
 
 		if (related == IDL_OK) {
-			related = idl_certificates_add(roots, sk_X509_value(search->waiting, i));
+			related = idl_certificates_add(roots, candidate);
 			X509_free(sk_X509_delete(search->waiting, i));
 		}
-		r = related == IDL_ERR_MEMORY ? related : r;
+		if (related == IDL_ERR_MEMORY)
+			r = related;
 	}
 	return r;
 }
@@ -126,15 +147,19 @@ idl_complete_csca(const struct idl_crypto *crypto, const struct idl_trust *trust
 		.parsed = calloc(trust->certificates.count + 1, sizeof(bool)), .waiting = sk_X509_new_null()};
 	int r = search.parsed != NULL && search.waiting != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
+	/* The list grows during the loop, and each new root takes its turn as the member. */
 	for (int i = 0; i < sk_X509_num(roots) && r == IDL_OK; i++) {
 		const X509 *root = sk_X509_value(roots, i);
 
+		if (i >= IDL_MAX_SAME_NAME) {
+			r = IDL_ERR_LIMIT;
+			break;
+		}
 		search.member = (struct member){.certificate = root,
 			.subject = idl_name_hash_of(X509_get_subject_name(root)),
 			.issuer = idl_name_hash_of(X509_get_issuer_name(root))};
 		if ((r = idl_crl_addresses(root, &search.member.addresses)) == IDL_OK)
-			r = i < IDL_MAX_SAME_NAME ? add_related(crypto, trust, &search, roots)
-						  : IDL_ERR_LIMIT;
+			r = add_related(crypto, trust, &search, roots);
 		idl_list_free(&search.member.addresses);
 	}
 	idl_certificates_free(search.waiting);
@@ -165,7 +190,8 @@ idl_csca_check_crl(const struct idl_crypto *crypto, const STACK_OF(X509) * roots
 
 		if (!idl_names_equal_but_serial(X509_get_subject_name(root), X509_CRL_get_issuer(crl)))
 			continue;
-		if (is_final(r = idl_check_crl(crypto, root, crl, der)))
+		r = idl_check_crl(crypto, root, crl, der);
+		if (is_final(r))
 			return r;
 		if (outcome != IDL_ERR_SIGNATURE)
 			outcome = r;

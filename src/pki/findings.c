@@ -14,12 +14,11 @@ idl_findings_add(struct idl_findings *findings, const char *code, const char *fo
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	for (size_t i = 0; i < findings->texts.count; i++)
-		if (idl_span_equal(idl_buf_span(&findings->texts.items[i]), idl_span_text(text)))
-			return;
-	findings->failed = findings->failed ||
-		idl_list_add(&findings->codes, idl_span_text(code)) != IDL_OK ||
-		idl_list_add(&findings->texts, idl_span_text(text)) != IDL_OK;
+	if (findings->failed || idl_list_find(&findings->texts, idl_span_text(text)) < findings->texts.count)
+		return;
+	if (idl_list_add(&findings->codes, idl_span_text(code)) != IDL_OK ||
+		idl_list_add(&findings->texts, idl_span_text(text)) != IDL_OK)
+		findings->failed = true;
 }
 
 void
@@ -28,7 +27,8 @@ idl_findings_append(struct idl_findings *findings, const struct idl_findings *mo
 	for (size_t i = 0; i < more->texts.count; i++)
 		idl_findings_add(findings, idl_buf_text(&more->codes.items[i]), "%s",
 			idl_buf_text(&more->texts.items[i]));
-	findings->failed |= more->failed;
+	if (more->failed)
+		findings->failed = true;
 }
 
 void

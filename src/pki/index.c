@@ -10,7 +10,8 @@
 #define TAG_UNIVERSAL_STRING 0x1c
 #define TAG_BMP_STRING 0x1e
 #define OID_SERIAL_NUMBER 0x55, 0x04, 0x05
-#define MULTIPLIER 0x100000001b3ULL
+#define FNV_PRIME 0x100000001b3ULL
+#define LOWER_CASE_BIT 0x20
 
 static size_t
 character_width(uint32_t string_type)
@@ -25,7 +26,7 @@ character_width(uint32_t string_type)
 	}
 }
 
-/* Only ASCII counts, which is the same in every string type. */
+/* Only visible ASCII characters are hashed, because they have the same values in every string type. */
 static idl_name_hash
 hash_value(struct idl_tlv value)
 {
@@ -35,7 +36,7 @@ hash_value(struct idl_tlv value)
 
 	while (idl_take_uint(&value.value, width, &c))
 		if (c > ' ' && c < 0x80)
-			name_hash = (name_hash ^ (c | 0x20)) * MULTIPLIER;
+			name_hash = (name_hash ^ (c | LOWER_CASE_BIT)) * FNV_PRIME;
 	return name_hash;
 }
 
@@ -65,6 +66,7 @@ idl_name_hash_of(const X509_NAME *name)
 	return hash_name(der);
 }
 
+/* After the issuer, a CRL has a time, and a certificate has a SEQUENCE of two times. */
 struct idl_index_entry
 idl_index_entry_of(struct idl_span in)
 {

@@ -2,8 +2,8 @@
 
 /*
  * An index entry for a certificate or CRL: its kind, and hashes of its names. It is made without OpenSSL,
- * whose parser is too slow for a large store. It only serves to pass over what cannot matter, and proves
- * nothing.
+ * whose parser is too slow for a large store. An entry only serves to skip objects that cannot match; equal
+ * hashes prove nothing.
  */
 
 #ifndef IDL_PKI_INDEX_H

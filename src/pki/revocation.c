@@ -8,7 +8,10 @@
 #include "pki/certificate.h"
 #include "pki/csca.h"
 
-/* In rising order of weight, where a CSCA has several CRLs. */
+/*
+ * What the CRLs say of a signer. Where a CSCA has several CRLs, the status that comes last here is the
+ * result.
+ */
 enum status {
 	NO_CRL,
 	UNREADABLE,
@@ -49,7 +52,7 @@ struct lookup {
 	struct idl_crypto crypto; /* under the lookup's budget */
 	X509 *signer;
 	const STACK_OF(X509) * authorities;
-	STACK_OF(X509) * csca;
+	STACK_OF(X509) * csca; /* the authorities, and all other roots of their CSCA */
 	enum status status;
 };
 
@@ -74,9 +77,9 @@ idl_crl_entry_reason(const X509_REVOKED *entry)
 }
 
 /*
- * The reason for which a certificate is listed, or CRL_REASON_NONE if it is not. The first lookup finds an
- * entry whose certificateIssuer is the certificate's issuer. The second finds one of the CRL's own issuer,
- * which speaks for the whole CSCA, under any of its names.
+ * Returns the reason for which a certificate is listed, or CRL_REASON_NONE if it is not. The first lookup
+ * finds an entry whose certificateIssuer is the certificate's issuer. The second finds an entry of the CRL's
+ * own issuer, which applies to the whole CSCA under any of its names.
  */
 static long
 revocation_reason(X509_CRL *crl, X509 *certificate)
@@ -89,7 +92,10 @@ revocation_reason(X509_CRL *crl, X509 *certificate)
 	return idl_crl_entry_reason(entry);
 }
 
-/* Revoking one certificate of a key revokes the key, unless it was only replaced by another. */
+/*
+ * A key may have several certificates. Revoking one of them revokes the key, unless the reason is
+ * "superseded" and the key has another certificate that is not listed.
+ */
 bool
 idl_crl_revokes_key(X509_CRL *crl, const STACK_OF(X509) * authorities, const X509 *authority)
 {
@@ -137,8 +143,9 @@ idl_crl_extension_limits_scope(X509_EXTENSION *extension)
 }
 
 /*
- * A certificateIssuer also holds for the entries after it, and may name the signer's issuer in a form that
- * does not match. An unknown critical extension may change the meaning of other entries in the same way.
+ * Whether an entry makes it unsafe to conclude that the signer is not listed. A certificateIssuer also
+ * applies to the entries after it, and may name the signer's issuer in a form that does not match. An unknown
+ * critical extension may change the meaning of other entries in the same way.
  */
 static bool
 may_hide_entries(const X509_REVOKED *entry)
@@ -170,12 +177,15 @@ is_partial(X509_CRL *crl)
 	return false;
 }
 
-/* Every CRL of the CSCA can revoke, whatever its date. To clear a signer, it must be whole and current. */
+/*
+ * A certificate that any CRL of the CSCA lists is revoked, whatever the dates and the scope of that CRL. Only
+ * a CRL that is complete and current can show that a certificate is not revoked.
+ */
 static enum status
 read_status(const struct lookup *lookup, X509_CRL *crl)
 {
 	const ASN1_TIME *next = X509_CRL_get0_nextUpdate(crl);
-	int starts = idl_time_compare(X509_CRL_get0_lastUpdate(crl), lookup->validation->at.last);
+	struct idl_period at = lookup->validation->at;
 
 	if (revocation_reason(crl, lookup->signer) != CRL_REASON_NONE)
 		return SIGNER_REVOKED;
@@ -183,10 +193,11 @@ read_status(const struct lookup *lookup, X509_CRL *crl)
 		return AUTHORITY_REVOKED;
 	if (is_partial(crl))
 		return PARTIAL;
-	if (starts != 0 && starts != -1)
+	if (!idl_time_is_at_or_before(X509_CRL_get0_lastUpdate(crl), at.last))
 		return FUTURE;
-	return next != NULL && idl_time_compare(next, lookup->validation->at.first) < 0 ? OUTDATED
-											: NOT_LISTED;
+	if (next != NULL && !idl_time_is_at_or_after(next, at.first))
+		return OUTDATED;
+	return NOT_LISTED;
 }
 
 static enum status
@@ -222,15 +233,20 @@ idl_check_revocation(const struct idl_validation *validation, X509 *signer,
 	const STACK_OF(X509) * authorities, struct idl_check *check)
 {
 	struct idl_budget budget = {.left = IDL_MAX_REVOCATION_CHECKS};
-	struct lookup lookup = {validation, idl_crypto_with_budget(validation->crypto, &budget), signer,
-		authorities, sk_X509_new_null(), NO_CRL};
+	struct lookup lookup = {.validation = validation,
+		.crypto = idl_crypto_with_budget(validation->crypto, &budget),
+		.signer = signer,
+		.authorities = authorities,
+		.csca = sk_X509_new_null(),
+		.status = NO_CRL};
 	const struct idl_list *crls = &validation->trust->crls;
 	int r = lookup.csca != NULL ? IDL_OK : IDL_ERR_MEMORY;
 
 	for (int i = 0; i < sk_X509_num(authorities) && r == IDL_OK; i++)
 		r = idl_certificates_add(lookup.csca, sk_X509_value(authorities, i));
-	if (r == IDL_OK && crls->count > 0 &&
-		(r = idl_complete_csca(&lookup.crypto, validation->trust, lookup.csca)) == IDL_ERR_LIMIT) {
+	if (r == IDL_OK && crls->count > 0)
+		r = idl_complete_csca(&lookup.crypto, validation->trust, lookup.csca);
+	if (r == IDL_ERR_LIMIT) {
 		record_status(&lookup, TOO_MANY_ROOTS);
 		r = IDL_OK;
 	}
@@ -239,7 +255,7 @@ idl_check_revocation(const struct idl_validation *validation, X509 *signer,
 			r = check_crl(&lookup, idl_buf_span(&crls->items[i]));
 	if (budget.exceeded)
 		record_status(&lookup, TOO_MANY_CHECKS);
-	/* An old CRL beside a current one is no flaw. */
+	/* This finding depends on the final status, because an old CRL beside a current one deserves none. */
 	if (lookup.status == OUTDATED)
 		idl_findings_add(validation->findings, "crl_outdated", "%s", outcomes[OUTDATED].reason);
 	idl_check_set(check, outcomes[lookup.status].result, "%s", outcomes[lookup.status].reason);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Looks a signer and the authorities above it up in their CSCA's CRLs. */
+/* Looks up a signer, and the authorities above it, in the CRLs of their CSCA. */
 
 #ifndef IDL_PKI_REVOCATION_H
 #define IDL_PKI_REVOCATION_H
@@ -9,8 +9,8 @@
 #include "pki/validation.h"
 
 /*
- * The authorities are those on every way from the signer to a trusted root, the roots included. The check
- * is unsupported if the limit on signature checks kept a CRL from being consulted.
+ * The authorities are those on every path from the signer to a trusted root, including the roots. The check
+ * is marked as unsupported if the limit on signature checks kept a CRL from being used.
  */
 int idl_check_revocation(const struct idl_validation *validation, X509 *signer,
 	const STACK_OF(X509) * authorities, struct idl_check *check);
@@ -19,7 +19,7 @@ int idl_check_revocation(const struct idl_validation *validation, X509 *signer,
 bool idl_crl_revokes_key(X509_CRL *crl, const STACK_OF(X509) * authorities, const X509 *authority);
 /* Whether a CRL with this extension may leave out revoked certificates of its issuer. */
 bool idl_crl_extension_limits_scope(X509_EXTENSION *extension);
-/* One of OpenSSL's CRL_REASON_*, and never CRL_REASON_NONE. */
+/* Returns one of OpenSSL's CRL_REASON_*, but never CRL_REASON_NONE. */
 long idl_crl_entry_reason(const X509_REVOKED *entry);
 
 #endif

@@ -17,19 +17,19 @@
 struct idl_signed {
 	const X509_ALGOR *algorithm;
 	struct idl_span message, signature;
-	enum idl_hash other_hash; /* to try after the algorithm's own, or where that names none */
+	enum idl_hash other_hash; /* is tried after the algorithm's own hash, or if that names none */
 };
 
-/* With the key of this certificate. On success, *hash is the one that was signed. */
+/* Verifies with the key of this certificate. On success, *hash is the hash that was signed. */
 int idl_check_signature(const struct idl_crypto *crypto, const X509 *holder, const struct idl_signed *what,
 	enum idl_hash *hash);
 int idl_check_certificate(
 	const struct idl_crypto *crypto, const X509 *issuer, const X509 *certificate, enum idl_hash *hash);
-/* der is what the CRL was parsed from. */
+/* der holds the bytes from which the CRL was parsed. */
 int idl_check_crl(
 	const struct idl_crypto *crypto, const X509 *issuer, const X509_CRL *crl, struct idl_span der);
 
-/* The hash that an algorithm names, or IDL_HASH_NONE. */
+/* Returns the hash that a signature algorithm names, or IDL_HASH_NONE. */
 enum idl_hash idl_signature_hash(const X509_ALGOR *algorithm);
 
 #endif

@@ -13,6 +13,7 @@
 /* The position that asks OpenSSL for exactly one attribute with exactly one value. */
 #define THE_ONLY_ONE (-3)
 
+/* The state while one SignerInfo is checked. */
 struct attempt {
 	const struct idl_crypto *crypto;
 	struct idl_signed_data *data;
@@ -39,7 +40,10 @@ add_set(struct idl_buf *out, const struct idl_list *members)
 	idl_tlv_wrap(out, 0, IDL_TAG_SET);
 }
 
-/* RFC 5652 signs the attributes in DER's order. Some issuers store another, and some sign that. */
+/*
+ * RFC 5652 signs the attributes in DER's order. Some issuers store them in another order, and some of those
+ * also sign that order.
+ */
 static int
 encode_attributes(struct attempt *attempt)
 {
@@ -78,7 +82,10 @@ check_attributes(struct attempt *attempt)
 	if (!idl_span_equal(idl_oid_span(type), attempt->data->content_type))
 		return idl_fail(
 			attempt->why, IDL_ERR_SIGNATURE, "its content type is not the one that was signed");
-	/* Where a SignerInfo names two hashes, the length tells which one this is. */
+	/*
+	 * Where a SignerInfo's two algorithms name different hashes, the length of the digest tells which one
+	 * was used.
+	 */
 	if (other != IDL_HASH_NONE && idl_string_span(stated).len == idl_hash_len(other))
 		attempt->content_hash = other;
 	if ((r = idl_digest(attempt->crypto, attempt->content_hash, attempt->data->content, IDL_EMPTY,
@@ -104,25 +111,35 @@ try_certificate(struct attempt *attempt, X509 *certificate)
 		r = idl_check_signature(attempt->crypto, certificate, &attempt->what, &hash);
 	}
 	if (r == IDL_OK) {
-		X509_up_ref(attempt->data->signer = certificate);
+		X509_up_ref(certificate);
+		attempt->data->signer = certificate;
+		/* The weaker of the two hashes is reported. */
 		attempt->data->hash = IDL_MIN(hash, attempt->content_hash);
 	}
 	return r;
 }
 
-/* Some issuers write the signer's issuer otherwise than its certificate does, so the number decides. */
+/*
+ * Some issuers write the issuer's name differently in the SignerInfo and in the certificate. So the serial
+ * number alone also identifies a certificate, unless that is an authority's.
+ */
 static bool
 is_named(CMS_SignerInfo *info, X509 *certificate)
 {
 	ASN1_INTEGER *serial = NULL;
 
+	if (CMS_SignerInfo_cert_cmp(info, certificate) == 0)
+		return true;
 	CMS_SignerInfo_get0_signer_id(info, NULL, NULL, &serial);
-	return CMS_SignerInfo_cert_cmp(info, certificate) == 0 ||
-		(serial != NULL && ASN1_INTEGER_cmp(serial, X509_get0_serialNumber(certificate)) == 0 &&
-			X509_check_ca(certificate) == 0);
+	return serial != NULL && ASN1_INTEGER_cmp(serial, X509_get0_serialNumber(certificate)) == 0 &&
+		X509_check_ca(certificate) == 0;
 }
 
-/* Any certificate may prove the signature. Only the one that it names can disprove it. */
+/*
+ * Returns IDL_ERR_NOT_FOUND if no embedded certificate verifies the signature. Only the error from the
+ * certificate that the SignerInfo names goes into *outcome, because a failure with any other says nothing of
+ * the signature.
+ */
 static int
 try_embedded(struct attempt *attempt, int *outcome)
 {
@@ -134,14 +151,17 @@ try_embedded(struct attempt *attempt, int *outcome)
 			return r;
 		if (is_named(attempt->info, certificate))
 			*outcome = r;
-		/* A key that is too large to try may be the signer's, so that is not said to be missing. */
+		/*
+		 * A key that is too large to try may be the signer's, so the signer is not reported as
+		 * missing.
+		 */
 		if (r == IDL_ERR_LIMIT && *outcome == IDL_ERR_NOT_FOUND)
 			*outcome = r;
 	}
 	return IDL_ERR_NOT_FOUND;
 }
 
-/* Tries either those that the signature names exactly, or the rest. */
+/* As try_embedded(), for either the certificates that the SignerInfo names exactly, or the rest. */
 static int
 try_others(struct attempt *attempt, const STACK_OF(X509) * others, bool named, int *outcome)
 {
@@ -151,7 +171,8 @@ try_others(struct attempt *attempt, const STACK_OF(X509) * others, bool named, i
 
 		if ((CMS_SignerInfo_cert_cmp(attempt->info, certificate) == 0) != named)
 			continue;
-		if ((r = try_certificate(attempt, certificate)) == IDL_OK || r == IDL_ERR_MEMORY)
+		r = try_certificate(attempt, certificate);
+		if (r == IDL_OK || r == IDL_ERR_MEMORY)
 			return r;
 		if (named)
 			*outcome = r;
@@ -159,15 +180,21 @@ try_others(struct attempt *attempt, const STACK_OF(X509) * others, bool named, i
 	return IDL_ERR_NOT_FOUND;
 }
 
-/* Of the others, the named one comes first, so that an issuer's many signers do not use up the budget. */
+/*
+ * Among the other certificates, the named one is tried first, so that an issuer's many signers do not use up
+ * the budget.
+ */
 static int
 find_signer(struct attempt *attempt, const STACK_OF(X509) * others)
 {
 	int outcome = IDL_ERR_NOT_FOUND, r;
 
-	if ((r = try_embedded(attempt, &outcome)) != IDL_ERR_NOT_FOUND ||
-		(r = try_others(attempt, others, true, &outcome)) != IDL_ERR_NOT_FOUND ||
-		(r = try_others(attempt, others, false, &outcome)) != IDL_ERR_NOT_FOUND)
+	r = try_embedded(attempt, &outcome);
+	if (r == IDL_ERR_NOT_FOUND)
+		r = try_others(attempt, others, true, &outcome);
+	if (r == IDL_ERR_NOT_FOUND)
+		r = try_others(attempt, others, false, &outcome);
+	if (r != IDL_ERR_NOT_FOUND)
 		return r;
 	if (outcome == IDL_ERR_LIMIT)
 		return idl_fail(attempt->why, outcome,
@@ -193,7 +220,10 @@ check_signer_info(struct attempt attempt, const STACK_OF(X509) * others)
 	if (attempt.content_hash == IDL_HASH_NONE)
 		return idl_fail(
 			attempt.why, IDL_ERR_UNSUPPORTED, "its signature uses neither SHA-1 nor SHA-2");
-	if (CMS_signed_get_attr_count(attempt.info) < 0 || (r = check_attributes(&attempt)) == IDL_OK)
+	/* Without signed attributes, the signature is over the content itself. */
+	if (CMS_signed_get_attr_count(attempt.info) >= 0)
+		r = check_attributes(&attempt);
+	if (r == IDL_OK)
 		r = find_signer(&attempt, others);
 	idl_buf_free(&attempt.stored);
 	idl_buf_free(&attempt.sorted);
@@ -211,7 +241,10 @@ idl_signed_data_verify(const struct idl_crypto *crypto, struct idl_signed_data *
 
 	if (count < 1 || count > IDL_MAX_EMBEDDED_CERTIFICATES)
 		return idl_fail(why, IDL_ERR_MALFORMED, "it has %d signatures", count < 0 ? 0 : count);
-	/* One good signature is enough, and one that cannot be checked may be good. */
+	/*
+	 * One good signature is enough. The file is disproven only if all are wrong, because one that cannot
+	 * be checked may be good.
+	 */
 	for (int i = 0; i < count; i++) {
 		struct idl_why cause = {0};
 		struct attempt attempt = {.crypto = &limited,

@@ -8,9 +8,9 @@
 #include "lds/signed_data.h"
 
 /*
- * Sets data->signer to one of its own certificates, or of the others, which may be NULL. The errors:
- * IDL_ERR_SIGNATURE if the signature is disproven; IDL_ERR_NOT_FOUND if the certificate is not there;
- * any other if it cannot be checked.
+ * Sets data->signer to one of the file's own certificates, or to one of others, which may be NULL. Returns
+ * IDL_ERR_SIGNATURE if the signature is disproven, IDL_ERR_NOT_FOUND if the signer's certificate is missing,
+ * and any other error if the signature cannot be checked.
  */
 int idl_signed_data_verify(const struct idl_crypto *crypto, struct idl_signed_data *data,
 	const STACK_OF(X509) * others, struct idl_why *why);

@@ -39,11 +39,14 @@ add_object(
 	if (der.len > limit)
 		return idl_fail(
 			why, IDL_ERR_LIMIT, "a certificate or CRL is past its limit of %zu bytes", limit);
-	if (list->count == IDL_MAX_TRUSTED || (trust->bytes += der.len) > IDL_MAX_TRUSTED_BYTES)
+	trust->bytes += der.len;
+	if (list->count == IDL_MAX_TRUSTED || trust->bytes > IDL_MAX_TRUSTED_BYTES)
 		return fail_too_many(why);
 	if (kind == IDL_KIND_CERTIFICATE)
 		idl_buf_add(&trust->index_entries, idl_span(&index_entry, sizeof(index_entry)));
-	return trust->index_entries.failed ? IDL_ERR_MEMORY : idl_list_add(list, der);
+	if (trust->index_entries.failed)
+		return IDL_ERR_MEMORY;
+	return idl_list_add(list, der);
 }
 
 static int
@@ -77,40 +80,77 @@ out:
 	return r;
 }
 
-/* A PKCS #7 bundle is SignedData with no content, or an empty one. sets is what follows the place of that. */
+static bool
+take_oid(struct idl_span *in, int nid)
+{
+	struct idl_span oid;
+
+	return idl_tlv_take(in, IDL_TAG_OID, &oid) && idl_span_equal(oid, idl_oid_of(nid));
+}
+
+/*
+ * A PKCS #7 bundle is SignedData whose content is absent or empty. *sets gets the members after the content,
+ * which begin with the certificates and the CRLs.
+ */
 static bool
 is_bundle(struct idl_span der, struct idl_span *sets)
 {
-	struct idl_span skipped, content;
+	struct idl_span version, digests, content;
 
-	return idl_tlv_take(&der, IDL_TAG_SEQUENCE, &der) && idl_tlv_take(&der, IDL_TAG_OID, &skipped) &&
-		idl_span_equal(skipped, idl_oid_of(NID_pkcs7_signed)) &&
-		idl_tlv_take(&der, TAG_CONTEXT_0, &der) && idl_tlv_take(&der, IDL_TAG_SEQUENCE, sets) &&
-		idl_tlv_take(sets, IDL_TAG_INTEGER, &skipped) && idl_tlv_take(sets, IDL_TAG_SET, &skipped) &&
-		idl_tlv_take(sets, IDL_TAG_SEQUENCE, &content) &&
-		idl_tlv_take(&content, IDL_TAG_OID, &skipped) &&
-		idl_span_equal(skipped, idl_oid_of(NID_pkcs7_data)) && content.len <= EMPTY_CONTENT_LEN;
+	if (!idl_tlv_take(&der, IDL_TAG_SEQUENCE, &der) || !take_oid(&der, NID_pkcs7_signed))
+		return false;
+	if (!idl_tlv_take(&der, TAG_CONTEXT_0, &der) || !idl_tlv_take(&der, IDL_TAG_SEQUENCE, sets))
+		return false;
+	if (!idl_tlv_take(sets, IDL_TAG_INTEGER, &version) || !idl_tlv_take(sets, IDL_TAG_SET, &digests) ||
+		!idl_tlv_take(sets, IDL_TAG_SEQUENCE, &content))
+		return false;
+	return take_oid(&content, NID_pkcs7_data) && content.len <= EMPTY_CONTENT_LEN;
 }
 
 static int
-add_bundle(struct idl_trust *trust, struct idl_span sets, struct idl_why *why)
+add_bundle_set(struct idl_trust *trust, struct idl_span set, struct idl_why *why)
 {
 	struct idl_tlv entry;
-	struct idl_span set;
-	int r = IDL_OK;
+	int r;
 
-	while (r == IDL_OK &&
-		(idl_tlv_take(&sets, TAG_CONTEXT_0, &set) || idl_tlv_take(&sets, TAG_CONTEXT_1, &set))) {
-		while (r == IDL_OK && idl_tlv_next(&set, &entry)) {
-			struct idl_index_entry index_entry = idl_index_entry_of(entry.whole);
+	while (idl_tlv_next(&set, &entry)) {
+		struct idl_index_entry index_entry = idl_index_entry_of(entry.whole);
 
-			r = index_entry.kind == IDL_KIND_CERTIFICATE || index_entry.kind == IDL_KIND_CRL
-				? add_object(trust, index_entry, entry.whole, why)
-				: IDL_ERR_MALFORMED;
-		}
-		r = r == IDL_OK && set.len > 0 ? IDL_ERR_MALFORMED : r;
+		if (index_entry.kind != IDL_KIND_CERTIFICATE && index_entry.kind != IDL_KIND_CRL)
+			return IDL_ERR_MALFORMED;
+		if ((r = add_object(trust, index_entry, entry.whole, why)) != IDL_OK)
+			return r;
 	}
-	return r;
+	return set.len > 0 ? IDL_ERR_MALFORMED : IDL_OK;
+}
+
+/* The certificates are in the set [0], and the CRLs in [1]. */
+static int
+add_bundle(struct idl_trust *trust, struct idl_span sets, struct idl_why *why)
+{
+	struct idl_span set;
+	int r;
+
+	while (idl_tlv_take(&sets, TAG_CONTEXT_0, &set) || idl_tlv_take(&sets, TAG_CONTEXT_1, &set))
+		if ((r = add_bundle_set(trust, set, why)) != IDL_OK)
+			return r;
+	return IDL_OK;
+}
+
+/* An object of another kind, such as a private key beside its certificate, is ignored. */
+static int
+add_der(const struct idl_crypto *crypto, struct idl_trust *trust, struct idl_span der, struct idl_why *why)
+{
+	struct idl_index_entry index_entry = idl_index_entry_of(der);
+	struct idl_span sets;
+
+	if (index_entry.kind == IDL_KIND_OTHER)
+		return IDL_OK;
+	if (index_entry.kind != IDL_KIND_CMS)
+		return add_object(trust, index_entry, der, why);
+	if (is_bundle(der, &sets))
+		return add_bundle(trust, sets, why);
+	return add_master_list(crypto, trust, der, why);
 }
 
 static void
@@ -130,18 +170,11 @@ idl_trust_add(
 
 	if (r == IDL_ERR_LIMIT)
 		fail_too_many(why);
-	for (size_t i = 0; i < objects.count && r == IDL_OK; i++) {
-		struct idl_span der = idl_buf_span(&objects.items[i]), sets;
-		struct idl_index_entry index_entry = idl_index_entry_of(der);
-
-		if (index_entry.kind == IDL_KIND_CMS)
-			r = is_bundle(der, &sets) ? add_bundle(trust, sets, why)
-						  : add_master_list(crypto, trust, der, why);
-		else if (index_entry.kind != IDL_KIND_OTHER)
-			r = add_object(trust, index_entry, der, why);
-	}
-	if (r == IDL_ERR_MALFORMED ||
-		(r == IDL_OK && trust->certificates.count == certificates && trust->crls.count == crls))
+	for (size_t i = 0; i < objects.count && r == IDL_OK; i++)
+		r = add_der(crypto, trust, idl_buf_span(&objects.items[i]), why);
+	if (r == IDL_OK && trust->certificates.count == certificates && trust->crls.count == crls)
+		r = IDL_ERR_MALFORMED;
+	if (r == IDL_ERR_MALFORMED)
 		r = idl_fail(why, IDL_ERR_FILE,
 			"not an intact certificate, CRL, bundle or master list in DER or PEM");
 	if (r != IDL_OK) {
@@ -204,23 +237,31 @@ idl_certificates_free(STACK_OF(X509) * certificates)
 	sk_X509_pop_free(certificates, X509_free);
 }
 
+static bool
+is_among(const struct idl_span *spans, size_t count, struct idl_span span)
+{
+	for (size_t i = 0; i < count; i++)
+		if (idl_span_equal(spans[i], span))
+			return true;
+	return false;
+}
+
 int
 idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust, idl_trust_filter *filter,
 	void *arg, STACK_OF(X509) * *found)
 {
+	const struct idl_index_entry *index_entries = (const void *)trust->index_entries.data;
 	struct idl_span taken[IDL_MAX_SAME_NAME];
 	size_t count = 0;
-	int r = (*found = sk_X509_new_null()) != NULL ? IDL_OK : IDL_ERR_MEMORY;
+	int r = IDL_OK;
 
+	if ((*found = sk_X509_new_null()) == NULL)
+		return IDL_ERR_MEMORY;
 	for (size_t i = 0; i < trust->certificates.count && r == IDL_OK; i++) {
 		struct idl_span der = idl_buf_span(&trust->certificates.items[i]);
-		bool wanted = filter(arg, der, i,
-			(const struct idl_index_entry *)(const void *)trust->index_entries.data + i);
 		X509 *certificate;
 
-		for (size_t k = 0; k < count && wanted; k++)
-			wanted = !idl_span_equal(taken[k], der);
-		if (!wanted)
+		if (!filter(arg, der, i, &index_entries[i]) || is_among(taken, count, der))
 			continue;
 		if (count == IDL_MAX_SAME_NAME)
 			return IDL_ERR_LIMIT;
@@ -232,7 +273,10 @@ idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust,
 	return r;
 }
 
-/* A SignerInfo names its certificate by a key identifier or a serial number, which stand in the DER. */
+/*
+ * A SignerInfo names its certificate by a key identifier or a serial number. The bytes of either occur in the
+ * certificate's DER, so they can be looked for without parsing it.
+ */
 static bool
 holds_signer_id(void *arg, struct idl_span der, size_t index, const struct idl_index_entry *index_entry)
 {
@@ -246,9 +290,10 @@ holds_signer_id(void *arg, struct idl_span der, size_t index, const struct idl_i
 		struct idl_span id;
 
 		CMS_SignerInfo_get0_signer_id(sk_CMS_SignerInfo_value(infos, i), &key_id, &issuer, &serial);
+		if (issuer != NULL && idl_name_hash_of(issuer) != index_entry->issuer)
+			continue;
 		id = idl_string_span(key_id != NULL ? key_id : serial);
-		if ((issuer == NULL || idl_name_hash_of(issuer) == index_entry->issuer) && id.len > 0 &&
-			memmem(der.data, der.len, id.data, id.len) != NULL)
+		if (id.len > 0 && memmem(der.data, der.len, id.data, id.len) != NULL)
 			return true;
 	}
 	return false;

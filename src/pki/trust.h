@@ -19,7 +19,7 @@ struct idl_trust {
 	struct idl_buf index_entries; /* an array, with one for each certificate */
 	struct idl_list crls;
 	size_t bytes;
-	struct idl_list skipped; /* why files in a folder were passed over */
+	struct idl_list skipped; /* for each file in a folder that was skipped, the reason */
 };
 
 /* paths are files or folders of certificates, CRLs, PKCS #7 bundles and master lists. */
@@ -34,16 +34,16 @@ typedef bool idl_trust_filter(
 	void *arg, struct idl_span der, size_t index, const struct idl_index_entry *index_entry);
 
 /*
- * Parses the certificates that pass the filter, each once however often it is trusted. IDL_ERR_LIMIT
- * if there are more than IDL_MAX_NAMESAKES. Free *found with idl_certificates_free() in any case.
+ * Parses the certificates that pass the filter, and drops duplicates. Returns IDL_ERR_LIMIT if there are more
+ * than IDL_MAX_SAME_NAME. Free *found with idl_certificates_free(), even after an error.
  */
 int idl_trust_select(const struct idl_crypto *crypto, const struct idl_trust *trust, idl_trust_filter *filter,
 	void *arg, STACK_OF(X509) * *found);
-/* The same for the certificates that may be a SignedData's signer. */
+/* As idl_trust_select(), for the certificates that may be the signer of a SignedData. */
 int idl_trust_signers(const struct idl_crypto *crypto, const struct idl_trust *trust, CMS_ContentInfo *cms,
 	STACK_OF(X509) * *found);
 
-/* Adds a reference to the certificate, unless the same one is there. */
+/* Adds a reference to the certificate, unless an equal one is in the list. */
 int idl_certificates_add(STACK_OF(X509) * certificates, X509 *certificate);
 void idl_certificates_free(STACK_OF(X509) * certificates);
 
