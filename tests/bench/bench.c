@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Our PACE and secure messaging beside OpenPACE and bare OpenSSL. Prints a name and two median times a line.
+ * Times our PACE and secure messaging against OpenPACE and bare OpenSSL. Each line of output has a name and
+ * two median times.
  */
 
 #include "tests/unit/openpace_chip.h"
@@ -77,7 +78,7 @@ our_pace(const void *arg)
 	return seconds;
 }
 
-/* One GENERAL AUTHENTICATE. It frees what it sends. */
+/* Sends one GENERAL AUTHENTICATE, and frees the buffer that it was given. */
 static BUF_MEM *
 exchange(struct openpace_chip *chip, uint32_t tag, BUF_MEM *sent)
 {
@@ -114,7 +115,8 @@ their_pace(const void *choice)
 	chip_seconds = 0;
 	seconds = -now();
 	require(openpace_chip_open(&terminal, choice));
-	require(PACE_STEP2_dec_nonce(terminal.ctx, terminal.password, nonce = exchange(&chip, 0, NULL)) == 1);
+	nonce = exchange(&chip, 0, NULL);
+	require(PACE_STEP2_dec_nonce(terminal.ctx, terminal.password, nonce) == 1);
 	mapping = exchange(
 		&chip, IDL_TAG_PACE_TERMINAL_MAPPING, PACE_STEP3A_generate_mapping_data(terminal.ctx));
 	require(PACE_STEP3A_map_generator(terminal.ctx, mapping) == 1);
@@ -184,7 +186,11 @@ bare_unwrap(const void *session)
 static int
 ascending(const void *a, const void *b)
 {
-	return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+	double x = *(const double *)a, y = *(const double *)b;
+
+	if (x < y)
+		return -1;
+	return x > y ? 1 : 0;
 }
 
 static void

@@ -37,17 +37,24 @@ change_value(struct idl_buf *value, const struct change *change)
 	}
 }
 
+/* Puts the object's header back before its value. */
 static void
 wrap(struct idl_buf *value, uint32_t tag, const struct change *change)
 {
-	long error = is(change, "length") ? strtol(change->argument, NULL, 10) : 0;
 	struct idl_buf header = {0};
+	size_t len = value->len;
 
-	idl_buf_extend(&header, (size_t)((long)value->len + error));
-	idl_tlv_wrap(&header, 0, is(change, "tag") ? (uint32_t)strtoul(change->argument, NULL, 16) : tag);
-	idl_buf_truncate(&header, header.len - (size_t)((long)value->len + error));
-	if (!is(change, "cut") && !is(change, "unwrap"))
-		idl_buf_splice(value, 0, 0, idl_buf_span(&header));
+	if (is(change, "cut") || is(change, "unwrap"))
+		return;
+	if (is(change, "tag"))
+		tag = (uint32_t)strtoul(change->argument, NULL, 16);
+	if (is(change, "length"))
+		len = (size_t)((long)len + strtol(change->argument, NULL, 10));
+	/* The header for a wrong length is that of a dummy value, which is then cut off. */
+	idl_buf_extend(&header, len);
+	idl_tlv_wrap(&header, 0, tag);
+	idl_buf_truncate(&header, header.len - len);
+	idl_buf_splice(value, 0, 0, idl_buf_span(&header));
 	idl_buf_free(&header);
 }
 
@@ -57,22 +64,26 @@ descend(struct idl_buf *bytes, const char *path, const struct change *change)
 {
 	struct idl_span rest = idl_buf_span(bytes);
 	struct idl_buf value = {0};
-	struct idl_tlv tlv;
+	struct idl_tlv tlv = {0};
 	char *next;
 	uint32_t tag = (uint32_t)strtoul(path, &next, 16);
 	long nth = *next == '.' ? strtol(next + 1, &next, 10) : 1;
 	bool found = true;
 
-	do
+	while (nth > 0) {
 		if (!idl_tlv_next(&rest, &tlv))
 			return false;
-	while (tlv.tag != tag || --nth > 0);
+		if (tlv.tag == tag)
+			nth--;
+	}
 	idl_buf_add(&value, tlv.value);
-	if (*next == '/')
+	if (*next == '/') {
 		found = descend(&value, next + 1, change);
-	else
+		idl_tlv_wrap(&value, 0, tag);
+	} else {
 		change_value(&value, change);
-	wrap(&value, tag, *next == '/' ? &(struct change){"", ""} : change);
+		wrap(&value, tag, change);
+	}
 	if (found)
 		idl_buf_splice(
 			bytes, (size_t)(tlv.whole.data - bytes->data), tlv.whole.len, idl_buf_span(&value));
@@ -87,7 +98,9 @@ next_field(const char **text)
 	int len = (int)strcspn(*text, ":");
 	const char *field = format("%.*s", len, *text);
 
-	*text += len + ((*text)[len] != '\0');
+	*text += len;
+	if (**text == ':')
+		(*text)++;
 	return field;
 }
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Changes TLV objects by a text of the form VERB:PATH:ARGUMENT, and mends the lengths around the change.
+ * Changes TLV objects by a text of the form VERB:PATH:ARGUMENT, and corrects the enclosing lengths.
  * PATH is tags in hex with slashes between; 7F60.2 is the second of that tag. An empty path is all bytes.
  *   cut          takes the object out
  *   unwrap       takes its tag and length out, and leaves its value
@@ -17,7 +17,7 @@
 
 #include "tests/unit/support.h"
 
-/* False, and no change, if there is no such object. */
+/* Returns false, and changes nothing, if there is no such object. */
 bool edit(struct idl_buf *bytes, const char *change);
 
 #endif

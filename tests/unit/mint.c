@@ -28,14 +28,16 @@ static struct {
 } keys[MAX_KEYS];
 static struct scene scene;
 
-/* The first of that name counts, so defaults go at the end. */
+/* The first option of a name is the one that counts, so defaults are appended. */
 static const char *
 option(const char *options, const char *name, const char *otherwise)
 {
 	const char *key = format(" %s=", name), *found = strstr(format(" %s", options), key);
 
-	return found != NULL ? format("%.*s", (int)strcspn(found + strlen(key), " "), found + strlen(key))
-			     : otherwise;
+	if (found == NULL)
+		return otherwise;
+	found += strlen(key);
+	return format("%.*s", (int)strcspn(found, " "), found);
 }
 
 static bool
@@ -60,7 +62,10 @@ join(const struct idl_span *parts)
 	return keep(&out);
 }
 
-/* The list ends with a mark, since counting it would expand each argument twice at every level. */
+/*
+ * The list ends with a marker. Counting it with sizeof would expand each argument twice at every level of
+ * nesting.
+ */
 #define PARTS(...) ((struct idl_span[]){__VA_ARGS__, {NULL, SIZE_MAX}})
 #define JOIN(...) join(PARTS(__VA_ARGS__))
 #define SEQUENCE(...) tlv(IDL_TAG_SEQUENCE, JOIN(__VA_ARGS__))
@@ -80,7 +85,9 @@ member(const char *options, const char *name, struct idl_span value)
 {
 	const char *other = option(options, format("%s.hex", name), NULL);
 
-	return is(options, "omit", name) ? IDL_EMPTY : other != NULL ? hex(other) : value;
+	if (is(options, "omit", name))
+		return IDL_EMPTY;
+	return other != NULL ? hex(other) : value;
 }
 
 static struct idl_span
@@ -137,7 +144,7 @@ generate_dsa(void)
 	return key;
 }
 
-/* rsaBITS, dsa, a curve, or explicit-CURVE. */
+/* Makes each key once. Its type is rsaBITS, dsa, the name of a curve, or explicit-CURVE. */
 static EVP_PKEY *
 key_named(const char *name)
 {
@@ -145,19 +152,23 @@ key_named(const char *name)
 	bool is_explicit = strncmp(type, "explicit-", strlen("explicit-")) == 0;
 	size_t i = 0;
 
-	while (keys[i].key != NULL && strcmp(keys[i].name, name) != 0)
-		assert_true(++i < MAX_KEYS);
+	while (keys[i].key != NULL && strcmp(keys[i].name, name) != 0) {
+		i++;
+		assert_true(i < MAX_KEYS);
+	}
 	if (keys[i].key != NULL)
 		return keys[i].key;
 	snprintf(keys[i].name, sizeof(keys[i].name), "%s", name);
 	if (strncmp(type, "rsa", 3) == 0)
 		keys[i].key = EVP_PKEY_Q_keygen(NULL, NULL, "RSA", (size_t)strtoul(type + 3, NULL, 10));
+	else if (strcmp(type, "dsa") == 0)
+		keys[i].key = generate_dsa();
 	else
-		keys[i].key = strcmp(type, "dsa") == 0
-			? generate_dsa()
-			: EVP_PKEY_Q_keygen(NULL, NULL, "EC", type + (is_explicit ? strlen("explicit-") : 0));
+		keys[i].key =
+			EVP_PKEY_Q_keygen(NULL, NULL, "EC", is_explicit ? type + strlen("explicit-") : type);
 	assert_non_null(keys[i].key);
-	assert_true(!is_explicit || EVP_PKEY_set_utf8_string_param(keys[i].key, "encoding", "explicit") == 1);
+	if (is_explicit)
+		assert_int_equal(EVP_PKEY_set_utf8_string_param(keys[i].key, "encoding", "explicit"), 1);
 	return keys[i].key;
 }
 
@@ -171,7 +182,10 @@ digest(const char *hash, struct idl_span message)
 	return JOIN(idl_span(bytes, len));
 }
 
-/* The forms: pss, plain, no-null, garbage (behind the DigestInfo), and key (the key's own identifier). */
+/*
+ * The forms of a signature are pss, plain (ECDSA), no-null (a DigestInfo without NULL), garbage (bytes after
+ * the DigestInfo), and key (the algorithm is named by the identifier of the key).
+ */
 static struct idl_span
 algorithm(const char *options)
 {
@@ -226,22 +240,24 @@ sign(const char *options, struct idl_span message)
 	return is(options, "corrupt", "signature") ? corrupted(keep(&out)) : keep(&out);
 }
 
-/* As C:UT/CN:CSCA/serialNumber:01. */
+/* The text has the form C:UT/CN:CSCA/serialNumber:01, and tag is the type of its strings. */
 static struct idl_span
 name(const char *text, uint32_t tag)
 {
 	struct idl_span rest = idl_span_text(text), value, type, all = IDL_EMPTY;
+	size_t width = 1;
 
+	if (tag == V_ASN1_BMPSTRING)
+		width = 2;
+	else if (tag == V_ASN1_UNIVERSALSTRING)
+		width = 4;
 	while (rest.len > 0) {
 		struct idl_buf wide = {0};
 
 		idl_take_until(&rest, '/', &value);
 		idl_take_until(&value, ':', &type);
 		for (size_t i = 0; i < value.len; i++)
-			idl_buf_add_uint(&wide, value.data[i],
-				tag == V_ASN1_BMPSTRING                 ? 2
-					: tag == V_ASN1_UNIVERSALSTRING ? 4
-									: 1);
+			idl_buf_add_uint(&wide, value.data[i], width);
 		all = JOIN(all,
 			tlv(IDL_TAG_SET,
 				SEQUENCE(oid(format("%.*s", (int)type.len, type.data)),
@@ -263,9 +279,9 @@ day(const char *options, const char *which, const char *otherwise)
 	char text[16];
 
 	strftime(text, sizeof(text), "%Y%m%d%H%M%SZ", gmtime(&when));
-	return member(options, which,
-		is(options, "time", "generalized") ? tlv(V_ASN1_GENERALIZEDTIME, idl_span_text(text))
-						   : tlv(V_ASN1_UTCTIME, idl_span_text(text + 2)));
+	if (is(options, "time", "generalized"))
+		return member(options, which, tlv(V_ASN1_GENERALIZEDTIME, idl_span_text(text)));
+	return member(options, which, tlv(V_ASN1_UTCTIME, idl_span_text(text + 2)));
 }
 
 static struct idl_span
@@ -283,13 +299,15 @@ extension(const char *type, const char *value)
 	return out;
 }
 
-/* "ext=TYPE ext.value=VALUE" adds any, with the value as in OpenSSL's configuration. */
+/* "ext=TYPE ext.value=VALUE" adds any other extension, with the value as in OpenSSL's configuration. */
 static struct idl_span
 other_extension(const char *options)
 {
-	return option(options, "ext", NULL) != NULL
-		? extension(option(options, "ext", NULL), option(options, "ext.value", "critical,DER:0500"))
-		: IDL_EMPTY;
+	const char *type = option(options, "ext", NULL);
+
+	if (type == NULL)
+		return IDL_EMPTY;
+	return extension(type, option(options, "ext.value", "critical,DER:0500"));
 }
 
 static struct idl_span
@@ -364,37 +382,39 @@ attribute(const char *options, const char *type, struct idl_span value)
 	return member(options, type, SEQUENCE(oid(type), tlv(IDL_TAG_SET, value)));
 }
 
-/* "order=stored" and "order=signed" put the attributes out of order; the second signs them so, too. */
+/* "order=stored" stores the attributes out of order. "order=signed" also signs them in that order. */
 static struct idl_span
 signer_info(const char *options, struct idl_span type, struct idl_span content)
 {
 	const char *hash = option(options, "digest", option(options, "hash", "SHA256"));
 	struct idl_span sum = digest(option(options, "content-hash", hash), content);
+	struct idl_span stated = is(options, "corrupt", "digest") ? corrupted(sum) : sum;
 	struct idl_span first = JOIN(attribute(options, "contentType", type),
-				attribute(options, "signingTime", day(options, "signed", "-1"))),
-			second = attribute(options, "messageDigest",
-				tlv(IDL_TAG_OCTET_STRING,
-					is(options, "corrupt", "digest") ? corrupted(sum) : sum));
-	struct idl_span sorted = JOIN(first, second),
-			stored = option(options, "order", NULL) != NULL ? JOIN(second, first) : sorted;
-	bool by_key = is(options, "id", "key"), bare = is(options, "omit", "attributes");
+		attribute(options, "signingTime", day(options, "signed", "-1")));
+	struct idl_span second = attribute(options, "messageDigest", tlv(IDL_TAG_OCTET_STRING, stated));
+	struct idl_span sorted = JOIN(first, second), stored = sorted, message, id;
+	bool by_key = is(options, "id", "key");
 
-	return SEQUENCE(member(options, "signer-version", integer(by_key ? 3 : 1)),
-		member(options, "id",
-			by_key ? tlv(0x80, key_id(option(options, "by", NULL)))
-			       : SEQUENCE(issuer_name(options), integer(number(options, "serial", NULL)))),
+	if (option(options, "order", NULL) != NULL)
+		stored = JOIN(second, first);
+	if (is(options, "omit", "attributes"))
+		message = content;
+	else
+		message = tlv(IDL_TAG_SET, is(options, "order", "signed") ? stored : sorted);
+	if (by_key)
+		id = tlv(0x80, key_id(option(options, "by", NULL)));
+	else
+		id = SEQUENCE(issuer_name(options), integer(number(options, "serial", NULL)));
+	return SEQUENCE(member(options, "signer-version", integer(by_key ? 3 : 1)), member(options, "id", id),
 		member(options, "digest", SEQUENCE(oid(hash))),
 		member(options, "attributes", tlv(0xa0, stored)),
 		member(options, "algorithm", algorithm(options)),
-		member(options, "signature",
-			tlv(IDL_TAG_OCTET_STRING,
-				sign(options,
-					bare ? content
-					     : tlv(IDL_TAG_SET,
-						       is(options, "order", "signed") ? stored : sorted)))));
+		member(options, "signature", tlv(IDL_TAG_OCTET_STRING, sign(options, message))));
 }
 
-/* "before=NAME=VALUE" puts another SignerInfo first, which has that option too. */
+/*
+ * "before=NAME=VALUE" puts another SignerInfo first, which also has that option. "befores=N" puts N of them.
+ */
 static struct idl_span
 signed_data(const char *options, struct idl_span content, struct idl_span certificates)
 {
@@ -425,16 +445,17 @@ security_object(const char *options, const struct idl_span *groups)
 	struct idl_span list = IDL_EMPTY;
 
 	for (int group = IDL_DG1; group <= IDL_DG14; group++) {
-		struct idl_span sum = digest(hash, groups[group]);
+		const char *label = format("dg%d", group);
+		struct idl_span sum, entry;
 
-		if (groups[group].len > 0)
-			list = JOIN(list,
-				member(options, format("dg%d", group),
-					SEQUENCE(member(options, format("number%d", group), integer(group)),
-						tlv(IDL_TAG_OCTET_STRING,
-							is(options, "corrupt", format("dg%d", group))
-								? corrupted(sum)
-								: sum))));
+		if (groups[group].len == 0)
+			continue;
+		sum = digest(hash, groups[group]);
+		if (is(options, "corrupt", label))
+			sum = corrupted(sum);
+		entry = SEQUENCE(member(options, format("number%d", group), integer(group)),
+			tlv(IDL_TAG_OCTET_STRING, sum));
+		list = JOIN(list, member(options, label, entry));
 	}
 	return SEQUENCE(member(options, "lds-version", integer(0)),
 		member(options, "group-hash", SEQUENCE(oid(hash))),
@@ -442,7 +463,7 @@ security_object(const char *options, const struct idl_span *groups)
 		member(options, "lds-info", IDL_EMPTY));
 }
 
-/* The options of the next object of this kind, or NULL. */
+/* Returns the options of the next object of this kind, or NULL. */
 static const char *
 next_object(struct idl_span *rest, const char *kind)
 {

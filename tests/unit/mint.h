@@ -1,17 +1,26 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Writes certificates, CRLs and SignedData byte by byte, as sound or as odd as a test wants them. It
- * shares no code with the issuer of idl-sim.
+ * Writes certificates, CRLs and SignedData byte by byte, so that a test can make any member valid, odd or
+ * wrong. It shares no code with the issuer of idl-sim.
  *
- * A scene is objects with semicolons between. Each is a kind and options as NAME=VALUE:
- *   root, trusted   a CA's or another certificate in the trust store
+ * A test describes a "scene": objects with semicolons between them, such as "root to=-1; crl lists=9". Each
+ * object is a kind, and then options of the form NAME=VALUE. The kinds:
+ *   root, trusted   a CA's certificate, or another one, in the trust store
  *   link, signer    certificates in EF.SOD
  *   crl             a CRL in the trust store
- *   list            makes the roots reach the store in a master list
- *   sod             EF.SOD, its list of hashes and DG1
- * A root, a signer and a sod are there unless the scene has its own. mint.c reads best as the list of
- * options. Keys are named TYPE or TYPE#NUMBER, and the same name is the same key.
+ *   list            puts the roots into the store by way of a master list
+ *   sod             EF.SOD, its list of hashes, and DG1
+ * A scene without a root, a signer or a sod gets a valid one. The common options (mint.c has the rest):
+ *   key, by           the certificate's own key, and the key that signs the object. A key is named TYPE or
+ *                     TYPE#NUMBER, and the same name is the same key. The root's is P-256.
+ *   name, issuer      names, such as C:UT/CN:CSCA
+ *   serial, lists     the serial number (the signer's is 9), and the one that a CRL revokes
+ *   from, to          the validity, in days from now
+ *   bc, ku, eku, crl  extensions in the syntax of OpenSSL's configuration, or "none"
+ *   hash, form        the hash and the form of the signature
+ *   copies            repeats the object, with rising serial numbers
+ *   corrupt=MEMBER, omit=MEMBER, MEMBER.hex=BYTES   damage a member, leave it out, or replace it
  */
 
 #ifndef IDL_TESTS_UNIT_MINT_H
@@ -27,18 +36,18 @@ struct scene {
 	struct idl_dossier dossier;
 };
 
-/* The dossier is a folder's, and judged. The scene lasts until the next one. */
+/* Makes the scene, and judges its files as those of a saved folder. The result lasts until the next call. */
 const struct scene *mint_scene(const char *description);
-/* An EF.SOD over the groups, of which the empty ones are left out; *trust gets the files to trust. */
+/* Returns an EF.SOD over the groups that are not empty, and appends the file to be trusted to *trust. */
 struct idl_span mint_sod(
 	const char *description, const struct idl_span groups[IDL_DG14 + 1], struct idl_list *trust);
-/* SignedData by the signer of a scene that has none of its own. */
+/* Returns SignedData by the default signer. */
 struct idl_span mint_signed(const char *type, struct idl_span content);
 struct idl_span mint_certificate(const char *options);
-/* For at_end_of_tests(). */
+/* Frees the keys and the last scene. Give it to at_end_of_tests(). */
 void mint_forget(void);
 
-/* The codes of all findings, each with a space before it. */
+/* Returns the codes of all findings, each with a space before it. */
 const char *finding_codes(const struct idl_dossier *dossier);
 
 #endif

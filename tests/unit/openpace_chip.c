@@ -6,13 +6,14 @@
 
 #include <eac/objects.h>
 
-int
-openpace_protocol(enum idl_cipher cipher)
+static int
+protocol_of(enum idl_cipher cipher)
 {
 	if (cipher == IDL_AES128)
 		return NID_id_PACE_ECDH_GM_AES_CBC_CMAC_128;
-	return cipher == IDL_AES192 ? NID_id_PACE_ECDH_GM_AES_CBC_CMAC_192
-				    : NID_id_PACE_ECDH_GM_AES_CBC_CMAC_256;
+	if (cipher == IDL_AES192)
+		return NID_id_PACE_ECDH_GM_AES_CBC_CMAC_192;
+	return NID_id_PACE_ECDH_GM_AES_CBC_CMAC_256;
 }
 
 bool
@@ -21,8 +22,7 @@ openpace_chip_open(struct openpace_chip *chip, const struct idl_pace_choice *cho
 	*chip = (struct openpace_chip){
 		EAC_CTX_new(), PACE_SEC_new(OPENPACE_PASSWORD, strlen(OPENPACE_PASSWORD), PACE_RAW), NULL};
 	return chip->ctx != NULL && chip->password != NULL &&
-		EAC_CTX_init_pace(chip->ctx, openpace_protocol(choice->suite.cipher), choice->domain->id) ==
-		1;
+		EAC_CTX_init_pace(chip->ctx, protocol_of(choice->suite.cipher), choice->domain->id) == 1;
 }
 
 void
@@ -48,7 +48,8 @@ openpace_append(struct idl_buf *out, BUF_MEM *buffer)
 {
 	if (buffer != NULL)
 		idl_buf_add(out, idl_span(buffer->data, buffer->length));
-	out->failed |= buffer == NULL;
+	else
+		out->failed = true;
 	BUF_MEM_free(buffer);
 }
 
@@ -76,11 +77,13 @@ run_step(struct openpace_chip *chip, uint32_t tag, BUF_MEM *in, struct idl_buf *
 int
 openpace_chip_transmit(void *chip, struct idl_span command, struct idl_answer *answer)
 {
+	/* The tag of each answer is one above that of its command. The first command has no object. */
 	struct idl_tlv object = {.tag = IDL_TAG_PACE_NONCE - 1};
 	struct idl_apdu apdu;
 	BUF_MEM *in;
 
 	answer->sw = IDL_SW_OK;
+	/* Any command but GENERAL AUTHENTICATE, such as MSE:Set AT, is simply accepted. */
 	if (!idl_apdu_decode(command, &apdu) ||
 		!idl_tlv_take(&apdu.data, IDL_TAG_AUTHENTICATION_DATA, &apdu.data))
 		return IDL_OK;

@@ -21,13 +21,12 @@ struct openpace_chip {
 	BUF_MEM *terminal_key;
 };
 
-int openpace_protocol(enum idl_cipher cipher);
 bool openpace_chip_open(struct openpace_chip *chip, const struct idl_pace_choice *choice);
 void openpace_chip_close(struct openpace_chip *chip);
 int openpace_chip_transmit(void *chip, struct idl_span command, struct idl_answer *answer);
 
 BUF_MEM *openpace_buffer(struct idl_span bytes);
-/* Appends the buffer and frees it. NULL fails the output. */
+/* Appends the buffer and frees it. If the buffer is NULL, out is marked as failed. */
 void openpace_append(struct idl_buf *out, BUF_MEM *buffer);
 
 #endif

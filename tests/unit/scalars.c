@@ -5,7 +5,7 @@
 #include "crypto/group.h"
 #include "tests/unit/support.h"
 
-/* Dividing by 1 reduces it modulo the order, and gives it the order's width. */
+/* Dividing the key by 1 reduces it modulo the order, and gives it the order's width. */
 struct idl_span
 scalar_for(const struct idl_domain *domain, struct idl_span private_key)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A published private key as the randomness that makes our generator draw it. */
+/* Returns the random bytes from which idl_group_generate() makes a published private key. */
 
 #ifndef IDL_TESTS_UNIT_SCALARS_H
 #define IDL_TESTS_UNIT_SCALARS_H

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The signature work of one verdict is bounded, and a bound never passes for an answer. */
+/* The number of signature checks for one verdict is limited, and reaching a limit never gives "authentic". */
 
 #include "base/text.h"
 #include "base/tlv.h"
@@ -47,7 +47,7 @@ counts_the_checks(void **state)
 	assert_contains(answer_of(&mint_scene(row->scene)->dossier), row->answer);
 }
 
-/* An odd INTEGER of so many bits. */
+/* Appends an odd INTEGER of so many bits. */
 static void
 add_number(struct idl_buf *out, size_t bits)
 {
@@ -103,7 +103,10 @@ dsa_key(size_t bits)
 	return as_key_option(&spki);
 }
 
-/* The key in the certificate is not the one that signed, so a check that is made fails. */
+/*
+ * The key in the certificate is not the one that signed, so the verdict is "failed" if the signature is
+ * checked at all.
+ */
 static const char *
 answer_with(const char *signing_key, const char *stated_key)
 {
@@ -144,13 +147,16 @@ a_long_message_counts_as_several_checks(void **state)
 	assert_int_equal(idl_check_signature(&limited, holder, &what, &hash), IDL_ERR_LIMIT);
 	assert_true(budget.exceeded);
 
-	/* From then on no key is looked at, or this one would be found not to fit the algorithm. */
+	/*
+	 * After the refusal, not even the key is checked. Otherwise this one would give IDL_ERR_UNSUPPORTED,
+	 * since it does not fit the algorithm.
+	 */
 	assert_int_equal(idl_check_signature(&limited, other, &what, &hash), IDL_ERR_LIMIT);
 	X509_free(other);
 	X509_free(holder);
 }
 
-/* EF.SOD is signed under another root, whose CRLs are few. */
+/* Only EF.CardSecurity is signed under the root with too many CRLs. EF.SOD is signed under another. */
 static void
 the_crls_for_card_security_are_bounded_too(void **state)
 {

@@ -9,7 +9,10 @@
 #include "tests/unit/rig.h"
 #include "verdict/verdict.h"
 
-/* As on RHEL 9, and without 3DES too. The chip and its issuer have the context of the tests. */
+/*
+ * While this is set, the terminal's OpenSSL lacks brainpoolP256r1 and signatures with SHA-1, as on RHEL 9,
+ * and also 3DES. The chip and its issuer are not affected, because they use the tests' library context.
+ */
 static bool strict;
 
 static bool
@@ -36,7 +39,9 @@ __wrap_EC_GROUP_new_by_curve_name_ex(OSSL_LIB_CTX *lib, const char *query, int n
 EVP_CIPHER *
 __wrap_EVP_CIPHER_fetch(OSSL_LIB_CTX *lib, const char *name, const char *query)
 {
-	return refuses(lib, name[0] == 'D') ? NULL : __real_EVP_CIPHER_fetch(lib, name, query);
+	return refuses(lib, strncmp(name, "DES", strlen("DES")) == 0)
+		? NULL
+		: __real_EVP_CIPHER_fetch(lib, name, query);
 }
 
 int
@@ -58,7 +63,7 @@ __wrap_EVP_DigestSignInit_ex(EVP_MD_CTX *ctx, EVP_PKEY_CTX **options, const char
 
 static const struct policy {
 	const char *switches, *outcome;
-	enum idl_check_id check_naming_policy;
+	enum idl_check_id check_naming_policy; /* IDL_CHECK_COUNT for none */
 } policies[] = {
 	{"active-info=no", "authentic genuine", IDL_CHECK_COUNT},
 	{"pace=ecdh-gm-aes256:13,ecdh-gm-aes128:12 access=pace-only", "authentic genuine", IDL_CHECK_COUNT},
@@ -108,8 +113,9 @@ names_the_policy_that_keeps_the_chip_closed(void **state)
 	int r;
 
 	strict = true;
-	assert_int_not_equal(r = rig_login(rig, NULL), IDL_OK);
+	r = rig_login(rig, NULL);
 	strict = false;
+	assert_int_not_equal(r, IDL_OK);
 	assert_contains(rig_explain(rig, r), "crypto policy");
 	assert_int_equal(rig_counts(rig).attempts, 0);
 	rig_free(rig);
@@ -117,7 +123,7 @@ names_the_policy_that_keeps_the_chip_closed(void **state)
 
 static const struct limit {
 	const char *switches;
-	size_t stated;
+	size_t stated; /* the size that the reader states, or 0 if it hides its limit */
 	const char *outcome;
 } limits[] = {
 	{"reader-limit=128 terminal=ecdsa-sha256:12", 128, "authentic genuine"},
@@ -195,8 +201,9 @@ never_blames_the_input_for_a_dead_field(void **state)
 		rig_switch(rig, format("fault=field fault-at=%d", at));
 		rig_restart(rig);
 		r = rig_login(rig, NULL);
-		interrupted += r == IDL_ERR_INTERRUPTED;
-		if (r != IDL_OK && r != IDL_ERR_INTERRUPTED)
+		if (r == IDL_ERR_INTERRUPTED)
+			interrupted++;
+		else if (r != IDL_OK)
 			assert_int_equal(r, IDL_ERR_TRANSMIT);
 	}
 	assert_int_equal(interrupted, 1);

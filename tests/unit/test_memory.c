@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Fails each of our allocations in turn. The linker sends calloc(), realloc() and json-c's makers here. */
+/*
+ * Fails each of our allocations in turn. The linker sends calloc(), realloc() and json-c's constructors here.
+ */
 
 #include <stdlib.h>
 
@@ -16,9 +18,13 @@ static bool paused, has_failed;
 static bool
 fails_now(void)
 {
-	if (paused || countdown == 0 || --countdown > 0)
+	if (paused || countdown == 0)
 		return false;
-	return has_failed = true;
+	countdown--;
+	if (countdown > 0)
+		return false;
+	has_failed = true;
+	return true;
 }
 
 /*
@@ -40,6 +46,7 @@ WRAP(json_object *, json_object_new_array, (void), ())
 WRAP(json_object *, json_object_new_string_len, (const char *text, int len), (text, len))
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses) */
 
+/* The virtual chip's own allocations do not fail. */
 static int
 transmit_with_memory(void *chip, struct idl_span command, struct idl_answer *answer)
 {
@@ -101,7 +108,10 @@ static const struct job {
 	{"encoding=iso groups=1,2,3,4,5,6,11,12", read_folder},
 };
 
-/* Either the error says so, or the result is the same as ever. */
+/*
+ * After a failed allocation, the job must report the lack of memory, or give the same JSON as without the
+ * failure.
+ */
 static void
 reports_no_memory_or_the_right_result(void **state)
 {

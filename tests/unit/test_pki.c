@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Who vouches for a signature: what issuers really sign, what must not pass, and revocation. */
+/*
+ * The checks on the signer of EF.SOD: odd forms that issuers really sign, forms that must not pass, and
+ * revocation. mint.h explains the scenes.
+ */
 
 #include "base/text.h"
 #include "base/tlv.h"
@@ -16,7 +19,7 @@
 #define OTHER_CRL "crl issuer=" OTHER " by=P-256#3 lists=9"
 #define ZEROS32 "0000000000000000000000000000000000000000000000000000000000000000"
 #define NAME_CHANGE "ext=2.23.136.1.1.6.1"
-/* Thirteen letters as a UTCTime. OpenSSL parses no shorter one since 3.3, whatever it holds. */
+/* A UTCTime of thirteen letters. From 3.3, OpenSSL parses no shorter one, whatever it holds. */
 #define NO_TIME "170D41414141414141414141414141"
 #define TIME_WITHOUT_SECONDS "170B323030313031303030305A"
 
@@ -179,7 +182,10 @@ is_unverified(void **state)
 	expect(row->scene, "unverified", row->reason);
 }
 
-/* DER demands the seconds. An OpenSSL that insists on them must not make a forgery of the licence. */
+/*
+ * DER demands the seconds. Under an OpenSSL that insists on them, the licence must be unverified, and not
+ * failed.
+ */
 static void
 never_fails_for_a_time_without_seconds(void **state)
 {
@@ -398,7 +404,10 @@ counts_a_root_once_however_often_it_is_trusted(void **state)
 	idl_trust_free(&trust);
 }
 
-/* The scene's root has expired by then, though a time_t of 32 bits would make it a day in 1969. */
+/*
+ * The scene's root has expired by 2059. In a time_t of 32 bits, that day would lie before the root's
+ * validity.
+ */
 static void
 judges_on_a_day_after_2038(void **state)
 {

@@ -26,7 +26,7 @@ static const struct document {
 	{PA "nz/sod.bin", PA "nz/csca.der", NULL},
 	{PA "sg/sod.bin", PA "sg/csca.der", NULL},
 	{PA "us/sod.bin", PA "us/csca.der", NULL},
-	{"specimen-nl/EF.SOD.bin", "vectors/files/licence-csca/nl-v1-specimen.der", NULL},
+	{"specimen-nl/EF.SOD.bin", DUTCH "nl-v1-specimen.der", NULL},
 	{PA "bsi-tr03105/sod.bin", NULL, PA "bsi-tr03105/dg14.bin"},
 };
 
@@ -45,7 +45,7 @@ status_under(const struct idl_signed_data *data, const struct idl_trust *trust, 
 	return status;
 }
 
-/* The files have spaces between their names. */
+/* Trusts the shared files whose names are in this list, with spaces between them. */
 static struct idl_trust
 trust_in(const char *files)
 {
@@ -97,9 +97,7 @@ verifies_under_its_own_root_alone(void **state)
 			assert_int_equal(chain_under(&sod, documents[i].root),
 				&documents[i] == own ? IDL_PASSED : IDL_FAILED);
 	for (size_t i = 0; i < IDL_COUNT(other_dutch_roots); i++)
-		assert_int_equal(
-			chain_under(&sod, format("vectors/files/licence-csca/%s.der", other_dutch_roots[i])),
-			IDL_FAILED);
+		assert_int_equal(chain_under(&sod, format(DUTCH "%s.der", other_dutch_roots[i])), IDL_FAILED);
 	idl_sod_free(&sod);
 }
 
@@ -176,14 +174,17 @@ loads_real_roots_and_master_lists(void **state)
 	}
 }
 
-/* A few are valid from before their root is. Each of Japan's is also looked up in its CRL. */
+/*
+ * A few signers become valid before their root does, so they are tried on their last day too. Japan's first
+ * ten are also looked up in its CRL.
+ */
 static void
 chains_signers_that_icao_files_as_nonconformant(void **state)
 {
 	struct idl_trust trust = trust_in(REAL "roots.pem " REAL "jp.crl");
 	X509_CRL *crl = idl_crl_parse(test_crypto(), shared_file(REAL "jp.crl"));
 	struct idl_list signers = {0};
-	size_t japanese = 0;
+	size_t japan = idl_country_index(idl_span_text("JPN")), japanese = 0;
 
 	(void)state;
 	assert_ok(idl_der_objects(shared_file(REAL "signers.pem"), &signers));
@@ -194,16 +195,15 @@ chains_signers_that_icao_files_as_nonconformant(void **state)
 		struct idl_signer_status status;
 
 		assert_non_null(data.signer);
-		if ((status = status_under(&data, &trust, first_day(data.signer))).chain.result != IDL_PASSED)
+		status = status_under(&data, &trust, first_day(data.signer));
+		if (status.chain.result != IDL_PASSED)
 			status = status_under(&data, &trust, idl_day_of(X509_get0_notAfter(data.signer)));
 		assert_contains(format("%zu: %s", i, status.chain.reason), "chains to the trusted");
-		if (idl_country_index(idl_country_of(data.signer)) ==
-				idl_country_index(idl_span_text("JPN")) &&
-			japanese++ < 10)
-			assert_int_equal(
-				status_under(&data, &trust, idl_day_of(X509_CRL_get0_lastUpdate(crl)))
-					.revocation.result,
-				IDL_PASSED);
+		if (idl_country_index(idl_country_of(data.signer)) == japan && japanese < 10) {
+			status = status_under(&data, &trust, idl_day_of(X509_CRL_get0_lastUpdate(crl)));
+			assert_int_equal(status.revocation.result, IDL_PASSED);
+			japanese++;
+		}
 		idl_signed_data_free(&data);
 	}
 	assert_true(japanese > 0);
