@@ -30,14 +30,15 @@ PKG_CHECK_VAR([P11_MODULE_CONFIGS], [p11-kit-1], [p11_module_configs])
 AC_DEFINE_UNQUOTED([P11_MODULE_PATH], ["$P11_MODULE_PATH"])
 AC_DEFINE_UNQUOTED([P11_MODULE_CONFIGS], ["$P11_MODULE_CONFIGS"])
 
-dnl For the tests and benchmarks alone. Debian's Python modules are for the interpreter in /usr/bin.
+dnl Only the tests and benchmarks need these. /usr/bin comes first, because Debian's Python modules are installed
+dnl for the interpreter there.
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin$PATH_SEPARATOR$PATH])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 PKG_CHECK_MODULES([OPENPACE], [libeac], [have_openpace=yes], [have_openpace=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 AM_CONDITIONAL([HAVE_OPENPACE], [test "$have_cmocka$have_openpace" = yesyes])
 
-dnl The warnings of other projects' headers are not ours to mend.
+dnl With -isystem, the compiler gives no warnings for the headers of other projects.
 DEPENDENCY_CFLAGS=`echo " $CRYPTO_CFLAGS $JSON_CFLAGS $P11_CFLAGS $OPENJPEG_CFLAGS $JPEG_CFLAGS $PNG_CFLAGS $PCSC_CFLAGS $CURL_CFLAGS $EDIT_CFLAGS" |
 	sed 's/ -I/ -isystem /g'`
 AC_SUBST([DEPENDENCY_CFLAGS])

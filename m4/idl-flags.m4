@@ -1,6 +1,6 @@
 # IDL_TRY_FLAGS(VARIABLE, FLAGS)
 #
-# Appends each flag that compiler and linker take without a word.
+# Appends each flag that compiler and linker accept without a warning.
 AC_DEFUN([IDL_TRY_FLAGS], [
 for flag in $2; do
 	AC_MSG_CHECKING([whether $CC takes $flag])
@@ -14,6 +14,8 @@ AC_SUBST([$1])
 ])
 
 # IDL_COMPILER_FLAGS
+#
+# Sets WARNING_CFLAGS, HARDENING_CFLAGS and HARDENING_LDFLAGS.
 AC_DEFUN([IDL_COMPILER_FLAGS], [
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [turn warnings into errors])])
 
@@ -26,7 +28,7 @@ AS_IF([test "$enable_werror" = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])
 IDL_TRY_FLAGS([HARDENING_CFLAGS], [-fstack-protector-strong -fstack-clash-protection -fcf-protection])
 IDL_TRY_FLAGS([HARDENING_LDFLAGS], [-Wl,-z,relro -Wl,-z,now -Wl,-z,noexecstack -Wl,--as-needed -Wl,--gc-sections])
 
-dnl It needs optimization, and a distribution may have chosen a level already.
+dnl _FORTIFY_SOURCE needs optimization, and a distribution may have chosen a level already.
 AC_MSG_CHECKING([whether to define _FORTIFY_SOURCE])
 AC_COMPILE_IFELSE([AC_LANG_SOURCE([[
 #if defined(_FORTIFY_SOURCE) || !defined(__OPTIMIZE__) || defined(__SANITIZE_ADDRESS__)

@@ -1,8 +1,8 @@
 # IDL_KNOWN_HOST
 #
-# Sets known_host to yes where drivers/abi/ is true. It asks the compiler, since the host's name can mislead:
-# a Raspberry Pi runs 32-bit programs on a 64-bit kernel. The C library does not matter, because OpenSC's
-# structures hold none of its types.
+# Sets known_host to yes if the declarations in drivers/abi/ hold for this host. It asks the compiler, because
+# the host's name can mislead: a Raspberry Pi runs 32-bit programs on a 64-bit kernel. The C library does not
+# matter, because OpenSC's structures hold none of its types.
 AC_DEFUN([IDL_KNOWN_HOST], [
 AC_MSG_CHECKING([whether the ABI of OpenSC is known on this host])
 AC_COMPILE_IFELSE([AC_LANG_SOURCE([[
@@ -20,7 +20,7 @@ AC_MSG_RESULT([$known_host])
 
 # IDL_OPENSC_WARNING
 #
-# Says what IDL_OPENSC found unknown. It belongs at the end, where the user sees it.
+# Warns if IDL_OPENSC found an unknown host or release. Call it last, so that the user sees the warning.
 AC_DEFUN([IDL_OPENSC_WARNING], [
 AS_IF([test -n "$opensc_warning"],
 	[AC_MSG_WARN([$opensc_warning; for a driver, give OpenSC's source tree with --with-opensc-src=DIR])])
@@ -29,7 +29,8 @@ AS_IF([test -n "$opensc_warning"],
 # IDL_OPENSC
 #
 # Finds libopensc, which has no headers, no pkg-config file and no unversioned link, and asks it for its
-# release. Only a build against a source tree needs it: any other serves all known releases.
+# release. Only a build against OpenSC's source tree needs the library. Any other build makes a driver for each
+# known release.
 AC_DEFUN([IDL_OPENSC], [
 AC_ARG_WITH([opensc-prefix],
 	[AS_HELP_STRING([--with-opensc-prefix=DIR], [build for the OpenSC that is installed in DIR])])
