@@ -20,7 +20,7 @@ PASSPORT = "aid=A0000002471001"
 RATES = (106, 424, 848)
 SHORT_BLOCK = 223  # the most plain bytes in a 256-byte answer under AES
 FRAME, FRAME_OVERHEAD, BITS_A_BYTE, TURNAROUND = 253, 3, 9, 0.005
-# EF.CardAccess, five for PACE, SELECT, two for Chip Authentication
+# The commands that open a chip: one for EF.CardAccess, five for PACE, one SELECT, and two for Chip Authentication.
 OPENING = 9
 DRAWN_CHIPS = 1000
 GROUPS = ("EF.SOD", "DG1", "DG5", "DG6", "DG11", "DG12", "DG13", "DG14")
@@ -32,17 +32,21 @@ def table(title, head, rows):
         print("|", " | ".join(map(str, row)), "|", flush=True)
 
 
-def verdict(value, most):
-    return f"{most}" + ("" if value <= most else " MISSED")
+def target(value, most):
+    """The cell of a table that gives the target, and says if the value misses it."""
+    return f"{most}" if value <= most else f"{most} MISSED"
 
 
 def tlv(tag, *parts):
     value = b"".join(parts)
+    if len(value) < 0x80:
+        return bytes.fromhex(tag) + bytes([len(value)]) + value
     size = len(value).to_bytes(3, "big").lstrip(b"\0")
-    return bytes.fromhex(tag) + (bytes([len(value)]) if len(value) < 128 else bytes([128 + len(size)]) + size) + value
+    return bytes.fromhex(tag) + bytes([0x80 + len(size)]) + size + value
 
 
 def on_air(messages, rate):
+    """The seconds that the messages would take at this rate in kbit/s, by the model in docs/performance.md."""
     frames = [math.ceil(len(message) / FRAME) for message in messages]
     # Each frame but the last of a message is acknowledged by an empty one.
     size = sum(map(len, messages)) + sum(2 * count - 1 for count in frames) * FRAME_OVERHEAD
@@ -56,7 +60,7 @@ class RoundTrips(Case):
     def row(self, name, floor, most):
         messages = [bytes.fromhex(word) for word in self.trace.read_text().split()]
         count = len(self.commands())
-        return [name, count, floor, verdict(count, most), sum(map(len, messages)), *(f"{on_air(messages, rate):.2f} s" for rate in RATES)]
+        return [name, count, floor, target(count, most), sum(map(len, messages)), *(f"{on_air(messages, rate):.2f} s" for rate in RATES)]
 
     def rows(self):
         self.insert("benchmark")
@@ -86,11 +90,11 @@ class RoundTrips(Case):
 
 class DrawnChips(Case):
     def report(self):
-        # The program also asserts the target, and a miss is to be shown here.
+        # The program fails if it misses the target. Any status is accepted, so that the table shows the miss.
         text = self.tool(BUILD / "tests/drawn/test_drawn", "cost", status="any", timeout=1800, IDL_DRAWN_COUNT=DRAWN_CHIPS).text
         read, median, worst, seed = re.search(r"cost of (\d+) readings: median ([\d.]+), worst ([\d.]+) at seed (\d+)", text).groups()
-        table("Commands for drawn chips on a link without faults, over those of a reader that knew each chip's habits.",
-              ["Chips", "Read", "Median", "Worst", "Its seed", "Target"], [[DRAWN_CHIPS, read, median, worst, seed, verdict(float(worst), 3)]])
+        table("Commands for drawn chips on a link without faults, divided by those of an ideal terminal.",
+              ["Chips", "Read", "Median", "Worst", "Its seed", "Target"], [[DRAWN_CHIPS, read, median, worst, seed, target(float(worst), 3)]])
 
 
 class Programs:
@@ -113,7 +117,7 @@ class Programs:
         return statistics.median(map(int, runs)) * 1024 / 1e6
 
     def another_card(self, reader):
-        """The harness names a folder of profiles, which an installation does not."""
+        """Times a card that is no licence. The harness sets profile_folder, so the usual case is timed without that setting."""
         self.insert(PASSPORT)
         self.env.pop("IDL_SIM_TRACE", None)
         text = self.conf.read_text()
@@ -175,7 +179,7 @@ class Excesses(Programs, Case):
         seconds, megabytes = statistics.median(times), statistics.median(sizes)
         given = sum(path.stat().st_size for path in licence.iterdir())
         return [name, json.loads(done.stdout)["verdict"], f"{given / 1000:.0f}", f"{len(done.stdout) / 1000:.0f}",
-                f"{seconds:.2f}", verdict(seconds, most_seconds) if most_seconds else "", f"{megabytes:.1f}", verdict(megabytes, 400)]
+                f"{seconds:.2f}", target(seconds, most_seconds) if most_seconds else "", f"{megabytes:.1f}", target(megabytes, 400)]
 
     def rows(self):
         name = "8 signers and 8 certificates with 3,072-bit exponents"
@@ -199,9 +203,10 @@ class ThroughPcscd(Programs, Daemon):
         self.pull()
         empty = self.megabytes("pkcs11-tool", "--module", PKCS11, "--list-slots")
         self.insert("benchmark")
+        locked = self.megabytes("pkcs11-tool", "--module", PKCS11, "--list-slots")
         full = self.inspection()
-        table("Peak memory of `pkcs11-tool`, MB.", ["Full inspection", "Empty reader", "Difference", "Target"],
-              [[f"{full:.1f}", f"{empty:.1f}", f"{full - empty:.1f}", verdict(full - empty, 4)]])
+        table("Peak memory of `pkcs11-tool`, MB.", ["Empty reader", "Listing the locked token", "Full inspection", "Over the empty reader", "Target"],
+              [[f"{empty:.1f}", f"{locked:.1f}", f"{full:.1f}", f"{full - empty:.1f}", target(full - empty, 4)]])
 
 
 def main():
@@ -213,9 +218,11 @@ def main():
         drawn.report()
         pairs = [line.split("\t") for line in embedded.helper(BUILD / "tests/bench/bench", text=True).splitlines()]
         pairs += daemon.another_card("through pcscd") + embedded.another_card("in the embedded reader")
-        table("Host time.", ["Work", "Ours, ms", "Other, ms", "Ratio", "Target"],
-              [[name, f"{float(ours) * 1000:.3f}", f"{float(other) * 1000:.3f}", f"{(ratio := float(ours) / float(other)):.2f}", verdict(ratio, most) if most else ""]
-               for (name, ours, other), most in zip(pairs, (1, 1, 1.5, 1.05, None, 1.05, None))])
+        rows = []
+        for (name, ours, other), most in zip(pairs, (1, 1, 1.5, 1.05, None, 1.05, None)):
+            ratio = float(ours) / float(other)
+            rows.append([name, f"{float(ours) * 1000:.3f}", f"{float(other) * 1000:.3f}", f"{ratio:.2f}", target(ratio, most) if most else ""])
+        table("Host time.", ["Work", "Ours, ms", "Other, ms", "Ratio", "Target"], rows)
         daemon.report()
         embedded.report()
         excesses.report()
