@@ -167,6 +167,25 @@ tool_config_atr_setting(const scconf_block *app, struct idl_span atr, const char
 	return NULL;
 }
 
+/*
+ * OpenSC chooses among the blocks that match an ATR by the order of its drivers, and not by the order in the
+ * file. So any of these blocks may take effect.
+ */
+static const char *
+find_other_driver(const scconf_block *app, struct idl_span atr)
+{
+	for (const scconf_item *item = app->items; item != NULL; item = item->next) {
+		const char *driver;
+
+		if (!idl_config_is_block(item, "card_atr", NULL) || !has_atr(item->value.block, atr))
+			continue;
+		driver = scconf_get_str(item->value.block, "driver", "default");
+		if (strcmp(driver, "default") != 0 && strcmp(driver, IDL_DRIVER_NAME) != 0)
+			return driver;
+	}
+	return NULL;
+}
+
 /* The block for any program counts: the login that it protects is the card's, and so is shared. */
 const char *
 tool_config_driver_of(const struct tool_config *config, struct idl_span atr)
@@ -175,8 +194,8 @@ tool_config_driver_of(const struct tool_config *config, struct idl_span atr)
 		const char *driver = NULL;
 
 		if (idl_config_is_block(app, "app", NULL))
-			driver = tool_config_atr_setting(app->value.block, atr, "driver");
-		if (driver != NULL && strcmp(driver, "default") != 0 && strcmp(driver, IDL_DRIVER_NAME) != 0)
+			driver = find_other_driver(app->value.block, atr);
+		if (driver != NULL)
 			return driver;
 	}
 	return NULL;

@@ -108,6 +108,18 @@ class OtherCards(Case):
             done = self.tool("idl-tool", "read", "--input", self.mrz, status=status)
             self.assertEqual(("card_atr" in done.text, self.commands() == []), (status == 4,) * 2)
 
+    def test_any_of_two_blocks_for_its_atr_keeps_idl_tool_away(self):
+        self.insert(*QUICK)
+        atr, plain = self.tool("opensc-tool", "--atr").stdout.decode().strip(), self.conf.read_text()
+        for settings in (("driver = default;", "driver = PIV-II;"), ("driver = idl;", "driver = PIV-II;"), ("driver = PIV-II;", "driver = idl;"),
+                         ("force_protocol = t1;", "driver = PIV-II;")):
+            with self.subTest(settings):
+                blocks = "".join(f"card_atr {atr} {{ {setting} }} " for setting in settings)
+                self.conf.write_text(plain.replace("card_drivers", blocks + "card_drivers"))
+                self.commands()
+                self.assertIn("to the driver PIV-II", self.tool("idl-tool", "read", "--input", self.mrz, status=4).text)
+                self.assertEqual(self.commands(), [])
+
 
 class Page(http.server.BaseHTTPRequestHandler):
     def do_GET(self):
