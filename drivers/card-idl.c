@@ -46,11 +46,37 @@ configure(struct idl_card *priv)
 		idl_fail(&priv->config_trouble, r, "%s", idl_explain(&why, r));
 }
 
+/*
+ * The loader sends no command for a program that is excluded, so a probe with answers settles the question.
+ */
+static bool
+is_program_excluded(const struct idl_card *priv, const struct idl_probe *probe)
+{
+	return probe->count == 0 && idl_program_is_spared(&priv->config.settings.programs);
+}
+
+static bool
+detect_licence(struct idl_card *priv, const struct idl_probe *probe)
+{
+	struct idl_transport transport = idl_reader_transport(&priv->reader);
+	int r;
+
+	if (sc_lock(priv->reader.card) != SC_SUCCESS)
+		return false;
+	priv->reader.unused_answers = probe->exchanges;
+	priv->reader.unused_answer_count = probe->count;
+	r = idl_licence_detect(priv->licence, &transport, IDL_DETECT_QUICKLY);
+	priv->reader.unused_answer_count = 0;
+	sc_unlock(priv->reader.card);
+	return r == IDL_OK;
+}
+
 static int
 match_card(struct sc_card *card, const struct idl_probe *probe)
 {
 	struct idl_card *priv = calloc(1, sizeof(*priv));
-	struct idl_transport transport;
+	const struct idl_observer observer = {.log = idl_card_log, .arg = priv};
+	int r;
 
 	if (priv == NULL)
 		return 0;
@@ -58,21 +84,13 @@ match_card(struct sc_card *card, const struct idl_probe *probe)
 	priv->reader.card = card;
 	priv->file_error = IDL_ERR_NOT_FOUND;
 	configure(priv);
-	transport = idl_reader_transport(&priv->reader);
-	if (!idl_program_is_spared(&priv->config.settings.programs) &&
-		idl_licence_new(&priv->config.settings, &priv->config.profiles,
-			&(struct idl_observer){.log = idl_card_log, .arg = priv}, &priv->licence) == IDL_OK &&
-		sc_lock(card) == SC_SUCCESS) {
-		int r;
-
-		priv->reader.unused_answers = probe->exchanges;
-		priv->reader.unused_answer_count = probe->count;
-		r = idl_licence_detect(priv->licence, &transport, IDL_DETECT_QUICKLY);
-		priv->reader.unused_answer_count = 0;
-		sc_unlock(card);
-		if (r == IDL_OK)
-			return 1;
-	}
+	if (is_program_excluded(priv, probe))
+		goto decline;
+	r = idl_licence_new(&priv->config.settings, &priv->config.profiles, &observer, &priv->licence);
+	if (r != IDL_OK || !detect_licence(priv, probe))
+		goto decline;
+	return 1;
+decline:
 	release(card);
 	return 0;
 }
