@@ -4,11 +4,18 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <strings.h>
 
 #include "base/library.h"
+#include "base/text.h"
 #include "drivers/common/config.h"
 #include "lds/aids.h"
+
+/*
+ * These settings change neither which cards are licences nor which programs see them. Any other setting
+ * turns the probe off, so a new one that is forgotten here costs time but cannot hide a licence.
+ */
+static const char *const neutral_settings[] = {"module", "trust", "terminal_certificates", "terminal_key",
+	"extended_length", "bap_cmac", "bap_configuration", "require_authentic", "show_sensitive", NULL};
 
 bool
 idl_probe_bind(void *library, struct idl_probe_functions *opensc)
@@ -20,32 +27,29 @@ idl_probe_bind(void *library, struct idl_probe_functions *opensc)
 }
 
 static bool
-bears_on_detection(const char *setting)
+has_only_neutral_settings(const scconf_block *driver)
 {
-	static const char *const names[] = {"profile", "profile_folder", "disable_in", "enable_in"};
-
-	for (size_t i = 0; i < IDL_COUNT(names); i++)
-		if (strcasecmp(setting, names[i]) == 0)
-			return true;
-	return false;
+	for (const scconf_item *item = driver->items; item != NULL; item = item->next)
+		if (item->type == SCCONF_ITEM_TYPE_VALUE && item->key != NULL &&
+			idl_find_word(neutral_settings, item->key) < 0)
+			return false;
+	return true;
 }
 
-/* It does not matter in which block the setting stands: the glue knows which ones count. */
-/* NOLINTBEGIN(misc-no-recursion): depth is bounded */
+/* Every block "app" counts here, since only the glue works out which of them apply to this program. */
 static bool
-has_setting_for_detection(const scconf_block *block, unsigned int levels_below)
+settings_may_affect_detection(const scconf_block *root)
 {
-	for (const scconf_item *item = block->items; item != NULL; item = item->next) {
-		if (item->type == SCCONF_ITEM_TYPE_VALUE && item->key != NULL &&
-			bears_on_detection(item->key))
-			return true;
-		if (item->type == SCCONF_ITEM_TYPE_BLOCK && levels_below > 0 &&
-			has_setting_for_detection(item->value.block, levels_below - 1))
-			return true;
+	for (const scconf_item *app = root->items; app != NULL; app = app->next) {
+		if (!idl_config_is_block(app, "app", NULL))
+			continue;
+		for (const scconf_item *item = app->value.block->items; item != NULL; item = item->next)
+			if (idl_config_is_block(item, "card_driver", IDL_DRIVER_NAME) &&
+				!has_only_neutral_settings(item->value.block))
+				return true;
 	}
 	return false;
 }
-/* NOLINTEND(misc-no-recursion) */
 
 /* The list has paths, each with a space after it. */
 static bool
@@ -76,10 +80,9 @@ holds_only(const char *path, const char *listed)
 bool
 idl_probe_applies(const struct sc_context *ctx)
 {
-	const unsigned int app_and_driver = 2;
-
-	return ctx->conf != NULL && !has_setting_for_detection(ctx->conf->root, app_and_driver) &&
-		holds_only(IDL_DEFAULT_PROFILES, "") && holds_only(IDL_PROFILE_DIR, IDL_SHIPPED_PROFILES " ");
+	if (ctx->conf == NULL || settings_may_affect_detection(ctx->conf->root))
+		return false;
+	return holds_only(IDL_DEFAULT_PROFILES, "") && holds_only(IDL_PROFILE_DIR, IDL_SHIPPED_PROFILES " ");
 }
 
 /* A command that fails is not recorded, so detection sends it again. */
@@ -98,7 +101,7 @@ lacks_application(const struct idl_probe_functions *opensc, struct sc_card *card
 		return false;
 	apdu.resp = exchange->data;
 	apdu.resplen = sizeof(exchange->data);
-	apdu.flags = SC_APDU_FLAGS_NO_SM | SC_APDU_FLAGS_NO_GET_RESP | SC_APDU_FLAGS_NO_RETRY_WL;
+	apdu.flags = IDL_RAW_APDU_FLAGS;
 	if (opensc->transmit(card, &apdu) != SC_SUCCESS)
 		return false;
 	exchange->data_len = apdu.resplen;

@@ -13,6 +13,8 @@
 
 #define IDL_PROBE_COMMANDS 2
 #define IDL_PROBE_COMMAND_ROOM 24
+/* With these flags OpenSC sends a command as it is, and hands back the first answer. */
+#define IDL_RAW_APDU_FLAGS (SC_APDU_FLAGS_NO_SM | SC_APDU_FLAGS_NO_GET_RESP | SC_APDU_FLAGS_NO_RETRY_WL)
 
 /* The functions of the libopensc that has the card. */
 struct idl_probe_functions {

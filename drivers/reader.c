@@ -69,7 +69,7 @@ idl_apdu_prepare(struct sc_card *card, struct idl_span command, struct idl_buf *
 		return IDL_ERR_ARGUMENT;
 	apdu->resplen = (apdu->cse & SC_APDU_EXT) != 0 ? IDL_EXTENDED_LE : IDL_SHORT_ANSWER_ROOM;
 	apdu->resp = idl_buf_extend(room, apdu->resplen);
-	apdu->flags = SC_APDU_FLAGS_NO_SM | SC_APDU_FLAGS_NO_GET_RESP | SC_APDU_FLAGS_NO_RETRY_WL;
+	apdu->flags = IDL_RAW_APDU_FLAGS;
 	return idl_buf_status(room);
 }
 

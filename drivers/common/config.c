@@ -51,19 +51,6 @@ idl_config_block(const scconf_context *parsed, const scconf_block *parent, const
 	return first;
 }
 
-bool
-idl_config_is_block(const scconf_item *item, const char *key, const char *name)
-{
-	return item->type == SCCONF_ITEM_TYPE_BLOCK && item->key != NULL && strcasecmp(item->key, key) == 0 &&
-		(name == NULL || strcasecmp(idl_config_name(item->value.block), name) == 0);
-}
-
-const char *
-idl_config_name(const scconf_block *block)
-{
-	return block->name != NULL && block->name->data != NULL ? block->name->data : "";
-}
-
 /* A list that is not among those seen starts anew. */
 static int
 read_setting(struct idl_config *config, const scconf_item *item, unsigned int *seen, struct idl_why *why)

@@ -5,6 +5,8 @@
 #ifndef IDL_DRIVERS_COMMON_CONFIG_H
 #define IDL_DRIVERS_COMMON_CONFIG_H
 
+#include <strings.h>
+
 #include "drivers/opensc.h"
 #include "lds/profile.h"
 #include "licence/settings.h"
@@ -35,11 +37,24 @@ void idl_config_free(struct idl_config *config);
 
 /* The caller frees *parsed with scconf_free(), also after a failure. */
 int idl_config_parse(const char *path, const char *text, scconf_context **parsed, struct idl_why *why);
-/* A NULL name fits any. */
-bool idl_config_is_block(const scconf_item *item, const char *key, const char *name);
-const char *idl_config_name(const scconf_block *block);
 /* The first block of that key and name, or NULL; also for a NULL parent. */
 const scconf_block *idl_config_block(
 	const scconf_context *parsed, const scconf_block *parent, const char *key, const char *name);
+
+/* The next two functions are inline for the loader, which is not linked with config.c. */
+static inline const char *
+idl_config_name(const scconf_block *block)
+{
+	return block->name != NULL && block->name->data != NULL ? block->name->data : "";
+}
+
+/* Whether the item is a block with this key and name. A NULL name matches any. */
+static inline bool
+idl_config_is_block(const scconf_item *item, const char *key, const char *name)
+{
+	if (item->type != SCCONF_ITEM_TYPE_BLOCK || item->key == NULL || strcasecmp(item->key, key) != 0)
+		return false;
+	return name == NULL || strcasecmp(idl_config_name(item->value.block), name) == 0;
+}
 
 #endif

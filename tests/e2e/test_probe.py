@@ -53,6 +53,24 @@ class Probe(Case):
         self.without_profile_folder("profile = generic-iso;")
         self.assertTrue(self.look()[1])
 
+    def test_only_settings_that_cannot_affect_detection_leave_the_probe_on(self):
+        names = re.findall(r'\] = "(\w+)"', (SOURCE / "src/licence/settings.c").read_text())
+        affecting = ["profile", "profile_folder", "disable_in", "enable_in"]
+        self.assertLess(set(affecting), set(names))
+        self.insert(PASSPORT)
+        self.without_profile_folder("".join(f"{name} = x;" for name in names if name not in affecting))
+        self.assertFalse(self.look()[1], "a new setting belongs in neutral_settings of drivers/probe.c, or in this test's list")
+        for name in (*affecting, "a_future_setting"):
+            self.without_profile_folder(f"{name} = x;")
+            self.assertTrue(self.look()[1], name)
+
+    def test_a_setting_in_a_later_block_counts_and_one_of_another_driver_does_not(self):
+        self.insert(PASSPORT)
+        for driver, loaded in (("IDL", True), ("other", False)):
+            self.without_profile_folder()
+            self.conf.write_text(self.conf.read_text() + f"app default {{ card_driver {driver} {{ profile = generic-iso; }} }}")
+            self.assertEqual(self.look()[1], loaded)
+
     def test_a_profile_in_a_default_folder_is_left_to_the_glue(self):
         """A copy of the loader looks for the two folders here."""
         loader = (MODULES / "card-idl.so").read_bytes()
