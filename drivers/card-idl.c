@@ -16,11 +16,11 @@ release(struct sc_card *card)
 {
 	struct idl_card *priv = card->drv_data;
 
-	idl_presence_leave(priv);
+	idl_presence_stop(priv);
 	idl_card_flush_log(priv);
 	idl_licence_free(&priv->licence);
 	idl_config_free(&priv->config);
-	idl_buf_free(&priv->unlogged);
+	idl_buf_free(&priv->pending_log);
 	idl_buf_free(&priv->file);
 	free(priv);
 	card->drv_data = NULL;
@@ -43,7 +43,7 @@ configure(struct idl_card *priv)
 	if ((r = idl_config_read_settings(&priv->config, ctx->conf->root, apps, &why)) != IDL_OK ||
 		(r = idl_config_add_defaults(&priv->config)) != IDL_OK ||
 		(r = idl_config_read_profiles(&priv->config, &why)) != IDL_OK)
-		idl_fail(&priv->config_trouble, r, "%s", idl_explain(&why, r));
+		idl_fail(&priv->config_error, r, "%s", idl_explain(&why, r));
 }
 
 /*
@@ -52,7 +52,7 @@ configure(struct idl_card *priv)
 static bool
 is_program_excluded(const struct idl_card *priv, const struct idl_probe *probe)
 {
-	return probe->count == 0 && idl_program_is_spared(&priv->config.settings.programs);
+	return probe->count == 0 && idl_program_is_excluded(&priv->config.settings.programs);
 }
 
 static bool
@@ -63,10 +63,10 @@ detect_licence(struct idl_card *priv, const struct idl_probe *probe)
 
 	if (sc_lock(priv->reader.card) != SC_SUCCESS)
 		return false;
-	priv->reader.unused_answers = probe->exchanges;
-	priv->reader.unused_answer_count = probe->count;
+	priv->reader.probe_answers = probe->exchanges;
+	priv->reader.probe_answer_count = probe->count;
 	r = idl_licence_detect(priv->licence, &transport, IDL_DETECT_QUICKLY);
-	priv->reader.unused_answer_count = 0;
+	priv->reader.probe_answer_count = 0;
 	sc_unlock(priv->reader.card);
 	return r == IDL_OK;
 }
@@ -107,8 +107,8 @@ init(struct sc_card *card)
 	for (size_t i = 0; i < priv->config.unknown.count; i++)
 		sc_do_log(card->ctx, SC_LOG_DEBUG_NORMAL, "card-idl.c", __LINE__, "idl",
 			"there is no setting '%s'", idl_buf_text(&priv->config.unknown.items[i]));
-	if (priv->config_trouble.error != IDL_OK) {
-		idl_card_log(priv, priv->config_trouble.text);
+	if (priv->config_error.error != IDL_OK) {
+		idl_card_log(priv, priv->config_error.text);
 		r = SC_ERROR_INCONSISTENT_CONFIGURATION;
 	} else {
 		r = idl_card_add_algorithms(card);
@@ -150,7 +150,7 @@ lock_obtained(struct sc_card *card, int was_reset)
 		return SC_SUCCESS;
 	idl_card_flush_log(priv);
 	idl_licence_reacquired(priv->licence, was_reset > 0);
-	idl_card_notice_logout(card);
+	idl_card_check_logout(card);
 	idl_sm_rehook(card);
 	return SC_SUCCESS;
 }

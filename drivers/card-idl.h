@@ -26,12 +26,12 @@ enum {
 struct idl_card {
 	struct idl_reader reader;
 	struct idl_config config;
-	struct idl_why config_trouble;
+	struct idl_why config_error;
 	struct idl_licence *licence;
-	bool busy;               /* between idl_card_enter() and idl_card_leave() */
-	int variable_error;      /* IDL_INPUT did not open the chip, and is not sent again */
-	bool known_locked;       /* the chip does not open without an input */
-	struct idl_buf unlogged; /* OpenSC turns its log off while it handles a PIN */
+	bool busy;                  /* between idl_card_enter() and idl_card_leave() */
+	int env_input_error;        /* IDL_INPUT did not open the chip, and is not sent again */
+	bool known_locked;          /* the chip does not open without an input */
+	struct idl_buf pending_log; /* OpenSC turns its log off while it handles a PIN */
 
 	bool in_application;
 	struct idl_buf file; /* the selected one, whole */
@@ -48,20 +48,20 @@ struct idl_card {
 
 /* values-idl.c */
 struct sc_pkcs15_data_info *idl_pkcs15_find_data(const struct sc_pkcs15_card *p15card, unsigned int fid);
-void idl_pkcs15_forget(struct sc_pkcs15_card *p15card);
+void idl_pkcs15_wipe_values(struct sc_pkcs15_card *p15card);
 /* A size of 0 is one that is not known. */
 void idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t size);
 /* Drops the holder's data wherever the module or OpenSC keeps it. */
-void idl_card_forget(struct idl_card *priv);
+void idl_card_wipe_data(struct idl_card *priv);
 /* The card is gone, or may be another one. All of it is wiped, at the latest by idl_card_leave(). */
-void idl_card_lose(struct idl_card *priv);
+void idl_card_set_lost(struct idl_card *priv);
 
 /* presence-idl.c */
 int idl_presence_start(struct idl_card *priv);
 /* Asks the reader now. Taking the lock does not, if the program holds it already. */
 void idl_presence_check(struct idl_card *priv);
 /* Comes before priv is freed. */
-void idl_presence_leave(const struct idl_card *priv);
+void idl_presence_stop(const struct idl_card *priv);
 
 /* state-idl.c */
 void idl_card_log(void *priv, const char *message);
@@ -76,7 +76,7 @@ int idl_card_leave(struct sc_card *card, int error);
 int idl_card_logout(struct sc_card *card);
 void idl_card_unmark_login(struct idl_card *priv);
 /* Logs out if a C_Logout has taken the mark away. */
-void idl_card_notice_logout(struct sc_card *card);
+void idl_card_check_logout(struct sc_card *card);
 
 /* marker-idl.c */
 int idl_card_mark_login(struct sc_card *card);
@@ -89,7 +89,7 @@ int idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data);
 /* files-idl.c */
 int idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc_file **file);
 /* SC_SUCCESS, or why the selected file cannot be read. */
-int idl_card_readable(const struct sc_card *card);
+int idl_card_file_status(const struct sc_card *card);
 int idl_card_read_binary(
 	struct sc_card *card, unsigned int offset, u8 *out, size_t count, idl_read_flags flags);
 int idl_card_list_files(struct sc_card *card, u8 *out, size_t size);

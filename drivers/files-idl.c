@@ -191,15 +191,15 @@ open_file(struct sc_card *card, uint32_t fid)
 		idl_buf_free(&priv->file);
 	r = idl_card_leave(card, error);
 	priv->file_error = error == IDL_ERR_LOCKED && idl_licence_dossier(priv->licence) == NULL &&
-			priv->variable_error != IDL_OK
-		? priv->variable_error
+			priv->env_input_error != IDL_OK
+		? priv->env_input_error
 		: error;
 	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
 		if (priv->bindings[i] != NULL)
 			idl_pkcs15_set_size(priv->bindings[i], fid, priv->file.len);
 	if (error != IDL_ERR_LOCKED)
 		return r;
-	return strcmp(card->ctx->app_name, "opensc-explorer") == 0 ? idl_card_readable(card) : SC_SUCCESS;
+	return strcmp(card->ctx->app_name, "opensc-explorer") == 0 ? idl_card_file_status(card) : SC_SUCCESS;
 }
 
 int
@@ -229,7 +229,7 @@ idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc
 }
 
 int
-idl_card_readable(const struct sc_card *card)
+idl_card_file_status(const struct sc_card *card)
 {
 	const struct idl_card *priv = card->drv_data;
 
@@ -241,7 +241,7 @@ idl_card_read_binary(struct sc_card *card, unsigned int offset, u8 *out, size_t 
 {
 	const struct idl_card *priv = card->drv_data;
 	struct idl_span rest = idl_buf_span(&priv->file);
-	int r = idl_card_readable(card);
+	int r = idl_card_file_status(card);
 
 	(void)flags;
 	if (r != SC_SUCCESS)

@@ -186,7 +186,7 @@ match_card(struct sc_card *card)
 		return 0;
 	if (!idl_probe_applies(card->ctx))
 		return match_by_glue(link, card, &probe);
-	if (idl_program_is_spared(&(struct idl_programs){0}) || link->opensc.lock(card) != SC_SUCCESS)
+	if (idl_program_is_excluded(&(struct idl_programs){0}) || link->opensc.lock(card) != SC_SUCCESS)
 		return 0;
 	if (!idl_probe_rules_out(&link->opensc, card, &probe))
 		matched = match_by_glue(link, card, &probe);

@@ -21,7 +21,7 @@ log_in(struct idl_card *priv, struct idl_span typed)
 }
 
 static bool
-says_nothing_of_the_input(int error)
+is_unrelated_to_input(int error)
 {
 	return error == IDL_OK || error == IDL_ERR_MEMORY || error == IDL_ERR_REMOVED;
 }
@@ -34,10 +34,10 @@ idl_card_unlock(struct idl_card *priv, bool try_open)
 
 	if (idl_licence_dossier(priv->licence) != NULL)
 		return IDL_OK;
-	if (variable != NULL && variable[0] != '\0' && priv->variable_error == IDL_OK) {
+	if (variable != NULL && variable[0] != '\0' && priv->env_input_error == IDL_OK) {
 		r = log_in(priv, idl_span_text(variable));
-		if (!says_nothing_of_the_input(r)) {
-			priv->variable_error = r;
+		if (!is_unrelated_to_input(r)) {
+			priv->env_input_error = r;
 			idl_card_log(priv, IDL_INPUT_VARIABLE " does not open the licence");
 			idl_card_log_error(priv, r);
 			r = IDL_ERR_LOCKED;
@@ -57,7 +57,7 @@ verify(struct sc_card *card, struct idl_span typed)
 
 	if ((r = idl_card_enter(card)) != SC_SUCCESS)
 		return r;
-	idl_card_forget(priv);
+	idl_card_wipe_data(priv);
 	r = typed.len > 0 ? log_in(priv, typed) : idl_card_unlock(priv, true);
 	if (r == IDL_OK && (r = idl_card_mark_login(card)) != IDL_OK)
 		idl_licence_logout(priv->licence);

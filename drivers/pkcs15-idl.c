@@ -19,7 +19,7 @@
 #define SIGNER_LABEL "Document Signer"
 #define KEY_LABEL "Active Authentication"
 
-enum guard {
+enum protection {
 	PUBLIC,
 	/* C_Login adopts only the PIN's objects, but OpenSC cannot read a private key's public half. */
 	PUBLIC_AFTER_LOGIN,
@@ -51,20 +51,20 @@ needs_login(const struct sc_card *card, unsigned int type)
 
 	if ((card->caps & SC_CARD_CAP_PROTECTED_AUTHENTICATION_PATH) != 0)
 		return type == SC_PKCS15_TYPE_DATA_OBJECT && may_be_listing(card);
-	return priv->variable_error == IDL_OK || idl_licence_dossier(priv->licence) != NULL ||
+	return priv->env_input_error == IDL_OK || idl_licence_dossier(priv->licence) != NULL ||
 		strstr(card->ctx->app_name, "opensc-pkcs11") == NULL;
 }
 
 static int
-add_object(struct sc_pkcs15_card *p15card, unsigned int type, const char *label, enum guard guard,
+add_object(struct sc_pkcs15_card *p15card, unsigned int type, const char *label, enum protection protection,
 	const void *info)
 {
 	struct sc_pkcs15_object object = {0};
 
 	snprintf(object.label, sizeof(object.label), "%s", label);
-	if (guard != PUBLIC && needs_login(p15card->card, type)) {
+	if (protection != PUBLIC && needs_login(p15card->card, type)) {
 		object.auth_id = id_of(PIN_ID);
-		object.flags = guard == PRIVATE ? SC_PKCS15_CO_FLAG_PRIVATE : 0;
+		object.flags = protection == PRIVATE ? SC_PKCS15_CO_FLAG_PRIVATE : 0;
 	}
 	return sc_pkcs15emu_object_add(p15card, type, &object, info) == SC_SUCCESS ? IDL_OK : IDL_ERR_MEMORY;
 }
@@ -89,7 +89,7 @@ add_pin(struct sc_pkcs15_card *p15card)
 }
 
 static int
-add_data(struct sc_pkcs15_card *p15card, const char *label, unsigned int fid, enum guard guard)
+add_data(struct sc_pkcs15_card *p15card, const char *label, unsigned int fid, enum protection protection)
 {
 	struct sc_pkcs15_data_info info = {0};
 	char path[sizeof("3F00DF01FFFF")];
@@ -104,7 +104,7 @@ add_data(struct sc_pkcs15_card *p15card, const char *label, unsigned int fid, en
 	sc_format_path(path, &info.path);
 	sc_init_oid(&info.app_oid);
 	snprintf(info.app_label, sizeof(info.app_label), "%s", label);
-	return add_object(p15card, SC_PKCS15_TYPE_DATA_OBJECT, label, guard, &info);
+	return add_object(p15card, SC_PKCS15_TYPE_DATA_OBJECT, label, protection, &info);
 }
 
 static int
@@ -114,7 +114,7 @@ add_file(struct sc_pkcs15_card *p15card, enum idl_file file)
 }
 
 static int
-add_card_access(struct sc_pkcs15_card *p15card, enum guard guard)
+add_card_access(struct sc_pkcs15_card *p15card, enum protection protection)
 {
 	const struct idl_file_info *file = &idl_files[IDL_EF_CARD_ACCESS];
 	const struct idl_card *priv = p15card->card->drv_data;
@@ -123,7 +123,7 @@ add_card_access(struct sc_pkcs15_card *p15card, enum guard guard)
 
 	if (r == IDL_ERR_NOT_FOUND)
 		return IDL_OK;
-	return r != IDL_OK ? r : add_data(p15card, file->name, file->fid, guard);
+	return r != IDL_OK ? r : add_data(p15card, file->name, file->fid, protection);
 }
 
 static int
@@ -154,10 +154,10 @@ add_all_labels(struct sc_pkcs15_card *p15card)
 
 /* OpenSC frees the value with the object. */
 static int
-add_with_value(struct sc_pkcs15_card *p15card, unsigned int type, const char *label, enum guard guard,
-	const void *info, struct idl_buf *value)
+add_with_value(struct sc_pkcs15_card *p15card, unsigned int type, const char *label,
+	enum protection protection, const void *info, struct idl_buf *value)
 {
-	int r = add_object(p15card, type, label, guard, info);
+	int r = add_object(p15card, type, label, protection, info);
 
 	if (r == IDL_OK)
 		*value = (struct idl_buf){0};
@@ -272,7 +272,7 @@ parse_df(struct sc_pkcs15_card *p15card, struct sc_pkcs15_df *df)
 }
 
 static bool
-swap_binding(struct idl_card *priv, const struct sc_pkcs15_card *from, struct sc_pkcs15_card *to)
+replace_binding(struct idl_card *priv, const struct sc_pkcs15_card *from, struct sc_pkcs15_card *to)
 {
 	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++) {
 		if (priv->bindings[i] == from) {
@@ -287,8 +287,8 @@ static void
 clear(struct sc_pkcs15_card *p15card)
 {
 	idl_card_unmark_login(p15card->card->drv_data);
-	idl_pkcs15_forget(p15card);
-	swap_binding(p15card->card->drv_data, p15card, NULL);
+	idl_pkcs15_wipe_values(p15card);
+	replace_binding(p15card->card->drv_data, p15card, NULL);
 	p15card->ops.parse_df = NULL;
 	p15card->ops.clear = NULL;
 }
@@ -317,7 +317,7 @@ bind_licence(struct sc_pkcs15_card *p15card)
 	struct sc_path path;
 	int r;
 
-	if (!swap_binding(priv, NULL, p15card))
+	if (!replace_binding(priv, NULL, p15card))
 		return IDL_ERR_LIMIT;
 	p15card->ops.parse_df = parse_df;
 	p15card->ops.clear = clear;
@@ -337,7 +337,7 @@ bind_licence(struct sc_pkcs15_card *p15card)
 		(r = add_data(p15card, "Licence", IDL_FID_LICENCE, PRIVATE)) != IDL_OK)
 		return r;
 	r = add_data(p15card, "Verification", IDL_FID_VERIFICATION, PRIVATE);
-	return r == IDL_OK && priv->variable_error != IDL_OK && !may_be_listing(p15card->card)
+	return r == IDL_OK && priv->env_input_error != IDL_OK && !may_be_listing(p15card->card)
 		? add_all_labels(p15card)
 		: r;
 }

@@ -42,10 +42,10 @@ monitor_of(const struct sc_reader *reader)
 }
 
 static void
-lose_card(const struct monitor *monitor)
+set_lost(const struct monitor *monitor)
 {
 	if (monitor->priv != NULL)
-		idl_card_lose(monitor->priv);
+		idl_card_set_lost(monitor->priv);
 }
 
 /* A child of fork() shares its parent's connection to pcscd, where either can take the other's answers. */
@@ -59,7 +59,7 @@ static bool
 is_lost(const struct monitor *monitor)
 {
 	if (is_inherited(monitor))
-		lose_card(monitor);
+		set_lost(monitor);
 	return monitor->priv != NULL && monitor->priv->reader.card_gone;
 }
 
@@ -82,7 +82,7 @@ read_flags(const struct monitor *monitor, unsigned long sharing)
 	if ((*flags & SHARING_FLAGS) == SHARING_FLAGS)
 		*flags = (*flags & ~(SHARING_FLAGS | SC_READER_CARD_CHANGED)) | sharing;
 	if ((*flags & SC_READER_CARD_PRESENT) == 0 || (*flags & SC_READER_CARD_CHANGED) != 0)
-		lose_card(monitor);
+		set_lost(monitor);
 }
 
 /* Asks for the reader's state, in which pcscd counts the cards that came and went. */
@@ -94,7 +94,7 @@ check_state(const struct monitor *monitor)
 
 	read_flags(monitor, sharing);
 	if (r < 0)
-		lose_card(monitor);
+		set_lost(monitor);
 	return r;
 }
 
@@ -107,7 +107,7 @@ take_lock(const struct monitor *monitor)
 
 	read_flags(monitor, sharing);
 	if (r != SC_SUCCESS && r != SC_ERROR_CARD_RESET)
-		lose_card(monitor);
+		set_lost(monitor);
 	return r;
 }
 
@@ -177,7 +177,7 @@ transmit(struct sc_reader *reader, struct sc_apdu *apdu)
 	r = monitor->original->transmit(reader, apdu);
 	read_flags(monitor, sharing);
 	if (idl_error_from_opensc(r) == IDL_ERR_REMOVED)
-		lose_card(monitor);
+		set_lost(monitor);
 	return is_lost(monitor) ? SC_ERROR_CARD_REMOVED : r;
 }
 
@@ -206,7 +206,7 @@ disconnect(struct sc_reader *reader)
 	struct monitor *monitor = monitor_of(reader);
 	bool inherited = is_inherited(monitor);
 
-	lose_card(monitor);
+	set_lost(monitor);
 	reader->ops = monitor->original;
 	free(monitor);
 	return inherited ? SC_SUCCESS : reader->ops->disconnect(reader);
@@ -229,7 +229,7 @@ idl_presence_start(struct idl_card *priv)
 
 	if (monitor != NULL) {
 		/* A reader has one handle, and this connection has replaced the earlier one. */
-		lose_card(monitor);
+		set_lost(monitor);
 	} else {
 		if ((monitor = calloc(1, sizeof(*monitor))) == NULL)
 			return SC_ERROR_OUT_OF_MEMORY;
@@ -260,7 +260,7 @@ idl_presence_check(struct idl_card *priv)
 }
 
 void
-idl_presence_leave(const struct idl_card *priv)
+idl_presence_stop(const struct idl_card *priv)
 {
 	struct monitor *monitor = monitor_of(priv->reader.card->reader);
 

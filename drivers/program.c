@@ -155,7 +155,7 @@ idl_program_is(const char *pattern)
 }
 
 bool
-idl_program_is_spared(const struct idl_programs *programs)
+idl_program_is_excluded(const struct idl_programs *programs)
 {
 	struct names names;
 

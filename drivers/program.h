@@ -12,6 +12,6 @@
 /* The first word of the pattern is for its name, and each further one for one of its arguments. */
 bool idl_program_is(const char *pattern);
 /* By the settings disable_in and enable_in, or where neither is set, by the built-in lists. */
-bool idl_program_is_spared(const struct idl_programs *programs);
+bool idl_program_is_excluded(const struct idl_programs *programs);
 
 #endif

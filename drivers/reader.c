@@ -81,7 +81,7 @@ idl_apdu_answer(const struct sc_apdu *apdu, struct idl_answer *answer)
 }
 
 static int
-settle(struct idl_reader *reader, int opensc_error)
+handle_result(struct idl_reader *reader, int opensc_error)
 {
 	int r = idl_error_from_opensc(opensc_error);
 
@@ -95,15 +95,15 @@ settle(struct idl_reader *reader, int opensc_error)
 static const struct idl_probe_exchange *
 take_probed_answer(struct idl_reader *reader, struct idl_span command)
 {
-	const struct idl_probe_exchange *next = reader->unused_answers;
+	const struct idl_probe_exchange *next = reader->probe_answers;
 
-	if (reader->unused_answer_count == 0 ||
+	if (reader->probe_answer_count == 0 ||
 		!idl_span_equal(command, idl_span(next->command, next->command_len))) {
-		reader->unused_answer_count = 0;
+		reader->probe_answer_count = 0;
 		return NULL;
 	}
-	reader->unused_answers++;
-	reader->unused_answer_count--;
+	reader->probe_answers++;
+	reader->probe_answer_count--;
 	return next;
 }
 
@@ -121,7 +121,7 @@ transmit(void *arg, struct idl_span command, struct idl_answer *answer)
 		return idl_buf_set(&answer->data, idl_span(probed->data, probed->data_len));
 	}
 	r = reader->card_gone ? IDL_ERR_REMOVED : idl_apdu_prepare(reader->card, command, &room, &apdu);
-	if (r == IDL_OK && (r = settle(reader, sc_transmit_apdu(reader->card, &apdu))) == IDL_OK)
+	if (r == IDL_OK && (r = handle_result(reader, sc_transmit_apdu(reader->card, &apdu))) == IDL_OK)
 		r = idl_apdu_answer(&apdu, answer);
 	idl_buf_free(&room);
 	return r;
@@ -132,7 +132,7 @@ reset(void *arg)
 {
 	struct idl_reader *reader = arg;
 
-	return settle(reader, reader->card_gone ? SC_ERROR_CARD_REMOVED : sc_reset(reader->card, 0));
+	return handle_result(reader, reader->card_gone ? SC_ERROR_CARD_REMOVED : sc_reset(reader->card, 0));
 }
 
 struct idl_transport

@@ -12,8 +12,8 @@ struct idl_reader {
 	struct sc_card *card;
 	bool card_gone;
 	/* Those of the loader's probe, while detection runs. */
-	const struct idl_probe_exchange *unused_answers;
-	size_t unused_answer_count;
+	const struct idl_probe_exchange *probe_answers;
+	size_t probe_answer_count;
 };
 
 struct idl_transport idl_reader_transport(struct idl_reader *reader);

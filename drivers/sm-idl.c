@@ -113,7 +113,7 @@ before_read(struct sc_card *card, unsigned int offset, u8 *out, size_t count)
 	(void)offset;
 	(void)out;
 	(void)count;
-	return idl_card_readable(card);
+	return idl_card_file_status(card);
 }
 
 /* SC_ERROR_SM_NOT_APPLIED if the command is to be sent as it is. */

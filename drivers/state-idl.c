@@ -8,20 +8,20 @@
 
 #include "drivers/card-idl.h"
 
-#define MAX_UNLOGGED 4096
+#define MAX_PENDING_LOG 4096
 
 void
 idl_card_flush_log(struct idl_card *priv)
 {
 	struct sc_context *ctx = priv->reader.card->ctx;
-	struct idl_span rest = idl_buf_span(&priv->unlogged), line;
+	struct idl_span rest = idl_buf_span(&priv->pending_log), line;
 
 	if (ctx->debug == 0)
 		return;
 	while (idl_take_until(&rest, '\n', &line))
 		sc_do_log(ctx, SC_LOG_DEBUG_NORMAL, "card-idl.c", __LINE__, "idl", "%.*s", (int)line.len,
 			line.data);
-	idl_buf_free(&priv->unlogged);
+	idl_buf_free(&priv->pending_log);
 }
 
 void
@@ -29,9 +29,9 @@ idl_card_log(void *arg, const char *message)
 {
 	struct idl_card *priv = arg;
 
-	if (priv->unlogged.len > MAX_UNLOGGED)
-		idl_buf_free(&priv->unlogged);
-	idl_buf_printf(&priv->unlogged, "%s\n", message);
+	if (priv->pending_log.len > MAX_PENDING_LOG)
+		idl_buf_free(&priv->pending_log);
+	idl_buf_printf(&priv->pending_log, "%s\n", message);
 	idl_card_flush_log(priv);
 }
 
@@ -50,7 +50,7 @@ idl_card_enter(struct sc_card *card)
 	struct idl_card *priv = card->drv_data;
 	int r;
 
-	idl_card_notice_logout(card); /* with lock_login, the lock is never obtained anew */
+	idl_card_check_logout(card); /* with lock_login, the lock is never obtained anew */
 	if ((r = sc_lock(card)) != SC_SUCCESS)
 		return r;
 	idl_presence_check(priv);
@@ -72,7 +72,7 @@ idl_card_leave(struct sc_card *card, int error)
 		idl_card_log_error(priv, error);
 	priv->busy = false;
 	if (priv->reader.card_gone || error == IDL_ERR_REMOVED) {
-		idl_card_lose(priv);
+		idl_card_set_lost(priv);
 		error = IDL_ERR_REMOVED;
 	}
 	idl_crypto_leave_thread(idl_licence_crypto(priv->licence));
@@ -92,7 +92,7 @@ idl_card_unmark_login(struct idl_card *priv)
 }
 
 void
-idl_card_notice_logout(struct sc_card *card)
+idl_card_check_logout(struct sc_card *card)
 {
 	const struct idl_card *priv = card->drv_data;
 	bool due = priv->marked_pin != NULL && priv->marked_pin->content.value == NULL;
@@ -111,7 +111,7 @@ idl_card_logout(struct sc_card *card)
 	idl_card_unmark_login(priv);
 	entered = idl_card_enter(card) == SC_SUCCESS;
 	idl_licence_logout(priv->licence);
-	idl_card_forget(priv);
+	idl_card_wipe_data(priv);
 	if (entered)
 		idl_card_leave(card, IDL_OK);
 	return SC_SUCCESS;

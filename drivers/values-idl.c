@@ -35,7 +35,7 @@ idl_pkcs15_find_data(const struct sc_pkcs15_card *p15card, unsigned int fid)
 
 /* OpenSC keeps a value once it has read it, and would hand it out after the logout. */
 void
-idl_pkcs15_forget(struct sc_pkcs15_card *p15card)
+idl_pkcs15_wipe_values(struct sc_pkcs15_card *p15card)
 {
 	struct sc_pkcs15_object *cursor = p15card->obj_list;
 	struct sc_pkcs15_data_info *info;
@@ -61,13 +61,13 @@ idl_pkcs15_set_size(struct sc_pkcs15_card *p15card, unsigned int fid, size_t siz
 }
 
 void
-idl_card_forget(struct idl_card *priv)
+idl_card_wipe_data(struct idl_card *priv)
 {
 	idl_buf_free(&priv->file);
 	priv->file_error = IDL_ERR_LOCKED;
 	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
 		if (priv->bindings[i] != NULL)
-			idl_pkcs15_forget(priv->bindings[i]);
+			idl_pkcs15_wipe_values(priv->bindings[i]);
 }
 
 /*
@@ -85,13 +85,13 @@ withdraw_objects(struct sc_pkcs15_card *p15card)
 }
 
 void
-idl_card_lose(struct idl_card *priv)
+idl_card_set_lost(struct idl_card *priv)
 {
 	priv->reader.card_gone = true;
 	if (priv->busy)
 		return;
 	idl_licence_removed(priv->licence);
-	idl_card_forget(priv);
+	idl_card_wipe_data(priv);
 	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
 		if (priv->bindings[i] != NULL)
 			withdraw_objects(priv->bindings[i]);

@@ -85,7 +85,7 @@ explain_absence(const struct tool_card *card, const char *wanted, unsigned int m
 }
 
 static int
-look_once(struct tool_card *card, const char *wanted, struct idl_why *why)
+scan_readers(struct tool_card *card, const char *wanted, struct idl_why *why)
 {
 	unsigned int matching = 0, cards = 0;
 
@@ -126,7 +126,7 @@ tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl
 	int r = card->pcsc.library == NULL ? pcsc_open(&card->pcsc, card->config, why) : IDL_OK;
 
 	card->losses = 0;
-	if (r != IDL_OK || (r = look_once(card, wanted, why)) == IDL_OK)
+	if (r != IDL_OK || (r = scan_readers(card, wanted, why)) == IDL_OK)
 		return r;
 	if ((r == IDL_ERR_TRANSMIT || card->pcsc.readers.count == 0) && pcsc_refuses(&card->pcsc))
 		return idl_fail(why, IDL_ERR_NO_LICENCE,
@@ -138,7 +138,7 @@ tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl
 		if (card->idle.go_on != NULL && !card->idle.go_on(card->idle.arg))
 			return IDL_ERR_NOT_FOUND;
 		pause_briefly();
-		if (look_once(card, wanted, why) == IDL_OK)
+		if (scan_readers(card, wanted, why) == IDL_OK)
 			return IDL_OK;
 	}
 	return idl_fail(why, IDL_ERR_TRANSMIT,

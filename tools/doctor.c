@@ -14,14 +14,14 @@ check_release(struct doctor *doctor)
 {
 	struct idl_why why = {0};
 
-	doctor->known = library_check_release(&why) == IDL_OK;
-	if (doctor->known)
+	doctor->release_is_known = library_check_release(&why) == IDL_OK;
+	if (doctor->release_is_known)
 		doctor_say(doctor, FINE, "OpenSC", NULL, "release %s%s", sc_get_version(),
 			idl_opensc_has_sm()
 				? ""
 				: ", built with --disable-sm; the driver brings its own secure messaging");
 	else
-		doctor_say(doctor, LIBRARY_HAS_DRIVER ? FAULT : ADVICE, "OpenSC", LIBRARY_MEND,
+		doctor_say(doctor, LIBRARY_HAS_DRIVER ? FAULT : ADVICE, "OpenSC", LIBRARY_REMEDY,
 			"%s; " LIBRARY_CONSEQUENCE, why.text);
 }
 

@@ -32,7 +32,7 @@ static const char *shown_label;
 static struct termios editing;
 
 static const char *
-give_label(EditLine *unused)
+get_prompt(EditLine *unused)
 {
 	(void)unused;
 	return shown_label;
@@ -68,7 +68,7 @@ edit_line(int out)
 	if ((editor = el_init(TOOL_NAME, stdin, stderr, stderr)) == NULL)
 		return false;
 	el_set(editor, EL_EDITOR, "emacs");
-	el_set(editor, EL_PROMPT, give_label);
+	el_set(editor, EL_PROMPT, get_prompt);
 	for (size_t i = 0; i < IDL_COUNT(bindings); i++)
 		el_set(editor, EL_BIND, bindings[i][0], bindings[i][1], NULL);
 	el_set(editor, EL_PREP_TERM, 1);

@@ -12,7 +12,7 @@
 #include "base/error.h"
 #include "drivers/opensc.h"
 
-#define LIBRARY_MEND "upgrade opensc-idl, or build it with --with-opensc-src"
+#define LIBRARY_REMEDY "upgrade opensc-idl, or build it with --with-opensc-src"
 #define LIBRARY_CONSEQUENCE "OpenSC's programs will see no licence, but idl-tool reads them all the same"
 
 #ifdef IDL_NO_DRIVER

@@ -13,7 +13,7 @@
 #include "tools/tool.h"
 
 static int
-change(const struct tool_options *options, struct idl_buf *text, bool exists, bool *unneeded,
+change(const struct tool_options *options, struct idl_buf *text, bool exists, bool *delete_file,
 	struct idl_why *why)
 {
 	const char *path = tool_config_path(options);
@@ -22,11 +22,11 @@ change(const struct tool_options *options, struct idl_buf *text, bool exists, bo
 
 	if (!LIBRARY_HAS_DRIVER && !options->remove)
 		return library_check_release(why);
-	r = options->remove ? conf_disable(text, unneeded, why)
+	r = options->remove ? conf_disable(text, delete_file, why)
 			    : conf_enable(text, IDL_MODULE_DIR "/card-idl.so", !exists, why);
 	if (r != IDL_OK)
 		return idl_fail(why, r, "%s: %s", path, idl_explain(why, r));
-	*unneeded &= text->len == 0;
+	*delete_file &= text->len == 0;
 	/* OpenSC has the last word on what it can read. */
 	r = idl_config_parse(path, idl_buf_text(text), &parsed, why);
 	scconf_free(parsed);
@@ -35,7 +35,7 @@ change(const struct tool_options *options, struct idl_buf *text, bool exists, bo
 
 static int
 store(const struct tool_options *options, const struct idl_buf *before, const struct idl_buf *after,
-	bool unneeded, struct idl_why *why)
+	bool delete_file, struct idl_why *why)
 {
 	const char *path = tool_config_path(options);
 	int r = IDL_OK;
@@ -49,7 +49,7 @@ store(const struct tool_options *options, const struct idl_buf *before, const st
 			options->remove ? "setup has put nothing there" : "the driver is enabled already");
 		return IDL_OK;
 	}
-	if (!unneeded)
+	if (!delete_file)
 		r = idl_file_replace(path, idl_buf_span(after), 0644, why);
 	else if (unlink(path) != 0)
 		r = idl_fail(why, IDL_ERR_FILE, "%s: %s", path, strerror(errno));
@@ -65,7 +65,7 @@ advise(const struct idl_buf *text)
 	struct idl_why why;
 
 	if (library_check_release(&why) != IDL_OK)
-		tool_warn("note: %s; " LIBRARY_CONSEQUENCE "; " LIBRARY_MEND, why.text);
+		tool_warn("note: %s; " LIBRARY_CONSEQUENCE "; " LIBRARY_REMEDY, why.text);
 	conf_survey(idl_buf_span(text), &survey, &why);
 	if (survey.users_list)
 		tool_warn(
@@ -80,11 +80,11 @@ tool_setup(const struct tool_options *options)
 	struct idl_buf before = {0}, after = {0};
 	struct idl_why why = {0};
 	int r = tool_config_text(tool_config_path(options), &before, &why);
-	bool exists = r != IDL_ERR_NOT_FOUND, unneeded = false;
+	bool exists = r != IDL_ERR_NOT_FOUND, delete_file = false;
 
 	if ((r == IDL_OK || !exists) && (r = idl_buf_set(&after, idl_buf_span(&before))) == IDL_OK &&
-		(r = change(options, &after, exists, &unneeded, &why)) == IDL_OK)
-		r = store(options, &before, &after, unneeded, &why);
+		(r = change(options, &after, exists, &delete_file, &why)) == IDL_OK)
+		r = store(options, &before, &after, delete_file, &why);
 	if (r == IDL_OK && !options->remove)
 		advise(&after);
 	idl_buf_free(&before);

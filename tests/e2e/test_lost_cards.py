@@ -79,7 +79,7 @@ class AnyLoss(TwoLicences):
         self.assertEqual(self.client(f"login('{self.mrz}')"), GONE)
         self.assert_new_token()
 
-    def test_the_session_info_does_not_use_up_the_news(self):
+    def test_the_session_info_does_not_hide_the_change_from_the_slot_list(self):
         self.log_in()
         self.swap()
         self.assertEqual(self.client("logged_in()"), "CKR_SESSION_HANDLE_INVALID")

@@ -88,7 +88,7 @@ class OtherCards(Case):
                 self.tool("idl-tool", "setup", "--remove")
                 self.assertEqual(self.conf.read_text(), original)
 
-    def test_what_release_0_1_wrote_is_mended(self):
+    def test_what_release_0_1_wrote_is_corrected(self):
         self.conf.write_text(RELEASED)
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver list .* cancel")
         self.tool("idl-tool", "setup")
@@ -97,13 +97,13 @@ class OtherCards(Case):
         self.tool("idl-tool", "setup", "--remove")
         self.assertEqual(self.conf.read_text(), "app opensc-pkcs11 {\n\tcard_drivers = openpgp, internal;\n}\n")
 
-    def test_a_block_for_its_atr_spares_a_card(self):
+    def test_a_block_for_its_atr_keeps_idl_tool_away(self):
         self.insert(*QUICK)
-        atr, sound = self.tool("opensc-tool", "--atr").stdout.decode().strip(), self.conf.read_text()
+        atr, plain = self.tool("opensc-tool", "--atr").stdout.decode().strip(), self.conf.read_text()
         masked = f'00{atr[2:]} {{ atrmask = "00{":ff" * atr.count(":")}";'
         for app, block, status in (("default", f'{atr} {{ driver = "PIV-II"; }}', 4), ("opensc-pkcs11", f"{masked} driver = PIV-II; }}", 4),
                                    ("default", f"00{atr[2:]} {{ driver = PIV-II; }}", 0), ("default", f"{atr} {{ driver = idl; }}", 0)):
-            self.conf.write_text(sound + f"app {app} {{ card_atr {block} }}")
+            self.conf.write_text(plain + f"app {app} {{ card_atr {block} }}")
             self.commands()
             done = self.tool("idl-tool", "read", "--input", self.mrz, status=status)
             self.assertEqual(("card_atr" in done.text, self.commands() == []), (status == 4,) * 2)
@@ -268,7 +268,7 @@ class OtherPrograms(Case):
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT .*atomic.*\n.*IDL_INPUT")
         self.assertEqual(self.object("DG6", IDL_INPUT=self.mrz), self.file("DG6"))
 
-    def test_the_variable_spares_every_prompt(self):
+    def test_the_variable_avoids_every_prompt(self):
         self.insert(*QUICK)
         self.write("challenge", b"12345678")
         for command in (("pkcs15-tool", "-R", "DG6", "-o", "out"), ("pkcs15-tool", "--read-data-object", "Licence"), ("pkcs15-tool", "--read-public-key", "0d"),
@@ -296,14 +296,14 @@ class Settings(Case):
     def test_blocks_are_merged(self):
         self.insert(*QUICK)
         self.configure()
-        sound, other = self.conf.read_text(), self.issue(*QUICK)
+        plain, other = self.conf.read_text(), self.issue(*QUICK)
         block = lambda app, settings: f"app {app} {{ card_driver idl {{ {settings} }} }}\n"
-        stranger = f'trust = "{other}/trust";'
-        for more, trusted in ((block("default", self.trust) + block("default", stranger), True),
+        other_trust = f'trust = "{other}/trust";'
+        for more, trusted in ((block("default", self.trust) + block("default", other_trust), True),
                               (block("default", self.trust) + block("opensc-pkcs11", f'module = "{MODULES}/card-idl.so";'), True),
-                              (block("default", self.trust) + block("opensc-pkcs11", stranger) + block("idl-tool", stranger), False),
+                              (block("default", self.trust) + block("opensc-pkcs11", other_trust) + block("idl-tool", other_trust), False),
                               (block("other", self.trust), False)):
-            self.conf.write_text(sound + block("default", "require_authentic = true;") + more)
+            self.conf.write_text(plain + block("default", "require_authentic = true;") + more)
             self.assertEqual(self.pkcs11("-r", "-y", "data", "-a", "DG1", status="any").stdout == self.file("DG1"), trusted, more)
             self.assertEqual("family_name" in self.read(status="any")["licence"], trusted)
 
@@ -325,12 +325,12 @@ class Settings(Case):
 
     def test_what_cannot_count_is_a_fault(self):
         self.insert(*QUICK)
-        sound = self.conf.read_text()
-        for text, fault in ((sound + "card_driver idl { }", "Settings .*directly"), (sound.replace("emulate", "card_driver idl { } emulate"), "Settings"),
-                            (sound + "app default { reader_driver pcsc { } }", "Configuration .*reader_driver")):
+        plain = self.conf.read_text()
+        for text, fault in ((plain + "card_driver idl { }", "Settings .*directly"), (plain.replace("emulate", "card_driver idl { } emulate"), "Settings"),
+                            (plain + "app default { reader_driver pcsc { } }", "Configuration .*reader_driver")):
             self.conf.write_text(text)
             self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, f"FAULT +{fault}")
-        self.conf.write_text(sound + "card_driver idl { }")
+        self.conf.write_text(plain + "card_driver idl { }")
         self.assertIn("is ignored", self.tool("idl-tool", "read", "--input", self.mrz).text)
 
     def test_the_manuals_samples_work_when_pasted(self):

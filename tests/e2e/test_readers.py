@@ -151,7 +151,7 @@ class OldPolkit(Daemon):
     def hang_up_at_once(self):
         self.listen(lambda client: select.select([client], [], [], 0.3)[0] and take_message(client))
 
-    def relay(self, hangs_up):
+    def proxy(self, hangs_up):
         """Passes a client's messages to pcscd, until hangs_up() says so of one's command."""
         def serve(client):
             with socket.socket(socket.AF_UNIX) as daemon:
@@ -179,17 +179,17 @@ class OldPolkit(Daemon):
 
     def test_a_refusal_of_the_card(self):
         self.insert(*QUICK)
-        self.relay(lambda command: command == SCARD_CONNECT)
+        self.proxy(lambda command: command == SCARD_CONNECT)
         self.assert_polkit_is_named()
 
     def test_one_lost_connection_is_no_refusal(self):
         seen = []
-        self.relay(lambda command: seen.append(command) or (command == SCARD_CONNECT and seen.count(command) == 1))
+        self.proxy(lambda command: seen.append(command) or (command == SCARD_CONNECT and seen.count(command) == 1))
         self.assertRegex(self.tool("idl-tool", "doctor").text, "ok +pcscd")
         self.assertIn(SCARD_CONNECT, seen)
 
     def test_a_pcscd_that_listens_before_it_fails_is_no_refusal(self):
-        self.relay(lambda command: True)
+        self.proxy(lambda command: True)
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +pcscd +it does not answer")
 
     def test_no_pcscd_is_no_refusal(self):

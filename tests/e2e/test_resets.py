@@ -10,7 +10,7 @@ from pcscd import Daemon, isolate, stop
 from test_watch import Running, mrz_of
 
 # A reader that never gives up is stopped after so many seconds.
-PATIENCE = 30
+TIMEOUT = 30
 WEAK_FOR_PACE = ("access=pace-only", "fault-on=pace", "fault-rate=100")
 
 
@@ -30,7 +30,7 @@ class AnyReader(Running):
 
     def test_a_field_too_weak_for_pace_ends_the_waiting(self):
         self.insert(*QUICK, *self.reader, *WEAK_FOR_PACE, "fault=field")
-        done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=PATIENCE)
+        done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=TIMEOUT)
         self.assertIn("too weak", done.text)
         self.assertNotIn("slipped", done.text)
 
@@ -43,32 +43,32 @@ class Embedded(AnyReader, Case):
         self.read(IDL_SIM_SWITCHES="fault=none")
         first_protected = next(number for number, command in enumerate(self.commands(), 1) if command.startswith("0C"))
         for position, place in ((1, "first commands"), (first_protected, "selecting the application")):
-            done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, IDL_SIM_SWITCHES=f"fault-at={position}", status=4, timeout=PATIENCE)
+            done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, IDL_SIM_SWITCHES=f"fault-at={position}", status=4, timeout=TIMEOUT)
             self.assertRegex(done.text, f"lost again and again.*{place}.*too weak")
 
     def test_made_up_statuses_in_pace_are_no_refusal_of_access(self):
         for status in ("6f01", "6300"):
             self.insert(*QUICK, *WEAK_FOR_PACE, f"fault={status}")
-            done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=PATIENCE)
+            done = self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=TIMEOUT)
             self.assertRegex(done.text, f"{status.upper()}.*too weak")
 
     def test_a_rejection_by_bap_is_not_blamed_on_the_field(self):
         self.insert(*QUICK, "fault-on=pace", "fault-rate=100", "fault=6f01")
-        self.assertIn("rejected", self.tool("idl-tool", "read", "--input", "1WRONG", status=3, timeout=PATIENCE).text)
+        self.assertIn("rejected", self.tool("idl-tool", "read", "--input", "1WRONG", status=3, timeout=TIMEOUT).text)
 
     def test_a_card_that_drops_out_in_pace(self):
         self.insert(*QUICK, "reader=edge", *WEAK_FOR_PACE, "fault=removed")
-        self.assertRegex(self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=PATIENCE).text, "same step.*PACE.*too weak")
+        self.assertRegex(self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=TIMEOUT).text, "same step.*PACE.*too weak")
 
     def test_a_card_that_is_often_lost_but_gets_on_is_read(self):
         self.insert(*QUICK, "reader=edge", "fault=removed", "fault-at=45", "sizes=DG6:60000")
-        done = self.tool("idl-tool", "read", "--wait", "--json", "--input", self.mrz, timeout=PATIENCE)
+        done = self.tool("idl-tool", "read", "--wait", "--json", "--input", self.mrz, timeout=TIMEOUT)
         self.assertEqual(json.loads(done.stdout)["verdict"], "authentic")
         self.assertGreater(done.text.count("slipped"), 7)
 
     def test_the_watch_goes_on_after_such_a_card(self):
         self.insert(*QUICK, "reader=edge", "fault=removed")
-        done = self.tool("idl-tool", "read", "--watch", "--json", "--input", "-", stdin=mrz_of(self.card).encode() * 2, timeout=PATIENCE)
+        done = self.tool("idl-tool", "read", "--watch", "--json", "--input", "-", stdin=mrz_of(self.card).encode() * 2, timeout=TIMEOUT)
         self.assertEqual([json.loads(line)["status"] for line in done.stdout.splitlines()], [4, 4])
         self.assertEqual(len(self.commands()), 12)
 

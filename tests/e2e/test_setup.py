@@ -112,18 +112,18 @@ class Doctor(Case):
         self.assertEqual({line.split()[0] for line in text.splitlines()}, {"ok"})
         self.assertIn("UTTERMINAL00001, valid until", text)
 
-    def test_names_each_fault_and_its_mend(self):
+    def test_names_each_fault_and_its_remedy(self):
         self.insert(*QUICK, "terminal=ecdsa-sha256:12", "terminal-chain=expired")
         for settings, fault in (("trust = /nowhere;", "Trust .*nowhere"), ("require_authentic = true;", "Trust +no root"),
                                 ("bap_cmac = new;", "Settings .*iso2009"), ("truts = x;", "Settings .*truts"), (self.credentials, "Terminal .*expired")):
             self.configure(settings)
             self.assert_fault(fault)
         self.configure()
-        sound = self.conf.read_text()
+        plain = self.conf.read_text()
         for old, new, fault in (("idl, internal", "internal, idl", "Driver list .*come first"), ("idl, internal", "internal", "Driver list"),
                                 ("emulate idl", "emulate other", "Emulator"), ("card-idl.so", "gone.so", "Driver .*gone.so"),
                                 ("idl-sim-pcsc.so", "gone.so", "Readers")):
-            self.conf.write_text(sound.replace(old, new))
+            self.conf.write_text(plain.replace(old, new))
             self.assert_fault(fault)
 
 

@@ -7,7 +7,7 @@
 
 #include "tools/tool.h"
 
-enum finding {
+enum severity {
 	FINE,
 	ADVICE,
 	FAULT,
@@ -16,13 +16,13 @@ enum finding {
 struct doctor {
 	const struct tool_options *options;
 	struct tool_config config;
-	bool known; /* OpenSC's release */
+	bool release_is_known;
 	struct idl_crypto crypto;
 	unsigned int faults;
 };
 
-/* The mend is NULL for what is fine. */
-void doctor_say(struct doctor *doctor, enum finding finding, const char *topic, const char *mend,
+/* The remedy is NULL for what is fine. */
+void doctor_say(struct doctor *doctor, enum severity severity, const char *topic, const char *remedy,
 	const char *format, ...) IDL_PRINTF(5, 6);
 
 /* The first fills doctor->config. */

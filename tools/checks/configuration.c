@@ -30,7 +30,8 @@ check_module(struct doctor *doctor, const char *topic, const scconf_block *block
 			module == NULL ? dlerror() : "the module is no OpenSC driver");
 	else if (strcmp(version(), sc_get_version()) != 0)
 		doctor_say(doctor, FAULT, topic,
-			doctor->known ? "name the installed module, or " REINSTALL : LIBRARY_MEND,
+			doctor->release_is_known ? "name the installed module, or " REINSTALL
+						 : LIBRARY_REMEDY,
 			"%s declines OpenSC %s", path, sc_get_version());
 	else if (init(NULL) == NULL)
 		doctor_say(doctor, FAULT, topic, REINSTALL, "%s cannot load its glue for OpenSC %s", path,
@@ -76,17 +77,17 @@ check_driver_lists(struct doctor *doctor)
 {
 	struct conf_survey survey;
 	struct idl_why ignored;
-	bool sound = true;
+	bool all_fine = true;
 
 	conf_survey(idl_buf_span(&doctor->config.text), &survey, &ignored);
-	for (size_t i = 0; conf_programs[i] != NULL && sound; i++)
-		sound = check_driver_list(doctor, conf_programs[i], survey.by_path);
+	for (size_t i = 0; conf_programs[i] != NULL && all_fine; i++)
+		all_fine = check_driver_list(doctor, conf_programs[i], survey.by_path);
 	if (survey.cancels)
 		doctor_say(doctor, FAULT, "Driver list", RUN_SETUP,
 			"the card_drivers that setup wrote cancel those of an application");
 	else if (survey.by_path)
 		doctor_say(doctor, ADVICE, "Driver list", TOOL_BY_PATH_MEND, TOOL_BY_PATH);
-	else if (sound)
+	else if (all_fine)
 		doctor_say(doctor, FINE, "Driver list", NULL,
 			IDL_DRIVER_NAME " comes before OpenSC's own drivers");
 }

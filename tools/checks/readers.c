@@ -15,15 +15,15 @@ static void
 report_refusal(struct doctor *doctor)
 {
 	const struct passwd *user = getpwuid(geteuid());
-	struct idl_buf mend = {0};
+	struct idl_buf remedy = {0};
 
-	idl_buf_printf(&mend,
+	idl_buf_printf(&remedy,
 		"put this line into " RULE_FILE ": polkit.addRule(function (action, subject) { "
 		"if ((action.id == \"org.debian.pcsc-lite.access_pcsc\" || action.id == \"org.debian.pcsc-lite.access_card\") "
 		"&& subject.user == \"%s\") return polkit.Result.YES; });",
 		user != NULL ? user->pw_name : "USER");
-	doctor_say(doctor, FAULT, "pcscd", idl_buf_text(&mend), PCSC_REFUSAL);
-	idl_buf_free(&mend);
+	doctor_say(doctor, FAULT, "pcscd", idl_buf_text(&remedy), PCSC_REFUSAL);
+	idl_buf_free(&remedy);
 }
 
 static void

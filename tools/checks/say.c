@@ -7,7 +7,7 @@
 #include "tools/checks/checks.h"
 
 void
-doctor_say(struct doctor *doctor, enum finding finding, const char *topic, const char *mend,
+doctor_say(struct doctor *doctor, enum severity severity, const char *topic, const char *remedy,
 	const char *format, ...)
 {
 	static const char *const labels[] = {[FINE] = "ok", [ADVICE] = "advice", [FAULT] = "FAULT"};
@@ -17,9 +17,9 @@ doctor_say(struct doctor *doctor, enum finding finding, const char *topic, const
 	va_start(args, format);
 	idl_add_message(&printable, format, args);
 	va_end(args);
-	printf("%-7s %-14s %s\n", labels[finding], topic, idl_buf_text(&printable));
-	if (mend != NULL)
-		printf("%22s -> %s\n", "", mend);
-	doctor->faults += finding == FAULT;
+	printf("%-7s %-14s %s\n", labels[severity], topic, idl_buf_text(&printable));
+	if (remedy != NULL)
+		printf("%22s -> %s\n", "", remedy);
+	doctor->faults += severity == FAULT;
 	idl_buf_free(&printable);
 }

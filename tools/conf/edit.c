@@ -93,7 +93,7 @@ append(struct editor *editor, int parent, const char *line, bool is_block)
 
 /* A module that the user named stays; one that an earlier setup named follows the installation. */
 static bool
-mend_module(struct editor *editor, int block)
+update_module(struct editor *editor, int block)
 {
 	int setting = conf_find(&editor->tree, block, "module", NULL);
 	const struct conf_node *node;
@@ -111,7 +111,7 @@ mend_module(struct editor *editor, int block)
 
 /* An application's own list or block hides the default one, so each that is there is mended too. */
 static bool
-mend_application(struct editor *editor, int app, bool is_default)
+update_application(struct editor *editor, int app, bool is_default)
 {
 	const struct conf_tree *tree = &editor->tree;
 	int list = conf_find(tree, app, "card_drivers", NULL),
@@ -132,13 +132,13 @@ mend_application(struct editor *editor, int app, bool is_default)
 		return append(editor, app, "framework pkcs15", true);
 	if (framework != CONF_NONE && emulator == CONF_NONE)
 		return append(editor, framework, "emulate " IDL_DRIVER_NAME, true);
-	return (driver != CONF_NONE && mend_module(editor, driver)) ||
-		(emulator != CONF_NONE && mend_module(editor, emulator));
+	return (driver != CONF_NONE && update_module(editor, driver)) ||
+		(emulator != CONF_NONE && update_module(editor, emulator));
 }
 
 /* Where the default block can have no list, each of OpenSC's programs gets its own. */
 static bool
-mend_programs(struct editor *editor)
+add_program_list(struct editor *editor)
 {
 	char line[64];
 
@@ -156,24 +156,25 @@ mend_programs(struct editor *editor)
 }
 
 static bool
-mend_one(struct editor *editor)
+enable_one_step(struct editor *editor)
 {
 	const struct conf_tree *tree = &editor->tree;
-	int default_app = conf_find(tree, CONF_TOP, "app", "default"), harmful = conf_cancelling_list(tree);
+	int default_app = conf_find(tree, CONF_TOP, "app", "default"),
+	    cancelling = conf_cancelling_list(tree);
 
 	if (default_app == CONF_NONE)
 		return append(editor, CONF_TOP, "app default", true);
 	/* The line stays, since its mark may stand for a line break too. */
-	if (harmful != CONF_NONE) {
-		idl_buf_splice(editor->text, offset_of(editor->text, tree->nodes[harmful].key),
+	if (cancelling != CONF_NONE) {
+		idl_buf_splice(editor->text, offset_of(editor->text, tree->nodes[cancelling].key),
 			strlen(CONF_OWN_LIST), idl_span_text(NO_LIST));
 		return true;
 	}
 	for (int node = 0; node < tree->count; node++)
 		if (tree->nodes[node].parent == CONF_TOP && conf_is(tree, node, "app", CONF_ANY_NAME) &&
-			mend_application(editor, node, node == default_app))
+			update_application(editor, node, node == default_app))
 			return true;
-	return conf_list_of(tree, default_app) == CONF_NONE && mend_programs(editor);
+	return conf_list_of(tree, default_app) == CONF_NONE && add_program_list(editor);
 }
 
 static bool
@@ -225,7 +226,7 @@ edit(struct idl_buf *text, const char *module, bool new_file, bool (*change_one)
 int
 conf_enable(struct idl_buf *text, const char *module, bool new_file, struct idl_why *why)
 {
-	return edit(text, module, new_file, mend_one, why);
+	return edit(text, module, new_file, enable_one_step, why);
 }
 
 static bool

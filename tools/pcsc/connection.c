@@ -81,7 +81,7 @@ has_lost_card(struct pcsc_connection *connection)
 
 /* For any result but a success or a reset. */
 static int
-judge_failure(struct pcsc_connection *connection, LONG result)
+classify_failure(struct pcsc_connection *connection, LONG result)
 {
 	connection->card_gone |= result == SCARD_W_REMOVED_CARD || result == SCARD_E_NO_SMARTCARD ||
 		result == SCARD_E_READER_UNAVAILABLE || result == SCARD_E_INVALID_HANDLE ||
@@ -103,19 +103,19 @@ reconnect(struct pcsc_connection *connection, DWORD action)
 	result = pcsc->call.reconnect(connection->handle, pcsc->settings.share_mode, protocols_of(connection),
 		action, &connection->protocol);
 	if (result != SCARD_S_SUCCESS)
-		return judge_failure(connection, result);
+		return classify_failure(connection, result);
 	return has_lost_card(connection) ? IDL_ERR_REMOVED : IDL_OK;
 }
 
 static int
-judge_result(struct pcsc_connection *connection, LONG result)
+handle_result(struct pcsc_connection *connection, LONG result)
 {
 	int r;
 
 	if (result == SCARD_S_SUCCESS)
 		return IDL_OK;
 	if (result != SCARD_W_RESET_CARD)
-		return judge_failure(connection, result);
+		return classify_failure(connection, result);
 	r = reconnect(connection, SCARD_LEAVE_CARD);
 	return r != IDL_OK ? r : IDL_ERR_RESET;
 }
@@ -126,7 +126,7 @@ pcsc_begin_transaction(struct pcsc_connection *connection)
 	int r = IDL_ERR_RESET;
 
 	for (int resets = 0; resets <= MAX_RESETS && r == IDL_ERR_RESET; resets++)
-		r = judge_result(connection, connection->pcsc->call.begin_transaction(connection->handle));
+		r = handle_result(connection, connection->pcsc->call.begin_transaction(connection->handle));
 	connection->in_transaction = r == IDL_OK;
 	return r;
 }
@@ -159,13 +159,13 @@ exchange(struct pcsc_connection *connection, struct idl_span command, struct idl
 		len = IDL_EXTENDED_LE + IDL_STATUS_LEN;
 	if (idl_buf_extend(room, len) == NULL)
 		return IDL_ERR_MEMORY;
-	r = judge_result(connection,
+	r = handle_result(connection,
 		connection->pcsc->call.transmit(
 			connection->handle, &request, command.data, command.len, NULL, room->data, &len));
 	if (r != IDL_OK)
 		return r;
 	if (len < IDL_STATUS_LEN || len > room->len)
-		return judge_failure(connection, SCARD_E_NOT_TRANSACTED);
+		return classify_failure(connection, SCARD_E_NOT_TRANSACTED);
 	idl_buf_truncate(room, len);
 	return IDL_OK;
 }

@@ -109,17 +109,17 @@ pcsc_find_readers(struct pcsc *pcsc)
 struct pcsc_reader_state
 pcsc_state_of(struct pcsc *pcsc, size_t reader)
 {
-	SCARD_READERSTATE told = {
+	SCARD_READERSTATE reported = {
 		.szReader = pcsc_name_of(pcsc, reader), .dwCurrentState = SCARD_STATE_UNAWARE};
 	struct pcsc_reader_state state = {0};
 
 	if (pcsc_establish(pcsc) != SCARD_S_SUCCESS ||
-		!has_succeeded(pcsc, pcsc->call.get_status_change(pcsc->context, 0, &told, 1)))
+		!has_succeeded(pcsc, pcsc->call.get_status_change(pcsc->context, 0, &reported, 1)))
 		return state;
-	state.has_card = (told.dwEventState & SCARD_STATE_PRESENT) != 0;
-	state.events = (uint16_t)(told.dwEventState >> EVENT_SHIFT);
-	state.atr_len = IDL_MIN(told.cbAtr, sizeof(state.atr));
-	memcpy(state.atr, told.rgbAtr, state.atr_len);
+	state.has_card = (reported.dwEventState & SCARD_STATE_PRESENT) != 0;
+	state.events = (uint16_t)(reported.dwEventState >> EVENT_SHIFT);
+	state.atr_len = IDL_MIN(reported.cbAtr, sizeof(state.atr));
+	memcpy(state.atr, reported.rgbAtr, state.atr_len);
 	return state;
 }
 
