@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The card driver: the glue's entry points, and the life of a card. */
+/* The card driver: the glue's entry points, and the matching, initializing and finishing of a card. */
 
 #include "drivers/card-idl.h"
 
@@ -26,7 +26,10 @@ release(struct sc_card *card)
 	card->drv_data = NULL;
 }
 
-/* A mistake in the settings must stop licences alone, so it waits until the card is known to be one. */
+/*
+ * A mistake in the settings must not affect other cards. It is only recorded here, and init() reports it once
+ * the card is known to be a licence.
+ */
 static void
 configure(struct idl_card *priv)
 {
@@ -36,7 +39,10 @@ configure(struct idl_card *priv)
 	size_t count = 0;
 	int r;
 
-	/* OpenSC has the default block last. */
+	/*
+	 * OpenSC lists the default block last. The order is reversed here, so that a program's own block
+	 * wins.
+	 */
 	for (size_t i = IDL_COUNT(apps) - 1; i-- > 0;)
 		if (ctx->conf_blocks[i] != NULL)
 			apps[count++] = idl_config_name(ctx->conf_blocks[i]);
@@ -119,9 +125,15 @@ init(struct sc_card *card)
 	}
 	aid = idl_licence_aid(priv->licence);
 	card->name = idl_span_equal(aid, idl_aid_eu) ? "EU driving licence" : "ISO/IEC 18013 driving licence";
-	/* This only lets extended APDUs through OpenSC; whether to send any is decided elsewhere. */
+	/*
+	 * SC_CARD_CAP_APDU_EXT only lets extended APDUs pass through OpenSC. src/licence/lengths.c decides
+	 * whether any are sent.
+	 */
 	card->caps |= SC_CARD_CAP_APDU_EXT | SC_CARD_CAP_ISO7816_PIN_INFO;
-	/* No PIN pad can take an input string, and programs do not ask for one where they see a pad. */
+	/*
+	 * A PIN pad cannot take an input string, and programs do not prompt for one if the reader has a pad.
+	 * So the pad is hidden until finish().
+	 */
 	priv->pin_pad = card->reader->capabilities & SC_READER_CAP_PIN_PAD;
 	card->reader->capabilities ^= priv->pin_pad;
 	idl_sm_hook(card);
@@ -140,7 +152,10 @@ finish(struct sc_card *card)
 	return SC_SUCCESS;
 }
 
-/* OpenSC also calls this in the middle of an exchange that met a reset. */
+/*
+ * OpenSC calls this after it has locked the reader, which it also does in the middle of an exchange that met
+ * a reset.
+ */
 static int
 lock_obtained(struct sc_card *card, int was_reset)
 {
@@ -176,7 +191,10 @@ static const struct sc_card_operations operations = {
 	.select_file = idl_card_select_file,
 	.read_binary = idl_card_read_binary,
 	.list_files = idl_card_list_files,
-	/* Its third argument is gone after 0.27.1, with no change of version, so it is never used. */
+	/*
+	 * OpenSC drops pin_cmd's third argument after 0.27.1 without a change of version, so our function
+	 * does not take it.
+	 */
 	.pin_cmd = (__typeof__(operations.pin_cmd))(void (*)(void))idl_card_pin_cmd,
 	.logout = idl_card_logout,
 	.set_security_env = idl_card_set_security_env,

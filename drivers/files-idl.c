@@ -24,7 +24,7 @@ make_json(struct idl_card *priv, void (*put)(struct idl_values *, json_object *,
 	return r;
 }
 
-/* DG1 must be sound. Of the optional groups, those that the chip lacks or locks are left out. */
+/* DG1 must be readable. An optional group is left out if the chip lacks it or keeps it locked. */
 static int
 make_licence(struct idl_card *priv)
 {
@@ -82,7 +82,7 @@ make_signer(struct idl_card *priv)
 	return signer != NULL ? idl_certificate_encode(signer, &priv->file) : IDL_ERR_NOT_FOUND;
 }
 
-/* IDL_FILE_COUNT if the chip has no file of that identifier. */
+/* Returns IDL_FILE_COUNT if no file of a licence has this identifier. */
 static enum idl_file
 find_file(uint32_t fid)
 {
@@ -176,8 +176,9 @@ describe(const struct idl_card *priv, uint32_t fid, struct sc_file *file)
 }
 
 /*
- * A locked file can be selected, with the size 0, or opensc-tool could list nothing; reading it gives the
- * error. But opensc-explorer reads nothing of such a file, and would call that a success.
+ * Selecting a locked file succeeds with the size 0, and reading it gives the error. Otherwise opensc-tool
+ * could list nothing. opensc-explorer gets the error at once, because it would read nothing of an empty file
+ * and report success.
  */
 static int
 open_file(struct sc_card *card, uint32_t fid)

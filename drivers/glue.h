@@ -10,8 +10,8 @@
 #define IDL_EXPORT __attribute__((visibility("default")))
 
 /*
- * An upgrade may replace the files under a running program, whose old loader then finds new glue. Count this
- * up when struct idl_glue or struct idl_probe changes.
+ * An upgrade may replace the files under a running program, whose old loader then finds new glue. Increase
+ * this number when struct idl_glue or struct idl_probe changes.
  */
 #define IDL_GLUE_INTERFACE "glue interface 1"
 
@@ -22,10 +22,10 @@ struct sc_pkcs15_card;
 
 struct idl_glue {
 	const char *interface;
-	/* Comes first, and once. */
+	/* The loader calls this once, before any of the others. */
 	bool (*bind)(void *library);
 	int (*match_card)(struct sc_card *card, const struct idl_probe *probe);
-	/* It also gives the card all other operations. */
+	/* Besides initializing the card, this installs the glue's other operations in it. */
 	int (*init)(struct sc_card *card);
 	int (*emulate)(struct sc_pkcs15_card *p15card);
 };
@@ -33,7 +33,7 @@ struct idl_glue {
 IDL_EXPORT extern const struct idl_glue idl_glue;
 
 IDL_EXPORT const char *sc_driver_version(void);
-/* Without a name it loads the glue at once, so that idl-tool doctor learns whether that works. */
+/* With a NULL name this loads the glue at once, so that idl-tool doctor can check that it loads. */
 IDL_EXPORT void *sc_module_init(const char *name);
 IDL_EXPORT int sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_aid *aid);
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * card-idl.so: asks the libopensc that calls it for its release, and loads the glue for that once a card may
- * be a licence.
+ * card-idl.so, the module that OpenSC loads. It asks the calling libopensc for its release, and loads the
+ * glue for that release once a card may be a licence.
  */
 
 #include <limits.h>
@@ -21,14 +21,18 @@
 #define CORE "libopensc-idl.so"
 #define MAX_LIBRARIES 8
 /*
- * OpenSC refuses a driver of another version than its own, and looks for no emulator in one as old as this.
+ * The version that is reported to an unknown release. OpenSC refuses a driver whose version differs from its
+ * own, and does not look for sc_pkcs15_init_func_ex() in a module that is this old.
  */
 #define NO_VERSION "0.0.0"
 #define CALLER() __builtin_extract_return_addr(__builtin_return_address(0))
 
-/* A program may hold several libopensc. Each glue serves one of them, and keeps it loaded. */
+/*
+ * A program may have loaded several copies of libopensc. A link joins one of them to its glue, and holds a
+ * handle that keeps the library loaded.
+ */
 static struct link {
-	struct sc_card_driver driver; /* first, since a card points to it */
+	struct sc_card_driver driver; /* must be first: card->driver is cast to the link */
 	void *library, *module;
 	const struct idl_release *release;
 	struct idl_probe_functions opensc;
@@ -36,7 +40,7 @@ static struct link {
 } links[MAX_LIBRARIES];
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 
-/* A handle of the library with this address in it, or else of the program. */
+/* Returns a handle of the library that contains this address, or else a handle of the program. */
 static void *
 open_caller(const void *address)
 {
@@ -57,7 +61,10 @@ open_beside(const char *file, const char *name)
 	return dlopen(path, RTLD_NOW | RTLD_LOCAL);
 }
 
-/* The core comes first, by its path: the search for it would cost every card some fifty system calls. */
+/*
+ * The core library is loaded first, by its path. Left to the dynamic linker, the search for it would cost
+ * some fifty system calls.
+ */
 static void *
 open_glue_beside(const char *file, const char *name)
 {
@@ -68,7 +75,10 @@ open_glue_beside(const char *file, const char *name)
 	return module;
 }
 
-/* It lies beside the loader, unless that was linked to or copied elsewhere. */
+/*
+ * The glue is in the loader's folder. If the loader was opened through a symbolic link or was copied, the
+ * link's target and the installation folder are tried next.
+ */
 static void *
 open_glue(const char *name)
 {
@@ -96,7 +106,7 @@ load_glue(struct link *link)
 	}
 }
 
-/* NULL if it cannot be loaded. The link may be NULL. */
+/* Loads the glue at its first use. Returns NULL if that fails, or if the link is NULL. */
 static const struct idl_glue *
 glue_of(struct link *link)
 {
@@ -124,7 +134,10 @@ init(struct sc_card *card)
 
 static struct sc_card_operations operations = {.match_card = match_card, .init = init};
 
-/* The link for this release's structures, or else a free one, or else the last. */
+/*
+ * Returns the link for this release's ABI, or else a free one. If all are taken, it returns the last, which
+ * the caller finds to belong to another library.
+ */
 static struct link *
 find_link(const struct idl_release *release)
 {
@@ -136,7 +149,7 @@ find_link(const struct idl_release *release)
 	return link;
 }
 
-/* NULL where the caller is to be declined. */
+/* Returns NULL if the calling library is an unknown release, or if another copy has taken its glue. */
 static struct link *
 link_for(const void *caller)
 {
@@ -174,7 +187,10 @@ match_by_glue(struct link *link, struct sc_card *card, const struct idl_probe *p
 	return glue != NULL ? glue->match_card(card, probe) : 0;
 }
 
-/* The lock is held until the glue has decided, so that the probe's answers are still true of the card. */
+/*
+ * The card stays locked until the glue has decided, so that no other program can make the probe's answers
+ * stale.
+ */
 static int
 match_card(struct sc_card *card)
 {

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * How the driver learns of a logout. From 0.24, C_Logout does not call the driver: it only
- * empties the PIN cache. So a login leaves a marker there, which is never sent since caching is off.
- * From 0.26.1 OpenSC calls back when it frees that. Before, its loss shows at the next use of the card.
+ * How the driver learns of a logout. From 0.24, C_Logout does not call the driver, and only empties the PIN
+ * cache. So a login leaves a marker in that cache; OpenSC never sends it as a PIN, since caching is off. From
+ * 0.26.1, OpenSC calls back when it frees the marker. With earlier releases, the driver finds the marker
+ * missing at the next use of the card.
  */
 
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * OpenSC's interface: its own headers if configure was given them, else our declarations for the ABI
- * IDL_OPENSC_ABI. Without one, there is only what all known releases have in common.
+ * OpenSC's interface. It comes from OpenSC's own headers if configure was given them, and otherwise from our
+ * declarations for IDL_OPENSC_ABI. If that macro is not set, only what all known releases share is declared.
  */
 
 #ifndef IDL_DRIVERS_OPENSC_H

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * The PKCS #15 emulation (docs/objects.md). A locked licence tells nothing of itself, so most
+ * The PKCS #15 emulation (docs/objects.md). A locked licence does not reveal which files it has, so most
  * objects are added by parse_df(), which OpenSC calls again after each login until it succeeds.
  */
 
@@ -21,7 +21,10 @@
 
 enum protection {
 	PUBLIC,
-	/* C_Login adopts only the PIN's objects, but OpenSC cannot read a private key's public half. */
+	/*
+	 * The object has the PIN's auth_id but is not private. C_Login adds only objects with that auth_id to
+	 * the token, and OpenSC cannot read a public key that is marked as private.
+	 */
 	PUBLIC_AFTER_LOGIN,
 	PRIVATE,
 };
@@ -32,7 +35,7 @@ id_of(u8 value)
 	return (struct sc_pkcs15_id){.value = {value}, .len = 1};
 }
 
-/* Its listing reads and prints every data object that has no PIN. */
+/* When pkcs15-tool lists objects, it reads and prints every data object that has no PIN. */
 static bool
 may_be_listing(const struct sc_card *card)
 {
@@ -41,8 +44,9 @@ may_be_listing(const struct sc_card *card)
 }
 
 /*
- * IDL_INPUT promises to do without a login. Programs hide an object that has a PIN, or ask for that. After a
- * wrong variable, PKCS #11 programs must see the objects too, or they could not learn the cause.
+ * Whether an object gets the PIN's auth_id. Programs hide such an object or ask for the PIN, so it gets none
+ * if IDL_INPUT has opened the chip. It also gets none in a PKCS #11 program if IDL_INPUT has failed, so that
+ * the program can try to read the object and learn the cause.
  */
 static bool
 needs_login(const struct sc_card *card, unsigned int type)
@@ -141,7 +145,10 @@ add_listed_data(struct sc_pkcs15_card *p15card, const struct idl_dossier *dossie
 	return r;
 }
 
-/* After a wrong IDL_INPUT, so that a read gives that cause and not "no such object". */
+/*
+ * After a wrong IDL_INPUT every possible object is listed, so that a read reports the wrong input and not "no
+ * such object".
+ */
 static int
 add_all_labels(struct sc_pkcs15_card *p15card)
 {
@@ -152,7 +159,7 @@ add_all_labels(struct sc_pkcs15_card *p15card)
 	return r != IDL_OK ? r : add_data(p15card, "Signature", IDL_FID_SIGNATURE, PRIVATE);
 }
 
-/* OpenSC frees the value with the object. */
+/* On success, OpenSC owns the value and frees it with the object. */
 static int
 add_with_value(struct sc_pkcs15_card *p15card, unsigned int type, const char *label,
 	enum protection protection, const void *info, struct idl_buf *value)
@@ -302,7 +309,7 @@ describe_token(struct sc_pkcs15_tokeninfo *token)
 	token->flags = SC_PKCS15_TOKEN_READONLY;
 	token->label = strdup("Driving licence");
 	token->manufacturer_id = strdup("ISO/IEC 18013");
-	token->serial_number = strdup("0"); /* a locked chip has none to tell */
+	token->serial_number = strdup("0"); /* a locked chip reveals no serial number */
 	return token->label != NULL && token->manufacturer_id != NULL && token->serial_number != NULL
 		? IDL_OK
 		: IDL_ERR_MEMORY;
@@ -321,7 +328,10 @@ bind_licence(struct sc_pkcs15_card *p15card)
 		return IDL_ERR_LIMIT;
 	p15card->ops.parse_df = parse_df;
 	p15card->ops.clear = clear;
-	/* The one would write personal data to disk, the other send a rejected input again. */
+	/*
+	 * The file cache would write personal data to disk, and the PIN cache would send a rejected input
+	 * again.
+	 */
 	p15card->opts.use_file_cache = SC_PKCS15_OPTS_CACHE_NO_FILES;
 	p15card->opts.use_pin_cache = 0;
 	sc_format_path("3F00", &path);

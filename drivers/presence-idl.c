@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Checks that the card on the reader is still the one that was connected. OpenSC connects to another one
- * in silence after a restart of pcscd, forgets a change that it has reported once, and tells a driver of
- * neither. So while a licence is connected, its reader has a copy of its operations that lead through here.
+ * Checks that the card on the reader is still the one that was connected. OpenSC silently connects to another
+ * card after a restart of pcscd, and forgets a change of card once it has reported it. A driver is told of
+ * neither. So while a licence is connected, its reader gets a copy of the reader operations in which the
+ * functions of this file wrap the original ones.
  */
 
 #include <stdlib.h>
@@ -12,24 +13,30 @@
 
 #include "drivers/card-idl.h"
 
-/* PC/SC never reports both. OpenSC sets them anew only if the reader's state has changed. */
+/*
+ * PC/SC never reports these two flags together, and OpenSC overwrites them only if the reader's state has
+ * changed. So both are set as a mark, which survives a call only if the state is unchanged.
+ */
 #define SHARING_FLAGS ((unsigned long)(SC_READER_CARD_INUSE | SC_READER_CARD_EXCLUSIVE))
-/* Before 0.27, OpenSC would ask for ever about a changed card that it has no slot for. */
+/*
+ * Before 0.27, OpenSC asks again for as long as a card is reported as changed, and would never stop for a
+ * card that has no slot. So a report is left out after this many.
+ */
 #define REPORTS_IN_A_ROW 15
 
 struct monitor {
-	struct sc_reader_operations ops; /* first, since the reader points to it */
+	struct sc_reader_operations ops; /* must be first: reader->ops is cast to the monitor */
 	const struct sc_reader_operations *original;
 	struct sc_reader *reader;
 	struct idl_card *priv; /* NULL once the driver has finished with the card */
 	pid_t process;
-	bool unlock_resets; /* transaction_end_action is set, so a lock is no harmless question */
+	bool unlock_resets; /* transaction_end_action makes each unlock reset the card */
 	unsigned int reports;
 };
 
 static int lock(struct sc_reader *reader);
 
-/* NULL if the reader is not monitored. */
+/* Returns NULL if the reader is not monitored. */
 static struct monitor *
 monitor_of(const struct sc_reader *reader)
 {
@@ -48,7 +55,10 @@ set_lost(const struct monitor *monitor)
 		idl_card_set_lost(monitor->priv);
 }
 
-/* A child of fork() shares its parent's connection to pcscd, where either can take the other's answers. */
+/*
+ * A child of fork() shares its parent's connection to pcscd, and each could take the other's answers. So the
+ * child must not use the card.
+ */
 static bool
 is_inherited(const struct monitor *monitor)
 {
@@ -63,7 +73,9 @@ is_lost(const struct monitor *monitor)
 	return monitor->priv != NULL && monitor->priv->reader.card_gone;
 }
 
-/* Each of the original operations is called between this and read_flags(), which takes the result. */
+/*
+ * Sets the mark before an original operation is called. Returns the true flags, for read_flags() to restore.
+ */
 static unsigned long
 mark_flags(const struct monitor *monitor)
 {
@@ -73,7 +85,10 @@ mark_flags(const struct monitor *monitor)
 	return sharing;
 }
 
-/* From 0.27 OpenSC also calls a card changed that was only reset. The mark then shows an unchanged reader. */
+/*
+ * From 0.27, OpenSC also reports a card as changed that was only reset. If the mark has survived, the
+ * reader's state is the same, and that report is dropped.
+ */
 static void
 read_flags(const struct monitor *monitor, unsigned long sharing)
 {
@@ -98,7 +113,10 @@ check_state(const struct monitor *monitor)
 	return r;
 }
 
-/* Only a reset leaves the handle with the same card. After any other error, OpenSC may have replaced it. */
+/*
+ * After a reset, the handle still belongs to the same card. After any other error, OpenSC may have connected
+ * it to another one.
+ */
 static int
 take_lock(const struct monitor *monitor)
 {
@@ -111,7 +129,10 @@ take_lock(const struct monitor *monitor)
 	return r;
 }
 
-/* A new pcscd or a new reader may show the same state as the old, but refuses the old handle. Locks nest. */
+/*
+ * A restarted pcscd or a replugged reader may show the same state as before, but refuses the old handle.
+ * Taking the lock tests the handle. That is safe while the program has the lock, since transactions nest.
+ */
 static void
 check_handle(const struct monitor *monitor)
 {
@@ -126,7 +147,7 @@ check_handle(const struct monitor *monitor)
 		idl_licence_reacquired(monitor->priv->licence, true);
 }
 
-/* A lost card counts as changed until OpenSC disconnects it, which ends its sessions and objects. */
+/* A lost card is reported as changed until OpenSC disconnects it, which ends its sessions and objects. */
 static int
 detect_card_presence(struct sc_reader *reader)
 {
@@ -198,7 +219,8 @@ reset(struct sc_reader *reader, int cold)
 }
 
 /*
- * The monitor ends here and not with the driver's finish(), which OpenSC skips where connecting fails late.
+ * The monitor is removed here and not in the driver's finish(), because OpenSC skips finish() if connecting
+ * fails after init().
  */
 static int
 disconnect(struct sc_reader *reader)

@@ -51,7 +51,7 @@ settings_may_affect_detection(const scconf_block *root)
 	return false;
 }
 
-/* The list has paths, each with a space after it. */
+/* Whether a file of this name is among the paths, each of which ends with a space. */
 static bool
 is_listed(const char *paths, const char *name)
 {
@@ -76,7 +76,10 @@ holds_only(const char *path, const char *listed)
 	return only;
 }
 
-/* The profiles that come with the driver name only the standard applications. */
+/*
+ * The shipped profiles name only the standard applications. Any other profile may name one that the probe
+ * does not ask for.
+ */
 bool
 idl_probe_applies(const struct sc_context *ctx)
 {
@@ -85,7 +88,7 @@ idl_probe_applies(const struct sc_context *ctx)
 	return holds_only(IDL_DEFAULT_PROFILES, "") && holds_only(IDL_PROFILE_DIR, IDL_SHIPPED_PROFILES " ");
 }
 
-/* A command that fails is not recorded, so detection sends it again. */
+/* A command that could not be sent is not recorded, so the glue's detection sends it again. */
 static bool
 lacks_application(const struct idl_probe_functions *opensc, struct sc_card *card, struct idl_span aid,
 	struct idl_probe *probe)

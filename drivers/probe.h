@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * The loader's first look at a card. Most cards are no licence and say so at once, and loading the glue and
- * the core for them would take longer than asking.
+ * The loader's first check of a card. Most cards are not licences, and two SELECT commands show that in less
+ * time than it takes to load the glue and the core library.
  */
 
 #ifndef IDL_DRIVERS_PROBE_H
@@ -24,7 +24,7 @@ struct idl_probe_functions {
 	int (*transmit)(struct sc_card *, struct sc_apdu *);
 };
 
-/* Detection starts with the same commands, and takes their answers from here. */
+/* The glue's detection starts with the same commands, and takes their answers from here. */
 struct idl_probe {
 	struct idl_probe_exchange {
 		uint8_t command[IDL_PROBE_COMMAND_ROOM], data[IDL_SHORT_ANSWER_ROOM];
@@ -35,9 +35,9 @@ struct idl_probe {
 };
 
 bool idl_probe_bind(void *library, struct idl_probe_functions *opensc);
-/* False where a setting or a profile may change which cards are licences, or who may see them. */
+/* Returns false if a setting or a profile may change which cards are licences, or which programs see them. */
 bool idl_probe_applies(const struct sc_context *ctx);
-/* Whether the card denies having either of the two standard applications. The caller holds its lock. */
+/* Whether the card answers "not found" for both standard applications. The caller holds the card's lock. */
 bool idl_probe_rules_out(
 	const struct idl_probe_functions *opensc, struct sc_card *card, struct idl_probe *probe);
 

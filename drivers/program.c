@@ -16,7 +16,8 @@
 
 /*
  * The programs in these two lists ask for the PIN of every token when they look for a key or a certificate,
- * and none can use a licence's. Those in the first are also installed with suffixes and version numbers.
+ * and none of them can use a licence's key. The products in the first list are also installed under names
+ * with suffixes and version numbers.
  */
 static const char *const products[] = {"firefox", "thunderbird", "librewolf", "waterfox", "icecat",
 	"seamonkey", "betterbird", "floorp", "mullvadbrowser", "chromium", "chrome", "google-chrome", "brave",
@@ -30,13 +31,19 @@ static const char *const patterns[] = {"zen", "zen-bin", "headless_shell", "chro
 	"certutil -L -h all", "ssh", "ssh-keygen", "ssh-pkcs11-helper", "pdfsig", "okular", "soffice.bin",
 	"gsd-smartcard"};
 
-/* Vendors and distributions name a channel, a build, or the executable behind a script with these. */
+/*
+ * Vendors and distributions add these suffixes to name a release channel, a build, or the executable behind a
+ * wrapper script.
+ */
 static const char *const suffixes[] = {"alpha", "aurora", "beta", "bin", "browser", "canary", "classic",
 	"current", "daily", "dev", "devedition", "developer", "edition", "esr", "freeworld", "g", "gost",
 	"headless", "nightly", "privacy", "real", "shell", "snapshot", "stable", "trunk", "unstable",
 	"wayland", "x"};
 
-/* A browser rewrites its arguments, and a script's name is not that of its interpreter. So both count. */
+/*
+ * Patterns are matched against both argv[0] and the executable. Neither is enough: a browser rewrites its
+ * arguments, and a script's executable is its interpreter.
+ */
 struct names {
 	const char *given;
 	char executable[PATH_MAX];
@@ -66,7 +73,7 @@ has_argument(const char *pattern)
 	for (const char *word = line + strlen(line) + 1; word - line < len && !found;
 		word += strlen(word) + 1)
 		found = fnmatch(pattern, word, 0) == 0;
-	idl_wipe(line, sizeof(line)); /* it may hold the input */
+	idl_wipe(line, sizeof(line)); /* the command line may contain the input */
 	if (fd >= 0)
 		close(fd);
 	return found;
@@ -99,7 +106,7 @@ matches_any(const struct names *names, const struct idl_list *list)
 	return false;
 }
 
-/* Whether it is one of the suffixes, a number, or both, as in "esr115". */
+/* Whether the word is one of the suffixes, a number, or both, as in "esr115". */
 static bool
 is_suffix(struct idl_span word)
 {

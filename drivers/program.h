@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The program that has loaded the driver. */
+/* Recognizes the program that has loaded the driver. */
 
 #ifndef IDL_DRIVERS_PROGRAM_H
 #define IDL_DRIVERS_PROGRAM_H
@@ -9,9 +9,12 @@
 
 #include "licence/settings.h"
 
-/* The first word of the pattern is for its name, and each further one for one of its arguments. */
+/* The pattern's first word must match the program's name, and each further word one of its arguments. */
 bool idl_program_is(const char *pattern);
-/* By the settings disable_in and enable_in, or where neither is set, by the built-in lists. */
+/*
+ * Whether the program must not see licences. The settings disable_in and enable_in decide that, or the
+ * built-in lists if neither is set.
+ */
 bool idl_program_is_excluded(const struct idl_programs *programs);
 
 #endif

@@ -91,7 +91,10 @@ handle_result(struct idl_reader *reader, int opensc_error)
 	return reader->card_gone ? IDL_ERR_REMOVED : r;
 }
 
-/* NULL unless the loader has already sent this command, as the next one. */
+/*
+ * Returns the probe's next exchange if it is for this command. Any other command may change the card's state,
+ * so the remaining answers are then dropped.
+ */
 static const struct idl_probe_exchange *
 take_probed_answer(struct idl_reader *reader, struct idl_span command)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* An OpenSC card as the transport of a licence, and the errors of the one in terms of the other. */
+/* Makes an OpenSC card the transport of a licence, and translates between OpenSC's errors and ours. */
 
 #ifndef IDL_DRIVERS_READER_H
 #define IDL_DRIVERS_READER_H
@@ -11,14 +11,14 @@
 struct idl_reader {
 	struct sc_card *card;
 	bool card_gone;
-	/* Those of the loader's probe, while detection runs. */
+	/* The answers to the loader's probe that detection has not yet used. */
 	const struct idl_probe_exchange *probe_answers;
 	size_t probe_answer_count;
 };
 
 struct idl_transport idl_reader_transport(struct idl_reader *reader);
 
-/* Fills in an APDU that OpenSC sends as it is. Its answer goes to room, and its data stays in command. */
+/* Fills in an APDU that OpenSC sends unchanged. The APDU points into command, and its answer goes to room. */
 int idl_apdu_prepare(
 	struct sc_card *card, struct idl_span command, struct idl_buf *room, struct sc_apdu *apdu);
 int idl_apdu_answer(const struct sc_apdu *apdu, struct idl_answer *answer);

@@ -15,8 +15,8 @@ static const unsigned long ecdsa_flags[] = {
 };
 
 /*
- * PKCS #11 mechanisms are fixed before the key can be seen, so all that a chip might have is
- * declared. Without ECDSA_RAW, OpenSC passes the challenge on unhashed, as the chip wants it.
+ * The PKCS #11 mechanisms are fixed before the chip's key can be read, so every algorithm that a chip might
+ * have is declared. Without ECDSA_RAW, OpenSC passes the challenge on unhashed, as the chip needs it.
  */
 int
 idl_card_add_algorithms(struct sc_card *card)

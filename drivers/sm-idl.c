@@ -9,7 +9,7 @@
 #include "drivers/common/binding.h"
 
 struct wrapped {
-	struct sc_apdu apdu; /* first, since OpenSC hands back a pointer to it */
+	struct sc_apdu apdu; /* must be first: the pointer that OpenSC hands back is cast */
 	struct idl_buf command, room;
 };
 
@@ -42,7 +42,10 @@ static int
 wrap(struct idl_card *priv, const struct sc_apdu *plain, struct wrapped *wrapped)
 {
 	struct idl_apdu apdu = from_opensc(plain);
-	/* A chip without access control would answer anything, so it has to be judged first. */
+	/*
+	 * A chip without access control answers any command. With require_authentic it is opened first, so
+	 * that there is a verdict to go by.
+	 */
 	int r = idl_card_unlock(priv, priv->config.settings.require_authentic);
 
 	if (r == IDL_OK || r == IDL_ERR_LOCKED)
@@ -74,7 +77,7 @@ get_sm_apdu(struct sc_card *card, struct sc_apdu *plain, struct sc_apdu **out)
 static int
 unwrap(struct idl_card *priv, const struct sc_apdu *sent, struct idl_answer *answer)
 {
-	/* No status means that OpenSC could not send it, and is only cleaning up. */
+	/* Without a status word, OpenSC could not send the command and is only cleaning up. */
 	int r = sent->sw1 != 0 ? idl_apdu_answer(sent, answer) : IDL_ERR_TRANSMIT;
 
 	if (r == IDL_OK)
@@ -106,7 +109,10 @@ free_sm_apdu(struct sc_card *card, struct sc_apdu *plain, struct sc_apdu **sent)
 	return r;
 }
 
-/* OpenSC 0.23 reports every error of the driver's own read_binary as "offset too large". */
+/*
+ * OpenSC 0.23 reports every error of the driver's read_binary as "offset too large". It calls this hook
+ * first, and passes the hook's error on.
+ */
 static int
 before_read(struct sc_card *card, unsigned int offset, u8 *out, size_t count)
 {
@@ -116,7 +122,7 @@ before_read(struct sc_card *card, unsigned int offset, u8 *out, size_t count)
 	return idl_card_file_status(card);
 }
 
-/* SC_ERROR_SM_NOT_APPLIED if the command is to be sent as it is. */
+/* Returns SC_ERROR_SM_NOT_APPLIED if the command is to be sent unchanged. */
 static int
 transmit_plain(struct sc_card *card, struct sc_apdu *plain)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The log, the lock and the logout: what every operation on a card is wrapped in. */
+/* What all operations on a card share: the log, the lock and the logout. */
 
 #include <stdlib.h>
 
@@ -35,7 +35,9 @@ idl_card_log(void *arg, const char *message)
 	idl_card_flush_log(priv);
 }
 
-/* The cause of a malformed input may quote a character of it. */
+/*
+ * The cause of a malformed input may quote a character of the input, so only the general message is logged.
+ */
 void
 idl_card_log_error(struct idl_card *priv, int error)
 {
@@ -43,14 +45,14 @@ idl_card_log_error(struct idl_card *priv, int error)
 		error == IDL_ERR_INPUT ? idl_strerror(error) : idl_licence_explain(priv->licence, error));
 }
 
-/* NOLINTBEGIN(misc-no-recursion): a logout takes the mark away before it enters */
+/* NOLINTBEGIN(misc-no-recursion): a logout removes the marker before it calls idl_card_enter() */
 int
 idl_card_enter(struct sc_card *card)
 {
 	struct idl_card *priv = card->drv_data;
 	int r;
 
-	idl_card_check_logout(card); /* with lock_login, the lock is never obtained anew */
+	idl_card_check_logout(card); /* with lock_login, OpenSC never calls lock_obtained() again */
 	if ((r = sc_lock(card)) != SC_SUCCESS)
 		return r;
 	idl_presence_check(priv);
@@ -101,7 +103,7 @@ idl_card_check_logout(struct sc_card *card)
 		idl_card_logout(card);
 }
 
-/* The keys and the data go even if the card cannot be reached. */
+/* The session keys and the data are wiped even if the card cannot be reached. */
 int
 idl_card_logout(struct sc_card *card)
 {

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What OpenSC and the module keep of a licence, and how it is taken back. */
+/* Finds and wipes the values that OpenSC and the glue keep of a licence. */
 
 #include <stdlib.h>
 
 #include "drivers/card-idl.h"
 
-/* NULL after the last. */
+/* Returns the next data object and moves the cursor past it, or returns NULL at the end. */
 static struct sc_pkcs15_data_info *
 next_data(struct sc_pkcs15_object **cursor)
 {
@@ -71,8 +71,8 @@ idl_card_wipe_data(struct idl_card *priv)
 }
 
 /*
- * OpenSC answers for certificates and keys from copies of its own, so they can only be hidden from a search.
- * It also repeats the last state of the login where it cannot ask for a new one.
+ * OpenSC serves certificates and keys from its own copies, so they can only be hidden from a search. The
+ * PIN's state is reset too, because OpenSC repeats the last state if it cannot ask the card.
  */
 static void
 withdraw_objects(struct sc_pkcs15_card *p15card)

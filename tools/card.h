@@ -10,7 +10,7 @@
 #include "tools/tool.h"
 #include "tools/trace.h"
 
-/* A card that is lost so often without progress is given up. Trying ever shorter reads takes five. */
+/* A card is given up after this many losses without progress. Five are needed to try ever shorter reads. */
 #define TOOL_MAX_LOSSES 6
 #define TOOL_WEAK_FIELD \
 	"the reader's field may be too weak: lay the card flat on its middle, or try another reader"
@@ -22,21 +22,25 @@ struct tool_card {
 	struct pcsc pcsc;
 	struct pcsc_connection connection;
 	struct idl_licence *licence;
-	bool all_empty; /* there were readers at the last look, and no card in them */
-	/* The cards that are left alone until they have gone. */
+	bool all_empty; /* the last scan found readers, and no card in them */
+	/* Whether the card in each reader is to be left alone until it has been removed. */
 	bool done[PCSC_MAX_READERS];
-	uint16_t events[PCSC_MAX_READERS]; /* PC/SC's count for each reader, at the last look */
-	unsigned int losses;               /* of a card that had not yet shown whether it is a licence */
-	unsigned int index;                /* of the reader of the latest licence */
+	uint16_t events[PCSC_MAX_READERS]; /* PC/SC's count for each reader, at the last scan */
+	unsigned int losses;               /* how often a card was lost during detection */
+	unsigned int index;                /* the reader in which the latest licence was found */
 	bool present;                      /* that licence is still there */
 };
 
-/* Leaves a transaction open, and card->licence detected. IDL_ERR_NOT_FOUND if the waiting was ended. */
+/*
+ * On success, card->licence is detected and a transaction is open. Returns IDL_ERR_NOT_FOUND if the idle
+ * callback ended the waiting.
+ */
 int tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl_why *why);
-/* Ends the session, and lets other programs have the card. What was read stays. */
+/* Ends the session, and lets other programs have the card. The data that was read is kept. */
 void tool_card_release(struct tool_card *card);
 /*
- * Whether the latest licence has stayed on its reader. A reader may need a moment to notice that it has not.
+ * Whether the latest licence stays on its reader for this long. A reader may need a moment to notice that a
+ * card has gone.
  */
 bool tool_card_stays(struct tool_card *card, unsigned int milliseconds);
 /* Whether that reader has a card again within the time. */

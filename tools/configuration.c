@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Reads opensc.conf as OpenSC would, but without a reader, and with a word on what is wrong. */
+/* Reads opensc.conf as OpenSC would, but without opening a reader, and explains what is wrong with it. */
 
 #include <stdlib.h>
 #include <string.h>
@@ -93,7 +93,7 @@ tool_parse_config(const struct tool_options *options, struct tool_config *config
 		config->stray = count_stray_blocks(config->parsed->root, 0, false) > 0;
 		return IDL_OK;
 	}
-	/* What is left of a failed parse must not be searched. */
+	/* After a failure, the tree may have items without a key, which would crash a search. */
 	scconf_free(config->parsed);
 	config->parsed = NULL;
 	return r;
@@ -186,7 +186,7 @@ find_other_driver(const scconf_block *app, struct idl_span atr)
 	return NULL;
 }
 
-/* The block for any program counts: the login that it protects is the card's, and so is shared. */
+/* The blocks of all programs count, because they protect a login on the card, which all programs share. */
 const char *
 tool_config_driver_of(const struct tool_config *config, struct idl_span atr)
 {
@@ -201,7 +201,7 @@ tool_config_driver_of(const struct tool_config *config, struct idl_span atr)
 	return NULL;
 }
 
-/* OpenSC goes by the first letter. */
+/* Like scconf_get_bool(), this looks only at the first letter. */
 bool
 tool_config_is_true(const scconf_block *block, const char *key)
 {

@@ -8,7 +8,10 @@
 #include "tools/checks/checks.h"
 #include "tools/library.h"
 
-/* A build without the driver is all that its host allows, so that is no fault. */
+/*
+ * A build lacks the driver only on a host whose ABI is unknown. The user has done nothing wrong then, so the
+ * doctor reports advice and not a fault.
+ */
 static void
 check_release(struct doctor *doctor)
 {

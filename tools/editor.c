@@ -38,7 +38,10 @@ get_prompt(EditLine *unused)
 	return shown_label;
 }
 
-/* A shell leaves the terminal in its own modes when it continues a job after Ctrl-Z. */
+/*
+ * A shell leaves the terminal in its own modes when it continues a job after Ctrl-Z, so the editor's modes
+ * are set again.
+ */
 static void
 resume_editing(int unused)
 {
@@ -46,7 +49,9 @@ resume_editing(int unused)
 	tcsetattr(STDIN_FILENO, TCSANOW, &editing);
 }
 
-/* libedit drops what is no character in the locale, which in the C locale is all but ASCII. */
+/*
+ * libedit drops bytes that are not a character in the locale. In the C locale, that is everything but ASCII.
+ */
 static void
 choose_locale(void)
 {
@@ -56,7 +61,7 @@ choose_locale(void)
 		setlocale(LC_CTYPE, "C.UTF-8");
 }
 
-/* It does not call el_end(), which would discard the lines that a scanner has sent ahead. */
+/* el_end() is not called, because it would discard the lines that a scanner has sent ahead. */
 static bool
 edit_line(int out)
 {
@@ -92,7 +97,7 @@ editor_start(const char *label)
 	 * it.
 	 */
 	signal(SIGCHLD, SIG_DFL);
-	/* These stay blocked in the editor, since its parent decides what they mean. */
+	/* These signals stay blocked in the editor, since its parent handles them. */
 	sigemptyset(&fatal);
 	sigaddset(&fatal, SIGHUP);
 	sigaddset(&fatal, SIGINT);

@@ -12,14 +12,17 @@
 #include "base/limits.h"
 #include "drivers/common/binding.h"
 
-/* It has no unversioned link, and its number changes with most releases. */
+/* libopensc has no unversioned link, and the number in its soname changes with most releases. */
 #define NEWEST_NUMBER 24
 #define OLDEST_NUMBER 6
 #define USUAL_CONFIG "/etc/opensc/opensc.conf"
 
 static void *library;
 
-/* Globally, so that a loader which doctor calls finds it. An empty folder is the system's search. */
+/*
+ * The library is opened with RTLD_GLOBAL, so that the loader finds it when the doctor calls the loader. An
+ * empty folder stands for the system's search path.
+ */
 static void *
 open_in(struct idl_span folder)
 {
@@ -84,7 +87,7 @@ library_check_release(struct idl_why *why)
 		newest != idl_releases ? newest->version : "");
 }
 
-/* No function tells it, so it is sought among the library's strings. */
+/* libopensc has no function that returns this path, so the strings in its file are searched for it. */
 static void
 find_config_path(char *path, size_t size)
 {

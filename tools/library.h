@@ -21,11 +21,11 @@
 #define LIBRARY_HAS_DRIVER true
 #endif
 
-/* Loads and binds it, for the rest of the program. */
+/* Loads and binds libopensc, which stays loaded until the program ends. */
 int library_load(struct idl_why *why);
-/* An error unless it is a release that the driver will serve. */
+/* Fails unless the driver supports the installed release. */
 int library_check_release(struct idl_why *why);
-/* The file that it reads without OPENSC_CONF. */
+/* Returns the file that libopensc reads if OPENSC_CONF is not set. */
 const char *library_config_path(void);
 
 #endif

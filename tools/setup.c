@@ -27,7 +27,7 @@ change(const struct tool_options *options, struct idl_buf *text, bool exists, bo
 	if (r != IDL_OK)
 		return idl_fail(why, r, "%s: %s", path, idl_explain(why, r));
 	*delete_file &= text->len == 0;
-	/* OpenSC has the last word on what it can read. */
+	/* The result is checked with OpenSC's own parser before it is written. */
 	r = idl_config_parse(path, idl_buf_text(text), &parsed, why);
 	scconf_free(parsed);
 	return r;

@@ -9,7 +9,7 @@ static const struct idl_release *bound;
 
 #ifdef IDL_OPENSC_HEADERS
 
-/* The linker has done it, but perhaps with an older library than the one that calls. */
+/* The linker has already bound the functions, but perhaps to another release than the library that calls. */
 bool
 idl_opensc_bind(void *library)
 {
@@ -46,7 +46,7 @@ idl_opensc_release(void)
 	return bound;
 }
 
-/* Without a card this does nothing, and fails only where secure messaging was left out. */
+/* Without a card, sc_sm_stop() does nothing. It fails only if OpenSC was built without secure messaging. */
 bool
 idl_opensc_has_sm(void)
 {

@@ -10,10 +10,11 @@
 #include "drivers/common/releases.h"
 
 /*
- * False if the library is no libopensc. Of an unknown release, only the parser and the version may be used.
+ * Returns false if the library is not a libopensc. If its release is unknown, only the functions in
+ * IDL_STABLE_FUNCTIONS may be called.
  */
 bool idl_opensc_bind(void *library);
-/* The release that is bound. NULL if it is an unknown one. */
+/* Returns the release that is bound, or NULL if it is unknown. */
 const struct idl_release *idl_opensc_release(void);
 /*
  * False for an OpenSC that was built with --disable-sm, whose sc_card ends before sm_ctx. Also false for an

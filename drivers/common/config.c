@@ -10,7 +10,10 @@
 #include "base/limits.h"
 #include "base/text.h"
 
-/* After a comment in the wrong place, OpenSC leaves an item without a key, and crashes when it searches. */
+/*
+ * A comment in the wrong place makes OpenSC's parser leave an item without a key, and OpenSC crashes when it
+ * searches such a block.
+ */
 /* NOLINTBEGIN(misc-no-recursion): depth is bounded */
 static bool
 has_all_keys(const scconf_block *block, unsigned int depth)
@@ -51,7 +54,10 @@ idl_config_block(const scconf_context *parsed, const scconf_block *parent, const
 	return first;
 }
 
-/* A list that is not among those seen starts anew. */
+/*
+ * Each bit of *seen stands for a setting that has occurred under the present "app" name. The first occurrence
+ * of a list replaces the list of an earlier name, and later occurrences add to it.
+ */
 static int
 read_setting(struct idl_config *config, const scconf_item *item, unsigned int *seen, struct idl_why *why)
 {
@@ -70,7 +76,7 @@ read_setting(struct idl_config *config, const scconf_item *item, unsigned int *s
 	return r;
 }
 
-/* It goes on after a mistake, so that disable_in and enable_in hold in any case. */
+/* Reading continues after a wrong value, so that disable_in and enable_in take effect in any case. */
 static int
 read_app(struct idl_config *config, const scconf_block *app, unsigned int *seen, struct idl_why *why)
 {

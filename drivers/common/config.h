@@ -20,24 +20,25 @@ struct idl_config {
 	struct idl_settings settings;
 	struct idl_profiles profiles;
 	struct idl_list unknown;        /* names in the block that are no setting */
-	struct idl_list stray_profiles; /* files among the profiles that are not read, for their suffix */
+	struct idl_list stray_profiles; /* files in a profile folder that have an unknown suffix */
 };
 
 /*
- * Merges the blocks "card_driver idl" of all blocks "app" with these names, up to a NULL. Under one name,
- * lists add up and a later value wins. What a later name sets takes the place of what an earlier one did.
+ * Merges the blocks "card_driver idl" in all blocks "app" with these names, which end with a NULL. Under one
+ * name, lists are joined and a later value wins. A setting under a later name replaces the same setting under
+ * an earlier one.
  */
 int idl_config_read_settings(
 	struct idl_config *config, const scconf_block *root, const char *const *apps, struct idl_why *why);
-/* Gives trust and profile_folder the folders in sysconfdir, where they are absent and those exist. */
+/* Sets trust and profile_folder to their folders in sysconfdir, if they are unset and the folders exist. */
 int idl_config_add_defaults(struct idl_config *config);
-/* Reads the installed profiles and the user's, and finds the forced one. The settings come first. */
+/* Reads the installed profiles and the user's, and finds the forced one. The settings must have been read. */
 int idl_config_read_profiles(struct idl_config *config, struct idl_why *why);
 void idl_config_free(struct idl_config *config);
 
 /* The caller frees *parsed with scconf_free(), also after a failure. */
 int idl_config_parse(const char *path, const char *text, scconf_context **parsed, struct idl_why *why);
-/* The first block of that key and name, or NULL; also for a NULL parent. */
+/* Returns the first block with this key and name. Returns NULL if there is none, or if the parent is NULL. */
 const scconf_block *idl_config_block(
 	const scconf_context *parsed, const scconf_block *parent, const char *key, const char *name);
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Reads the files of docs/profiles.md. */
+/* Reads issuer profiles and lists of restriction codes, whose format is in docs/profiles.md. */
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -36,7 +36,7 @@ parse_hex(const char *text, size_t least, size_t most, uint8_t *to, size_t *len)
 	return ok;
 }
 
-/* These two return what is wrong, or NULL. */
+/* This function and the following parsers return a description of the mistake, or NULL if there is none. */
 static const char *
 parse_field(const scconf_block *block, struct idl_domestic_field *field)
 {
@@ -137,7 +137,10 @@ add_file(void *arg, const char *path, struct idl_span content, struct idl_why *w
 	return r;
 }
 
-/* A damaged profile is not passed over: it may be the one that says what to mask. */
+/*
+ * A damaged profile is an error and is not skipped, because it may be the one that marks a field as
+ * sensitive.
+ */
 static int
 read_folder(struct idl_config *config, const char *folder, struct idl_why *why)
 {
@@ -156,7 +159,7 @@ idl_config_read_profiles(struct idl_config *config, struct idl_why *why)
 	const struct idl_settings *settings = &config->settings;
 	int r = read_folder(config, IDL_PROFILE_DIR, why);
 
-	/* A build that is not installed has none of its own. */
+	/* The folder does not exist while the build is not installed. */
 	if (r == IDL_ERR_NOT_FOUND)
 		r = IDL_OK;
 	if (r == IDL_OK && settings->profile_folder.len > 0 &&

@@ -5,9 +5,9 @@
 #include "base/library.h"
 
 /*
- * Even a patch release can move a member, so only those that were measured count. A version is spelt as
- * sc_get_version() gives it: the tag 0.27.0-rc1 builds as 0.27.0rc1, unless OpenSC's bootstrap.ci has
- * renamed it. configure reads this table, one row a line.
+ * Even a patch release can move a member, so only releases that were measured are listed. A version is spelt
+ * as sc_get_version() gives it: the tag 0.27.0-rc1 builds as 0.27.0rc1, unless OpenSC's bootstrap.ci has
+ * renamed it. configure reads this table, and needs each row on a line of its own.
  */
 const struct idl_release idl_releases[] = {
 #ifdef IDL_OPENSC_HEADERS

@@ -7,14 +7,14 @@
 
 struct idl_release {
 	const char *version;
-	unsigned int abi; /* of the first release with the same structures: 2601 for 0.26.1 */
-	const char *glue; /* the file */
+	unsigned int abi; /* the first release with the same structures: 2601 for 0.26.1 */
+	const char *glue; /* the name of the glue's file */
 };
 
-/* The oldest first, up to one without a version. */
+/* The table starts with the oldest release, and ends with a NULL version. */
 extern const struct idl_release idl_releases[];
 
-/* That of a loaded library. NULL if it is no libopensc, or an unknown one. */
+/* Returns the release of a loaded library, or NULL if it is unknown or not a libopensc. */
 const struct idl_release *idl_release_of(void *library);
 
 #endif

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * A reader driver for pcscd that is vpcd, which it is linked to, except for what it says of a card's
- * presence. A file in the folder IDL_FAULTS sets the fault. pcscd.py compiles it.
+ * A reader driver for pcscd. It is linked to vpcd, and replaces only the function that reports a card's
+ * presence. A file in the folder IDL_FAULTS selects the fault. pcscd.py compiles it.
  */
 
 #include <dlfcn.h>
@@ -41,6 +41,6 @@ IFDHICCPresence(unsigned long lun)
 		return answer;
 	while (presence(lun) != IFD_ICC_PRESENT)
 		usleep(PAUSE_US);
-	unlink(blind); /* It misses one swap, and this tells the test that the next card is there. */
+	unlink(blind); /* The swap is missed only once, and the test learns that it is complete. */
 	return IFD_ICC_PRESENT;
 }

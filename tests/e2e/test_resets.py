@@ -9,7 +9,7 @@ from harness import QUICK, Case, main
 from pcscd import Daemon, isolate, stop
 from test_watch import Running, mrz_of
 
-# A reader that never gives up is stopped after so many seconds.
+# An idl-tool that never gives up is stopped after this many seconds.
 TIMEOUT = 30
 WEAK_FOR_PACE = ("access=pace-only", "fault-on=pace", "fault-rate=100")
 

@@ -2,7 +2,7 @@
 
 /*
  * Several threads in one PKCS #11 program, on every token that is there. They start after each login
- * and end before the module does, so the driver's state always changes hands.
+ * and end before the module does, so the driver's state always passes between threads.
  *
  * Usage: threads MODULE INPUT DG1-FILE ROUNDS
  */

@@ -21,11 +21,11 @@ struct doctor {
 	unsigned int faults;
 };
 
-/* The remedy is NULL for what is fine. */
+/* Prints one result. The remedy tells the user what to do, and is NULL for FINE. */
 void doctor_say(struct doctor *doctor, enum severity severity, const char *topic, const char *remedy,
 	const char *format, ...) IDL_PRINTF(5, 6);
 
-/* The first fills doctor->config. */
+/* doctor_check_configuration() fills doctor->config, and so must run before the checks that use it. */
 void doctor_check_configuration(struct doctor *doctor);
 void doctor_check_readers(struct doctor *doctor);
 

@@ -51,7 +51,7 @@ list_of(const struct doctor *doctor, const char *name)
 	return app != NULL ? scconf_find_list(app, "card_drivers") : NULL;
 }
 
-/* False after a fault. */
+/* Returns false if it has reported a fault. */
 static bool
 check_driver_list(struct doctor *doctor, const char *program, bool by_path)
 {
@@ -92,7 +92,7 @@ check_driver_lists(struct doctor *doctor)
 			IDL_DRIVER_NAME " comes before OpenSC's own drivers");
 }
 
-/* The driver finds its own settings in a repeated block, and OpenSC nothing. */
+/* OpenSC ignores a repeated block "app". Only the driver's own settings take effect in one. */
 static void
 check_repeated_apps(struct doctor *doctor)
 {

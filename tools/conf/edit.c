@@ -91,7 +91,10 @@ append(struct editor *editor, int parent, const char *line, bool is_block)
 	return true;
 }
 
-/* A module that the user named stays; one that an earlier setup named follows the installation. */
+/*
+ * A module path that the user wrote is kept. A path that an earlier setup wrote is updated to the present
+ * installation.
+ */
 static bool
 update_module(struct editor *editor, int block)
 {
@@ -109,7 +112,10 @@ update_module(struct editor *editor, int block)
 	return true;
 }
 
-/* An application's own list or block hides the default one, so each that is there is mended too. */
+/*
+ * An application's own list or block hides the default one, so the driver is added to each that exists.
+ * Missing ones are created only in the default block.
+ */
 static bool
 update_application(struct editor *editor, int app, bool is_default)
 {
@@ -136,7 +142,7 @@ update_application(struct editor *editor, int app, bool is_default)
 		(emulator != CONF_NONE && update_module(editor, emulator));
 }
 
-/* Where the default block can have no list, each of OpenSC's programs gets its own. */
+/* If a list in the default block would cancel one of the user's, each of OpenSC's programs gets its own. */
 static bool
 add_program_list(struct editor *editor)
 {
@@ -164,7 +170,10 @@ enable_one_step(struct editor *editor)
 
 	if (default_app == CONF_NONE)
 		return append(editor, CONF_TOP, "app default", true);
-	/* The line stays, since its mark may stand for a line break too. */
+	/*
+	 * The list becomes a comment and is not deleted, since the line's mark may also record an added line
+	 * break.
+	 */
 	if (cancelling != CONF_NONE) {
 		idl_buf_splice(editor->text, offset_of(editor->text, tree->nodes[cancelling].key),
 			strlen(CONF_OWN_LIST), idl_span_text(NO_LIST));
@@ -200,7 +209,10 @@ restore_one_list(struct editor *editor)
 	return false;
 }
 
-/* Makes one change at a time, with the text parsed anew for each, until none is left to make. */
+/*
+ * Calls change_one() until it has nothing left to change. Each change moves the offsets, so the text is
+ * parsed again before the next.
+ */
 static int
 edit(struct idl_buf *text, const char *module, bool new_file, bool (*change_one)(struct editor *),
 	struct idl_why *why)
@@ -236,8 +248,9 @@ closes_our_block(struct idl_span line)
 }
 
 /*
- * The line break that came with it goes too, unless that would pull a line into a comment, or join one of
- * ours.
+ * Removes a marked line and "more" bytes after it, and returns the start of the line that is now there. A
+ * line break that setup added before the line is removed too, unless that would join the next line to a
+ * comment, or the next line is one of ours.
  */
 static size_t
 remove_marked(struct idl_buf *text, struct idl_span line, size_t more)
@@ -255,7 +268,10 @@ remove_marked(struct idl_buf *text, struct idl_span line, size_t more)
 	return offset_of(text, line_at(text, start));
 }
 
-/* From the last line to the first, so that a block is empty by the time its first line is reached. */
+/*
+ * Lines are removed from the last to the first, so that a block is empty by the time its first line is
+ * reached.
+ */
 int
 conf_disable(struct idl_buf *text, bool *was_new_file, struct idl_why *why)
 {

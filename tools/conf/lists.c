@@ -41,7 +41,10 @@ is_tool(struct idl_span name)
 	return false;
 }
 
-/* Any program but OpenSC's own tools may load the PKCS #11 module. */
+/*
+ * Whether the program at this path may use the block "app" with this name. Each of OpenSC's tools uses its
+ * own name, and any other program may load the PKCS #11 module.
+ */
 static bool
 may_run_as(struct idl_span path, struct idl_span name)
 {

@@ -16,12 +16,12 @@
 /* The names under which OpenSC's programs that can use a licence look for their block, up to a NULL. */
 extern const char *const conf_programs[];
 
-/* The list of a block "app", or CONF_NONE. */
+/* Returns the setting card_drivers of a block "app", or CONF_NONE. */
 int conf_list_of(const struct conf_tree *tree, int app);
 bool conf_list_is_ours(const struct conf_tree *tree, int list);
 /* Whether a list in the block of this name would cancel one of the user's. */
 bool conf_list_would_cancel(const struct conf_tree *tree, struct idl_span name);
-/* A list of ours that does so, or CONF_NONE. */
+/* Returns a list of ours that cancels one of the user's, or CONF_NONE. */
 int conf_cancelling_list(const struct conf_tree *tree);
 bool conf_has_users_list(const struct conf_tree *tree);
 

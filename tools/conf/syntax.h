@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Where things stand in the text of an opensc.conf. OpenSC's parser forgets that, and its writer
- * would reformat the user's file. This one takes the same tokens, but forgives no mistake.
+ * A parser for opensc.conf that keeps the offset of each block and setting. OpenSC's parser drops the
+ * offsets, and its writer would reformat the user's file. This parser takes the same tokens, but tolerates no
+ * mistake.
  */
 
 #ifndef IDL_TOOLS_CONF_SYNTAX_H
@@ -31,14 +32,14 @@ struct conf_tree {
 /* The cause of a failure names the line. */
 int conf_parse(struct idl_span text, struct conf_tree *tree, struct idl_why *why);
 bool conf_ends_in_comment(struct idl_span text);
-/* In any case, as OpenSC compares. */
+/* Compares without regard to case, as OpenSC does. */
 bool conf_is_word(struct idl_span text, const char *word);
 
 /* Whether a node is a block with this key and name, or for a NULL name a setting with this key. */
 bool conf_is(const struct conf_tree *tree, int node, const char *key, const char *name);
-/* The first child that is that, or CONF_NONE. */
+/* Returns the first child for which conf_is() holds, or CONF_NONE. */
 int conf_find(const struct conf_tree *tree, int parent, const char *key, const char *name);
-/* The place of a word among a setting's values, from 0; or -1. */
+/* Returns the index of a word among a setting's values, or -1. */
 int conf_value_index(const struct conf_tree *tree, int setting, const char *word);
 
 #endif

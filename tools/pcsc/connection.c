@@ -4,7 +4,7 @@
 
 #include "tools/pcsc/sizes.h"
 
-/* Other programs may reset the card again before it is ours. */
+/* Other programs may reset the card again and again before our transaction begins. */
 #define MAX_RESETS 5
 
 static struct idl_span
@@ -63,9 +63,9 @@ pcsc_connect(struct pcsc_connection *connection, struct pcsc *pcsc, size_t reade
 }
 
 /*
- * A handle does not tell. pcsc-lite reports only the last event, so a reset by another program hides a change
- * of card before it, and reconnecting then leads to the new card. The count of events cannot be fooled like
- * that.
+ * The handle cannot show whether the card is still the same. pcsc-lite reports only the last event, so a
+ * reset by another program hides an earlier change of card, and reconnecting then leads to the new card. The
+ * reader's count of events shows every change.
  */
 static bool
 has_lost_card(struct pcsc_connection *connection)
@@ -79,7 +79,7 @@ has_lost_card(struct pcsc_connection *connection)
 	return connection->card_gone;
 }
 
-/* For any result but a success or a reset. */
+/* Turns any result but a success or a reset into IDL_ERR_REMOVED or IDL_ERR_TRANSMIT. */
 static int
 classify_failure(struct pcsc_connection *connection, LONG result)
 {
@@ -202,7 +202,7 @@ transmit(void *arg, struct idl_span command, struct idl_answer *answer)
 	return r;
 }
 
-/* In pcsc-lite, the transaction outlasts it. */
+/* pcsc-lite keeps the transaction open across a reset. */
 static int
 reset(void *connection)
 {

@@ -18,7 +18,7 @@ struct pcsc_connection {
 	bool card_gone;
 };
 
-/* It sends the card nothing. */
+/* Connects to the card in a reader, without sending it a command. */
 int pcsc_connect(struct pcsc_connection *connection, struct pcsc *pcsc, size_t reader, struct idl_why *why);
 /* Waits until other programs are done with the card, and keeps them out until the connection ends. */
 int pcsc_begin_transaction(struct pcsc_connection *connection);

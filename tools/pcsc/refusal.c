@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * From 2.0.1, pcsc-lite reports every refusal by polkit as a security violation. Before that, pcscd only
- * closes the socket: at once where it refuses the service, and at the request for a card where it refuses
- * that.
+ * From 2.0.1, pcsc-lite reports every refusal by polkit as a security violation. An older pcscd only closes
+ * the socket. It does so at once if the user may not use the service, and at SCardConnect() if the user may
+ * not use a card.
  */
 
 #include "tools/pcsc/refusal.h"
@@ -28,7 +28,9 @@ pcsc_socket_path(void)
 	return path != NULL ? path : USUAL_SOCKET;
 }
 
-/* A pcscd that accepts a client waits for its first message. */
+/*
+ * A pcscd that accepts a client waits for the client's first message, so hanging up before that is a refusal.
+ */
 static bool
 hangs_up_at_once(void)
 {
@@ -68,8 +70,8 @@ try_reader(struct pcsc *pcsc, size_t reader)
 }
 
 /*
- * A pcscd that has stopped closes the socket too. One that refuses takes the next context, and hangs up
- * again.
+ * A pcscd that has just stopped closes the socket too, so one failure proves nothing. A pcscd that refuses
+ * the user accepts a second context, and hangs up again.
  */
 static bool
 refuses_reader(struct pcsc *pcsc, size_t reader)

@@ -9,7 +9,7 @@
 
 #define PCSC_REFUSAL "pcscd refuses this user, as polkit does over SSH and for services"
 
-/* It sends no command to any card. */
+/* Whether pcscd refuses this user. No command is sent to any card. */
 bool pcsc_refuses(struct pcsc *pcsc);
 /* Where pcsc-lite's library looks for pcscd. */
 const char *pcsc_socket_path(void);

@@ -67,7 +67,10 @@ pcsc_release(struct pcsc *pcsc)
 	pcsc->established = false;
 }
 
-/* A context does not outlast a restart of pcscd, so the next call has to establish another. */
+/*
+ * A context is invalid after a restart of pcscd. It is released here, so that the next call establishes
+ * another.
+ */
 static bool
 has_succeeded(struct pcsc *pcsc, LONG result)
 {
@@ -77,7 +80,7 @@ has_succeeded(struct pcsc *pcsc, LONG result)
 	return result == SCARD_S_SUCCESS;
 }
 
-/* Each name ends with a zero byte. */
+/* Fills names with the readers' names, each of which ends with a zero byte. */
 static bool
 list_readers(struct pcsc *pcsc, struct idl_buf *names)
 {

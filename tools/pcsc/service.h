@@ -30,7 +30,10 @@ struct pcsc {
 	struct pcsc_functions call;
 	SCARDCONTEXT context;
 	bool established;
-	/* The names, by OpenSC's numbers. A reader that is unplugged keeps its number. */
+	/*
+	 * The readers' names, in the order in which OpenSC numbers them. An unplugged reader keeps its
+	 * number.
+	 */
 	struct idl_list readers;
 };
 
@@ -41,16 +44,16 @@ struct pcsc_reader_state {
 	size_t atr_len;
 };
 
-/* It only loads the library, since the service may start later. */
+/* Loads the PC/SC library. It does not connect to the service, which may start later. */
 int pcsc_open(struct pcsc *pcsc, const struct tool_config *config, struct idl_why *why);
 void pcsc_close(struct pcsc *pcsc);
 
-/* Connects to the service, unless that is done. */
+/* Connects to the service, unless a context is already established. */
 LONG pcsc_establish(struct pcsc *pcsc);
 void pcsc_release(struct pcsc *pcsc);
 /* Adds the readers that have come since the last call. */
 void pcsc_find_readers(struct pcsc *pcsc);
-/* A reader that is gone, or whose service is, has no card. */
+/* If the reader or the service is gone, the state says that there is no card. */
 struct pcsc_reader_state pcsc_state_of(struct pcsc *pcsc, size_t reader);
 const char *pcsc_name_of(const struct pcsc *pcsc, size_t reader);
 

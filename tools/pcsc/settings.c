@@ -9,7 +9,7 @@
 
 #define APP_BLOCKS 3
 
-/* The blocks "app" for this program, in OpenSC's order of precedence. Each may be NULL. */
+/* Finds the blocks "app" for this program, in OpenSC's order of precedence. Each may be NULL. */
 static void
 find_app_blocks(const struct tool_config *config, const scconf_block *blocks[APP_BLOCKS])
 {
@@ -23,7 +23,7 @@ find_app_blocks(const struct tool_config *config, const scconf_block *blocks[APP
 		blocks[i] = idl_config_block(config->parsed, root, "app", names[i]);
 }
 
-/* OpenSC takes the first such block whole, and merges nothing into it. */
+/* OpenSC uses only the first block "reader_driver pcsc" that it finds, and merges no other into it. */
 static const scconf_block *
 find_driver_block(const struct tool_config *config)
 {

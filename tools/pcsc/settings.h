@@ -18,7 +18,7 @@ struct pcsc_settings {
 	size_t max_send, max_receive;              /* 0 where it is left to the reader */
 };
 
-/* It points into the configuration. One that could not be parsed gives OpenSC's defaults. */
+/* The result points into the configuration. If that could not be parsed, the result has OpenSC's defaults. */
 struct pcsc_settings pcsc_settings_of(const struct tool_config *config);
 bool pcsc_is_ignored(const struct tool_config *config, const char *reader);
 /* The protocols that a card may be asked to speak. */

@@ -13,8 +13,8 @@
 #define CYBERJACK_SIZE 1014
 
 /*
- * Asks the reader for a list of PC/SC part 10, in which each entry is a tag, a length and a value. It gives
- * the four bytes under one tag as a big-endian number.
+ * Asks the reader for a list as in PC/SC part 10, in which each entry is a tag, a length and a value. *number
+ * is set to the four bytes under the wanted tag, read as big-endian.
  */
 static bool
 ask_reader(const struct pcsc *pcsc, SCARDHANDLE handle, DWORD code, uint32_t wanted, uint32_t *number)
@@ -33,7 +33,7 @@ ask_reader(const struct pcsc *pcsc, SCARDHANDLE handle, DWORD code, uint32_t wan
 	return false;
 }
 
-/* 0 for a reader that states no more than short APDUs. */
+/* Returns 0 unless the reader states a size that needs extended APDUs. */
 static size_t
 stated_size(const struct pcsc *pcsc, size_t reader, SCARDHANDLE handle)
 {

@@ -11,9 +11,12 @@ struct pcsc_sizes {
 	size_t send, receive;
 };
 
-/* What opensc.conf says; else what the reader says, which needs a handle of it; else short APDUs. */
+/*
+ * Returns the sizes that opensc.conf sets, or else those that the reader states, or else those of short
+ * APDUs. With a NULL handle, the reader is not asked.
+ */
 struct pcsc_sizes pcsc_sizes_of(const struct pcsc *pcsc, size_t reader, const SCARDHANDLE *handle);
-/* The same, through a connection of its own, which sends nothing to a card. */
+/* Does the same through a short connection of its own, which sends no command to a card. */
 struct pcsc_sizes pcsc_find_sizes(struct pcsc *pcsc, size_t reader);
 
 #endif
