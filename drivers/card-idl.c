@@ -40,12 +40,13 @@ configure(struct idl_card *priv)
 	int r;
 
 	/*
-	 * OpenSC lists the default block last. The order is reversed here, so that a program's own block
+	 * OpenSC's list ends with the default block and a NULL. It is reversed, so that a program's own block
 	 * wins.
 	 */
-	for (size_t i = IDL_COUNT(apps) - 1; i-- > 0;)
-		if (ctx->conf_blocks[i] != NULL)
-			apps[count++] = idl_config_name(ctx->conf_blocks[i]);
+	while (ctx->conf_blocks[count] != NULL)
+		count++;
+	for (size_t i = 0; i < count; i++)
+		apps[i] = idl_config_name(ctx->conf_blocks[count - 1 - i]);
 	if ((r = idl_config_read_settings(&priv->config, ctx->conf->root, apps, &why)) != IDL_OK ||
 		(r = idl_config_add_defaults(&priv->config)) != IDL_OK ||
 		(r = idl_config_read_profiles(&priv->config, &why)) != IDL_OK)
@@ -119,7 +120,9 @@ init(struct sc_card *card)
 	} else {
 		r = idl_card_add_algorithms(card);
 	}
-	if (r != SC_SUCCESS || (r = idl_presence_start(priv)) != SC_SUCCESS) {
+	if (r == SC_SUCCESS)
+		r = idl_presence_start(priv);
+	if (r != SC_SUCCESS) {
 		release(card);
 		return r;
 	}
@@ -135,7 +138,7 @@ init(struct sc_card *card)
 	 * So the pad is hidden until finish().
 	 */
 	priv->pin_pad = card->reader->capabilities & SC_READER_CAP_PIN_PAD;
-	card->reader->capabilities ^= priv->pin_pad;
+	card->reader->capabilities &= ~priv->pin_pad;
 	idl_sm_hook(card);
 	return SC_SUCCESS;
 }

@@ -12,6 +12,8 @@
 #include "licence/licence.h"
 
 #define IDL_PIN_REFERENCE 1
+#define IDL_FID_LEN 2
+/* A program may call sc_pkcs15_bind() several times for one card. */
 #define IDL_MAX_BINDINGS 4
 
 /*
@@ -98,6 +100,8 @@ int idl_card_mark_login(struct sc_card *card);
  * input.
  */
 int idl_card_unlock(struct idl_card *priv, bool try_open);
+/* Whether the chip is still closed because IDL_INPUT has failed. */
+bool idl_card_env_input_failed(const struct idl_card *priv);
 int idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data);
 
 /* files-idl.c */

@@ -31,11 +31,14 @@ make_licence(struct idl_card *priv)
 	struct idl_span bytes;
 
 	for (enum idl_file group = IDL_DG1; group <= IDL_DG14; group++) {
-		int r = (IDL_TEXT_GROUPS & IDL_BIT(group)) != 0
-			? idl_licence_read(priv->licence, group, &bytes)
-			: IDL_OK;
+		int r;
 
-		if (r != IDL_OK && (group == IDL_DG1 || (r != IDL_ERR_NOT_FOUND && r != IDL_ERR_LOCKED)))
+		if ((IDL_TEXT_GROUPS & IDL_BIT(group)) == 0)
+			continue;
+		r = idl_licence_read(priv->licence, group, &bytes);
+		if (group != IDL_DG1 && (r == IDL_ERR_NOT_FOUND || r == IDL_ERR_LOCKED))
+			continue;
+		if (r != IDL_OK)
 			return r;
 	}
 	return make_json(priv, idl_put_licence);
@@ -58,10 +61,12 @@ make_image(struct idl_card *priv, enum idl_file group)
 
 	if ((r = idl_licence_read(priv->licence, group, &bytes)) != IDL_OK)
 		return r;
-	return idl_group_image(group, bytes, &image) ? idl_buf_set(&priv->file, image.bytes)
-						     : IDL_ERR_MALFORMED;
+	if (!idl_group_image(group, bytes, &image))
+		return IDL_ERR_MALFORMED;
+	return idl_buf_set(&priv->file, image.bytes);
 }
 
+/* If DG4 turns out to be unusable, the dossier names DG6 as the portrait's group from then on. */
 static int
 make_portrait(struct idl_card *priv)
 {
@@ -100,8 +105,10 @@ load(struct idl_card *priv, uint32_t fid)
 	struct idl_span bytes;
 	int r;
 
-	if (file != IDL_EF_CARD_ACCESS && (r = idl_card_unlock(priv, true)) != IDL_OK)
-		return r;
+	if (file != IDL_EF_CARD_ACCESS) {
+		if ((r = idl_card_unlock(priv, true)) != IDL_OK)
+			return r;
+	}
 	switch (fid) {
 	case IDL_FID_LICENCE:
 		return make_licence(priv);
@@ -114,9 +121,9 @@ load(struct idl_card *priv, uint32_t fid)
 	case IDL_FID_SIGNER:
 		return make_signer(priv);
 	default:
-		return (r = idl_licence_read(priv->licence, file, &bytes)) != IDL_OK
-			? r
-			: idl_buf_set(&priv->file, bytes);
+		if ((r = idl_licence_read(priv->licence, file, &bytes)) != IDL_OK)
+			return r;
+		return idl_buf_set(&priv->file, bytes);
 	}
 }
 
@@ -126,41 +133,62 @@ is_directory(uint32_t fid)
 	return fid == IDL_FID_MASTER || fid == IDL_FID_APPLICATION;
 }
 
+static bool
+is_known(uint32_t fid)
+{
+	if (is_directory(fid) || find_file(fid) != IDL_FILE_COUNT)
+		return true;
+	return fid >= IDL_FID_LICENCE && fid <= IDL_FID_SIGNER;
+}
+
 /* File identifiers are unique across the card, so the directories in a path may be left out. */
 static bool
 resolve(const struct idl_card *priv, const struct sc_path *path, uint32_t *fid)
 {
 	struct idl_span aid = idl_licence_aid(priv->licence), rest = idl_span(path->value, path->len);
 
-	*fid = path->aid.len > 0 || path->type == SC_PATH_TYPE_DF_NAME ? IDL_FID_APPLICATION : IDL_FID_MASTER;
-	if (path->aid.len > 0 && !idl_span_equal(idl_span(path->aid.value, path->aid.len), aid))
-		return false;
-	if (path->type == SC_PATH_TYPE_DF_NAME)
+	*fid = IDL_FID_MASTER;
+	if (path->aid.len > 0) {
+		if (!idl_span_equal(idl_span(path->aid.value, path->aid.len), aid))
+			return false;
+		*fid = IDL_FID_APPLICATION;
+	}
+	if (path->type == SC_PATH_TYPE_DF_NAME) {
+		*fid = IDL_FID_APPLICATION;
 		return idl_span_equal(rest, aid);
-	while (is_directory(*fid) && idl_take_uint(&rest, 2, fid))
-		continue;
-	return rest.len == 0 &&
-		(is_directory(*fid) || find_file(*fid) != IDL_FILE_COUNT ||
-			(*fid >= IDL_FID_LICENCE && *fid <= IDL_FID_SIGNER));
+	}
+	while (rest.len > 0) {
+		if (!is_directory(*fid) || !idl_take_uint(&rest, IDL_FID_LEN, fid))
+			return false;
+	}
+	return is_known(*fid);
 }
 
 static int
-describe(const struct idl_card *priv, uint32_t fid, struct sc_file *file)
+describe_directory(const struct idl_card *priv, uint32_t fid, struct sc_file *file)
 {
 	struct idl_span aid = idl_licence_aid(priv->licence);
-	enum idl_file known = find_file(fid);
 	int r;
 
 	file->id = (int)fid;
-	if (is_directory(fid)) {
-		file->type = SC_FILE_TYPE_DF;
-		file->namelen = fid == IDL_FID_APPLICATION ? aid.len : 0;
-		memcpy(file->name, aid.data, file->namelen);
-		r = sc_file_add_acl_entry(file, SC_AC_OP_SELECT, SC_AC_NONE, SC_AC_KEY_REF_NONE);
-		return r < 0
-			? r
-			: sc_file_add_acl_entry(file, SC_AC_OP_LIST_FILES, SC_AC_NONE, SC_AC_KEY_REF_NONE);
+	file->type = SC_FILE_TYPE_DF;
+	if (fid == IDL_FID_APPLICATION) {
+		file->namelen = aid.len;
+		memcpy(file->name, aid.data, aid.len);
 	}
+	if ((r = sc_file_add_acl_entry(file, SC_AC_OP_SELECT, SC_AC_NONE, SC_AC_KEY_REF_NONE)) < 0)
+		return r;
+	return sc_file_add_acl_entry(file, SC_AC_OP_LIST_FILES, SC_AC_NONE, SC_AC_KEY_REF_NONE);
+}
+
+static int
+describe_file(const struct idl_card *priv, uint32_t fid, struct sc_file *file)
+{
+	enum idl_file known = find_file(fid);
+	unsigned int read_access = known == IDL_EF_CARD_ACCESS ? SC_AC_NONE : SC_AC_CHV;
+	int r;
+
+	file->id = (int)fid;
 	file->type = SC_FILE_TYPE_WORKING_EF;
 	file->ef_structure = SC_FILE_EF_TRANSPARENT;
 	file->size = priv->file.len;
@@ -169,10 +197,9 @@ describe(const struct idl_card *priv, uint32_t fid, struct sc_file *file)
 		file->namelen = strlen(idl_files[known].name);
 		memcpy(file->name, idl_files[known].name, file->namelen);
 	}
-	r = sc_file_add_acl_entry(file, SC_AC_OP_UPDATE, SC_AC_NEVER, SC_AC_KEY_REF_NONE);
-	return r < 0 ? r
-		     : sc_file_add_acl_entry(file, SC_AC_OP_READ,
-			       known == IDL_EF_CARD_ACCESS ? SC_AC_NONE : SC_AC_CHV, IDL_PIN_REFERENCE);
+	if ((r = sc_file_add_acl_entry(file, SC_AC_OP_UPDATE, SC_AC_NEVER, SC_AC_KEY_REF_NONE)) < 0)
+		return r;
+	return sc_file_add_acl_entry(file, SC_AC_OP_READ, read_access, IDL_PIN_REFERENCE);
 }
 
 /*
@@ -191,16 +218,17 @@ open_file(struct sc_card *card, uint32_t fid)
 	if ((error = load(priv, fid)) != IDL_OK)
 		idl_buf_free(&priv->file);
 	r = idl_card_leave(card, error);
-	priv->file_error = error == IDL_ERR_LOCKED && idl_licence_dossier(priv->licence) == NULL &&
-			priv->env_input_error != IDL_OK
-		? priv->env_input_error
-		: error;
+	priv->file_error = error;
+	if (error == IDL_ERR_LOCKED && idl_card_env_input_failed(priv))
+		priv->file_error = priv->env_input_error;
 	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++)
 		if (priv->bindings[i] != NULL)
 			idl_pkcs15_set_size(priv->bindings[i], fid, priv->file.len);
 	if (error != IDL_ERR_LOCKED)
 		return r;
-	return strcmp(card->ctx->app_name, "opensc-explorer") == 0 ? idl_card_file_status(card) : SC_SUCCESS;
+	if (strcmp(card->ctx->app_name, "opensc-explorer") == 0)
+		return idl_card_file_status(card);
+	return SC_SUCCESS;
 }
 
 int
@@ -222,7 +250,8 @@ idl_card_select_file(struct sc_card *card, const struct sc_path *path, struct sc
 		return SC_SUCCESS;
 	if ((*file = sc_file_new()) == NULL)
 		return SC_ERROR_OUT_OF_MEMORY;
-	if ((r = describe(priv, fid, *file)) != SC_SUCCESS) {
+	r = is_directory(fid) ? describe_directory(priv, fid, *file) : describe_file(priv, fid, *file);
+	if (r != SC_SUCCESS) {
 		sc_file_free(*file);
 		*file = NULL;
 	}
@@ -254,29 +283,33 @@ idl_card_read_binary(struct sc_card *card, unsigned int offset, u8 *out, size_t 
 	return (int)rest.len;
 }
 
+/* EF.SOD does not list the files of the master file, so those have to be read. */
+static bool
+is_present(struct idl_card *priv, enum idl_file file)
+{
+	const struct idl_dossier *dossier = idl_licence_dossier(priv->licence);
+	struct idl_span bytes;
+
+	if (file == IDL_EF_COM || file == IDL_EF_SOD || file == IDL_DG1)
+		return true;
+	if (dossier != NULL && idl_dossier_lists(dossier, file))
+		return true;
+	return idl_in_master_file(file) && idl_licence_read(priv->licence, file, &bytes) == IDL_OK;
+}
+
 static int
 list(struct idl_card *priv, struct idl_buf *fids)
 {
-	const struct idl_dossier *dossier;
-	struct idl_span bytes;
+	bool in_master_file = !priv->in_application;
 	int r = idl_card_unlock(priv, true);
 
 	if (r != IDL_OK && r != IDL_ERR_LOCKED)
 		return r;
-	dossier = idl_licence_dossier(priv->licence);
-	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT; file++) {
-		bool present = file == IDL_EF_COM || file == IDL_EF_SOD || file == IDL_DG1 ||
-			(dossier != NULL && idl_dossier_lists(dossier, file));
-
-		if (idl_in_master_file(file) != priv->in_application &&
-			(present ||
-				(idl_in_master_file(file) &&
-					idl_licence_read(priv->licence, file, &bytes) == IDL_OK)))
-			idl_buf_add_uint(fids, idl_files[file].fid, 2);
-		dossier = idl_licence_dossier(priv->licence);
-	}
-	if (!priv->in_application)
-		idl_buf_add_uint(fids, IDL_FID_APPLICATION, 2);
+	for (enum idl_file file = IDL_EF_COM; file < IDL_FILE_COUNT; file++)
+		if (idl_in_master_file(file) == in_master_file && is_present(priv, file))
+			idl_buf_add_uint(fids, idl_files[file].fid, IDL_FID_LEN);
+	if (in_master_file)
+		idl_buf_add_uint(fids, IDL_FID_APPLICATION, IDL_FID_LEN);
 	return idl_buf_status(fids);
 }
 
@@ -288,10 +321,9 @@ idl_card_list_files(struct sc_card *card, u8 *out, size_t size)
 
 	if ((r = idl_card_enter(card)) != SC_SUCCESS)
 		return r;
-	if ((r = idl_card_leave(card, list(card->drv_data, &fids))) == SC_SUCCESS)
-		r = fids.len <= size ? (int)fids.len : SC_ERROR_BUFFER_TOO_SMALL;
-	if (r > 0 && fids.data != NULL)
-		memcpy(out, fids.data, fids.len);
+	r = idl_card_leave(card, list(card->drv_data, &fids));
+	if (r == SC_SUCCESS)
+		r = idl_copy_to_opensc(idl_buf_span(&fids), out, size);
 	idl_buf_free(&fids);
 	return r;
 }

@@ -44,10 +44,14 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static void *
 open_caller(const void *address)
 {
+	void *library = NULL;
 	Dl_info info;
-	void *library = dladdr(address, &info) != 0 ? dlopen(info.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
 
-	return library != NULL ? library : dlopen(NULL, RTLD_LAZY);
+	if (dladdr(address, &info) != 0)
+		library = dlopen(info.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
+	if (library == NULL)
+		library = dlopen(NULL, RTLD_LAZY);
+	return library;
 }
 
 static void *
@@ -68,10 +72,13 @@ open_beside(const char *file, const char *name)
 static void *
 open_glue_beside(const char *file, const char *name)
 {
-	void *core = open_beside(file, CORE), *module = core != NULL ? open_beside(file, name) : NULL;
+	void *core = open_beside(file, CORE);
+	void *module;
 
-	if (core != NULL)
-		dlclose(core);
+	if (core == NULL)
+		return NULL;
+	module = open_beside(file, name);
+	dlclose(core);
 	return module;
 }
 
@@ -84,26 +91,33 @@ open_glue(const char *name)
 {
 	char target[PATH_MAX];
 	void *module = NULL;
-	Dl_info own;
+	Dl_info loader;
 
-	if (dladdr(links, &own) != 0 && (module = open_glue_beside(own.dli_fname, name)) == NULL &&
-		realpath(own.dli_fname, target) != NULL)
-		module = open_glue_beside(target, name);
-	return module != NULL ? module : open_glue_beside(IDL_MODULE_DIR "/", name);
+	if (dladdr(links, &loader) != 0) {
+		module = open_glue_beside(loader.dli_fname, name);
+		if (module == NULL && realpath(loader.dli_fname, target) != NULL)
+			module = open_glue_beside(target, name);
+	}
+	if (module == NULL)
+		module = open_glue_beside(IDL_MODULE_DIR "/", name);
+	return module;
 }
 
 static void
 load_glue(struct link *link)
 {
 	void *module = open_glue(link->release->glue);
-	const struct idl_glue *glue = module != NULL ? dlsym(module, "idl_glue") : NULL;
+	const struct idl_glue *glue;
 
-	if (glue != NULL && strcmp(glue->interface, IDL_GLUE_INTERFACE) == 0 && glue->bind(link->library)) {
-		link->module = module;
-		link->glue = glue;
-	} else if (module != NULL) {
+	if (module == NULL)
+		return;
+	glue = dlsym(module, "idl_glue");
+	if (glue == NULL || strcmp(glue->interface, IDL_GLUE_INTERFACE) != 0 || !glue->bind(link->library)) {
 		dlclose(module);
+		return;
 	}
+	link->module = module;
+	link->glue = glue;
 }
 
 /* Loads the glue at its first use. Returns NULL if that fails, or if the link is NULL. */
@@ -134,19 +148,28 @@ init(struct sc_card *card)
 
 static struct sc_card_operations operations = {.match_card = match_card, .init = init};
 
-/*
- * Returns the link for this release's ABI, or else a free one. If all are taken, it returns the last, which
- * the caller finds to belong to another library.
- */
+/* Returns the link for this release's ABI, or else a free one, or else NULL. */
 static struct link *
 find_link(const struct idl_release *release)
 {
-	struct link *link = links;
+	for (size_t i = 0; i < MAX_LIBRARIES; i++)
+		if (links[i].library == NULL || links[i].release->abi == release->abi)
+			return &links[i];
+	return NULL;
+}
 
-	while (link < &links[MAX_LIBRARIES - 1] && link->library != NULL &&
-		link->release->abi != release->abi)
-		link++;
-	return link;
+/* On success, the link owns the handle of the library. */
+static bool
+fill_link(struct link *link, void *library, const struct idl_release *release)
+{
+	if (!idl_probe_bind(library, &link->opensc))
+		return false;
+	link->driver.name = "Chip driving licence (ISO/IEC 18013-3, EU)";
+	link->driver.short_name = IDL_DRIVER_NAME;
+	link->driver.ops = &operations;
+	link->library = library;
+	link->release = release;
+	return true;
 }
 
 /* Returns NULL if the calling library is an unknown release, or if another copy has taken its glue. */
@@ -156,25 +179,17 @@ link_for(const void *caller)
 	void *library = open_caller(caller);
 	const struct idl_release *release = idl_release_of(library);
 	struct link *link = NULL;
-	bool kept = false;
+	bool handle_kept = false;
 
 	pthread_mutex_lock(&mutex);
-	if (release != NULL) {
+	if (release != NULL)
 		link = find_link(release);
-		if (link->library == NULL && idl_probe_bind(library, &link->opensc)) {
-			link->driver =
-				(struct sc_card_driver){.name = "Chip driving licence (ISO/IEC 18013-3, EU)",
-					.short_name = IDL_DRIVER_NAME,
-					.ops = &operations};
-			link->library = library;
-			link->release = release;
-			kept = true;
-		}
-		if (link->library != library)
-			link = NULL;
-	}
+	if (link != NULL && link->library == NULL)
+		handle_kept = fill_link(link, library, release);
+	if (link != NULL && link->library != library)
+		link = NULL;
 	pthread_mutex_unlock(&mutex);
-	if (library != NULL && !kept)
+	if (library != NULL && !handle_kept)
 		dlclose(library);
 	return link;
 }
@@ -202,7 +217,10 @@ match_card(struct sc_card *card)
 		return 0;
 	if (!idl_probe_applies(card->ctx))
 		return match_by_glue(link, card, &probe);
-	if (idl_program_is_excluded(&(struct idl_programs){0}) || link->opensc.lock(card) != SC_SUCCESS)
+	/* The probe applies only if neither disable_in nor enable_in is set. */
+	if (idl_program_is_excluded(&(struct idl_programs){0}))
+		return 0;
+	if (link->opensc.lock(card) != SC_SUCCESS)
 		return 0;
 	if (!idl_probe_rules_out(&link->opensc, card, &probe))
 		matched = match_by_glue(link, card, &probe);
@@ -248,7 +266,9 @@ sc_module_init(const char *name)
 		void *object;
 	} entry = {get_driver};
 
-	if (link == NULL || (name == NULL && glue_of(link) == NULL))
+	if (link == NULL)
+		return NULL;
+	if (name == NULL && glue_of(link) == NULL)
 		return NULL;
 	return entry.object;
 }

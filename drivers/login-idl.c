@@ -12,10 +12,12 @@ log_in(struct idl_card *priv, struct idl_span typed)
 {
 	struct idl_input input = {0};
 	struct idl_why why;
-	int r = typed.len > 0 ? idl_input_parse(typed, &input, &why) : IDL_OK;
+	int r;
 
-	if (r == IDL_OK)
-		r = idl_licence_login(priv->licence, typed.len > 0 ? &input : NULL);
+	if (typed.len == 0)
+		return idl_licence_login(priv->licence, NULL);
+	if ((r = idl_input_parse(typed, &input, &why)) == IDL_OK)
+		r = idl_licence_login(priv->licence, &input);
 	idl_input_free(&input);
 	return r;
 }
@@ -49,6 +51,12 @@ idl_card_unlock(struct idl_card *priv, bool try_open)
 	return r;
 }
 
+bool
+idl_card_env_input_failed(const struct idl_card *priv)
+{
+	return priv->env_input_error != IDL_OK && idl_licence_dossier(priv->licence) == NULL;
+}
+
 static int
 verify(struct sc_card *card, struct idl_span typed)
 {
@@ -59,8 +67,11 @@ verify(struct sc_card *card, struct idl_span typed)
 		return r;
 	idl_card_wipe_data(priv);
 	r = typed.len > 0 ? log_in(priv, typed) : idl_card_unlock(priv, true);
-	if (r == IDL_OK && (r = idl_card_mark_login(card)) != IDL_OK)
-		idl_licence_logout(priv->licence);
+	if (r == IDL_OK) {
+		/* Without the marker, the driver would miss a later C_Logout. */
+		if ((r = idl_card_mark_login(card)) != IDL_OK)
+			idl_licence_logout(priv->licence);
+	}
 	return idl_card_leave(card, r == IDL_ERR_LOCKED ? IDL_ERR_REJECTED : r);
 }
 
@@ -68,18 +79,18 @@ int
 idl_card_pin_cmd(struct sc_card *card, struct sc_pin_cmd_data *data)
 {
 	const struct idl_card *priv = card->drv_data;
+	struct sc_pin_cmd_pin *pin = &data->pin1;
 	int r = SC_SUCCESS;
 
 	if (data->cmd == SC_PIN_CMD_VERIFY)
-		r = verify(card,
-			idl_span(data->pin1.data, data->pin1.data != NULL ? (size_t)data->pin1.len : 0));
+		r = verify(card, pin->data != NULL ? idl_span(pin->data, (size_t)pin->len) : IDL_EMPTY);
 	else if (data->cmd != SC_PIN_CMD_GET_INFO)
 		return SC_ERROR_NOT_SUPPORTED;
 	/* A chip does not count attempts. */
-	data->pin1.max_tries = data->pin1.tries_left = -1;
-	data->pin1.logged_in = idl_licence_dossier(priv->licence) != NULL && !priv->reader.card_gone
-		? SC_PIN_STATE_LOGGED_IN
-		: SC_PIN_STATE_LOGGED_OUT;
-
+	pin->max_tries = -1;
+	pin->tries_left = -1;
+	pin->logged_in = SC_PIN_STATE_LOGGED_OUT;
+	if (idl_licence_dossier(priv->licence) != NULL && !priv->reader.card_gone)
+		pin->logged_in = SC_PIN_STATE_LOGGED_IN;
 	return r;
 }

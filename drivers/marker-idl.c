@@ -28,17 +28,28 @@ marker_freed(void *value, size_t len)
 }
 #endif
 
+/* Returns the PIN object of the first binding, or NULL if the program does not use PKCS #15. */
+static struct sc_pkcs15_object *
+find_pin(const struct idl_card *priv)
+{
+	for (size_t i = 0; i < IDL_MAX_BINDINGS; i++) {
+		if (priv->bindings[i] == NULL)
+			continue;
+		for (struct sc_pkcs15_object *object = priv->bindings[i]->obj_list; object != NULL;
+			object = object->next)
+			if (object->type == SC_PKCS15_TYPE_AUTH_PIN)
+				return object;
+	}
+	return NULL;
+}
+
 int
 idl_card_mark_login(struct sc_card *card)
 {
 	struct idl_card *priv = card->drv_data;
-	struct sc_pkcs15_object *pin = NULL;
+	struct sc_pkcs15_object *pin = find_pin(priv);
 	struct marker *marker;
 
-	for (size_t i = 0; i < IDL_MAX_BINDINGS && pin == NULL; i++)
-		pin = priv->bindings[i] != NULL ? priv->bindings[i]->obj_list : NULL;
-	while (pin != NULL && pin->type != SC_PKCS15_TYPE_AUTH_PIN)
-		pin = pin->next;
 	if (pin == NULL || pin->content.value != NULL)
 		return IDL_OK;
 	if ((marker = calloc(1, sizeof(*marker))) == NULL)

@@ -51,12 +51,13 @@ may_be_listing(const struct sc_card *card)
 static bool
 needs_login(const struct sc_card *card, unsigned int type)
 {
-	const struct idl_card *priv = card->drv_data;
+	bool opened_by_env_input = (card->caps & SC_CARD_CAP_PROTECTED_AUTHENTICATION_PATH) != 0;
 
-	if ((card->caps & SC_CARD_CAP_PROTECTED_AUTHENTICATION_PATH) != 0)
+	if (opened_by_env_input)
 		return type == SC_PKCS15_TYPE_DATA_OBJECT && may_be_listing(card);
-	return priv->env_input_error == IDL_OK || idl_licence_dossier(priv->licence) != NULL ||
-		strstr(card->ctx->app_name, "opensc-pkcs11") == NULL;
+	if (idl_card_env_input_failed(card->drv_data))
+		return strstr(card->ctx->app_name, "opensc-pkcs11") == NULL;
+	return true;
 }
 
 static int
@@ -70,7 +71,9 @@ add_object(struct sc_pkcs15_card *p15card, unsigned int type, const char *label,
 		object.auth_id = id_of(PIN_ID);
 		object.flags = protection == PRIVATE ? SC_PKCS15_CO_FLAG_PRIVATE : 0;
 	}
-	return sc_pkcs15emu_object_add(p15card, type, &object, info) == SC_SUCCESS ? IDL_OK : IDL_ERR_MEMORY;
+	if (sc_pkcs15emu_object_add(p15card, type, &object, info) != SC_SUCCESS)
+		return IDL_ERR_MEMORY;
+	return IDL_OK;
 }
 
 static int
@@ -183,14 +186,16 @@ add_private_key(struct sc_pkcs15_card *p15card, const struct idl_public_key *key
 		.key_reference = KEY_ID,
 	};
 
-	*(key->curve != NULL ? &info.field_length : &info.modulus_length) = key->bits;
+	if (key->curve != NULL) {
+		info.field_length = key->bits;
+		return add_object(p15card, SC_PKCS15_TYPE_PRKEY_EC, KEY_LABEL, PRIVATE, &info);
+	}
+	info.modulus_length = key->bits;
 	/* OpenSC signs only with a key of exactly a size that the card has declared. */
-	if (key->curve == NULL &&
-		_sc_card_add_rsa_alg(p15card->card, (idl_key_length)key->bits, SC_ALGORITHM_RSA_RAW, 0) !=
-			SC_SUCCESS)
+	if (_sc_card_add_rsa_alg(p15card->card, (idl_key_length)key->bits, SC_ALGORITHM_RSA_RAW, 0) !=
+		SC_SUCCESS)
 		return IDL_ERR_MEMORY;
-	return add_object(p15card, key->curve != NULL ? SC_PKCS15_TYPE_PRKEY_EC : SC_PKCS15_TYPE_PRKEY_RSA,
-		KEY_LABEL, PRIVATE, &info);
+	return add_object(p15card, SC_PKCS15_TYPE_PRKEY_RSA, KEY_LABEL, PRIVATE, &info);
 }
 
 static int
@@ -203,14 +208,20 @@ add_public_key(struct sc_pkcs15_card *p15card, const struct idl_public_key *key)
 		.key_reference = KEY_ID,
 	};
 	struct idl_buf spki = {0};
-	int r = idl_spki_encode(key, &spki);
+	unsigned int type;
+	int r;
 
-	*(key->curve != NULL ? &info.field_length : &info.modulus_length) = key->bits;
-	info.direct.spki = (struct sc_pkcs15_der){spki.data, spki.len};
-	if (r == IDL_OK)
-		r = add_with_value(p15card,
-			key->curve != NULL ? SC_PKCS15_TYPE_PUBKEY_EC : SC_PKCS15_TYPE_PUBKEY_RSA, KEY_LABEL,
-			PUBLIC_AFTER_LOGIN, &info, &spki);
+	if (key->curve != NULL) {
+		type = SC_PKCS15_TYPE_PUBKEY_EC;
+		info.field_length = key->bits;
+	} else {
+		type = SC_PKCS15_TYPE_PUBKEY_RSA;
+		info.modulus_length = key->bits;
+	}
+	if ((r = idl_spki_encode(key, &spki)) == IDL_OK) {
+		info.direct.spki = (struct sc_pkcs15_der){spki.data, spki.len};
+		r = add_with_value(p15card, type, KEY_LABEL, PUBLIC_AFTER_LOGIN, &info, &spki);
+	}
 	idl_buf_free(&spki);
 	return r;
 }
@@ -258,22 +269,40 @@ add_signer(struct sc_pkcs15_card *p15card, const X509 *signer, unsigned int dire
 }
 
 static int
+fill_directory(struct sc_pkcs15_card *p15card, unsigned int directory)
+{
+	const struct idl_card *priv = p15card->card->drv_data;
+	const struct idl_dossier *dossier = idl_licence_dossier(priv->licence);
+	int r;
+
+	/* idl_card_enter() may have carried out a logout that was pending. */
+	if (dossier == NULL)
+		return IDL_ERR_REMOVED;
+	switch (directory) {
+	case SC_PKCS15_PRKDF:
+		return add_key(p15card, add_private_key);
+	case SC_PKCS15_PUKDF:
+		return add_key(p15card, add_public_key);
+	case SC_PKCS15_CDF:
+		return add_signer(p15card, dossier->sod.wrapper.signer, directory);
+	default:
+		if ((r = add_listed_data(p15card, dossier)) != IDL_OK)
+			return r;
+		return add_signer(p15card, dossier->sod.wrapper.signer, directory);
+	}
+}
+
+static int
 parse_df(struct sc_pkcs15_card *p15card, struct sc_pkcs15_df *df)
 {
 	const struct idl_card *priv = p15card->card->drv_data;
-	const struct idl_dossier *dossier;
 	int r;
 
 	if (idl_licence_dossier(priv->licence) == NULL)
 		return SC_ERROR_SECURITY_STATUS_NOT_SATISFIED;
 	if ((r = idl_card_enter(p15card->card)) != SC_SUCCESS)
 		return r;
-	if ((dossier = idl_licence_dossier(priv->licence)) == NULL)
-		r = IDL_ERR_REMOVED;
-	else if (df->type == SC_PKCS15_PRKDF || df->type == SC_PKCS15_PUKDF)
-		r = add_key(p15card, df->type == SC_PKCS15_PRKDF ? add_private_key : add_public_key);
-	else if (df->type == SC_PKCS15_CDF || (r = add_listed_data(p15card, dossier)) == IDL_OK)
-		r = add_signer(p15card, dossier->sod.wrapper.signer, df->type);
+	r = fill_directory(p15card, df->type);
 	df->enumerated = r == IDL_OK;
 	return idl_card_leave(p15card->card, r);
 }
@@ -310,9 +339,9 @@ describe_token(struct sc_pkcs15_tokeninfo *token)
 	token->label = strdup("Driving licence");
 	token->manufacturer_id = strdup("ISO/IEC 18013");
 	token->serial_number = strdup("0"); /* a locked chip reveals no serial number */
-	return token->label != NULL && token->manufacturer_id != NULL && token->serial_number != NULL
-		? IDL_OK
-		: IDL_ERR_MEMORY;
+	if (token->label == NULL || token->manufacturer_id == NULL || token->serial_number == NULL)
+		return IDL_ERR_MEMORY;
+	return IDL_OK;
 }
 
 static int
@@ -338,18 +367,19 @@ bind_licence(struct sc_pkcs15_card *p15card)
 	for (size_t i = 0; i < IDL_COUNT(directories); i++)
 		if (sc_pkcs15_add_df(p15card, directories[i], &path) != SC_SUCCESS)
 			return IDL_ERR_MEMORY;
+	/* If IDL_INPUT opens the chip, this flag tells programs not to prompt for a PIN. */
 	if (idl_licence_dossier(priv->licence) == NULL && idl_card_unlock(priv, false) == IDL_OK)
 		p15card->card->caps |= SC_CARD_CAP_PROTECTED_AUTHENTICATION_PATH;
 	if ((r = describe_token(p15card->tokeninfo)) != IDL_OK || (r = add_pin(p15card)) != IDL_OK ||
 		(r = add_card_access(p15card, PUBLIC)) != IDL_OK ||
 		(r = add_file(p15card, IDL_EF_COM)) != IDL_OK ||
 		(r = add_file(p15card, IDL_EF_SOD)) != IDL_OK || (r = add_file(p15card, IDL_DG1)) != IDL_OK ||
-		(r = add_data(p15card, "Licence", IDL_FID_LICENCE, PRIVATE)) != IDL_OK)
+		(r = add_data(p15card, "Licence", IDL_FID_LICENCE, PRIVATE)) != IDL_OK ||
+		(r = add_data(p15card, "Verification", IDL_FID_VERIFICATION, PRIVATE)) != IDL_OK)
 		return r;
-	r = add_data(p15card, "Verification", IDL_FID_VERIFICATION, PRIVATE);
-	return r == IDL_OK && priv->env_input_error != IDL_OK && !may_be_listing(p15card->card)
-		? add_all_labels(p15card)
-		: r;
+	if (priv->env_input_error != IDL_OK && !may_be_listing(p15card->card))
+		return add_all_labels(p15card);
+	return IDL_OK;
 }
 
 int
@@ -357,5 +387,7 @@ idl_pkcs15_bind(struct sc_pkcs15_card *p15card)
 {
 	int r = idl_card_enter(p15card->card);
 
-	return r != SC_SUCCESS ? r : idl_card_leave(p15card->card, bind_licence(p15card));
+	if (r != SC_SUCCESS)
+		return r;
+	return idl_card_leave(p15card->card, bind_licence(p15card));
 }

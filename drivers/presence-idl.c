@@ -158,9 +158,14 @@ detect_card_presence(struct sc_reader *reader)
 		return r;
 	if (!is_inherited(monitor))
 		check_handle(monitor);
-	if (is_lost(monitor) && ++monitor->reports % (REPORTS_IN_A_ROW + 1) != 0)
-		return (int)reader->flags | SC_READER_CARD_PRESENT | SC_READER_CARD_CHANGED;
-	return (int)reader->flags;
+	if (!is_lost(monitor))
+		return (int)reader->flags;
+	if (monitor->reports == REPORTS_IN_A_ROW) {
+		monitor->reports = 0;
+		return (int)reader->flags;
+	}
+	monitor->reports++;
+	return (int)reader->flags | SC_READER_CARD_PRESENT | SC_READER_CARD_CHANGED;
 }
 
 /* OpenSC takes the lock before it hands out a data object, even one whose value it has kept. */
@@ -184,16 +189,17 @@ static int
 transmit(struct sc_reader *reader, struct sc_apdu *apdu)
 {
 	const struct monitor *monitor = monitor_of(reader);
+	const struct idl_card *priv = monitor->priv;
 	unsigned long sharing;
 	int r;
 
 	if (is_lost(monitor))
 		return SC_ERROR_CARD_REMOVED;
-	if (monitor->priv != NULL && monitor->priv->transmit_plain != NULL &&
-		(apdu->flags & SC_APDU_FLAGS_NO_SM) == 0 &&
-		(r = monitor->priv->transmit_plain(monitor->priv->reader.card, apdu)) !=
-			SC_ERROR_SM_NOT_APPLIED)
-		return r;
+	if (priv != NULL && priv->transmit_plain != NULL && (apdu->flags & SC_APDU_FLAGS_NO_SM) == 0) {
+		r = priv->transmit_plain(priv->reader.card, apdu);
+		if (r != SC_ERROR_SM_NOT_APPLIED)
+			return r;
+	}
 	sharing = mark_flags(monitor);
 	r = monitor->original->transmit(reader, apdu);
 	read_flags(monitor, sharing);

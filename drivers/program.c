@@ -67,15 +67,17 @@ has_argument(const char *pattern)
 {
 	char line[PATH_MAX] = "";
 	int fd = open("/proc/self/cmdline", O_RDONLY | O_CLOEXEC);
-	ssize_t len = fd >= 0 ? read(fd, line, sizeof(line) - 1) : 0;
 	bool found = false;
+	ssize_t len;
 
-	for (const char *word = line + strlen(line) + 1; word - line < len && !found;
-		word += strlen(word) + 1)
-		found = fnmatch(pattern, word, 0) == 0;
+	if (fd < 0)
+		return false;
+	len = read(fd, line, sizeof(line) - 1);
+	close(fd);
+	/* Each word ends with a zero byte, and the first is the program's name. */
+	for (size_t at = strlen(line) + 1; (ssize_t)at < len && !found; at += strlen(line + at) + 1)
+		found = fnmatch(pattern, line + at, 0) == 0;
 	idl_wipe(line, sizeof(line)); /* the command line may contain the input */
-	if (fd >= 0)
-		close(fd);
 	return found;
 }
 
@@ -87,9 +89,9 @@ matches(const struct names *names, const char *pattern)
 
 	snprintf(words, sizeof(words), "%s", pattern);
 	word = strsep(&rest, " ");
-	if (word[0] == '\0' ||
-		(fnmatch(word, names->given, 0) != 0 &&
-			fnmatch(word, idl_base_name(names->executable), 0) != 0))
+	if (word[0] == '\0')
+		return false;
+	if (fnmatch(word, names->given, 0) != 0 && fnmatch(word, idl_base_name(names->executable), 0) != 0)
 		return false;
 	while ((word = strsep(&rest, " ")) != NULL)
 		if (!has_argument(word))
@@ -130,11 +132,12 @@ is_name_of(const char *name, const char *product)
 	name += strlen(product);
 	name += strspn(name, "0123456789");
 	while (*name == '-' || *name == '.') {
-		size_t len = strcspn(++name, "-.");
+		const char *suffix = name + 1;
+		size_t len = strcspn(suffix, "-.");
 
-		if (!is_suffix(idl_span(name, len)))
+		if (!is_suffix(idl_span(suffix, len)))
 			return false;
-		name += len;
+		name = suffix + len;
 	}
 	return *name == '\0';
 }

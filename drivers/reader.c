@@ -63,6 +63,16 @@ idl_error_to_opensc(int error)
 }
 
 int
+idl_copy_to_opensc(struct idl_span bytes, u8 *out, size_t size)
+{
+	if (bytes.len > size)
+		return SC_ERROR_BUFFER_TOO_SMALL;
+	if (bytes.len > 0)
+		memcpy(out, bytes.data, bytes.len);
+	return (int)bytes.len;
+}
+
+int
 idl_apdu_prepare(struct sc_card *card, struct idl_span command, struct idl_buf *room, struct sc_apdu *apdu)
 {
 	if (sc_bytes2apdu(card->ctx, command.data, command.len, apdu) != SC_SUCCESS)
@@ -87,7 +97,8 @@ handle_result(struct idl_reader *reader, int opensc_error)
 
 	if (r == IDL_ERR_TRANSMIT)
 		idl_pause_after_fault();
-	reader->card_gone |= r == IDL_ERR_REMOVED;
+	if (r == IDL_ERR_REMOVED)
+		reader->card_gone = true;
 	return reader->card_gone ? IDL_ERR_REMOVED : r;
 }
 
@@ -123,8 +134,12 @@ transmit(void *arg, struct idl_span command, struct idl_answer *answer)
 		answer->sw = probed->sw;
 		return idl_buf_set(&answer->data, idl_span(probed->data, probed->data_len));
 	}
-	r = reader->card_gone ? IDL_ERR_REMOVED : idl_apdu_prepare(reader->card, command, &room, &apdu);
-	if (r == IDL_OK && (r = handle_result(reader, sc_transmit_apdu(reader->card, &apdu))) == IDL_OK)
+	if (reader->card_gone)
+		return IDL_ERR_REMOVED;
+	r = idl_apdu_prepare(reader->card, command, &room, &apdu);
+	if (r == IDL_OK)
+		r = handle_result(reader, sc_transmit_apdu(reader->card, &apdu));
+	if (r == IDL_OK)
 		r = idl_apdu_answer(&apdu, answer);
 	idl_buf_free(&room);
 	return r;
@@ -135,7 +150,9 @@ reset(void *arg)
 {
 	struct idl_reader *reader = arg;
 
-	return handle_result(reader, reader->card_gone ? SC_ERROR_CARD_REMOVED : sc_reset(reader->card, 0));
+	if (reader->card_gone)
+		return IDL_ERR_REMOVED;
+	return handle_result(reader, sc_reset(reader->card, 0));
 }
 
 struct idl_transport

@@ -23,6 +23,9 @@ int idl_apdu_prepare(
 	struct sc_card *card, struct idl_span command, struct idl_buf *room, struct sc_apdu *apdu);
 int idl_apdu_answer(const struct sc_apdu *apdu, struct idl_answer *answer);
 
+/* Copies a result into a buffer of OpenSC's. Returns its length, or SC_ERROR_BUFFER_TOO_SMALL. */
+int idl_copy_to_opensc(struct idl_span bytes, u8 *out, size_t size);
+
 int idl_error_from_opensc(int error);
 int idl_error_to_opensc(int error);
 

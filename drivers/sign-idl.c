@@ -2,9 +2,9 @@
 
 /* Active Authentication as OpenSC's signature. */
 
-#include <string.h>
-
 #include "drivers/card-idl.h"
+
+#define OTHER_HASH "the chip signs with another hash than the mechanism's"
 
 static const unsigned long ecdsa_flags[] = {
 	[IDL_SHA1] = SC_ALGORITHM_ECDSA_HASH_SHA1,
@@ -63,46 +63,55 @@ sign_ecdsa(struct idl_card *priv, struct idl_span challenge, struct idl_chip_sig
 	enum idl_hash declared = idl_licence_dossier(priv->licence)->infos.active_authentication_hash;
 	int r;
 
-	if (declared == IDL_HASH_NONE || priv->signing_flags == ecdsa_flags[declared]) {
-		if ((r = idl_licence_sign(priv->licence, challenge, signature)) != IDL_OK ||
-			priv->signing_flags == ecdsa_flags[signature->hash])
-			return r;
-	}
-	return refuse(priv, "the chip signs with another hash than the mechanism's");
+	if (declared != IDL_HASH_NONE && priv->signing_flags != ecdsa_flags[declared])
+		return refuse(priv, OTHER_HASH);
+	if ((r = idl_licence_sign(priv->licence, challenge, signature)) != IDL_OK)
+		return r;
+	/* If DG14 declares no hash, only the signature shows which one the chip uses. */
+	if (priv->signing_flags != ecdsa_flags[signature->hash])
+		return refuse(priv, OTHER_HASH);
+	return IDL_OK;
 }
 
 /* OpenSC pads CKM_RSA_X_509 with zeros on the left. Any other block is one that the chip cannot sign. */
 static int
 sign_rsa(struct idl_card *priv, struct idl_span block, struct idl_chip_signature *signature)
 {
-	while (block.len > IDL_CHALLENGE_LEN && idl_take_prefix(&block, IDL_BYTES(0)))
-		continue;
+	while (block.len > IDL_CHALLENGE_LEN && block.data[0] == 0)
+		idl_skip(&block, 1);
 	if (priv->signing_flags != SC_ALGORITHM_RSA_RAW)
 		return refuse(priv, "the chip signs only with CKM_RSA_X_509");
 	return idl_licence_sign(priv->licence, block, signature);
 }
 
+static int
+sign(struct idl_card *priv, struct idl_span data, struct idl_chip_signature *signature)
+{
+	struct idl_public_key key = {0};
+	int r;
+
+	if ((r = idl_card_unlock(priv, false)) != IDL_OK)
+		return r;
+	if ((r = idl_licence_active_key(priv->licence, &key)) == IDL_OK)
+		r = key.curve != NULL ? sign_ecdsa(priv, data, signature) : sign_rsa(priv, data, signature);
+	idl_public_key_free(&key);
+	return r;
+}
+
 int
 idl_card_compute_signature(struct sc_card *card, const u8 *data, size_t len, u8 *out, size_t size)
 {
-	struct idl_card *priv = card->drv_data;
 	struct idl_chip_signature signature = {0};
-	struct idl_public_key key = {0};
 	int r, error;
 
 	if ((r = idl_card_enter(card)) != SC_SUCCESS)
 		return r;
-	if ((error = idl_card_unlock(priv, false)) == IDL_OK &&
-		(error = idl_licence_active_key(priv->licence, &key)) == IDL_OK)
-		error = (key.curve != NULL ? sign_ecdsa : sign_rsa)(priv, idl_span(data, len), &signature);
-	idl_public_key_free(&key);
+	error = sign(card->drv_data, idl_span(data, len), &signature);
 	r = idl_card_leave(card, error);
-	if (error == IDL_ERR_ARGUMENT)
+	if (error == IDL_ERR_ARGUMENT) /* the challenge does not have 8 bytes */
 		r = SC_ERROR_WRONG_LENGTH;
 	else if (r == SC_SUCCESS)
-		r = signature.bytes.len <= size ? (int)signature.bytes.len : SC_ERROR_BUFFER_TOO_SMALL;
-	if (r > 0 && signature.bytes.data != NULL)
-		memcpy(out, signature.bytes.data, signature.bytes.len);
+		r = idl_copy_to_opensc(idl_buf_span(&signature.bytes), out, size);
 	idl_buf_free(&signature.bytes);
 	return r;
 }

@@ -3,7 +3,6 @@
 /* Hooks secure messaging into OpenSC, for the commands of opensc-tool -s and opensc-explorer. */
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "drivers/card-idl.h"
 #include "drivers/common/binding.h"
@@ -82,8 +81,22 @@ unwrap(struct idl_card *priv, const struct sc_apdu *sent, struct idl_answer *ans
 
 	if (r == IDL_OK)
 		return idl_licence_unwrap(priv->licence, answer);
+	/* The chip may not have seen the command, so the session is given up as after a reset. */
 	idl_licence_reacquired(priv->licence, true);
 	return r;
+}
+
+static int
+copy_answer(const struct idl_answer *answer, struct sc_apdu *plain)
+{
+	int r = idl_copy_to_opensc(idl_buf_span(&answer->data), plain->resp, plain->resplen);
+
+	if (r < 0)
+		return r;
+	plain->resplen = answer->data.len;
+	plain->sw1 = answer->sw >> 8;
+	plain->sw2 = answer->sw & 0xffU;
+	return SC_SUCCESS;
 }
 
 static int
@@ -94,15 +107,8 @@ free_sm_apdu(struct sc_card *card, struct sc_apdu *plain, struct sc_apdu **sent)
 
 	if ((r = idl_card_enter(card)) == SC_SUCCESS)
 		r = idl_card_leave(card, unwrap(card->drv_data, *sent, &answer));
-	if (r == SC_SUCCESS && answer.data.len > plain->resplen)
-		r = SC_ERROR_BUFFER_TOO_SMALL;
-	if (r == SC_SUCCESS) {
-		if (answer.data.len > 0)
-			memcpy(plain->resp, answer.data.data, answer.data.len);
-		plain->resplen = answer.data.len;
-		plain->sw1 = answer.sw >> 8;
-		plain->sw2 = answer.sw & 0xffU;
-	}
+	if (r == SC_SUCCESS)
+		r = copy_answer(&answer, plain);
 	idl_buf_free(&answer.data);
 	free_wrapped((struct wrapped *)*sent);
 	*sent = NULL;

@@ -20,6 +20,17 @@ next_data(struct sc_pkcs15_object **cursor)
 	return NULL;
 }
 
+static uint32_t
+last_fid(const struct sc_path *path)
+{
+	struct idl_span rest = idl_span(path->value, path->len);
+	uint32_t fid = 0;
+
+	if (idl_skip(&rest, path->len - IDL_FID_LEN))
+		idl_take_uint(&rest, IDL_FID_LEN, &fid);
+	return fid;
+}
+
 struct sc_pkcs15_data_info *
 idl_pkcs15_find_data(const struct sc_pkcs15_card *p15card, unsigned int fid)
 {
@@ -27,10 +38,9 @@ idl_pkcs15_find_data(const struct sc_pkcs15_card *p15card, unsigned int fid)
 	struct sc_pkcs15_data_info *info;
 
 	while ((info = next_data(&cursor)) != NULL)
-		if ((unsigned int)(info->path.value[info->path.len - 2] << 8 |
-			    info->path.value[info->path.len - 1]) == fid)
-			break;
-	return info;
+		if (last_fid(&info->path) == fid)
+			return info;
+	return NULL;
 }
 
 /* OpenSC keeps a value once it has read it, and would hand it out after the logout. */

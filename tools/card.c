@@ -26,21 +26,26 @@ detect(struct tool_card *card, const struct idl_transport *transport)
 static int
 try_reader(struct tool_card *card, unsigned int index, struct idl_why *why)
 {
-	const char *name = pcsc_name_of(&card->pcsc, index), *other;
+	const char *name = pcsc_name_of(&card->pcsc, index);
 	struct idl_transport transport;
-	int r = pcsc_connect(&card->connection, &card->pcsc, index, why);
+	const char *other_driver;
+	int r;
 
-	if (r != IDL_OK)
+	if ((r = pcsc_connect(&card->connection, &card->pcsc, index, why)) != IDL_OK)
 		return r;
 	transport = trace_card(&card->trace, name, pcsc_transport(&card->connection));
-	if ((other = tool_config_driver_of(card->config, transport.atr)) != NULL)
+	if ((other_driver = tool_config_driver_of(card->config, transport.atr)) != NULL) {
 		r = idl_fail(why, IDL_ERR_NO_LICENCE, "%s: a block card_atr leaves the card to the driver %s",
-			name, other);
-	else if ((r = detect(card, &transport)) == IDL_OK)
-		return IDL_OK;
-	else
+			name, other_driver);
+		goto fail;
+	}
+	if ((r = detect(card, &transport)) != IDL_OK) {
 		r = idl_fail(why, r == IDL_ERR_NO_LICENCE ? r : IDL_ERR_TRANSMIT, "%s: %s", name,
 			idl_licence_explain(card->licence, r));
+		goto fail;
+	}
+	return IDL_OK;
+fail:
 	pcsc_disconnect(&card->connection);
 	return r;
 }
@@ -57,6 +62,7 @@ is_wanted(const char *wanted, unsigned int index, const char *name)
 	return strcasestr(name, wanted) != NULL;
 }
 
+/* Besides answering, this forgets what was known of a card that has left the reader since the last call. */
 static bool
 has_card(struct tool_card *card, unsigned int index)
 {
@@ -64,7 +70,8 @@ has_card(struct tool_card *card, unsigned int index)
 
 	if (!state.has_card || state.events != card->events[index]) {
 		card->done[index] = false;
-		card->present &= index != card->index;
+		if (index == card->index)
+			card->present = false;
 	}
 	card->events[index] = state.events;
 	return state.has_card;
@@ -123,11 +130,15 @@ pause_briefly(void)
 int
 tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl_why *why)
 {
-	int r = card->pcsc.library == NULL ? pcsc_open(&card->pcsc, card->config, why) : IDL_OK;
+	int r;
 
 	card->losses = 0;
-	if (r != IDL_OK || (r = scan_readers(card, wanted, why)) == IDL_OK)
-		return r;
+	if (card->pcsc.library == NULL) {
+		if ((r = pcsc_open(&card->pcsc, card->config, why)) != IDL_OK)
+			return r;
+	}
+	if ((r = scan_readers(card, wanted, why)) == IDL_OK)
+		return IDL_OK;
 	if ((r == IDL_ERR_TRANSMIT || card->pcsc.readers.count == 0) && pcsc_refuses(&card->pcsc))
 		return idl_fail(why, IDL_ERR_NO_LICENCE,
 			PCSC_REFUSAL "; '" TOOL_NAME " doctor' shows the rule that lets the user in");
@@ -149,7 +160,8 @@ void
 tool_card_release(struct tool_card *card)
 {
 	idl_licence_close_session(card->licence);
-	card->present &= !card->connection.card_gone;
+	if (card->connection.card_gone)
+		card->present = false;
 	pcsc_disconnect(&card->connection);
 	has_card(card, card->index);
 }
@@ -157,9 +169,11 @@ tool_card_release(struct tool_card *card)
 bool
 tool_card_stays(struct tool_card *card, unsigned int milliseconds)
 {
-	for (unsigned int waited = 0; card->present && has_card(card, card->index) && waited < milliseconds;
-		waited += TOOL_POLL_MS)
+	for (unsigned int waited = 0; card->present; waited += TOOL_POLL_MS) {
+		if (!has_card(card, card->index) || waited >= milliseconds)
+			break;
 		pause_briefly();
+	}
 	return card->present;
 }
 

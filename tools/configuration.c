@@ -23,29 +23,35 @@ tool_config_path(const struct tool_options *options)
 int
 tool_config_text(const char *path, struct idl_buf *text, struct idl_why *why)
 {
-	int r = strcmp(path, "/dev/null") == 0 ? IDL_OK : idl_file_read(path, IDL_MAX_FILE, text, why);
+	int r;
 
-	if (r == IDL_OK && strlen(idl_buf_text(text)) < text->len)
+	/* OPENSC_CONF=/dev/null is a common way to run OpenSC without settings, but it is no regular file. */
+	if (strcmp(path, "/dev/null") == 0)
+		return IDL_OK;
+	if ((r = idl_file_read(path, IDL_MAX_FILE, text, why)) != IDL_OK)
+		return r;
+	if (strlen(idl_buf_text(text)) < text->len)
 		return idl_fail(why, IDL_ERR_FILE,
 			"%s: line 1: OpenSC cannot read UTF-16; save the file as UTF-8 without a byte-order mark",
 			path);
-	if (r == IDL_OK && idl_span_starts(idl_buf_span(text), IDL_BYTES(0xef, 0xbb, 0xbf)))
+	if (idl_span_starts(idl_buf_span(text), IDL_BYTES(0xef, 0xbb, 0xbf)))
 		return idl_fail(why, IDL_ERR_FILE,
 			"%s: line 1: OpenSC misreads a byte-order mark; save the file as UTF-8 without one",
 			path);
-	return r;
+	return IDL_OK;
 }
 
 const scconf_block *
 tool_config_block(const struct tool_config *config, const char *app, const char *key, const char *name)
 {
 	const scconf_context *parsed = config->parsed;
-	const scconf_block *own =
-		idl_config_block(parsed, idl_config_block(parsed, parsed->root, "app", app), key, name);
+	const scconf_block *own_app = idl_config_block(parsed, parsed->root, "app", app);
+	const scconf_block *default_app = idl_config_block(parsed, parsed->root, "app", "default");
+	const scconf_block *block = idl_config_block(parsed, own_app, key, name);
 
-	return own != NULL ? own
-			   : idl_config_block(parsed,
-				     idl_config_block(parsed, parsed->root, "app", "default"), key, name);
+	if (block == NULL)
+		block = idl_config_block(parsed, default_app, key, name);
+	return block;
 }
 
 /* A flag for a list replaces the configured list; it does not add to it. */
@@ -65,18 +71,23 @@ apply_flags(const struct tool_options *options, struct idl_settings *settings, s
 	return r;
 }
 
+/* A block "card_driver idl" counts only directly in a block "app" of the top level. */
 /* NOLINTBEGIN(misc-no-recursion): depth is bounded */
-static size_t
-count_stray_blocks(const scconf_block *block, unsigned int depth, bool in_app)
+static bool
+has_stray_block(const scconf_block *block, unsigned int depth, bool in_app)
 {
-	size_t count = 0;
+	if (depth == IDL_MAX_DEPTH)
+		return false;
+	for (const scconf_item *item = block->items; item != NULL; item = item->next) {
+		bool is_app = depth == 0 && idl_config_is_block(item, "app", NULL);
 
-	for (const scconf_item *item = block->items; item != NULL && depth < IDL_MAX_DEPTH; item = item->next)
-		if (item->type == SCCONF_ITEM_TYPE_BLOCK)
-			count += (!in_app && idl_config_is_block(item, "card_driver", IDL_DRIVER_NAME)) +
-				count_stray_blocks(item->value.block, depth + 1,
-					depth == 0 && idl_config_is_block(item, "app", NULL));
-	return count;
+		if (!in_app && idl_config_is_block(item, "card_driver", IDL_DRIVER_NAME))
+			return true;
+		if (item->type == SCCONF_ITEM_TYPE_BLOCK &&
+			has_stray_block(item->value.block, depth + 1, is_app))
+			return true;
+	}
+	return false;
 }
 /* NOLINTEND(misc-no-recursion) */
 
@@ -90,7 +101,7 @@ tool_parse_config(const struct tool_options *options, struct tool_config *config
 	if (r != IDL_OK && config->exists)
 		return r;
 	if ((r = idl_config_parse(path, idl_buf_text(&config->text), &config->parsed, why)) == IDL_OK) {
-		config->stray = count_stray_blocks(config->parsed->root, 0, false) > 0;
+		config->stray = has_stray_block(config->parsed->root, 0, false);
 		return IDL_OK;
 	}
 	/* After a failure, the tree may have items without a key, which would crash a search. */
@@ -142,16 +153,29 @@ tool_config_free(struct tool_config *config)
 	config->parsed = NULL;
 }
 
+/* An empty mask compares all bits. */
+static bool
+equal_under_mask(struct idl_span a, struct idl_span b, struct idl_span mask)
+{
+	if (mask.len == 0)
+		return idl_span_equal(a, b);
+	if (a.len != mask.len || b.len != mask.len)
+		return false;
+	for (size_t i = 0; i < mask.len; i++)
+		if ((a.data[i] & mask.data[i]) != (b.data[i] & mask.data[i]))
+			return false;
+	return true;
+}
+
 static bool
 has_atr(const scconf_block *block, struct idl_span atr)
 {
 	struct idl_buf wanted = {0}, mask = {0};
-	bool same = idl_add_unhex(&wanted, idl_span_text(idl_config_name(block))) && wanted.len == atr.len &&
-		idl_add_unhex(&mask, idl_span_text(scconf_get_str(block, "atrmask", ""))) &&
-		(mask.len == 0 || mask.len == atr.len);
+	bool same = false;
 
-	for (size_t i = 0; i < atr.len && same; i++)
-		same = ((wanted.data[i] ^ atr.data[i]) & (mask.len > 0 ? mask.data[i] : 0xff)) == 0;
+	if (idl_add_unhex(&wanted, idl_span_text(idl_config_name(block))) &&
+		idl_add_unhex(&mask, idl_span_text(scconf_get_str(block, "atrmask", ""))))
+		same = equal_under_mask(idl_buf_span(&wanted), atr, idl_buf_span(&mask));
 	idl_buf_free(&wanted);
 	idl_buf_free(&mask);
 	return same;
@@ -160,7 +184,9 @@ has_atr(const scconf_block *block, struct idl_span atr)
 const char *
 tool_config_atr_setting(const scconf_block *app, struct idl_span atr, const char *key)
 {
-	for (const scconf_item *item = app != NULL ? app->items : NULL; item != NULL; item = item->next)
+	if (app == NULL)
+		return NULL;
+	for (const scconf_item *item = app->items; item != NULL; item = item->next)
 		if (idl_config_is_block(item, "card_atr", NULL) && has_atr(item->value.block, atr) &&
 			scconf_find_list(item->value.block, key) != NULL)
 			return scconf_get_str(item->value.block, key, NULL);

@@ -18,14 +18,15 @@ check_release(struct doctor *doctor)
 	struct idl_why why = {0};
 
 	doctor->release_is_known = library_check_release(&why) == IDL_OK;
-	if (doctor->release_is_known)
-		doctor_say(doctor, FINE, "OpenSC", NULL, "release %s%s", sc_get_version(),
-			idl_opensc_has_sm()
-				? ""
-				: ", built with --disable-sm; the driver brings its own secure messaging");
-	else
+	if (!doctor->release_is_known)
 		doctor_say(doctor, LIBRARY_HAS_DRIVER ? FAULT : ADVICE, "OpenSC", LIBRARY_REMEDY,
 			"%s; " LIBRARY_CONSEQUENCE, why.text);
+	else if (idl_opensc_has_sm())
+		doctor_say(doctor, FINE, "OpenSC", NULL, "release %s", sc_get_version());
+	else
+		doctor_say(doctor, FINE, "OpenSC", NULL,
+			"release %s, built with --disable-sm; the driver brings its own secure messaging",
+			sc_get_version());
 }
 
 static void
@@ -56,6 +57,7 @@ check_trust(struct doctor *doctor)
 	idl_trust_free(&trust);
 }
 
+/* Without a chip it is unknown whether EACv1 or EAP will be used, so a chain of either kind will do. */
 static int
 build_any_chain(struct doctor *doctor, const struct idl_credentials *credentials, struct idl_cv_chain *chain,
 	struct idl_why *why)

@@ -108,7 +108,9 @@ editor_start(const char *label)
 	if ((child = fork()) == 0) {
 		/* An editor that outlived its parent would take the shell's input. */
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
-		_exit(getppid() == parent && edit_line(ends[1]) ? EXIT_SUCCESS : EXIT_FAILURE);
+		if (getppid() != parent) /* the parent ended before the call above */
+			_exit(EXIT_FAILURE);
+		_exit(edit_line(ends[1]) ? EXIT_SUCCESS : EXIT_FAILURE);
 	}
 	close(ends[1]);
 	if (child > 0) {

@@ -45,7 +45,8 @@ open_first(const char *folders)
 
 	while (rest.len > 0 && found == NULL) {
 		idl_take_until(&rest, ':', &folder);
-		found = folder.len > 0 ? open_in(folder) : NULL;
+		if (folder.len > 0)
+			found = open_in(folder);
 	}
 	return found;
 }
@@ -58,8 +59,11 @@ library_load(struct idl_why *why)
 #ifdef IDL_OPENSC_HEADERS
 	library = dlopen(NULL, RTLD_NOW);
 #endif
-	if (library == NULL && (library = open_first(secure_getenv("LD_LIBRARY_PATH"))) == NULL &&
-		(library = open_first(IDL_OPENSC_LIBDIR)) == NULL)
+	if (library == NULL)
+		library = open_first(secure_getenv("LD_LIBRARY_PATH"));
+	if (library == NULL)
+		library = open_first(IDL_OPENSC_LIBDIR);
+	if (library == NULL)
 		library = open_in(idl_span_text(""));
 	if (idl_opensc_bind(library))
 		return IDL_OK;
@@ -81,10 +85,13 @@ library_check_release(struct idl_why *why)
 			sc_get_version());
 	while (newest[1].version != NULL)
 		newest++;
+	if (newest == idl_releases)
+		return idl_fail(why, IDL_ERR_FILE,
+			"OpenSC %s is unknown to the driver, which is for %s and will decline it",
+			sc_get_version(), newest->version);
 	return idl_fail(why, IDL_ERR_FILE,
-		"OpenSC %s is unknown to the driver, which is for %s%s%s and will decline it",
-		sc_get_version(), idl_releases->version, newest != idl_releases ? " to " : "",
-		newest != idl_releases ? newest->version : "");
+		"OpenSC %s is unknown to the driver, which is for %s to %s and will decline it",
+		sc_get_version(), idl_releases->version, newest->version);
 }
 
 /* libopensc has no function that returns this path, so the strings in its file are searched for it. */
@@ -99,10 +106,14 @@ find_config_path(char *path, size_t size)
 
 	if (idl_resolve(library, "sc_get_version", &get_version) && dladdr(get_version(), &info) != 0)
 		idl_file_read(info.dli_fname, IDL_MAX_HOST_FILE, &content, &ignored);
-	for (rest = idl_buf_span(&content); path[0] == '\0' && idl_take_until(&rest, 0, &string);)
+	rest = idl_buf_span(&content);
+	while (idl_take_until(&rest, 0, &string)) {
 		if (string.len < size && string.data[0] == '/' &&
-			fnmatch("*/opensc*.conf", (const char *)string.data, 0) == 0)
+			fnmatch("*/opensc*.conf", (const char *)string.data, 0) == 0) {
 			memcpy(path, string.data, string.len);
+			break;
+		}
+	}
 	idl_buf_free(&content);
 }
 

@@ -18,15 +18,19 @@ change(const struct tool_options *options, struct idl_buf *text, bool exists, bo
 {
 	const char *path = tool_config_path(options);
 	scconf_context *parsed = NULL;
+	bool was_new_file = false;
 	int r;
 
 	if (!LIBRARY_HAS_DRIVER && !options->remove)
 		return library_check_release(why);
-	r = options->remove ? conf_disable(text, delete_file, why)
-			    : conf_enable(text, IDL_MODULE_DIR "/card-idl.so", !exists, why);
+	if (options->remove)
+		r = conf_disable(text, &was_new_file, why);
+	else
+		r = conf_enable(text, IDL_MODULE_DIR "/card-idl.so", !exists, why);
 	if (r != IDL_OK)
 		return idl_fail(why, r, "%s: %s", path, idl_explain(why, r));
-	*delete_file &= text->len == 0;
+	/* A file that setup created is deleted again, unless the user has added to it. */
+	*delete_file = was_new_file && text->len == 0;
 	/* The result is checked with OpenSC's own parser before it is written. */
 	r = idl_config_parse(path, idl_buf_text(text), &parsed, why);
 	scconf_free(parsed);
@@ -69,7 +73,7 @@ advise(const struct idl_buf *text)
 	conf_survey(idl_buf_span(text), &survey, &why);
 	if (survey.users_list)
 		tool_warn(
-			"note: the driver sends each card two SELECT commands, which log some PIV tokens out. To spare one, add 'card_atr ATR { driver = \"PIV-II\"; }' to 'app default'; 'opensc-tool --atr' prints its ATR");
+			"note: the driver sends each card two SELECT commands, which log some PIV tokens out. To keep it away from a card, add 'card_atr ATR { driver = \"PIV-II\"; }' to 'app default'; 'opensc-tool --atr' prints the card's ATR");
 	if (survey.by_path)
 		tool_warn("note: " TOOL_BY_PATH "; " TOOL_BY_PATH_MEND);
 }
@@ -82,8 +86,11 @@ tool_setup(const struct tool_options *options)
 	int r = tool_config_text(tool_config_path(options), &before, &why);
 	bool exists = r != IDL_ERR_NOT_FOUND, delete_file = false;
 
-	if ((r == IDL_OK || !exists) && (r = idl_buf_set(&after, idl_buf_span(&before))) == IDL_OK &&
-		(r = change(options, &after, exists, &delete_file, &why)) == IDL_OK)
+	if (r == IDL_OK || !exists)
+		r = idl_buf_set(&after, idl_buf_span(&before));
+	if (r == IDL_OK)
+		r = change(options, &after, exists, &delete_file, &why);
+	if (r == IDL_OK)
 		r = store(options, &before, &after, delete_file, &why);
 	if (r == IDL_OK && !options->remove)
 		advise(&after);

@@ -13,14 +13,16 @@ static const struct idl_release *bound;
 bool
 idl_opensc_bind(void *library)
 {
-	bound = strcmp(sc_get_version(), IDL_OPENSC_VERSION) == 0 ? idl_release_of(library) : NULL;
+	bound = NULL;
+	if (strcmp(sc_get_version(), IDL_OPENSC_VERSION) == 0)
+		bound = idl_release_of(library);
 	return library != NULL;
 }
 
 #else
 
 #define DEFINE(result, name, ...) __typeof__(name)(name);
-#define RESOLVE(result, name, ...) found &= idl_resolve(library, #name, &(name));
+#define RESOLVE(result, name, ...) found = idl_resolve(library, #name, &(name)) && found;
 
 IDL_STABLE_FUNCTIONS(DEFINE)
 IDL_CARD_FUNCTIONS(DEFINE)

@@ -18,11 +18,13 @@
 static bool
 has_all_keys(const scconf_block *block, unsigned int depth)
 {
-	for (const scconf_item *item = block->items; item != NULL; item = item->next)
-		if ((item->type != SCCONF_ITEM_TYPE_COMMENT && item->key == NULL) ||
-			(item->type == SCCONF_ITEM_TYPE_BLOCK && depth < IDL_MAX_DEPTH &&
-				!has_all_keys(item->value.block, depth + 1)))
+	for (const scconf_item *item = block->items; item != NULL; item = item->next) {
+		if (item->type != SCCONF_ITEM_TYPE_COMMENT && item->key == NULL)
 			return false;
+		if (item->type == SCCONF_ITEM_TYPE_BLOCK && depth < IDL_MAX_DEPTH &&
+			!has_all_keys(item->value.block, depth + 1))
+			return false;
+	}
 	return true;
 }
 /* NOLINTEND(misc-no-recursion) */
@@ -30,26 +32,31 @@ has_all_keys(const scconf_block *block, unsigned int depth)
 int
 idl_config_parse(const char *path, const char *text, scconf_context **parsed, struct idl_why *why)
 {
-	struct idl_span cause;
-
 	if ((*parsed = scconf_new(NULL)) == NULL)
 		return IDL_ERR_MEMORY;
-	if (scconf_parse_string(*parsed, text) == 1)
-		return has_all_keys((*parsed)->root, 0)
-			? IDL_OK
-			: idl_fail(why, IDL_ERR_FILE,
-				  "%s: a comment or an empty line stands between a name and its '=' or '{'",
-				  path);
-	cause = idl_trim(idl_span_text((*parsed)->errmsg != NULL ? (*parsed)->errmsg : "syntax error"));
-	return idl_fail(why, IDL_ERR_FILE, "%s: %.*s", path, (int)cause.len, cause.data);
+	if (scconf_parse_string(*parsed, text) != 1) {
+		const char *message = (*parsed)->errmsg != NULL ? (*parsed)->errmsg : "syntax error";
+		struct idl_span cause = idl_trim(idl_span_text(message));
+
+		return idl_fail(why, IDL_ERR_FILE, "%s: %.*s", path, (int)cause.len, cause.data);
+	}
+	if (!has_all_keys((*parsed)->root, 0))
+		return idl_fail(why, IDL_ERR_FILE,
+			"%s: a comment or an empty line stands between a name and its '=' or '{'", path);
+	return IDL_OK;
 }
 
 const scconf_block *
 idl_config_block(const scconf_context *parsed, const scconf_block *parent, const char *key, const char *name)
 {
-	scconf_block **blocks = parent != NULL ? scconf_find_blocks(parsed, parent, key, name) : NULL;
-	const scconf_block *first = blocks != NULL ? blocks[0] : NULL;
+	const scconf_block *first;
+	scconf_block **blocks;
 
+	if (parent == NULL)
+		return NULL;
+	if ((blocks = scconf_find_blocks(parsed, parent, key, name)) == NULL)
+		return NULL;
+	first = blocks[0];
 	free(blocks);
 	return first;
 }
@@ -61,12 +68,13 @@ idl_config_block(const scconf_context *parsed, const scconf_block *parent, const
 static int
 read_setting(struct idl_config *config, const scconf_item *item, unsigned int *seen, struct idl_why *why)
 {
-	int r = IDL_OK, setting = idl_find_word(idl_setting_names, item->key);
+	int setting = idl_find_word(idl_setting_names, item->key);
+	int r = IDL_OK;
 
+	if (strcasecmp(item->key, "module") == 0) /* OpenSC's own setting */
+		return IDL_OK;
 	if (setting < 0)
-		return strcasecmp(item->key, "module") == 0
-			? IDL_OK
-			: idl_list_add(&config->unknown, idl_span_text(item->key));
+		return idl_list_add(&config->unknown, idl_span_text(item->key));
 	if ((*seen & 1U << setting) == 0)
 		idl_settings_empty_list(&config->settings, item->key);
 	*seen |= 1U << setting;
@@ -85,10 +93,12 @@ read_app(struct idl_config *config, const scconf_block *app, unsigned int *seen,
 	for (const scconf_item *block = app->items; block != NULL; block = block->next) {
 		if (!idl_config_is_block(block, "card_driver", IDL_DRIVER_NAME))
 			continue;
-		for (const scconf_item *item = block->value.block->items; item != NULL; item = item->next)
-			if (item->type == SCCONF_ITEM_TYPE_VALUE && item->key != NULL &&
-				(r = read_setting(config, item, seen, why)) != IDL_OK)
+		for (const scconf_item *item = block->value.block->items; item != NULL; item = item->next) {
+			if (item->type != SCCONF_ITEM_TYPE_VALUE || item->key == NULL)
+				continue;
+			if ((r = read_setting(config, item, seen, why)) != IDL_OK)
 				outcome = r;
+		}
 	}
 	return outcome;
 }
@@ -102,10 +112,12 @@ idl_config_read_settings(
 	for (; *apps != NULL; apps++) {
 		unsigned int seen = 0;
 
-		for (const scconf_item *app = root->items; app != NULL; app = app->next)
-			if (idl_config_is_block(app, "app", *apps) &&
-				(r = read_app(config, app->value.block, &seen, why)) != IDL_OK)
+		for (const scconf_item *app = root->items; app != NULL; app = app->next) {
+			if (!idl_config_is_block(app, "app", *apps))
+				continue;
+			if ((r = read_app(config, app->value.block, &seen, why)) != IDL_OK)
 				outcome = r;
+		}
 	}
 	return outcome;
 }

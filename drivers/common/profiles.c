@@ -30,8 +30,10 @@ parse_hex(const char *text, size_t least, size_t most, uint8_t *to, size_t *len)
 	bool ok = text != NULL && idl_add_unhex(&bytes, idl_span_text(text)) && bytes.len >= least &&
 		bytes.len <= most;
 
-	if (ok)
-		memcpy(to, bytes.data, *len = bytes.len);
+	if (ok) {
+		memcpy(to, bytes.data, bytes.len);
+		*len = bytes.len;
+	}
 	idl_buf_free(&bytes);
 	return ok;
 }
@@ -53,17 +55,34 @@ parse_field(const scconf_block *block, struct idl_domestic_field *field)
 		return "a field's label is missing or too long, or its charset is too long";
 	if (group < 0)
 		return "a field's group must be 1, 2, 3 or 11";
+	if (sensitive < 0)
+		return "sensitive must be true or false";
 	field->standard_group = (enum idl_file)group;
-	field->sensitive = sensitive % 2 == 1;
-	return sensitive < 0 ? "sensitive must be true or false" : NULL;
+	field->sensitive = sensitive % 2 == 1; /* the odd words of IDL_FLAG_WORDS mean true */
+	return NULL;
 }
 
 static const char *
-parse_profile(const scconf_context *parsed, const scconf_block *block, struct idl_profile *profile)
+parse_fields(const scconf_block *profile, struct idl_domestic_layout *layout)
 {
-	const char *max_read = scconf_get_str(block, "max_read", NULL), *wrong = NULL;
-	struct idl_domestic_layout *layout = &profile->domestic;
-	scconf_block **fields;
+	for (const scconf_item *item = profile->items; item != NULL; item = item->next) {
+		const char *mistake;
+
+		if (!idl_config_is_block(item, "field", NULL))
+			continue;
+		if (layout->count == IDL_COUNT(layout->fields))
+			return "it has too many fields";
+		if ((mistake = parse_field(item->value.block, &layout->fields[layout->count])) != NULL)
+			return mistake;
+		layout->count++;
+	}
+	return NULL;
+}
+
+static const char *
+parse_profile(const scconf_block *block, struct idl_profile *profile)
+{
+	const char *max_read = scconf_get_str(block, "max_read", NULL);
 
 	if (!copy_text(profile->name, sizeof(profile->name), idl_config_name(block)) ||
 		profile->name[0] == '\0')
@@ -76,14 +95,7 @@ parse_profile(const scconf_context *parsed, const scconf_block *block, struct id
 	if (max_read != NULL &&
 		(!idl_parse_number(max_read, MAX_READ, &profile->max_read) || profile->max_read < MIN_READ))
 		return "max_read must be a number from 16 to 65536";
-	if ((fields = scconf_find_blocks(parsed, block, "field", NULL)) == NULL)
-		return idl_strerror(IDL_ERR_MEMORY);
-	for (; wrong == NULL && fields[layout->count] != NULL; layout->count++)
-		wrong = layout->count < IDL_COUNT(layout->fields)
-			? parse_field(fields[layout->count], &layout->fields[layout->count])
-			: "it has too many fields";
-	free(fields);
-	return wrong;
+	return parse_fields(block, &profile->domestic);
 }
 
 static const char *
@@ -103,14 +115,30 @@ add_codes(const scconf_block *profile, struct idl_buf *codes)
 }
 
 static int
+add_profile(
+	struct idl_profiles *profiles, const char *path, const scconf_context *parsed, struct idl_why *why)
+{
+	const scconf_block *block = idl_config_block(parsed, parsed->root, "profile", NULL);
+	struct idl_profile profile = {0};
+	const char *mistake;
+
+	if (block == NULL)
+		return idl_fail(why, IDL_ERR_FILE, "%s: it has no block 'profile NAME { }'", path);
+	mistake = parse_profile(block, &profile);
+	if (mistake == NULL)
+		mistake = add_codes(block, &profiles->codes);
+	if (mistake != NULL)
+		return idl_fail(why, IDL_ERR_FILE, "%s: %s", path, mistake);
+	return idl_profiles_add(profiles, &profile, why);
+}
+
+static int
 add_file(void *arg, const char *path, struct idl_span content, struct idl_why *why)
 {
 	struct idl_config *config = arg;
 	struct idl_profiles *profiles = &config->profiles;
-	const char *suffix = strrchr(path, '.'), *wrong;
-	struct idl_profile profile = {0};
+	const char *suffix = strrchr(path, '.');
 	scconf_context *parsed = NULL;
-	const scconf_block *block;
 	struct idl_buf text = {0};
 	int r;
 
@@ -122,16 +150,11 @@ add_file(void *arg, const char *path, struct idl_span content, struct idl_why *w
 	if (suffix == NULL || strcasecmp(suffix, SUFFIX) != 0)
 		return idl_list_add(&config->stray_profiles, idl_span_text(path));
 	idl_add_saved_text(&text, content);
-	if ((r = idl_buf_status(&text)) == IDL_OK &&
-		(r = idl_config_parse(path, idl_buf_text(&text), &parsed, why)) == IDL_OK) {
-		block = idl_config_block(parsed, parsed->root, "profile", NULL);
-		wrong = block != NULL ? parse_profile(parsed, block, &profile)
-				      : "it has no block 'profile NAME { }'";
-		if (wrong == NULL)
-			wrong = add_codes(block, &profiles->codes);
-		r = wrong != NULL ? idl_fail(why, IDL_ERR_FILE, "%s: %s", path, wrong)
-				  : idl_profiles_add(profiles, &profile, why);
-	}
+	r = idl_buf_status(&text);
+	if (r == IDL_OK)
+		r = idl_config_parse(path, idl_buf_text(&text), &parsed, why);
+	if (r == IDL_OK)
+		r = add_profile(profiles, path, parsed, why);
 	scconf_free(parsed);
 	idl_buf_free(&text);
 	return r;
@@ -162,9 +185,10 @@ idl_config_read_profiles(struct idl_config *config, struct idl_why *why)
 	/* The folder does not exist while the build is not installed. */
 	if (r == IDL_ERR_NOT_FOUND)
 		r = IDL_OK;
-	if (r == IDL_OK && settings->profile_folder.len > 0 &&
-		(r = read_folder(config, idl_buf_text(&settings->profile_folder), why)) == IDL_ERR_NOT_FOUND)
-		r = idl_fail(why, IDL_ERR_FILE, "profile_folder: %s", why->text);
+	if (r == IDL_OK && settings->profile_folder.len > 0)
+		r = read_folder(config, idl_buf_text(&settings->profile_folder), why);
+	if (r == IDL_ERR_NOT_FOUND)
+		return idl_fail(why, IDL_ERR_FILE, "profile_folder: %s", why->text);
 	if (r == IDL_OK && settings->profile.len > 0)
 		r = idl_profiles_force(&config->profiles, idl_buf_text(&settings->profile), why);
 	return r;

@@ -11,23 +11,18 @@
 
 #define RUN_SETUP "run '" TOOL_NAME " setup' as one who may write the file"
 #define REINSTALL "install opensc-idl again"
+#define CORRECT_PATH "correct the path, or " REINSTALL
 #define SEE_SETTINGS TOOL_NAME "(1) lists the settings"
 
 static void
-check_module(struct doctor *doctor, const char *topic, const scconf_block *block)
+check_loaded_module(struct doctor *doctor, const char *topic, const char *path, void *module)
 {
-	const char *path = block != NULL ? scconf_get_str(block, "module", NULL) : NULL;
-	void *module = path != NULL ? dlopen(path, RTLD_NOW) : NULL;
 	const char *(*version)(void);
 	void *(*init)(const char *);
 
-	if (path == NULL)
-		doctor_say(doctor, FAULT, topic, RUN_SETUP, "%s names no module for it",
-			tool_config_path(doctor->options));
-	else if (!idl_resolve(module, "sc_driver_version", &version) ||
+	if (!idl_resolve(module, "sc_driver_version", &version) ||
 		!idl_resolve(module, "sc_module_init", &init))
-		doctor_say(doctor, FAULT, topic, "correct the path, or " REINSTALL, "%s",
-			module == NULL ? dlerror() : "the module is no OpenSC driver");
+		doctor_say(doctor, FAULT, topic, CORRECT_PATH, "the module is no OpenSC driver");
 	else if (strcmp(version(), sc_get_version()) != 0)
 		doctor_say(doctor, FAULT, topic,
 			doctor->release_is_known ? "name the installed module, or " REINSTALL
@@ -38,8 +33,38 @@ check_module(struct doctor *doctor, const char *topic, const scconf_block *block
 			sc_get_version());
 	else
 		doctor_say(doctor, FINE, topic, NULL, "%s", path);
-	if (module != NULL)
-		dlclose(module);
+}
+
+static void
+check_module(struct doctor *doctor, const char *topic, const scconf_block *block)
+{
+	const char *path = block != NULL ? scconf_get_str(block, "module", NULL) : NULL;
+	void *module;
+
+	if (path == NULL) {
+		doctor_say(doctor, FAULT, topic, RUN_SETUP, "%s names no module for it",
+			tool_config_path(doctor->options));
+		return;
+	}
+	if ((module = dlopen(path, RTLD_NOW)) == NULL) {
+		doctor_say(doctor, FAULT, topic, CORRECT_PATH, "%s", dlerror());
+		return;
+	}
+	check_loaded_module(doctor, topic, path, module);
+	dlclose(module);
+}
+
+static void
+check_modules(struct doctor *doctor)
+{
+	const struct tool_config *config = &doctor->config;
+	const scconf_block *driver =
+		tool_config_block(config, CONF_PKCS11_APP, "card_driver", IDL_DRIVER_NAME);
+	const scconf_block *framework = tool_config_block(config, CONF_PKCS11_APP, "framework", "pkcs15");
+
+	check_module(doctor, "Driver", driver);
+	check_module(
+		doctor, "Emulator", idl_config_block(config->parsed, framework, "emulate", IDL_DRIVER_NAME));
 }
 
 static const scconf_list *
@@ -55,21 +80,29 @@ list_of(const struct doctor *doctor, const char *name)
 static bool
 check_driver_list(struct doctor *doctor, const char *program, bool by_path)
 {
-	const scconf_list *list = list_of(doctor, list_of(doctor, "default") != NULL ? "default" : program);
+	/* OpenSC reads the default block last, so its list wins. */
+	const scconf_list *list = list_of(doctor, "default");
 	bool after_internal = false;
 
+	if (list == NULL)
+		list = list_of(doctor, program);
 	if (list == NULL && by_path)
 		return true;
 	for (; list != NULL && strcmp(list->data, IDL_DRIVER_NAME) != 0; list = list->next)
-		after_internal |= strcmp(list->data, "internal") == 0;
-	if (list == NULL)
+		if (strcmp(list->data, "internal") == 0)
+			after_internal = true;
+	if (list == NULL) {
 		doctor_say(doctor, FAULT, "Driver list", RUN_SETUP,
 			"card_drivers does not have " IDL_DRIVER_NAME " for %s", program);
-	else if (after_internal)
+		return false;
+	}
+	if (after_internal) {
 		doctor_say(doctor, FAULT, "Driver list",
 			"move " IDL_DRIVER_NAME " to the front of card_drivers",
 			"OpenSC's own drivers come first, and some take licences for theirs");
-	return list != NULL && !after_internal;
+		return false;
+	}
+	return true;
 }
 
 static void
@@ -117,7 +150,7 @@ check_repeated_apps(struct doctor *doctor)
 static void
 check_atomic(struct doctor *doctor)
 {
-	const scconf_block *block = tool_config_block(&doctor->config, conf_programs[0], "pkcs11", NULL);
+	const scconf_block *block = tool_config_block(&doctor->config, CONF_PKCS11_APP, "pkcs11", NULL);
 
 	if (tool_config_is_true(block, "atomic"))
 		doctor_say(doctor, FAULT, "PKCS #11",
@@ -189,12 +222,7 @@ doctor_check_configuration(struct doctor *doctor)
 		doctor_say(doctor, FINE, "Configuration", NULL, "%s", path);
 		check_repeated_apps(doctor);
 		check_driver_lists(doctor);
-		check_module(doctor, "Driver",
-			tool_config_block(config, conf_programs[0], "card_driver", IDL_DRIVER_NAME));
-		check_module(doctor, "Emulator",
-			idl_config_block(config->parsed,
-				tool_config_block(config, conf_programs[0], "framework", "pkcs15"), "emulate",
-				IDL_DRIVER_NAME));
+		check_modules(doctor);
 		check_atomic(doctor);
 	}
 	if (r == IDL_OK)

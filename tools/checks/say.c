@@ -20,6 +20,7 @@ doctor_say(struct doctor *doctor, enum severity severity, const char *topic, con
 	printf("%-7s %-14s %s\n", labels[severity], topic, idl_buf_text(&printable));
 	if (remedy != NULL)
 		printf("%22s -> %s\n", "", remedy);
-	doctor->faults += severity == FAULT;
+	if (severity == FAULT)
+		doctor->faults++;
 	idl_buf_free(&printable);
 }

@@ -45,8 +45,10 @@ line_at(const struct idl_buf *text, size_t offset)
 
 	while (start > 0 && text->data[start - 1] != '\n')
 		start--;
-	while (end < text->len && text->data[end++] != '\n')
-		continue;
+	while (end < text->len && text->data[end] != '\n')
+		end++;
+	if (end < text->len)
+		end++;
 	return idl_span(idl_buf_text(text) + start, end - start);
 }
 
@@ -62,7 +64,10 @@ is_marked(struct idl_span line)
 	return contains(line, " " CONF_MARK);
 }
 
-/* Adds a line, or an empty block, at the end of a block or of the file. */
+/*
+ * Adds a line, or an empty block, at the end of a block or of the file. If other text precedes that place on
+ * its line, the line is split. Always returns true, which for the callers means that the text has changed.
+ */
 static bool
 append(struct editor *editor, int parent, const char *line, bool is_block)
 {
@@ -84,7 +89,8 @@ append(struct editor *editor, int parent, const char *line, bool is_block)
 	idl_buf_printf(&added, "%s%s%s %s%s", idl_buf_text(&indent), line, is_block ? " {" : "", mark, eol);
 	if (is_block)
 		idl_buf_printf(&added, "%s} " CONF_MARK "%s", idl_buf_text(&indent), eol);
-	editor->text->failed |= added.failed || indent.failed;
+	if (added.failed || indent.failed)
+		editor->text->failed = true;
 	idl_buf_splice(editor->text, split ? at : start, 0, idl_buf_span(&added));
 	idl_buf_free(&added);
 	idl_buf_free(&indent);
@@ -120,12 +126,12 @@ static bool
 update_application(struct editor *editor, int app, bool is_default)
 {
 	const struct conf_tree *tree = &editor->tree;
-	int list = conf_find(tree, app, "card_drivers", NULL),
-	    driver = conf_find(tree, app, "card_driver", IDL_DRIVER_NAME);
-	int framework = conf_find(tree, app, "framework", "pkcs15"),
-	    emulator = conf_find(tree, framework, "emulate", IDL_DRIVER_NAME);
+	int list = conf_find(tree, app, "card_drivers", NULL);
+	int driver = conf_find(tree, app, "card_driver", IDL_DRIVER_NAME);
+	int framework = conf_find(tree, app, "framework", "pkcs15");
+	int emulator = conf_find(tree, framework, "emulate", IDL_DRIVER_NAME);
 
-	if (list != CONF_NONE && conf_value_index(tree, list, IDL_DRIVER_NAME) < 0) {
+	if (list != CONF_NONE && !conf_has_value(tree, list, IDL_DRIVER_NAME)) {
 		append(editor, app, LIST_NOTE, false);
 		idl_buf_splice(editor->text, tree->nodes[list].start, 0, idl_span_text(LIST_ENTRY));
 		return true;
@@ -138,8 +144,9 @@ update_application(struct editor *editor, int app, bool is_default)
 		return append(editor, app, "framework pkcs15", true);
 	if (framework != CONF_NONE && emulator == CONF_NONE)
 		return append(editor, framework, "emulate " IDL_DRIVER_NAME, true);
-	return (driver != CONF_NONE && update_module(editor, driver)) ||
-		(emulator != CONF_NONE && update_module(editor, emulator));
+	if (driver != CONF_NONE && update_module(editor, driver))
+		return true;
+	return emulator != CONF_NONE && update_module(editor, emulator);
 }
 
 /* If a list in the default block would cancel one of the user's, each of OpenSC's programs gets its own. */
@@ -154,9 +161,10 @@ add_program_list(struct editor *editor)
 		if (conf_list_of(&editor->tree, app) != CONF_NONE ||
 			conf_list_would_cancel(&editor->tree, idl_span_text(*name)))
 			continue;
+		if (app != CONF_NONE)
+			return append(editor, app, CONF_OWN_LIST, false);
 		snprintf(line, sizeof(line), "app %s", *name);
-		return app == CONF_NONE ? append(editor, CONF_TOP, line, true)
-					: append(editor, app, CONF_OWN_LIST, false);
+		return append(editor, CONF_TOP, line, true);
 	}
 	return false;
 }
@@ -165,8 +173,8 @@ static bool
 enable_one_step(struct editor *editor)
 {
 	const struct conf_tree *tree = &editor->tree;
-	int default_app = conf_find(tree, CONF_TOP, "app", "default"),
-	    cancelling = conf_cancelling_list(tree);
+	int default_app = conf_find(tree, CONF_TOP, "app", "default");
+	int cancelling = conf_cancelling_list(tree);
 
 	if (default_app == CONF_NONE)
 		return append(editor, CONF_TOP, "app default", true);
@@ -226,10 +234,13 @@ edit(struct idl_buf *text, const char *module, bool new_file, bool (*change_one)
 	editor->module = module;
 	editor->new_file = new_file;
 	idl_buf_printf(&editor->module_line, "module = \"%s\";", module);
-	text->failed |= editor->module_line.failed;
-	while ((r = idl_buf_status(text)) == IDL_OK &&
-		(r = conf_parse(idl_buf_span(text), &editor->tree, why)) == IDL_OK && change_one(editor))
-		continue;
+	if (editor->module_line.failed)
+		text->failed = true;
+	do {
+		r = idl_buf_status(text);
+		if (r == IDL_OK)
+			r = conf_parse(idl_buf_span(text), &editor->tree, why);
+	} while (r == IDL_OK && change_one(editor));
 	idl_buf_free(&editor->module_line);
 	free(editor);
 	return r;
@@ -247,6 +258,15 @@ closes_our_block(struct idl_span line)
 	return is_marked(line) && idl_span_starts(idl_trim(line), idl_span_text("} " CONF_MARK));
 }
 
+/* Whether the line that begins at start may be joined to the one before, whose line break has eol bytes. */
+static bool
+may_join_lines(const struct idl_buf *text, size_t start, size_t eol)
+{
+	if (start == text->len)
+		return true;
+	return !conf_ends_in_comment(idl_span(text->data, start - eol)) && !is_marked(line_at(text, start));
+}
+
 /*
  * Removes a marked line and "more" bytes after it, and returns the start of the line that is now there. A
  * line break that setup added before the line is removed too, unless that would join the next line to a
@@ -260,11 +280,10 @@ remove_marked(struct idl_buf *text, struct idl_span line, size_t more)
 		memcmp(text->data + start - eol, line_break(line), eol) == 0;
 
 	idl_buf_splice(text, start, line.len + more, IDL_EMPTY);
-	if (split &&
-		(start == text->len ||
-			(!conf_ends_in_comment(idl_span(text->data, start - eol)) &&
-				!is_marked(line_at(text, start)))))
-		idl_buf_splice(text, start -= eol, eol, IDL_EMPTY);
+	if (split && may_join_lines(text, start, eol)) {
+		start -= eol;
+		idl_buf_splice(text, start, eol, IDL_EMPTY);
+	}
 	return offset_of(text, line_at(text, start));
 }
 
@@ -280,10 +299,14 @@ conf_disable(struct idl_buf *text, bool *was_new_file, struct idl_why *why)
 	*was_new_file = contains(idl_buf_span(text), MARK_NEW_FILE);
 	for (size_t end = text->len; r == IDL_OK && end > 0; r = idl_buf_status(text)) {
 		struct idl_span line = line_at(text, end - 1), next = line_at(text, end);
-		bool opens = contains(line, "{ " CONF_MARK);
+		bool opens_our_block = contains(line, "{ " CONF_MARK);
 
-		if (is_marked(line) && !closes_our_block(line) && (!opens || closes_our_block(next)))
-			end = remove_marked(text, line, opens ? next.len : 0);
+		if (!is_marked(line) || closes_our_block(line))
+			end = offset_of(text, line);
+		else if (!opens_our_block)
+			end = remove_marked(text, line, 0);
+		else if (closes_our_block(next))
+			end = remove_marked(text, line, next.len);
 		else
 			end = offset_of(text, line);
 	}
@@ -302,7 +325,7 @@ conf_survey(struct idl_span text, struct conf_survey *survey, struct idl_why *wh
 		survey->cancels = conf_cancelling_list(tree) != CONF_NONE;
 		survey->by_path =
 			conf_list_of(tree, conf_find(tree, CONF_TOP, "app", "default")) == CONF_NONE &&
-			conf_list_would_cancel(tree, idl_span_text(conf_programs[0]));
+			conf_list_would_cancel(tree, idl_span_text(CONF_PKCS11_APP));
 	}
 	free(tree);
 	return r;

@@ -4,15 +4,15 @@
 
 #include <string.h>
 
-const char *const conf_programs[] = {"opensc-pkcs11", "onepin-opensc-pkcs11", "opensc-tool",
+const char *const conf_programs[] = {CONF_PKCS11_APP, "onepin-opensc-pkcs11", "opensc-tool",
 	"opensc-explorer", "pkcs15-tool", "pkcs15-crypt", NULL};
 
 int
 conf_list_of(const struct conf_tree *tree, int app)
 {
-	return conf_is(tree, app, "app", CONF_ANY_NAME) && tree->nodes[app].parent == CONF_TOP
-		? conf_find(tree, app, "card_drivers", NULL)
-		: CONF_NONE;
+	if (!conf_is(tree, app, "app", CONF_ANY_NAME) || tree->nodes[app].parent != CONF_TOP)
+		return CONF_NONE;
+	return conf_find(tree, app, "card_drivers", NULL);
 }
 
 bool
@@ -50,9 +50,12 @@ may_run_as(struct idl_span path, struct idl_span name)
 {
 	struct idl_span base = IDL_EMPTY;
 
+	/* The last part of the path remains in base. */
 	while (idl_take_until(&path, '/', &base))
 		continue;
-	return is_tool(base) ? idl_span_equal(base, name) : !is_tool(name);
+	if (is_tool(base))
+		return idl_span_equal(base, name);
+	return !is_tool(name);
 }
 
 bool
@@ -61,9 +64,11 @@ conf_list_would_cancel(const struct conf_tree *tree, struct idl_span name)
 	for (int app = 0; app < tree->count; app++) {
 		struct idl_span other = tree->nodes[app].name;
 
-		if (has_users_list(tree, app) && !conf_is_word(other, "default") &&
-			(conf_is_word(name, "default") ||
-				(idl_span_starts(other, IDL_BYTES('/')) && may_run_as(other, name))))
+		if (!has_users_list(tree, app) || conf_is_word(other, "default"))
+			continue;
+		if (conf_is_word(name, "default"))
+			return true;
+		if (idl_span_starts(other, IDL_BYTES('/')) && may_run_as(other, name))
 			return true;
 	}
 	return false;

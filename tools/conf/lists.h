@@ -12,6 +12,8 @@
 
 #define CONF_MARK "# idl-tool setup"
 #define CONF_OWN_LIST "card_drivers = idl, internal;"
+/* The name under which OpenSC's PKCS #11 module looks for its block "app". */
+#define CONF_PKCS11_APP "opensc-pkcs11"
 
 /* The names under which OpenSC's programs that can use a licence look for their block, up to a NULL. */
 extern const char *const conf_programs[];

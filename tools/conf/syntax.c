@@ -31,6 +31,19 @@ take_up_to(struct idl_span *in, const char *stops)
 	return taken;
 }
 
+static void
+skip_space_and_comments(struct idl_span *in)
+{
+	while (in->len > 0) {
+		if (in->data[0] == '#')
+			take_up_to(in, "\r\n");
+		else if (strchr(" \t\r\n", in->data[0]) != NULL)
+			idl_skip(in, 1);
+		else
+			break;
+	}
+}
+
 /* As in OpenSC, '=' and the braces are punctuation only at the start of a word. */
 static struct token
 next_token(struct lexer *lexer)
@@ -38,9 +51,7 @@ next_token(struct lexer *lexer)
 	struct idl_span *in = &lexer->rest;
 	struct token token = {END, IDL_EMPTY, 0};
 
-	while (in->len > 0 && strchr("# \t\r\n", in->data[0]) != NULL)
-		if (in->data[0] != '#' || take_up_to(in, "\r\n").len == 0)
-			idl_skip(in, 1);
+	skip_space_and_comments(in);
 	token.offset = lexer->all.len - in->len;
 	if (in->len == 0)
 		return token;
@@ -63,7 +74,8 @@ syntax_error(struct idl_span text, size_t offset, const char *what, struct idl_w
 	size_t line = 1;
 
 	for (size_t i = 0; i < offset; i++)
-		line += text.data[i] == '\n';
+		if (text.data[i] == '\n')
+			line++;
 	return idl_fail(why, IDL_ERR_FILE, "line %zu: %s", line, what);
 }
 
@@ -75,7 +87,8 @@ read_words(struct lexer *lexer, struct token token, struct conf_node *node, size
 	node->start = token.offset;
 	while (token.kind == WORD) {
 		*last = token.offset;
-		if ((token = next_token(lexer)).kind != ',')
+		token = next_token(lexer);
+		if (token.kind != ',')
 			break;
 		token = next_token(lexer);
 	}
@@ -90,14 +103,20 @@ read_node(struct lexer *lexer, struct token key, struct conf_node *node, struct 
 
 	node->key = key.text;
 	node->is_block = token.kind != '=';
-	token = read_words(lexer, node->is_block ? token : next_token(lexer), node, &last);
+	if (!node->is_block)
+		token = next_token(lexer);
+	token = read_words(lexer, token, node, &last);
 	if (token.kind == OPEN_QUOTE)
 		return syntax_error(lexer->all, token.offset, "a quotation mark is not closed", why);
-	if (node->is_block && token.kind != '{')
-		return syntax_error(lexer->all, last, "expected ' = ' or ' {'", why);
-	if (!node->is_block && (token.kind != ';' || last == key.offset))
-		return syntax_error(lexer->all, last, "expected a value and ';'", why);
-	*(node->is_block ? &node->start : &node->end) = token.offset;
+	if (node->is_block) {
+		if (token.kind != '{')
+			return syntax_error(lexer->all, last, "expected ' = ' or ' {'", why);
+		node->start = token.offset;
+	} else {
+		if (token.kind != ';' || last == key.offset)
+			return syntax_error(lexer->all, last, "expected a value and ';'", why);
+		node->end = token.offset;
+	}
 	return IDL_OK;
 }
 
@@ -121,7 +140,8 @@ conf_parse(struct idl_span text, struct conf_tree *tree, struct idl_why *why)
 		} else if (token.kind == WORD && tree->count < CONF_MAX_NODES) {
 			tree->nodes[tree->count] = (struct conf_node){.parent = open};
 			r = read_node(&lexer, token, &tree->nodes[tree->count], why);
-			open = tree->nodes[tree->count].is_block ? tree->count : open;
+			if (tree->nodes[tree->count].is_block)
+				open = tree->count;
 			tree->count++;
 		} else if (token.kind == WORD) {
 			r = syntax_error(text, token.offset, "too many settings", why);
@@ -145,8 +165,13 @@ conf_ends_in_comment(struct idl_span text)
 
 	while (next_token(&lexer).kind != END)
 		tail = lexer.rest;
-	for (size_t i = 0; i < tail.len; i++)
-		in_comment = tail.data[i] == '#' || (in_comment && strchr("\r\n", tail.data[i]) == NULL);
+	/* Only white space and comments follow the last token. */
+	for (size_t i = 0; i < tail.len; i++) {
+		if (tail.data[i] == '#')
+			in_comment = true;
+		else if (tail.data[i] == '\r' || tail.data[i] == '\n')
+			in_comment = false;
+	}
 	return in_comment;
 }
 
@@ -160,10 +185,13 @@ conf_is_word(struct idl_span text, const char *word)
 bool
 conf_is(const struct conf_tree *tree, int node, const char *key, const char *name)
 {
-	const struct conf_node *own = node >= 0 ? &tree->nodes[node] : NULL;
-
-	return own != NULL && conf_is_word(own->key, key) && own->is_block == (name != NULL) &&
-		(name == NULL || name[0] == '\0' || conf_is_word(own->name, name));
+	if (node < 0 || !conf_is_word(tree->nodes[node].key, key))
+		return false;
+	if (name == NULL)
+		return !tree->nodes[node].is_block;
+	if (!tree->nodes[node].is_block)
+		return false;
+	return strcmp(name, CONF_ANY_NAME) == 0 || conf_is_word(tree->nodes[node].name, name);
 }
 
 int
@@ -175,18 +203,18 @@ conf_find(const struct conf_tree *tree, int parent, const char *key, const char 
 	return CONF_NONE;
 }
 
-int
-conf_value_index(const struct conf_tree *tree, int setting, const char *word)
+bool
+conf_has_value(const struct conf_tree *tree, int setting, const char *word)
 {
 	struct lexer lexer = {tree->text, tree->text};
 	struct token token;
 
 	idl_skip(&lexer.rest, tree->nodes[setting].start);
-	for (int index = 0; (token = next_token(&lexer)).kind == WORD; index++) {
+	while ((token = next_token(&lexer)).kind == WORD) {
 		if (idl_span_equal(token.text, idl_span_text(word)))
-			return index;
+			return true;
 		if (next_token(&lexer).kind != ',')
 			break;
 	}
-	return -1;
+	return false;
 }

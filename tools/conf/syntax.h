@@ -39,7 +39,6 @@ bool conf_is_word(struct idl_span text, const char *word);
 bool conf_is(const struct conf_tree *tree, int node, const char *key, const char *name);
 /* Returns the first child for which conf_is() holds, or CONF_NONE. */
 int conf_find(const struct conf_tree *tree, int parent, const char *key, const char *name);
-/* Returns the index of a word among a setting's values, or -1. */
-int conf_value_index(const struct conf_tree *tree, int setting, const char *word);
+bool conf_has_value(const struct conf_tree *tree, int setting, const char *word);
 
 #endif

@@ -83,9 +83,10 @@ has_lost_card(struct pcsc_connection *connection)
 static int
 classify_failure(struct pcsc_connection *connection, LONG result)
 {
-	connection->card_gone |= result == SCARD_W_REMOVED_CARD || result == SCARD_E_NO_SMARTCARD ||
+	if (result == SCARD_W_REMOVED_CARD || result == SCARD_E_NO_SMARTCARD ||
 		result == SCARD_E_READER_UNAVAILABLE || result == SCARD_E_INVALID_HANDLE ||
-		result == SCARD_E_INVALID_VALUE;
+		result == SCARD_E_INVALID_VALUE)
+		connection->card_gone = true;
 	if (has_lost_card(connection))
 		return IDL_ERR_REMOVED;
 	idl_pause_after_fault();
@@ -195,7 +196,9 @@ transmit(void *arg, struct idl_span command, struct idl_answer *answer)
 		r = encode_for_t0(command, &for_t0);
 		command = idl_buf_span(&for_t0);
 	}
-	if (r == IDL_OK && (r = exchange(connection, command, &room)) == IDL_OK)
+	if (r == IDL_OK)
+		r = exchange(connection, command, &room);
+	if (r == IDL_OK)
 		r = split_answer(idl_buf_span(&room), answer);
 	idl_buf_free(&for_t0);
 	idl_buf_free(&room);
