@@ -141,6 +141,8 @@ class OldPolkit(Daemon):
         class Handler(socketserver.BaseRequestHandler):
             def handle(self):
                 serve(self.request)
+                # pcscd closes the socket in one step. The server would first shut down one direction, which is no hang-up yet.
+                self.request.close()
 
         server = socketserver.ThreadingUnixStreamServer(str(self.folder / "socket"), Handler)
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
