@@ -55,7 +55,7 @@ class Applications(Case):
         self.assertRegex(self.recipes("desk", "--portrait", "CHALLENGE="), r'(?s)"unmet": \[\s*\].*is to the challenge that was given')
 
     def test_the_python_recipe(self):
-        Client(self)
+        Client(self)  # skips the test without PyKCS11
         recipe = re.search(r"(?s)```python\n(.*?)```", (SOURCE / "docs/applications.md").read_text())[1]
         script = self.write("recipe.py", re.sub(r'"/usr/.*opensc-pkcs11.so"', f'"{PKCS11}"', recipe))
         for active, length in (("ecdsa-sha256:12", 64), ("rsa-sha256:1824", 228)):

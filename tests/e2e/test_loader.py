@@ -14,7 +14,8 @@ sys.path.insert(0, str(SOURCE / "tests/abi"))
 from measure import read_table  # noqa: E402
 
 LIBRARY = find_library(OPENSC, "libopensc.so.*").resolve()
-# Prints whether each of the libraries takes the driver. With a card it also prints whether the glue is loaded. Its context stays, unless the name is "release".
+# Prints whether each of the libraries takes the driver, and with a card also whether the glue is loaded.
+# The argument "release" releases the latest context, and prints whether the glue is still loaded.
 CONTEXTS = """
 import ctypes, os, sys
 for name in sys.argv[1:]:
@@ -31,7 +32,7 @@ for name in sys.argv[1:]:
         library.sc_disconnect_card(card)
         print("glue" in open("/proc/self/maps").read())
 """
-# Prints the release that the loader takes a library for, which here only has to tell its version.
+# Poses as a libopensc of each version in its arguments, and prints the release that the loader takes it for.
 VERSION_ONLY = """
 const char *sc_driver_version(void);
 static const char *version;

@@ -26,7 +26,7 @@ SC_READER_CARD_CHANGED = 2
 
 
 class TwoLicences:
-    """Both have the same input, so that no error can stem from that."""
+    """Both licences have the same input, so that no test passes merely because the input is wrong."""
 
     def log_in(self, settings="", reader=""):
         self.second = self.issue(*QUICK, "groups=1,11", "name=Second")

@@ -12,6 +12,7 @@ import threading
 from harness import MODULES, OPENSC, PKCS11, PRELOAD, QUICK, SOURCE, Case, find_library, lacking, locate, main, need
 
 PASSPORT = "aid=A0000002471001"
+EU_AID = "A00000045645444C2D3031"
 PROGRAMS = ("opensc-tool", "pkcs15-tool", "opensc-pkcs11", "other")
 # Prints the drivers that OpenSC gives the application of this name, from the member card_drivers.
 DRIVERS = """
@@ -58,11 +59,11 @@ class OtherCards(Case):
         self.assertIn("not a driving licence", self.tool("idl-tool", "read", status=4).text)
         for switches in (("access=bap",), ("access=none", "forge=passport")):
             self.insert(*QUICK, "any-aid=yes", *switches)
-            self.tool("idl-tool", "read", "--profile", "generic-eu", status=4)
+            self.assertIn("not a driving licence", self.tool("idl-tool", "read", "--profile", "generic-eu", status=4).text)
 
     def test_a_forced_profile_claims_no_card_without_pace(self):
         self.insert(*QUICK, "access=bap", "hidden=no-dir")
-        self.tool("idl-tool", "read", "--profile", "generic-eu", status=4)
+        self.assertIn("not a driving licence", self.tool("idl-tool", "read", "--profile", "generic-eu", status=4).text)
 
     def drivers(self):
         trial = self.write("trial.conf", re.sub(r'"[^"]*/card-idl.so"', f'"{MODULES}/card-idl.so"', self.conf.read_text()))
@@ -161,7 +162,7 @@ class OtherPrograms(Case):
         self.assertIn(b"<p>served</p>", page)
         commands = self.commands()
         self.assertTrue(commands or PRELOAD, "Chromium did not load OpenSC")
-        self.assertFalse([command for command in commands if "45444C2D3031" in command])
+        self.assertFalse([command for command in commands if EU_AID in command])
 
     def test_browsers_and_mail_programs_see_no_token(self):
         self.insert(*QUICK)
@@ -172,7 +173,7 @@ class OtherPrograms(Case):
             program = shutil.copy(locate("pkcs11-tool"), self.folder / name)
             self.commands()
             text = self.tool(program, "--module", PKCS11, "-L").text
-            self.assertEqual(("Driving licence" in text, any("45444C2D3031" in command for command in self.commands())), (seen, seen), name)
+            self.assertEqual(("Driving licence" in text, any(EU_AID in command for command in self.commands())), (seen, seen), name)
 
     def sees(self, name, *arguments):
         """Whether pkcs11-tool sees the licence when its executable has this name."""
@@ -357,7 +358,7 @@ class Readers(Case):
         self.insert("groups=1,5", "reader-limit=128")
         self.conf.write_text(self.conf.read_text().replace("provider_library", "max_recv_size = 128; max_send_size = 128; provider_library"))
         self.assertEqual((self.read()["chip"], self.object("DG5")), ("genuine", self.file("DG5")))
-        self.assertNotIn(" \n", self.trace.read_text())
+        self.assertNotIn(" \n", self.trace.read_text(), "a command got no answer, since the reader could not carry it")
 
     def test_a_refusal_by_polkit_is_named(self):
         for kind in ("no-access", "no-card-access"):

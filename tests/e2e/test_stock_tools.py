@@ -35,7 +35,7 @@ class Objects(Case):
 
     def test_a_bap_licence_has_no_card_access(self):
         self.insert("access=bap")
-        self.assertNotIn("EF.CardAccess", self.labels())
+        self.assertEqual(self.labels() & {"EF.CardAccess", "DG1"}, {"DG1"})
 
     def test_decoded_ones_equal_the_tools_json(self):
         self.insert(*QUICK, "country=NLD", "groups=1,2,5,6,11,12")
@@ -193,7 +193,8 @@ class Log(Case):
 
     def test_has_the_input_nowhere(self):
         self.insert(*QUICK)
-        everything, _ = self.own_lines("-O")
+        everything, ours = self.own_lines("-O")
+        self.assertIn("the licence is open", ours)
         self.assertNotIn(self.mrz[6:20], everything)
         self.assertNotIn(self.mrz[6:12].encode().hex(), re.sub(r"\s", "", everything).lower())
 
