@@ -138,6 +138,10 @@ tool_configure(const struct tool_options *options, struct tool_config *config, s
 	for (size_t i = 0; i < config->own.stray_profiles.count; i++)
 		tool_warn("passed over %s: its name ends in neither .conf nor .codes",
 			idl_buf_text(&config->own.stray_profiles.items[i]));
+	for (size_t i = 0; i < config->own.crowded_profiles.count; i++)
+		tool_warn(
+			"%s: only its first block 'profile' is read; put each profile into a file of its own",
+			idl_buf_text(&config->own.crowded_profiles.items[i]));
 	if (config->stray)
 		tool_warn("%s: " TOOL_STRAY, tool_config_path(options));
 	return IDL_OK;

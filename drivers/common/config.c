@@ -142,4 +142,5 @@ idl_config_free(struct idl_config *config)
 	idl_profiles_free(&config->profiles);
 	idl_list_free(&config->unknown);
 	idl_list_free(&config->stray_profiles);
+	idl_list_free(&config->crowded_profiles);
 }

@@ -21,6 +21,8 @@ struct idl_config {
 	struct idl_profiles profiles;
 	struct idl_list unknown;        /* names in the block that are no setting */
 	struct idl_list stray_profiles; /* files in a profile folder that have an unknown suffix */
+	struct idl_list
+		crowded_profiles; /* files with several blocks "profile", of which only the first is read */
 };
 
 /*

@@ -132,6 +132,17 @@ add_profile(
 	return idl_profiles_add(profiles, &profile, why);
 }
 
+static bool
+has_several_profiles(const scconf_block *root)
+{
+	size_t count = 0;
+
+	for (const scconf_item *item = root->items; item != NULL; item = item->next)
+		if (idl_config_is_block(item, "profile", NULL))
+			count++;
+	return count > 1;
+}
+
 static int
 add_file(void *arg, const char *path, struct idl_span content, struct idl_why *why)
 {
@@ -155,6 +166,8 @@ add_file(void *arg, const char *path, struct idl_span content, struct idl_why *w
 		r = idl_config_parse(path, idl_buf_text(&text), &parsed, why);
 	if (r == IDL_OK)
 		r = add_profile(profiles, path, parsed, why);
+	if (r == IDL_OK && has_several_profiles(parsed->root))
+		r = idl_list_add(&config->crowded_profiles, idl_span_text(path));
 	scconf_free(parsed);
 	idl_buf_free(&text);
 	return r;

@@ -324,6 +324,14 @@ class Settings(Case):
         for command in (("read", "--input", self.mrz), ("doctor",)):
             self.assertRegex(self.tool("idl-tool", *command).text, "utopia.conf.txt.* neither .conf nor .codes")
 
+    def test_a_file_with_two_profiles_is_named_and_only_the_first_is_read(self):
+        self.insert(*QUICK)
+        self.write("profiles/one.conf", (SOURCE / "profiles/generic-eu.conf").read_text())
+        self.write("profiles/two.conf", 'profile first { aid = "A0 00 00 00 01"; } profile second { aid = "wrong"; }')
+        self.configure(f'{self.trust} profile_folder = "{self.folder}/profiles";')
+        for command in (("read", "--input", self.mrz), ("doctor",)):
+            self.assertEqual(re.findall(r"(\w+)\.conf: only its first block", self.tool("idl-tool", *command).text), ["two"])
+
     def test_what_cannot_count_is_a_fault(self):
         self.insert(*QUICK)
         plain = self.conf.read_text()

@@ -194,6 +194,10 @@ check_settings(struct doctor *doctor)
 		doctor_say(doctor, ADVICE, "Profiles", "rename it, or move it away",
 			"%s is not read: its name ends in neither .conf nor .codes",
 			idl_buf_text(&own->stray_profiles.items[i]));
+	for (size_t i = 0; i < own->crowded_profiles.count; i++)
+		doctor_say(doctor, ADVICE, "Profiles", "put each profile into a file of its own",
+			"%s: only its first block 'profile' is read",
+			idl_buf_text(&own->crowded_profiles.items[i]));
 	for (size_t i = 0; i < own->unknown.count; i++)
 		doctor_say(doctor, FAULT, "Settings", "correct or delete it; " SEE_SETTINGS,
 			"there is no setting '%s'", idl_buf_text(&own->unknown.items[i]));
