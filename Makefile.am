@@ -140,32 +140,38 @@ libcore_a_SOURCES = \
 	src/licence/access.c src/licence/access.h \
 	src/licence/active_authentication.c src/licence/active_authentication.h \
 	src/licence/answer.c src/licence/answer.h \
+	src/licence/budget.c src/licence/budget.h \
 	src/licence/card_access.c src/licence/card_access.h \
 	src/licence/chip_authentication.c src/licence/chip_authentication.h \
-	src/licence/connect.c src/licence/connect.h \
-	src/licence/describe.c \
-	src/licence/detect.c \
+	src/licence/connection.c src/licence/connection.h \
+	src/licence/context.c src/licence/context.h \
+	src/licence/credential_cache.c src/licence/credential_cache.h \
+	src/licence/describe.c src/licence/describe.h \
+	src/licence/detect.c src/licence/detect.h \
 	src/licence/drops.c src/licence/drops.h \
 	src/licence/fetch.c src/licence/fetch.h \
 	src/licence/file_forms.c src/licence/file_forms.h \
 	src/licence/forms.c src/licence/forms.h \
+	src/licence/identity.c src/licence/identity.h \
 	src/licence/inspect.c src/licence/inspect.h \
 	src/licence/lengths.c src/licence/lengths.h \
-	src/licence/licence.h \
+	src/licence/licence.c src/licence/licence.h \
 	src/licence/link_test.c src/licence/link_test.h \
-	src/licence/login.c \
+	src/licence/login.c src/licence/login.h \
 	src/licence/master_file.c src/licence/master_file.h \
 	src/licence/observer.h \
 	src/licence/open.c src/licence/open.h \
 	src/licence/pace_cam.c src/licence/pace_cam.h \
-	src/licence/passthrough.c \
+	src/licence/passthrough.c src/licence/passthrough.h \
 	src/licence/password.c src/licence/password.h \
 	src/licence/proofs.c src/licence/proofs.h \
 	src/licence/resume.c src/licence/resume.h \
 	src/licence/retry.c src/licence/retry.h \
+	src/licence/roots.c src/licence/roots.h \
 	src/licence/select.c src/licence/select.h \
 	src/licence/session.c src/licence/session.h \
 	src/licence/settings.c src/licence/settings.h \
+	src/licence/step.c src/licence/step.h \
 	src/licence/terminal_authentication.c src/licence/terminal_authentication.h \
 	src/licence/transfer.c src/licence/transfer.h \
 	src/licence/transfer_end.c \

@@ -3,185 +3,261 @@
 #include "licence/access.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "licence/master_file.h"
-#include "licence/password.h"
-#include "licence/select.h"
-#include "licence/session.h"
+#include "licence/step.h"
 #include "protocols/bap.h"
 
+static struct idl_pace_choice
+choice_in_form(struct idl_pace_choice choice, const struct idl_form *form)
+{
+	if ((form->traits & IDL_FORM_NO_ID) != 0)
+		choice.parameter_id = IDL_NO_ID;
+	return choice;
+}
+
 static int
-go_where_pace_runs(struct idl_licence *licence, unsigned int traits)
+go_where_pace_runs(struct idl_context *ctx, const struct idl_form *form)
 {
 	int r;
 
-	if ((traits & IDL_FORM_EVERY_SELECT) != 0)
-		return idl_select_master_in_every_form(licence);
-	if ((traits & IDL_FORM_IN_APPLICATION) == 0)
-		return idl_select_master_file(licence);
-	r = idl_select_application_once(licence);
-	licence->place = IDL_SOMEWHERE;
+	if ((form->traits & IDL_FORM_EVERY_SELECT) != 0)
+		return idl_select_master_in_every_form(ctx);
+	if ((form->traits & IDL_FORM_IN_APPLICATION) == 0)
+		return idl_select_master_file(ctx);
+	r = idl_select_application_once(ctx);
+	idl_session_set_place(ctx, IDL_SOMEWHERE);
 	return r;
 }
 
 static int
-run_pace(struct idl_licence *licence, unsigned int traits)
+run_pace(struct idl_context *ctx, struct idl_access_state *access, const struct idl_form *form)
 {
-	const struct idl_input *input = &licence->login.input;
-	struct idl_access_state *access = &licence->login.access;
-	enum idl_password reference = input->can ? IDL_PASSWORD_CAN : IDL_PASSWORD_INPUT_STRING;
-	struct idl_pace_choice choice = access->pace;
+	enum idl_password reference = ctx->input.can ? IDL_PASSWORD_CAN : IDL_PASSWORD_INPUT_STRING;
+	struct idl_pace_choice choice = choice_in_form(access->method.pace, form);
 	struct idl_key key;
 	int r;
 
-	if ((traits & IDL_FORM_NO_ID) != 0)
-		choice.parameter_id = IDL_NO_ID;
-	if ((r = go_where_pace_runs(licence, traits)) != IDL_OK)
+	if ((r = go_where_pace_runs(ctx, form)) != IDL_OK)
 		return r;
 	r = idl_derive_key(
-		&licence->crypto, choice.suite.cipher, idl_buf_span(&input->string), IDL_KEY_PASSWORD, &key);
+		&ctx->crypto, choice.suite.cipher, idl_buf_span(&ctx->input.string), IDL_KEY_PASSWORD, &key);
 	if (r == IDL_OK)
-		r = idl_pace(&licence->channel, &choice, reference, &key, &access->pace_result);
+		r = idl_pace(&ctx->channel, &choice, reference, &key, &access->pace_result);
 	idl_wipe(&key, sizeof(key));
 	return r;
 }
 
 static int
-run_bap(struct idl_licence *licence, unsigned int traits)
+run_bap(struct idl_context *ctx, const struct idl_form *form)
 {
-	const struct idl_input *input = &licence->login.input;
+	const struct idl_input *input = &ctx->input;
 	struct idl_span string = idl_buf_span(&input->string);
-	size_t le = (traits & IDL_FORM_EXACT_LE) != 0 ? IDL_BAP_MESSAGE_LEN : IDL_SHORT_LE;
-	enum idl_cmac cmac = licence->settings->bap_cmac;
+	size_t le = (form->traits & IDL_FORM_EXACT_LE) != 0 ? IDL_BAP_MESSAGE_LEN : IDL_SHORT_LE;
+	enum idl_cmac cmac = ctx->settings->bap_cmac;
 	struct idl_bap_keys keys;
 	int r;
 
-	if ((r = idl_select_application(licence)) != IDL_OK)
+	if ((r = idl_select_application(ctx)) != IDL_OK)
 		return r;
 	if (input->seed)
-		r = idl_bap_keys_from_seed(&licence->crypto, input->bap, cmac, string, &keys);
+		r = idl_bap_keys_from_seed(&ctx->crypto, input->bap, cmac, string, &keys);
 	else
-		r = idl_bap_keys(&licence->crypto, input->bap, cmac, string, &keys);
+		r = idl_bap_keys(&ctx->crypto, input->bap, cmac, string, &keys);
 	if (r == IDL_OK)
-		r = idl_bap(&licence->channel, &keys, le);
+		r = idl_bap(&ctx->channel, &keys, le);
 	idl_wipe(&keys, sizeof(keys));
 	return r;
 }
 
 static void
-start_search(struct idl_licence *licence)
+start_search(struct idl_context *ctx, struct idl_access_state *access)
 {
-	struct idl_access_state *access = &licence->login.access;
 	enum idl_request request =
-		licence->login.dossier.access == IDL_ACCESS_PACE ? IDL_START_PACE : IDL_START_BAP;
+		access->method.protocol == IDL_ACCESS_PACE ? IDL_START_PACE : IDL_START_BAP;
 	unsigned int usable = idl_all_forms(request);
 
-	if (access->pace.parameter_id == IDL_NO_ID)
+	if (access->method.pace.parameter_id == IDL_NO_ID)
 		usable &= ~idl_forms_with(request, IDL_FORM_NO_ID);
-	idl_search_start(&access->search, &licence->habits.forms, request, usable, 0, IDL_EFFORT_QUICK);
+	idl_search_start(&access->search, &ctx->habits.forms, request, usable, 0, IDL_EFFORT_QUICK);
 }
 
-/* The chip stopped before it judged the password, so another try gives nothing away. */
+/* The chip stopped before it checked the password, so another try cannot count as a wrong password. */
 static int
-try_next_form(struct idl_licence *licence, int error)
+try_next_form(struct idl_context *ctx, struct idl_access_state *access, int error)
 {
-	struct idl_access_state *access = &licence->login.access;
-	bool answered = licence->channel.last.sw != 0;
-	unsigned int index = access->search.index;
-	int r = idl_search_fail(&access->search, &licence->channel, error);
+	struct idl_search *search = &access->search;
+	bool first_pass = !idl_password_was_accepted(&access->password) && !access->forms_exhausted;
+	bool answered = ctx->channel.last.sw != 0;
+	unsigned int index = search->index;
+	int r = idl_search_fail(search, &ctx->channel, error);
 
-	if (answered && !access->accepted && !access->forms_exhausted && access->search.index != index)
-		licence->progress++;
+	if (first_pass && answered && search->index != index)
+		ctx->progress++;
 	if (r == IDL_OK)
-		return idl_fail(&licence->why, IDL_ERR_AGAIN, "%s", idl_explain(&licence->why, error));
+		return idl_fail(&ctx->why, IDL_ERR_AGAIN, "%s", idl_explain(&ctx->why, error));
 	if (r != IDL_ERR_REFUSED)
 		return r;
-	if (access->search.request == IDL_START_PACE)
-		access->pace_unanswered = (access->search.usable & ~access->search.refused) != 0;
-	access->search.usable = 0;
+	if (search->request == IDL_START_PACE)
+		access->pace_unanswered = (search->usable & ~search->refused) != 0;
+	idl_search_stop(search);
 	access->forms_exhausted = true;
-	return idl_fail(&licence->why, error, "%s", idl_explain(&licence->why, r));
+	return idl_fail(&ctx->why, error, "%s", idl_explain(&ctx->why, r));
 }
 
 static int
-run_protocol(struct idl_licence *licence)
+run_protocol(struct idl_context *ctx, struct idl_access_state *access)
 {
-	struct idl_access_state *access = &licence->login.access;
-	unsigned int traits;
+	const struct idl_form *form;
 	int r;
 
-	if (access->search.usable == 0)
-		start_search(licence);
-	traits = idl_search_form(&access->search)->traits;
-	if ((traits & IDL_FORM_RESET) != 0 && (r = idl_reset_card(licence)) != IDL_OK)
+	if (!idl_search_is_running(&access->search))
+		start_search(ctx, access);
+	form = idl_search_form(&access->search);
+	if ((form->traits & IDL_FORM_RESET) != 0 && (r = idl_reset_card(ctx)) != IDL_OK)
 		return r;
-	r = access->search.request == IDL_START_PACE ? run_pace(licence, traits) : run_bap(licence, traits);
+	if (access->method.protocol == IDL_ACCESS_PACE)
+		r = run_pace(ctx, access, form);
+	else
+		r = run_bap(ctx, form);
 	if (r == IDL_OK) {
-		idl_search_succeed(&access->search, &licence->habits.forms);
-		access->accepted = true;
-		access->password_tries = 0;
+		idl_search_succeed(&access->search, &ctx->habits.forms);
+		idl_password_succeed(&access->password);
 		return IDL_OK;
 	}
-	if (!idl_error_may_be_mended(&licence->channel, r))
+	if (!idl_error_allows_another_try(&ctx->channel, r))
 		return r;
-	if (idl_carried_password(&licence->channel.last) &&
-		(r = idl_judge_password(licence, r)) != IDL_ERR_REFUSED)
+	if (idl_carried_password(&ctx->channel.last)) {
+		r = idl_password_fail(ctx, &access->password, form, r);
+		if (r != IDL_ERR_REFUSED)
+			return r;
+	}
+	/* SELECT has forms of its own, so a lost answer to it says nothing about the form of PACE or BAP. */
+	if (ctx->channel.last.ins == IDL_INS_SELECT && idl_error_is_retryable(r))
 		return r;
-	/* SELECT has forms of its own, so a lost answer to it says nothing of this one. */
-	if (licence->channel.last.ins == IDL_INS_SELECT && idl_error_is_retryable(r))
-		return r;
-	return try_next_form(licence, r);
-}
-
-bool
-idl_uses_pace_cam(const struct idl_licence *licence)
-{
-	const struct idl_login *login = &licence->login;
-
-	return login->dossier.access == IDL_ACCESS_PACE &&
-		login->access.pace.suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION;
+	return try_next_form(ctx, access, r);
 }
 
 int
-idl_authenticate(struct idl_licence *licence, void *unused)
+idl_access_reopen(struct idl_context *ctx, struct idl_access_state *access)
 {
-	struct idl_login *login = &licence->login;
 	int r = IDL_OK;
 
-	(void)unused;
-	/* Chip Authentication has started a session, and on some chips only a reset ends it. */
-	if (login->dossier.access == IDL_ACCESS_NONE && login->session_on_chip)
-		r = idl_reset_card(licence);
-	if (login->dossier.access != IDL_ACCESS_NONE)
-		r = run_protocol(licence);
-	login->session_on_chip |= idl_sm_active(&licence->channel.sm);
-	if (r == IDL_OK && idl_uses_pace_cam(licence))
-		r = idl_fetch_card_security(licence);
+	/*
+	 * A chip without access control gets keys from Chip Authentication, and some keep them until a reset.
+	 */
+	if (access->method.protocol != IDL_ACCESS_NONE)
+		r = run_protocol(ctx, access);
+	else if (idl_session_has_keys_on_chip(ctx))
+		r = idl_reset_card(ctx);
+	if (idl_sm_active(&ctx->channel.sm))
+		idl_session_set_keys_on_chip(ctx, true);
+	if (r == IDL_OK && idl_access_uses_pace_cam(access))
+		r = idl_fetch_card_security(ctx, &access->card_security);
 	if (r == IDL_OK)
-		r = idl_select_application(licence);
-	login->connected = r == IDL_OK;
+		r = idl_select_application(ctx);
+	idl_session_set_open(ctx, r == IDL_OK);
 	return r;
 }
 
-int
-idl_open_with(struct idl_licence *licence, enum idl_access access, const char *suite)
+static int
+open_step(struct idl_context *ctx, void *access)
 {
-	struct idl_dossier *dossier = &licence->login.dossier;
+	return idl_access_reopen(ctx, access);
+}
 
-	dossier->access = access;
-	snprintf(dossier->suite, sizeof(dossier->suite), "%s", suite);
-	snprintf(licence->last_suite, sizeof(licence->last_suite), "%s", suite);
-	licence->login.access.search.usable = 0;
-	licence->login.access.forms_exhausted = false;
-	return idl_retry(licence, idl_authenticate, NULL);
+static void
+record_method(struct idl_context *ctx, struct idl_access_method method)
+{
+	struct idl_dossier *dossier = &ctx->dossier;
+	enum idl_cipher bap = ctx->input.bap;
+
+	dossier->access = method.protocol;
+	if (method.protocol == IDL_ACCESS_PACE)
+		snprintf(dossier->suite, sizeof(dossier->suite), "%s", idl_pace_name(&method.pace).text);
+	else if (method.protocol == IDL_ACCESS_BAP)
+		snprintf(dossier->suite, sizeof(dossier->suite), "BAP-%d %s", (int)bap, idl_cipher_name(bap));
+	else
+		dossier->suite[0] = '\0';
+	memcpy(ctx->last_suite, dossier->suite, sizeof(ctx->last_suite));
+}
+
+int
+idl_access_open(struct idl_context *ctx, struct idl_access_state *access, struct idl_access_method method)
+{
+	record_method(ctx, method);
+	access->method = method;
+	access->forms_exhausted = false;
+	idl_search_stop(&access->search);
+	return idl_retry(ctx, open_step, access);
+}
+
+void
+idl_access_free(struct idl_access_state *access)
+{
+	idl_pace_result_free(&access->pace_result);
+	idl_transfer_free(&access->card_security);
+	idl_wipe(access, sizeof(*access));
+}
+
+bool
+idl_access_starts_pace(struct idl_context *ctx, struct idl_pace_choice choice, enum idl_password reference)
+{
+	const struct idl_request_forms *table = &idl_requests[IDL_START_PACE];
+	unsigned int moves_the_chip = IDL_FORM_EVERY_SELECT | IDL_FORM_RESET | IDL_FORM_IN_APPLICATION;
+
+	idl_disconnect(ctx);
+	if (idl_select_master_in_every_form(ctx) != IDL_OK)
+		return false;
+	for (unsigned int i = 0; i < table->count; i++) {
+		struct idl_pace_choice offer = choice_in_form(choice, &table->forms[i]);
+
+		if ((table->forms[i].traits & moves_the_chip) != 0)
+			continue;
+		if (idl_pace_offer(&ctx->channel, &offer, reference) == IDL_OK)
+			return true;
+	}
+	return false;
 }
 
 struct idl_pace_needs
-idl_pace_needs_of(const struct idl_licence *licence)
+idl_pace_needs_of(const struct idl_context *ctx)
 {
-	const struct idl_channel *channel = &licence->channel;
+	const struct idl_channel *channel = &ctx->channel;
 	size_t room = IDL_MIN(idl_channel_short_command(channel), idl_channel_short_answer(channel));
 
 	return (struct idl_pace_needs){
-		.room = licence->habits.lengths.reader_extended ? IDL_EXTENDED_DATA : room};
+		.room = ctx->habits.lengths.reader_extended ? IDL_EXTENDED_DATA : room};
+}
+
+struct idl_access_method
+idl_access_method_of(const struct idl_access_state *access)
+{
+	return access->method;
+}
+
+bool
+idl_access_uses_pace_cam(const struct idl_access_state *access)
+{
+	return access->method.protocol == IDL_ACCESS_PACE &&
+		access->method.pace.suite.mapping == IDL_MAPPING_CHIP_AUTHENTICATION;
+}
+
+const struct idl_password_state *
+idl_access_password(const struct idl_access_state *access)
+{
+	return &access->password;
+}
+
+const struct idl_pace_result *
+idl_access_pace_result(const struct idl_access_state *access)
+{
+	return &access->pace_result;
+}
+
+bool
+idl_access_pace_was_unanswered(const struct idl_access_state *access)
+{
+	return access->pace_unanswered;
 }

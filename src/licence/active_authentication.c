@@ -2,15 +2,15 @@
 
 #include "licence/active_authentication.h"
 
-#include "licence/connect.h"
 #include "licence/fetch.h"
 #include "licence/link_test.h"
-#include "licence/session.h"
 #include "verdict/crosscheck.h"
 
+/* The bytes by which an ECDSA signature in DER can be longer than a plain one. */
 #define MAX_DER_OVERHEAD 9
 
 struct signing {
+	struct idl_connection *connection;
 	struct idl_public_key key;
 	struct idl_span challenge;
 	struct idl_buf response;
@@ -18,33 +18,36 @@ struct signing {
 	bool optional; /* the chip has passed another proof */
 	struct idl_search search;
 	struct idl_link_test link_test;
-	bool is_long; /* in the session of the latest try */
+	bool is_long; /* the answer may not fit in a short APDU, in the session of the latest try */
 	bool denied;
 };
 
 /* Whether the longest answer that the key can give is more than a short APDU holds. */
 static bool
-is_long(const struct idl_licence *licence, const struct signing *signing)
+is_long(const struct idl_context *ctx, const struct signing *signing)
 {
 	size_t len = idl_signature_len(&signing->key) + (signing->key.curve != NULL ? MAX_DER_OVERHEAD : 0);
 
-	return len > idl_sm_capacity(&licence->channel.sm, IDL_SHORT_LE);
+	return len > idl_sm_capacity(&ctx->channel.sm, IDL_SHORT_LE);
 }
 
-/* Extended length is only for a signature that needs it: some chips give nothing when asked for more. */
+/*
+ * Extended length is used only for a signature that needs it, since some chips give nothing when asked for
+ * more.
+ */
 static void
-start_search(struct idl_licence *licence, struct signing *signing)
+start_search(struct idl_context *ctx, struct signing *signing)
 {
 	unsigned int extended = idl_forms_with(IDL_SIGNATURE_LE, IDL_FORM_EXTENDED);
 	unsigned int short_and_exact = idl_forms_with(IDL_SIGNATURE_LE, IDL_FORM_EXACT_LE) & ~extended;
 	unsigned int usable = idl_all_forms(IDL_SIGNATURE_LE);
 
-	if (!is_long(licence, signing) || !licence->habits.lengths.reader_extended)
+	if (!is_long(ctx, signing) || !ctx->habits.lengths.reader_extended)
 		usable &= ~extended;
 	if (idl_signature_len(&signing->key) >= IDL_SHORT_LE)
 		usable &= ~short_and_exact;
 	idl_search_start(
-		&signing->search, &licence->habits.forms, IDL_SIGNATURE_LE, usable, 0, IDL_EFFORT_EVIDENCE);
+		&signing->search, &ctx->habits.forms, IDL_SIGNATURE_LE, usable, 0, IDL_EFFORT_EVIDENCE);
 }
 
 static size_t
@@ -58,10 +61,10 @@ le_of(const struct idl_channel *channel, const struct signing *signing, unsigned
 }
 
 static int
-verify(struct idl_licence *licence, struct signing *signing)
+verify(struct idl_context *ctx, struct signing *signing)
 {
-	return idl_active_auth_verify(&licence->crypto, &signing->key,
-		licence->login.dossier.infos.active_authentication_hash, signing->challenge,
+	return idl_active_auth_verify(&ctx->crypto, &signing->key,
+		ctx->dossier.infos.active_authentication_hash, signing->challenge,
 		idl_buf_span(&signing->response), signing->signature);
 }
 
@@ -81,145 +84,138 @@ may_be_cut(const struct signing *signing, size_t le)
 }
 
 /*
- * IDL_ERR_SIGNATURE for an answer that is whole and wrong, and IDL_ERR_MALFORMED for one that is not whole.
+ * Returns IDL_ERR_SIGNATURE for an answer that is whole and wrong, and IDL_ERR_MALFORMED for one that is cut.
  */
 static int
-ask_once(struct idl_licence *licence, struct signing *signing)
+ask_once(struct idl_context *ctx, struct signing *signing)
 {
 	unsigned int traits = idl_search_form(&signing->search)->traits;
-	size_t le = le_of(&licence->channel, signing, traits), len = idl_signature_len(&signing->key);
-	int r = idl_internal_authenticate(&licence->channel, signing->challenge, le,
-		(traits & IDL_FORM_EXTENDED) != 0, &signing->response);
+	size_t le = le_of(&ctx->channel, signing, traits), len = idl_signature_len(&signing->key);
+	int r = idl_internal_authenticate(
+		&ctx->channel, signing->challenge, le, (traits & IDL_FORM_EXTENDED) != 0, &signing->response);
 
-	if (r != IDL_OK || (r = verify(licence, signing)) != IDL_ERR_SIGNATURE)
+	if (r != IDL_OK)
+		return r;
+	if ((r = verify(ctx, signing)) != IDL_ERR_SIGNATURE)
 		return r;
 	if (may_be_cut(signing, le))
 		return idl_fail(
-			&licence->why, IDL_ERR_MALFORMED, "the chip's signature does not come through whole");
-	/* Some chips send more bytes than they have to give. */
+			&ctx->why, IDL_ERR_MALFORMED, "the chip's signature does not come through whole");
+	/* Some chips append bytes to the signature. */
 	if (signing->response.len > len) {
 		idl_buf_truncate(&signing->response, len);
-		if ((r = verify(licence, signing)) != IDL_ERR_SIGNATURE)
+		if ((r = verify(ctx, signing)) != IDL_ERR_SIGNATURE)
 			return r;
 	}
-	return idl_fail(&licence->why, r, "the chip's signature does not verify with the key in DG13");
+	return idl_fail(&ctx->why, r, "the chip's signature does not verify with the key in DG13");
 }
 
 static int
-give_up(struct idl_licence *licence, int error)
+give_up(struct idl_context *ctx, int error)
 {
-	return idl_fail(&licence->why, IDL_ERR_UNSUPPORTED, "%s", idl_explain(&licence->why, error));
+	return idl_fail(&ctx->why, IDL_ERR_UNSUPPORTED, "%s", idl_explain(&ctx->why, error));
 }
 
 /* Without a MAC, or under a warning, a signature counts as wrong only if the link test rules out noise. */
 static int
-weigh_wrong_signature(struct idl_licence *licence, struct signing *signing)
+handle_wrong_signature(struct idl_context *ctx, struct signing *signing)
 {
-	const struct idl_exchange *last = &licence->channel.last;
+	const struct idl_exchange *last = &ctx->channel.last;
 
 	if (last->authenticated && !idl_has_warning(last))
 		return IDL_ERR_SIGNATURE;
-	idl_search_succeed(&signing->search, &licence->habits.forms);
-	switch (idl_link_test_count_miss(licence, &signing->link_test)) {
+	idl_search_succeed(&signing->search, &ctx->habits.forms);
+	switch (idl_link_test_count_miss(ctx, &signing->link_test)) {
 	case IDL_SIGNIFICANT:
 		return IDL_ERR_SIGNATURE;
 	case IDL_UNDECIDED:
 		return IDL_OK;
 	default:
-		return give_up(licence, IDL_ERR_SIGNATURE);
+		return give_up(ctx, IDL_ERR_SIGNATURE);
 	}
 }
 
 static int
-weigh_refusal(struct idl_licence *licence, struct signing *signing, int error)
+handle_refusal(struct idl_context *ctx, struct signing *signing, int error)
 {
-	int r = idl_search_fail(&signing->search, &licence->channel, error);
+	int r = idl_search_fail(&signing->search, &ctx->channel, error);
 
-	licence->progress++;
+	ctx->progress++;
 	if (signing->optional && r == IDL_ERR_AGAIN && signing->search.failures >= IDL_MAX_OPTIONAL_FAILURES)
-		return give_up(licence, r);
+		return give_up(ctx, r);
 	if (r == IDL_ERR_POLICY || r == IDL_ERR_LIMIT)
-		return give_up(licence, r);
+		return give_up(ctx, r);
 	if (r != IDL_ERR_REFUSED)
 		return r;
-	if (signing->is_long && !licence->habits.lengths.reader_extended)
-		return idl_fail(&licence->why, IDL_ERR_UNSUPPORTED,
+	if (signing->is_long && !ctx->habits.lengths.reader_extended)
+		return idl_fail(&ctx->why, IDL_ERR_UNSUPPORTED,
 			"the chip's signature needs extended length, which the reader does not offer (%s)",
-			idl_explain(&licence->why, r));
+			idl_explain(&ctx->why, r));
 	if (!idl_search_is_evidence(&signing->search))
-		return give_up(licence, r);
+		return give_up(ctx, r);
 	signing->denied = true;
-	return idl_fail(&licence->why, IDL_ERR_SIGNATURE, "%s", idl_explain(&licence->why, r));
+	return idl_fail(&ctx->why, IDL_ERR_SIGNATURE, "%s", idl_explain(&ctx->why, r));
 }
 
-/* IDL_ERR_SIGNATURE if the chip fails; IDL_ERR_UNSUPPORTED if no answer can be had that is evidence. */
+/* Returns IDL_ERR_SIGNATURE if the chip fails, and IDL_ERR_UNSUPPORTED if none of its answers is evidence. */
 static int
-ask(struct idl_licence *licence, void *arg)
+ask(struct idl_context *ctx, void *arg)
 {
 	struct signing *signing = arg;
 	int r;
 
 	do {
-		if ((r = idl_connect(licence)) != IDL_OK ||
-			(r = idl_link_test_run(licence, &signing->link_test)) != IDL_OK)
+		if ((r = idl_connect(ctx, signing->connection)) != IDL_OK ||
+			(r = idl_link_test_run(ctx, &signing->link_test)) != IDL_OK)
 			return r;
-		if (signing->search.usable == 0)
-			start_search(licence, signing);
-		signing->is_long = is_long(licence, signing);
-		if ((r = ask_once(licence, signing)) == IDL_OK) {
-			idl_search_succeed(&signing->search, &licence->habits.forms);
+		if (!idl_search_is_running(&signing->search))
+			start_search(ctx, signing);
+		signing->is_long = is_long(ctx, signing);
+		if ((r = ask_once(ctx, signing)) == IDL_OK) {
+			idl_search_succeed(&signing->search, &ctx->habits.forms);
 			return IDL_OK;
 		}
 		if (r == IDL_ERR_SIGNATURE)
-			r = weigh_wrong_signature(licence, signing);
+			r = handle_wrong_signature(ctx, signing);
 		else
-			r = weigh_refusal(licence, signing, r);
-		/* In the clear, an unseen reset may have left the application. */
-		idl_licence_reacquired(licence, false);
+			r = handle_refusal(ctx, signing, r);
+		/*
+		 * In the clear, a reset that nobody reported may have taken the chip out of the application.
+		 */
+		idl_session_reacquired(ctx, false);
 	} while (r == IDL_OK);
 	return r;
 }
 
-static int
-load_key(struct idl_licence *licence, struct idl_public_key *key)
+int
+idl_active_auth_key(struct idl_context *ctx, struct idl_connection *connection, struct idl_public_key *key)
 {
-	struct idl_dossier *dossier = &licence->login.dossier;
 	int r;
 
 	*key = (struct idl_public_key){0};
-	if ((r = idl_fetch(licence, IDL_DG13)) == IDL_OK && (r = idl_active_key(dossier, key)) != IDL_OK &&
-		r != IDL_ERR_MEMORY)
-		idl_fail(&licence->why, r, "%s", dossier->checks[IDL_CHECK_ACTIVE].reason);
-	return r;
+	if ((r = idl_fetch(ctx, connection, IDL_DG13)) != IDL_OK)
+		return r;
+	r = idl_active_key(&ctx->dossier, key);
+	if (r == IDL_OK || r == IDL_ERR_MEMORY)
+		return r;
+	return idl_fail(&ctx->why, r, "%s", ctx->dossier.checks[IDL_CHECK_ACTIVE].reason);
 }
 
 int
-idl_licence_active_key(struct idl_licence *licence, struct idl_public_key *key)
+idl_active_auth_sign(struct idl_context *ctx, struct idl_connection *connection, struct idl_span challenge,
+	struct idl_chip_signature *signature)
 {
-	int r = idl_require_login(licence);
-
-	idl_start_listing(licence);
-	return r != IDL_OK ? r : load_key(licence, key);
-}
-
-int
-idl_licence_sign(struct idl_licence *licence, struct idl_span challenge, struct idl_chip_signature *signature)
-{
-	struct signing signing = {.challenge = challenge, .signature = signature};
+	struct signing signing = {.connection = connection, .challenge = challenge, .signature = signature};
 	int r;
 
-	if (challenge.len != IDL_CHALLENGE_LEN)
-		return idl_fail(&licence->why, IDL_ERR_ARGUMENT,
-			"the chip signs a challenge of %d bytes, not %zu", IDL_CHALLENGE_LEN, challenge.len);
-	idl_start_reading(licence);
-	if ((r = idl_require_login(licence)) == IDL_OK && (r = load_key(licence, &signing.key)) == IDL_OK)
-		r = idl_retry(licence, ask, &signing);
+	if ((r = idl_active_auth_key(ctx, connection, &signing.key)) == IDL_OK)
+		r = idl_retry(ctx, ask, &signing);
 	idl_public_key_free(&signing.key);
 	idl_buf_free(&signing.response);
 	return r;
 }
 
-/* A saved folder holds the answer only where that is what the check went by. */
+/* Keeps the answer for a saved folder, unless the check rests on a denial and not on that answer. */
 static int
 keep_answer(struct idl_dossier *dossier, struct signing *signing)
 {
@@ -232,9 +228,9 @@ keep_answer(struct idl_dossier *dossier, struct signing *signing)
 }
 
 static int
-record(struct idl_licence *licence, struct signing *signing, int result)
+record(struct idl_context *ctx, struct idl_active_auth_state *active, struct signing *signing, int result)
 {
-	struct idl_dossier *dossier = &licence->login.dossier;
+	struct idl_dossier *dossier = &ctx->dossier;
 	struct idl_check *check = &dossier->checks[IDL_CHECK_ACTIVE];
 	int r = IDL_OK;
 
@@ -243,51 +239,71 @@ record(struct idl_licence *licence, struct signing *signing, int result)
 			signing->key.bits, signing->key.curve != NULL ? "ECDSA" : "RSA",
 			idl_hash_name(signing->signature->hash));
 	else if (result == IDL_ERR_SIGNATURE)
-		idl_check_set(check, IDL_FAILED, "%s", idl_explain(&licence->why, result));
+		idl_check_set(check, IDL_FAILED, "%s", idl_explain(&ctx->why, result));
 	else if (result != IDL_ERR_UNSUPPORTED)
 		return result;
-	else if (check->result != IDL_PASSED) /* a bad link undoes no proof */
-		idl_check_set(check, IDL_SKIPPED, "%s", idl_explain(&licence->why, result));
+	else if (check->result != IDL_PASSED) /* a bad link does not undo an earlier proof */
+		idl_check_set(check, IDL_SKIPPED, "%s", idl_explain(&ctx->why, result));
 	if (result != IDL_ERR_UNSUPPORTED)
 		r = keep_answer(dossier, signing);
-	licence->login.active =
-		(struct idl_active_auth_state){.is_fresh = r == IDL_OK, .refused = signing->denied};
+	active->has_run = r == IDL_OK;
+	active->unproven_sessions = idl_connection_unproven_sessions(signing->connection);
+	active->refused = signing->denied;
 	return r;
 }
 
 static int
-ask_unless_too_slow(struct idl_licence *licence, struct signing *signing)
+ask_unless_too_slow(struct idl_context *ctx, struct signing *signing)
 {
-	const struct idl_exchange *too_slow = idl_too_slow(licence->resume, IDL_SLOW_ACTIVE_AUTHENTICATION);
+	const struct idl_exchange *too_slow = idl_too_slow(ctx->resume, IDL_SLOW_ACTIVE_AUTHENTICATION);
 
 	if (too_slow != NULL)
-		return idl_fail(
-			&licence->why, IDL_ERR_UNSUPPORTED, "%s", idl_explain_slowness(too_slow).text);
-	return idl_retry(licence, ask, signing);
+		return idl_fail(&ctx->why, IDL_ERR_UNSUPPORTED, "%s", idl_explain_slowness(too_slow).text);
+	return idl_retry(ctx, ask, signing);
+}
+
+/*
+ * After a new session without Chip Authentication, only a new proof shows that this is still the same chip.
+ */
+static bool
+still_holds(const struct idl_active_auth_state *active, const struct idl_connection *connection)
+{
+	return active->has_run && active->unproven_sessions == idl_connection_unproven_sessions(connection);
 }
 
 int
-idl_active_auth_run(struct idl_licence *licence)
+idl_active_auth_run(
+	struct idl_context *ctx, struct idl_connection *connection, struct idl_active_auth_state *active)
 {
-	const struct idl_dossier *dossier = &licence->login.dossier;
+	const struct idl_dossier *dossier = &ctx->dossier;
 	uint8_t challenge[IDL_CHALLENGE_LEN];
 	struct idl_chip_signature signature = {0};
-	struct signing signing = {.challenge = IDL_SPAN(challenge), .signature = &signature};
+	struct signing signing = {
+		.connection = connection, .challenge = IDL_SPAN(challenge), .signature = &signature};
 	int r;
 
-	if (licence->login.active.is_fresh || dossier->checks[IDL_CHECK_ACTIVE].result == IDL_FAILED)
+	if (still_holds(active, connection) || dossier->checks[IDL_CHECK_ACTIVE].result == IDL_FAILED)
 		return IDL_OK;
-	if ((r = load_key(licence, &signing.key)) != IDL_OK)
+	if ((r = idl_active_auth_key(ctx, connection, &signing.key)) != IDL_OK)
 		return idl_error_is_external(r) ? r : IDL_OK;
-	/* A challenge of the user's own is for a server, which has no other proof. */
-	if (licence->settings->challenge.len > 0)
-		signing.challenge = licence->settings->challenge;
+	/*
+	 * A challenge of the user's own is meant for a server, which can check no other proof, so it is never
+	 * optional.
+	 */
+	if (ctx->settings->challenge.len > 0)
+		signing.challenge = ctx->settings->challenge;
 	else
 		signing.optional = dossier->chip_key_proven;
-	if ((r = idl_random(&licence->crypto, challenge, sizeof(challenge))) == IDL_OK)
-		r = record(licence, &signing, ask_unless_too_slow(licence, &signing));
+	if ((r = idl_random(&ctx->crypto, challenge, sizeof(challenge))) == IDL_OK)
+		r = record(ctx, active, &signing, ask_unless_too_slow(ctx, &signing));
 	idl_public_key_free(&signing.key);
 	idl_buf_free(&signing.response);
 	idl_buf_free(&signature.bytes);
 	return r;
+}
+
+bool
+idl_active_auth_was_refused(const struct idl_active_auth_state *active)
+{
+	return active->refused;
 }

@@ -38,6 +38,8 @@ struct idl_history {
 	uint16_t previous_sw; /* with which this form failed just before */
 };
 
+#define IDL_NO_HISTORY ((struct idl_history){0})
+
 enum idl_answer_kind idl_classify(const struct idl_exchange *exchange, struct idl_history history);
 /* The same where the step has failed. Data that is of no use counts as a refusal. */
 enum idl_answer_kind idl_classify_failure(const struct idl_exchange *exchange, struct idl_history history);

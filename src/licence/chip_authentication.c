@@ -3,31 +3,34 @@
 #include "licence/chip_authentication.h"
 
 #include "lds/eap.h"
-#include "licence/session.h"
+#include "licence/step.h"
 #include "protocols/eap.h"
 
+/* A DH key of more bits than this does not fit in a short APDU under secure messaging. */
+#define MAX_SHORT_DH_BITS 1536
+
 static void
-choose_eap_cipher(struct idl_login *login)
+choose_eap_cipher(const struct idl_context *ctx, struct idl_chip_auth_state *chip)
 {
 	struct idl_eap_info info;
 
-	idl_com_eap(idl_buf_span(&login->dossier.files[IDL_EF_COM].bytes), &info);
+	idl_com_eap(idl_buf_span(&ctx->dossier.files[IDL_EF_COM].bytes), &info);
 	if (info.cipher != 0)
-		login->chip.choice.cipher = info.cipher;
-	else if (login->dossier.access == IDL_ACCESS_BAP)
-		login->chip.choice.cipher = login->input.bap;
+		chip->choice.cipher = info.cipher;
+	else if (ctx->dossier.access == IDL_ACCESS_BAP)
+		chip->choice.cipher = ctx->input.bap;
 }
 
 int
-idl_chip_auth_choose_key(struct idl_licence *licence)
+idl_chip_auth_choose_key(struct idl_context *ctx, struct idl_chip_auth_state *chip)
 {
-	struct idl_dossier *dossier = &licence->login.dossier;
+	struct idl_dossier *dossier = &ctx->dossier;
 	struct idl_check *check = &dossier->checks[IDL_CHECK_CHIP];
 	const struct idl_dossier_file *dg14 = &dossier->files[IDL_DG14];
-	int r = idl_chip_auth_choose(&licence->crypto, &dossier->infos, &licence->login.chip.choice);
+	int r = idl_chip_auth_choose(&ctx->crypto, &dossier->infos, &chip->choice);
 
-	if (r == IDL_OK && licence->login.chip.choice.eap)
-		choose_eap_cipher(&licence->login);
+	if (r == IDL_OK && chip->choice.eap)
+		choose_eap_cipher(ctx, chip);
 	if (r == IDL_OK || r == IDL_ERR_MEMORY)
 		return r;
 	if (dg14->withheld)
@@ -48,11 +51,12 @@ idl_chip_auth_choose_key(struct idl_licence *licence)
 	return IDL_OK;
 }
 
-/* MSE:Set KAT names no cipher, and is only for 3DES. That is also what ICAO implies where DG14 names none. */
+/*
+ * MSE:Set KAT names no cipher and is only for 3DES, which is also what ICAO implies if DG14 names no cipher.
+ */
 static void
-plan_forms(struct idl_licence *licence)
+plan_forms(struct idl_context *ctx, struct idl_chip_auth_state *chip)
 {
-	struct idl_chip_auth_state *chip = &licence->login.chip;
 	const struct idl_request_forms *table;
 
 	chip->request = chip->choice.eap ? IDL_AGREE_ON_EAP_KEY : IDL_AGREE_ON_KEY;
@@ -63,104 +67,104 @@ plan_forms(struct idl_licence *licence)
 	for (unsigned int i = 0; i < table->count; i++)
 		if (table->forms[i].cipher != 0 && chip->choice.announced)
 			chip->usable &= ~IDL_FORM_BIT(i);
-	chip->present = licence->habits.forms.of[chip->request].index;
+	chip->present = ctx->habits.forms.of[chip->request].index;
 	if ((chip->usable & IDL_FORM_BIT(chip->present)) == 0)
-		chip->present = (unsigned int)__builtin_ctz(chip->usable);
+		chip->present = idl_first_form(chip->usable);
 }
 
 void
-idl_chip_auth_plan(struct idl_licence *licence)
+idl_chip_auth_plan(struct idl_context *ctx, struct idl_chip_auth_state *chip)
 {
-	struct idl_login *login = &licence->login;
+	const struct idl_chip_auth *choice = &chip->choice;
+	bool precedes_terminal_auth =
+		(choice->announced || choice->eap) && ctx->settings->terminal_key.len > 0;
 
-	login->chip.due =
-		login->chip.choice.key != NULL && login->dossier.checks[IDL_CHECK_CHIP].result != IDL_FAILED;
-	/* With the proof made, Chip Authentication is needed only as the start of Terminal Authentication. */
-	if (login->dossier.chip_key_proven)
-		login->chip.due &= (login->chip.choice.announced || login->chip.choice.eap) &&
-			licence->settings->terminal_key.len > 0;
-	login->chip.may_be_postponed = idl_dossier_lists(&login->dossier, IDL_DG13);
-	plan_forms(licence);
+	chip->due = choice->key != NULL && ctx->dossier.checks[IDL_CHECK_CHIP].result != IDL_FAILED;
+	/* Once PACE-CAM has proven the key, only Terminal Authentication still needs Chip Authentication. */
+	if (ctx->dossier.chip_key_proven && !precedes_terminal_auth)
+		chip->due = false;
+	chip->may_be_postponed = idl_dossier_lists(&ctx->dossier, IDL_DG13);
+	plan_forms(ctx, chip);
 }
 
 static bool
 has_long_key(const struct idl_chip_auth *choice)
 {
-	return !choice->key->suite.ec && choice->bits > IDL_MIN_MODULUS_BITS * 3 / 2;
+	return !choice->key->suite.ec && choice->bits > MAX_SHORT_DH_BITS;
 }
 
-/* Without an identifier, a chip with several keys could take another, and would then look like a clone. */
+/*
+ * If the command names no key, a chip with several could use another one, and would then look like a clone.
+ */
 static bool
 has_only_one_key(const struct idl_security_infos *infos)
 {
 	size_t keys = 0;
 
 	for (size_t i = 0; i < infos->count; i++)
-		keys += infos->entries[i].kind == IDL_INFO_CHIP_KEY ||
-			infos->entries[i].kind == IDL_INFO_EAP_KEY;
+		if (infos->entries[i].kind == IDL_INFO_CHIP_KEY || infos->entries[i].kind == IDL_INFO_EAP_KEY)
+			keys++;
 	return keys == 1 && !idl_offers_pace_cam(infos);
 }
 
 /* ICAO allows extended length for a key agreement even where the chip declares no buffer sizes. */
 static void
-start_search(struct idl_licence *licence, struct idl_search *search)
+start_search(struct idl_context *ctx, const struct idl_chip_auth_state *chip, struct idl_search *search)
 {
-	const struct idl_chip_auth *choice = &licence->login.chip.choice;
-	const struct idl_dossier *dossier = &licence->login.dossier;
+	const struct idl_chip_auth *choice = &chip->choice;
+	const struct idl_dossier *dossier = &ctx->dossier;
 	unsigned int usable = idl_all_forms(IDL_SEND_KEY);
 
-	if (!has_long_key(choice) || !licence->habits.lengths.reader_extended)
+	if (!has_long_key(choice) || !ctx->habits.lengths.reader_extended)
 		usable &= ~idl_forms_with(IDL_SEND_KEY, IDL_FORM_EXTENDED);
 	if (choice->key_id == IDL_NO_ID || (!has_only_one_key(&dossier->infos) && !dossier->chip_key_proven))
 		usable &= ~idl_forms_with(IDL_SEND_KEY, IDL_FORM_NO_ID);
-	idl_search_start(search, &licence->habits.forms, IDL_SEND_KEY, usable, 0, IDL_EFFORT_EVIDENCE);
+	idl_search_start(search, &ctx->habits.forms, IDL_SEND_KEY, usable, 0, IDL_EFFORT_EVIDENCE);
 }
 
 /* A chip may refuse a key that is only for PACE-CAM, or a long one that has to come in a chain. */
 static bool
-may_refuse(const struct idl_licence *licence)
+may_refuse(const struct idl_context *ctx, const struct idl_chip_auth_state *chip)
 {
-	const struct idl_chip_auth *choice = &licence->login.chip.choice;
+	const struct idl_chip_auth *choice = &chip->choice;
 
-	return (!choice->announced && idl_offers_pace_cam(&licence->login.dossier.infos)) ||
-		(has_long_key(choice) && !licence->habits.lengths.reader_extended);
+	return (!choice->announced && idl_offers_pace_cam(&ctx->dossier.infos)) ||
+		(has_long_key(choice) && !ctx->habits.lengths.reader_extended);
 }
 
 static bool
-is_disproven(const struct idl_licence *licence)
+is_disproven(const struct idl_context *ctx, const struct idl_chip_auth_state *chip)
 {
-	const struct idl_chip_auth_state *chip = &licence->login.chip;
 	unsigned int counts[IDL_AGREEMENT_STATES] = {0};
 
 	for (unsigned int i = 0; i < IDL_COUNT(chip->agreements); i++)
 		if ((chip->usable & IDL_FORM_BIT(i)) != 0)
 			counts[chip->agreements[i].state]++;
-	/* In EAP, silence under one seed says nothing of the other, and all but 3DES is our guess. */
+	/*
+	 * In EAP, silence under one way to derive the keys says nothing about the other way, and any cipher
+	 * but 3DES is only our guess.
+	 */
 	if (chip->choice.eap && (chip->choice.cipher != IDL_3DES || counts[IDL_AGREEMENT_UNDELIVERED] > 0))
 		return false;
 	if (counts[IDL_AGREEMENT_SILENT] > 0)
 		return counts[IDL_AGREEMENT_UNCLEAR] == 0;
 	return counts[IDL_AGREEMENT_DENIED] == (unsigned int)__builtin_popcount(chip->usable) &&
-		!may_refuse(licence);
+		!may_refuse(ctx, chip);
 }
 
 static void
-stop(struct idl_licence *licence, bool disproven, const char *cause)
+stop(struct idl_context *ctx, struct idl_chip_auth_state *chip, bool disproven, const char *cause)
 {
-	struct idl_login *login = &licence->login;
-	struct idl_check *check = &login->dossier.checks[IDL_CHECK_CHIP];
+	struct idl_check *check = &ctx->dossier.checks[IDL_CHECK_CHIP];
 
-	if (login->terminal.due)
-		idl_check_set(&login->dossier.checks[IDL_CHECK_TERMINAL], IDL_SKIPPED,
-			"it needs Chip Authentication first");
-	login->chip.due = login->terminal.due = false;
-	if (login->dossier.chip_key_proven)
+	chip->due = false;
+	if (ctx->dossier.chip_key_proven)
 		return;
-	login->chip.refused = disproven;
+	chip->refused = disproven;
 	if (disproven)
 		idl_check_set(check, IDL_FAILED, "the chip does not prove that it holds the key in DG14: %s",
 			cause);
-	else if (has_long_key(&login->chip.choice) && !licence->habits.lengths.reader_extended)
+	else if (has_long_key(&chip->choice) && !ctx->habits.lengths.reader_extended)
 		idl_check_set_unsupported(
 			check, "the key needs extended length, which the reader does not offer (%s)", cause);
 	else
@@ -168,34 +172,38 @@ stop(struct idl_licence *licence, bool disproven, const char *cause)
 			check, IDL_SKIPPED, "Chip Authentication could not be carried through: %s", cause);
 }
 
-/* Whether the chip answered the first command under the new keys as one does that has other keys. */
+/*
+ * Whether the chip answered the first command under the new keys as a chip does that has derived other keys.
+ */
 static bool
-is_miss(const struct idl_licence *licence)
+is_miss(const struct idl_context *ctx)
 {
-	const struct idl_exchange *last = &licence->channel.last;
+	const struct idl_exchange *last = &ctx->channel.last;
 
-	if (!licence->login.chip.unconfirmed)
+	if (!idl_session_awaits_confirmation(ctx))
 		return false;
 	return last->error == IDL_ERR_MAC ||
 		(last->error == IDL_ERR_UNPROTECTED && idl_is_checking_error(last));
 }
 
-/* IDL_OK if the next try can follow in this session. */
+/* Returns IDL_OK if the next try of this form can follow in the same session. */
 static int
-count_failure(struct idl_licence *licence, struct idl_key_agreement *agreement, int error)
+count_failure(struct idl_context *ctx, struct idl_key_agreement *agreement, int error)
 {
 	enum idl_link_test_result result;
 	int r;
 
-	licence->progress++;
-	if (is_miss(licence)) {
-		idl_search_succeed(&agreement->search, &licence->habits.forms);
-		if ((result = idl_link_test_count_miss(licence, &agreement->silence)) != IDL_UNDECIDED)
-			agreement->state =
-				result == IDL_SIGNIFICANT ? IDL_AGREEMENT_SILENT : IDL_AGREEMENT_UNCLEAR;
+	ctx->progress++;
+	if (is_miss(ctx)) {
+		idl_search_succeed(&agreement->search, &ctx->habits.forms);
+		result = idl_link_test_count_miss(ctx, &agreement->silence);
+		if (result == IDL_SIGNIFICANT)
+			agreement->state = IDL_AGREEMENT_SILENT;
+		else if (result == IDL_LINK_TOO_BAD)
+			agreement->state = IDL_AGREEMENT_UNCLEAR;
 		return IDL_ERR_AGAIN;
 	}
-	r = idl_search_fail(&agreement->search, &licence->channel, error);
+	r = idl_search_fail(&agreement->search, &ctx->channel, error);
 	if (r == IDL_OK || r == IDL_ERR_AGAIN)
 		return r;
 	if (agreement->silence.misses > 0)
@@ -208,8 +216,8 @@ count_failure(struct idl_licence *licence, struct idl_key_agreement *agreement, 
 }
 
 /*
- * The forms take turns, so that the one that works is found before another has been tried to its end. False
- * if none is open, leaving out those that wait.
+ * The forms take turns, so that the one that works is found before another has been tried to its end. Returns
+ * false if no form is open, apart from the waiting ones.
  */
 static bool
 take_turns(struct idl_chip_auth_state *chip, unsigned int waiting)
@@ -229,72 +237,95 @@ take_turns(struct idl_chip_auth_state *chip, unsigned int waiting)
 }
 
 static bool
-should_postpone(const struct idl_login *login)
+should_postpone(const struct idl_chip_auth_state *chip)
 {
-	const struct idl_chip_auth_state *chip = &login->chip;
-
-	return chip->may_be_postponed && !chip->confirmed && !login->terminal.due &&
-		(chip->lost_sessions >= IDL_MAX_OPTIONAL_FAILURES ||
-			chip->failures >= IDL_MIN_UNCLEAR_FAILURES);
+	if (!chip->due || !chip->may_be_postponed || chip->confirmed)
+		return false;
+	return chip->lost_sessions >= IDL_MAX_OPTIONAL_FAILURES || chip->failures >= IDL_MIN_UNCLEAR_FAILURES;
 }
 
-/* Chooses the form for the next try, or stops. IDL_OK if that try can follow in this session. */
-static int
-plan_next_try(struct idl_licence *licence, bool same_form, bool in_session, const char *cause)
+/*
+ * Chooses the form for the next try, or stops if none is left. Returns whether the session can still be used.
+ */
+static bool
+choose_next_form(
+	struct idl_context *ctx, struct idl_chip_auth_state *chip, bool in_session, const char *cause)
 {
-	struct idl_chip_auth_state *chip = &licence->login.chip;
+	if (in_session && take_turns(chip, chip->waiting))
+		return true;
+	if (!take_turns(chip, 0))
+		stop(ctx, chip, is_disproven(ctx, chip), cause);
+	return false;
+}
 
+/* Prepares the next try after a failure. Returns IDL_OK if that try can follow in the same session. */
+static int
+recover(struct idl_context *ctx, struct idl_chip_auth_state *chip, unsigned int flags, int error)
+{
+	struct idl_key_agreement *agreement = &chip->agreements[chip->present];
+	const struct idl_search *search = &agreement->search;
+	const struct idl_exchange *last = &ctx->channel.last;
+	bool in_session = last->error == IDL_OK && idl_classify(last, search->history) != IDL_ANSWER_LOST;
+	unsigned int index = search->index, round = search->round;
+	struct idl_why cause;
+
+	idl_fail(&cause, error, "%s", idl_explain(&ctx->why, error));
+	if (count_failure(ctx, agreement, error) != IDL_OK)
+		chip->waiting |= IDL_FORM_BIT(chip->present);
+	/* An earlier session has proven the key, so a chip that lacks it now is another chip. */
+	if (chip->confirmed && agreement->state == IDL_AGREEMENT_SILENT)
+		return idl_fail(
+			&ctx->why, IDL_ERR_REMOVED, "the chip no longer holds its key: the card was changed");
 	chip->failures++;
 	if (!in_session)
 		chip->lost_sessions++;
-	if (!same_form && !(in_session && take_turns(chip, chip->waiting))) {
-		in_session = false;
-		if (!take_turns(chip, 0))
-			stop(licence, is_disproven(licence), cause);
-	}
-	if (chip->due && should_postpone(&licence->login)) {
-		stop(licence, false, cause);
+	if (!idl_search_is_running(search) || search->index != index || search->round != round)
+		in_session = choose_next_form(ctx, chip, in_session, cause.text);
+	if ((flags & IDL_CHIP_AUTH_REQUIRED) == 0 && should_postpone(chip)) {
+		stop(ctx, chip, false, cause.text);
 		chip->postponed = true;
 	}
-	return in_session ? IDL_OK : idl_fail(&licence->why, IDL_ERR_AGAIN, "Chip Authentication: %s", cause);
+	if (!in_session)
+		return idl_fail(&ctx->why, IDL_ERR_AGAIN, "Chip Authentication: %s", cause.text);
+	return IDL_OK;
+}
+
+/* The session calls this when an answer has verified under the new keys. */
+static void
+record_success(struct idl_context *ctx, void *arg)
+{
+	struct idl_chip_auth_state *chip = arg;
+	struct idl_check *check = &ctx->dossier.checks[IDL_CHECK_CHIP];
+	enum idl_cipher guessed = idl_requests[chip->request].forms[chip->present].cipher;
+	enum idl_cipher cipher = guessed != 0 ? guessed : chip->choice.cipher;
+
+	chip->confirmed = true;
+	idl_remember_form(&ctx->habits.forms, chip->request, chip->present);
+	idl_search_succeed(&chip->agreements[chip->present].search, &ctx->habits.forms);
+	chip->agreements[chip->present] = (struct idl_key_agreement){0};
+	ctx->dossier.chip_key_proven = true;
+	if (guessed != 0)
+		idl_findings_add(&ctx->dossier.noted, "cipher_unannounced",
+			"the chip runs Chip Authentication with %s, which DG14 does not name for its key",
+			idl_cipher_name(cipher));
+	if (check->result != IDL_FAILED)
+		idl_check_set(check, IDL_PASSED, "the chip holds the %u-bit %s key in DG14 (%s%s)",
+			chip->choice.bits, chip->choice.key->suite.ec ? "ECDH" : "DH",
+			chip->choice.eap ? "EAP, " : "", idl_cipher_name(cipher));
 }
 
 static int
-go_on_after(struct idl_licence *licence, int error)
+agree_on_key(struct idl_context *ctx, struct idl_chip_auth_state *chip, bool confirm)
 {
-	struct idl_chip_auth_state *chip = &licence->login.chip;
-	struct idl_key_agreement *agreement = &chip->agreements[chip->present];
-	const struct idl_search *search = &agreement->search;
-	const struct idl_exchange *last = &licence->channel.last;
-	bool in_session = last->error == IDL_OK && idl_classify(last, search->history) != IDL_ANSWER_LOST;
-	struct idl_search before = *search;
-	struct idl_why cause;
-	bool same_form;
-
-	idl_fail(&cause, error, "%s", idl_explain(&licence->why, error));
-	if (count_failure(licence, agreement, error) != IDL_OK)
-		chip->waiting |= IDL_FORM_BIT(chip->present);
-	/* The proof stands, but it was not this chip's. */
-	if (chip->confirmed && agreement->state == IDL_AGREEMENT_SILENT)
-		return idl_fail(&licence->why, IDL_ERR_REMOVED,
-			"the chip no longer holds its key: the card was changed");
-	same_form = search->usable != 0 && search->index == before.index && search->round == before.round;
-	return plan_next_try(licence, same_form, in_session, cause.text);
-}
-
-static int
-agree_on_key(struct idl_licence *licence, bool confirm)
-{
-	struct idl_chip_auth_state *chip = &licence->login.chip;
 	struct idl_search *search = &chip->agreements[chip->present].search;
-	struct idl_channel *channel = &licence->channel;
+	struct idl_channel *channel = &ctx->channel;
 	const struct idl_form *form = &idl_requests[chip->request].forms[chip->present];
 	struct idl_chip_auth choice = chip->choice;
 	unsigned int traits;
 	int r;
 
-	if (search->usable == 0)
-		start_search(licence, search);
+	if (!idl_search_is_running(search))
+		start_search(ctx, chip, search);
 	traits = form->traits | idl_search_form(search)->traits;
 	if ((traits & IDL_FORM_NO_ID) != 0)
 		choice.key_id = IDL_NO_ID;
@@ -302,48 +333,92 @@ agree_on_key(struct idl_licence *licence, bool confirm)
 		choice.cipher = form->cipher;
 	channel->chain = (traits & IDL_FORM_EXTENDED) == 0;
 	if (choice.eap)
-		r = idl_eap_authenticate_chip(channel, &choice, (traits & IDL_FORM_HASHED_SECRET) != 0,
-			licence->settings->bap_cmac);
+		r = idl_eap_authenticate_chip(
+			channel, &choice, (traits & IDL_FORM_HASHED_SECRET) != 0, ctx->settings->bap_cmac);
 	else
 		r = idl_chip_authenticate(
 			channel, &choice, (traits & IDL_FORM_SET_KAT) != 0, &chip->terminal_id);
-	chip->unconfirmed = r == IDL_OK;
-	licence->login.session_on_chip |= r == IDL_OK;
-	if (r == IDL_OK && confirm && (r = idl_send_probe(licence)) != IDL_OK)
-		idl_fail(&licence->why, r, "under the new keys, %s", idl_explain(&licence->why, r));
-	idl_chip_auth_record_success(licence);
+	if (r != IDL_OK)
+		return r;
+	idl_session_set_keys_on_chip(ctx, true);
+	idl_session_await_confirmation(ctx, record_success, chip);
+	if (!confirm)
+		return IDL_OK;
+	if ((r = idl_send_probe(ctx)) != IDL_OK)
+		idl_fail(&ctx->why, r, "under the new keys, %s", idl_explain(&ctx->why, r));
+	idl_session_check_confirmation(ctx);
 	return r;
 }
 
 int
-idl_chip_auth_run(struct idl_licence *licence, bool confirm)
+idl_chip_auth_run(struct idl_context *ctx, struct idl_chip_auth_state *chip, unsigned int flags)
 {
-	struct idl_chip_auth_state *chip = &licence->login.chip;
-	const struct idl_exchange *too_slow = idl_too_slow(licence->resume, IDL_SLOW_CHIP_AUTHENTICATION);
+	const struct idl_exchange *too_slow = idl_too_slow(ctx->resume, IDL_SLOW_CHIP_AUTHENTICATION);
 	int r = IDL_OK;
 
 	chip->waiting = 0;
 	if (chip->due && too_slow != NULL)
-		stop(licence, false, idl_explain_slowness(too_slow).text);
+		stop(ctx, chip, false, idl_explain_slowness(too_slow).text);
 	while (chip->due && r == IDL_OK) {
-		if ((r = idl_link_test_run(licence, &chip->agreements[chip->present].silence)) != IDL_OK)
+		if ((r = idl_link_test_run(ctx, &chip->agreements[chip->present].silence)) != IDL_OK)
 			return r;
-		r = agree_on_key(licence, confirm);
-		if (r == IDL_OK || idl_channel_is_spent(&licence->channel))
+		r = agree_on_key(ctx, chip, (flags & IDL_CHIP_AUTH_CONFIRM) != 0);
+		if (r == IDL_OK || idl_channel_is_spent(&ctx->channel))
 			return r;
 		if (idl_error_is_external(r) && !idl_error_is_retryable(r))
 			return r;
-		r = go_on_after(licence, r);
+		r = recover(ctx, chip, flags, r);
 	}
 	return r;
 }
 
 void
-idl_chip_auth_take_up(struct idl_licence *licence)
+idl_chip_auth_resume(struct idl_context *ctx, struct idl_chip_auth_state *chip)
 {
-	struct idl_chip_auth_state *chip = &licence->login.chip;
-
 	chip->postponed = chip->may_be_postponed = false;
 	chip->due = true;
-	idl_disconnect(licence);
+	idl_disconnect(ctx);
+}
+
+void
+idl_chip_auth_free(struct idl_chip_auth_state *chip)
+{
+	idl_buf_free(&chip->terminal_id);
+	idl_wipe(chip, sizeof(*chip));
+}
+
+bool
+idl_chip_auth_is_due(const struct idl_chip_auth_state *chip)
+{
+	return chip->due;
+}
+
+bool
+idl_chip_auth_is_postponed(const struct idl_chip_auth_state *chip)
+{
+	return chip->postponed;
+}
+
+bool
+idl_chip_auth_was_refused(const struct idl_chip_auth_state *chip)
+{
+	return chip->refused;
+}
+
+bool
+idl_chip_auth_is_announced(const struct idl_chip_auth_state *chip)
+{
+	return chip->choice.announced;
+}
+
+bool
+idl_chip_auth_is_eap(const struct idl_chip_auth_state *chip)
+{
+	return chip->choice.eap;
+}
+
+struct idl_span
+idl_chip_auth_terminal_id(const struct idl_chip_auth_state *chip)
+{
+	return idl_buf_span(&chip->terminal_id);
 }

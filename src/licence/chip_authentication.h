@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Has the chip prove its key by Chip Authentication. That passes on one answer which only the key can
- * give. It fails only when every form of it is denied under a MAC, or is met with a silence that the
- * link cannot explain.
+ * Has the chip prove its key by Chip Authentication. The check passes on one answer under the new keys. It
+ * fails only if the chip denies every form under a MAC, or stays silent in a way that the link cannot
+ * explain.
  */
 
 #ifndef IDL_LICENCE_CHIP_AUTHENTICATION_H
 #define IDL_LICENCE_CHIP_AUTHENTICATION_H
 
+#include "licence/context.h"
 #include "licence/link_test.h"
-#include "licence/retry.h"
 #include "protocols/chip_auth.h"
 
 /* How far one form of the key agreement has got. */
@@ -29,29 +29,47 @@ struct idl_key_agreement {
 
 struct idl_chip_auth_state {
 	struct idl_chip_auth choice;
-	bool due;         /* every session runs Chip Authentication */
-	bool unconfirmed; /* it ran in this one, and no answer has verified since */
-	bool confirmed;   /* it has worked, in the present form */
-	bool refused;     /* the check has failed by a denial or by silence */
+	bool due;       /* every session runs Chip Authentication */
+	bool confirmed; /* it has worked, in the present form */
+	bool refused;   /* the check has failed by a denial or by silence */
 	bool may_be_postponed, postponed;
 	unsigned int failures, lost_sessions;
 	enum idl_request request;
 	struct idl_key_agreement agreements[IDL_KEY_AGREEMENT_FORMS]; /* for each form of that request */
-	unsigned int usable, present;
+	unsigned int usable;                                          /* the forms that suit the key */
+	unsigned int present;                                         /* the index of the form to try next */
 	unsigned int waiting; /* the forms whose next try needs a new session */
 	struct idl_buf terminal_id;
 };
 
+/* The flags of idl_chip_auth_run(). */
+enum {
+	/* Send a command to confirm the new keys. Otherwise the caller's next answer does that. */
+	IDL_CHIP_AUTH_CONFIRM = 1 << 0,
+	/*
+	 * Terminal Authentication needs the new keys, so another proof of the chip cannot replace this one.
+	 */
+	IDL_CHIP_AUTH_REQUIRED = 1 << 1,
+};
+
 /* Finds the key in DG14, or puts into the check why there is none. */
-int idl_chip_auth_choose_key(struct idl_licence *licence);
-/* Decides whether every session runs Chip Authentication. The proof by PACE-CAM comes first. */
-void idl_chip_auth_plan(struct idl_licence *licence);
-/*
- * Without confirm, the next answer confirms the new keys. Where it keeps failing and Active Authentication
- * could prove the chip as well, it is postponed.
- */
-int idl_chip_auth_run(struct idl_licence *licence, bool confirm);
-/* Makes a postponed one due again, to be carried to its end. */
-void idl_chip_auth_take_up(struct idl_licence *licence);
+int idl_chip_auth_choose_key(struct idl_context *ctx, struct idl_chip_auth_state *chip);
+/* Decides whether every session runs Chip Authentication. Call it after the proof by PACE-CAM. */
+void idl_chip_auth_plan(struct idl_context *ctx, struct idl_chip_auth_state *chip);
+/* Does nothing unless it is due. If it keeps failing, it is postponed in favour of Active Authentication. */
+int idl_chip_auth_run(struct idl_context *ctx, struct idl_chip_auth_state *chip, unsigned int flags);
+/* Makes a postponed Chip Authentication due again. It is not postponed a second time. */
+void idl_chip_auth_resume(struct idl_context *ctx, struct idl_chip_auth_state *chip);
+void idl_chip_auth_free(struct idl_chip_auth_state *chip);
+
+bool idl_chip_auth_is_due(const struct idl_chip_auth_state *chip);
+bool idl_chip_auth_is_postponed(const struct idl_chip_auth_state *chip);
+/* Whether the check has failed by a denial or by silence. */
+bool idl_chip_auth_was_refused(const struct idl_chip_auth_state *chip);
+/* Whether DG14 names the protocol besides the key. A key alone may be meant only for PACE-CAM. */
+bool idl_chip_auth_is_announced(const struct idl_chip_auth_state *chip);
+bool idl_chip_auth_is_eap(const struct idl_chip_auth_state *chip);
+/* The terminal's compressed ephemeral key from the latest run, which Terminal Authentication signs. */
+struct idl_span idl_chip_auth_terminal_id(const struct idl_chip_auth_state *chip);
 
 #endif

@@ -1,17 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What a report on a chip may say in public. */
+#include "licence/describe.h"
 
 #include "base/text.h"
-#include "licence/licence.h"
-#include "licence/session.h"
 
 static void
-describe_offers(const struct idl_licence *licence, struct idl_buf *out)
+describe_offers(const struct idl_card_access *card_access, struct idl_buf *out)
 {
 	struct idl_security_infos infos;
 
-	idl_security_infos_parse(idl_buf_span(&licence->card_access.bytes), &infos);
+	idl_security_infos_parse(idl_card_access_bytes(card_access), &infos);
 	for (const struct idl_info *info = infos.entries; info < infos.entries + infos.count; info++)
 		if (info->kind == IDL_INFO_PACE)
 			idl_buf_printf(out, "offered: PACE %s-%s %s, parameters %d\n",
@@ -22,7 +20,7 @@ describe_offers(const struct idl_licence *licence, struct idl_buf *out)
 static bool
 works_without_sfi(const struct idl_forms *forms, enum idl_request request)
 {
-	return forms->of[request].state == IDL_FORM_WORKS &&
+	return idl_any_form_works(forms, request) &&
 		(idl_known_form(forms, request)->traits & IDL_FORM_SFI) == 0;
 }
 
@@ -43,26 +41,30 @@ describe_forms(const struct idl_forms *forms, struct idl_buf *out)
 	if (works_without_sfi(forms, IDL_SELECT_EF))
 		idl_buf_add_text(out, "quirk: no short identifiers in the application\n");
 	for (enum idl_request request = 0; request < IDL_REQUEST_COUNT; request++)
-		if (forms->of[request].state == IDL_FORM_WORKS)
+		if (idl_any_form_works(forms, request))
 			idl_buf_printf(out, "form for %s: %s\n", idl_requests[request].name,
 				idl_known_form(forms, request)->name);
 }
 
-/* Only the reason of a proof that passed is sure to name nothing but algorithms. */
+/*
+ * Only the proofs that have passed are named, since only their reasons are sure to hold nothing but
+ * algorithms.
+ */
 void
-idl_licence_describe(const struct idl_licence *licence, struct idl_buf *out)
+idl_describe_chip(
+	const struct idl_context *ctx, const struct idl_card_access *card_access, struct idl_buf *out)
 {
-	const struct idl_check *checks = licence->login.dossier.checks;
+	const struct idl_check *checks = ctx->dossier.checks;
 
 	idl_buf_add_text(out, "application: ");
-	idl_add_hex(out, idl_buf_span(&licence->aid));
+	idl_add_hex(out, idl_buf_span(&ctx->aid));
 	idl_buf_add_text(out, "\n");
-	describe_offers(licence, out);
-	if (licence->last_suite[0] != '\0')
-		idl_buf_printf(out, "suite: %s\n", licence->last_suite);
+	describe_offers(card_access, out);
+	if (ctx->last_suite[0] != '\0')
+		idl_buf_printf(out, "suite: %s\n", ctx->last_suite);
 	for (enum idl_check_id id = IDL_CHECK_ACTIVE; id <= IDL_CHECK_CHIP; id++)
 		if (checks[id].result == IDL_PASSED)
 			idl_buf_printf(out, "proof: %s\n", checks[id].reason);
-	describe_lengths(&licence->habits.lengths, out);
-	describe_forms(&licence->habits.forms, out);
+	describe_lengths(&ctx->habits.lengths, out);
+	describe_forms(&ctx->habits.forms, out);
 }

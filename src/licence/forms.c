@@ -183,6 +183,18 @@ idl_known_form(const struct idl_forms *forms, enum idl_request request)
 	return &idl_requests[request].forms[forms->of[request].index];
 }
 
+bool
+idl_any_form_works(const struct idl_forms *forms, enum idl_request request)
+{
+	return forms->of[request].state == IDL_FORM_WORKS;
+}
+
+void
+idl_guess_form(struct idl_forms *forms, enum idl_request request, unsigned int index)
+{
+	forms->of[request] = (struct idl_known_form){IDL_FORM_LIKELY, index};
+}
+
 void
 idl_remember_form(struct idl_forms *forms, enum idl_request request, unsigned int index)
 {

@@ -12,6 +12,9 @@
 #include "crypto/cipher.h"
 
 #define IDL_KEY_AGREEMENT_FORMS 5
+/* The index of the first form of IDL_SELECT_EF, which reads by the short EF identifier. */
+#define IDL_BY_SFI 0
+#define IDL_MASTER_FILE_ID IDL_BYTES(0x3f, 0x00)
 
 enum idl_request {
 	IDL_SELECT_APPLICATION,
@@ -89,11 +92,11 @@ struct idl_forms {
 /* A set of forms is a mask of these bits. */
 #define IDL_FORM_BIT(index) (1U << (index))
 
-/* The set of only the first form of a set. */
+/* The index of the first form of a set, which must not be empty. */
 static inline unsigned int
 idl_first_form(unsigned int set)
 {
-	return set & (~set + 1);
+	return (unsigned int)__builtin_ctz(set);
 }
 
 unsigned int idl_all_forms(enum idl_request request);
@@ -102,7 +105,10 @@ unsigned int idl_forms_with(enum idl_request request, unsigned int traits);
 unsigned int idl_forms_with_p2(enum idl_request request, uint8_t p2);
 /* The form that has worked or is likely to, or else the first. */
 const struct idl_form *idl_known_form(const struct idl_forms *forms, enum idl_request request);
+bool idl_any_form_works(const struct idl_forms *forms, enum idl_request request);
+/* These record that a form has worked, and that it is likely to. */
 void idl_remember_form(struct idl_forms *forms, enum idl_request request, unsigned int index);
+void idl_guess_form(struct idl_forms *forms, enum idl_request request, unsigned int index);
 /* SELECT in one of its forms. The name must outlive the command. */
 struct idl_apdu idl_select_command(const struct idl_form *form, struct idl_span name);
 

@@ -1,114 +1,99 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* From a locked licence to one whose groups can be read, and back. */
+#include "licence/login.h"
 
-#include <string.h>
-
-#include "licence/connect.h"
 #include "licence/fetch.h"
 #include "licence/open.h"
 #include "licence/pace_cam.h"
-#include "licence/select.h"
 #include "verdict/crosscheck.h"
 
-#define MAX_STARTS 3
-#define MAX_CLOSING_COMMANDS 32 /* commands */
+/* The further readings of an EF.CardAccess that does not agree with DG14. */
+struct recheck {
+	const struct idl_login_parts *parts;
+	struct idl_link_test link_test;
+	unsigned int out_of_reach; /* the readings in which the chip may not have left the application */
+	bool changed;
+};
 
 static int
-begin(struct idl_licence *licence, const struct idl_input *input)
+begin(struct idl_context *ctx, const struct idl_input *input)
 {
-	struct idl_login *login = &licence->login;
 	const struct idl_profile *profile;
 	int r;
 
-	idl_dossier_init(&login->dossier, &licence->crypto, true);
-	if (input != NULL && (r = idl_input_copy(&login->input, input)) != IDL_OK)
+	idl_dossier_init(&ctx->dossier, &ctx->crypto, true);
+	if (input != NULL && (r = idl_input_copy(&ctx->input, input)) != IDL_OK)
 		return r;
-	if (licence->settings->bap_configuration != 0)
-		login->input.bap = licence->settings->bap_configuration;
-	if ((profile = idl_profiles_select(licence->profiles, idl_span_text(login->input.country),
-		     idl_licence_aid(licence))) != NULL)
-		idl_lengths_limit_reads(&licence->habits.lengths, profile->max_read);
-	return idl_crypto_open(&licence->crypto);
+	if (ctx->settings->bap_configuration != 0)
+		ctx->input.bap = ctx->settings->bap_configuration;
+	profile = idl_profiles_select(
+		ctx->profiles, idl_span_text(ctx->input.country), idl_buf_span(&ctx->aid));
+	if (profile != NULL)
+		idl_lengths_limit_reads(&ctx->habits.lengths, profile->max_read);
+	return idl_crypto_open(&ctx->crypto);
 }
 
-/*
- * The caller's objects describe one licence. Another must be detected anew, even if no reader saw the change.
- */
 static int
-check_identity(struct idl_licence *licence)
+read_security_files(struct idl_context *ctx, const struct idl_login_parts *parts)
 {
-	const struct idl_dossier_file *sod = &licence->login.dossier.files[IDL_EF_SOD];
-	uint8_t identity[IDL_MAX_DIGEST] = {0};
+	const struct idl_security_infos *infos = &ctx->dossier.infos;
 	int r;
 
-	if ((r = idl_digest(&licence->crypto, IDL_SHA256, idl_buf_span(&sod->bytes), IDL_EMPTY, identity)) !=
-		IDL_OK)
+	if ((r = idl_fetch(ctx, parts->connection, IDL_EF_SOD)) != IDL_OK ||
+		(r = idl_roots_find_signers(ctx, parts->roots)) != IDL_OK ||
+		(r = idl_identity_check(ctx, parts->identity)) != IDL_OK ||
+		(r = idl_fetch(ctx, parts->connection, IDL_DG14)) != IDL_OK)
 		return r;
-	if (licence->has_identity && memcmp(identity, licence->identity, sizeof(identity)) != 0) {
-		idl_licence_removed(licence);
-		return idl_fail(
-			&licence->why, IDL_ERR_REMOVED, "another licence has taken the place of the first");
-	}
-	memcpy(licence->identity, identity, sizeof(identity));
-	licence->has_identity = sod->state == IDL_VERIFIED;
+	/* EAP has its trust points in EF.COM. */
+	if (infos->eap && (r = idl_fetch(ctx, parts->connection, IDL_EF_COM)) != IDL_OK)
+		return r;
+	/* The ID_PICC of Terminal Authentication may be the licence number in DG1. */
+	if (infos->eap || ctx->settings->terminal_key.len > 0)
+		return idl_fetch(ctx, parts->connection, IDL_DG1);
 	return IDL_OK;
 }
 
 static int
-read_security_files(struct idl_licence *licence)
+add_card_access(struct idl_dossier *dossier, const struct idl_card_access *card_access)
 {
-	struct idl_dossier *dossier = &licence->login.dossier;
 	struct idl_buf copy = {0};
 	int r;
 
-	if ((r = idl_fetch(licence, IDL_EF_SOD)) != IDL_OK || (r = idl_seek_signers(licence)) != IDL_OK ||
-		(r = check_identity(licence)) != IDL_OK || (r = idl_fetch(licence, IDL_DG14)) != IDL_OK)
-		return r;
-	/*
-	 * EAP has its roots in EF.COM. The name by which Terminal Authentication knows the chip may be in
-	 * DG1.
-	 */
-	if (dossier->infos.eap && (r = idl_fetch(licence, IDL_EF_COM)) != IDL_OK)
-		return r;
-	if ((dossier->infos.eap || licence->settings->terminal_key.len > 0) &&
-		(r = idl_fetch(licence, IDL_DG1)) != IDL_OK)
-		return r;
-	if (licence->card_access.bytes.len == 0)
+	if (!idl_card_access_is_found(card_access)) {
 		idl_dossier_lack(
 			dossier, IDL_EF_CARD_ACCESS, IDL_ERR_NOT_FOUND, "the chip has no EF.CardAccess");
-	else if ((r = idl_buf_set(&copy, idl_buf_span(&licence->card_access.bytes))) == IDL_OK)
-		r = idl_dossier_add(dossier, IDL_EF_CARD_ACCESS, &copy);
-	return r != IDL_OK ? r : idl_check_card_access(dossier);
+		return IDL_OK;
+	}
+	if ((r = idl_buf_set(&copy, idl_card_access_bytes(card_access))) != IDL_OK)
+		return r;
+	return idl_dossier_add(dossier, IDL_EF_CARD_ACCESS, &copy);
 }
 
-struct second_look {
-	struct idl_link_test link_test;
-	unsigned int out_of_reach; /* the looks after which the chip may still have been in the application */
-	bool changed;
-};
-
 static void
-doubt_card_access(struct idl_dossier *dossier, const char *reason)
+skip_card_access_check(struct idl_dossier *dossier, const char *reason)
 {
 	idl_check_set(&dossier->checks[IDL_CHECK_CARD_ACCESS], IDL_SKIPPED, "%s", reason);
 	idl_dossier_lack(dossier, IDL_EF_CARD_ACCESS, IDL_ERR_TRANSMIT, reason);
 }
 
+/* Clears *reached if the file is absent and the chip may not have been in the master file. */
 static int
-look_again(struct idl_licence *licence, struct second_look *look, bool *reached)
+reread_card_access(struct idl_context *ctx, struct recheck *recheck, bool *reached)
 {
+	struct idl_card_access *card_access = recheck->parts->card_access;
 	int r;
 
 	*reached = true;
-	if (look->link_test.test_due &&
-		((r = idl_connect(licence)) != IDL_OK ||
-			(r = idl_link_test_run(licence, &look->link_test)) != IDL_OK))
+	if (recheck->link_test.test_due) {
+		if ((r = idl_connect(ctx, recheck->parts->connection)) != IDL_OK ||
+			(r = idl_link_test_run(ctx, &recheck->link_test)) != IDL_OK)
+			return r;
+	}
+	if ((r = idl_card_access_reread(ctx, card_access, &recheck->changed)) != IDL_OK)
 		return r;
-	if ((r = idl_card_access_reread(licence, &look->changed)) != IDL_OK ||
-		licence->card_access.bytes.len > 0)
-		return r;
-	return idl_card_access_was_in_reach(licence, reached);
+	if (idl_card_access_is_found(card_access))
+		return IDL_OK;
+	return idl_card_access_was_in_reach(ctx, reached);
 }
 
 /*
@@ -116,147 +101,68 @@ look_again(struct idl_licence *licence, struct second_look *look, bool *reached)
  * or absent.
  */
 static int
-confirm_card_access(struct idl_licence *licence, void *arg)
+recheck_card_access(struct idl_context *ctx, void *arg)
 {
 	enum idl_link_test_result result = IDL_UNDECIDED;
-	struct second_look *look = arg;
+	struct recheck *recheck = arg;
 	bool reached;
 	int r;
 
-	while (result == IDL_UNDECIDED && look->out_of_reach < IDL_MAX_OPTIONAL_FAILURES) {
-		if ((r = look_again(licence, look, &reached)) != IDL_OK || look->changed)
+	while (result == IDL_UNDECIDED && recheck->out_of_reach < IDL_MAX_OPTIONAL_FAILURES) {
+		if ((r = reread_card_access(ctx, recheck, &reached)) != IDL_OK)
 			return r;
+		if (recheck->changed)
+			return IDL_OK;
 		if (reached)
-			result = idl_link_test_count_miss(licence, &look->link_test);
+			result = idl_link_test_count_miss(ctx, &recheck->link_test);
 		else
-			look->out_of_reach++;
+			recheck->out_of_reach++;
 	}
 	if (result == IDL_UNDECIDED)
-		doubt_card_access(&licence->login.dossier,
+		skip_card_access_check(&ctx->dossier,
 			"DG14 offers PACE, but the chip's master file with EF.CardAccess could not be reached");
 	else if (result == IDL_LINK_TOO_BAD)
-		doubt_card_access(&licence->login.dossier,
+		skip_card_access_check(&ctx->dossier,
 			"EF.CardAccess differs from DG14, but the link is too bad to rely on that");
 	return IDL_OK;
 }
 
-/* In the first session the next file's answer confirms the new keys, which saves a command. */
 static int
-authenticate_both(struct idl_licence *licence, void *first_try)
+check_card_access(struct idl_context *ctx, const struct idl_login_parts *parts, bool *changed)
 {
-	struct idl_login *login = &licence->login;
-	bool *first = first_try;
+	struct recheck recheck = {parts};
 	int r;
 
-	if (!login->chip.due)
-		return IDL_OK;
-	if (!*first || !login->connected)
-		return idl_connect(licence);
-	*first = false;
-	if ((r = idl_chip_auth_run(licence, login->terminal.due)) == IDL_OK)
-		r = idl_terminal_auth_run(licence);
+	if ((r = add_card_access(&ctx->dossier, parts->card_access)) != IDL_OK ||
+		(r = idl_check_card_access(&ctx->dossier)) != IDL_OK)
+		return r;
+	if (ctx->dossier.checks[IDL_CHECK_CARD_ACCESS].result == IDL_FAILED)
+		r = idl_retry(ctx, recheck_card_access, &recheck);
+	*changed = recheck.changed;
 	return r;
-}
-
-/* Sets *again where the chip was opened by an EF.CardAccess that now reads otherwise. */
-static int
-log_in(struct idl_licence *licence, const struct idl_input *input, bool *again)
-{
-	struct idl_login *login = &licence->login;
-	struct second_look look = {0};
-	bool first = true;
-	int r;
-
-	if ((r = begin(licence, input)) != IDL_OK || (r = idl_open_chip(licence)) != IDL_OK ||
-		(r = read_security_files(licence)) != IDL_OK)
-		return r;
-	if (login->dossier.checks[IDL_CHECK_CARD_ACCESS].result == IDL_FAILED &&
-		((r = idl_retry(licence, confirm_card_access, &look)) != IDL_OK || (*again = look.changed)))
-		return r;
-	if ((r = idl_chip_auth_choose_key(licence)) != IDL_OK || (r = idl_pace_cam_run(licence)) != IDL_OK)
-		return r;
-	idl_chip_auth_plan(licence);
-	idl_terminal_auth_plan(licence);
-	return idl_retry(licence, authenticate_both, &first);
 }
 
 int
-idl_licence_login(struct idl_licence *licence, const struct idl_input *input)
+idl_log_in(struct idl_context *ctx, const struct idl_login_parts *parts, const struct idl_input *input,
+	bool *again)
 {
-	struct idl_login *login = &licence->login;
-	bool again = true;
-	int r = IDL_OK;
+	struct idl_connection *connection = parts->connection;
+	int r;
 
-	if (licence->gone)
-		return IDL_ERR_REMOVED;
-	if (login->complete && (input == NULL || idl_input_equal(input, &login->input)))
+	*again = false;
+	if ((r = begin(ctx, input)) != IDL_OK ||
+		(r = idl_open_chip(ctx, &connection->access, parts->card_access, parts->atr_info)) !=
+			IDL_OK ||
+		(r = read_security_files(ctx, parts)) != IDL_OK ||
+		(r = check_card_access(ctx, parts, again)) != IDL_OK)
+		return r;
+	if (*again)
 		return IDL_OK;
-	/* The first input is part of the listing. Each further one is the user's own doing. */
-	if (input != NULL && licence->input_tried)
-		licence->listing_budget = IDL_MAX_LISTING_COMMANDS;
-	licence->input_tried |= input != NULL;
-	for (int starts = 0; r == IDL_OK && again; starts++) {
-		again = false;
-		if (login->dossier.live)
-			idl_licence_logout(licence);
-		idl_start_listing(licence);
-		r = starts < MAX_STARTS ? log_in(licence, input, &again)
-					: idl_fail(&licence->why, IDL_ERR_TRANSMIT,
-						  "EF.CardAccess reads differently each time");
-	}
-	if (r == IDL_ERR_LOCKED)
-		idl_require_login(licence);
-	login->complete = r == IDL_OK;
-	if (r == IDL_OK) {
-		idl_log(licence, "the licence is open%s%s", login->dossier.suite[0] != '\0' ? ": " : "",
-			login->dossier.suite);
-	} else {
-		struct idl_why cause = licence->why;
-
-		if (r == IDL_ERR_REJECTED && input != NULL && input->hint[0] != '\0')
-			idl_fail(&cause, r, "%s: %s", idl_explain(&cause, r), input->hint);
-
-		idl_licence_logout(licence);
-		licence->why = cause;
-	}
-	return r;
-}
-
-static bool
-outlived(struct idl_licence *licence, const struct idl_sm *session)
-{
-	licence->channel.sm = *session;
-	return !idl_sm_active(session) || licence->channel.last.sw == 0 ||
-		idl_send_probe(licence) != IDL_ERR_UNPROTECTED;
-}
-
-/* A plain command ends the session on most chips, and not every reader's reset does. So that comes first. */
-void
-idl_licence_close_session(struct idl_licence *licence)
-{
-	struct idl_sm session = licence->channel.sm;
-
-	if (licence->login.session_on_chip) {
-		size_t budget = MAX_CLOSING_COMMANDS;
-
-		idl_disconnect(licence);
-		licence->channel.budget = &budget;
-		idl_select_application_once(licence);
-		if (idl_subject_of(&licence->channel.last) != IDL_ABOUT_SESSION &&
-			outlived(licence, &session))
-			idl_reset_card(licence);
-		idl_disconnect(licence);
-		idl_start_listing(licence);
-	}
-	licence->login.session_on_chip = false;
-	idl_sm_stop(&session);
-}
-
-void
-idl_licence_logout(struct idl_licence *licence)
-{
-	idl_licence_close_session(licence);
-	if (licence->login.complete)
-		licence->listing_budget = IDL_MAX_LISTING_COMMANDS;
-	idl_forget_login(licence);
+	if ((r = idl_chip_auth_choose_key(ctx, &connection->chip)) != IDL_OK ||
+		(r = idl_pace_cam_run(ctx, connection, parts->roots)) != IDL_OK)
+		return r;
+	idl_chip_auth_plan(ctx, &connection->chip);
+	idl_terminal_auth_plan(
+		ctx, &connection->terminal, &connection->access, &connection->chip, parts->credentials);
+	return idl_connection_authenticate(ctx, connection);
 }

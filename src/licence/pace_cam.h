@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The proof that PACE's Chip Authentication Mapping makes along the way. */
+/* The proof of the chip that PACE makes when it runs with Chip Authentication Mapping. */
 
 #ifndef IDL_LICENCE_PACE_CAM_H
 #define IDL_LICENCE_PACE_CAM_H
 
-#include "licence/session.h"
+#include "licence/connection.h"
+#include "licence/roots.h"
 
-/* Checks it, after opening the chip anew where DG14 announces it and another suite was run. */
-int idl_pace_cam_run(struct idl_licence *licence);
+/* Checks that proof. If DG14 announces PACE-CAM and another suite was run, the chip is opened anew first. */
+int idl_pace_cam_run(struct idl_context *ctx, struct idl_connection *connection, struct idl_roots *roots);
 
 #endif

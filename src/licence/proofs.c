@@ -2,10 +2,9 @@
 
 #include "licence/proofs.h"
 
-#include "licence/connect.h"
-#include "licence/session.h"
-
-/* A chip that has passed one proof does not fail by refusing another, or by silence. */
+/*
+ * A chip that has passed one proof is no clone, so its refusal of the other, or its silence, is no failure.
+ */
 static void
 excuse_refusal(struct idl_dossier *dossier, enum idl_check_id refused, enum idl_check_id other)
 {
@@ -16,23 +15,24 @@ excuse_refusal(struct idl_dossier *dossier, enum idl_check_id refused, enum idl_
 }
 
 int
-idl_prove_chip(struct idl_licence *licence)
+idl_prove_chip(
+	struct idl_context *ctx, struct idl_connection *connection, struct idl_active_auth_state *active)
 {
-	struct idl_login *login = &licence->login;
-	struct idl_dossier *dossier = &login->dossier;
+	struct idl_chip_auth_state *chip = &connection->chip;
+	struct idl_dossier *dossier = &ctx->dossier;
 	int r;
 
-	if ((r = idl_retry(licence, idl_chip_auth_confirm, NULL)) != IDL_OK ||
-		(r = idl_active_auth_run(licence)) != IDL_OK)
+	if ((r = idl_connection_prove_chip(ctx, connection)) != IDL_OK ||
+		(r = idl_active_auth_run(ctx, connection, active)) != IDL_OK)
 		return r;
-	if (login->chip.postponed && dossier->checks[IDL_CHECK_ACTIVE].result != IDL_PASSED) {
-		idl_chip_auth_take_up(licence);
-		if ((r = idl_retry(licence, idl_chip_auth_confirm, NULL)) != IDL_OK)
+	if (idl_chip_auth_is_postponed(chip) && dossier->checks[IDL_CHECK_ACTIVE].result != IDL_PASSED) {
+		idl_chip_auth_resume(ctx, chip);
+		if ((r = idl_connection_prove_chip(ctx, connection)) != IDL_OK)
 			return r;
 	}
-	if (login->chip.refused)
+	if (idl_chip_auth_was_refused(chip))
 		excuse_refusal(dossier, IDL_CHECK_CHIP, IDL_CHECK_ACTIVE);
-	if (login->active.refused)
+	if (idl_active_auth_was_refused(active))
 		excuse_refusal(dossier, IDL_CHECK_ACTIVE, IDL_CHECK_CHIP);
 	return IDL_OK;
 }

@@ -11,7 +11,7 @@ take_next_form(struct idl_search *search)
 		candidates = known;
 	else if ((candidates & search->preferred) != 0)
 		candidates &= search->preferred;
-	search->index = (unsigned int)__builtin_ctz(candidates);
+	search->index = idl_first_form(candidates);
 	search->untried &= ~IDL_FORM_BIT(search->index);
 	search->tries = 0;
 	search->history = (struct idl_history){.form_has_worked = search->known.state == IDL_FORM_WORKS &&
@@ -33,6 +33,18 @@ idl_search_start(struct idl_search *search, const struct idl_forms *forms, enum 
 	take_next_form(search);
 }
 
+bool
+idl_search_is_running(const struct idl_search *search)
+{
+	return search->usable != 0;
+}
+
+void
+idl_search_stop(struct idl_search *search)
+{
+	search->usable = 0;
+}
+
 const struct idl_form *
 idl_search_form(const struct idl_search *search)
 {
@@ -43,7 +55,7 @@ void
 idl_search_succeed(struct idl_search *search, struct idl_forms *forms)
 {
 	idl_remember_form(forms, search->request, search->index);
-	search->usable = 0;
+	idl_search_stop(search);
 }
 
 static bool
@@ -149,7 +161,7 @@ decide(struct idl_search *search, const struct idl_exchange *exchange)
 }
 
 bool
-idl_error_may_be_mended(const struct idl_channel *channel, int error)
+idl_error_allows_another_try(const struct idl_channel *channel, int error)
 {
 	if (idl_channel_is_spent(channel))
 		return false;
@@ -164,7 +176,7 @@ idl_search_fail(struct idl_search *search, const struct idl_channel *channel, in
 
 	if (idl_channel_is_spent(channel))
 		return IDL_ERR_TRANSMIT;
-	if (!idl_error_may_be_mended(channel, error))
+	if (!idl_error_allows_another_try(channel, error))
 		return error;
 	if ((r = decide(search, &channel->last)) == IDL_OK)
 		return r;

@@ -56,6 +56,8 @@ struct idl_search {
 /* usable must not be empty. */
 void idl_search_start(struct idl_search *search, const struct idl_forms *forms, enum idl_request request,
 	unsigned int usable, unsigned int preferred, enum idl_effort effort);
+bool idl_search_is_running(const struct idl_search *search);
+void idl_search_stop(struct idl_search *search);
 const struct idl_form *idl_search_form(const struct idl_search *search);
 /* Remembers the present form for the card, and ends the search. */
 void idl_search_succeed(struct idl_search *search, struct idl_forms *forms);
@@ -71,7 +73,7 @@ bool idl_search_skip(struct idl_search *search);
 bool idl_search_is_evidence(const struct idl_search *search);
 
 /* Whether an error comes of the latest exchange, so that another try or another form may mend it. */
-bool idl_error_may_be_mended(const struct idl_channel *channel, int error);
+bool idl_error_allows_another_try(const struct idl_channel *channel, int error);
 
 struct idl_fault_count {
 	unsigned int all;

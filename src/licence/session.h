@@ -1,105 +1,71 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The inside of struct idl_licence: its state, and the recovery from faults. */
+/* Tracks what the chip holds between commands: its current directory and its session keys. */
 
 #ifndef IDL_LICENCE_SESSION_H
 #define IDL_LICENCE_SESSION_H
 
-#include "licence/access.h"
-#include "licence/active_authentication.h"
-#include "licence/card_access.h"
-#include "licence/chip_authentication.h"
-#include "licence/licence.h"
-#include "licence/resume.h"
-#include "licence/terminal_authentication.h"
-#include "pki/trust.h"
+#include <stdbool.h>
 
+struct idl_context;
+
+/* The chip's current directory. */
 enum idl_place {
 	IDL_SOMEWHERE,
 	IDL_IN_MASTER,
 	IDL_IN_APPLICATION,
 };
 
-/* What the user's own commands have selected. */
-struct idl_selection {
-	struct idl_buf directory, file; /* the commands that did it */
-	size_t commands; /* the channel's count at the time; it moves when we send one of ours */
-};
+typedef void idl_keys_confirmed(struct idl_context *ctx, void *arg);
 
-/* All that a logout wipes. */
-struct idl_login {
-	bool complete;
-	bool connected;
-	bool session_on_chip; /* it may still have one, also where ours is lost */
-	size_t judged_at;     /* the count of commands at the verdict, which stands until another is sent */
-	struct idl_input input;
-	struct idl_access_state access;
-	struct idl_transfer card_security;
-	struct idl_active_auth_state active;
-	struct idl_chip_auth_state chip;
-	struct idl_terminal_auth_state terminal;
-	struct idl_selection selection;
-	struct idl_dossier dossier;
-};
-
-struct idl_licence {
-	const struct idl_settings *settings;
-	const struct idl_profiles *profiles;
-	struct idl_observer observer;
-	struct idl_crypto crypto;
-	struct idl_why why;
-
-	struct idl_trust trust;
-	struct idl_credentials credentials;
-	struct idl_why credentials_trouble; /* kept, so that a wrong PIN goes to a token only once */
-	bool trust_loaded;
-
-	struct idl_resume *resume; /* NULL unless the caller keeps what it read of a card that slips off */
-	char last_suite[48];
-
-	struct idl_transport transport;
-	struct idl_channel channel;
-	struct idl_habits habits;
-	struct idl_search application_search;
-	struct idl_buf aid;
+struct idl_session {
 	enum idl_place place;
-	bool expects_licence; /* so a card may be reset before it is known to be one */
-	bool gone;
-	uint8_t identity[IDL_MAX_DIGEST]; /* the hash of the first EF.SOD that verified */
-	bool has_identity;
-	bool input_tried, passed_through;
-	size_t progress; /* moves with each byte of a file, and each try that brings a proof nearer its end */
-	size_t listing_budget, reading_budget;
-
-	struct idl_card_access card_access;
-	bool atr_info_sought, atr_info_useless;
-
-	struct idl_login login;
+	bool is_open;
+	bool keys_on_chip;
+	bool card_is_gone;
+	bool may_reset_any_card;
+	idl_keys_confirmed *on_confirmation; /* NULL unless new keys await their first answer */
+	void *confirmation_arg;
 };
 
-typedef int idl_step(struct idl_licence *licence, void *arg);
+enum idl_place idl_session_place(const struct idl_context *ctx);
+void idl_session_set_place(struct idl_context *ctx, enum idl_place place);
 
-void idl_log(const struct idl_licence *licence, const char *format, ...) IDL_PRINTF(2, 3);
-/* Runs a step again in a new session after each error that is retryable, as far as retry.h allows. */
-int idl_retry(struct idl_licence *licence, idl_step *step, void *arg);
-int idl_run_transfer(struct idl_licence *licence, struct idl_transfer *transfer);
-/* Whether an error is the link's or the host's, and so says nothing about the chip. */
-bool idl_error_is_external(int error);
-/* Records the proof once an answer has verified under the keys of Chip Authentication. */
-void idl_chip_auth_record_success(struct idl_licence *licence);
-void idl_disconnect(struct idl_licence *licence);
+/* A session is open from the end of access control until the next fault. It need not have keys. */
+bool idl_session_is_open(const struct idl_context *ctx);
+void idl_session_set_open(struct idl_context *ctx, bool is_open);
+
+/* The chip may keep its session keys after we have dropped ours, so it is told apart whether it has any. */
+bool idl_session_has_keys_on_chip(const struct idl_context *ctx);
+void idl_session_set_keys_on_chip(struct idl_context *ctx, bool keys_on_chip);
+
 /*
- * The last resort, which spares a card that is not known to be a licence. It fails only if the card is gone.
+ * Chip Authentication ends with new keys that the chip has not used yet. The callback runs once, when an
+ * answer has verified under them. It does not run if the session ends first.
  */
-int idl_reset_card(struct idl_licence *licence);
-void idl_forget_login(struct idl_licence *licence);
-int idl_require_login(struct idl_licence *licence);
-int idl_load_trust(struct idl_licence *licence);
-/* Loads the trusted certificates only if a file lacks its signer's. */
-int idl_seek_signers(struct idl_licence *licence);
+void idl_session_await_confirmation(struct idl_context *ctx, idl_keys_confirmed *callback, void *arg);
+bool idl_session_awaits_confirmation(const struct idl_context *ctx);
+/* Runs that callback if an answer has verified by now. */
+void idl_session_check_confirmation(struct idl_context *ctx);
 
-/* Each operation starts with one of these. All that it takes to list a token shares one budget. */
-void idl_start_listing(struct idl_licence *licence);
-void idl_start_reading(struct idl_licence *licence);
+/* Ends the session on our side. It sends nothing. */
+void idl_disconnect(struct idl_context *ctx);
+/* Call this when others may have used the card, or have reset it. */
+void idl_session_reacquired(struct idl_context *ctx, bool was_reset);
+/* Forgets the session at a logout. Only the chip's current directory is remembered. */
+void idl_session_forget(struct idl_context *ctx);
+
+/*
+ * Disconnects, and resets the card if it is known to be a licence: a reset could log another program out of
+ * another kind of card. It fails only if the card is gone.
+ */
+int idl_reset_card(struct idl_context *ctx);
+/* Lifts that condition, for a caller who expects the card to be a licence. */
+void idl_session_allow_any_reset(struct idl_context *ctx, bool allowed);
+
+/* No step runs once the card is gone, and licence.c wipes the login before it returns to its caller. */
+bool idl_card_is_gone(const struct idl_context *ctx);
+void idl_session_lose_card(struct idl_context *ctx);
+void idl_session_take_card(struct idl_context *ctx);
 
 #endif

@@ -54,7 +54,7 @@ start_select_search(const struct idl_transfer_context *context, enum idl_request
 		 */
 		usable &= IDL_FORM_BIT(known->index);
 		if ((usable & selects) == 0)
-			usable |= idl_first_form(likely != 0 ? likely : selects);
+			usable |= IDL_FORM_BIT(idl_first_form(likely != 0 ? likely : selects));
 	}
 	if (transfer->need >= IDL_NEED_ANY_FORM)
 		effort = IDL_EFFORT_QUICK;
@@ -136,7 +136,7 @@ read_on(const struct idl_transfer_context *context)
 	idl_channel_name_step(context->channel, "READ BINARY");
 	if ((r = idl_read_binary(context->channel, &read, &data)) == IDL_OK) {
 		r = keep_data(context, &read, &data);
-	} else if (idl_error_may_be_mended(context->channel, r)) {
+	} else if (idl_error_allows_another_try(context->channel, r)) {
 		transfer->failures++;
 		r = idl_transfer_recover_from_read(context, &read, r);
 	}

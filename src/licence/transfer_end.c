@@ -116,7 +116,7 @@ idl_transfer_append(const struct idl_transfer_context *context, const struct idl
 static bool
 has_ended(const struct idl_transfer *transfer, const struct idl_exchange *exchange)
 {
-	enum idl_answer_kind kind = idl_classify_failure(exchange, (struct idl_history){0});
+	enum idl_answer_kind kind = idl_classify_failure(exchange, IDL_NO_HISTORY);
 
 	if (transfer->bytes.len == 0 || transfer->layout == IDL_LAYOUT_OBJECT || kind != IDL_ANSWER_REFUSAL)
 		return false;

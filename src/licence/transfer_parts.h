@@ -9,8 +9,6 @@
 #include "protocols/read_binary.h"
 
 #define IDL_SHORTEST_OBJECT 2
-/* The first form of IDL_SELECT_EF. */
-#define IDL_BY_SFI 0
 
 struct idl_transfer_context {
 	struct idl_transfer *transfer;
