@@ -2,6 +2,7 @@
 
 #include "protocols/active_auth.h"
 
+/* Every message of ISO/IEC 9796-2 ends in these four bits. */
 #define TRAILER_NIBBLE 0x0c
 
 int
@@ -32,14 +33,18 @@ idl_iso9796_trailer(enum idl_hash hash)
 static enum idl_hash
 drop_trailer(struct idl_span *message)
 {
+	unsigned int trailer;
+
 	if (message->len < 2)
 		return IDL_HASH_NONE;
-	if (message->data[--message->len] == IDL_ISO9796_SHA1_TRAILER)
+	if (message->data[message->len - 1] == IDL_ISO9796_SHA1_TRAILER) {
+		message->len--;
 		return IDL_SHA1;
-	message->len--;
+	}
+	trailer = (unsigned int)(message->data[message->len - 2] << 8 | message->data[message->len - 1]);
+	message->len -= 2;
 	for (enum idl_hash hash = IDL_SHA1; hash <= IDL_SHA512; hash++)
-		if ((message->data[message->len] << 8 | message->data[message->len + 1]) ==
-			idl_iso9796_trailer(hash))
+		if (trailer == idl_iso9796_trailer(hash))
 			return hash;
 	return IDL_HASH_NONE;
 }
@@ -53,8 +58,10 @@ idl_iso9796_verify(const struct idl_crypto *crypto, struct idl_span message, str
 	int r;
 
 	message = idl_span_minimal(message);
-	if (!idl_take_prefix(&message, IDL_BYTES(IDL_ISO9796_HEADER)) ||
-		(*hash = drop_trailer(&message)) == IDL_HASH_NONE || message.len < idl_hash_len(*hash) ||
+	if (!idl_take_prefix(&message, IDL_BYTES(IDL_ISO9796_HEADER)))
+		return IDL_ERR_SIGNATURE;
+	*hash = drop_trailer(&message);
+	if (*hash == IDL_HASH_NONE || message.len < idl_hash_len(*hash) ||
 		!idl_take(&message, message.len - idl_hash_len(*hash), &recovered))
 		return IDL_ERR_SIGNATURE;
 	if ((r = idl_digest(crypto, *hash, recovered, challenge, digest)) != IDL_OK)
@@ -63,6 +70,19 @@ idl_iso9796_verify(const struct idl_crypto *crypto, struct idl_span message, str
 }
 
 /* The standard lets a signer send n - s in the place of s, which gives back n - message. */
+static int
+recover_message(const struct idl_crypto *crypto, const struct idl_public_key *key, struct idl_span signature,
+	struct idl_buf *message)
+{
+	int r;
+
+	if ((r = idl_rsa_recover(crypto, key, signature, message)) != IDL_OK)
+		return r;
+	if ((message->data[message->len - 1] & 0x0f) == TRAILER_NIBBLE)
+		return IDL_OK;
+	return idl_rsa_negate(key->pkey, message);
+}
+
 static int
 verify_rsa(const struct idl_crypto *crypto, const struct idl_public_key *key, struct idl_span challenge,
 	struct idl_span response, struct idl_chip_signature *signature)
@@ -76,9 +96,7 @@ verify_rsa(const struct idl_crypto *crypto, const struct idl_public_key *key, st
 	idl_buf_extend(&signature->bytes, idl_signature_len(key) - response.len);
 	idl_buf_add(&signature->bytes, response);
 	if ((r = idl_buf_status(&signature->bytes)) == IDL_OK &&
-		(r = idl_rsa_recover(crypto, key, idl_buf_span(&signature->bytes), &message)) == IDL_OK &&
-		((message.data[message.len - 1] & 0x0f) == TRAILER_NIBBLE ||
-			(r = idl_rsa_negate(key->pkey, &message)) == IDL_OK))
+		(r = recover_message(crypto, key, idl_buf_span(&signature->bytes), &message)) == IDL_OK)
 		r = idl_iso9796_verify(crypto, idl_buf_span(&message), challenge, &signature->hash);
 	idl_buf_free(&message);
 	return r;
@@ -91,12 +109,13 @@ verify_plain(const struct idl_crypto *crypto, const struct idl_public_key *key, 
 	int outcome = IDL_ERR_SIGNATURE;
 
 	for (enum idl_hash hash = IDL_SHA1; hash <= IDL_SHA512; hash++) {
-		int r = declared == IDL_HASH_NONE || declared == hash
-			? idl_verify(crypto, key, (struct idl_scheme){IDL_ECDSA, hash}, challenge,
-				  idl_buf_span(&signature->bytes))
-			: IDL_ERR_SIGNATURE;
+		int r;
 
+		if (declared != IDL_HASH_NONE && declared != hash)
+			continue;
 		signature->hash = hash;
+		r = idl_verify(crypto, key, (struct idl_scheme){IDL_ECDSA, hash}, challenge,
+			idl_buf_span(&signature->bytes));
 		if (r == IDL_ERR_POLICY)
 			outcome = r; /* the hash that could not be tried may be the right one */
 		else if (r != IDL_ERR_SIGNATURE)
@@ -105,30 +124,35 @@ verify_plain(const struct idl_crypto *crypto, const struct idl_public_key *key, 
 	return outcome;
 }
 
-/* Plain comes first, since a plain signature can look like DER. */
+/* The plain form is tried first, since a plain signature can look like DER. */
 static int
 verify_ecdsa(const struct idl_crypto *crypto, const struct idl_public_key *key, enum idl_hash hash,
 	struct idl_span challenge, struct idl_span response, struct idl_chip_signature *signature)
 {
 	int r;
 
-	if ((r = idl_buf_set(&signature->bytes, response)) == IDL_OK &&
-		(r = verify_plain(crypto, key, hash, challenge, signature)) == IDL_ERR_SIGNATURE &&
-		(r = idl_ecdsa_to_plain(response, idl_signature_len(key), &signature->bytes)) == IDL_OK)
-		r = verify_plain(crypto, key, hash, challenge, signature);
-	return r;
+	if ((r = idl_buf_set(&signature->bytes, response)) != IDL_OK)
+		return r;
+	if ((r = verify_plain(crypto, key, hash, challenge, signature)) != IDL_ERR_SIGNATURE)
+		return r;
+	if ((r = idl_ecdsa_to_plain(response, idl_signature_len(key), &signature->bytes)) != IDL_OK)
+		return r;
+	return verify_plain(crypto, key, hash, challenge, signature);
 }
 
 int
 idl_active_auth_verify(const struct idl_crypto *crypto, const struct idl_public_key *key, enum idl_hash hash,
 	struct idl_span challenge, struct idl_span response, struct idl_chip_signature *signature)
 {
-	int r = IDL_ERR_SIGNATURE;
+	int r;
 
 	idl_buf_free(&signature->bytes);
-	if (challenge.len == IDL_CHALLENGE_LEN)
-		r = key->curve != NULL ? verify_ecdsa(crypto, key, hash, challenge, response, signature)
-				       : verify_rsa(crypto, key, challenge, response, signature);
+	if (challenge.len != IDL_CHALLENGE_LEN)
+		return IDL_ERR_SIGNATURE;
+	if (key->curve != NULL)
+		r = verify_ecdsa(crypto, key, hash, challenge, response, signature);
+	else
+		r = verify_rsa(crypto, key, challenge, response, signature);
 	if (r != IDL_OK)
 		idl_buf_free(&signature->bytes);
 	return r;

@@ -10,7 +10,7 @@
 
 /* The first byte of an ISO/IEC 9796-2 message with partial recovery. */
 #define IDL_ISO9796_HEADER 0x6a
-/* The last byte where the hash is implied. */
+/* The last byte of such a message if it does not name its hash, which is then SHA-1. */
 #define IDL_ISO9796_SHA1_TRAILER 0xbc
 
 struct idl_chip_signature {
@@ -23,7 +23,7 @@ int idl_internal_authenticate(struct idl_channel *channel, struct idl_span chall
 	bool extended, struct idl_buf *response);
 
 /*
- * IDL_ERR_SIGNATURE unless the response is this key's answer to the challenge. With ECDSA, hash is
+ * Returns IDL_ERR_SIGNATURE unless the response is this key's answer to the challenge. With ECDSA, hash is
  * the one that DG14 declares, or IDL_HASH_NONE to try each.
  */
 int idl_active_auth_verify(const struct idl_crypto *crypto, const struct idl_public_key *key,

@@ -6,21 +6,29 @@
 #include "crypto/group.h"
 #include "lds/oids.h"
 
-/* False if every entry for this key is of another version. */
+/* An entry or a key without an identifier goes with any other of the same kind. */
+static bool
+is_entry_for(const struct idl_info *info, const struct idl_info *key)
+{
+	if (info->kind != IDL_INFO_CHIP_AUTHENTICATION || info->suite.ec != key->suite.ec)
+		return false;
+	return info->id == key->id || info->id == IDL_NO_ID || key->id == IDL_NO_ID;
+}
+
+/* Returns false if DG14 has entries for this key, but none for version 1. */
 static bool
 find_cipher(const struct idl_security_infos *infos, struct idl_chip_auth *choice)
 {
 	bool mentioned = false;
 
 	choice->cipher = IDL_3DES;
-	if ((choice->eap = choice->key->kind == IDL_INFO_EAP_KEY))
+	choice->eap = choice->key->kind == IDL_INFO_EAP_KEY;
+	if (choice->eap)
 		return true;
 	for (size_t i = 0; i < infos->count; i++) {
 		const struct idl_info *info = &infos->entries[i];
 
-		if (info->kind != IDL_INFO_CHIP_AUTHENTICATION || info->suite.ec != choice->key->suite.ec ||
-			(info->id != choice->key->id && info->id != IDL_NO_ID &&
-				choice->key->id != IDL_NO_ID))
+		if (!is_entry_for(info, choice->key))
 			continue;
 		mentioned = true;
 		if (info->version == 1 && info->suite.cipher >= choice->cipher) {
@@ -31,11 +39,18 @@ find_cipher(const struct idl_security_infos *infos, struct idl_chip_auth *choice
 	return choice->announced || !mentioned;
 }
 
-static uint64_t
-rank(const struct idl_chip_auth *choice)
+static bool
+is_better(const struct idl_chip_auth *a, const struct idl_chip_auth *b)
 {
-	return (uint64_t)!choice->eap << 56 | (uint64_t)choice->announced << 48 |
-		(uint64_t)choice->cipher << 32 | (uint64_t)choice->key->suite.ec << 16 | choice->bits;
+	if (a->eap != b->eap)
+		return !a->eap;
+	if (a->announced != b->announced)
+		return a->announced;
+	if (a->cipher != b->cipher)
+		return a->cipher > b->cipher;
+	if (a->key->suite.ec != b->key->suite.ec)
+		return a->key->suite.ec;
+	return a->bits > b->bits;
 }
 
 int
@@ -53,8 +68,8 @@ idl_chip_auth_choose(
 		if ((candidate.key->kind != IDL_INFO_CHIP_KEY && candidate.key->kind != IDL_INFO_EAP_KEY) ||
 			!find_cipher(infos, &candidate))
 			continue;
-		if ((r = idl_group_from_key(crypto, candidate.key->value, &group, &element)) ==
-			IDL_ERR_MEMORY)
+		r = idl_group_from_key(crypto, candidate.key->value, &group, &element);
+		if (r == IDL_ERR_MEMORY)
 			return r;
 		if (r != IDL_OK)
 			continue;
@@ -62,7 +77,7 @@ idl_chip_auth_choose(
 		idl_group_free(&group);
 		if (!idl_cipher_is_allowed(crypto, candidate.cipher))
 			r = IDL_ERR_POLICY;
-		else if (choice->key == NULL || rank(&candidate) > rank(choice))
+		else if (choice->key == NULL || is_better(&candidate, choice))
 			*choice = candidate;
 	}
 	return choice->key != NULL ? IDL_OK : r;

@@ -20,8 +20,8 @@ struct idl_chip_auth {
 };
 
 /*
- * Takes the strongest key and cipher, and EAP's only as the last. IDL_ERR_NOT_FOUND if there is no key for
- * version 1, and the key's own error if there is none that can be used.
+ * Chooses the strongest key and cipher, and a key for EAP only if there is no other. Returns
+ * IDL_ERR_NOT_FOUND if there is no key for version 1, and the last key's own error if none can be used.
  */
 int idl_chip_auth_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos,
 	struct idl_chip_auth *choice);
@@ -32,7 +32,7 @@ int idl_chip_auth_choose(const struct idl_crypto *crypto, const struct idl_secur
  */
 int idl_chip_authenticate(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
 	struct idl_buf *terminal_id);
-/* The first half of that, up to the shared secret. */
+/* Does the first half of that, up to the shared secret. */
 int idl_chip_agree(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
 	struct idl_buf *terminal_id, struct idl_buf *shared);
 

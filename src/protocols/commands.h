@@ -28,7 +28,7 @@ enum {
 
 /* Adds IDL_TAG_MSE_ID, unless the identifier is negative. */
 void idl_put_mse_id(struct idl_buf *content, int id);
-/* Empties content. */
+/* Sends MANAGE SECURITY ENVIRONMENT with this content, and empties the buffer. */
 int idl_manage_environment(
 	struct idl_channel *channel, const char *step, uint16_t purpose, struct idl_buf *content);
 

@@ -10,7 +10,7 @@
 
 struct idl_credentials {
 	struct idl_list certificates; /* the content of each */
-	struct idl_list skipped;      /* why files in a folder were passed over */
+	struct idl_list skipped;      /* a message for each file in a folder that was skipped */
 	EVP_PKEY *file_key;
 	struct idl_token_key *token_key;
 };
@@ -22,7 +22,7 @@ int idl_credentials_sign(const struct idl_crypto *crypto, const struct idl_crede
 	struct idl_scheme scheme, struct idl_span message, struct idl_buf *signature, struct idl_why *why);
 void idl_credentials_free(struct idl_credentials *credentials);
 
-/* A PEM or DER file without a passphrase. */
+/* Loads a key from a PEM or DER file without a passphrase. */
 int idl_private_key_load(
 	const struct idl_crypto *crypto, const char *path, EVP_PKEY **key, struct idl_why *why);
 

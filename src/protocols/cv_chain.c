@@ -10,7 +10,7 @@ struct search {
 	const struct idl_crypto *crypto;
 	const struct idl_list *certificates;
 	const struct idl_trust_points *points;
-	idl_date today; /* 0 to overlook expiry */
+	idl_date today; /* 0 to ignore expiry */
 	struct idl_cv_chain *chain;
 	bool visited[IDL_MAX_CV_CERTIFICATES];
 	bool out_of_memory;
@@ -51,14 +51,28 @@ has_signed(struct search *search, const struct idl_cvc *issuer, const struct idl
 {
 	int r = idl_cvc_verify(search->crypto, issuer, link->body, link->signature);
 
-	search->out_of_memory |= r == IDL_ERR_MEMORY;
+	if (r == IDL_ERR_MEMORY)
+		search->out_of_memory = true;
 	return r == IDL_OK;
 }
 
-/* Adds the link and all above it. */
+/*
+ * Whether the certificate at this index can follow the link in a chain. A root is never sent, so it cannot.
+ */
+static bool
+is_issuer_of(struct search *search, size_t i, const struct idl_cvc *link, struct idl_cvc *issuer)
+{
+	if (!certificate_at(search, i, issuer) || !idl_span_equal(issuer->holder, link->issuer))
+		return false;
+	if (issuer->role == IDL_ROLE_TERMINAL || is_root(issuer))
+		return false;
+	return has_signed(search, issuer, link);
+}
+
+/* Adds the link and all above it. Returns false, and adds nothing, if they lead to no trust point. */
 /* NOLINTBEGIN(misc-no-recursion): a chain is short */
 static bool
-climb(struct search *search, const struct idl_cvc *link)
+extend_chain(struct search *search, const struct idl_cvc *link)
 {
 	struct idl_cv_chain *chain = search->chain;
 	struct idl_cvc issuer;
@@ -69,14 +83,16 @@ climb(struct search *search, const struct idl_cvc *link)
 	if (is_trusted(search->points, link->issuer))
 		return true;
 	for (size_t i = 0; i < search->certificates->count; i++) {
-		if (search->visited[i] || !certificate_at(search, i, &issuer) ||
-			issuer.role == IDL_ROLE_TERMINAL || !idl_span_equal(issuer.holder, link->issuer) ||
-			is_root(&issuer) || !has_signed(search, &issuer, link))
+		if (search->visited[i] || !is_issuer_of(search, i, link, &issuer))
 			continue;
 		search->visited[i] = true;
-		if (climb(search, &issuer))
+		if (extend_chain(search, &issuer))
 			return true;
 	}
+	/*
+	 * If the trust points are unknown, any issuer may be one, except that in EACv1 no CVCA signs a
+	 * terminal.
+	 */
 	if (search->points->count == 0 && (link->role != IDL_ROLE_TERMINAL || link->eap))
 		return true;
 	chain->count--;
@@ -90,10 +106,12 @@ build_from(struct search *search, const struct idl_cvc *terminal, idl_date today
 	memset(search->visited, 0, sizeof(search->visited));
 	search->chain->count = 0;
 	search->today = today;
-	return climb(search, terminal);
+	return extend_chain(search, terminal);
 }
 
-/* A key in a token need not show its public half, so the key signs and the certificate verifies. */
+/*
+ * A token need not reveal the public key, so the private key signs a message and the certificate verifies it.
+ */
 static int
 certifies_key(const struct idl_crypto *crypto, const struct idl_credentials *credentials,
 	const struct idl_cvc *cvc, struct idl_why *why)
@@ -106,6 +124,23 @@ certifies_key(const struct idl_crypto *crypto, const struct idl_credentials *cre
 		r = idl_cvc_verify(crypto, cvc, probe, idl_buf_span(&signature));
 	idl_buf_free(&signature);
 	return r;
+}
+
+static void
+explain_key_mismatch(int error, const struct idl_why *cause, struct idl_why *why)
+{
+	if (error == IDL_ERR_CREDENTIALS || error == IDL_ERR_POLICY)
+		idl_fail(why, IDL_ERR_CREDENTIALS, "%s", idl_explain(cause, error));
+	else
+		idl_fail(
+			why, IDL_ERR_CREDENTIALS, "the terminal key does not match any terminal certificate");
+}
+
+/* In EAP, a key that may sign further certificates can act as a terminal too. */
+static bool
+may_be_terminal(const struct idl_cvc *cvc)
+{
+	return cvc->eap ? !is_root(cvc) : cvc->role == IDL_ROLE_TERMINAL;
 }
 
 static void
@@ -134,17 +169,17 @@ explain_failure(struct search *search, const struct idl_cvc *terminal, idl_date 
 	}
 }
 
-/* The root is not sent, but its rights count too. */
+/* Sets the first link to present, and the rights. The root is not sent, but its rights count too. */
 static void
-sum_up(struct search *search)
+finish_chain(struct search *search)
 {
 	struct idl_cv_chain *chain = search->chain;
 	const struct idl_cvc *top = &chain->links[chain->count - 1];
+	bool anchored = search->points->count > 0;
 	struct idl_cvc root;
 
-	chain->anchored = search->points->count > 0;
-	chain->first = chain->anchored ? chain->count - 1 : IDL_MIN(chain->count - 1, 1);
-	chain->by_older_root = chain->anchored && !idl_span_equal(top->issuer, search->points->names[0]);
+	chain->first = anchored ? chain->count - 1 : IDL_MIN(chain->count - 1, 1);
+	chain->by_older_root = anchored && !idl_span_equal(top->issuer, search->points->names[0]);
 	chain->rights = top->rights;
 	for (size_t i = 0; i < chain->count; i++)
 		chain->rights &= chain->links[i].rights;
@@ -172,22 +207,18 @@ idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials
 		struct idl_why cause = {0};
 		int r;
 
-		if (!certificate_at(&search, i, &terminal) ||
-			(terminal.eap ? is_root(&terminal) : terminal.role != IDL_ROLE_TERMINAL))
+		if (!certificate_at(&search, i, &terminal) || !may_be_terminal(&terminal))
 			continue;
 		if ((r = certifies_key(crypto, credentials, &terminal, &cause)) == IDL_ERR_MEMORY)
 			return r;
 		if (r != IDL_OK) {
 			if (!key_is_certified)
-				idl_fail(why, IDL_ERR_CREDENTIALS, "%s",
-					r == IDL_ERR_CREDENTIALS || r == IDL_ERR_POLICY
-						? idl_explain(&cause, r)
-						: "the terminal key does not match any terminal certificate");
+				explain_key_mismatch(r, &cause, why);
 			continue;
 		}
 		key_is_certified = true;
 		if (build_from(&search, &terminal, today)) {
-			sum_up(&search);
+			finish_chain(&search);
 			return IDL_OK;
 		}
 		explain_failure(&search, &terminal, today, why);
@@ -198,8 +229,10 @@ idl_cv_chain_build(const struct idl_crypto *crypto, const struct idl_credentials
 unsigned int
 idl_cv_chain_groups(const struct idl_cv_chain *chain)
 {
-	unsigned int both = IDL_BIT(IDL_DG7) | IDL_BIT(IDL_DG8);
+	unsigned int unprotected = IDL_ALL_GROUPS & ~(IDL_BIT(IDL_DG7) | IDL_BIT(IDL_DG8));
 
-	return IDL_ALL_GROUPS &
-		(chain->links[0].eap ? chain->rights << IDL_DG1 : ~both | chain->rights << IDL_DG7);
+	/* The lowest bit of the rights stands for DG1 in EAP, and for DG7 in EACv1. */
+	if (chain->links[0].eap)
+		return (chain->rights << IDL_DG1) & IDL_ALL_GROUPS;
+	return unprotected | ((chain->rights << IDL_DG7) & IDL_ALL_GROUPS);
 }

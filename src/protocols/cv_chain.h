@@ -10,13 +10,12 @@
 #include "protocols/credentials.h"
 
 struct idl_cv_chain {
-	struct idl_cvc
-		links[IDL_MAX_CV_CHAIN]; /* the terminal's first; the chip holds the last one's issuer */
+	/* The terminal's certificate comes first. The chip holds the key of the last one's issuer. */
+	struct idl_cvc links[IDL_MAX_CV_CHAIN];
 	size_t count;
-	size_t first;    /* the link to present first */
-	size_t accepted; /* the links that the chip took in the latest try */
-	bool anchored;   /* else the chip's trust points are unknown, and any link's issuer may be one */
-	bool by_older_root;
+	size_t first;       /* the link to present first */
+	size_t accepted;    /* the links that the chip took in the latest try */
+	bool by_older_root; /* it leads to the chip's second trust point */
 	unsigned int rights;
 };
 

@@ -6,7 +6,7 @@
 #include "protocols/commands.h"
 #include "protocols/terminal_auth.h"
 
-/* The length of piece that isodl's applet is known to take. */
+/* A chained command is sent in pieces of this length, which isodl's applet is known to take. */
 #define PIECE_LEN 223
 
 int
@@ -14,11 +14,15 @@ idl_eap_start(struct idl_sm *sm, const struct idl_crypto *crypto, enum idl_ciphe
 	struct idl_span shared, bool hashed)
 {
 	uint8_t digest[IDL_MAX_DIGEST];
-	int r = hashed ? idl_digest(crypto, IDL_SHA1, shared, IDL_EMPTY, digest) : IDL_OK;
+	struct idl_span seed = shared;
+	int r = IDL_OK;
 
+	if (hashed) {
+		r = idl_digest(crypto, IDL_SHA1, shared, IDL_EMPTY, digest);
+		seed = idl_span(digest, idl_hash_len(IDL_SHA1));
+	}
 	if (r == IDL_OK)
-		r = idl_sm_start(
-			sm, crypto, cipher, hashed ? idl_span(digest, idl_hash_len(IDL_SHA1)) : shared);
+		r = idl_sm_start(sm, crypto, cipher, seed);
 	sm->bap = true;
 	idl_wipe(digest, sizeof(digest));
 	return r;
@@ -48,7 +52,10 @@ present_chain(struct idl_channel *channel, const struct idl_cv_chain *chain)
 	struct idl_buf name = {0};
 	int r = IDL_OK;
 
-	/* The chip starts with its current root, and then goes by the certificate before. */
+	/*
+	 * The chip checks the first certificate with its current root unless told otherwise, and each further
+	 * one with the one before.
+	 */
 	if (chain->by_older_root) {
 		idl_tlv_put(&name, IDL_TAG_EAP_NAME, chain->links[chain->count - 1].issuer);
 		r = idl_manage_environment(
@@ -56,7 +63,7 @@ present_chain(struct idl_channel *channel, const struct idl_cv_chain *chain)
 	}
 	for (size_t at = chain->count; at-- > 0 && r == IDL_OK;) {
 		r = idl_present_certificate(channel, &chain->links[at]);
-		/* It refuses a new root that it has taken in an earlier session. */
+		/* The chip refuses a new root that it has already taken in an earlier session. */
 		if (r == IDL_ERR_REFUSED && at > 0 && chain->links[at].role == IDL_ROLE_CVCA)
 			r = IDL_OK;
 	}
@@ -72,6 +79,7 @@ idl_eap_authenticate_terminal(struct idl_channel *channel, const struct idl_cred
 	channel->max_piece = PIECE_LEN;
 	r = present_chain(channel, chain);
 	channel->max_piece = 0;
-	return r != IDL_OK ? r
-			   : idl_answer_challenge(channel, credentials, &chain->links[0], chip_id, IDL_EMPTY);
+	if (r != IDL_OK)
+		return r;
+	return idl_answer_challenge(channel, credentials, &chain->links[0], chip_id, IDL_EMPTY);
 }

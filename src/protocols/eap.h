@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Extended Access Protection (ISO/IEC 18013-3:2009), as isodl has it. No other source was to be had. */
+/*
+ * Extended Access Protection (ISO/IEC 18013-3:2009), as the isodl project implements it. No other source was
+ * available.
+ */
 
 #ifndef IDL_PROTOCOLS_EAP_H
 #define IDL_PROTOCOLS_EAP_H
@@ -11,7 +14,10 @@
 /* The tag of a key's name in MANAGE SECURITY ENVIRONMENT. */
 #define IDL_TAG_EAP_NAME 0x93
 
-/* The keys come from the shared secret or, where Java Card leaves no choice, from its SHA-1. */
+/*
+ * Derives the keys from the shared secret or, if hashed is set, from its SHA-1, which is all that Java Card
+ * gives an applet.
+ */
 int idl_eap_start(struct idl_sm *sm, const struct idl_crypto *crypto, enum idl_cipher cipher,
 	struct idl_span shared, bool hashed);
 /* As idl_chip_authenticate(). */

@@ -16,7 +16,7 @@ struct run {
 	struct idl_group *group;
 	struct idl_buf nonce, secret, own_key, chip_key;
 	struct idl_buf answer; /* to the latest step */
-	char name[sizeof(struct idl_suite_name) + 8];
+	char name[sizeof("PACE ") + sizeof(struct idl_suite_name)];
 	char step[IDL_STEP_LEN];
 };
 
@@ -35,11 +35,14 @@ find_in_answer(const struct run *run, uint32_t tag, struct idl_span *value)
 	return idl_tlv_take(&in, IDL_TAG_AUTHENTICATION_DATA, &in) && idl_tlv_find(in, tag, value);
 }
 
-/* Sends the terminal's object for a step, if it has one, and finds the chip's, whose tag follows it. */
+/*
+ * Sends the terminal's object for a step, if it has one, and finds the chip's in the answer. The terminal's
+ * tag is one below the chip's.
+ */
 static int
 exchange(struct run *run, const char *step, uint32_t chip_tag, struct idl_span own, struct idl_span *chip)
 {
-	struct idl_apdu apdu = {.ins = IDL_INS_GENERAL_AUTHENTICATE, .le = IDL_SHORT_LE};
+	struct idl_apdu apdu = {.ins = IDL_INS_GENERAL_AUTHENTICATE};
 	struct idl_buf content = {0};
 	int r;
 
@@ -84,7 +87,7 @@ get_nonce(struct run *run, const struct idl_key *password_key)
 }
 
 static int
-swap_keys(struct run *run, const char *step, uint32_t chip_tag, struct idl_buf *chip_key)
+exchange_keys(struct run *run, const char *step, uint32_t chip_tag, struct idl_buf *chip_key)
 {
 	struct idl_span chip = IDL_EMPTY;
 	int r;
@@ -109,7 +112,7 @@ map_nonce(struct run *run)
 	int r;
 
 	if (run->choice->suite.mapping != IDL_MAPPING_INTEGRATED) {
-		if ((r = swap_keys(run, "mapping", IDL_TAG_PACE_CHIP_MAPPING, chip_key)) != IDL_OK)
+		if ((r = exchange_keys(run, "mapping", IDL_TAG_PACE_CHIP_MAPPING, chip_key)) != IDL_OK)
 			return r;
 		r = idl_group_map_generic(run->group, idl_buf_span(&run->nonce), idl_buf_span(&run->secret),
 			idl_buf_span(chip_key));
@@ -129,7 +132,7 @@ agree(struct run *run, struct idl_sm *sm)
 	struct idl_buf shared = {0};
 	int r;
 
-	if ((r = swap_keys(run, "key agreement", IDL_TAG_PACE_CHIP_KEY, &run->chip_key)) != IDL_OK)
+	if ((r = exchange_keys(run, "key agreement", IDL_TAG_PACE_CHIP_KEY, &run->chip_key)) != IDL_OK)
 		return r;
 	if ((r = idl_group_agree(run->group, idl_buf_span(&run->secret), idl_buf_span(&run->chip_key),
 		     &shared)) == IDL_OK &&
@@ -141,7 +144,7 @@ agree(struct run *run, struct idl_sm *sm)
 }
 
 static int
-swap_tokens(struct run *run, const struct idl_sm *sm)
+exchange_tokens(struct run *run, const struct idl_sm *sm)
 {
 	uint8_t own[IDL_MAC_LEN], expected[IDL_MAC_LEN];
 	struct idl_span chip = IDL_EMPTY;
@@ -194,7 +197,7 @@ idl_pace(struct idl_channel *channel, const struct idl_pace_choice *choice, enum
 	if ((r = idl_group_new(channel->crypto, choice->domain, &run.group)) == IDL_OK &&
 		(r = select_suite(&run, reference)) == IDL_OK &&
 		(r = get_nonce(&run, password_key)) == IDL_OK && (r = map_nonce(&run)) == IDL_OK &&
-		(r = agree(&run, &sm)) == IDL_OK && (r = swap_tokens(&run, &sm)) == IDL_OK &&
+		(r = agree(&run, &sm)) == IDL_OK && (r = exchange_tokens(&run, &sm)) == IDL_OK &&
 		(r = take_proof(&run, &sm)) == IDL_OK)
 		channel->sm = sm;
 	else
@@ -221,32 +224,43 @@ idl_pace_offer(struct idl_channel *channel, const struct idl_pace_choice *choice
 	return r;
 }
 
+/* The proof is right if it turns the chip's static key into its mapping key. */
+static int
+check_proof_with_key(const struct idl_crypto *crypto, const struct idl_pace_choice *choice,
+	const struct idl_pace_result *result, struct idl_span public_key_info)
+{
+	struct idl_buf product = {0};
+	struct idl_group *group;
+	struct idl_span key;
+	int r = idl_group_from_key(crypto, public_key_info, &group, &key);
+	int outcome = IDL_ERR_NOT_FOUND;
+
+	if (r == IDL_OK && idl_group_domain(group) == choice->domain) {
+		outcome = IDL_ERR_SIGNATURE;
+		r = idl_group_power(group, key, idl_buf_span(&result->proof), &product);
+		if (r == IDL_OK && idl_span_equal(idl_buf_span(&product), idl_buf_span(&result->mapping_key)))
+			outcome = IDL_OK;
+	}
+	idl_group_free(&group);
+	idl_buf_free(&product);
+	return r == IDL_ERR_MEMORY || r == IDL_ERR_CRYPTO ? r : outcome;
+}
+
 int
 idl_pace_check_proof(const struct idl_crypto *crypto, const struct idl_pace_choice *choice,
 	const struct idl_pace_result *result, const struct idl_security_infos *infos)
 {
 	int outcome = IDL_ERR_NOT_FOUND;
 
-	for (size_t i = 0; i < infos->count && outcome != IDL_OK; i++) {
-		struct idl_buf product = {0};
-		struct idl_group *group;
-		struct idl_span key;
+	for (size_t i = 0; i < infos->count; i++) {
 		int r;
 
 		if (infos->entries[i].kind != IDL_INFO_CHIP_KEY)
 			continue;
-		if ((r = idl_group_from_key(crypto, infos->entries[i].value, &group, &key)) == IDL_OK &&
-			idl_group_domain(group) == choice->domain) {
-			r = idl_group_power(group, key, idl_buf_span(&result->proof), &product);
-			outcome = r == IDL_OK &&
-					idl_span_equal(
-						idl_buf_span(&product), idl_buf_span(&result->mapping_key))
-				? IDL_OK
-				: IDL_ERR_SIGNATURE;
-		}
-		idl_group_free(&group);
-		idl_buf_free(&product);
-		if (r == IDL_ERR_MEMORY || r == IDL_ERR_CRYPTO)
+		r = check_proof_with_key(crypto, choice, result, infos->entries[i].value);
+		if (r == IDL_ERR_SIGNATURE)
+			outcome = r;
+		else if (r != IDL_ERR_NOT_FOUND)
 			return r;
 	}
 	return outcome;

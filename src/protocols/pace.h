@@ -24,8 +24,8 @@ int idl_pace_offer(
 	struct idl_channel *channel, const struct idl_pace_choice *choice, enum idl_password reference);
 
 /*
- * Finds the chip key among the entries that the proof of Chip Authentication Mapping was made
- * with. IDL_ERR_SIGNATURE if it fits none, and IDL_ERR_NOT_FOUND if no key is on its curve.
+ * Checks the proof of Chip Authentication Mapping against each chip key among the entries. Returns
+ * IDL_ERR_SIGNATURE if it fits none, and IDL_ERR_NOT_FOUND if no key is on its curve.
  */
 int idl_pace_check_proof(const struct idl_crypto *crypto, const struct idl_pace_choice *choice,
 	const struct idl_pace_result *result, const struct idl_security_infos *infos);

@@ -32,13 +32,14 @@ find_domain(const struct idl_crypto *crypto, const struct idl_security_infos *in
 	return IDL_OK;
 }
 
-/* A public key in its two objects. */
+/* The longest message of PACE is a public key inside two TLV objects. */
 static size_t
 longest_message(struct idl_pace_suite suite, const struct idl_domain *domain)
 {
 	size_t len = (domain->bits + 7) / 8;
 
-	len = suite.ec ? 1 + 2 * len : len;
+	if (suite.ec)
+		len = 1 + 2 * len; /* an uncompressed point */
 	len += idl_tlv_header_len(IDL_TAG_OCTET_STRING, len);
 	return len + idl_tlv_header_len(IDL_TAG_SEQUENCE, len);
 }
@@ -62,7 +63,10 @@ obstacle(const struct idl_crypto *crypto, const struct idl_info *info, const str
 	return NULL;
 }
 
-/* The weaker of cipher and group decides; then the cipher and the group, in turn. */
+/*
+ * The weaker of cipher and group counts most, then the cipher, and then the group. The lowest 16 bits stay
+ * free for rank().
+ */
 static uint64_t
 strength_of(struct idl_pace_suite suite, const struct idl_domain *domain)
 {
@@ -119,19 +123,21 @@ idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos
 int
 idl_pace_strength(const struct idl_crypto *crypto, const struct idl_security_infos *infos, uint64_t *strength)
 {
-	int r = IDL_OK;
+	int r;
 
 	*strength = 0;
-	for (size_t i = 0; i < infos->count && r == IDL_OK; i++) {
+	for (size_t i = 0; i < infos->count; i++) {
 		const struct idl_info *info = &infos->entries[i];
 		const struct idl_domain *domain;
 
-		if (info->kind == IDL_INFO_PACE &&
-			(r = find_domain(crypto, infos, info, &domain)) == IDL_OK &&
-			strength_of(info->suite, domain) > *strength)
+		if (info->kind != IDL_INFO_PACE)
+			continue;
+		if ((r = find_domain(crypto, infos, info, &domain)) != IDL_OK)
+			return r;
+		if (strength_of(info->suite, domain) > *strength)
 			*strength = strength_of(info->suite, domain);
 	}
-	return r;
+	return IDL_OK;
 }
 
 struct idl_suite_name

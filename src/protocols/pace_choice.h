@@ -33,7 +33,7 @@ struct idl_pace_needs {
 
 int idl_pace_choose(const struct idl_crypto *crypto, const struct idl_security_infos *infos,
 	struct idl_pace_needs needs, struct idl_pace_choices *choices);
-/* A number that is greater for entries whose strongest is stronger, whether it can be run or not. */
+/* Rates the strongest PACE entry, whether it can be run or not. The number is only good for comparisons. */
 int idl_pace_strength(
 	const struct idl_crypto *crypto, const struct idl_security_infos *infos, uint64_t *strength);
 struct idl_suite_name idl_pace_name(const struct idl_pace_choice *choice);

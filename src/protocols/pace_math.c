@@ -9,6 +9,9 @@
 #define TAG_PUBLIC_KEY 0x7f49
 #define TAG_DH_VALUE 0x84
 #define TAG_EC_POINT 0x86
+/*
+ * The pseudo-random number is this much longer than the modulus, so that reducing it leaves no notable bias.
+ */
 #define SURPLUS_BITS 64
 
 /* ICAO Doc 9303-11, 4.4.3.3.2 */
@@ -29,7 +32,7 @@ idl_pace_nonce_len(enum idl_cipher cipher)
 	return cipher >= IDL_AES192 ? sizeof(c0_256) : sizeof(c0_128);
 }
 
-/* Replaces the key by the start of what it makes of the text. */
+/* Encrypts the text, and takes the start of the result as the new key. */
 static int
 next_key(const struct idl_crypto *crypto, struct idl_key *key, struct idl_span text)
 {

@@ -20,7 +20,10 @@ enum {
 	IDL_TAG_PACE_CHIP_PROOF = 0x8a,
 };
 
-/* The references 3 and 4 belong to a PIN that blocks, and so have no name here. */
+/*
+ * The references 3 and 4 stand for a PIN and a PUK, which wrong tries can block. They are never sent, and so
+ * have no name here.
+ */
 enum idl_password {
 	IDL_PASSWORD_INPUT_STRING = 1,
 	IDL_PASSWORD_CAN,

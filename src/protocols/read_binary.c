@@ -40,6 +40,7 @@ send_odd(struct idl_channel *channel, const struct idl_read_binary *read, struct
 	return r;
 }
 
+/* With the odd instruction, Le also counts the header of the object around the data. */
 static size_t
 bytes_asked_for(const struct idl_read_binary *read)
 {
@@ -60,7 +61,7 @@ take_data(const struct idl_channel *channel, const struct idl_read_binary *read,
 	if ((read->odd && !idl_tlv_take(&answer, IDL_TAG_READ_DATA, &answer)) || answer.len == 0)
 		return idl_fail(
 			channel->why, IDL_ERR_MALFORMED, "READ BINARY: the chip's answer has no data");
-	/* Some chips send more than Le. What follows it need not be part of the file. */
+	/* Some chips send more than Le asks for, and the surplus need not be part of the file. */
 	return idl_buf_set(data, idl_span_first(answer, bytes_asked_for(read)));
 }
 

@@ -11,7 +11,7 @@ select_key(struct idl_channel *channel, uint16_t purpose, struct idl_span name)
 {
 	struct idl_cv_name printable = idl_cv_name(name);
 	struct idl_buf content = {0};
-	char step[64];
+	char step[IDL_STEP_LEN];
 
 	snprintf(step, sizeof(step), "selecting the key %s", printable.text);
 	idl_tlv_put(&content, IDL_TAG_MSE_NAME, name);
@@ -23,7 +23,7 @@ idl_present_certificate(struct idl_channel *channel, const struct idl_cvc *cvc)
 {
 	struct idl_apdu apdu = {.ins = IDL_INS_PSO, .p2 = IDL_PSO_VERIFY_CERTIFICATE, .data = cvc->content};
 	struct idl_cv_name holder = idl_cv_name(cvc->holder);
-	char step[64];
+	char step[IDL_STEP_LEN];
 
 	snprintf(step, sizeof(step), "presenting the certificate of %s", holder.text);
 	return idl_channel_call(channel, step, &apdu, NULL);
@@ -40,16 +40,21 @@ present(struct idl_channel *channel, const struct idl_cvc *cvc)
 static int
 present_chain(struct idl_channel *channel, struct idl_cv_chain *chain)
 {
-	int r = IDL_OK;
+	int r;
 
 	chain->accepted = 0;
-	for (size_t at = chain->first + 1; at-- > 0 && (r = present(channel, &chain->links[at])) == IDL_OK;) {
+	for (size_t at = chain->first + 1; at-- > 0;) {
+		if ((r = present(channel, &chain->links[at])) != IDL_OK)
+			return r;
 		chain->accepted++;
-		/* The chip keeps the key of a link certificate, and may drop the one that it replaces. */
+		/*
+		 * The chip keeps the key of a link certificate and may drop the old one, so later tries start
+		 * below it.
+		 */
 		if (chain->links[at].role == IDL_ROLE_CVCA && at > 0)
 			chain->first = at - 1;
 	}
-	return r;
+	return IDL_OK;
 }
 
 int
@@ -57,7 +62,6 @@ idl_answer_challenge(struct idl_channel *channel, const struct idl_credentials *
 	const struct idl_cvc *terminal, struct idl_span chip_id, struct idl_span terminal_id)
 {
 	struct idl_apdu apdu = {.ins = IDL_INS_EXTERNAL_AUTHENTICATE};
-
 	struct idl_buf message = {0}, signature = {0};
 	uint8_t challenge[IDL_CHALLENGE_LEN];
 	int r;

@@ -89,10 +89,12 @@ record_answer(struct idl_channel *channel, const struct idl_answer *answer)
 	last->sw = answer->sw;
 	last->authenticated = last->secure;
 	last->completed = is_completed(last->ins, answer);
-	channel->completed += last->completed;
+	if (last->completed)
+		channel->completed++;
+	if (last->secure)
+		channel->tally.intact++;
 	channel->keys_proven = last->secure;
 	channel->on_trial = false;
-	channel->tally.intact += last->secure;
 	channel->unanswered.error = IDL_OK;
 }
 
@@ -103,7 +105,8 @@ record_error(struct idl_channel *channel, int error)
 
 	last->error = error;
 	channel->errors++;
-	channel->tally.damaged += idl_sm_active(&channel->sm) && !channel->on_trial;
+	if (idl_sm_active(&channel->sm) && !channel->on_trial)
+		channel->tally.damaged++;
 	idl_channel_drop(channel);
 	if (error != IDL_ERR_TRANSMIT && error != IDL_ERR_REMOVED)
 		channel->unanswered.error = IDL_OK;
@@ -119,11 +122,18 @@ record_error(struct idl_channel *channel, int error)
 	return idl_fail(channel->why, error, "%s", idl_strerror(error));
 }
 
+static int
+encode(struct idl_channel *channel, bool protect, const struct idl_apdu *apdu, struct idl_buf *command)
+{
+	if (protect)
+		return idl_sm_wrap_command(&channel->sm, apdu, command);
+	return idl_apdu_encode(apdu, command);
+}
+
 int
 idl_channel_encode(struct idl_channel *channel, const struct idl_apdu *apdu, struct idl_buf *command)
 {
-	int r = idl_sm_active(&channel->sm) ? idl_sm_wrap_command(&channel->sm, apdu, command)
-					    : idl_apdu_encode(apdu, command);
+	int r = encode(channel, idl_sm_active(&channel->sm), apdu, command);
 
 	record_command(channel, apdu, command);
 	return r == IDL_OK ? r : record_error(channel, r);
@@ -142,6 +152,12 @@ transmit(struct idl_channel *channel, const struct idl_buf *command, struct idl_
 	return channel->transport->transmit(channel->transport->reader, idl_buf_span(command), answer);
 }
 
+static bool
+has_more(const struct idl_answer *answer)
+{
+	return idl_sw_count(answer->sw, IDL_SW_MORE) > 0;
+}
+
 static int
 get_response(struct idl_channel *channel, bool protect, struct idl_answer *answer)
 {
@@ -149,10 +165,10 @@ get_response(struct idl_channel *channel, bool protect, struct idl_answer *answe
 		.le = IDL_MIN(idl_sw_count(answer->sw, IDL_SW_MORE), idl_channel_short_answer(channel))};
 	struct idl_answer part = {0};
 	struct idl_buf command = {0};
-	int r = protect ? idl_sm_wrap_command(&channel->sm, &apdu, &command)
-			: idl_apdu_encode(&apdu, &command);
+	int r;
 
-	if (r == IDL_OK && (r = transmit(channel, &command, &part)) == IDL_OK) {
+	if ((r = encode(channel, protect, &apdu, &command)) == IDL_OK &&
+		(r = transmit(channel, &command, &part)) == IDL_OK) {
 		idl_buf_add_buf(&answer->data, &part.data);
 		answer->sw = part.sw;
 		r = idl_buf_status(&answer->data);
@@ -163,35 +179,44 @@ get_response(struct idl_channel *channel, bool protect, struct idl_answer *answe
 }
 
 /*
- * A chip splits an answer in one of two ways: it cuts up the protected answer, or it protects each
- * piece. The first is fetched in the clear before the MAC is checked, the second under protection.
+ * Collects the plain data of an answer in whole. A chip splits a long answer in one of two ways. If it cuts
+ * up the protected answer, the pieces are fetched in the clear, and the MAC is checked after the last. If it
+ * protects each piece, GET RESPONSE is protected too.
  */
-int
-idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer)
+static int
+collect_answer(struct idl_channel *channel, struct idl_answer *answer, struct idl_buf *whole)
 {
 	bool secure = idl_sm_active(&channel->sm);
-	struct idl_buf whole = {0};
-	int r = IDL_OK;
+	int r;
 
-	for (int rounds = 0; r == IDL_OK; rounds++) {
-		bool more = idl_sw_count(answer->sw, IDL_SW_MORE) > 0;
-		bool unwrap = secure && (!more || idl_sm_is_complete(idl_buf_span(&answer->data)));
+	for (int rounds = 0;; rounds++) {
+		bool unwrap =
+			secure && (!has_more(answer) || idl_sm_is_complete(idl_buf_span(&answer->data)));
 
 		channel->last.sw = answer->sw;
 		if (unwrap && (r = idl_sm_unwrap_answer(&channel->sm, answer)) != IDL_OK)
-			break;
+			return r;
 		if (unwrap || !secure) {
-			idl_buf_add_buf(&whole, &answer->data);
+			idl_buf_add_buf(whole, &answer->data);
 			idl_buf_free(&answer->data);
-			if ((r = idl_buf_status(&whole)) != IDL_OK ||
-				idl_sw_count(answer->sw, IDL_SW_MORE) == 0)
-				break;
+			if ((r = idl_buf_status(whole)) != IDL_OK)
+				return r;
+			if (!has_more(answer))
+				return IDL_OK;
 		}
-		if (rounds == IDL_MAX_GET_RESPONSE || whole.len + answer->data.len > IDL_EXTENDED_LE)
-			r = IDL_ERR_LIMIT;
-		else
-			r = get_response(channel, unwrap, answer);
+		if (rounds == IDL_MAX_GET_RESPONSE || whole->len + answer->data.len > IDL_EXTENDED_LE)
+			return IDL_ERR_LIMIT;
+		if ((r = get_response(channel, unwrap, answer)) != IDL_OK)
+			return r;
 	}
+}
+
+int
+idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer)
+{
+	struct idl_buf whole = {0};
+	int r = collect_answer(channel, answer, &whole);
+
 	idl_buf_move(&answer->data, &whole);
 	if (r != IDL_OK) {
 		idl_buf_free(&answer->data);
@@ -208,8 +233,10 @@ idl_channel_exchange(struct idl_channel *channel, const struct idl_apdu *apdu, s
 	int r = idl_channel_encode(channel, apdu, &command);
 
 	if (r == IDL_OK) {
-		r = transmit(channel, &command, answer);
-		r = r == IDL_OK ? idl_channel_complete(channel, answer) : record_error(channel, r);
+		if ((r = transmit(channel, &command, answer)) == IDL_OK)
+			r = idl_channel_complete(channel, answer);
+		else
+			record_error(channel, r);
 	}
 	idl_buf_free(&command);
 	return r;
@@ -245,7 +272,10 @@ idl_channel_call(
 	if (r == IDL_OK && idl_sw_count(answer.sw, IDL_SW_WRONG_LE) > 0) {
 		last.le = idl_sw_count(answer.sw, IDL_SW_WRONG_LE);
 		r = idl_channel_exchange(channel, &last, &answer);
-		/* To the caller the two are one command, so the refusal before was its own. */
+		/*
+		 * To the caller the two exchanges are one command, so the first does not count as an earlier
+		 * refusal.
+		 */
 		channel->last.after_refusal = false;
 	}
 	if (r != IDL_OK)

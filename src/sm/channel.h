@@ -7,7 +7,7 @@
 
 #include "sm/sm.h"
 
-/* Exchanges of which it can be told whether the link carried them. */
+/* Counts the exchanges whose right outcome is known, by whether the link carried them unchanged. */
 struct idl_tally {
 	size_t intact, damaged;
 };
@@ -40,14 +40,16 @@ struct idl_channel {
 	size_t max_piece; /* of such a chain; 0 for as much as fits */
 	char step[IDL_STEP_LEN];
 	struct idl_exchange last;
-	struct idl_exchange unanswered; /* the first since the latest answer; its error is IDL_OK for none */
+	/* The first command that was lost since the latest answer. Its error is IDL_OK if there is none. */
+	struct idl_exchange unanswered;
 	struct idl_tally tally;
 	size_t commands, completed, errors;
 	size_t *budget; /* the commands that may still be sent, or NULL */
 };
 
-/* Call it before starting channel->sm with keys that the chip has yet to show that it has. */
+/* Call this before starting channel->sm with keys that the chip has not yet shown to have. */
 void idl_channel_try_keys(struct idl_channel *channel);
+/* Wipes the session keys. It sends nothing. */
 void idl_channel_drop(struct idl_channel *channel);
 
 /* Names the step that the next commands belong to. */
@@ -64,19 +66,22 @@ int idl_channel_encode(struct idl_channel *channel, const struct idl_apdu *apdu,
 int idl_channel_complete(struct idl_channel *channel, struct idl_answer *answer);
 
 /*
- * An exchange that the chip must complete, else IDL_ERR_REFUSED. The step is named in the error.
- * data may be NULL.
+ * Makes an exchange that the chip must complete, and else returns IDL_ERR_REFUSED. The cause of an error
+ * names the step. data may be NULL.
  */
 int idl_channel_call(
 	struct idl_channel *channel, const char *step, const struct idl_apdu *apdu, struct idl_buf *data);
 
-/* The same, with what was written to a buffer as the command's data. It empties that buffer. */
+/* Does the same, with the content of a buffer as the data of the command. It empties that buffer. */
 int idl_channel_send(struct idl_channel *channel, const char *step, struct idl_apdu header,
 	struct idl_buf *content, struct idl_buf *data);
 
 /* Once the budget is spent, every exchange gives IDL_ERR_TRANSMIT. */
 bool idl_channel_is_spent(const struct idl_channel *channel);
-/* The data bytes in a short APDU, within the reader's sizes. A small size may count the status too. */
+/*
+ * The data bytes that a short APDU can carry through this reader. If the reader states less than 256 bytes
+ * for an answer, that may include the status.
+ */
 size_t idl_channel_short_command(const struct idl_channel *channel);
 size_t idl_channel_short_answer(const struct idl_channel *channel);
 

@@ -13,8 +13,11 @@ enum {
 };
 
 #define PADDING_INDICATOR 0x01
-/* The MAC object, and the status or Le object. */
-#define TRAILER_LEN (2 + IDL_MAC_LEN + 4)
+/* The tag and the length of a small object. */
+#define HEADER_LEN 2
+#define MAC_OBJECT_LEN (HEADER_LEN + IDL_MAC_LEN)
+/* The MAC object, and the object with the status or with an Le of two bytes. */
+#define TRAILER_LEN (MAC_OBJECT_LEN + HEADER_LEN + IDL_STATUS_LEN)
 
 int
 idl_sm_start(
@@ -40,19 +43,26 @@ idl_sm_stop(struct idl_sm *sm)
 size_t
 idl_sm_capacity(const struct idl_sm *sm, size_t size)
 {
-	size_t overhead = idl_tlv_header_len(TAG_CRYPTOGRAM, size - TRAILER_LEN) + 1 + TRAILER_LEN, block;
+	size_t overhead, block;
 
 	if (!idl_sm_active(sm))
 		return size;
+	/* The padding indicator takes one byte, and the padding at least one. */
+	overhead = idl_tlv_header_len(TAG_CRYPTOGRAM, size - TRAILER_LEN) + 1 + TRAILER_LEN;
 	block = idl_cipher_block_len(sm->enc.cipher);
-	return size < overhead + block ? 0 : (size - overhead) / block * block - 1;
+	if (size < overhead + block)
+		return 0;
+	return (size - overhead) / block * block - 1;
 }
 
 static void
-count(struct idl_sm *sm)
+increment_counter(struct idl_sm *sm)
 {
-	for (size_t i = sizeof(sm->counter); i > 0 && ++sm->counter[i - 1] == 0; i--)
-		continue;
+	for (size_t i = sizeof(sm->counter); i > 0; i--) {
+		sm->counter[i - 1]++;
+		if (sm->counter[i - 1] != 0)
+			return;
+	}
 }
 
 static struct idl_span
@@ -105,7 +115,8 @@ put_cryptogram(const struct idl_sm *sm, uint8_t ins, struct idl_span plain, stru
 		return IDL_OK;
 	idl_buf_add(&padded, plain);
 	idl_pad(&padded, sm->enc.cipher);
-	idl_buf_add_uint(out, PADDING_INDICATOR, odd ? 0 : 1);
+	if (!odd)
+		idl_buf_add_uint(out, PADDING_INDICATOR, 1);
 	if ((r = idl_buf_status(&padded)) == IDL_OK && (r = make_iv(sm, &iv)) == IDL_OK)
 		r = idl_encrypt(sm->crypto, &sm->enc, iv.data, idl_buf_span(&padded), out);
 	idl_tlv_wrap(out, 0, odd ? TAG_CRYPTOGRAM_ODD : TAG_CRYPTOGRAM);
@@ -132,7 +143,7 @@ take_mac(const struct idl_sm *sm, const struct idl_apdu *header, struct idl_span
 	uint8_t mac[IDL_MAC_LEN];
 	int r;
 
-	if (rest.len < 2 + IDL_MAC_LEN || !idl_take(&rest, rest.len - 2 - IDL_MAC_LEN, objects) ||
+	if (rest.len < MAC_OBJECT_LEN || !idl_take(&rest, rest.len - MAC_OBJECT_LEN, objects) ||
 		!idl_tlv_take(&rest, TAG_MAC, &given))
 		return IDL_ERR_MAC;
 	if ((r = compute_mac(sm, header, *objects, mac)) != IDL_OK)
@@ -156,7 +167,9 @@ take_cryptogram(const struct idl_sm *sm, struct idl_span *objects, struct idl_bu
 	if ((r = make_iv(sm, &iv)) == IDL_OK)
 		r = idl_decrypt(sm->crypto, &sm->enc, iv.data, cryptogram, plain);
 	idl_buf_free(&iv);
-	return r == IDL_ERR_MALFORMED || (r == IDL_OK && !idl_unpad(plain, sm->enc.cipher)) ? IDL_ERR_MAC : r;
+	if (r != IDL_OK)
+		return r == IDL_ERR_MALFORMED ? IDL_ERR_MAC : r;
+	return idl_unpad(plain, sm->enc.cipher) ? IDL_OK : IDL_ERR_MAC;
 }
 
 int
@@ -166,7 +179,7 @@ idl_sm_wrap_command(struct idl_sm *sm, const struct idl_apdu *plain, struct idl_
 	struct idl_buf objects = {0};
 	int r;
 
-	count(sm);
+	increment_counter(sm);
 	wrapped.cla |= IDL_CLA_SM;
 	if ((r = put_cryptogram(sm, plain->ins, plain->data, &objects)) != IDL_OK)
 		goto out;
@@ -186,26 +199,34 @@ out:
 	return r;
 }
 
+/* The status object must be all that is left. */
+static int
+take_status(struct idl_span objects, uint16_t *sw)
+{
+	struct idl_span status;
+	uint32_t value;
+
+	if (!idl_tlv_take(&objects, TAG_STATUS, &status) || objects.len != 0)
+		return IDL_ERR_MAC;
+	if (!idl_take_uint(&status, IDL_STATUS_LEN, &value) || status.len != 0)
+		return IDL_ERR_MAC;
+	*sw = (uint16_t)value;
+	return IDL_OK;
+}
+
 int
 idl_sm_unwrap_answer(struct idl_sm *sm, struct idl_answer *answer)
 {
-	struct idl_span objects = idl_buf_span(&answer->data), status;
+	struct idl_span objects = idl_buf_span(&answer->data);
 	struct idl_buf plain = {0};
-	uint32_t sw;
 	int r;
 
-	count(sm);
+	increment_counter(sm);
 	if (objects.len == 0)
 		return answer->sw == IDL_SW_OK ? IDL_ERR_MAC : IDL_ERR_UNPROTECTED;
-	if ((r = take_mac(sm, NULL, &objects)) == IDL_OK &&
-		(r = take_cryptogram(sm, &objects, &plain)) == IDL_OK) {
-		if (idl_tlv_take(&objects, TAG_STATUS, &status) && status.len == 2 && objects.len == 0 &&
-			idl_take_uint(&status, 2, &sw))
-			answer->sw = (uint16_t)sw;
-		else
-			r = IDL_ERR_MAC;
-	}
-	if (r != IDL_OK)
+	if ((r = take_mac(sm, NULL, &objects)) != IDL_OK ||
+		(r = take_cryptogram(sm, &objects, &plain)) != IDL_OK ||
+		(r = take_status(objects, &answer->sw)) != IDL_OK)
 		idl_buf_free(&plain);
 	idl_buf_move(&answer->data, &plain);
 	return r;
@@ -226,7 +247,7 @@ idl_sm_unwrap_command(struct idl_sm *sm, struct idl_apdu *apdu, struct idl_buf *
 	uint32_t value;
 	int r;
 
-	count(sm);
+	increment_counter(sm);
 	idl_buf_free(storage);
 	if ((r = take_mac(sm, apdu, &objects)) != IDL_OK ||
 		(r = take_cryptogram(sm, &objects, storage)) != IDL_OK)
@@ -250,7 +271,7 @@ idl_sm_wrap_answer(struct idl_sm *sm, uint8_t ins, struct idl_answer *answer)
 	struct idl_buf objects = {0};
 	int r;
 
-	count(sm);
+	increment_counter(sm);
 	if ((r = put_cryptogram(sm, ins, idl_buf_span(&answer->data), &objects)) == IDL_OK) {
 		idl_tlv_put(&objects, TAG_STATUS, IDL_BYTES((uint8_t)(answer->sw >> 8), (uint8_t)answer->sw));
 		r = put_mac(sm, NULL, &objects);

@@ -33,7 +33,10 @@ idl_sm_active(const struct idl_sm *sm)
 /* The most plain bytes whose protected form fits in size bytes of an answer or a command. */
 size_t idl_sm_capacity(const struct idl_sm *sm, size_t size);
 
-/* The terminal's end. IDL_ERR_UNPROTECTED for a bare status, IDL_ERR_MAC for all other damage. */
+/*
+ * The terminal's end. Unwrapping gives IDL_ERR_UNPROTECTED for an error status without a MAC, and IDL_ERR_MAC
+ * for all other damage.
+ */
 int idl_sm_wrap_command(struct idl_sm *sm, const struct idl_apdu *plain, struct idl_buf *command);
 int idl_sm_unwrap_answer(struct idl_sm *sm, struct idl_answer *answer);
 /* Whether these bytes reach to the end of a MAC object. */
