@@ -45,6 +45,9 @@ idl_is_checking_error(const struct idl_exchange *exchange)
 	return SW1(exchange->sw) >= 0x67 && SW1(exchange->sw) <= 0x6e;
 }
 
+/*
+ * ISO/IEC 7816-4 counts 6Fxx as a checking error, but chips give it when they fail while they run a command.
+ */
 static bool
 is_execution_error(const struct idl_exchange *exchange)
 {
@@ -77,7 +80,7 @@ is_failed_verification(const struct idl_exchange *exchange)
 	return verifies && SW1(exchange->sw) == 0x63;
 }
 
-/* Readers make up statuses such as 6F01 and 6300 for a card that has gone mute. */
+/* Readers make up statuses such as 6F01 and 6300 for a card that has stopped answering. */
 static bool
 may_be_made_up(const struct idl_exchange *exchange)
 {

@@ -18,7 +18,7 @@ enum idl_answer_kind {
 	IDL_ANSWER_LOST,            /* nothing came that is known to be the chip's answer */
 };
 
-/* What the status of a refusal or a denial is about. It only tells what to change first. */
+/* What the status of a refusal or a denial is about. This is only a hint at what to change first. */
 enum idl_subject {
 	IDL_ABOUT_ANYTHING,
 	IDL_ABOUT_LENGTH,
@@ -41,7 +41,7 @@ struct idl_history {
 #define IDL_NO_HISTORY ((struct idl_history){0})
 
 enum idl_answer_kind idl_classify(const struct idl_exchange *exchange, struct idl_history history);
-/* The same where the step has failed. Data that is of no use counts as a refusal. */
+/* Does the same for a step that has failed, so data counts as a refusal: it was of no use. */
 enum idl_answer_kind idl_classify_failure(const struct idl_exchange *exchange, struct idl_history history);
 enum idl_subject idl_subject_of(const struct idl_exchange *exchange);
 
@@ -49,7 +49,7 @@ enum idl_subject idl_subject_of(const struct idl_exchange *exchange);
 bool idl_is_checking_error(const struct idl_exchange *exchange);
 /* Whether data came with a warning that it may be corrupted. */
 bool idl_has_warning(const struct idl_exchange *exchange);
-/* Whether the command was the one of BAP or PACE in which the chip judges the password. */
+/* Whether the command was the one of BAP or PACE in which the chip checks the password. */
 bool idl_carried_password(const struct idl_exchange *exchange);
 
 #endif

@@ -7,7 +7,7 @@
 #define SHORTEST_READ 32
 #define TIME_OUT_ADVICE "if the reader is a phone, raise its app's time-out, which is 500 ms by default"
 
-/* False unless the command is one in which a chip computes with a key. */
+/* Returns false unless the command is one in which a chip computes with a key. */
 static bool
 find_slow_protocol(const struct idl_exchange *command, enum idl_slow_protocol *protocol)
 {
@@ -40,6 +40,7 @@ idl_explain_slowness(const struct idl_exchange *command)
 	return why;
 }
 
+/* Returns false if there is no shorter command to try. */
 static bool
 step_down(const struct idl_exchange *command, bool repeated, struct idl_lengths *lengths)
 {

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Learns from the commands at which a card leaves the reader. A hand slips at any command. A phone drops the
- * card at the same one each time: where it is too long for the phone, or takes longer than its app allows.
+ * Learns from the commands at which a card leaves the reader. If a hand slips, that can be any command. A
+ * phone loses the card at the same command each time: one that is too long for the phone, or takes longer
+ * than its app allows.
  */
 
 #ifndef IDL_LICENCE_DROPS_H
@@ -20,13 +21,16 @@ enum idl_slow_protocol {
 
 struct idl_drops {
 	struct idl_exchange latest; /* the command that got no answer */
-	size_t bytes_read;          /* before it */
-	bool stepped_down;          /* after the latest drop, so that the next try may well succeed */
-	struct idl_exchange too_slow[IDL_SLOW_PROTOCOLS]; /* the error is IDL_OK where nothing was */
+	size_t bytes_read;          /* the bytes of files that had come before it */
+	bool stepped_down; /* the lengths were shortened after the latest drop, so the next try may well
+			      succeed */
+	struct idl_exchange
+		too_slow[IDL_SLOW_PROTOCOLS]; /* its error is IDL_OK if the protocol was not too slow */
 };
 
 /*
- * After a reading has ended with error. It shortens the lengths, or adds to the error's cause, where it can.
+ * Call this after a reading has ended with an error. If it can, it shortens the lengths, or adds advice to
+ * the cause of the error.
  */
 void idl_drops_note(struct idl_drops *drops, const struct idl_channel *channel, size_t bytes_read,
 	struct idl_lengths *lengths, int error);

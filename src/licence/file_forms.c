@@ -2,9 +2,9 @@
 
 #include "licence/file_forms.h"
 
-/* The odd instruction takes a lower number for a short EF identifier. */
+/* The odd instruction would take a lower file identifier for a short EF identifier. */
 #define FIRST_DISTINCT_FID 0x20
-/* The header of the object around one byte of data. */
+/* The length of the TLV header around one byte of data. */
 #define ODD_OVERHEAD 2
 
 unsigned int

@@ -54,7 +54,10 @@ static const struct idl_form read_past_7fff[] = {
 	{"odd READ BINARY with the file identifier", IDL_FORM_ODD | IDL_FORM_FID},
 };
 
-/* The first read is as long as reader and chip state. The long ones here leave room in the usual buffers. */
+/*
+ * The first read is as long as reader and chip allow, and these follow. The long ones leave room for secure
+ * messaging in buffers of the usual sizes.
+ */
 static const struct idl_form read_length[] = {
 	{.len = 16000},
 	{.len = 8000},
@@ -119,7 +122,10 @@ static const struct idl_form long_command[] = {
 	{"extended length", IDL_FORM_EXTENDED},
 };
 
-/* ISO/IEC 18013-3 has the input string after BAP. The EU's rules name none, and TR-03110 has the number. */
+/*
+ * After BAP, ID_PICC is the input string in ISO/IEC 18013-3, and the number in TR-03110. The EU's rules name
+ * none.
+ */
 static const struct idl_form id_picc[] = {
 	[IDL_ID_EPHEMERAL_KEY] = {"the chip's ephemeral key from PACE"},
 	[IDL_ID_INPUT_STRING] = {"the input string"},

@@ -46,8 +46,8 @@ enum {
 	IDL_FORM_IN_APPLICATION = 1 << 7, /* the application is selected first */
 	IDL_FORM_EXACT_LE = 1 << 8,       /* Le is the length of the answer, and not 00 */
 	IDL_FORM_EXTENDED = 1 << 9,       /* extended length, and no command chaining */
-	IDL_FORM_SET_KAT = 1 << 10,
-	IDL_FORM_HASHED_SECRET = 1 << 11,
+	IDL_FORM_SET_KAT = 1 << 10,       /* the key is sent by MSE:Set KAT */
+	IDL_FORM_HASHED_SECRET = 1 << 11, /* EAP derives its keys from the hash of the shared secret */
 };
 
 /* The forms of IDL_ID_PICC. */
@@ -102,6 +102,7 @@ idl_first_form(unsigned int set)
 unsigned int idl_all_forms(enum idl_request request);
 /* The forms that have any of these traits. */
 unsigned int idl_forms_with(enum idl_request request, unsigned int traits);
+/* The forms of SELECT that have this P2. */
 unsigned int idl_forms_with_p2(enum idl_request request, uint8_t p2);
 /* The form that has worked or is likely to, or else the first. */
 const struct idl_form *idl_known_form(const struct idl_forms *forms, enum idl_request request);

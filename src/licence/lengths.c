@@ -8,10 +8,13 @@
 #include "licence/retry.h"
 
 #define EXTENDED_FRAMING 9 /* header, Lc and Le */
-/* What is assumed of a chip when the user turns extended length on and it declares nothing. */
+/* The buffer size that is assumed when the user turns extended length on and the chip declares none. */
 #define ASSUMED_BUFFER 32767
-/* Some chips offer a length far below their limit. Under this one, the usual lengths are tried first. */
+/*
+ * Some chips name a length far below their limit in 6Cxx. Below this one, the usual lengths are tried first.
+ */
 #define PLAUSIBLE_OFFER 64
+/* Most chips with extended length allow a thousand bytes or more. */
 #define USUAL_EXTENDED_READ 960
 /* The commands that a refusal costs, where it ends the session and where it does not. */
 #define COST_OF_SESSION 10
@@ -80,7 +83,7 @@ idl_lengths_adopt(struct idl_lengths *lengths, const struct idl_lengths *learnt)
 	struct idl_lengths stated = *lengths;
 
 	*lengths = *learnt;
-	lengths->reader_extended &= stated.reader_extended;
+	lengths->reader_extended = learnt->reader_extended && stated.reader_extended;
 	lengths->max_command = stated.max_command;
 	lengths->max_answer = stated.max_answer;
 }
@@ -157,9 +160,9 @@ static size_t
 length_for_unknown_size(const struct idl_lengths *lengths, struct idl_read_position position,
 	const struct idl_read_length *read)
 {
-	if (read->open.offered >= IDL_HEADER_READ && position.offset == 0)
-		return read->open.offered;
-	if (!lengths->exact_reads && read->open.asked == 0)
+	if (read->pending.offered >= IDL_HEADER_READ && position.offset == 0)
+		return read->pending.offered;
+	if (!lengths->exact_reads && read->pending.asked == 0)
 		return SIZE_MAX;
 	return position.offset == 0 ? IDL_HEADER_READ : position.needed + position.likely;
 }
@@ -198,7 +201,7 @@ extended_has_worked(const struct idl_lengths *lengths)
 	return lengths->longest_answer > IDL_SHORT_LE;
 }
 
-/* 0 if there is nothing shorter to try. */
+/* The length to try after a failure; 0 if there is nothing shorter. */
 static size_t
 length_after(const struct idl_lengths *lengths, struct idl_length_failure failure)
 {
@@ -209,7 +212,7 @@ length_after(const struct idl_lengths *lengths, struct idl_length_failure failur
 	/* Most chips that refuse the first extended read take none. */
 	if (failure.extended && !extended_has_worked(lengths))
 		return IDL_SHORT_LE;
-	/* A failure that costs a session is followed by a longer step. */
+	/* If each failure costs a session, the step down is larger. */
 	if (failure.lost || (failure.extended && !failure.authenticated))
 		shorter = length_below(failure.asked * 2 / 3);
 	else
@@ -226,29 +229,33 @@ step_down(struct idl_lengths *lengths, struct idl_length_failure failure)
 
 	if (shorter == 0)
 		return false;
-	/* The refusal that was put down to the end of a file is better explained by extended length. */
-	if (failure.extended && !extended_has_worked(lengths))
-		lengths->exact_reads &= !lengths->exact_reads_by_extended;
+	/* An earlier refusal was blamed on the end of a file, but is better explained by extended length. */
+	if (failure.extended && !extended_has_worked(lengths) && lengths->exact_reads_by_extended)
+		lengths->exact_reads = false;
 	lengths->max_read = IDL_MIN(lengths->max_read, shorter);
 	lengths->refusal_is_cheap = failure.authenticated;
 	if (failure.authenticated)
 		lengths->failed_read = IDL_MIN(lengths->failed_read, failure.asked);
 	/* Noise may cause one step down. After a second, the reader is known to lose long answers. */
-	if (failure.lost && !failure.extended && ++lengths->steps_for_losses > 1)
-		idl_lengths_limit_reads(lengths, shorter);
+	if (failure.lost && !failure.extended) {
+		lengths->steps_for_losses++;
+		if (lengths->steps_for_losses > 1)
+			idl_lengths_limit_reads(lengths, shorter);
+	}
 	return true;
 }
 
 /*
- * The same statuses say "longer than this file" and "longer than I can send". The size tells which was meant.
+ * Chips use the same statuses for "longer than this file" and "longer than I can send". Now that the size of
+ * the file is known, it tells which was meant.
  */
 static void
-settle_open_failure(
+settle_pending_failure(
 	struct idl_lengths *lengths, struct idl_read_position position, struct idl_length_failure failure)
 {
 	size_t size = position.offset + position.needed;
 
-	/* What a reader loses is the answer, which was no longer than the file. */
+	/* The reader has lost the answer, which cannot have been longer than the file. */
 	if (failure.lost && lengths->past_end_works) {
 		failure.asked = IDL_MIN(failure.asked, size);
 		if (failure.asked > lengths->longest_answer || !failure.extended)
@@ -278,14 +285,14 @@ idl_length_succeed(struct idl_lengths *lengths, struct idl_read_position positio
 		return;
 	if (position.needed == 0 && len < read->asked)
 		lengths->past_end_works = true;
-	if (read->open.asked > 0)
-		settle_open_failure(lengths, position, read->open);
-	read->open = (struct idl_length_failure){0};
+	if (read->pending.asked > 0)
+		settle_pending_failure(lengths, position, read->pending);
+	read->pending = (struct idl_length_failure){0};
 }
 
 /*
- * Whether reads of this length are lost too often for a coincidence, while the commands between them come
- * through.
+ * Counts a lost read. Returns true if reads of this length are lost too often for a coincidence, while the
+ * commands between them come through.
  */
 static bool
 count_loss(struct idl_lengths *lengths, const struct idl_channel *channel, const struct idl_read_length *read)
@@ -302,31 +309,36 @@ count_loss(struct idl_lengths *lengths, const struct idl_channel *channel, const
 	lengths->loss_score += POINTS_PER_LOSS;
 	if (lengths->loss_score < POINTS_PER_LOSS * IDL_TRIES_OF_NEW_FORM)
 		return false;
-	/* One loss is kept, so that the shorter length is left too if it is lost at once. */
+	/*
+	 * One loss stays on the score, so that the shorter length is given up too if its first read is lost.
+	 */
 	lengths->loss_score = POINTS_PER_LOSS;
 	return true;
 }
 
-/* For a read that may have passed the end of its file. False if it is clear that it was too long. */
+/*
+ * Defers the decision on a read that may only have passed the end of its file, until the file's size is
+ * known. Returns false if it is already clear that the read was too long.
+ */
 static bool
 wait_for_size(struct idl_lengths *lengths, struct idl_read_position position, struct idl_read_length *read,
 	struct idl_length_failure failure)
 {
-	if (read->open.offered > 0 && position.offset == 0) {
-		read->open.offered = 0;
+	if (read->pending.offered > 0 && position.offset == 0) {
+		read->pending.offered = 0;
 		return true;
 	}
-	if (read->open.asked > 0 || lengths->exact_reads)
+	if (read->pending.asked > 0 || lengths->exact_reads)
 		return false;
 	if (failure.extended && !extended_has_worked(lengths) && failure.silent)
 		return false;
-	/* The chip takes reads past the end, so it has a limit. Most limits are a thousand bytes or more. */
+	/* The chip takes reads past the end of a file, so this one was over its limit. */
 	if (failure.asked > USUAL_EXTENDED_READ && lengths->past_end_works && !extended_has_worked(lengths)) {
 		lengths->max_read = USUAL_EXTENDED_READ;
 		lengths->refusal_is_cheap = failure.authenticated;
 		return true;
 	}
-	read->open = failure;
+	read->pending = failure;
 	return true;
 }
 

@@ -13,7 +13,7 @@ struct idl_observer {
 	/* Each may be NULL. A message holds no secret and no personal data. */
 	void (*log)(void *arg, const char *message);
 	void (*progress)(void *arg, const char *file, size_t done, size_t total);
-	/* DG1 matches EF.SOD; nothing else is proven yet. */
+	/* Called once DG1 matches its hash in EF.SOD. Nothing else is proven by then. */
 	void (*holder)(void *arg, const struct idl_dossier *dossier);
 	void *arg;
 };

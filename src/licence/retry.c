@@ -2,6 +2,12 @@
 
 #include "licence/retry.h"
 
+bool
+idl_search_form_has_worked(const struct idl_search *search)
+{
+	return search->known.state == IDL_FORM_WORKS && search->index == search->known.index;
+}
+
 static void
 take_next_form(struct idl_search *search)
 {
@@ -14,8 +20,7 @@ take_next_form(struct idl_search *search)
 	search->index = idl_first_form(candidates);
 	search->untried &= ~IDL_FORM_BIT(search->index);
 	search->tries = 0;
-	search->history = (struct idl_history){.form_has_worked = search->known.state == IDL_FORM_WORKS &&
-			search->index == search->known.index};
+	search->history = (struct idl_history){.form_has_worked = idl_search_form_has_worked(search)};
 }
 
 void
@@ -75,20 +80,24 @@ idl_search_skip(struct idl_search *search)
 }
 
 /*
- * The answer to a form that has worked says most. Failing that, a locked file says more than a missing one.
+ * Keeps the most telling status. That is the answer to a form that has worked before. If there is no such
+ * form, "locked" is preferred to any other status, since it shows that the file is there.
  */
 static void
 record_status(struct idl_search *search, const struct idl_exchange *exchange)
 {
 	bool any_works = search->known.state == IDL_FORM_WORKS;
-	bool this_works = any_works && search->index == search->known.index;
+	bool this_works = idl_search_form_has_worked(search);
 
 	if (search->sw == 0)
 		search->first_sw = exchange->sw;
 	if (search->sw == 0 || this_works || (!any_works && exchange->sw == IDL_SW_DENIED))
 		search->sw = exchange->sw;
-	if (exchange->authenticated && idl_is_checking_error(exchange) && (this_works || !any_works))
-		search->denied |= idl_subject_of(exchange) != IDL_ABOUT_LENGTH;
+	if (any_works && !this_works)
+		return;
+	if (exchange->authenticated && idl_is_checking_error(exchange) &&
+		idl_subject_of(exchange) != IDL_ABOUT_LENGTH)
+		search->denied = true;
 }
 
 static void
@@ -120,7 +129,7 @@ forms_in_doubt(const struct idl_search *search)
 	}
 }
 
-/* Three rounds of few forms are too few where the link may have caused the failures. */
+/* A request with few forms gets more than the usual rounds if the link may have caused its failures. */
 static bool
 start_another_round(struct idl_search *search)
 {
@@ -140,14 +149,16 @@ decide(struct idl_search *search, const struct idl_exchange *exchange)
 	enum idl_answer_kind kind = idl_classify_failure(exchange, search->history);
 	unsigned int most_tries =
 		search->history.form_has_worked ? IDL_TRIES_OF_KNOWN_FORM : IDL_TRIES_OF_NEW_FORM;
-	int go_on = kind == IDL_ANSWER_LOST || exchange->error != IDL_OK ? IDL_ERR_AGAIN : IDL_OK;
+	bool session_is_lost = kind == IDL_ANSWER_LOST || exchange->error != IDL_OK;
+	int go_on = session_is_lost ? IDL_ERR_AGAIN : IDL_OK;
 
-	/* The session had ended with the refusal before, so this form has not been tried yet. */
+	/* The chip had ended the session with its previous refusal, so this form has not been tried yet. */
 	if (exchange->after_refusal && kind == IDL_ANSWER_LOST)
 		return go_on;
 	search->failures++;
-	search->link_may_be_at_fault |= kind == IDL_ANSWER_LOST || kind == IDL_ANSWER_EXECUTION_ERROR ||
-		idl_subject_of(exchange) == IDL_ABOUT_SESSION;
+	if (kind == IDL_ANSWER_LOST || kind == IDL_ANSWER_EXECUTION_ERROR ||
+		idl_subject_of(exchange) == IDL_ABOUT_SESSION)
+		search->link_may_be_at_fault = true;
 	search->history.previous_sw = exchange->sw;
 	if (kind == IDL_ANSWER_REFUSAL || kind == IDL_ANSWER_DENIAL)
 		record_refusal(search, exchange);
@@ -186,7 +197,8 @@ idl_search_fail(struct idl_search *search, const struct idl_channel *channel, in
 bool
 idl_search_is_evidence(const struct idl_search *search)
 {
-	return search->usable != 0 && search->refused_under_mac_again == search->usable && search->denied;
+	return idl_search_is_running(search) && search->refused_under_mac_again == search->usable &&
+		search->denied;
 }
 
 enum idl_recovery
@@ -197,12 +209,12 @@ idl_count_fault(struct idl_fault_count *count, enum idl_advance advance)
 	if (advance >= IDL_ADVANCE_PROTECTED_ANSWER)
 		count->unprotected = 0;
 	if (advance >= IDL_ADVANCE_PROGRESS)
-		count->fruitless = 0;
+		count->stalled = 0;
 	count->all++;
 	count->silent++;
 	count->unprotected++;
-	count->fruitless++;
-	if (count->silent == IDL_MAX_SILENT_FAULTS || count->fruitless == IDL_MAX_FRUITLESS_FAULTS)
+	count->stalled++;
+	if (count->silent == IDL_MAX_SILENT_FAULTS || count->stalled == IDL_MAX_STALLED_FAULTS)
 		return IDL_GIVE_UP;
 	if (count->unprotected % IDL_FAULTS_BEFORE_RESET == 0)
 		return IDL_RECOVER_BY_RESET;

@@ -16,15 +16,16 @@
 #define IDL_TRIES_OF_KNOWN_FORM 4
 /* How often a search goes through the forms whose answers leave a doubt. */
 #define IDL_MAX_ROUNDS 3
-/* It goes on to this many failures if some of them may be noise. */
+/* If some failures may be noise, a search goes on until it has had this many. */
 #define IDL_MIN_UNCLEAR_FAILURES 12
-/* The failures that are spent on a request which the reading can do without. */
+/* How many failures are allowed for a request that the reading can do without. */
 #define IDL_MAX_OPTIONAL_FAILURES 4
 /* How often an input is sent to a chip that gives no valid answer to it, or that has taken it before. */
 #define IDL_MAX_PASSWORD_TRIES 4
-/* Faults in a row: without any answer from the chip, and without progress. */
+/* How many faults in a row are allowed without any answer from the chip, and without progress. */
 #define IDL_MAX_SILENT_FAULTS 12
-#define IDL_MAX_FRUITLESS_FAULTS 32
+#define IDL_MAX_STALLED_FAULTS 32
+/* The card is reset after this many faults in a row without an answer under a MAC. */
 #define IDL_FAULTS_BEFORE_RESET 5
 
 /* What it takes for a form to count as refused. */
@@ -50,7 +51,7 @@ struct idl_search {
 	bool link_may_be_at_fault;
 	bool denied;       /* a refusal under a MAC was about more than a length */
 	uint16_t first_sw; /* the first refusal */
-	uint16_t sw;       /* the refusal that says most; 0 if there was none */
+	uint16_t sw;       /* the most telling refusal; 0 if there was none */
 };
 
 /* usable must not be empty. */
@@ -59,25 +60,27 @@ void idl_search_start(struct idl_search *search, const struct idl_forms *forms, 
 bool idl_search_is_running(const struct idl_search *search);
 void idl_search_stop(struct idl_search *search);
 const struct idl_form *idl_search_form(const struct idl_search *search);
+/* Whether the present form is the one that had worked on this card when the search began. */
+bool idl_search_form_has_worked(const struct idl_search *search);
 /* Remembers the present form for the card, and ends the search. */
 void idl_search_succeed(struct idl_search *search, struct idl_forms *forms);
 /*
- * Acts on the channel's latest exchange, after a step has failed with error. It returns IDL_OK to go on at
- * once, IDL_ERR_AGAIN to go on in a new session, and IDL_ERR_REFUSED when all forms have failed. An error
- * that no form can mend is returned as it is.
+ * Acts on the channel's latest exchange, after a step has failed with this error. It returns IDL_OK to go on
+ * at once, IDL_ERR_AGAIN to go on in a new session, and IDL_ERR_REFUSED when all forms have failed. An error
+ * that has nothing to do with the form is returned as it is.
  */
 int idl_search_fail(struct idl_search *search, const struct idl_channel *channel, int error);
-/* Goes on to the next form although the chip took this one. False if this round has none left. */
+/* Goes on to the next form although the chip took this one. Returns false if this round has none left. */
 bool idl_search_skip(struct idl_search *search);
 /* Whether the chip denied the request under a MAC in every form, and again in a new session. */
 bool idl_search_is_evidence(const struct idl_search *search);
 
-/* Whether an error comes of the latest exchange, so that another try or another form may mend it. */
+/* Whether an error comes from the latest exchange, so that another try or another form may succeed. */
 bool idl_error_allows_another_try(const struct idl_channel *channel, int error);
 
 struct idl_fault_count {
 	unsigned int all;
-	unsigned int fruitless;   /* since the latest progress */
+	unsigned int stalled;     /* since the latest progress */
 	unsigned int unprotected; /* since that, or the latest answer with a MAC */
 	unsigned int silent;      /* since that, or any answer from the chip */
 };

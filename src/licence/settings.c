@@ -48,7 +48,7 @@ set_flag(bool *flag, const char *name, const char *value, struct idl_why *why)
 
 	if (word < 0)
 		return wrong_value(name, value, "true or false", why);
-	*flag = word % 2 == 1;
+	*flag = word % 2 == 1; /* the words come in pairs of false and true */
 	return IDL_OK;
 }
 

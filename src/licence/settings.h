@@ -32,12 +32,12 @@ struct idl_settings {
 	struct idl_buf profile_folder;
 	enum idl_extended_length extended_length;
 	enum idl_cmac bap_cmac;
-	enum idl_cipher bap_configuration; /* 0 to go by the input */
+	enum idl_cipher bap_configuration; /* 0 for the one that the input names */
 	bool require_authentic;
 	bool show_sensitive;
-	struct idl_span
-		challenge; /* for Active Authentication, from idl-tool alone; empty for a random one */
-	idl_date date;     /* 0 for the present */
+	/* Only idl-tool sets these two. */
+	struct idl_span challenge; /* for Active Authentication; empty for a random one */
+	idl_date date;             /* 0 for the present */
 };
 
 /* The names that opensc.conf knows, up to a NULL. */

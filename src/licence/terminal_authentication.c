@@ -85,8 +85,8 @@ idl_terminal_auth_cancel(struct idl_context *ctx, struct idl_terminal_auth_state
 }
 
 /*
- * Tries the place that DG14 names, or the default one and then that of the test card. A file identifier of 0
- * means that no place is left.
+ * If EF.CVCA is not at the default place, OTHER_CVCA_FID is tried. A file identifier of 0 means that no place
+ * is left.
  */
 int
 idl_read_trust_points(struct idl_context *ctx, struct idl_terminal_auth_state *terminal)
@@ -380,11 +380,13 @@ idl_explain_lock(struct idl_context *ctx, const struct idl_terminal_auth_state *
 	const struct idl_check *check = terminal_check(ctx);
 	const char *name = idl_files[group].name;
 
-	if (check->result == IDL_PASSED)
-		idl_fail(&ctx->why, IDL_ERR_LOCKED, "%s is locked: %s", name,
-			(idl_cv_chain_groups(&terminal->chain) & IDL_BIT(group)) == 0
-				? "the terminal's certificates do not grant the right to it"
-				: "the chip refuses it although the terminal's certificates allow it");
+	if (check->result == IDL_PASSED && (idl_cv_chain_groups(&terminal->chain) & IDL_BIT(group)) == 0)
+		idl_fail(&ctx->why, IDL_ERR_LOCKED,
+			"%s is locked: the terminal's certificates do not grant the right to it", name);
+	else if (check->result == IDL_PASSED)
+		idl_fail(&ctx->why, IDL_ERR_LOCKED,
+			"%s is locked: the chip refuses it although the terminal's certificates allow it",
+			name);
 	else if (idl_terminal_auth_is_offered(&ctx->dossier))
 		idl_fail(&ctx->why, IDL_ERR_LOCKED, "%s is locked without Terminal Authentication%s: %s",
 			name, ctx->dossier.infos.eap ? " (EAP)" : "", check->reason);

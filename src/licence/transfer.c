@@ -5,7 +5,10 @@
 #include "licence/file_forms.h"
 #include "licence/transfer_parts.h"
 
-/* Past this many requests, a chip must have given as many bytes a request. */
+/*
+ * A chip that gives a few bytes at a time could keep us busy for a long time. So after FREE_REQUESTS, it has
+ * to give MIN_BYTES_PER_REQUEST for each further request.
+ */
 #define FREE_REQUESTS 256
 #define MIN_BYTES_PER_REQUEST 16
 
@@ -49,8 +52,8 @@ start_select_search(const struct idl_transfer_context *context, enum idl_request
 	if (idl_transfer_is_optional(transfer) && known->state == IDL_FORM_WORKS &&
 		transfer->bytes.len == 0) {
 		/*
-		 * It is sought in the form that works, and by one SELECT in case it has no short EF
-		 * identifier.
+		 * An optional file is tried only in the form that works, and by one SELECT in case it has no
+		 * short EF identifier.
 		 */
 		usable &= IDL_FORM_BIT(known->index);
 		if ((usable & selects) == 0)
@@ -73,9 +76,9 @@ start_searches(const struct idl_transfer_context *context)
 
 	if (known->state == IDL_FORM_UNKNOWN && in_master_file.state == IDL_FORM_WORKS)
 		*known = (struct idl_known_form){IDL_FORM_LIKELY, in_master_file.index};
-	if (transfer->select.usable == 0)
+	if (!idl_search_is_running(&transfer->select))
 		start_select_search(context, request);
-	if (transfer->far.usable == 0)
+	if (!idl_search_is_running(&transfer->far))
 		idl_search_start(&transfer->far, context->forms, IDL_READ_PAST_7FFF,
 			idl_forms_for_file(IDL_READ_PAST_7FFF, &transfer->file), 0, IDL_EFFORT_NORMAL);
 }
@@ -85,16 +88,16 @@ remember_forms(const struct idl_transfer_context *context, const struct idl_read
 {
 	struct idl_transfer *transfer = context->transfer;
 	struct idl_search *select = &transfer->select;
-	bool is_another = select->known.state != IDL_FORM_WORKS || select->known.index != select->index;
+	bool is_new_form = !idl_search_form_has_worked(select);
 
 	transfer->found_by_sfi = (idl_search_form(select)->traits & IDL_FORM_SFI) != 0;
 	if (idl_transfer_reading_search(transfer) == &transfer->far)
 		idl_search_succeed(&transfer->far, context->forms);
 	/* One optional file that needs another form says nothing of the others. */
-	if (idl_transfer_is_optional(transfer) && is_another && select->known.state == IDL_FORM_WORKS &&
+	if (idl_transfer_is_optional(transfer) && is_new_form && select->known.state == IDL_FORM_WORKS &&
 		read->offset == 0)
 		return;
-	if (!transfer->in_master_file && is_another)
+	if (!transfer->in_master_file && is_new_form)
 		context->forms->reads_on = false;
 	if (!transfer->in_master_file && (read->file == 0 || read->odd))
 		context->forms->reads_on = true;
@@ -112,7 +115,8 @@ keep_data(const struct idl_transfer_context *context, const struct idl_read_bina
 	remember_forms(context, read);
 	transfer->is_current = true;
 	transfer->refused_since_select = false;
-	transfer->unconfirmed |= !last->authenticated || idl_has_warning(last);
+	if (!last->authenticated || idl_has_warning(last))
+		transfer->unconfirmed = true;
 	transfer->progress += data->len;
 	r = idl_transfer_append(context, data);
 	transfer->lengths_before = *context->lengths;
@@ -148,18 +152,19 @@ static int
 make_request(const struct idl_transfer_context *context)
 {
 	struct idl_transfer *transfer = context->transfer;
+	const struct idl_form *form;
 	int r;
 
-	if (++transfer->requests > FREE_REQUESTS + transfer->bytes.len / MIN_BYTES_PER_REQUEST)
+	transfer->requests++;
+	if (transfer->requests > FREE_REQUESTS + transfer->bytes.len / MIN_BYTES_PER_REQUEST)
 		return idl_fail(context->channel->why, IDL_ERR_LIMIT,
 			"the chip gives fewer than the limit of %d bytes a request", MIN_BYTES_PER_REQUEST);
 	start_searches(context);
-	if (transfer->is_current ||
-		idl_form_names_file(
-			idl_search_form(idl_transfer_reading_search(transfer)), transfer->bytes.len))
+	form = idl_search_form(idl_transfer_reading_search(transfer));
+	if (transfer->is_current || idl_form_names_file(form, transfer->bytes.len))
 		return read_on(context);
-	if ((r = idl_select_file(context->channel, idl_search_form(&transfer->select), &transfer->file)) ==
-		IDL_OK) {
+	r = idl_select_file(context->channel, idl_search_form(&transfer->select), &transfer->file);
+	if (r == IDL_OK) {
 		transfer->is_current = true;
 		return IDL_OK;
 	}

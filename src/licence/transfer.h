@@ -18,11 +18,13 @@ enum idl_layout {
 	IDL_LAYOUT_FIXED,  /* it has a known size, or only so much of it is wanted */
 };
 
-/* What a refusal would mean, and so how much it takes to believe one: most for the first. */
+/*
+ * What a refusal of the file would mean, and so how hard to try before believing it. The first tries hardest.
+ */
 enum idl_need {
 	IDL_NEED_REQUIRED,   /* the file must be there: every form is tried, in two sessions */
 	IDL_NEED_LOCKABLE,   /* the same, but a chip may lock it */
-	IDL_NEED_PROTECTED,  /* the same, and a chip is expected to */
+	IDL_NEED_PROTECTED,  /* the same, and a chip is expected to lock it */
 	IDL_NEED_ANY_FORM,   /* it may be there: every form is tried once */
 	IDL_NEED_OPTIONAL,   /* many chips have no such file: a SELECT that is denied settles it */
 	IDL_NEED_FIRST_LOOK, /* the same, and so does any other form that is denied */
@@ -39,7 +41,7 @@ struct idl_transfer {
 	struct idl_file_info file;
 	bool in_master_file;
 	enum idl_layout layout;
-	uint32_t last_tag; /* of the object at which a list may be left; 0 for none */
+	uint32_t last_tag; /* the object after which a list need not be read on; 0 for none */
 	enum idl_need need;
 
 	struct idl_buf bytes;
@@ -53,13 +55,13 @@ struct idl_transfer {
 	bool no_lookahead; /* a read of a list must not pass the present object */
 	bool is_current;   /* the file is the chip's current one */
 	bool refused_since_select;
-	struct idl_search select; /* for the way to make it that */
+	struct idl_search select; /* for the way to make it the current one */
 	struct idl_search far;    /* for the way to read past offset 7FFF */
 	struct idl_read_length length;
-	struct idl_lengths lengths_before; /* the card's, when the latest bytes came */
+	struct idl_lengths lengths_before; /* the card's lengths at the time when the latest bytes came */
 };
 
-/* For a file that is one TLV object. */
+/* Prepares to read a file that is one TLV object. */
 void idl_transfer_init(struct idl_transfer *transfer, const struct idl_file_info *file, bool in_master_file,
 	enum idl_need need);
 void idl_transfer_fix_size(struct idl_transfer *transfer, size_t size);

@@ -5,7 +5,7 @@
 #include "base/limits.h"
 #include "licence/transfer_parts.h"
 
-/* Enough for the tag and the length of a small object. */
+/* This many bytes hold the tag and the length of a small object. */
 #define LOOKAHEAD 3
 
 static bool
@@ -23,11 +23,15 @@ rest_of_list(const struct idl_transfer *transfer, bool *has_last)
 
 	*has_last = false;
 	while (rest.len > 0 && rest.data[0] != 0x00 && idl_tlv_next(&rest, &object))
-		*has_last |= object.tag == transfer->last_tag;
+		if (object.tag == transfer->last_tag)
+			*has_last = true;
 	return rest;
 }
 
-/* A read for the rest of one object can fetch the header of the next, unless none need follow. */
+/*
+ * The read for the rest of one object can also fetch the header of the next, unless this is the last that is
+ * wanted.
+ */
 static size_t
 lookahead(const struct idl_transfer *transfer)
 {
@@ -106,7 +110,7 @@ idl_transfer_append(const struct idl_transfer_context *context, const struct idl
 	idl_length_succeed(context->lengths, idl_transfer_position(transfer), &transfer->length, data->len);
 	if (is_list(transfer) && context->channel->last.sw == IDL_SW_END_OF_FILE)
 		end_here(transfer);
-	/* The list has probably ended, and the shortest read shows that on every chip. */
+	/* A short answer suggests that the list has ended. The shortest read shows that on every chip. */
 	if (is_list(transfer) && data->len < transfer->length.asked)
 		transfer->length.header_only = true;
 	return IDL_OK;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What the files behind transfer.h share. */
+/* What transfer.c, transfer_end.c and transfer_recovery.c share. */
 
 #ifndef IDL_LICENCE_TRANSFER_PARTS_H
 #define IDL_LICENCE_TRANSFER_PARTS_H

@@ -6,7 +6,8 @@
 #include "licence/transfer_parts.h"
 
 /*
- * After a SELECT: whether it got the same status as the short EF identifier, one that some give for a lock.
+ * Whether SELECT got the same status as the read by short EF identifier, and it is one that some chips give
+ * for a locked file.
  */
 static bool
 usual_forms_agree(const struct idl_search *search, const struct idl_exchange *select)
@@ -25,7 +26,7 @@ static bool
 is_expected_denial(const struct idl_transfer *transfer, const struct idl_exchange *exchange)
 {
 	const struct idl_search *search = &transfer->select;
-	bool form_works = search->known.state == IDL_FORM_WORKS && search->known.index == search->index;
+	bool form_works = idl_search_form_has_worked(search);
 	bool selected = !idl_form_names_file(idl_search_form(search), 0);
 	enum idl_subject subject = idl_subject_of(exchange);
 	struct idl_history history = {0};
@@ -48,7 +49,10 @@ is_expected_denial(const struct idl_transfer *transfer, const struct idl_exchang
 	return transfer->need == IDL_NEED_FIRST_LOOK || (idl_transfer_is_optional(transfer) && selected);
 }
 
-/* SELECT may be turned down for its form, so "not found" for the short EF identifier can say more. */
+/*
+ * A chip may refuse SELECT just for its form, so an earlier "not found" for the short EF identifier is more
+ * telling.
+ */
 static uint16_t
 status_of_denial(const struct idl_transfer *transfer, const struct idl_exchange *last)
 {
@@ -79,8 +83,8 @@ give_up(const struct idl_transfer_context *context, uint16_t sw)
 }
 
 /*
- * Moves on in a search. Shorter reads did not help in the form that is left, so their length was not at
- * fault.
+ * Moves on in a search. When a form is given up, the lengths are restored: shorter reads did not help in that
+ * form, so their length was not at fault.
  */
 static int
 blame_form(const struct idl_transfer_context *context, struct idl_search *search, int error)
@@ -100,14 +104,15 @@ blame_form(const struct idl_transfer_context *context, struct idl_search *search
 	if (last->sw != 0)
 		transfer->progress++;
 	*context->lengths = transfer->lengths_before;
-	transfer->length.open = (struct idl_length_failure){0};
-	transfer->length.header_only |= search->round > 0;
+	transfer->length.pending = (struct idl_length_failure){0};
+	if (search->round > 0)
+		transfer->length.header_only = true;
 	transfer->is_current = transfer->refused_since_select = false;
 	if (r != IDL_ERR_REFUSED)
 		return r;
-	/* No form got any answer, so it is for the count of faults to give up. */
+	/* No form got an answer. That is a fault of the link, and idl_retry() decides when to give up. */
 	if (search->sw == 0 && last->sw == 0) {
-		search->usable = 0;
+		idl_search_stop(search);
 		return idl_fail(context->channel->why, error, "%s", idl_explain(context->channel->why, r));
 	}
 	return give_up(context, search->sw);
@@ -161,8 +166,8 @@ idl_transfer_recover_from_read(
 	if (search == &transfer->select && read->file == 0 && !context->forms->reads_on)
 		search->history.form_has_worked = false;
 	history = search->history;
-	history.form_has_worked &=
-		idl_length_has_worked(context->lengths, idl_transfer_position(transfer), &transfer->length);
+	if (!idl_length_has_worked(context->lengths, idl_transfer_position(transfer), &transfer->length))
+		history.form_has_worked = false;
 	kind = idl_classify_failure(last, history);
 	if (!may_be_too_long(context, search, kind) ||
 		(transfer->bytes.len == 0 && is_expected_denial(transfer, last)))
@@ -193,13 +198,12 @@ note_refused_select(const struct idl_transfer_context *context)
 	const struct idl_exchange *last = &context->channel->last;
 	enum idl_subject subject = idl_subject_of(last);
 
-	if (last->ins == IDL_INS_SELECT &&
-		(subject == IDL_ABOUT_PARAMETERS || subject == IDL_ABOUT_LENGTH ||
-			subject == IDL_ABOUT_FUNCTION))
+	if (last->ins != IDL_INS_SELECT)
+		return;
+	if (subject == IDL_ABOUT_PARAMETERS || subject == IDL_ABOUT_LENGTH || subject == IDL_ABOUT_FUNCTION)
 		context->forms->refused_selects |= IDL_FORM_BIT(context->transfer->select.index);
-	/* The file is there, so this is a chip that has no SELECT for files. */
-	if (last->ins == IDL_INS_SELECT && context->transfer->bytes.len > 0 &&
-		(subject == IDL_ABOUT_ABSENCE || subject == IDL_ABOUT_ACCESS))
+	/* Some of the file has been read, so it is there, and this is a chip that has no SELECT for files. */
+	if (context->transfer->bytes.len > 0 && (subject == IDL_ABOUT_ABSENCE || subject == IDL_ABOUT_ACCESS))
 		context->transfer->select.preferred =
 			idl_forms_with(context->transfer->select.request, IDL_FORM_ODD);
 }
