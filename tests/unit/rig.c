@@ -119,23 +119,30 @@ rig_free(struct rig *rig)
 	free(rig);
 }
 
+static int
+detect(struct rig *rig)
+{
+	struct idl_observer observer = {.log = record, .arg = rig};
+	int r;
+
+	if ((r = idl_licence_new(&rig->settings, &rig->profiles, &observer, &rig->licence)) != IDL_OK)
+		return r;
+	return idl_licence_detect(rig->licence, &rig->transport, rig->detection);
+}
+
 int
 rig_login(struct rig *rig, const char *typed)
 {
+	struct idl_span text = typed != NULL ? idl_span_text(typed) : sim_card_get(&rig->card, SIM_MRZ_FILE);
 	struct idl_input input;
 	struct idl_why why;
 	int r;
 
-	if (rig->licence == NULL &&
-		((r = idl_licence_new(&rig->settings, &rig->profiles,
-			  &(struct idl_observer){.log = record, .arg = rig}, &rig->licence)) != IDL_OK ||
-			(r = idl_licence_detect(rig->licence, &rig->transport, rig->detection)) != IDL_OK))
+	if (rig->licence == NULL && (r = detect(rig)) != IDL_OK)
 		return r;
 	if (typed != NULL && typed[0] == '\0')
 		return idl_licence_login(rig->licence, NULL);
-	if ((r = idl_input_parse(
-		     typed != NULL ? idl_span_text(typed) : sim_card_get(&rig->card, SIM_MRZ_FILE), &input,
-		     &why)) == IDL_OK)
+	if ((r = idl_input_parse(text, &input, &why)) == IDL_OK)
 		r = idl_licence_login(rig->licence, &input);
 	idl_input_free(&input);
 	return r;
@@ -144,10 +151,12 @@ rig_login(struct rig *rig, const char *typed)
 int
 rig_inspect(struct rig *rig)
 {
-	int r = rig->licence != NULL && idl_licence_dossier(rig->licence) != NULL ? IDL_OK
-										  : rig_login(rig, NULL);
+	bool logged_in = rig->licence != NULL && idl_licence_dossier(rig->licence) != NULL;
+	int r;
 
-	return r != IDL_OK ? r : idl_licence_inspect(rig->licence, RIG_ALL_FILES);
+	if (!logged_in && (r = rig_login(rig, NULL)) != IDL_OK)
+		return r;
+	return idl_licence_inspect(rig->licence, RIG_ALL_FILES);
 }
 
 const struct idl_dossier *
@@ -210,6 +219,14 @@ rig_expect_authentic(struct rig *rig, unsigned int locked)
 	rig_check_files(rig);
 }
 
+static enum idl_access
+best_access(const struct sim_switches *switches)
+{
+	if (sim_is(switches, SIM_ACCESS, "none"))
+		return IDL_ACCESS_NONE;
+	return sim_is(switches, SIM_ACCESS, "bap") ? IDL_ACCESS_BAP : IDL_ACCESS_PACE;
+}
+
 void
 reads_as_genuine(void **state)
 {
@@ -221,10 +238,7 @@ reads_as_genuine(void **state)
 		assert_int_equal(rig_check(rig, IDL_CHECK_CHIP)->result, IDL_PASSED);
 	if (!sim_is(&rig->card.switches, SIM_ACTIVE, "none"))
 		assert_int_equal(rig_check(rig, IDL_CHECK_ACTIVE)->result, IDL_PASSED);
-	assert_int_equal(rig_dossier(rig)->access,
-		sim_is(&rig->card.switches, SIM_ACCESS, "none")          ? IDL_ACCESS_NONE
-			: sim_is(&rig->card.switches, SIM_ACCESS, "bap") ? IDL_ACCESS_BAP
-									 : IDL_ACCESS_PACE);
+	assert_int_equal(rig_dossier(rig)->access, best_access(&rig->card.switches));
 	if (rig->transport.max_receive == IDL_SHORT_LE)
 		assert_int_equal(rig_counts(rig).extended_commands, 0);
 	rig_free(rig);

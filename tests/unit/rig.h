@@ -27,7 +27,7 @@ struct rig {
 };
 
 /*
- * Issues a licence by switches with spaces between, trusts its root, and takes its terminal
+ * Issues a licence by a list of switches, separated by spaces. The rig trusts its root and uses its terminal
  * credentials. The word "long-reader" gives the reader extended length.
  */
 struct rig *rig_new(const char *switches);
@@ -38,7 +38,7 @@ void rig_set(struct rig *rig, const char *setting, const char *value);
 void rig_replace(struct rig *rig, enum idl_file file, struct idl_span bytes);
 /* Puts an EF.SOD from a scene of mint.h over the present groups, and trusts that scene alone. */
 void rig_sign_anew(struct rig *rig, const char *scene);
-/* A new chip with the same files, and a terminal that knows nothing of it yet. */
+/* Makes a new chip with the same files, and a terminal that knows nothing of it yet. */
 void rig_restart(struct rig *rig);
 /* Detects the licence if that is still to do. NULL stands for the card's own MRZ, and "" for no input. */
 int rig_login(struct rig *rig, const char *typed);
@@ -49,11 +49,14 @@ const struct idl_check *rig_check(const struct rig *rig, enum idl_check_id id);
 struct sim_counts rig_counts(const struct rig *rig);
 const char *rig_explain(const struct rig *rig, int error);
 
-/* Each file that was read has the card's bytes. */
+/* Asserts that each file that was verified has the card's bytes. */
 void rig_check_files(const struct rig *rig);
-/* A full inspection succeeds, and gives an authentic licence with every listed group but the locked ones. */
+/*
+ * Asserts that a full inspection finds the licence authentic, and reads every listed group but the locked
+ * ones.
+ */
 void rig_expect_authentic(struct rig *rig, unsigned int locked);
-/* A test that expects this, and a genuine chip, of a row that is just the switches. */
+/* A test for rows that are just switches. It expects an authentic licence and a genuine chip. */
 void reads_as_genuine(void **state);
 
 #endif

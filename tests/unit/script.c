@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* The scripted chip of support.h. */
+
 #include <string.h>
 
 #include "tests/unit/support.h"

@@ -64,9 +64,8 @@ reads_whatever_ends_a_file(void **state)
 {
 	static const char *const limits[] = {"max-read=0", "max-read=192 too-long=6700",
 		"max-read=200 too-long=6c", "max-read=100 too-long=6f00", "max-read=57 too-long=fewer"};
-	static const char *const errors[] = {"protected", "bare", "fatal"},
-				 *const links[] = {
-					 "access=pace", "access=bap chip=none", "access=none chip=none"};
+	static const char *const errors[] = {"protected", "bare", "fatal"};
+	static const char *const links[] = {"access=pace", "access=bap chip=none", "access=none chip=none"};
 
 	for (size_t link = 0; link < IDL_COUNT(links); link++) {
 		struct rig *rig = rig_new(
@@ -183,9 +182,9 @@ static const struct doubt {
 		"DG6: the chip refused a command (status 6D00 at offset 32781)"},
 };
 
-/* Neither a forgery nor a success. */
+/* What the reader cannot do with a chip is neither a forgery nor a success. */
 static void
-what_cannot_be_done_leaves_a_doubt(void **state)
+what_cannot_be_done_leaves_the_licence_unverified(void **state)
 {
 	const struct doubt *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
@@ -198,11 +197,20 @@ what_cannot_be_done_leaves_a_doubt(void **state)
 }
 
 static void
+forbid_internal_authenticate(void *unused, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	(void)unused;
+	(void)answer;
+	assert_int_not_equal(command->ins, IDL_INS_INTERNAL_AUTHENTICATE);
+}
+
+static void
 asks_for_no_signature_without_a_key(void **state)
 {
 	struct rig *rig = rig_new(RIG_QUICK "active=none chip=none");
 
 	(void)state;
+	sim_chip_tamper(rig->chip, forbid_internal_authenticate, NULL);
 	rig_expect_authentic(rig, 0);
 	assert_int_equal(rig_check(rig, IDL_CHECK_ACTIVE)->result, IDL_SKIPPED);
 	assert_int_equal(rig_dossier(rig)->chip, IDL_CHIP_UNPROVEN);
@@ -259,7 +267,7 @@ main(void)
 	add_test(a_forced_profile_names_a_hidden_application);
 	add_test(a_profile_brings_an_application_and_a_read_limit);
 	add_test(a_refusal_of_bap_is_no_wrong_input);
-	add_cases(what_cannot_be_done_leaves_a_doubt, doubts);
+	add_cases(what_cannot_be_done_leaves_the_licence_unverified, doubts);
 	add_test(asks_for_no_signature_without_a_key);
 	add_cases(extends_length_as_set, length_settings);
 	add_test(reads_each_file_once_and_on_demand);

@@ -57,7 +57,9 @@ ef_com_alone_shows_no_eap(void **state)
 	(void)state;
 	rig_replace(rig, IDL_EF_COM, sim_card_file(&other->card, IDL_EF_COM));
 	assert_ok(rig_inspect(rig));
-	assert_contains(rig_dossier(rig)->reason, "DG5 is owed");
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_UNVERIFIED);
+	assert_contains(rig_dossier(rig)->reason, "DG5 is ");
+	assert_contains(rig_dossier(rig)->reason, "and not proven");
 	rig_free(other);
 	rig_free(rig);
 }
@@ -166,9 +168,11 @@ the_terminal_sends_what_was_recorded(void **state)
 	for (int n = first; n <= last; n++)
 		script_vector(&script, row->file, "", n);
 	script.channel.chain = true;
-	assert_ok(row->eap ? idl_eap_authenticate_terminal(&script.channel, &credentials, &chain, id)
-			   : idl_terminal_authenticate(&script.channel, &credentials, &chain, id,
-				     idl_span(key.data + 1, key.len / 2)));
+	if (row->eap)
+		assert_ok(idl_eap_authenticate_terminal(&script.channel, &credentials, &chain, id));
+	else
+		assert_ok(idl_terminal_authenticate(
+			&script.channel, &credentials, &chain, id, idl_span(key.data + 1, key.len / 2)));
 	script_check_done(&script);
 	idl_credentials_free(&credentials);
 }
@@ -205,8 +209,26 @@ personalize(const struct recording *row, struct sim_card *card)
 	put(card, "DG3.bin", vector(row->file, "dg3"));
 }
 
-/* Every command is sent. The answers are compared where they are the protocols', or those for protected
- * groups. */
+static bool
+belongs_to_a_protocol(struct idl_span command)
+{
+	uint8_t ins = command.data[1];
+
+	return ins == IDL_INS_MSE || ins == IDL_INS_PSO || ins == IDL_INS_EXTERNAL_AUTHENTICATE ||
+		ins == IDL_INS_GET_CHALLENGE;
+}
+
+/* The recordings of EAP protect DG2 and DG3. */
+static bool
+selects_a_protected_group(struct idl_span plain)
+{
+	return idl_span_starts(plain, hex("00A4020C020002")) || idl_span_starts(plain, hex("00A4020C020003"));
+}
+
+/*
+ * Every command is sent. The answers are compared where they are the protocols', or those for protected
+ * groups.
+ */
 static void
 the_chip_answers_what_was_recorded(void **state)
 {
@@ -230,10 +252,7 @@ the_chip_answers_what_was_recorded(void **state)
 
 		assert_ok(sim_chip_transmit(chip, command, &answer));
 		idl_buf_add_uint(&answer.data, answer.sw, 2);
-		if (memchr((const uint8_t[]){0x22, 0x2a, 0x82, 0x84}, command.data[1], 4) == NULL &&
-			!(row->eap &&
-				(idl_span_starts(plain, hex("00A4020C020002")) ||
-					idl_span_starts(plain, hex("00A4020C020003")))))
+		if (!belongs_to_a_protocol(command) && !(row->eap && selects_a_protected_group(plain)))
 			continue;
 		assert_buf_equal(&answer.data, vector(row->file, format("rsp%d", n)));
 		compared++;

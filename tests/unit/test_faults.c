@@ -19,7 +19,10 @@ static const struct licence {
 	{"extended=declared long-reader active=rsa-sha256:2048 long-answer=cut", 9},
 };
 
-/* Before secure messaging, noise can look like a wrong input or another card. After it, nothing is lost. */
+/*
+ * Before secure messaging starts, noise can look like a wrong input or another card. Every later fault must
+ * be survived.
+ */
 static void
 one_fault_anywhere_is_survived(void **state)
 {
@@ -35,7 +38,8 @@ one_fault_anywhere_is_survived(void **state)
 
 		rig_switch(rig, fault);
 		rig_restart(rig);
-		if ((r = rig_inspect(rig)) != IDL_OK && i % commands < row->unprotected) {
+		r = rig_inspect(rig);
+		if (r != IDL_OK && i % commands < row->unprotected) {
 			assert_true(
 				r == IDL_ERR_REJECTED || r == IDL_ERR_INTERRUPTED || r == IDL_ERR_NO_LICENCE);
 			assert_true(rig_counts(rig).attempts <= 1);
@@ -114,7 +118,7 @@ gives_up_on_a_dead_link(void **state)
 }
 
 static void
-a_pulled_card_is_removed_wherever_it_goes(void **state)
+a_card_pulled_at_any_command_counts_as_removed(void **state)
 {
 	struct rig *rig = rig_new(RIG_QUICK "groups=1");
 	struct idl_span bytes;
@@ -144,26 +148,31 @@ transmit_to_either(void *unused, struct idl_span command, struct idl_answer *ans
 	return sim_chip_transmit(in_reader, command, answer);
 }
 
-static const char *const successors[] = {"mrz=2", "mrz=1"};
+static const struct successor {
+	const char *switches;
+	bool takes_the_input;
+} successors[] = {{"mrz=2", false}, {"mrz=1", true}};
 
 /* A reader that misses the change shows it as a lost session. */
 static void
 an_unnoticed_change_of_card_passes_nothing_on(void **state)
 {
-	struct rig *rig = rig_new(RIG_QUICK),
-		   *next = rig_new(format(RIG_QUICK "%s", *(const char *const *)*state));
+	const struct successor *row = *state;
+	struct rig *rig = rig_new(RIG_QUICK), *next = rig_new(format(RIG_QUICK "%s", row->switches));
 	struct idl_span bytes;
-	int r;
 
 	in_reader = rig->chip;
 	rig->transport.transmit = transmit_to_either;
 	assert_ok(rig_login(rig, NULL));
 	in_reader = next->chip;
 	assert_int_not_equal(idl_licence_read(rig->licence, IDL_DG13, &bytes), IDL_OK);
-	if ((r = idl_licence_inspect(rig->licence, RIG_ALL_FILES)) == IDL_OK)
+	if (row->takes_the_input) {
+		assert_ok(idl_licence_inspect(rig->licence, RIG_ALL_FILES));
 		assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_FAILED);
-	else
-		assert_true(r == IDL_ERR_REMOVED && rig_counts(next).attempts == IDL_MAX_PASSWORD_TRIES);
+	} else {
+		assert_int_equal(idl_licence_inspect(rig->licence, RIG_ALL_FILES), IDL_ERR_REMOVED);
+		assert_int_equal(rig_counts(next).attempts, IDL_MAX_PASSWORD_TRIES);
+	}
 	idl_licence_logout(rig->licence);
 	assert_int_equal(rig_login(rig, NULL), IDL_ERR_REMOVED);
 	rig_free(rig);
@@ -275,7 +284,7 @@ main(void)
 	add_test(resumes_at_the_same_offset_with_the_same_rights);
 	add_test(gives_up_on_a_dead_link);
 	add_test(gives_up_on_a_field_too_weak_for_pace);
-	add_test(a_pulled_card_is_removed_wherever_it_goes);
+	add_test(a_card_pulled_at_any_command_counts_as_removed);
 	add_cases(an_unnoticed_change_of_card_passes_nothing_on, successors);
 	add_cases(refuses, attacks);
 	add_cases(stops_at_a_limit, excesses);

@@ -19,18 +19,18 @@
 #define PACE_INFO "3012060A04007F0007020204020202010202010C"
 #define DOMAIN(last) "300F060904007F0007020204023002" last
 
-struct babbler {
+struct endless_chip {
 	size_t len, sent;
 };
 
 static int
-babble(void *arg, struct idl_span command, struct idl_answer *answer)
+always_offer_more(void *arg, struct idl_span command, struct idl_answer *answer)
 {
-	struct babbler *babbler = arg;
+	struct endless_chip *endless_chip = arg;
 
 	(void)command;
-	assert_true(++babbler->sent < (size_t)2 * IDL_MAX_GET_RESPONSE);
-	idl_buf_extend(&answer->data, babbler->len);
+	assert_true(++endless_chip->sent < (size_t)2 * IDL_MAX_GET_RESPONSE);
+	idl_buf_extend(&answer->data, endless_chip->len);
 	answer->sw = IDL_SW_MORE;
 	return IDL_OK;
 }
@@ -38,20 +38,20 @@ babble(void *arg, struct idl_span command, struct idl_answer *answer)
 static size_t
 commands_until(int error, const char *cause, size_t len, size_t *budget)
 {
-	struct babbler babbler = {len, 0};
-	struct idl_transport transport = {
-		babble, NULL, &babbler, .max_send = IDL_SHORT_DATA, .max_receive = IDL_SHORT_LE};
+	struct endless_chip endless_chip = {len, 0};
+	struct idl_transport transport = {always_offer_more, NULL, &endless_chip, .max_send = IDL_SHORT_DATA,
+		.max_receive = IDL_SHORT_LE};
 	struct idl_why why = {0};
 	struct idl_channel channel = {.transport = &transport, .crypto = test_crypto(), .why = &why};
 
 	channel.budget = budget;
 	assert_int_equal(idl_channel_call(&channel, "step", &(struct idl_apdu){.le = 1}, NULL), error);
 	assert_contains(why.text, cause);
-	return babbler.sent;
+	return endless_chip.sent;
 }
 
 static void
-an_answer_has_an_end(void **state)
+an_endless_answer_meets_a_limit(void **state)
 {
 	size_t budget = 5;
 
@@ -63,7 +63,7 @@ an_answer_has_an_end(void **state)
 }
 
 static void
-a_wrong_length_is_mended_and_a_bare_status_named(void **state)
+a_wrong_le_is_corrected(void **state)
 {
 	struct idl_apdu apdu = {.ins = IDL_INS_GET_CHALLENGE, .le = 9};
 	struct idl_buf data = {0};
@@ -75,16 +75,23 @@ a_wrong_length_is_mended_and_a_bare_status_named(void **state)
 	script_exchange(&script, hex("0084000002"), hex("ABCD9000"));
 	assert_ok(idl_channel_call(&script.channel, "step", &apdu, &data));
 	assert_span_equal(keep(&data), hex("ABCD"));
+}
+
+static void
+a_status_without_a_mac_is_named_in_the_cause(void **state)
+{
+	struct script script;
+
+	(void)state;
+	script_init(&script);
 	assert_ok(idl_sm_start(&script.channel.sm, test_crypto(), IDL_AES128, hex("01")));
 	assert_int_equal(idl_channel_complete(&script.channel, &(struct idl_answer){.sw = IDL_SW_SM_WRONG}),
 		IDL_ERR_UNPROTECTED);
 	assert_contains(script.why.text, "6988");
-	assert_true(idl_error_is_retryable(IDL_ERR_RESET) && idl_error_is_retryable(IDL_ERR_MAC));
+	assert_false(idl_sm_active(&script.channel.sm));
 }
 
-/*
- * With BAP-1 and a counter of 1, as a forger's chip or terminal that holds the session's keys could send it.
- */
+/* Adds a valid MAC (3DES, counter 1) to any objects, as a forger who holds the session keys could. */
 static struct idl_span
 with_mac(const struct idl_sm *sm, const char *header, struct idl_span objects)
 {
@@ -465,8 +472,9 @@ int
 main(void)
 {
 	at_end_of_tests(mint_forget);
-	add_test(an_answer_has_an_end);
-	add_test(a_wrong_length_is_mended_and_a_bare_status_named);
+	add_test(an_endless_answer_meets_a_limit);
+	add_test(a_wrong_le_is_corrected);
+	add_test(a_status_without_a_mac_is_named_in_the_cause);
 	add_cases(a_command_has_one_form, commands);
 	add_cases(an_answer_has_one_form, answers);
 	add_test(a_cryptogram_needs_its_padding_indicator);

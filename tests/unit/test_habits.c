@@ -119,7 +119,7 @@ static const struct outcome {
 };
 
 static void
-weighs_the_proofs(void **state)
+reconciles_the_two_proofs(void **state)
 {
 	const struct outcome *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
@@ -128,7 +128,10 @@ weighs_the_proofs(void **state)
 	rig_free(rig);
 }
 
-/* A chip that answers otherwise, and under a MAC, to INTERNAL AUTHENTICATE or to all that concerns DG13. */
+/*
+ * Each row replaces, under a valid MAC, the answer to INTERNAL AUTHENTICATE or to all commands that concern
+ * DG13.
+ */
 static const struct lie {
 	const char *name;
 	bool about_file;
@@ -340,7 +343,7 @@ main(void)
 	add_cases(reads_as_genuine, habits);
 	add_cases(passes_terminal_authentication, terminals);
 	add_cases(reads_a_portrait_in_few_commands, costs);
-	add_cases(weighs_the_proofs, outcomes);
+	add_cases(reconciles_the_two_proofs, outcomes);
 	add_cases(counts_as_evidence_or_not, lies);
 	add_cases(only_a_refusal_under_a_mac_counts, refusals);
 	add_cases(a_denial_fails_the_chip_only_under_a_mac, denials);

@@ -35,7 +35,7 @@ rounds(unsigned int usual)
 	return usual * (factor != NULL ? (unsigned int)strtoul(factor, NULL, 10) : 1);
 }
 
-/* A reading that ends in an error has no verdict, and so passes nothing and accuses nobody. */
+/* A reading that ends in an error has no verdict, so it counts as neither authentic nor failed. */
 static enum idl_verdict
 read_with(struct rig *rig, const char *switches)
 {
@@ -51,17 +51,20 @@ read_with(struct rig *rig, const char *switches)
 }
 
 /*
- * Without access control, faults on protected exchanges alone, as the last kind is, are what a clone gives.
+ * A chip without access control gets no "foreign" fault, the last in the table. That hits only protected
+ * exchanges, and so cannot be told from a clone.
  */
 static const char *
 any_noise(const struct rig *rig, uint64_t *seed)
 {
 	static const unsigned int rates[] = {0, 0, 2, 5, 10, 15, 25, 40, 70, 100};
 	bool open = sim_is(&rig->card.switches, SIM_ACCESS, "none");
-	const char *fault = faults[next_random(seed) % (IDL_COUNT(faults) - open)],
-		   *where = next_random(seed) % 3 == 0 || open ? "all" : "protected";
-	unsigned int rate = PICK(rates, seed), at = 1 + next_random(seed) % 40,
-		     every = 1 + next_random(seed) % 30;
+	size_t kinds = open ? IDL_COUNT(faults) - 1 : IDL_COUNT(faults);
+	const char *fault = faults[next_random(seed) % kinds];
+	const char *where = next_random(seed) % 3 == 0 || open ? "all" : "protected";
+	unsigned int rate = PICK(rates, seed);
+	unsigned int at = 1 + next_random(seed) % 40;
+	unsigned int every = 1 + next_random(seed) % 30;
 
 	return format("fault=%s fault-rate=%u fault-on=%s fault-at=%u fault-every=%u fault-seed=%u", fault,
 		rate, where, at, every, 1 + next_random(seed) % 1000000);
@@ -143,14 +146,14 @@ one_fault_in_twenty_costs_one_verdict_in_a_hundred_at_most(void **state)
 }
 
 static int
-corrupt_the_first_answer_under_new_keys(void *chip, struct idl_span command, struct idl_answer *answer)
+lose_the_first_answer_under_new_keys(void *chip, struct idl_span command, struct idl_answer *answer)
 {
 	static bool after_agreement;
-	bool corrupt = after_agreement;
+	bool lose = after_agreement;
 	int r = sim_chip_transmit(chip, command, answer);
 
 	after_agreement = idl_span_starts(command, IDL_BYTES(IDL_CLA_SM, IDL_INS_GENERAL_AUTHENTICATE));
-	return corrupt ? IDL_ERR_TRANSMIT : r;
+	return lose ? IDL_ERR_TRANSMIT : r;
 }
 
 static void
@@ -159,7 +162,7 @@ a_lost_answer_is_no_silence_of_the_chip(void **state)
 	struct rig *rig = rig_new(RIG_QUICK "active=none");
 
 	(void)state;
-	rig->transport.transmit = corrupt_the_first_answer_under_new_keys;
+	rig->transport.transmit = lose_the_first_answer_under_new_keys;
 	assert_ok(rig_inspect(rig));
 	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_UNVERIFIED);
 	assert_int_equal(rig_dossier(rig)->files[IDL_DG1].state, IDL_VERIFIED);

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* Both ends of secure messaging, against recordings and against each other. */
+
 #include <string.h>
 
 #include "base/tlv.h"

@@ -13,6 +13,15 @@
 
 static const char *const ciphers[] = {"3des", "aes128", "aes192", "aes256"};
 
+/* ICAO Doc 9303-11 has 3 DH groups and 11 curves. Integrated Mapping does not work on P-224. */
+static size_t
+count_parameter_sets(const struct idl_pace_suite *suite)
+{
+	if (!suite->ec)
+		return 3;
+	return suite->mapping == IDL_MAPPING_INTEGRATED ? 10 : 11;
+}
+
 /* One test for each of the 19 suites, over all parameter sets that are valid for it. */
 static void
 runs_pace(void **state)
@@ -44,7 +53,7 @@ runs_pace(void **state)
 	}
 	if (runs == 0) /* built with --disable-ecdh-im */
 		skip();
-	assert_int_equal(runs, !suite->ec ? 3 : suite->mapping == IDL_MAPPING_INTEGRATED ? 10 : 11);
+	assert_int_equal(runs, count_parameter_sets(suite));
 }
 
 static void
@@ -136,7 +145,7 @@ static const struct preference {
 };
 
 static void
-chooses(void **state)
+chooses_the_strongest_suite_that_runs(void **state)
 {
 	const struct preference *row = *state;
 	struct rig *rig = rig_new(format(RIG_QUICK "%s", row->switches));
@@ -234,7 +243,7 @@ main(void)
 {
 	add_pace_suites();
 	add_cases(reads_as_genuine, licences);
-	add_cases(chooses, preferences);
+	add_cases(chooses_the_strongest_suite_that_runs, preferences);
 	add_cases(tries_a_wrong_input_once, locks);
 	add_test(opens_with_a_can);
 	add_test(takes_the_printed_cmac_only_when_told);

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* Active Authentication against published examples, and against the answers of real chips. */
+
 #include <string.h>
 
 #include "lds/files.h"

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* BAP against the published examples of ICAO and ISO. */
+
 #include "protocols/bap.h"
 #include "sim/chip/chip.h"
 #include "tests/unit/support.h"

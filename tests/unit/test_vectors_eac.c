@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* Chip and Terminal Authentication against published examples, recordings and certificates. */
+
 #include "base/tlv.h"
 #include "crypto/group.h"
 #include "lds/signed_data.h"

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* PACE against published examples, and against recordings of real chips. */
+
 #include <string.h>
 
 #include "base/text.h"
@@ -262,7 +264,8 @@ lift_limit(void *arg, const char *file, size_t done, size_t total)
 }
 
 /*
- * The example selects the file and takes 8 bytes first, as we do where a chip has no SFI and gives no more.
+ * The example selects the file and reads 8 bytes first. We do the same for a chip without short EF
+ * identifiers that gives no more at a time.
  */
 static void
 reads_card_access_as_the_standard_does(void **state)

@@ -190,7 +190,7 @@ read_binary(struct replay *replay, uint8_t sfi, size_t offset, size_t le)
 	return keep(&data);
 }
 
-/* The length of a read is the reader's free choice, so it is taken from the recording. */
+/* The length of a read is the terminal's free choice, so it is taken from the recording. */
 static size_t
 recorded_le(const struct replay *replay)
 {
