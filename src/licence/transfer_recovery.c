@@ -110,7 +110,10 @@ blame_form(const struct idl_transfer_context *context, struct idl_search *search
 	transfer->is_current = transfer->refused_since_select = false;
 	if (r != IDL_ERR_REFUSED)
 		return r;
-	/* No form got an answer. That is a fault of the link, and idl_retry() decides when to give up. */
+	/*
+	 * No form got an answer. That is a fault of the link, and the count of faults decides when to give
+	 * up.
+	 */
 	if (search->sw == 0 && last->sw == 0) {
 		idl_search_stop(search);
 		return idl_fail(context->channel->why, error, "%s", idl_explain(context->channel->why, r));
