@@ -33,6 +33,7 @@ NOT_RUN = {
     ("README.md", "scripts/demo"): "tests/release runs the demo, and scripts/test runs this test",
     ("architecture.md", "struct idl_transport"): "a diagram",
     ("contributing.md", "measure.py"): "needs OpenSC's source tree",
+    ("guards.md", "remove.py"): "makes a build of its own, which takes minutes",
     ("installing.md", "scripts/deb"): "needs root; tests/release builds and installs the package",
     ("installing.md", "rpmbuild"): "tests/release makes the tarball and builds the package",
     ("installing.md", "make install"): "needs root; tests/release builds and installs into a folder",
