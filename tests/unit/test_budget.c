@@ -12,6 +12,15 @@
 
 #define SAME_NAME_ROOTS "root; root key=P-256#3 copies=40; "
 #define FOREIGN_CRLS "crl by=P-256#4 copies="
+/*
+ * The AlgorithmIdentifiers of RSA keys. The last is for PSS with SHA-256 alone, and lacks the length of the
+ * salt.
+ */
+#define RSA_KEY "300D 06092A864886F70D010101 0500"
+#define PSS_KEY "300B 06092A864886F70D01010A"
+#define RESTRICTED_PSS_KEY \
+	"303D 06092A864886F70D01010A 3030 A00D300B0609608648016503040201" \
+	"A11A301806092A864886F70D010108300B0609608648016503040201 A2030201"
 
 static const char *
 answer_of(const struct idl_dossier *dossier)
@@ -71,12 +80,12 @@ as_key_option(struct idl_buf *spki)
 }
 
 static const char *
-rsa_key(size_t exponent_bits)
+rsa_key(const char *algorithm, size_t exponent_bits)
 {
 	struct idl_buf spki = {0};
 	size_t start;
 
-	idl_buf_add(&spki, hex("300D06092A864886F70D0101010500"));
+	idl_buf_add(&spki, hex(algorithm));
 	start = spki.len;
 	idl_buf_extend(&spki, 1);
 	add_number(&spki, 1024);
@@ -113,6 +122,28 @@ answer_with(const char *signing_key, const char *stated_key)
 	return answer_of(&mint_scene(format("signer key=%s %s", signing_key, stated_key))->dossier);
 }
 
+static const char *
+pss_answer_with(const char *stated_key, const char *sod_options)
+{
+	return answer_of(
+		&mint_scene(format("signer key=rsa1024 %s; sod form=pss %s", stated_key, sod_options))
+			 ->dossier);
+}
+
+/* The signature states a salt of 20 bytes. */
+static void
+does_not_run_a_pss_key_against_its_restrictions(void **state)
+{
+	static const char refusal[] = "unverified unsupported: EF.SOD: its signature cannot be checked";
+	const char *salt_20 = rsa_key(RESTRICTED_PSS_KEY "14", 17),
+		   *salt_32 = rsa_key(RESTRICTED_PSS_KEY "20", 17);
+
+	(void)state;
+	assert_contains(pss_answer_with(salt_20, ""), "failed altered");
+	assert_contains(pss_answer_with(salt_20, "mask-hash=SHA512"), refusal);
+	assert_contains(pss_answer_with(salt_32, ""), refusal);
+}
+
 static void
 does_not_run_a_key_that_is_too_large(void **state)
 {
@@ -120,11 +151,14 @@ does_not_run_a_key_that_is_too_large(void **state)
 		"unverified unsupported: EF.SOD: its signature cannot be checked: a key is past the limits";
 
 	(void)state;
-	assert_contains(answer_with("rsa1024", rsa_key(256)), "failed altered");
-	assert_contains(answer_with("rsa1024", rsa_key(257)), refusal);
+	assert_contains(answer_with("rsa1024", rsa_key(RSA_KEY, 256)), "failed altered");
+	assert_contains(answer_with("rsa1024", rsa_key(RSA_KEY, 257)), refusal);
 	assert_contains(
-		answer_of(&mint_scene(format("signer key=rsa1024 %s; sod serial=8", rsa_key(257)))->dossier),
+		answer_of(&mint_scene(format("signer key=rsa1024 %s; sod serial=8", rsa_key(RSA_KEY, 257)))
+				   ->dossier),
 		refusal);
+	assert_contains(pss_answer_with(rsa_key(PSS_KEY, 256), ""), "failed altered");
+	assert_contains(pss_answer_with(rsa_key(PSS_KEY, 257), ""), refusal);
 	assert_contains(answer_with("dsa", dsa_key(3072)), "failed altered");
 	assert_contains(answer_with("dsa", dsa_key(3073)), refusal);
 }
@@ -205,6 +239,7 @@ main(void)
 {
 	at_end_of_tests(mint_forget);
 	add_cases(counts_the_checks, scenes);
+	add_test(does_not_run_a_pss_key_against_its_restrictions);
 	add_test(does_not_run_a_key_that_is_too_large);
 	add_test(a_long_message_counts_as_several_checks);
 	add_test(the_crls_for_card_security_are_bounded_too);

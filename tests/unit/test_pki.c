@@ -8,6 +8,8 @@
 #include "base/text.h"
 #include "base/tlv.h"
 #include "lds/country.h"
+#include "pki/revocation.h"
+#include "tests/unit/edit.h"
 #include "tests/unit/mint.h"
 #include "verdict/verdict.h"
 
@@ -50,6 +52,7 @@ static const char *const accepted[] = {
 	"sod before=digest=MD5",
 	"sod omit=certificates; trusted",
 	"sod omit=certificates id=key; trusted",
+	"sod omit=certificates issuer=CN:CSCA/C:UT; trusted",
 	"sod omit=signer; link; trusted",
 	"signer aki=DER:0403010203 ski=DER:010203",
 	"signer aki=DER:30058003010203",
@@ -107,6 +110,7 @@ static const struct row unproven[] = {
 	{"root key=explicit-secp256k1; signer by=explicit-secp256k1", "cannot be shown"},
 	{"signer issuer=" OTHER, "not among the trusted"},
 	{"signer issuer=C:UT/CN:CSCA/serialNumber:2", "not among the trusted"},
+	{"signer issuer=C:UT/CN:DS by=P-256#9", "not among the trusted"},
 	{"link key=P-256#2; signer by=P-256#2", "did not issue"},
 	{"link " NEW_KEY " corrupt=signature; signer by=P-256#2", "did not issue"},
 	{"root bc=CA:FALSE", "no authority's"},
@@ -167,6 +171,8 @@ static const struct row unproven[] = {
 	{"signer key.hex=300A300406022A0303020000", "cannot be checked"},
 	{"signer key.hex=302A300506032B6570032100" ZEROS32 "; sod algorithm.hex=300506032B6570",
 		"cannot be checked"},
+	{"signer key.hex=302A300506032B656E032100" ZEROS32 "; sod algorithm.hex=300506032B656E",
+		"unsupported algorithm"},
 	{RSA "; sod form=pss mask-hash=MD5", "cannot be checked"},
 	{RSA "; sod form=pss algorithm.hex=300506032B6570", "cannot be checked"},
 	{"signer key=explicit-secp256k1", "cannot be checked"},
@@ -297,6 +303,9 @@ static const struct lookup {
 		IDL_SKIPPED, " crl_signature"},
 	{"root crl=URI:http://a.invalid/1; root name=" OTHER " crl=URI:http://a.invalid/1 copies=256; crl",
 		IDL_SKIPPED, ""},
+	{"root; root key=P-256#2 crl=URI:http://a.invalid/1 copies=128; root name=" OTHER
+	 " crl=URI:http://a.invalid/1 copies=128; crl",
+		IDL_SKIPPED, ""},
 	{"signer hash=SHA1", IDL_SKIPPED, " sha1"},
 	{"signer hash=SHA1; sod hash=SHA1", IDL_SKIPPED, " sha1"},
 	{"root; root issuer=" OTHER " key=P-256#2 by=P-256#3; signer; crl by=P-256#2", IDL_PASSED, ""},
@@ -363,14 +372,18 @@ padded(const char *body, size_t len)
 static void
 bounds_the_store(void **state)
 {
+	/*
+	 * To the index, a certificate is an algorithm, an issuer, a validity and a subject. These lack one.
+	 */
+	static const char *const incomplete[] = {
+		"", "3000", "30003000", "300030003000", "3000300005003000", "050030003000"};
 	const char *certificate = "3000300030003000", *crl = "300030001700";
 	struct idl_buf cms = {0};
 
 	(void)state;
 	expect_refusal(hex("3000"), (size_t)3 * IDL_MAX_TRUSTED, IDL_ERR_LIMIT, "limit of 20000");
-	for (const char *const *cut = IDL_WORDS("", "3000", "30003000", "300030003000", "3000300005003000");
-		*cut != NULL; cut++)
-		expect_refusal(padded(*cut, 0), 1, IDL_ERR_FILE, "not an intact");
+	for (size_t i = 0; i < IDL_COUNT(incomplete); i++)
+		expect_refusal(padded(incomplete[i], 0), 1, IDL_ERR_FILE, "not an intact");
 	expect_refusal(hex("3000"), 1, IDL_ERR_FILE, "not an intact");
 	expect_refusal(padded(certificate, 0), IDL_MAX_TRUSTED + 1, IDL_ERR_LIMIT, "limit of 20000");
 	expect_refusal(padded(certificate, IDL_MAX_SIGNED_FILE), 1, IDL_ERR_LIMIT, "its limit of 65536");
@@ -380,6 +393,54 @@ bounds_the_store(void **state)
 	idl_buf_extend(&cms, (size_t)2 * IDL_MAX_CMS_OBJECTS);
 	idl_tlv_wrap(&cms, 0, IDL_TAG_SEQUENCE);
 	expect_refusal(keep(&cms), 1, IDL_ERR_FILE, "limit of 100000 objects");
+}
+
+/* Changes to a PKCS #7 bundle, as edit.h describes them. */
+static const char *const bundle_damage[] = {
+	"flip:30/06", /* another type than SignedData */
+	"unwrap:30/A0", "unwrap:30/A0/30", "cut:30/A0/30/02", "cut:30/A0/30/31", "unwrap:30/A0/30/30",
+	"cut:30/A0/30/30/06", "flip:30/A0/30/30/06", /* another content type than data */
+	"add:30/A0/30/30:A003040100",                /* a content */
+	"add:30/A0/30/A0:3000",                      /* no certificate among the certificates */
+	"add:30/A0/30/A0:30",                        /* an object that is cut off */
+};
+
+static void
+trusts_nothing_of_a_damaged_bundle(void **state)
+{
+	struct idl_trust trust = {0};
+	struct idl_buf bundle = {0};
+	struct idl_why why;
+
+	idl_buf_add(&bundle, mint_certificate(""));
+	idl_tlv_wrap(&bundle, 0, 0xa0);
+	idl_buf_splice(&bundle, 0, 0, hex("020101 3100 300B06092A864886F70D010701"));
+	idl_tlv_wrap(&bundle, 0, IDL_TAG_SEQUENCE);
+	idl_tlv_wrap(&bundle, 0, 0xa0);
+	idl_buf_splice(&bundle, 0, 0, hex("06092A864886F70D010702"));
+	idl_tlv_wrap(&bundle, 0, IDL_TAG_SEQUENCE);
+	assert_ok(idl_trust_add(test_crypto(), &trust, idl_buf_span(&bundle), &why));
+	idl_trust_free(&trust);
+
+	assert_true(edit(&bundle, *(const char *const *)*state));
+	assert_int_equal(idl_trust_add(test_crypto(), &trust, keep(&bundle), &why), IDL_ERR_FILE);
+	assert_int_equal(trust.certificates.count, 0);
+	idl_trust_free(&trust);
+}
+
+static void
+a_crl_revokes_no_key_of_which_no_certificate_is_known(void **state)
+{
+	const struct scene *scene = mint_scene("crl");
+	X509_CRL *crl = idl_crl_parse(test_crypto(), idl_buf_span(&scene->trust.crls.items[0]));
+	X509 *root = idl_certificate_parse(test_crypto(), idl_buf_span(&scene->trust.certificates.items[0]));
+	STACK_OF(X509) *known = sk_X509_new_null();
+
+	(void)state;
+	assert_false(idl_crl_revokes_key(crl, known, root));
+	sk_X509_free(known);
+	X509_free(root);
+	X509_CRL_free(crl);
 }
 
 static void
@@ -447,6 +508,8 @@ main(void)
 	add_cases(fails, forgeries);
 	add_cases(keeps_the_verdict, lookups);
 	add_cases(trusts_nothing_of_a_bad_master_list, bad_lists);
+	add_cases(trusts_nothing_of_a_damaged_bundle, bundle_damage);
+	add_test(a_crl_revokes_no_key_of_which_no_certificate_is_known);
 	add_test(never_fails_for_a_time_without_seconds);
 	add_test(bounds_the_store);
 	add_test(counts_a_root_once_however_often_it_is_trusted);
