@@ -134,7 +134,7 @@ group_has_its_hash(const struct idl_dossier *dossier, enum idl_file group)
 
 	if (file->state != IDL_UNREAD && file->trouble.error == IDL_OK)
 		return met;
-	idl_check_set(&check, IDL_SKIPPED, "%s is owed and not proven: %s", idl_files[group].name,
+	idl_check_set(&check, IDL_SKIPPED, "%s is required and not proven: %s", idl_files[group].name,
 		file->trouble.error != IDL_OK ? file->trouble.text : "it was not checked");
 	return without_evidence(&check, cause_for_missing_file(file));
 }
