@@ -104,6 +104,7 @@ static const struct row {
 	{"a national renewal", "B;20000101;20100101;78", "B;20200101;20300101", "B until 20300101. met"},
 	{"expired, and not yet renewed", "B;20000101;20100101,B;20300101;20350101", "",
 		"the category has expired"},
+	{"the longer period first", "B;20200101;20350101,B;20210101;20300101", "", "B until 20350101. met"},
 	{"the last day", "B;20200101;20300101", "", "B until 20300101. met", 20300101},
 	{"an expired licence", "B;20200101;20500101", "", "the licence has expired", 20400102},
 	{"an expired licence, and no last day", "B;20200101", "", "the category is not in force", 20400102},
@@ -166,10 +167,91 @@ says_what_a_limit_leaves_out(void **state)
 	assert_cut(true, "entries past the limit");
 }
 
+static void
+the_latest_period_stands_for_an_expired_category(void **state)
+{
+	const struct idl_category *category;
+
+	(void)state;
+	judge("B;20000101;20150101,B;20050101;20100101", "", 0, TODAY, "unexpired");
+	category = idl_decoded_category(&report.licence, 0);
+	assert_int_equal(idl_main_period(category, report.entitlements.days)->issue_date, 20050101);
+	clear();
+}
+
+static void
+the_json_lists_no_entitlement_that_is_over(void **state)
+{
+	struct idl_buf json = {0};
+
+	(void)state;
+	judge("B;20000101;20100101", "", 0, TODAY, "unexpired");
+	assert_ok(idl_report_serialize(&report, idl_put_licence, &json));
+	assert_contains((const char *)keep(&json).data, "\"entitlements\": [\n  ],");
+	clear();
+}
+
+static void
+a_caveat_needs_something_to_apply_to(void **state)
+{
+	(void)state;
+	judge(";;;78", "", 0, TODAY, "unexpired");
+	assert_false(report.restrictions_unknown);
+	clear();
+	judge("B;20000101;20100101", "", 0, 20150101, "unexpired");
+	assert_true((report.caveats & IDL_BIT(IDL_CAVEAT_NOT_YET_VALID)) != 0);
+	assert_true((report.caveats & IDL_BIT(IDL_CAVEAT_CATEGORY_EXPIRED)) == 0);
+	clear();
+}
+
+static int
+age_on(idl_date day)
+{
+	int age;
+
+	judge("B", "", 0, day, "unexpired");
+	age = report.age;
+	clear();
+	return age;
+}
+
+static void
+the_age_counts_whole_years_from_a_known_birth(void **state)
+{
+	static const struct idl_profiles none;
+
+	(void)state;
+	assert_int_equal(age_on(20270601), 36);
+	assert_int_equal(age_on(20270602), 37);
+	assert_int_equal(age_on(19900601), -1);
+
+	idl_dossier_init(&dossier, test_crypto(), false);
+	assert_ok(idl_report_make(&dossier, (struct idl_report_request){{&none, TODAY}}, &report));
+	assert_int_equal(report.age, -1);
+	clear();
+}
+
+static const char *const unknown_conditions[] = {"categories:B", "category:", "genuine,"};
+
+static void
+an_unknown_condition_is_refused(void **state)
+{
+	struct idl_why why;
+
+	assert_int_equal(
+		idl_requirements_parse(*(const char *const *)*state, &conditions, &why), IDL_ERR_ARGUMENT);
+	clear();
+}
+
 int
 main(void)
 {
 	add_cases(entitles, rows);
 	add_test(says_what_a_limit_leaves_out);
+	add_test(the_latest_period_stands_for_an_expired_category);
+	add_test(the_json_lists_no_entitlement_that_is_over);
+	add_test(a_caveat_needs_something_to_apply_to);
+	add_test(the_age_counts_whole_years_from_a_known_birth);
+	add_cases(an_unknown_condition_is_refused, unknown_conditions);
 	return run_added_tests();
 }
