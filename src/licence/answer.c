@@ -95,6 +95,7 @@ blames_the_link(const struct idl_exchange *exchange, struct idl_history history)
 	/* Some chips end the session with each refusal, which shows only at the next command. */
 	if (may_be_made_up(exchange) || exchange->after_refusal)
 		return true;
+	/* Noise is unlikely to give the same status twice in a row. */
 	if (exchange->sw == history.previous_sw)
 		return false;
 	/* The first plain command may only have ended a session that was left open. */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Describes a chip for a bug report, which may be public: nothing in it is of the holder or the input. */
+/* Describes a chip for a bug report, which may be public: the text holds no personal data and no input. */
 
 #ifndef IDL_LICENCE_DESCRIBE_H
 #define IDL_LICENCE_DESCRIBE_H

@@ -22,10 +22,10 @@ enum idl_slow_protocol {
 struct idl_drops {
 	struct idl_exchange latest; /* the command that got no answer */
 	size_t bytes_read;          /* the bytes of files that had come before it */
-	bool stepped_down; /* the lengths were shortened after the latest drop, so the next try may well
-			      succeed */
-	struct idl_exchange
-		too_slow[IDL_SLOW_PROTOCOLS]; /* its error is IDL_OK if the protocol was not too slow */
+	/* The lengths were shortened after the latest drop, so the next try may well succeed. */
+	bool stepped_down;
+	/* The command at which each protocol loses the card. Its error is IDL_OK if there is none. */
+	struct idl_exchange too_slow[IDL_SLOW_PROTOCOLS];
 };
 
 /*

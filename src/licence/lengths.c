@@ -300,6 +300,9 @@ count_loss(struct idl_lengths *lengths, const struct idl_channel *channel, const
 	bool others_failed = channel->errors > lengths->errors_seen + 1;
 
 	lengths->errors_seen = channel->errors;
+	/*
+	 * The chip had ended the session with its previous refusal, so this loss says nothing of the length.
+	 */
 	if (channel->last.after_refusal && !channel->last.authenticated)
 		return false;
 	if (read->on_trial || (channel->last.extended && read->asked > lengths->longest_answer))
@@ -324,12 +327,15 @@ static bool
 wait_for_size(struct idl_lengths *lengths, struct idl_read_position position, struct idl_read_length *read,
 	struct idl_length_failure failure)
 {
+	/* The length that the chip named has failed too, so the next read asks for the header alone. */
 	if (read->pending.offered > 0 && position.offset == 0) {
 		read->pending.offered = 0;
 		return true;
 	}
+	/* The read was planned not to pass the end of the file, so it failed for its length. */
 	if (read->pending.asked > 0 || lengths->exact_reads)
 		return false;
+	/* Silence at the first extended read is blamed on extended length, and not on the file. */
 	if (failure.extended && !extended_has_worked(lengths) && failure.silent)
 		return false;
 	/* The chip takes reads past the end of a file, so this one was over its limit. */

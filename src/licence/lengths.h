@@ -45,8 +45,8 @@ struct idl_read_length {
 	bool header_only; /* keep reads to IDL_HEADER_READ until one works */
 	/* A failure before the file's size was known. Only the size tells whether the read was too long. */
 	struct idl_length_failure {
-		size_t asked,
-			offered; /* the length that we asked for, and the one that a status 6Cxx named */
+		size_t asked;   /* 0 if no failure is pending */
+		size_t offered; /* the shorter length that a status 6Cxx named, or 0 */
 		bool extended, authenticated;
 		bool lost;   /* the answer counts as lost */
 		bool silent; /* there was not even a status */

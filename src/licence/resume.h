@@ -40,8 +40,8 @@ void idl_resume_end(struct idl_resume *resume, const struct idl_habits *habits,
 /* Starts a transfer with what is kept of its file. */
 void idl_resume_restore(struct idl_resume *resume, enum idl_file file, struct idl_transfer *transfer);
 /*
- * Drops the kept files unless this is the kept EF.SOD. Returns false if it has to be read again for that
- * reason.
+ * Drops the kept files unless this is the kept EF.SOD. Returns false if EF.SOD has to be read again, because
+ * it began with restored bytes that may be another card's.
  */
 bool idl_resume_check_sod(struct idl_resume *resume, struct idl_span sod);
 void idl_resume_save(struct idl_resume *resume, enum idl_file file, struct idl_span bytes);

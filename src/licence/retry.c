@@ -143,6 +143,7 @@ start_another_round(struct idl_search *search)
 	return true;
 }
 
+/* Counts the failure and chooses the next try. The result is that of idl_search_fail(). */
 static int
 decide(struct idl_search *search, const struct idl_exchange *exchange)
 {

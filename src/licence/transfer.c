@@ -65,17 +65,16 @@ start_select_search(const struct idl_transfer_context *context, enum idl_request
 		likely != 0 ? IDL_FORM_BIT(IDL_BY_SFI) | likely : ~selects, effort);
 }
 
-/* The form that has worked in the master file is likely to work in the application. */
 static void
 start_searches(const struct idl_transfer_context *context)
 {
 	struct idl_transfer *transfer = context->transfer;
 	enum idl_request request = transfer->in_master_file ? IDL_SELECT_EF_IN_MASTER_FILE : IDL_SELECT_EF;
-	struct idl_known_form *known = &context->forms->of[request];
 	struct idl_known_form in_master_file = context->forms->of[IDL_SELECT_EF_IN_MASTER_FILE];
 
-	if (known->state == IDL_FORM_UNKNOWN && in_master_file.state == IDL_FORM_WORKS)
-		*known = (struct idl_known_form){IDL_FORM_LIKELY, in_master_file.index};
+	/* The form that has worked in the master file is likely to work in the application. */
+	if (context->forms->of[request].state == IDL_FORM_UNKNOWN && in_master_file.state == IDL_FORM_WORKS)
+		idl_guess_form(context->forms, request, in_master_file.index);
 	if (!idl_search_is_running(&transfer->select))
 		start_select_search(context, request);
 	if (!idl_search_is_running(&transfer->far))

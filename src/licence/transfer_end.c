@@ -141,6 +141,7 @@ idl_transfer_meets_end(struct idl_transfer *transfer, const struct idl_exchange 
 		end_here(transfer);
 		return true;
 	}
+	/* The read may have failed only because its lookahead passed the end, so it is sent again without. */
 	if (lookahead(transfer) == 0 || transfer->length.asked != with_lookahead ||
 		idl_subject_of(exchange) == IDL_ABOUT_CURRENT_FILE)
 		return false;

@@ -36,7 +36,10 @@ idl_transfer_reading_search(struct idl_transfer *transfer)
 struct idl_read_position idl_transfer_position(const struct idl_transfer *transfer);
 /* Adds the data of the channel's latest exchange, and sees what they tell of the file's size. */
 int idl_transfer_append(const struct idl_transfer_context *context, const struct idl_buf *data);
-/* After a read has failed: whether that is explained by the end of a file that states no size. */
+/*
+ * Returns true if a failed read is explained by the end of a file that states no size. It then ends the file
+ * there, or keeps further reads from looking ahead.
+ */
 bool idl_transfer_meets_end(struct idl_transfer *transfer, const struct idl_exchange *exchange);
 
 /* transfer_recovery.c: what to change after a failure. Both return IDL_OK to go on in this session. */

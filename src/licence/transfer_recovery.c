@@ -31,10 +31,11 @@ is_expected_denial(const struct idl_transfer *transfer, const struct idl_exchang
 	enum idl_subject subject = idl_subject_of(exchange);
 	struct idl_history history = {0};
 
-	if (transfer->need == IDL_NEED_LOCKABLE)
-		history = search->history;
 	if (transfer->need == IDL_NEED_REQUIRED || transfer->need == IDL_NEED_ANY_FORM)
 		return false;
+	/* Where a lock is possible but not expected, a denial without a MAC has to come twice. */
+	if (transfer->need == IDL_NEED_LOCKABLE)
+		history = search->history;
 	/* EF.DIR may have records, which no form of READ BINARY reads. */
 	if (transfer->layout == IDL_LAYOUT_LIST && exchange->sw == IDL_SW_OTHER_STRUCTURE)
 		return true;
@@ -96,8 +97,11 @@ blame_form(const struct idl_transfer_context *context, struct idl_search *search
 
 	if (transfer->bytes.len == 0 && is_expected_denial(transfer, last))
 		return give_up(context, status_of_denial(transfer, last));
+	/*
+	 * An optional file may well be absent, so that status is believed without a MAC and without a repeat.
+	 */
 	if (idl_transfer_is_optional(transfer) && idl_subject_of(last) == IDL_ABOUT_ABSENCE)
-		search->history.form_has_worked = false; /* the denial is no surprise, and needs no repeat */
+		search->history.form_has_worked = false;
 	r = idl_search_fail(search, context->channel, error);
 	if (search->index == index && search->round == round)
 		return r;
@@ -130,10 +134,10 @@ may_be_too_long(const struct idl_transfer_context *context, const struct idl_sea
 
 	if (transfer->length.header_only || transfer->length.asked <= IDL_HEADER_READ)
 		return false;
-	if (kind == IDL_ANSWER_LOST || kind == IDL_ANSWER_EXECUTION_ERROR)
+	if (kind == IDL_ANSWER_LOST)
 		return true;
 	switch (idl_subject_of(&context->channel->last)) {
-	case IDL_ABOUT_ANYTHING:
+	case IDL_ABOUT_ANYTHING: /* which includes the execution errors */
 	case IDL_ABOUT_LENGTH:
 	case IDL_ABOUT_END_OF_FILE:
 	case IDL_ABOUT_SESSION:
