@@ -120,14 +120,12 @@ load_glue(struct link *link)
 	link->glue = glue;
 }
 
-/* Loads the glue at its first use. Returns NULL if that fails, or if the link is NULL. */
+/* Loads the glue at its first use. Returns NULL if that fails. */
 static const struct idl_glue *
 glue_of(struct link *link)
 {
 	const struct idl_glue *glue;
 
-	if (link == NULL)
-		return NULL;
 	pthread_mutex_lock(&mutex);
 	if (link->glue == NULL)
 		load_glue(link);
@@ -276,8 +274,16 @@ sc_module_init(const char *name)
 int
 sc_pkcs15_init_func_ex(struct sc_pkcs15_card *p15card, struct sc_aid *aid)
 {
-	const struct idl_glue *glue = glue_of(link_for(CALLER()));
+	struct link *link = link_for(CALLER());
+	const struct idl_glue *glue;
 
 	(void)aid;
-	return glue != NULL ? glue->emulate(p15card) : SC_ERROR_WRONG_CARD;
+	if (link == NULL)
+		return SC_ERROR_WRONG_CARD;
+	/* OpenSC offers the emulator every card that its own emulators have declined. */
+	if (strcmp(p15card->card->driver->short_name, IDL_DRIVER_NAME) != 0)
+		return SC_ERROR_WRONG_CARD;
+	if ((glue = glue_of(link)) == NULL)
+		return SC_ERROR_WRONG_CARD;
+	return glue->emulate(p15card);
 }

@@ -29,9 +29,7 @@ typedef unsigned int idl_key_length;
 #include <libopensc/pkcs15.h>
 #else
 #include "drivers/abi/functions.h"
-#if IDL_OPENSC_ABI > 0
 #include "drivers/abi/pkcs15.h"
-#endif
 #endif
 
 #if IDL_OPENSC_ABI >= 2400

@@ -7,6 +7,12 @@
 
 #include "drivers/abi/card.h"
 
+#if IDL_OPENSC_ABI == 0
+/* The loader needs only this member, which is the first in every release. */
+struct sc_pkcs15_card {
+	struct sc_card *card;
+};
+#else
 struct sc_pkcs15_card;
 struct sc_pkcs15_cert;
 
@@ -138,5 +144,6 @@ struct sc_pkcs15_card {
 	IDL_GAP(112, 136, 68, 80);
 	struct sc_pkcs15_operations ops;
 };
+#endif
 
 #endif
