@@ -47,9 +47,9 @@ parse_field(const scconf_block *block, struct idl_domestic_field *field)
 	uint8_t bytes[3];
 	struct idl_span tag = IDL_SPAN(bytes);
 
-	if (!parse_hex(idl_config_name(block), 1, sizeof(bytes), bytes, &tag.len) ||
-		!idl_take_uint(&tag, tag.len, &field->tag))
+	if (!parse_hex(idl_config_name(block), 1, sizeof(bytes), bytes, &tag.len))
 		return "a field's name must be its tag in hex";
+	idl_take_uint(&tag, tag.len, &field->tag);
 	if (!copy_text(field->label, sizeof(field->label), scconf_get_str(block, "label", NULL)) ||
 		!copy_text(field->charset, sizeof(field->charset), scconf_get_str(block, "charset", "")))
 		return "a field's label is missing or too long, or its charset is too long";

@@ -255,7 +255,7 @@ conf_enable(struct idl_buf *text, const char *module, bool new_file, struct idl_
 static bool
 closes_our_block(struct idl_span line)
 {
-	return is_marked(line) && idl_span_starts(idl_trim(line), idl_span_text("} " CONF_MARK));
+	return idl_span_starts(idl_trim(line), idl_span_text("} " CONF_MARK));
 }
 
 /* Whether the line that begins at start may be joined to the one before, whose line break has eol bytes. */
