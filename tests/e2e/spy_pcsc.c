@@ -26,7 +26,7 @@
 	void *symbol = dlsym(RTLD_NEXT, #name); \
 	memcpy(&next, &symbol, sizeof(symbol))
 
-static unsigned int commands, transactions;
+static unsigned int commands, transactions, reconnections;
 
 static bool
 mode_is(const char *mode)
@@ -67,9 +67,24 @@ SCardGetStatusChange(
 	rgReaderStates->szReader = SLOT;
 	result = next(hContext, dwTimeout, rgReaderStates, cReaders);
 	rgReaderStates->szReader = name;
-	if (mode_is("swap-and-reset") && commands >= FAULT_AT)
+	if ((mode_is("swap-and-reset") || mode_is("swap-and-fail")) && commands >= FAULT_AT)
 		rgReaderStates->dwEventState += TWO_EVENTS;
-	return result;
+	if (mode_is("reset-and-swap") && reconnections > 0)
+		rgReaderStates->dwEventState += TWO_EVENTS;
+	return mode_is("no-state") ? SCARD_E_UNKNOWN_READER : result;
+}
+
+LONG
+SCardReconnect(SCARDHANDLE hCard, DWORD dwShareMode, DWORD dwPreferredProtocols, DWORD dwInitialization,
+	LPDWORD pdwActiveProtocol)
+{
+	NEXT(SCardReconnect);
+
+	fputs("spy: reconnect\n", stderr);
+	reconnections++;
+	if (mode_is("reset-and-remove"))
+		return SCARD_W_REMOVED_CARD;
+	return next(hCard, dwShareMode, dwPreferredProtocols, dwInitialization, pdwActiveProtocol);
 }
 
 LONG
@@ -143,8 +158,13 @@ SCardTransmit(SCARDHANDLE hCard, const SCARD_IO_REQUEST *pioSendPci, LPCBYTE pbS
 	memcpy(command, pbSendBuffer, cbSendLength);
 	if (mode_is("t0") && !from_t0(command, &cbSendLength))
 		abort();
-	if (++commands == FAULT_AT && (mode_is("reset") || mode_is("swap-and-reset")))
+	commands++;
+	if (commands == FAULT_AT &&
+		(mode_is("reset") || mode_is("swap-and-reset") || mode_is("reset-and-swap") ||
+			mode_is("reset-and-remove")))
 		return SCARD_W_RESET_CARD;
+	if (commands == FAULT_AT && mode_is("swap-and-fail"))
+		return SCARD_E_NOT_TRANSACTED;
 	result = next(hCard, pioSendPci, command, cbSendLength, pioRecvPci, pbRecvBuffer, pcbRecvLength);
 	if (commands == FAULT_AT && mode_is("no-status"))
 		*pcbRecvLength = 1;

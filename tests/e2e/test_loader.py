@@ -7,11 +7,9 @@ import shutil
 import struct
 import sys
 
-from harness import MODULES, OPENSC, QUICK, SOURCE, Case, find_library, main, need
+from harness import MODULES, OPENSC, QUICK, Case, find_library, main, need
+from libopensc import table_of
 from stock import StockTools
-
-sys.path.insert(0, str(SOURCE / "tests/abi"))
-from measure import read_table  # noqa: E402
 
 LIBRARY = find_library(OPENSC, "libopensc.so.*").resolve()
 # Prints whether each of the libraries takes the driver, and with a card also whether the glue is loaded.
@@ -66,8 +64,7 @@ class WithoutSecureMessaging(StockTools, Case):
 
     def test_nothing_is_written_where_the_card_would_have_ended(self):
         self.insert(*QUICK)
-        table = read_table(SOURCE / f"tests/abi/{'64-bit' if struct.calcsize('P') == 8 else 'armhf'}.tsv")
-        offset, size, _ = table[".".join(map(str, self.release()))]["sc_card.sm_ctx"].split(":")
+        offset, size, _ = table_of(".".join(map(str, self.release())))["sc_card.sm_ctx"].split(":")
         self.assertEqual(self.tool(sys.executable, "-c", SM_CONTEXT, self.library, offset, size).stdout, b"0\n")
 
     def test_the_doctor_names_the_build(self):
@@ -134,6 +131,24 @@ class Loader(Case):
         self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
         self.tool("opensc-tool", "-n", OPENSC_DRIVER="idl", status=None)
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
+
+    def test_the_glue_of_another_abi_is_not_used(self):
+        glues = sorted(MODULES.glob("glue-*.so"))
+        if not glues:
+            self.skipTest("a build against a source tree has only one glue")
+        self.insert(*QUICK)
+        for glue, other in zip(glues, glues[1:] + glues[:1]):
+            self.write(f"mixed/{glue.name}", other.read_bytes())
+        shutil.copy(MODULES / "libopensc-idl.so", self.folder / "mixed")
+        self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
+        self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
+        self.tool("opensc-tool", "--card-driver", "idl", "-n", status=None)
+
+    def test_a_library_that_is_no_libopensc(self):
+        if (MODULES / "glue.so").exists():
+            self.skipTest("a build against a source tree is linked to its libopensc")
+        self.write("lib/libopensc.so.24", (MODULES / "idl-sim-pcsc.so").read_bytes())
+        self.assertIn("libopensc cannot be loaded", self.tool("idl-tool", "read", LD_LIBRARY_PATH=self.folder / "lib", status=2).text)
 
     def test_each_library_of_a_program_is_asked_for_itself(self):
         unknown, twin = self.claiming("0.99.0"), shutil.copy(LIBRARY, self.folder)

@@ -200,6 +200,13 @@ class OtherPrograms(Case):
             program = shutil.copy(locate("pkcs11-tool"), self.folder / name)
             self.assertEqual("Driving licence" in self.tool(sys.executable, "-c", script, program, "--module", PKCS11, "-L").text, seen, name)
 
+    def test_the_name_that_a_program_was_started_under_counts_too(self):
+        self.insert(*QUICK)
+        for name, settings, seen in (("firefox-esr", "", False), ("ssh", "", False), ("", 'disable_in = "";', True)):
+            self.configure(settings)
+            done = self.tool("bash", "-c", 'exec -a "$0" "$@"', name, shutil.which(locate("pkcs11-tool")), "--module", PKCS11, "-L")
+            self.assertEqual("Driving licence" in done.text, seen, name)
+
     def test_a_users_patterns_are_plain_wildcards(self):
         self.insert(*QUICK)
         self.configure('disable_in = "electron*", firefox;')
@@ -277,6 +284,7 @@ class OtherPrograms(Case):
             status, shown = self.on_terminal(*command, IDL_INPUT=self.mrz)
             self.assertEqual((status, "nter PIN" in shown), (0, False))
         self.assertNotIn("Data Object (", shown.split("'EF.COM'")[1])
+        self.assertNotIn("Auth ID", re.search(r"(?s)Private EC Key.*?\n\r?\n", shown)[0])
         self.assertEqual((self.folder / "answer").stat().st_size, 64)
 
     def test_a_wrong_variable_is_named(self):

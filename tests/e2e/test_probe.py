@@ -4,6 +4,7 @@ import re
 import shutil
 
 from harness import MODULES, QUICK, SOURCE, Case, locate, main
+from libopensc import SC_ERROR_TRANSMIT_FAILED, evaluate
 
 PASSPORT = "aid=A0000002471001"
 
@@ -26,6 +27,13 @@ class Probe(Case):
         self.without_profile_folder()
         self.assertEqual(self.look(), (False, False, commands))
 
+    def test_the_emulator_declines_another_drivers_card_without_the_glue(self):
+        self.insert(PASSPORT)
+        self.without_profile_folder()
+        self.conf.write_text(self.conf.read_text().replace("card_drivers", "enable_default_driver = true; card_drivers"))
+        text = self.tool("pkcs15-tool", "--dump", OPENSC_DEBUG=3, LD_DEBUG="files", status=None).text
+        self.assertEqual(("card-idl.so failed: Unsupported card" in text, "glue" in text), (True, False))
+
     def test_every_other_card_gets_the_same_commands_as_without_the_probe(self):
         for switches, taken in (((), True), (("encoding=iso",), True), (("access=pace-only", "hidden=yes"), True), ((PASSPORT, "hidden=yes"), False),
                                 (("fault=6f01", "fault-at=1"), True), (("encoding=iso", "fault=6300", "fault-at=2"), True)):
@@ -39,6 +47,20 @@ class Probe(Case):
         self.insert(*QUICK, "fault=lost", "fault-at=1")
         self.without_profile_folder()
         self.assertEqual(self.object("DG1"), self.file("DG1"))
+
+    def test_nothing_is_sent_to_a_card_that_cannot_be_locked(self):
+        self.insert(*QUICK)
+        self.env["OPENSC_DRIVER"] = "idl"
+        self.without_profile_folder()
+        self.assertEqual(evaluate(self, f"fail('lock', {SC_ERROR_TRANSMIT_FAILED}) or connect() < 0"), [True])
+        self.assertEqual(self.commands(), [])
+
+    def test_a_probe_command_that_fails_is_not_taken_for_an_answer(self):
+        self.insert(*QUICK)
+        self.env["OPENSC_DRIVER"] = "idl"
+        self.without_profile_folder()
+        self.assertEqual(evaluate(self, f"fail('transmit', {SC_ERROR_TRANSMIT_FAILED}) or connect()"), [0])
+        self.assertEqual(self.commands()[0], "00A4040C0BA00000045645444C2D3031")
 
     def test_a_program_that_sees_no_licences_sends_nothing(self):
         self.insert(*QUICK)

@@ -53,9 +53,30 @@ class Numbers(Settings):
             self.assertRegex(self.tool("idl-tool", "read", status=4).text, "library does not load.*absent.so")
             self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Readers .*absent.so.*\n.*provider_library")
 
+    def test_all_readers_are_ignored(self):
+        self.insert(*QUICK)
+        self.set(app='ignored_readers = "Virtual";')
+        self.assertIn("there is no reader; ", self.tool("idl-tool", "read", status=4).text)
+
+    def test_another_card_is_asked_once_while_a_licence_is_awaited(self):
+        """The licence in the second reader is lost at each first command, so the tool scans the readers several times and then gives up."""
+        other = self.insert("aid=A0000002471001")
+        self.tool("idl-tool", "read", status=4)
+        once = self.commands()
+        self.env["IDL_SIM_CARD"] = f"{other}:{self.issue(*QUICK, 'reader=edge', 'fault=removed')}"
+        self.assertIn("lost again and again", self.tool("idl-tool", "read", "--wait", "--input", self.mrz, status=4, timeout=30).text)
+        self.assertEqual(self.commands().count(once[-1]), once.count(once[-1]))
+
     def test_a_provider_that_is_no_pcsc_library(self):
         self.conf.write_text('app default { reader_driver pcsc { provider_library = "libm.so.6"; } }')
         self.assertIn("SCardEstablishContext", self.tool("idl-tool", "read", "--watch", "--input", "can:1", status=4).text)
+
+    def test_a_provider_that_lacks_one_function(self):
+        self.insert(*QUICK)
+        self.conf.write_text(self.conf.read_text().replace(f"{MODULES}/idl-sim-pcsc.so", f"{self.folder}/lacking.so"))
+        for name in "EstablishContext ReleaseContext ListReaders GetStatusChange Connect Reconnect Disconnect BeginTransaction EndTransaction Transmit Control".split():
+            self.write("lacking.so", (MODULES / "idl-sim-pcsc.so").read_bytes().replace(f"SCard{name}\0".encode(), f"XCard{name}\0".encode()))
+            self.assertRegex(self.tool("idl-tool", "read", status=4).text, f"library does not load.*SCard{name}")
 
     def test_the_size_that_a_reader_states_holds_unless_one_is_set(self):
         self.insert(*QUICK, "extended=declared", "reader-length=extended")
@@ -108,10 +129,16 @@ class Spied(Settings):
         self.run_read("endless-resets", status=4, timeout=30)
         self.assertEqual(self.commands(), [])
 
-    def test_a_change_of_card_that_a_reset_hides_ends_the_reading(self):
+    def test_a_change_of_card_that_a_reset_or_a_fault_hides_ends_the_reading(self):
         self.insert()
-        self.assertEqual(self.run_read("swap-and-reset", status=4).stdout, b"")
-        self.assertEqual(len(self.commands()), 19)
+        for mode, reconnections in (("swap-and-reset", 0), ("swap-and-fail", 0), ("reset-and-swap", 1), ("reset-and-remove", 1)):
+            done = self.run_read(mode, "--trace", "trace.txt", status=4)
+            self.assertEqual((done.stdout, len(self.commands()), done.text.count("spy: reconnect")), (b"", 19, reconnections), mode)
+            self.assertRegex(re.search(r"-> [a-z].*", (self.folder / "trace.txt").read_text())[0], "removed", mode)
+
+    def test_a_reader_whose_state_cannot_be_had_has_no_card(self):
+        self.insert()
+        self.assertIn("there is no card", self.run_read("no-state", status=4).text)
 
     def test_an_answer_of_an_impossible_length_is_a_lost_one(self):
         self.insert()
@@ -124,6 +151,10 @@ class Spied(Settings):
         self.insert("extended=declared", "reader-length=extended")
         self.assertEqual(json.loads(self.run_read("t0", "--trace", "trace.txt").stdout)["chip"], "genuine")
         self.assertIn("sizes 255 and 256", (self.folder / "trace.txt").read_text())
+
+    def test_a_reader_that_cannot_be_connected_is_not_asked_for_its_size(self):
+        self.insert("reader-length=extended")
+        self.assertIn("short APDUs only", self.tool("idl-tool", "doctor", SPY_MODE="taken").text)
 
     def test_a_cyberjack_has_the_size_that_opensc_gives_it(self):
         self.insert()

@@ -6,6 +6,7 @@ import stat
 from harness import MODULES, QUICK, Case, main
 
 DEBIAN = "app default {\n\t# debug = 3;\n\tframework pkcs15 {\n\t\t# use_file_caching = public;\n\t}\n}\n"
+PROGRAMS = {"opensc-pkcs11", "onepin-opensc-pkcs11", "opensc-tool", "opensc-explorer", "pkcs15-tool", "pkcs15-crypt"}
 ORIGINALS = {
     "Debian's": DEBIAN,
     "with CRLF": DEBIAN.replace("\n", "\r\n"),
@@ -16,6 +17,10 @@ ORIGINALS = {
     "with a list": "app default {\n  card_drivers = PIV-II,\n      internal;   # mine\n  # card_drivers = old;\n}\n",
     "with an application's own blocks": 'app opensc-pkcs11 {\n card_drivers = "internal";\n framework pkcs15 { }\n}\n' + DEBIAN,
     "with a # in a value": 'app default { debug_file = "#1"; }\r',
+    "with look-alikes": 'card_drivers = idl, x;\napp = default;\nother x { app y { card_drivers = a; } }\napp default { card_drivers { } debug = idl; }\n',
+    "with its own driver list": 'app default {\n card_drivers = idl, internal;\n}\napp other { card_drivers = PIV-II; idl = 1; }\n',
+    "with names that are not quite default": "app defaul { }\napp example { }\n",
+    "with another list that starts with idl": "app default {\n card_drivers = PIV-II;\n ignored_readers = idl, x;\n}\n",
     "with settings": 'app default {\n card_driver idl {\n  bap_cmac = standard; # a } in a comment\n }\n}\n',
 }
 
@@ -48,6 +53,13 @@ class Setup(Case):
     def test_keeps_the_users_drivers_behind_ours(self):
         self.conf.write_text(ORIGINALS["with a list"])
         self.assertIn("card_drivers = idl, PIV-II,\n      internal;   # mine", self.setup("--print").text)
+        self.conf.write_text("app default { card_drivers = PIV-II; idl = 1; }")
+        self.assertIn("card_drivers = idl, PIV-II;", self.setup("--print").text)
+
+    def test_the_flag_names_the_file_in_place_of_the_variable(self):
+        named, before = self.write("named.conf", DEBIAN), self.conf.read_text()
+        self.tool("idl-tool", "setup", "--config", named)
+        self.assertEqual(("emulate idl" in named.read_text(), self.conf.read_text()), (True, before))
 
     def test_keeps_settings_that_were_added_later(self):
         self.conf.write_text(DEBIAN)
@@ -59,6 +71,30 @@ class Setup(Case):
         self.assertNotRegex(self.conf.read_text(), "module|emulate|card_drivers")
         self.setup()
         self.assertEqual(self.conf.read_text().count("module ="), 2)
+
+    def test_keeps_a_module_that_the_user_named(self):
+        self.conf.write_text('app default {\n card_driver idl {\n  module = "/my/card-idl.so";\n }\n}\n')
+        self.assertIn('"/my/card-idl.so"', self.setup("--print").text)
+
+    def test_changes_nothing_outside_a_block_app_of_the_top_level(self):
+        original = "other x {\n app y {\n  card_drivers = a;\n }\n card_drivers = b;\n}\n"
+        self.conf.write_text(original)
+        done = self.setup("--print")
+        self.assertTrue(done.stdout.decode().startswith(original + "app default { # idl-tool setup\n\tcard_drivers = idl, internal;"), done.text)
+        self.assertEqual(done.stderr, b"")
+
+    def test_a_line_that_the_user_added_is_not_joined_to_a_comment(self):
+        self.conf.write_text("# the end")
+        self.setup()
+        self.conf.write_text(self.conf.read_text() + "app other { }\n")
+        self.setup("--remove")
+        self.assertEqual(self.conf.read_text(), "# the end\napp other { }\n")
+
+    def test_a_list_for_a_programs_path_is_never_cancelled(self):
+        for path, without_list in (("/usr/bin/opensc-tool", {"opensc-tool"}), ("/usr/bin/desk", {"opensc-pkcs11", "onepin-opensc-pkcs11"})):
+            self.conf.write_text(f'app "{path}" {{ card_drivers = PIV-II; }}\napp pkcs15-tool {{\n}}\n')
+            with_list = re.findall(r"app ([\w-]+) \{.*\n\tcard_drivers = idl, internal;", self.setup("--print").text)
+            self.assertEqual(sorted(with_list), sorted(PROGRAMS - without_list))
 
     def test_follows_a_moved_installation(self):
         self.conf.write_text(DEBIAN)
@@ -93,10 +129,18 @@ class Setup(Case):
                 self.assertIn(f"line {line}:", self.setup(*arguments, status=2).text)
             self.assertEqual(self.conf.read_text(), broken)
 
+    def test_names_each_kind_of_mistake(self):
+        for broken, cause in (('a = "b;\n', "a quotation mark is not closed"), ("a = ;", "expected a value and ';'"), ("a = b c;", "expected a value and ';'"),
+                              ("a b;", "expected ' = ' or ' {'"), ("a = b;" * 5000, "too many settings")):
+            self.conf.write_text(broken)
+            self.assertIn(f"line 1: {cause}", self.setup(status=2).text)
+
 
 class Doctor(Case):
     def assert_fault(self, pattern):
-        self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, rf"FAULT +{pattern}.*\n +-> \w")
+        text = self.tool("idl-tool", "doctor", status=1).text
+        self.assertRegex(text, rf"FAULT +{pattern}.*\n +-> \w")
+        self.assertEqual(text.count("Driver list"), 1, text)
 
     def test_advice_is_no_failure(self):
         self.insert(*QUICK)
@@ -120,8 +164,8 @@ class Doctor(Case):
             self.assert_fault(fault)
         self.configure()
         plain = self.conf.read_text()
-        for old, new, fault in (("idl, internal", "internal, idl", "Driver list .*come first"), ("idl, internal", "internal", "Driver list"),
-                                ("emulate idl", "emulate other", "Emulator"), ("card-idl.so", "gone.so", "Driver .*gone.so"),
+        for old, new, fault in (("idl, internal", "internal, idl", "Driver list .*come first"), ("idl, internal", "internal", "Driver list .*does not have"),
+                                ("emulate idl", "emulate other", "Emulator .*names no module"), ("card-idl.so", "gone.so", "Driver .*gone.so"),
                                 ("idl-sim-pcsc.so", "gone.so", "Readers")):
             self.conf.write_text(plain.replace(old, new))
             self.assert_fault(fault)
