@@ -299,15 +299,18 @@ extension(const char *type, const char *value)
 	return out;
 }
 
-/* "ext=TYPE ext.value=VALUE" adds any other extension, with the value as in OpenSSL's configuration. */
+/*
+ * "ext=TYPE ext.value=VALUE" adds any other extension, with the value as in OpenSSL's configuration.
+ * "entry-ext" does that for the entry of a CRL.
+ */
 static struct idl_span
-other_extension(const char *options)
+other_extension(const char *options, const char *which)
 {
-	const char *type = option(options, "ext", NULL);
+	const char *type = option(options, which, NULL);
 
 	if (type == NULL)
 		return IDL_EMPTY;
-	return extension(type, option(options, "ext.value", "critical,DER:0500"));
+	return extension(type, option(options, format("%s.value", which), "critical,DER:0500"));
 }
 
 static struct idl_span
@@ -348,7 +351,7 @@ mint_certificate(const char *given)
 			option(options, "ski", key_id_value("0414", option(options, "key", NULL)))),
 		extension("authorityKeyIdentifier",
 			option(options, "aki", key_id_value("30168014", option(options, "by", NULL)))),
-		other_extension(options));
+		other_extension(options, "ext"));
 
 	return envelope(options,
 		SEQUENCE(member(options, "version", tlv(0xa0, integer(2))),
@@ -367,13 +370,18 @@ mint_crl(const char *given)
 {
 	const char *options = format("%s issuer=" ROOT " by=P-256", given),
 		   *reason = option(options, "reason", NULL);
-	struct idl_span entry = SEQUENCE(integer(number(options, "lists", "77")), day(options, "since", "-1"),
-		reason != NULL ? SEQUENCE(extension("CRLReason", format("DER:0A01%s", reason))) : IDL_EMPTY);
+	struct idl_span extensions = other_extension(options, "entry-ext"), entry;
 
+	if (reason != NULL)
+		extensions = JOIN(extension("CRLReason", format("DER:0A01%s", reason)), extensions);
+	entry = SEQUENCE(integer(number(options, "lists", "77")), day(options, "since", "-1"),
+		extensions.len > 0 ? SEQUENCE(extensions) : IDL_EMPTY);
 	return envelope(options,
 		SEQUENCE(integer(1), algorithm(options), issuer_name(options), day(options, "from", "-1"),
 			day(options, "to", "5"), member(options, "entries", SEQUENCE(entry)),
-			tlv(0xa0, SEQUENCE(extension("crlNumber", "DER:020101"), other_extension(options)))));
+			tlv(0xa0,
+				SEQUENCE(extension("crlNumber", "DER:020101"),
+					other_extension(options, "ext")))));
 }
 
 static struct idl_span

@@ -140,6 +140,7 @@ static const struct row unproven[] = {
 	{"signer to=-1", "Signer's certificate has expired"},
 	{"signer from=1", "not yet valid"},
 	{"signer from.hex=" NO_TIME, "not yet valid"},
+	{"signer to.hex=" NO_TIME, "has expired"},
 	{"link to=-1 " NEW_KEY "; signer by=P-256#2", "link certificate has expired"},
 	{DUTCH " name=C:NL/CN:DS; sod country=DEU", "the licence names another"},
 	{DUTCH " name=C:NL/CN:DS; sod holder.hex=61037F6300", "the licence names another"},
@@ -207,6 +208,7 @@ never_fails_for_a_time_without_seconds(void **state)
 static const struct row forgeries[] = {
 	{"sod corrupt=signature", "EF.SOD: its signature does not verify"},
 	{"sod corrupt=signature id=key", "does not verify"},
+	{"sod corrupt=signature id=key; link key=P-256#2", "does not verify"},
 	{"sod corrupt=signature issuer=CN:CSCA/C:UT", "does not verify"},
 	{"sod corrupt=signature form=plain", "does not verify"},
 	{"sod corrupt=signature order=signed", "does not verify"},
@@ -231,6 +233,7 @@ static const struct row forgeries[] = {
 	{"root issuer=" OTHER " by=P-256#3; root key=P-256#2; crl by=P-256#2 lists=9", "revoked"},
 	{"crl lists=1", "in the signer's chain"},
 	{"link " NEW_KEY "; signer by=P-256#2; crl lists=2", "in the signer's chain"},
+	{"link " NEW_KEY "; signer by=P-256#2; crl lists=2 reason=04", "in the signer's chain"},
 	{"root; root " NEW_KEY "; signer by=P-256#2; crl lists=2", "in the signer's chain"},
 	{"root; root " NEW_KEY "; signer by=P-256#2; crl lists=2 reason=04", "in the signer's chain"},
 	{"root key=P-256#2 serial=3; root " NEW_KEY "; root; signer by=P-256#2; crl lists=2",
@@ -267,6 +270,17 @@ static const struct lookup {
 	{"crl lists=9 reason=08", IDL_PASSED, ""},
 	{"crl ext=issuerAltName ext.value=critical,DNS:a", IDL_PASSED, ""},
 	{"crl ext=authorityKeyIdentifier ext.value=DER:0403010203", IDL_PASSED, ""},
+	{"crl ext=authorityKeyIdentifier ext.value=critical,DER:30058003010203", IDL_PASSED, ""},
+	{"crl entry-ext=invalidityDate entry-ext.value=critical,DER:180F32303230303130313030303030305A",
+		IDL_PASSED, ""},
+	{"crl entry-ext=1.2.3 entry-ext.value=DER:0500", IDL_PASSED, ""},
+	/*
+	 * Other issuers' certificates count against no limit, even if the signer's serial number occurs in
+	 * them.
+	 */
+	{"sod omit=certificates; signer serial=1; trusted serial=1; root serial=2; root name=" OTHER
+	 " key=P-256#3 copies=257; crl",
+		IDL_PASSED, ""},
 	{"crl ext=1.2.3 ext.value=DER:0500", IDL_PASSED, ""},
 	{"link " NEW_KEY "; signer by=P-256#2; crl by=P-256#2", IDL_PASSED, ""},
 	{"root key=P-256#2 serial=3; root " NEW_KEY "; root; signer by=P-256#2; crl lists=2 reason=04",
@@ -278,6 +292,8 @@ static const struct lookup {
 	{"crl ext=deltaCRL ext.value=DER:020101", IDL_SKIPPED, " crl_partial"},
 	{"crl ext=issuingDistributionPoint ext.value=DER:30038201FF", IDL_SKIPPED, " crl_partial"},
 	{"crl ext=1.2.3", IDL_SKIPPED, " crl_partial"},
+	{"crl entry-ext=1.2.3", IDL_SKIPPED, " crl_partial"},
+	{"crl entry-ext=certificateIssuer entry-ext.value=DER:3003820161", IDL_SKIPPED, " crl_partial"},
 	{"crl lists=9 corrupt=signature", IDL_SKIPPED, " crl_signature"},
 	{"crl lists=9 by=P-256#2", IDL_SKIPPED, " crl_signature"},
 	{"crl lists=9 by=rsa1024", IDL_SKIPPED, " crl_signature"},
