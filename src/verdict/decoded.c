@@ -8,7 +8,7 @@
 static bool
 has_eu_encoding(const struct idl_dossier *dossier)
 {
-	struct idl_span dg1, demographics;
+	struct idl_span dg1 = IDL_EMPTY, demographics;
 
 	return idl_dossier_content(dossier, IDL_DG1, &dg1) &&
 		idl_tlv_find(dg1, IDL_TAG_EU_DEMOGRAPHICS, &demographics);

@@ -266,7 +266,7 @@ idl_dossier_image(const struct idl_dossier *dossier, enum idl_file group, struct
 bool
 idl_dossier_has_usable_image(const struct idl_dossier *dossier, enum idl_file group)
 {
-	struct idl_image image;
+	struct idl_image image = {0};
 
 	return idl_dossier_image(dossier, group, &image) && image.within_limits;
 }

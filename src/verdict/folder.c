@@ -171,7 +171,7 @@ static void
 drop_filler(struct idl_buf *bytes)
 {
 	struct idl_span rest = idl_buf_span(bytes);
-	struct idl_tlv outer;
+	struct idl_tlv outer = {0};
 
 	if (!idl_tlv_next(&rest, &outer))
 		return;

@@ -31,7 +31,7 @@ names_group(const struct idl_reference *reference)
 unsigned int
 idl_non_match_needs(const struct idl_dossier *dossier)
 {
-	struct idl_reference reference;
+	struct idl_reference reference = {0};
 
 	if (!find_reference(dossier, &reference) || !names_group(&reference))
 		return 0;
@@ -100,7 +100,7 @@ resolve(const struct idl_dossier *dossier, struct expected *expected, struct idl
 static bool
 is_licence_number(const struct idl_dossier *dossier, struct idl_span value)
 {
-	struct idl_span content, number;
+	struct idl_span content = IDL_EMPTY, number;
 
 	return idl_dossier_content(dossier, IDL_DG1, &content) &&
 		idl_dg1_element(content, IDL_LICENCE_NUMBER, &number) && idl_span_equal(value, number);

@@ -321,6 +321,22 @@ a_challenge_without_an_answer_is_not_saved(void **state)
 }
 
 static void
+a_file_that_is_all_filler_is_loaded_as_it_is(void **state)
+{
+	const char *folder = format("%s/filler", scratch_folder());
+	struct idl_why why;
+
+	(void)state;
+	start("", GROUPS([IDL_DG1] = DG1));
+	add(IDL_EF_COM, hex("FFFF"));
+	assert_ok(idl_folder_save(&dossier, folder, &why));
+	idl_dossier_free(&dossier);
+	idl_dossier_init(&dossier, test_crypto(), false);
+	assert_ok(idl_folder_load(folder, &(struct idl_input){0}, &dossier, &why));
+	assert_buf_equal(&dossier.files[IDL_EF_COM].bytes, hex("FFFF"));
+}
+
+static void
 forget(void)
 {
 	clear();
@@ -347,5 +363,6 @@ main(void)
 	add_test(no_other_element_is_taken_for_a_missing_licence_number);
 	add_test(a_licence_without_a_country_gets_no_profile);
 	add_test(a_challenge_without_an_answer_is_not_saved);
+	add_test(a_file_that_is_all_filler_is_loaded_as_it_is);
 	return run_added_tests();
 }
