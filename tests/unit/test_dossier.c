@@ -15,8 +15,8 @@
 /* These are the contents of groups, without the outer tag. */
 #define DG1 "5F020A 5F030355544F 5F0E0131"
 #define JPEG "0F FFD8 FFC0000B08 0010 0010 01011100"
-#define DG4 "A212 5F40" JPEG
-#define DG5 "5F43" JPEG
+#define DG4 ("A212 5F40" JPEG)
+#define DG5 ("5F43" JPEG)
 #define PACE "3012 060A04007F00070202040202 020102 02010C"
 #define PACE_DOMAIN "300F 060904007F000702020402 30020500"
 
@@ -134,7 +134,7 @@ an_altered_group_gives_no_image(void **state)
 	start("", GROUPS([IDL_DG1] = DG1, [IDL_DG5] = DG5));
 	add_signed(IDL_DG5);
 	assert_true(idl_dossier_image(&dossier, IDL_DG5, &image));
-	add(IDL_DG5, file_of(IDL_DG5, DG5 "00"));
+	add(IDL_DG5, file_of(IDL_DG5, format("%s00", DG5)));
 	assert_false(idl_dossier_image(&dossier, IDL_DG5, &image));
 }
 
@@ -157,7 +157,7 @@ static void
 a_chip_must_show_the_card_access_that_dg14_signs(void **state)
 {
 	(void)state;
-	start("", GROUPS([IDL_DG1] = DG1, [IDL_DG14] = "3114" PACE));
+	start("", GROUPS([IDL_DG1] = DG1, [IDL_DG14] = ("3114" PACE)));
 	add_signed(IDL_DG14);
 	assert_string_equal(judge(), "unverified incomplete");
 
