@@ -9,21 +9,21 @@
 
 static const struct kept {
 	const char *name;
-	enum idl_file file;
 	const char *header;
 	size_t content; /* the bytes that follow the header */
+	enum idl_file file;
 	bool has_key;
 	size_t restored;
 } kept[] = {
-	{"a whole group", IDL_DG5, "6710", 16, false, 18},
-	{"the start of a group", IDL_DG5, "67820400", 16, false, 20},
-	{"DG1 of a chip with a key", IDL_DG1, "6110", 16, true, 18},
-	{"DG1 of a chip without one", IDL_DG1, "6110", 16, false, 0},
-	{"EF.SOD of a chip with a key, but for its end", IDL_EF_SOD, "77820100", 256, true, 132},
-	{"EF.SOD of a chip without one", IDL_EF_SOD, "77820100", 256, false, 0},
-	{"too little to tell the size", IDL_DG5, "678204", 0, true, 0},
-	{"a malformed header", IDL_DG5, "6785", 16, true, 0},
-	{"nothing", IDL_DG5, "", 0, true, 0},
+	{"a whole group", "6710", 16, IDL_DG5, false, 18},
+	{"the start of a group", "67820400", 16, IDL_DG5, false, 20},
+	{"DG1 of a chip with a key", "6110", 16, IDL_DG1, true, 18},
+	{"DG1 of a chip without one", "6110", 16, IDL_DG1, false, 0},
+	{"EF.SOD of a chip with a key, but for its end", "77820100", 256, IDL_EF_SOD, true, 132},
+	{"EF.SOD of a chip without one", "77820100", 256, IDL_EF_SOD, false, 0},
+	{"too little to tell the size", "678204", 0, IDL_DG5, true, 0},
+	{"a malformed header", "6785", 16, IDL_DG5, true, 0},
+	{"nothing", "", 0, IDL_DG5, true, 0},
 };
 
 static void
