@@ -90,6 +90,7 @@ verify_rsa(const struct idl_crypto *crypto, const struct idl_public_key *key, st
 	struct idl_buf message = {0};
 	int r;
 
+	/* The signature is brought to the length of the modulus, whatever leading zeros it came with. */
 	response = idl_span_minimal(response);
 	if (response.len > idl_signature_len(key))
 		return IDL_ERR_SIGNATURE;
@@ -102,6 +103,7 @@ verify_rsa(const struct idl_crypto *crypto, const struct idl_public_key *key, st
 	return r;
 }
 
+/* Verifies an ECDSA signature in the plain form, with the declared hash or else with each hash. */
 static int
 verify_plain(const struct idl_crypto *crypto, const struct idl_public_key *key, enum idl_hash declared,
 	struct idl_span challenge, struct idl_chip_signature *signature)

@@ -18,7 +18,7 @@ struct idl_chip_signature {
 	enum idl_hash hash;
 };
 
-/* Sends the challenge. An le above IDL_SHORT_LE, or extended, asks with extended length. */
+/* Sends the challenge. The command has extended length if extended is set or le is above IDL_SHORT_LE. */
 int idl_internal_authenticate(struct idl_channel *channel, struct idl_span challenge, size_t le,
 	bool extended, struct idl_buf *response);
 

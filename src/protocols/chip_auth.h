@@ -32,7 +32,7 @@ int idl_chip_auth_choose(const struct idl_crypto *crypto, const struct idl_secur
  */
 int idl_chip_authenticate(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
 	struct idl_buf *terminal_id);
-/* Does the first half of that, up to the shared secret. */
+/* Sends the same commands, but returns the shared secret and keeps the present keys. */
 int idl_chip_agree(struct idl_channel *channel, const struct idl_chip_auth *choice, bool set_kat,
 	struct idl_buf *terminal_id, struct idl_buf *shared);
 

@@ -12,11 +12,11 @@ struct search {
 	const struct idl_trust_points *points;
 	idl_date today; /* 0 to ignore expiry */
 	struct idl_cv_chain *chain;
-	bool visited[IDL_MAX_CV_CERTIFICATES];
+	bool visited[IDL_MAX_CV_CERTIFICATES]; /* so that certificates that sign each other make no loop */
 	bool out_of_memory;
 };
 
-/* EAP and EACv1 each have certificates of their own. */
+/* Parses a certificate. Returns false if it is for EAP and the chip has EACv1, or the reverse. */
 static bool
 certificate_at(const struct search *search, size_t i, struct idl_cvc *cvc)
 {
@@ -178,6 +178,7 @@ finish_chain(struct search *search)
 	bool anchored = search->points->count > 0;
 	struct idl_cvc root;
 
+	/* If the trust points are unknown, the first try starts at the certificate above the terminal's. */
 	chain->first = anchored ? chain->count - 1 : IDL_MIN(chain->count - 1, 1);
 	chain->by_older_root = anchored && !idl_span_equal(top->issuer, search->points->names[0]);
 	chain->rights = top->rights;

@@ -20,10 +20,10 @@
  */
 int idl_eap_start(struct idl_sm *sm, const struct idl_crypto *crypto, enum idl_cipher cipher,
 	struct idl_span shared, bool hashed);
-/* As idl_chip_authenticate(). */
+/* EAP's counterpart of idl_chip_authenticate(). */
 int idl_eap_authenticate_chip(
 	struct idl_channel *channel, const struct idl_chip_auth *choice, bool hashed, enum idl_cmac cmac);
-/* As idl_terminal_authenticate(). */
+/* EAP's counterpart of idl_terminal_authenticate(). */
 int idl_eap_authenticate_terminal(struct idl_channel *channel, const struct idl_credentials *credentials,
 	const struct idl_cv_chain *chain, struct idl_span chip_id);
 

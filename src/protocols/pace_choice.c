@@ -44,6 +44,7 @@ longest_message(struct idl_pace_suite suite, const struct idl_domain *domain)
 	return len + idl_tlv_header_len(IDL_TAG_SEQUENCE, len);
 }
 
+/* Returns why the entry cannot be run, or NULL if it can. */
 static const char *
 obstacle(const struct idl_crypto *crypto, const struct idl_info *info, const struct idl_domain *domain,
 	size_t room)
@@ -81,6 +82,7 @@ rank(const struct idl_pace_choice *choice)
 	return strength_of(choice->suite, choice->domain) | choice->suite.mapping;
 }
 
+/* Keeps the choices sorted by rank. If there is no room, the weakest is dropped. */
 static void
 insert(struct idl_pace_choices *choices, struct idl_pace_choice choice)
 {

@@ -11,7 +11,7 @@
 #define IDL_PSO_VERIFY_CERTIFICATE 0xbe
 
 /*
- * Presents the chain from its first link on, and signs the chip's challenge. chip_id is the standard's
+ * Presents the links from chain->first down to the terminal's, and signs the chip's challenge. chip_id is the standard's
  * ID_PICC.
  */
 int idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,

@@ -73,7 +73,7 @@ counter_block(const struct idl_sm *sm)
 	return idl_span(sm->counter + sizeof(sm->counter) - block, block);
 }
 
-/* Leaves iv empty, and so iv->data NULL, where the IV is zero. */
+/* With BAP and with 3DES the IV is zero. Then iv->data stays NULL, which the ciphers take for zeros. */
 static int
 make_iv(const struct idl_sm *sm, struct idl_buf *iv)
 {
