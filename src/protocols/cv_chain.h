@@ -13,9 +13,9 @@ struct idl_cv_chain {
 	/* The terminal's certificate comes first. The chip holds the key of the last one's issuer. */
 	struct idl_cvc links[IDL_MAX_CV_CHAIN];
 	size_t count;
-	size_t first;       /* the index of the link to present first; the lower ones follow */
-	size_t accepted;    /* the links that the chip took in the latest try */
-	bool by_older_root; /* it leads to the chip's second trust point */
+	size_t first;        /* the index of the link to present first; the lower ones follow */
+	size_t accepted;     /* the links that the chip took in the latest try */
+	bool by_older_root;  /* it leads to the chip's second trust point */
 	unsigned int rights; /* those that every certificate grants */
 };
 

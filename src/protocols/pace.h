@@ -19,7 +19,9 @@ struct idl_pace_result {
 int idl_pace(struct idl_channel *channel, const struct idl_pace_choice *choice, enum idl_password reference,
 	const struct idl_key *password_key, struct idl_pace_result *result);
 
-/* Runs only the first steps, which need no password. They show whether the chip has a password of that kind. */
+/*
+ * Runs only the first steps, which need no password. They show whether the chip has a password of that kind.
+ */
 int idl_pace_offer(
 	struct idl_channel *channel, const struct idl_pace_choice *choice, enum idl_password reference);
 

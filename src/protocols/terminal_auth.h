@@ -11,8 +11,8 @@
 #define IDL_PSO_VERIFY_CERTIFICATE 0xbe
 
 /*
- * Presents the links from chain->first down to the terminal's, and signs the chip's challenge. chip_id is the standard's
- * ID_PICC.
+ * Presents the links from chain->first down to the terminal's, and signs the chip's challenge. chip_id is the
+ * standard's ID_PICC.
  */
 int idl_terminal_authenticate(struct idl_channel *channel, const struct idl_credentials *credentials,
 	struct idl_cv_chain *chain, struct idl_span chip_id, struct idl_span terminal_id);
