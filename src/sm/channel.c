@@ -250,34 +250,52 @@ piece_len(const struct idl_channel *channel)
 	return channel->max_piece > 0 ? IDL_MIN(len, channel->max_piece) : len;
 }
 
+/* If the chip answers that Le is wrong, this sends the command again with the Le that the chip names. */
+static int
+exchange_with_right_le(struct idl_channel *channel, struct idl_apdu apdu, struct idl_answer *answer)
+{
+	int r;
+
+	if ((r = idl_channel_exchange(channel, &apdu, answer)) != IDL_OK)
+		return r;
+	apdu.le = idl_sw_count(answer->sw, IDL_SW_WRONG_LE);
+	if (apdu.le == 0)
+		return IDL_OK;
+	r = idl_channel_exchange(channel, &apdu, answer);
+	/*
+	 * To the caller the two exchanges are one command, so the first does not count as an earlier refusal.
+	 */
+	channel->last.after_refusal = false;
+	return r;
+}
+
+/* Sends a command, as a chain if the channel is set to that. It stops at a piece that the chip refuses. */
+static int
+exchange_in_pieces(struct idl_channel *channel, struct idl_apdu apdu, struct idl_answer *answer)
+{
+	int r;
+
+	while (channel->chain && apdu.data.len > piece_len(channel)) {
+		struct idl_apdu piece = {.cla = IDL_CLA_CHAIN, .ins = apdu.ins, .p1 = apdu.p1, .p2 = apdu.p2};
+
+		idl_take(&apdu.data, piece_len(channel), &piece.data);
+		if ((r = idl_channel_exchange(channel, &piece, answer)) != IDL_OK)
+			return r;
+		if (!channel->last.completed)
+			return IDL_OK;
+	}
+	return exchange_with_right_le(channel, apdu, answer);
+}
+
 int
 idl_channel_call(
 	struct idl_channel *channel, const char *step, const struct idl_apdu *apdu, struct idl_buf *data)
 {
-	struct idl_answer answer = {.sw = IDL_SW_OK};
-	struct idl_apdu last = *apdu;
-	int r = IDL_OK;
+	struct idl_answer answer = {0};
+	int r;
 
 	idl_channel_name_step(channel, step);
-	while (r == IDL_OK && answer.sw == IDL_SW_OK && channel->chain &&
-		last.data.len > piece_len(channel)) {
-		struct idl_apdu link = {
-			.cla = IDL_CLA_CHAIN, .ins = apdu->ins, .p1 = apdu->p1, .p2 = apdu->p2};
-
-		idl_take(&last.data, piece_len(channel), &link.data);
-		r = idl_channel_exchange(channel, &link, &answer);
-	}
-	if (r == IDL_OK && answer.sw == IDL_SW_OK)
-		r = idl_channel_exchange(channel, &last, &answer);
-	if (r == IDL_OK && idl_sw_count(answer.sw, IDL_SW_WRONG_LE) > 0) {
-		last.le = idl_sw_count(answer.sw, IDL_SW_WRONG_LE);
-		r = idl_channel_exchange(channel, &last, &answer);
-		/*
-		 * To the caller the two exchanges are one command, so the first does not count as an earlier
-		 * refusal.
-		 */
-		channel->last.after_refusal = false;
-	}
+	r = exchange_in_pieces(channel, *apdu, &answer);
 	if (r != IDL_OK)
 		idl_fail(channel->why, r, "%s: %s", step, idl_explain(channel->why, r));
 	else if (!channel->last.completed)
