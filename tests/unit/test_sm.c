@@ -184,6 +184,26 @@ no_changed_bit_gets_through(void **state)
 	}
 }
 
+static void
+no_shortened_answer_gets_through(void **state)
+{
+	const struct idl_sm before = start(*state);
+	struct idl_answer good = {.sw = IDL_SW_OK};
+	struct idl_sm chip = before;
+	struct idl_span wrapped;
+
+	assert_ok(idl_sm_wrap_answer(&chip, IDL_INS_SELECT, &good));
+	wrapped = keep(&good.data);
+	for (size_t len = 0; len < wrapped.len; len++) {
+		struct idl_answer answer = {.sw = IDL_SW_OK};
+		struct idl_sm terminal = before;
+
+		idl_buf_add(&answer.data, idl_span_first(wrapped, len));
+		assert_int_equal(idl_sm_unwrap_answer(&terminal, &answer), IDL_ERR_MAC);
+		idl_buf_free(&answer.data);
+	}
+}
+
 int
 main(void)
 {
@@ -193,5 +213,6 @@ main(void)
 	add_cases(round_trips, flavours);
 	add_cases(capacity_is_the_most_that_fits, flavours);
 	add_cases(no_changed_bit_gets_through, flavours);
+	add_cases(no_shortened_answer_gets_through, flavours);
 	return run_added_tests();
 }
