@@ -139,7 +139,7 @@ put_mac(const struct idl_sm *sm, const struct idl_apdu *header, struct idl_buf *
 static int
 take_mac(const struct idl_sm *sm, const struct idl_apdu *header, struct idl_span *objects)
 {
-	struct idl_span rest = *objects, given;
+	struct idl_span rest = *objects, given = IDL_EMPTY;
 	uint8_t mac[IDL_MAC_LEN];
 	int r;
 
@@ -203,7 +203,7 @@ out:
 static int
 take_status(struct idl_span objects, uint16_t *sw)
 {
-	struct idl_span status;
+	struct idl_span status = IDL_EMPTY;
 	uint32_t value;
 
 	if (!idl_tlv_take(&objects, TAG_STATUS, &status) || objects.len != 0)

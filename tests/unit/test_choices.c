@@ -148,6 +148,27 @@ passes_over_a_pace_cipher_that_the_host_lacks(void **state)
 	OSSL_LIB_CTX_free(crypto.lib);
 }
 
+static uint64_t
+strength_of(const struct entry entries[MAX_ENTRIES])
+{
+	struct idl_security_infos infos;
+	uint64_t strength;
+
+	make_infos(entries, &infos);
+	assert_ok(idl_pace_strength(test_crypto(), &infos, &strength));
+	return strength;
+}
+
+static void
+only_pace_entries_count_for_the_strength_of_pace(void **state)
+{
+	const struct entry alone[MAX_ENTRIES] = {PACE(EC, 2, P256)};
+	const struct entry with_ca[MAX_ENTRIES] = {PACE(EC, 2, P256), CA(EC, IDL_AES256, 1, P384)};
+
+	(void)state;
+	assert_int_equal(strength_of(with_ca), strength_of(alone));
+}
+
 static const struct key_offer {
 	const char *name;
 	int key_id;
@@ -190,6 +211,7 @@ main(void)
 {
 	add_cases(chooses_a_pace_entry_or_says_why_not, pace_offers);
 	add_test(passes_over_a_pace_cipher_that_the_host_lacks);
+	add_test(only_pace_entries_count_for_the_strength_of_pace);
 	add_cases(chooses_a_chip_key_and_its_cipher, key_offers);
 	return run_added_tests();
 }

@@ -6,6 +6,7 @@
 #include <openssl/evp.h>
 
 #include "base/tlv.h"
+#include "lds/files.h"
 #include "lds/oids.h"
 #include "protocols/cv_chain.h"
 #include "tests/unit/support.h"
@@ -188,6 +189,17 @@ a_chain_has_a_limit(void **state)
 	idl_credentials_free(&credentials);
 }
 
+static void
+the_lowest_right_is_dg1_in_eap_and_dg7_in_eacv1(void **state)
+{
+	struct idl_cv_chain chain = {.count = 1, .rights = 1};
+
+	(void)state;
+	assert_int_equal(idl_cv_chain_groups(&chain), IDL_ALL_GROUPS & ~IDL_BIT(IDL_DG8));
+	chain.links[0].eap = true;
+	assert_int_equal(idl_cv_chain_groups(&chain), IDL_BIT(IDL_DG1));
+}
+
 /* Returns the path of a file that has the same certificate so many times. */
 static const char *
 certificate_file(unsigned int traits, size_t copies)
@@ -254,6 +266,7 @@ main(void)
 {
 	add_cases(builds_a_chain_or_says_why_not, scenes);
 	add_test(a_chain_has_a_limit);
+	add_test(the_lowest_right_is_dg1_in_eap_and_dg7_in_eacv1);
 	add_cases(loads_all_credentials_or_none, loadings);
 	return run_added_tests();
 }

@@ -156,6 +156,7 @@ capacity_is_the_most_that_fits(void **state)
 	struct idl_sm sm = start(flavour);
 
 	assert_int_equal(idl_sm_capacity(&sm, IDL_SHORT_LE), flavour->short_capacity);
+	assert_int_equal(idl_sm_capacity(&sm, wrapped_len(sm, 1) - 1), 0);
 	for (size_t size = 200; size < 33000; size += size / 7) {
 		assert_true(wrapped_len(sm, idl_sm_capacity(&sm, size)) <= size);
 		assert_true(wrapped_len(sm, idl_sm_capacity(&sm, size) + 1) > size - 2);
@@ -204,6 +205,34 @@ no_shortened_answer_gets_through(void **state)
 	}
 }
 
+static const struct status {
+	const char *name, *objects;
+	int error;
+} statuses[] = {
+	{"two bytes", "99029000", IDL_OK},
+	{"none", "", IDL_ERR_MAC},
+	{"an empty object", "9900", IDL_ERR_MAC},
+	{"three bytes", "9903900000", IDL_ERR_MAC},
+	{"two objects", "99029000 99026982", IDL_ERR_MAC},
+};
+
+static void
+a_valid_mac_needs_one_whole_status(void **state)
+{
+	const struct status *row = *state;
+	struct idl_span counter_and_objects = hex(format("0000000000000001 %s", row->objects));
+	struct idl_answer answer = {.sw = IDL_SW_OK};
+	uint8_t mac[IDL_MAC_LEN];
+	struct idl_sm sm = {0};
+
+	assert_ok(idl_sm_start(&sm, test_crypto(), IDL_3DES, idl_span_text("a shared secret")));
+	assert_ok(idl_mac(test_crypto(), &sm.mac, sm.cmac, counter_and_objects, mac));
+	idl_buf_add(&answer.data, hex(row->objects));
+	idl_tlv_put(&answer.data, 0x8e, IDL_SPAN(mac));
+	assert_int_equal(idl_sm_unwrap_answer(&sm, &answer), row->error);
+	idl_buf_free(&answer.data);
+}
+
 int
 main(void)
 {
@@ -214,5 +243,6 @@ main(void)
 	add_cases(capacity_is_the_most_that_fits, flavours);
 	add_cases(no_changed_bit_gets_through, flavours);
 	add_cases(no_shortened_answer_gets_through, flavours);
+	add_cases(a_valid_mac_needs_one_whole_status, statuses);
 	return run_added_tests();
 }

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include <openssl/evp.h>
+
 #include "base/tlv.h"
 #include "protocols/active_auth.h"
 #include "protocols/bap.h"
@@ -380,6 +382,30 @@ a_number_out_of_range_is_a_wrong_rsa_signature(void **state)
 	idl_public_key_free(&key);
 }
 
+/* Otherwise a saved folder could pass off anything that the key has ever signed as a challenge. */
+static void
+only_a_challenge_of_eight_bytes_counts(void **state)
+{
+	EVP_PKEY *pair = EVP_PKEY_Q_keygen(test_crypto()->lib, NULL, "EC", "P-256");
+	struct idl_public_key key = {pair, idl_domain_by_id(12), 256};
+	struct idl_chip_signature signature = {0};
+
+	(void)state;
+	for (size_t len = IDL_CHALLENGE_LEN - 1; len <= IDL_CHALLENGE_LEN + 1; len++) {
+		struct idl_span challenge = idl_span_first(hex(BYTES_16), len);
+		struct idl_buf response = {0};
+		int r;
+
+		assert_ok(idl_sign(test_crypto(), pair, (struct idl_scheme){IDL_ECDSA, IDL_SHA256}, challenge,
+			&response));
+		r = idl_active_auth_verify(
+			test_crypto(), &key, IDL_SHA256, challenge, keep(&response), &signature);
+		assert_int_equal(r, len == IDL_CHALLENGE_LEN ? IDL_OK : IDL_ERR_SIGNATURE);
+	}
+	idl_buf_free(&signature.bytes);
+	idl_public_key_free(&key);
+}
+
 int
 main(void)
 {
@@ -390,5 +416,6 @@ main(void)
 	add_cases(integrated_mapping_needs_nonces_that_fill_a_key, nonces);
 	add_cases(an_rsa_message_has_one_form, messages);
 	add_cases(a_number_out_of_range_is_a_wrong_rsa_signature, responses);
+	add_test(only_a_challenge_of_eight_bytes_counts);
 	return run_added_tests();
 }
