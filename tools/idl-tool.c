@@ -282,7 +282,8 @@ main(int argc, char **argv)
 		print_version();
 	else
 		status = run(command, argv + optind, argc - optind, &line);
-	if (fflush(stdout) != 0 || ferror(stdout))
+	fflush(stdout);
+	if (ferror(stdout))
 		status = tool_fail(IDL_ERR_FILE, "the output cannot be written");
 	idl_buf_free(&line.options.input);
 	idl_buf_free(&line.options.challenge);

@@ -70,10 +70,8 @@ wipe_stack(void)
 
 /* Whether an error of reading_run() is about the computer or the end of the input, and not about one card. */
 static bool
-ends_watch(const struct reading *reading, int error)
+ends_watch(int error)
 {
-	if (reading->card.pcsc.library == NULL)
-		return true;
 	return error == IDL_ERR_NOT_FOUND || error == IDL_ERR_NO_LICENCE || error == IDL_ERR_FILE ||
 		error == IDL_ERR_MEMORY;
 }
@@ -111,7 +109,7 @@ check_one(struct watch *watch, struct idl_why *why)
 		if (tool_conclude(options, &reading->config.own, idl_licence_dossier(card->licence)) ==
 			TOOL_USAGE)
 			return idl_fail(why, IDL_ERR_FILE, "the watch has ended");
-	} else if (ends_watch(reading, r)) {
+	} else if (ends_watch(r)) {
 		return r;
 	} else {
 		show_failure(watch, r, why);
