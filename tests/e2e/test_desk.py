@@ -17,7 +17,8 @@ class Summary(Case):
         self.insert(*QUICK)
         self.assertRegex(self.summary("--at", "2027-08-11"),
                          r"^  Authentic: .*\n  Verdict +authentic: .*\n  Chip +genuine: .*\n  Holder +Eriksson, Anna María, born 1974-08-12, age 52\n"
-                         r"  Validity +until 2039-03-14\n  Categories +AM, BE\n +B: 01.06 glasses or contact lenses\n +C1: 95.*S01.*not known\)\n")
+                         r"  Validity +until 2039-03-14\n  Categories +AM, BE\n +B: 01.06 glasses or contact lenses\n +C1: 95.*S01\(<=7500\) \(meaning not known\)\n")
+        self.assertNotIn("NOT MET", self.summary())
         self.assertIn("age 53", self.summary("--at", "2027-08-12"))
 
     def test_what_must_stand_out(self):
@@ -27,6 +28,7 @@ class Summary(Case):
         self.assertIn("NOT CHECKED: no CRL", self.summary("--trust", self.card / "trust/csca.pem"))
         self.assertIn("NOT YET VALID: from 2024-03-14", self.summary("--at", "2024-03-13", status="any"))
         self.assertIn("NOT KNOWN", self.summary("--groups", "6"))
+        self.assertNotIn("none in force", self.summary("--groups", "6"))
         self.insert(*QUICK, "expiry=2025-01-01")
         self.assertRegex(self.summary(), "EXPIRED: its last day was 2025-01-01\n  Categories +none in force\n$")
         self.insert(*QUICK, "forge=revoked")
@@ -135,6 +137,15 @@ class Prompt(Case):
         self.assertIn("give its MRZ", self.tool("idl-tool", "read", stdin=self.mrz.encode(), IDL_INPUT="", status=2).text)
         self.assertEqual(self.type(self.mrz + "\n", IDL_INPUT="")[0], 0)
         self.assertEqual(self.type(IDL_SIM_SWITCHES="aid=A0000002471001")[0], 4)
+
+    def test_an_empty_line_reads_a_licence_that_needs_no_input(self):
+        self.insert(*QUICK, "access=none", "chip=none")
+        self.assertEqual(self.type("\n", arguments=("--input", "-"))[0], 0)
+
+    def test_ctrl_d_ends_an_mrz_of_three_lines(self):
+        self.insert(*QUICK, "mrz=three-line", "access=bap")
+        _, shown = self.on_terminal("idl-tool", "read", dialogue=[("MRZ: ", self.mrz.split()[0] + "\n"), ("next line: ", "\x04"), ("MRZ: ", "\x04")])
+        self.assertEqual(shown.count("next line: "), 1)
 
     def test_three_lines_never_reach_the_shell(self):
         self.insert(*QUICK, "mrz=three-line", "access=bap")

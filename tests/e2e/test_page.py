@@ -98,6 +98,11 @@ class Page(Case):
             self.assertIn(banner, (self.folder / "page").read_text())
             self.assertNotIn("refresh", (self.folder / "page").read_text())
 
+    def test_an_empty_table_is_left_out(self):
+        self.insert(*QUICK)
+        self.assertEqual(self.read("--report", "page")["warnings"], [])
+        self.assertNotIn("Warnings", (self.folder / "page").read_text())
+
     def test_files_are_private_whatever_they_replace(self):
         self.insert(*QUICK)
         for name in ("page", "portrait"):
@@ -144,7 +149,7 @@ class Portrait(Case):
             self.insert(*QUICK, *switches)
             findings = self.read("--report", "page", status="any")["findings"]
             self.assertIn(text, next(finding["text"] for finding in findings if finding["code"] == "portrait_missing"))
-            self.assertNotRegex((self.folder / "page").read_text(), "<img|<table>\n</table>")
+            self.assertNotIn("<img", (self.folder / "page").read_text())
 
     def test_an_older_one_that_cannot_be_removed_is_an_error(self):
         need("setpriv")

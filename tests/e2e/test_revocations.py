@@ -303,7 +303,7 @@ class AtOnce(Csca):
 
     def test_nothing_changes_without_the_lock(self):
         (self.store / ".lock").symlink_to(self.folder / "elsewhere")
-        self.assertIn("cannot be locked", self.update(self.root.crl(1), status=1))
+        self.assertRegex(self.update(self.root.crl(1), status=1), "cannot be locked.*symbolic links")
         self.assertIn("cannot be locked", self.run_trust("remove", self.root.sha256, status=2))
         self.assertEqual((len(list(self.store.iterdir())), (self.folder / "elsewhere").exists()), (4, False))
 

@@ -21,6 +21,7 @@ class Reading(Case):
             self.assertEqual((report["format"], report["verdict"], report["chip"]), (1, "authentic", "genuine"))
             self.assertEqual(report["access"], {"protocol": "PACE", "suite": "ECDH-GM AES-128 P-256"})
             self.assertEqual(list(report["checks"]), CHECKS)
+            self.assertNotIn("status", report)  # only a watch has it
             self.assertEqual(report["files"]["DG6"], {"size": len(self.file("DG6")), "state": "verified"})
             licence, groups = report["licence"], report["groups"]
             self.assertEqual(list(licence.values())[:8], ["Eriksson", "Anna María", "1974-08-12", "2024-03-14", "2039-03-14", "UTO",
@@ -185,6 +186,9 @@ class Saving(Case):
         self.write("saved/EF.SOD.bin", self.file("EF.SOD")[:500])
         self.assertEqual(self.verify("saved", status=5)["checks"]["signature"]["result"], "skipped")
         self.assertIn("EF.SOD.bin", self.tool("idl-tool", "verify", card / "trust", status=2).text)
+
+    def test_a_malformed_input_is_not_ignored(self):
+        self.assertIn("digits", self.tool("idl-tool", "verify", self.insert(*QUICK), "--input", "can:x", status=2).text)
 
     def test_the_dutch_specimen(self):
         root = ("--trust", shared("vectors/files/licence-csca"))

@@ -152,7 +152,7 @@ class Roots(Store):
                                         (("--fingerprint", root.sha256, "--fingerprint", other.sha256), b"", "does not match"),
                                         (("--fingerprint", root.sha256[:-3]), b"", "64 hex digits"), (("--fingerprint", ""), b"y\n", "64 hex digits")):
             self.assertRegex(self.run_trust("add", path, *arguments, stdin=stdin, status=2), f"{cause}.*nothing was added")
-        self.assertIn("not an intact", self.run_trust("add", self.write("page.html", "<html>"), status=2))
+        self.assertIn("page.html: not an intact", self.run_trust("add", self.write("page.html", "<html>"), status=2))
         self.assertEqual(self.files(), {})
 
     def test_forms_of_a_fingerprint_and_rights_of_the_files(self):
@@ -362,6 +362,10 @@ class Update(Served):
         self.assertIn("stored", self.update(None, http_proxy=proxy.address))
         self.assertEqual(self.server.asked, [])
         self.update(None, http_proxy=proxy.address, no_proxy="127.0.0.1", status=1)
+
+    def test_a_damaged_libcurl_is_named(self):
+        damaged_library = self.write("lib/libcurl.so.4", "not a library" * 99)
+        self.assertIn("libcurl cannot be loaded", self.update(self.root.crl(1), LD_LIBRARY_PATH=damaged_library.parent, status=1))
 
     def test_no_other_command_asks(self):
         self.insert(*QUICK)

@@ -11,6 +11,7 @@ class Usage(Case):
     def help(self, words):
         done = self.tool("idl-tool", *words.split(), "--help")
         self.assertEqual(done.stderr, b"")
+        self.assertNotIn("(null)", done.text)
         self.assertLess(max(map(len, done.text.splitlines())), 80)
         return done.text
 

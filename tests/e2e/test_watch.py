@@ -71,7 +71,11 @@ class Embedded(Running, Case):
                 report = self.read("--wait", IDL_SIM_SWITCHES=f"fault=removed fault-at={position}", status="any")
                 self.assertEqual(report, expected, (switches, position))
                 self.assertIn(len(self.commands()) - count, range(1, MAX_EXTRA_COMMANDS + 1), (switches, position))
-        self.tool("idl-tool", "read", "--input", self.mrz, IDL_SIM_SWITCHES="fault=removed fault-at=30", status=4)
+
+    def test_without_wait_a_lost_card_ends_the_reading(self):
+        self.insert(*QUICK, "reader=back")
+        done = self.tool("idl-tool", "read", "--input", self.mrz, IDL_SIM_SWITCHES="fault=removed fault-at=30", status=4)
+        self.assertNotIn("lay it back", done.text)
 
     def test_one_result_for_each_line(self):
         self.insert(*QUICK, "reader=queue")
@@ -116,7 +120,7 @@ class Embedded(Running, Case):
         self.assertEqual(sum(command.startswith("0086") for command in self.commands()), 1)
 
     def test_it_ends_when_the_page_cannot_be_written(self):
-        self.insert(*QUICK, "reader=queue")
+        self.insert(*QUICK)
         page = self.write("desk/page", "")
         tool = self.start("--watch", "--input", "-", "--report", page)
         self.until(lambda: "Waiting" in page.read_text())

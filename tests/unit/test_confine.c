@@ -328,6 +328,9 @@ a_palette_is_not_applied(void **state)
 	assert_span_equal(with, without);
 }
 
+/* Whether the last call of shown_len() gave the finding "image_unusable". */
+static bool found_unusable;
+
 /* The length of the picture that a report would show of a licence with this image as its signature. */
 static size_t
 shown_len(struct idl_span image)
@@ -346,6 +349,8 @@ shown_len(struct idl_span image)
 	*seen = (struct conditions){0};
 	assert_ok(render_pictures(rig_dossier(rig), &findings, &pictures));
 	len = pictures.signature.file.len;
+	found_unusable =
+		idl_list_find(&findings.codes, idl_span_text("image_unusable")) < findings.codes.count;
 	render_pictures_free(&pictures);
 	idl_findings_free(&findings);
 	rig_free(rig);
@@ -361,6 +366,20 @@ a_licences_picture_is_decoded_in_another_process(void **state)
 	assert_int_not_equal(shown_len(keep(&file)), 0);
 	assert_int_not_equal(seen->process, 0);
 	assert_int_not_equal(seen->process, getpid());
+}
+
+static void
+a_picture_that_fails_to_decode_is_not_shown(void **state)
+{
+	struct idl_buf file = grey_picture();
+	size_t len;
+
+	(void)state;
+	kill_decoder = true;
+	len = shown_len(keep(&file));
+	kill_decoder = false;
+	assert_int_equal(len, 0);
+	assert_true(found_unusable);
 }
 
 /* JPEG is passed on as it is, so only its header stands between it and the viewer's decoder. */
@@ -393,6 +412,7 @@ main(void)
 	add_test(a_component_without_samples_gives_an_error);
 	add_test(a_palette_is_not_applied);
 	add_test(a_licences_picture_is_decoded_in_another_process);
+	add_test(a_picture_that_fails_to_decode_is_not_shown);
 	add_test(a_jpeg_past_the_limits_is_not_shown);
 	return run_added_tests();
 }
