@@ -24,6 +24,7 @@ SC_ERROR_SECURITY_STATUS_NOT_SATISFIED = -1211
 SC_ERROR_UNKNOWN_DATA_RECEIVED = -1213
 SC_ERROR_BUFFER_TOO_SMALL = -1303
 SC_ERROR_NOT_SUPPORTED = -1408
+PATH_TYPES = {"file": 0, "name": 1, "path": 2}
 # Every buffer has this size, whatever size is stated for it, so that an overrun shows.
 ROOM = 1024
 
@@ -49,7 +50,7 @@ class Program:
         self.opensc.sc_get_version.restype = ctypes.c_char_p
         self.opensc.sc_ctx_get_reader.restype = c_void_p
         self.table = table_of(re.match(r"\d+\.\d+\.\d+", self.opensc.sc_get_version().decode())[0])
-        self.context, self.card = c_void_p(), c_void_p()
+        self.context, self.card, self.p15card = c_void_p(), c_void_p(), c_void_p()
         self.opensc.sc_establish_context(byref(self.context), b"test")
         self.reader = c_void_p(self.opensc.sc_ctx_get_reader(self.context, 0))
         self.calls, self.errors = [], {}
@@ -118,11 +119,14 @@ class Program:
         return self.opensc.sc_detect_card_presence(self.reader)
 
     def bind(self):
-        return self.opensc.sc_pkcs15_bind(self.card, None, byref(c_void_p()))
+        return self.opensc.sc_pkcs15_bind(self.card, None, byref(self.p15card))
 
-    def select(self, path, aid="", is_name=False):
-        kind = self.constant("SC_PATH_TYPE_DF_NAME") if is_name else 2  # SC_PATH_TYPE_PATH
-        structure = self.allocate("sc_path", type=kind)
+    def clear_pin_cache(self):
+        """From 0.24, this is all that C_Logout does."""
+        self.opensc.sc_pkcs15_pincache_clear(self.p15card)
+
+    def select(self, path, aid="", kind="path"):
+        structure = self.allocate("sc_path", type=PATH_TYPES[kind])
         for offset, name, value in ((0, "sc_path", path), (int(self.table["sc_path.aid"].split(":")[0]), "sc_aid", aid)):
             ctypes.memmove(ctypes.addressof(structure) + offset, bytes.fromhex(value), len(value) // 2)
             self.member(ctypes.addressof(structure) + offset, f"{name}.len").value = len(value) // 2
@@ -151,6 +155,13 @@ class Program:
     def sign(self, data=b"12345678", size=ROOM):
         buffer = create_string_buffer(ROOM)
         return self.opensc.sc_compute_signature(self.card, data, c_size_t(len(data)), buffer, c_size_t(size)), written(buffer)
+
+    def log_in(self, typed):
+        data, pin = self.allocate("sc_pin_cmd_data", cmd=self.constant("SC_PIN_CMD_VERIFY")), create_string_buffer(typed.encode())
+        first_pin = ctypes.addressof(data) + int(self.table["sc_pin_cmd_data.pin1"].split(":")[0])
+        self.member(first_pin, "sc_pin_cmd_pin.data").value = ctypes.addressof(pin)
+        self.member(first_pin, "sc_pin_cmd_pin.len").value = len(typed)
+        return self.opensc.sc_pin_cmd(self.card, data, None)
 
     def pin_command(self, command):
         return self.opensc.sc_pin_cmd(self.card, self.allocate("sc_pin_cmd_data", cmd=command), None)

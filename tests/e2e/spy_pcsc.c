@@ -163,7 +163,7 @@ SCardTransmit(SCARDHANDLE hCard, const SCARD_IO_REQUEST *pioSendPci, LPCBYTE pbS
 		(mode_is("reset") || mode_is("swap-and-reset") || mode_is("reset-and-swap") ||
 			mode_is("reset-and-remove")))
 		return SCARD_W_RESET_CARD;
-	if (commands == FAULT_AT && mode_is("swap-and-fail"))
+	if (commands == FAULT_AT && (mode_is("fail") || mode_is("swap-and-fail")))
 		return SCARD_E_NOT_TRANSACTED;
 	result = next(hCard, pioSendPci, command, cbSendLength, pioRecvPci, pbRecvBuffer, pcbRecvLength);
 	if (commands == FAULT_AT && mode_is("no-status"))

@@ -27,7 +27,7 @@ class Profiles(Case):
                 (with_field(f"label = {LONG};"), "label is missing or too long"), (with_field(f"label = a; charset = {LONG};"), "charset is too long"),
                 (with_field("label = a; group = 4;"), "group must be"), (with_field("label = a; sensitive = maybe;"), "sensitive must be"),
                 (f"profile p {{ {AID} {'field 80 { label = a; } ' * 100} }}", "too many fields"), (f"profile p {{ {AID} code 01 {{ }} }}", "no meaning"),
-                (f"profile p {{ {AID} }} }}", "Line 1")):
+                (f"profile p {{ {AID} }} }}", "Line 1"), ("other p { }", "no block")):
             with self.subTest(text[:80]):
                 self.write("profiles/p.conf", text)
                 self.assertRegex(self.refusal(), f"p.conf: .*{cause}")

@@ -163,6 +163,9 @@ class Loader(Case):
         del self.env["OPENSC_CONF"]
         path = re.search(rb"\0(/[ -~]*/opensc[^/\0]*\.conf)\0", LIBRARY.read_bytes())[1].decode()
         self.assertRegex(self.tool("idl-tool", "doctor", status="any").text, f"Configuration +{path}")
+        moved = "/_" + path[2:]
+        copy = self.write(f"lib/{SONAME}", LIBRARY.read_bytes().replace(path.encode(), moved.encode()))
+        self.assertRegex(self.tool("idl-tool", "doctor", status="any", LD_LIBRARY_PATH=copy.parent).text, f"Configuration +{moved}")
 
 
 if __name__ == "__main__":

@@ -37,8 +37,9 @@ class Connected(Case):
 class Files(Connected):
     def test_a_path_leads_only_through_our_directories(self):
         self.insert(*QUICK)
-        found = ("'3F00DF010001'", "'0001'", "'3F00'", f"'0001', aid='{EU_AID}'", f"'{EU_AID}', is_name=True")
-        not_found = (f"'0001', aid='{ISO_AID}'", f"'{ISO_AID}', is_name=True", "'DF01', is_name=True", "'00010001'", "'3F00DF02'", "'F000'", "'F006'")
+        found = ("'3F00DF010001'", "'0001'", "'3F00'", f"'0001', aid='{EU_AID}'", f"'{EU_AID}', kind='name'")
+        not_found = (f"'0001', aid='{ISO_AID}'", f"'{ISO_AID}', kind='name'", "'DF01', kind='name'", "'00010001'", "'3F00DF02'", "'F000'", "'F006'",
+                     "'3F0000', kind='file'")
         self.check(*((f"select({path})", 0) for path in found), ("reader_calls() and 0", 0),
                    *((f"select({path})", SC_ERROR_FILE_NOT_FOUND) for path in not_found), ("'transmit' in reader_calls()", False))
 
@@ -72,6 +73,15 @@ class Files(Connected):
         self.check(("list_files()", [2, "df01"]), ("select('DF01') or list_files()", [6, "001e0001001d"]), is_open=False)
         self.check(("select('DF01') or list_files()", [8, "001e0001000b001d"]))
 
+    def test_the_decoded_licence_reads_no_image(self):
+        self.insert(*QUICK, "sizes=DG6:60000")
+        self.check(("select('F001')", 0))
+        self.assertLess(len(self.commands()), 60)
+
+    def test_each_object_is_listed_once(self):
+        self.insert(*QUICK)
+        self.assertEqual(self.tool("pkcs15-tool", "--verify-pin", "--pin", self.mrz, "--list-data-objects").text.count("Data object 'DG1'"), 1)
+
     def test_a_card_takes_four_bindings(self):
         self.insert(*QUICK)
         self.check(("[bind() == 0 for _ in range(5)]", [True] * 4 + [False]))
@@ -82,6 +92,21 @@ class PinAndKey(Connected):
         self.insert(*QUICK)
         self.check((f"pin_command({SC_PIN_CMD_GET_INFO})", 0), (f"pin_command({SC_PIN_CMD_CHANGE})", SC_ERROR_NOT_SUPPORTED),
                    (f"pin_command({SC_PIN_CMD_UNBLOCK})", SC_ERROR_NOT_SUPPORTED))
+
+    def test_the_cause_of_a_rejection_is_logged_although_opensc_logs_nothing_during_a_login(self):
+        """OpenSC turns its log off for a PIN command below the level 8."""
+        self.insert(*QUICK)
+        self.assertIn("mutual authentication, status 6300", self.pkcs11("--list-objects", pin="1WRONG", OPENSC_DEBUG=3, status=1).text)
+
+    def test_an_emptied_pin_cache_is_a_logout(self):
+        self.insert(*QUICK)
+        self.check((f"bind() or log_in('{self.mrz}') or select('0001') or read(0, 1)", [1, "61"]),
+                   ("clear_pin_cache() or lock() or read(0, 1)", [SC_ERROR_SECURITY_STATUS_NOT_SATISFIED, ""]), is_open=False)
+
+    def test_a_wrong_variable_is_not_blamed_after_a_login(self):
+        self.insert(*QUICK, "terminal=ecdsa-sha256:12")
+        values = evaluate(self, f"connect() or select('0001') or log_in('{self.mrz}') or select('0007') or read(0, 1)", IDL_INPUT="1WRONG")
+        self.assertEqual(values, [[SC_ERROR_SECURITY_STATUS_NOT_SATISFIED, ""]])
 
     def test_the_key_only_signs_a_raw_challenge_of_8_bytes(self):
         self.insert(*QUICK, "active=rsa-sha1:1024")

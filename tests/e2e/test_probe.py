@@ -51,16 +51,19 @@ class Probe(Case):
     def test_nothing_is_sent_to_a_card_that_cannot_be_locked(self):
         self.insert(*QUICK)
         self.env["OPENSC_DRIVER"] = "idl"
-        self.without_profile_folder()
-        self.assertEqual(evaluate(self, f"fail('lock', {SC_ERROR_TRANSMIT_FAILED}) or connect() < 0"), [True])
-        self.assertEqual(self.commands(), [])
+        for configure in (self.without_profile_folder, self.configure):
+            configure()
+            self.assertEqual(evaluate(self, f"fail('lock', {SC_ERROR_TRANSMIT_FAILED}) or connect() < 0"), [True])
+            self.assertEqual(self.commands(), [])
 
     def test_a_probe_command_that_fails_is_not_taken_for_an_answer(self):
         self.insert(*QUICK)
         self.env["OPENSC_DRIVER"] = "idl"
         self.without_profile_folder()
+        self.assertEqual(evaluate(self, "connect()"), [0])
+        undisturbed = self.commands()
         self.assertEqual(evaluate(self, f"fail('transmit', {SC_ERROR_TRANSMIT_FAILED}) or connect()"), [0])
-        self.assertEqual(self.commands()[0], "00A4040C0BA00000045645444C2D3031")
+        self.assertEqual(self.commands(), undisturbed)
 
     def test_a_program_that_sees_no_licences_sends_nothing(self):
         self.insert(*QUICK)
@@ -88,9 +91,9 @@ class Probe(Case):
 
     def test_a_setting_in_a_later_block_counts_and_one_of_another_driver_does_not(self):
         self.insert(PASSPORT)
-        for driver, loaded in (("IDL", True), ("other", False)):
+        for outer, driver, loaded in (("app", "IDL", True), ("app", "other", False), ("other", "idl", False)):
             self.without_profile_folder()
-            self.conf.write_text(self.conf.read_text() + f"app default {{ card_driver {driver} {{ profile = generic-iso; }} }}")
+            self.conf.write_text(self.conf.read_text() + f"{outer} default {{ card_driver {driver} {{ profile = generic-iso; }} }}")
             self.assertEqual(self.look()[1], loaded)
 
     def test_a_profile_in_a_default_folder_is_left_to_the_glue(self):

@@ -124,6 +124,11 @@ class Spied(Settings):
         self.run_read("reset", "--trace", "trace.txt")
         self.assertRegex((self.folder / "trace.txt").read_text(), "-> .*reset")
 
+    def test_a_failed_exchange_is_not_taken_for_a_reset(self):
+        self.insert()
+        self.run_read("fail", "--trace", "trace.txt")
+        self.assertNotIn("reset", re.search(r"-> [a-z].*", (self.folder / "trace.txt").read_text())[0])
+
     def test_endless_resets_end_the_reading(self):
         self.insert()
         self.run_read("endless-resets", status=4, timeout=30)

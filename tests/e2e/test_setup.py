@@ -72,6 +72,14 @@ class Setup(Case):
         self.setup()
         self.assertEqual(self.conf.read_text().count("module ="), 2)
 
+    def test_a_block_that_stays_keeps_its_own_line(self):
+        self.conf.write_text("app default { debug = 0; }\n")
+        self.assertEqual(self.setup("--print").stdout.count(b"card_drivers"), 1)
+        self.setup()
+        self.conf.write_text(re.sub(r"(card_driver idl \{.*\n)", r"\1trust = /roots;\n", self.conf.read_text()))
+        self.setup("--remove")
+        self.assertIn("\n\tcard_driver idl { # idl-tool setup\ntrust = /roots;\n", self.conf.read_text())
+
     def test_keeps_a_module_that_the_user_named(self):
         self.conf.write_text('app default {\n card_driver idl {\n  module = "/my/card-idl.so";\n }\n}\n')
         self.assertIn('"/my/card-idl.so"', self.setup("--print").text)
