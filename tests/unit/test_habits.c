@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "tests/unit/exchanges.h"
 #include "tests/unit/rig.h"
 #include "verdict/verdict.h"
 
@@ -234,9 +235,6 @@ counts_as_evidence_or_not(void **state)
 	assert_string_equal(idl_verdict_name(rig_dossier(rig)->verdict), liar.lie->outcome);
 	rig_free(rig);
 }
-
-#define MAC(status) .sw = (status), .secure = true, .authenticated = true
-#define BARE(status) .sw = (status), .secure = true, .error = IDL_ERR_UNPROTECTED
 
 /* The answers to a request that has one form. The last one repeats until the search ends. */
 static const struct refusals {

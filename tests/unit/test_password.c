@@ -58,6 +58,50 @@ the_right_input_works_after_a_wrong_one(void **state)
 	rig_free(rig);
 }
 
+static bool
+carries_password(struct idl_span command)
+{
+	return idl_span_starts(command, IDL_BYTES(0, IDL_INS_GENERAL_AUTHENTICATE)) ||
+		idl_span_starts(command, IDL_BYTES(0, IDL_INS_EXTERNAL_AUTHENTICATE));
+}
+
+static const struct lacking_chip {
+	const char *switches;
+	uint16_t sw; /* its answer to each command that carries a password */
+	int error;
+	size_t passwords;
+} lacking_chips[] = {
+	{"access=pace", IDL_SW_NO_REFERENCE, IDL_ERR_REFUSED, 1},
+	{"access=bap", IDL_SW_NO_INSTRUCTION, IDL_ERR_UNSUPPORTED, IDL_MAX_PASSWORD_TRIES},
+};
+
+static const struct lacking_chip *lacking_chip;
+
+static int
+lack_the_protocol(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	int r = sim_chip_transmit(chip, command, answer);
+
+	if (carries_password(command)) {
+		idl_buf_free(&answer->data);
+		answer->sw = lacking_chip->sw;
+	}
+	return r;
+}
+
+static void
+a_chip_that_lacks_the_last_step_gets_the_input_in_no_other_protocol(void **state)
+{
+	struct rig *rig;
+
+	lacking_chip = *state;
+	rig = rig_new(format(RIG_QUICK "%s", lacking_chip->switches));
+	rig->transport.transmit = lack_the_protocol;
+	assert_int_equal(rig_login(rig, NULL), lacking_chip->error);
+	assert_int_equal(rig_counts(rig).attempts, lacking_chip->passwords);
+	rig_free(rig);
+}
+
 static unsigned int rejections_to_make_up;
 
 static int
@@ -65,9 +109,7 @@ make_up_rejections(void *chip, struct idl_span command, struct idl_answer *answe
 {
 	int r = sim_chip_transmit(chip, command, answer);
 
-	if (rejections_to_make_up > 0 &&
-		(idl_span_starts(command, IDL_BYTES(0, IDL_INS_GENERAL_AUTHENTICATE)) ||
-			idl_span_starts(command, IDL_BYTES(0, IDL_INS_EXTERNAL_AUTHENTICATE)))) {
+	if (rejections_to_make_up > 0 && carries_password(command)) {
 		rejections_to_make_up--;
 		idl_buf_free(&answer->data);
 		answer->sw = IDL_SW_AUTHENTICATION_FAILED;
@@ -123,5 +165,6 @@ main(void)
 	add_cases(a_chip_that_took_the_input_gets_it_again, accesses);
 	add_cases(names_the_can_where_a_chip_takes_only_that, can_only);
 	add_test(names_no_can_where_pace_fails_for_any_password);
+	add_cases(a_chip_that_lacks_the_last_step_gets_the_input_in_no_other_protocol, lacking_chips);
 	return run_added_tests();
 }
