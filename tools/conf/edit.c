@@ -301,12 +301,10 @@ conf_disable(struct idl_buf *text, bool *was_new_file, struct idl_why *why)
 		struct idl_span line = line_at(text, end - 1), next = line_at(text, end);
 		bool opens_our_block = contains(line, "{ " CONF_MARK);
 
-		if (!is_marked(line) || closes_our_block(line))
-			end = offset_of(text, line);
-		else if (!opens_our_block)
-			end = remove_marked(text, line, 0);
-		else if (closes_our_block(next))
+		if (opens_our_block && closes_our_block(next) && !closes_our_block(line))
 			end = remove_marked(text, line, next.len);
+		else if (!opens_our_block && is_marked(line) && !closes_our_block(line))
+			end = remove_marked(text, line, 0);
 		else
 			end = offset_of(text, line);
 	}
