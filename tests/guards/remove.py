@@ -25,6 +25,7 @@ COPY, BUILD = WORK / "sources", WORK / "build"
 HINTS = WORK / "hints.json"
 STARTING_SECONDS = 0.02
 FIRST_ROUND_SECONDS = 0.2
+NEARBY_BONUS = 10
 
 
 @dataclass
@@ -87,14 +88,18 @@ def build(jobs: int) -> None:
             sys.exit(done.stdout)
 
 
-def rounds(tests: list[Test], hint: str | None, seconds: float) -> Iterator[list[Test]]:
-    """Yields the tests to try, in lists of one program each: first the hinted one, and then quick ones of many programs."""
+def rounds(tests: list[Test], hint: str | None, nearby: Counter[str], seconds: float) -> Iterator[list[Test]]:
+    """Yields the tests to try, in lists of one program each.
+
+    The hinted test comes first. The others come the sooner, the quicker they are, the more guards they hold in the same
+    file (nearby), and the fewer tests of their program come before them.
+    """
     yield from ([test] for test in tests if str(test) == hint)
     rank: Counter[str] = Counter()
     weight = {}
-    for test in sorted(tests, key=lambda test: test.seconds):
+    for test in sorted(tests, key=lambda test: (-nearby[str(test)], test.seconds)):
         rank[test.program] += 1
-        weight[test] = rank[test.program] * (test.seconds + STARTING_SECONDS)
+        weight[test] = rank[test.program] * (test.seconds + STARTING_SECONDS) / (1 + NEARBY_BONUS * nearby[str(test)])
     waiting = sorted((test for test in tests if str(test) != hint), key=lambda test: -weight[test])
     spent, limit = 0.0, FIRST_ROUND_SECONDS
     while waiting and spent < seconds:
@@ -107,13 +112,15 @@ def rounds(tests: list[Test], hint: str | None, seconds: float) -> Iterator[list
         limit *= 3
 
 
-def try_without(suite: Suite, guard: Guard, tests: list[Test], hint: str | None, seconds: float) -> Trial:
+def try_without(suite: Suite, guard: Guard, tests: list[Test], hints: dict[str, str], seconds: float) -> Trial:
     trial = Trial(guard, len(tests))
-    for some in rounds(tests, hint, seconds):
+    path = guard.name.split()[0]
+    nearby = Counter(test for name, test in hints.items() if name.startswith(path))
+    for some in rounds(tests, hints.get(guard.name), nearby, seconds):
         failed = suite.first_failure(some, guard.number)
         trial.tried += len(some)
         # A test that also fails with the guard in place shows nothing. It may depend on an earlier one.
-        if failed is not None and suite.first_failure([failed], None) is None:
+        if failed is not None and suite.passes_alone(failed):
             trial.failed = failed
             break
     return trial
@@ -142,7 +149,7 @@ def try_all(chosen: list[Guard], options: argparse.Namespace) -> int:
 
     def judge(guard: Guard) -> Trial:
         seconds = 0 if options.skip_listed and guard.name in listed else options.seconds
-        return try_without(suite, guard, refusing[guard.number], hints.get(guard.name), seconds)
+        return try_without(suite, guard, refusing[guard.number], hints.copy(), seconds)
 
     with ThreadPoolExecutor(options.jobs) as pool:
         for recording in pool.map(suite.record, programs):

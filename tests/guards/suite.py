@@ -65,6 +65,7 @@ def follow(process: subprocess.Popen[bytes], output: Path, timeout: float, stop_
 class Suite:
     def __init__(self, sources: Path, build: Path) -> None:
         self.sources, self.build = sources, build
+        self.passing_alone: set[Test] = set()
 
     def programs(self) -> list[str]:
         listing = subprocess.run(["make", "-s", "--eval=list-tests: ; @echo $(TESTS)", "list-tests"], cwd=self.build,
@@ -121,3 +122,9 @@ class Suite:
             if index == len(run.results) or not run.results[index].passed:
                 return test
         return None
+
+    def passes_alone(self, test: Test) -> bool:
+        """With all guards in place."""
+        if test not in self.passing_alone and self.first_failure([test], None) is None:
+            self.passing_alone.add(test)
+        return test in self.passing_alone
