@@ -335,11 +335,18 @@ describe_token(struct sc_pkcs15_tokeninfo *token)
 	free(token->label);
 	free(token->manufacturer_id);
 	free(token->serial_number);
+	free(token->preferred_language);
 	token->flags = SC_PKCS15_TOKEN_READONLY;
 	token->label = strdup("Driving licence");
 	token->manufacturer_id = strdup("ISO/IEC 18013");
 	token->serial_number = strdup("0"); /* a locked chip reveals no serial number */
-	if (token->label == NULL || token->manufacturer_id == NULL || token->serial_number == NULL)
+	/*
+	 * For a token without a language, OpenSC calls setlocale(LC_ALL, "") to word its notifications. That
+	 * changes the locale of the whole program, and maps the locale's files into it.
+	 */
+	token->preferred_language = strdup("en");
+	if (token->label == NULL || token->manufacturer_id == NULL || token->serial_number == NULL ||
+		token->preferred_language == NULL)
 		return IDL_ERR_MEMORY;
 	return IDL_OK;
 }

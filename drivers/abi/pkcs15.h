@@ -120,6 +120,8 @@ struct sc_pkcs15_tokeninfo {
 	char *label;
 	char *serial_number;
 	char *manufacturer_id;
+	IDL_GAP(32, 176, 20, 144);
+	char *preferred_language;
 };
 
 struct sc_pkcs15_card_opts {

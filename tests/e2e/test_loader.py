@@ -7,7 +7,7 @@ import shutil
 import struct
 import sys
 
-from harness import MODULES, OPENSC, QUICK, Case, find_library, main, need
+from harness import MODULES, OPENSC, PKCS11, QUICK, Case, find_library, main, need
 from libopensc import table_of
 from stock import StockTools
 
@@ -29,6 +29,16 @@ for name in sys.argv[1:]:
         library.sc_connect_card(ctypes.c_void_p(library.sc_ctx_get_reader(context, 0)), ctypes.byref(card))
         library.sc_disconnect_card(card)
         print("glue" in open("/proc/self/maps").read())
+"""
+# Prints the number of tokens that a PKCS #11 module finds, and the program's locale after that.
+LOCALE = """
+import ctypes, locale, sys
+locale.setlocale(locale.LC_ALL, "C")
+module, count = ctypes.CDLL(sys.argv[1]), ctypes.c_ulong()
+module.C_Initialize(None)
+module.C_GetSlotList(True, None, ctypes.byref(count))
+module.C_Finalize(None)
+print(count.value, locale.setlocale(locale.LC_ALL))
 """
 # Poses as a libopensc of each version in its arguments, and prints the release that the loader takes it for.
 VERSION_ONLY = """
@@ -158,6 +168,10 @@ class Loader(Case):
     def test_all_is_unloaded_with_the_context(self):
         self.insert(*QUICK)
         self.assertEqual(self.tool(sys.executable, "-c", CONTEXTS, LIBRARY, "release", LIBRARY).stdout.split(), b"True True False True True".split())
+
+    def test_a_licence_leaves_the_locale_of_the_program_alone(self):
+        self.insert(*QUICK)
+        self.assertEqual(self.tool(sys.executable, "-c", LOCALE, PKCS11, LC_ALL="C.UTF-8").stdout.split(), [b"1", b"C"])
 
     def test_the_configuration_is_the_one_that_the_library_names(self):
         del self.env["OPENSC_CONF"]
