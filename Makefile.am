@@ -24,7 +24,7 @@ noinst_LIBRARIES = libcore.a libcommon.a libchip.a libissuer.a libtools.a
 # a build. install-exec-local installs them, so that --program-prefix leaves their names alone.
 modules = card-idl.so idl-sim-pcsc.so
 if DRIVER
-modules += libopensc-idl.so $(glue_modules)
+modules += $(glue_modules)
 endif
 noinst_PROGRAMS = $(modules)
 
@@ -40,7 +40,6 @@ dist_profile_DATA = \
 	profiles/netherlands.conf
 
 # All that knows nothing of OpenSC.
-libcore_a_CFLAGS = $(AM_CFLAGS) -fvisibility=default -fno-semantic-interposition
 libcore_a_SOURCES = \
 	src/base/apdu.c src/base/apdu.h \
 	src/base/array.c src/base/array.h \
@@ -177,12 +176,6 @@ libcore_a_SOURCES = \
 	src/licence/transfer_end.c \
 	src/licence/transfer_parts.h \
 	src/licence/transfer_recovery.c
-
-# The same, for all glue to share. It is private, and has no stable interface.
-libopensc_idl_so_LDFLAGS = $(module_link_flags) -Wl,-Bsymbolic-functions
-libopensc_idl_so_LDADD = $(libcore_a_OBJECTS) $(CRYPTO_LIBS) $(JSON_LIBS)
-libopensc_idl_so_DEPENDENCIES = $(libcore_a_OBJECTS)
-libopensc_idl_so_SOURCES =
 
 include drivers/Makefile.am
 include tools/Makefile.am

@@ -24,8 +24,9 @@ card_idl_so_SOURCES = \
 	drivers/probe.c drivers/probe.h \
 	drivers/program.c
 
-glue_link_flags = $(module_link_flags) -Wl,-rpath,'$$ORIGIN'
-GLUE_LIBS = libopensc-idl.so $(CRYPTO_LIBS) $(JSON_LIBS) $(OPENSC_LIBS)
+# Each glue has its own copy of the core. A shared library would add its symbol table, and the code that only
+# idl-tool runs, to the memory of every program that reads a licence.
+GLUE_LIBS = libcore.a $(CRYPTO_LIBS) $(JSON_LIBS) $(OPENSC_LIBS)
 glue_sources = $(common_sources) $(driver_sources)
 driver_sources = \
 	drivers/card-idl.c drivers/card-idl.h \
@@ -48,31 +49,31 @@ else
 glue_modules = glue-2300.so glue-2400.so glue-2500.so glue-2601.so glue-2700.so
 endif
 
-glue_so_LDFLAGS = $(glue_link_flags)
+glue_so_LDFLAGS = $(module_link_flags)
 glue_so_LDADD = $(GLUE_LIBS)
 glue_so_SOURCES = $(glue_sources)
 
 glue_2300_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2300
-glue_2300_so_LDFLAGS = $(glue_link_flags)
+glue_2300_so_LDFLAGS = $(module_link_flags)
 glue_2300_so_LDADD = $(GLUE_LIBS)
 glue_2300_so_SOURCES = $(glue_sources)
 
 glue_2400_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2400
-glue_2400_so_LDFLAGS = $(glue_link_flags)
+glue_2400_so_LDFLAGS = $(module_link_flags)
 glue_2400_so_LDADD = $(GLUE_LIBS)
 glue_2400_so_SOURCES = $(glue_sources)
 
 glue_2500_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2500
-glue_2500_so_LDFLAGS = $(glue_link_flags)
+glue_2500_so_LDFLAGS = $(module_link_flags)
 glue_2500_so_LDADD = $(GLUE_LIBS)
 glue_2500_so_SOURCES = $(glue_sources)
 
 glue_2601_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2601
-glue_2601_so_LDFLAGS = $(glue_link_flags)
+glue_2601_so_LDFLAGS = $(module_link_flags)
 glue_2601_so_LDADD = $(GLUE_LIBS)
 glue_2601_so_SOURCES = $(glue_sources)
 
 glue_2700_so_CPPFLAGS = $(AM_CPPFLAGS) -DIDL_OPENSC_ABI=2700
-glue_2700_so_LDFLAGS = $(glue_link_flags)
+glue_2700_so_LDFLAGS = $(module_link_flags)
 glue_2700_so_LDADD = $(GLUE_LIBS)
 glue_2700_so_SOURCES = $(glue_sources)

@@ -18,7 +18,6 @@
 #include "drivers/probe.h"
 #include "drivers/program.h"
 
-#define CORE "libopensc-idl.so"
 #define MAX_LIBRARIES 8
 /*
  * The version that is reported to an unknown release. OpenSC refuses a driver whose version differs from its
@@ -66,23 +65,6 @@ open_beside(const char *file, const char *name)
 }
 
 /*
- * The core library is loaded first, by its path. Left to the dynamic linker, the search for it would cost
- * some fifty system calls.
- */
-static void *
-open_glue_beside(const char *file, const char *name)
-{
-	void *core = open_beside(file, CORE);
-	void *module;
-
-	if (core == NULL)
-		return NULL;
-	module = open_beside(file, name);
-	dlclose(core);
-	return module;
-}
-
-/*
  * The glue is in the loader's folder. If the loader was opened through a symbolic link or was copied, the
  * link's target and the installation folder are tried next.
  */
@@ -94,12 +76,12 @@ open_glue(const char *name)
 	Dl_info loader;
 
 	if (dladdr(links, &loader) != 0) {
-		module = open_glue_beside(loader.dli_fname, name);
+		module = open_beside(loader.dli_fname, name);
 		if (module == NULL && realpath(loader.dli_fname, target) != NULL)
-			module = open_glue_beside(target, name);
+			module = open_beside(target, name);
 	}
 	if (module == NULL)
-		module = open_glue_beside(IDL_MODULE_DIR "/", name);
+		module = open_beside(IDL_MODULE_DIR "/", name);
 	return module;
 }
 

@@ -1,6 +1,5 @@
-# The modules and their library are private.
+# The modules are private.
 %global __provides_exclude_from ^%{_libdir}/%{name}/.*$
-%global __requires_exclude ^libopensc-idl\\.so
 %{!?_unitdir:%global _unitdir /usr/lib/systemd/system}
 
 Name:           opensc-idl

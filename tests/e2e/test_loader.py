@@ -106,15 +106,14 @@ class Loader(Case):
     def test_exports_and_needs(self):
         need("nm", "readelf")
         for module, exported in ((MODULES / "card-idl.so", {"sc_driver_version", "sc_module_init", "sc_pkcs15_init_func_ex"}),
-                                 *((glue, {"idl_glue"}) for glue in MODULES.glob("glue*.so")), (MODULES / "libopensc-idl.so", None)):
+                                 *((glue, {"idl_glue"}) for glue in MODULES.glob("glue*.so"))):
             symbols = {line.split()[-1] for line in self.helper("nm", "-D", "--defined-only", module, text=True).splitlines()}
             symbols = {name for name in symbols if not name.startswith("__odr_asan.")}  # the sanitizer's marks of variables
-            self.assertEqual(symbols, exported or {name for name in symbols if name.startswith("idl_")})
+            self.assertEqual(symbols, exported)
             headers = self.helper("readelf", "-Wdl", module, text=True)
             self.assertRegex(headers, r"(?s)GNU_STACK[^\n]* RW .*GNU_RELRO.*BIND_NOW")
             self.assertNotRegex(headers, "libopenjp2|libpng|libp11-kit|libcurl|libedit")
             self.assertEqual("[libopensc.so" in headers, module.name == "glue.so")
-            self.assertEqual(bool(re.search(r"NEEDED.*libopensc-idl", headers)), module.name.startswith("glue"))
 
     def test_an_unknown_release_is_declined(self):
         self.insert(*QUICK)
@@ -137,7 +136,6 @@ class Loader(Case):
         self.assertEqual(self.object("DG1"), self.file("DG1"))
         for glue in MODULES.glob("glue*.so"):
             self.write(f"mixed/{glue.name}", glue.read_bytes().replace(b"glue interface 1", b"glue interface 9"))
-        shutil.copy(MODULES / "libopensc-idl.so", self.folder / "mixed")
         self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
         self.tool("opensc-tool", "-n", OPENSC_DRIVER="idl", status=None)
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
@@ -149,7 +147,6 @@ class Loader(Case):
         self.insert(*QUICK)
         for glue, other in zip(glues, glues[1:] + glues[:1]):
             self.write(f"mixed/{glue.name}", other.read_bytes())
-        shutil.copy(MODULES / "libopensc-idl.so", self.folder / "mixed")
         self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
         self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
         self.tool("opensc-tool", "--card-driver", "idl", "-n", status=None)

@@ -103,7 +103,7 @@ class Probe(Case):
             path = re.search(rb"/[ -~]*" + ending + rb"\0", loader)[0]
             loader = loader.replace(path, name.ljust(len(path), b"\0"))
         module = self.write("modules/card-idl.so", loader)
-        for library in (MODULES / "libopensc-idl.so", *MODULES.glob("glue*.so")):
+        for library in MODULES.glob("glue*.so"):
             (module.parent / library.name).symlink_to(library)
         shutil.copytree(SOURCE / "profiles", self.folder / "shipped")
         (self.folder / "own").mkdir()
