@@ -205,6 +205,7 @@ nobase_dist_doc_DATA = NEWS README.md \
 	docs/contributing.md \
 	docs/desk.md \
 	docs/glossary.md \
+	docs/guards.md \
 	docs/installing.md \
 	docs/json.md \
 	docs/objects.md \

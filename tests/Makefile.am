@@ -20,6 +20,10 @@ unit_tests += \
 	tests/unit/test_base \
 	tests/unit/test_input \
 	tests/unit/test_sm \
+	tests/unit/test_channel \
+	tests/unit/test_wrong_answers \
+	tests/unit/test_choices \
+	tests/unit/test_cv_chain \
 	tests/unit/test_decode \
 	tests/unit/test_entitlement \
 	tests/unit/test_vectors_bap \
@@ -34,16 +38,26 @@ unit_tests += \
 	tests/unit/test_budget \
 	tests/unit/test_verdict \
 	tests/unit/test_cause \
+	tests/unit/test_dossier \
 	tests/unit/test_folder \
 	tests/unit/test_non_match \
 	tests/unit/test_guards \
 	tests/unit/test_noise \
+	tests/unit/test_answer \
+	tests/unit/test_retry \
+	tests/unit/test_lengths \
+	tests/unit/test_transfer \
+	tests/unit/test_resume \
+	tests/unit/test_describe \
 	tests/unit/test_chips \
 	tests/unit/test_habits \
 	tests/unit/test_password \
 	tests/unit/test_faults \
 	tests/unit/test_swaps \
+	tests/unit/test_licence \
+	tests/unit/test_commands \
 	tests/unit/test_confine \
+	tests/unit/test_crls \
 	tests/unit/test_hosts \
 	tests/unit/test_eap \
 	tests/unit/test_bsi \
@@ -55,7 +69,9 @@ unit_tests += tests/unit/test_openpace
 endif
 
 libsupport_a_SOURCES = \
+	tests/unit/answer.h \
 	tests/unit/edit.c tests/unit/edit.h \
+	tests/unit/exchanges.h \
 	tests/unit/mint.c tests/unit/mint.h \
 	tests/unit/rig.c tests/unit/rig.h \
 	tests/unit/scalars.c tests/unit/scalars.h \
@@ -69,6 +85,7 @@ tests_unit_test_hosts_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=EC_GROUP_new_by_curve_name_ex,--wrap=EVP_CIPHER_fetch,--wrap=EVP_DigestVerifyInit_ex,--wrap=EVP_DigestSignInit_ex
 tests_unit_test_confine_LDADD = libtools.a $(LDADD) $(PNG_LIBS)
 tests_unit_test_confine_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=opj_decode
+tests_unit_test_crls_LDADD = $(TOOL_LIBS) $(LDADD)
 tests_unit_test_bsi_SOURCES = tests/unit/test_bsi.c tests/unit/bsi_cases.c tests/unit/bsi_cases.h
 tests_unit_test_openpace_LDADD = $(LDADD) $(OPENPACE_LIBS)
 tests_unit_test_openpace_SOURCES = tests/unit/test_openpace.c tests/unit/openpace_chip.c tests/unit/openpace_chip.h
@@ -93,6 +110,9 @@ e2e_tests = \
 	tests/e2e/test_folders.py \
 	tests/e2e/test_keys.py \
 	tests/e2e/test_applications.py \
+	tests/e2e/test_recipes.py \
+	tests/e2e/test_operations.py \
+	tests/e2e/test_configuration.py \
 	tests/e2e/test_trust.py \
 	tests/e2e/test_revocations.py \
 	tests/e2e/test_readers.py \
@@ -105,6 +125,7 @@ e2e_tests = \
 	tests/e2e/test_usage.py \
 	tests/e2e/test_web.py \
 	tests/e2e/test_manual.py \
+	tests/e2e/test_source.py \
 	tests/e2e/test_abi.py
 
 check_PROGRAMS = $(unit_tests) tests/e2e/threads
@@ -124,6 +145,7 @@ EXTRA_DIST += $(e2e_tests) \
 	tests/e2e/format-2 \
 	tests/e2e/harness.py \
 	tests/e2e/helgrind.supp \
+	tests/e2e/libopensc.py \
 	tests/e2e/pcscd.py \
 	tests/e2e/phone.py \
 	tests/e2e/spy_pcsc.c \

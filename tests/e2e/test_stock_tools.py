@@ -1,10 +1,9 @@
 """opensc-tool, pkcs15-tool, pkcs11-tool and opensc-explorer, through the embedded reader."""
 
 import json
-import graphlib
 import re
 
-from harness import QUICK, SOURCE, Case, main
+from harness import QUICK, Case, main
 from stock import StockTools
 
 PASSPORT = "aid=A0000002471001"
@@ -205,31 +204,6 @@ class Log(Case):
         _, ours = self.own_lines("-O", pin=self.mrz.replace("UTO", "UT0"))
         self.assertIn("not in a known form", ours)
         self.assertNotIn("letter", ours)
-
-
-class Source(Case):
-    def test_keeps_to_its_layers(self):
-        layers = ["base", "crypto", "sm", "lds", "pki", "protocols", "verdict", "licence", "sim", "drivers", "tools"]
-        for path in (path for top in ("src", "drivers", "tools") for path in (SOURCE / top).rglob("*.[ch]")):
-            own = next(part for part in path.relative_to(SOURCE).parts if part in layers)
-            allowed = [layer for layer in layers[:layers.index(own) + 1] if layer != "sim" or own == "sim"]
-            for used in re.findall(r'#include "(\w+)/', path.read_text()):
-                self.assertIn(used, allowed, path)
-
-    def test_only_the_writer_and_the_reader_of_folders_look_into_json(self):
-        looking = {path.name for top in ("src", "drivers", "tools") for path in (SOURCE / top).rglob("*.c")
-                   if re.search(r"idl_member|idl_item|idl_array_len|idl_value_text|json_object_(get|object_get|array_get|is_type|object_foreach)", path.read_text())}
-        self.assertEqual(looking, {"value.c", "json.c", "record.c"})
-
-    def test_no_files_call_each_other(self):
-        uses, homes = {}, {}
-        for path in (path for top in ("src", "drivers", "tools") for path in (SOURCE / top).rglob("*.c")):
-            text = path.read_text()
-            homes.update(dict.fromkeys(re.findall(r"(?m)^(?!static)\w.*\n(?!main\()(\w+)\(", text), path))
-            uses[path] = set(re.findall(r"\w+", text))
-        self.assertGreater(len(homes), 200)
-        graph = {path: {homes[name] for name in names if name in homes} - {path} for path, names in uses.items()}
-        graphlib.TopologicalSorter(graph).prepare()
 
 
 if __name__ == "__main__":

@@ -156,4 +156,4 @@ def add_switches(source: str, guards: list[Guard]) -> str:
         insertions += [(guard.start, guard.start - guard.end, opening), (guard.end, 0, "))")]
     for position, _, text in sorted(insertions, reverse=True):
         source = source[:position] + text + source[position:]
-    return f'#include "tests/guards/switch.h"\nstatic off_t guard_logged_at[{len(guards)}];\n#line 1\n{source}'
+    return f'#include <tests/guards/switch.h>\nstatic off_t guard_logged_at[{len(guards)}];\n#line 1\n{source}'
