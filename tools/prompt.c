@@ -178,7 +178,7 @@ catch_fatal_signals(void)
 	static const int fatal[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 	for (size_t i = 0; i < IDL_COUNT(fatal); i++)
-		signals_catch_unless_ignored(fatal[i], restore_terminal_and_stop, (int)SA_RESETHAND);
+		signals_catch_ending(fatal[i], restore_terminal_and_stop, (int)SA_RESETHAND);
 }
 
 static void

@@ -18,12 +18,17 @@ signals_catch(int number, void (*handler)(int), int flags)
 	sigprocmask(SIG_UNBLOCK, &set, NULL);
 }
 
+/*
+ * Only an ignored SIGHUP is respected. A shell ignores SIGINT for every job that a script starts in the
+ * background, and the script may still end that job with "kill -INT".
+ */
 void
-signals_catch_unless_ignored(int number, void (*handler)(int), int flags)
+signals_catch_ending(int number, void (*handler)(int), int flags)
 {
-	struct sigaction inherited;
+	struct sigaction inherited = {0};
 
-	if (sigaction(number, NULL, &inherited) == 0 && inherited.sa_handler == SIG_IGN)
+	sigaction(number, NULL, &inherited);
+	if (number == SIGHUP && inherited.sa_handler == SIG_IGN)
 		return;
 	signals_catch(number, handler, flags);
 }

@@ -9,7 +9,7 @@
 #define IDL_TOOLS_SIGNALS_H
 
 void signals_catch(int number, void (*handler)(int), int flags);
-/* For a signal that ends the program. A parent that ignores it, as nohup does, wants the program to go on. */
-void signals_catch_unless_ignored(int number, void (*handler)(int), int flags);
+/* Catches a signal that ends the program, but leaves SIGHUP ignored under nohup. */
+void signals_catch_ending(int number, void (*handler)(int), int flags);
 
 #endif

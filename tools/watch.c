@@ -35,7 +35,7 @@ catch_signals(void)
 	static const int numbers[] = {SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM};
 
 	for (size_t i = 0; i < IDL_COUNT(numbers); i++)
-		signals_catch_unless_ignored(numbers[i], stop, SA_RESTART);
+		signals_catch_ending(numbers[i], stop, SA_RESTART);
 }
 
 static void

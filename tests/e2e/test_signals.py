@@ -81,15 +81,19 @@ class Inherited(Case):
                 process.terminate()
                 process.wait(60)
 
-    def test_an_ignored_signal_ends_neither_a_prompt_nor_a_watch(self):
+    def test_an_ignored_hangup_ends_neither_a_prompt_nor_a_watch(self):
         for arguments in ((), ("--watch",)):
             with self.subTest(arguments):
                 process, _ = self.prompt(ignore_endings, *arguments)
-                self.assertEqual([number for number in ENDINGS if not has_signal(process.pid, "SigIgn", number)], [])
-                for number in ENDINGS:
-                    process.send_signal(number)
+                self.assertTrue(has_signal(process.pid, "SigIgn", signal.SIGHUP))
+                process.send_signal(signal.SIGHUP)
                 os.write(self.keyboard, self.mrz.encode() + b"\r")
                 self.await_text(b"Eriksson")
+
+    def test_a_script_can_interrupt_a_watch_in_the_background(self):
+        process, _ = self.prompt(ignore_endings, "--watch")
+        process.send_signal(signal.SIGINT)
+        self.assertEqual(process.wait(60), 0)
 
 
 if __name__ == "__main__":

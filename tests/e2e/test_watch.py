@@ -29,9 +29,8 @@ def memory_of(pid):
 class Running:
     def setUp(self):
         super().setUp()
-        # idl-tool keeps a signal ignored, and the tests may run under nohup or in a shell's background.
-        for number in (signal.SIGHUP, signal.SIGINT):
-            self.addCleanup(signal.signal, number, signal.signal(number, signal.SIG_DFL))
+        # idl-tool keeps SIGHUP ignored, and the tests may run under nohup.
+        self.addCleanup(signal.signal, signal.SIGHUP, signal.signal(signal.SIGHUP, signal.SIG_DFL))
 
     def start(self, *arguments):
         tool = subprocess.Popen([locate("idl-tool"), "read", "--json", *map(str, arguments)], env=self.env, cwd=self.folder, bufsize=0,
