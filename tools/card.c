@@ -146,7 +146,7 @@ tool_card_find(struct tool_card *card, const char *wanted, bool wait, struct idl
 		return r;
 	tool_warn("waiting for a licence (%s)", why->text);
 	while (card->losses < TOOL_MAX_LOSSES) {
-		if (card->idle.go_on != NULL && !card->idle.go_on(card->idle.arg))
+		if (card->idle.keep_waiting != NULL && !card->idle.keep_waiting(card->idle.arg))
 			return IDL_ERR_NOT_FOUND;
 		pause_briefly();
 		if (scan_readers(card, wanted, why) == IDL_OK)

@@ -35,8 +35,8 @@ take_byte(const struct prompt *prompt, int fd, uint8_t *byte)
 {
 	struct pollfd in = {fd, POLLIN, 0};
 
-	while (prompt->idle.go_on != NULL && poll(&in, 1, 0) <= 0) {
-		if (!prompt->idle.go_on(prompt->idle.arg))
+	while (prompt->idle.keep_waiting != NULL && poll(&in, 1, 0) <= 0) {
+		if (!prompt->idle.keep_waiting(prompt->idle.arg))
 			return false;
 		poll(&in, 1, TOOL_POLL_MS);
 	}
@@ -117,7 +117,7 @@ take_lines(const struct prompt *prompt, bool interactive, struct idl_buf *typed)
 {
 	if (!take_mrz_line(prompt, interactive, true, typed))
 		return false;
-	if (!idl_mrz_goes_on(idl_buf_span(typed)))
+	if (!idl_mrz_is_first_line(idl_buf_span(typed)))
 		return true;
 	for (int line = 2; line <= MRZ_LINES; line++)
 		if (!take_mrz_line(prompt, interactive, false, typed))
@@ -200,7 +200,7 @@ prompt_next(struct prompt *prompt, struct idl_input *input, struct idl_why *why)
 	/*
 	 * A caller with an idle callback catches the signals itself, and ends the wait through that callback.
 	 */
-	if (prompt->idle.go_on == NULL)
+	if (prompt->idle.keep_waiting == NULL)
 		catch_fatal_signals();
 	if (prompt->options->no_echo)
 		turn_echo_off();

@@ -75,7 +75,7 @@ advise(const struct idl_buf *text)
 		tool_warn(
 			"note: the driver sends each card two SELECT commands, which log some PIV tokens out. To keep it away from a card, add 'card_atr ATR { driver = \"PIV-II\"; }' to 'app default'; 'opensc-tool --atr' prints the card's ATR");
 	if (survey.by_path)
-		tool_warn("note: " TOOL_BY_PATH "; " TOOL_BY_PATH_MEND);
+		tool_warn("note: " TOOL_BY_PATH "; " TOOL_BY_PATH_REMEDY);
 }
 
 int

@@ -13,7 +13,7 @@
 #define TOOL_STRAY "a block 'card_driver idl' does not stand directly in a block 'app', and is ignored"
 #define TOOL_BY_PATH \
 	"PKCS #11 programs get no card_drivers, which would cancel those that a program's path has"
-#define TOOL_BY_PATH_MEND \
+#define TOOL_BY_PATH_REMEDY \
 	"give each that needs licences a block 'app \"/its/path\" { card_drivers = idl, internal; }'"
 
 enum tool_exit {
@@ -38,9 +38,10 @@ struct tool_options {
 	struct idl_list setting_names, setting_values; /* given as flags */
 };
 
-/* A callback that is called repeatedly during a wait, which it ends by returning false. go_on may be NULL. */
+/* A callback that is called repeatedly during a wait, which it ends by returning false. keep_waiting may be
+ * NULL. */
 struct tool_idle {
-	bool (*go_on)(void *arg);
+	bool (*keep_waiting)(void *arg);
 	void *arg;
 };
 

@@ -50,7 +50,7 @@ blank_page(struct watch *watch, const char *note)
 
 /* The idle callback. It also blanks the page once the card has left the reader. */
 static bool
-go_on(void *arg)
+keep_waiting(void *arg)
 {
 	struct watch *watch = arg;
 
@@ -137,9 +137,10 @@ tool_watch(const struct tool_options *options)
 	/* Without a buffer, a result shows at once, and stdio keeps no copy of the holder's data. */
 	setvbuf(stdout, NULL, _IONBF, 0);
 	catch_signals();
-	if ((r = reading_open(&watch.reading, options, (struct tool_idle){go_on, &watch}, &why)) == IDL_OK)
+	if ((r = reading_open(&watch.reading, options, (struct tool_idle){keep_waiting, &watch}, &why)) ==
+		IDL_OK)
 		blank_page(&watch, "Waiting for a licence");
-	while (r == IDL_OK && go_on(&watch)) {
+	while (r == IDL_OK && keep_waiting(&watch)) {
 		r = check_one(&watch, &why);
 		reading_forget(&watch.reading);
 		wipe_stack();

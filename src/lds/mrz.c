@@ -206,7 +206,7 @@ is_first_of_three_lines(const struct idl_buf *line)
 }
 
 bool
-idl_mrz_goes_on(struct idl_span typed)
+idl_mrz_is_first_line(struct idl_span typed)
 {
 	struct idl_buf line = {0};
 	bool goes_on;

@@ -19,7 +19,7 @@ uint8_t idl_check_digit(struct idl_span characters);
 /* Appends typed text in upper case, without spaces and dashes, and with << for a guillemet. */
 void idl_mrz_compact(struct idl_span typed, struct idl_buf *compact);
 /* Tells whether typed text is the first line of a three-line MRZ. */
-bool idl_mrz_goes_on(struct idl_span typed);
+bool idl_mrz_is_first_line(struct idl_span typed);
 /*
  * Appends the input string of an MRZ, and gives its country and its form. Returns IDL_ERR_NOT_FOUND for text
  * that is no MRZ, and IDL_ERR_INPUT for a wrong check digit.

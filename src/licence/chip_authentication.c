@@ -35,9 +35,9 @@ idl_chip_auth_choose_key(struct idl_context *ctx, struct idl_chip_auth_state *ch
 		return r;
 	if (dg14->withheld)
 		idl_check_set(check, IDL_FAILED, "the chip withholds a key file that EF.SOD lists: %s",
-			dg14->trouble.text);
-	else if (dg14->trouble.error != IDL_OK)
-		idl_check_set(check, IDL_SKIPPED, "%s", dg14->trouble.text);
+			dg14->failure.text);
+	else if (dg14->failure.error != IDL_OK)
+		idl_check_set(check, IDL_SKIPPED, "%s", dg14->failure.text);
 	else if (dossier->infos_damaged)
 		idl_check_set_unsupported(check, "DG14 cannot be decoded");
 	else if (r == IDL_ERR_NOT_FOUND && dossier->infos.eap)

@@ -49,7 +49,7 @@ record_absence(struct idl_context *ctx, struct idl_connection *connection, enum 
 		if ((r = explain_lock(ctx, connection, id)) != IDL_OK)
 			return r;
 	}
-	idl_dossier_lack(&ctx->dossier, id, error, idl_explain(&ctx->why, error));
+	idl_dossier_set_error(&ctx->dossier, id, error, idl_explain(&ctx->why, error));
 	ctx->dossier.files[id].withheld = withheld;
 	return IDL_OK;
 }
@@ -178,7 +178,7 @@ fetch_until_stable(struct idl_context *ctx, struct idl_connection *connection, e
 			result = idl_link_test_count_miss(ctx, &link_test);
 		else
 			link_test = (struct idl_link_test){0};
-		if (id != IDL_EF_SOD && file->trouble.error == IDL_OK)
+		if (id != IDL_EF_SOD && file->failure.error == IDL_OK)
 			return IDL_OK;
 	}
 	if (result != IDL_SIGNIFICANT && file->state == IDL_MISMATCH) {
@@ -186,7 +186,7 @@ fetch_until_stable(struct idl_context *ctx, struct idl_connection *connection, e
 
 		idl_fail(&why, IDL_ERR_TRANSMIT, "%s does not come through the link the same way each time",
 			idl_files[id].name);
-		idl_dossier_lack(&ctx->dossier, id, why.error, why.text);
+		idl_dossier_set_error(&ctx->dossier, id, why.error, why.text);
 	}
 	return r;
 }
@@ -196,7 +196,7 @@ needs_second_reading(const struct idl_context *ctx, enum idl_file id)
 {
 	const struct idl_dossier_file *file = &ctx->dossier.files[id];
 
-	if (file->state == IDL_MISMATCH || file->trouble.error != IDL_OK)
+	if (file->state == IDL_MISMATCH || file->failure.error != IDL_OK)
 		return true;
 	return id == IDL_EF_SOD && !idl_resume_has_same_sod(ctx->resume) && !idl_sm_active(&ctx->channel.sm);
 }

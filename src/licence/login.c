@@ -60,7 +60,7 @@ add_card_access(struct idl_dossier *dossier, const struct idl_card_access *card_
 	int r;
 
 	if (!idl_card_access_is_found(card_access)) {
-		idl_dossier_lack(
+		idl_dossier_set_error(
 			dossier, IDL_EF_CARD_ACCESS, IDL_ERR_NOT_FOUND, "the chip has no EF.CardAccess");
 		return IDL_OK;
 	}
@@ -73,7 +73,7 @@ static void
 skip_card_access_check(struct idl_dossier *dossier, const char *reason)
 {
 	idl_check_set(&dossier->checks[IDL_CHECK_CARD_ACCESS], IDL_SKIPPED, "%s", reason);
-	idl_dossier_lack(dossier, IDL_EF_CARD_ACCESS, IDL_ERR_TRANSMIT, reason);
+	idl_dossier_set_error(dossier, IDL_EF_CARD_ACCESS, IDL_ERR_TRANSMIT, reason);
 }
 
 /* Clears *reached if the file is absent and the chip may not have been in the master file. */

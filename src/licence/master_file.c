@@ -58,7 +58,7 @@ idl_fetch_card_security(struct idl_context *ctx, struct idl_transfer *transfer)
 		return idl_dossier_add(dossier, IDL_EF_CARD_SECURITY, &transfer->bytes);
 	if (idl_error_is_retryable(r) || idl_error_is_external(r))
 		return r;
-	idl_dossier_lack(dossier, IDL_EF_CARD_SECURITY, r, idl_explain(&ctx->why, r));
+	idl_dossier_set_error(dossier, IDL_EF_CARD_SECURITY, r, idl_explain(&ctx->why, r));
 	return idl_sm_active(&ctx->channel.sm) ? IDL_OK : IDL_ERR_AGAIN;
 }
 

@@ -151,11 +151,11 @@ decide(struct idl_search *search, const struct idl_exchange *exchange)
 	unsigned int most_tries =
 		search->history.form_has_worked ? IDL_TRIES_OF_KNOWN_FORM : IDL_TRIES_OF_NEW_FORM;
 	bool session_is_lost = kind == IDL_ANSWER_LOST || exchange->error != IDL_OK;
-	int go_on = session_is_lost ? IDL_ERR_AGAIN : IDL_OK;
+	int result = session_is_lost ? IDL_ERR_AGAIN : IDL_OK;
 
 	/* The chip had ended the session with its previous refusal, so this form has not been tried yet. */
 	if (exchange->after_refusal && kind == IDL_ANSWER_LOST)
-		return go_on;
+		return result;
 	search->failures++;
 	if (kind == IDL_ANSWER_LOST || kind == IDL_ANSWER_EXECUTION_ERROR ||
 		idl_subject_of(exchange) == IDL_ABOUT_SESSION)
@@ -164,9 +164,9 @@ decide(struct idl_search *search, const struct idl_exchange *exchange)
 	if (kind == IDL_ANSWER_REFUSAL || kind == IDL_ANSWER_DENIAL)
 		record_refusal(search, exchange);
 	else if (++search->tries < most_tries)
-		return go_on;
+		return result;
 	if (move_on(search))
-		return go_on;
+		return result;
 	if (!start_another_round(search))
 		return IDL_ERR_REFUSED;
 	return IDL_ERR_AGAIN;

@@ -31,7 +31,7 @@ idl_roots_find_signers(struct idl_context *ctx, struct idl_roots *roots)
 	/* A mistake in the setting must not stop the login. The inspection reports it later. */
 	if ((r = idl_roots_load(ctx, roots)) != IDL_OK)
 		return r == IDL_ERR_MEMORY ? r : IDL_OK;
-	return idl_dossier_seek_signers(&ctx->dossier, &roots->trust);
+	return idl_dossier_find_signers(&ctx->dossier, &roots->trust);
 }
 
 void

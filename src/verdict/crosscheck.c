@@ -27,7 +27,7 @@ idl_check_hashes(struct idl_dossier *dossier)
 	if (signature == IDL_FAILED)
 		idl_check_set(check, IDL_SKIPPED, "hashes under a failed signature prove nothing");
 	else if (altered != NULL)
-		idl_check_set(check, IDL_FAILED, "%s", altered->trouble.text);
+		idl_check_set(check, IDL_FAILED, "%s", altered->failure.text);
 	else if (signature == IDL_PASSED && !idl_dossier_lists(dossier, IDL_DG1))
 		idl_check_set(check, IDL_FAILED, "EF.SOD does not cover DG1, which every licence has");
 	else if (dossier->files[IDL_DG1].withheld)

@@ -39,7 +39,7 @@ idl_dossier_lists(const struct idl_dossier *dossier, enum idl_file group)
 bool
 idl_dossier_has_tried(const struct idl_dossier *dossier, enum idl_file file)
 {
-	return dossier->files[file].state != IDL_UNREAD || dossier->files[file].trouble.error != IDL_OK;
+	return dossier->files[file].state != IDL_UNREAD || dossier->files[file].failure.error != IDL_OK;
 }
 
 /*
@@ -115,17 +115,17 @@ check_group(struct idl_dossier *dossier, enum idl_file group, struct idl_dossier
 	if (group == IDL_DG14)
 		idl_wipe(&dossier->infos, sizeof(dossier->infos));
 	if (signature == IDL_FAILED) {
-		idl_fail(&file->trouble, IDL_ERR_FORGED, "%s is under an EF.SOD whose signature fails", name);
+		idl_fail(&file->failure, IDL_ERR_FORGED, "%s is under an EF.SOD whose signature fails", name);
 		return IDL_OK;
 	}
 	if (!idl_dossier_lists(dossier, group)) {
-		idl_fail(&file->trouble, IDL_ERR_FORGED, "%s is not listed in EF.SOD", name);
+		idl_fail(&file->failure, IDL_ERR_FORGED, "%s is not listed in EF.SOD", name);
 		return IDL_OK;
 	}
 	r = idl_sod_check(dossier->crypto, &dossier->sod, group, idl_buf_span(&file->bytes));
 	if (r == IDL_ERR_FORGED) {
 		file->state = IDL_MISMATCH;
-		idl_fail(&file->trouble, r, "%s differs from its hash in EF.SOD", name);
+		idl_fail(&file->failure, r, "%s differs from its hash in EF.SOD", name);
 		return IDL_OK;
 	}
 	if (r != IDL_OK)
@@ -146,7 +146,7 @@ idl_dossier_add(struct idl_dossier *dossier, enum idl_file id, struct idl_buf *b
 
 	idl_buf_move(&file->bytes, bytes);
 	file->state = IDL_UNSIGNED;
-	file->trouble.error = IDL_OK;
+	file->failure.error = IDL_OK;
 	file->withheld = false;
 	if (id == IDL_EF_SOD)
 		r = check_sod(dossier, idl_buf_span(&file->bytes));
@@ -157,7 +157,7 @@ idl_dossier_add(struct idl_dossier *dossier, enum idl_file id, struct idl_buf *b
 	if (r != IDL_OK) {
 		idl_buf_free(&file->bytes);
 		file->state = IDL_UNREAD;
-		file->trouble.error = IDL_OK;
+		file->failure.error = IDL_OK;
 	}
 	return r;
 }
@@ -192,7 +192,7 @@ find_signer(struct idl_dossier *dossier, const struct idl_trust *trust, enum idl
 }
 
 int
-idl_dossier_seek_signers(struct idl_dossier *dossier, const struct idl_trust *trust)
+idl_dossier_find_signers(struct idl_dossier *dossier, const struct idl_trust *trust)
 {
 	int r = IDL_OK;
 
@@ -208,11 +208,11 @@ idl_dossier_seek_signers(struct idl_dossier *dossier, const struct idl_trust *tr
 }
 
 void
-idl_dossier_lack(struct idl_dossier *dossier, enum idl_file id, int error, const char *cause)
+idl_dossier_set_error(struct idl_dossier *dossier, enum idl_file id, int error, const char *cause)
 {
 	struct idl_dossier_file *file = &dossier->files[id];
 
-	idl_fail(&file->trouble, error, "%s", cause);
+	idl_fail(&file->failure, error, "%s", cause);
 	idl_buf_free(&file->bytes);
 	if (error == IDL_ERR_LOCKED)
 		file->state = IDL_LOCKED;
@@ -222,9 +222,9 @@ idl_dossier_lack(struct idl_dossier *dossier, enum idl_file id, int error, const
 		file->state = IDL_UNREAD;
 	if (id == IDL_EF_SOD) {
 		idl_sod_free(&dossier->sod);
-		idl_check_set(&dossier->checks[IDL_CHECK_SIGNATURE], IDL_SKIPPED, "%s", file->trouble.text);
+		idl_check_set(&dossier->checks[IDL_CHECK_SIGNATURE], IDL_SKIPPED, "%s", file->failure.text);
 	} else if (id == IDL_EF_CARD_SECURITY) {
-		idl_check_set(&dossier->card_security_check, IDL_SKIPPED, "%s", file->trouble.text);
+		idl_check_set(&dossier->card_security_check, IDL_SKIPPED, "%s", file->failure.text);
 	} else if (id == IDL_DG14) {
 		idl_wipe(&dossier->infos, sizeof(dossier->infos));
 	}
@@ -236,8 +236,8 @@ idl_dossier_get(
 {
 	const struct idl_dossier_file *file = &dossier->files[id];
 
-	if (file->trouble.error != IDL_OK)
-		return idl_fail(why, file->trouble.error, "%s", file->trouble.text);
+	if (file->failure.error != IDL_OK)
+		return idl_fail(why, file->failure.error, "%s", file->failure.text);
 	if (file->state == IDL_UNREAD)
 		return idl_fail(why, IDL_ERR_NOT_FOUND, "%s was not read", idl_files[id].name);
 	*bytes = idl_buf_span(&file->bytes);

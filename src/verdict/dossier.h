@@ -59,7 +59,7 @@ enum idl_chip {
 struct idl_dossier_file {
 	struct idl_buf bytes;
 	enum idl_file_state state;
-	struct idl_why trouble; /* why the bytes are not there, or must not be used */
+	struct idl_why failure; /* why the bytes are not there, or must not be used */
 	bool withheld;          /* the chip itself refused it, under a MAC */
 };
 
@@ -126,9 +126,9 @@ int idl_dossier_add(struct idl_dossier *dossier, enum idl_file file, struct idl_
 /* Whether EF.SOD or EF.CardSecurity lacks its signer's certificate. */
 bool idl_dossier_lacks_signer(const struct idl_dossier *dossier);
 /* Looks for such a certificate in the trust store, and then checks the groups again. */
-int idl_dossier_seek_signers(struct idl_dossier *dossier, const struct idl_trust *trust);
+int idl_dossier_find_signers(struct idl_dossier *dossier, const struct idl_trust *trust);
 /* Records why a file could not be read, and drops any bytes of it. */
-void idl_dossier_lack(struct idl_dossier *dossier, enum idl_file file, int error, const char *cause);
+void idl_dossier_set_error(struct idl_dossier *dossier, enum idl_file file, int error, const char *cause);
 
 bool idl_dossier_lists(const struct idl_dossier *dossier, enum idl_file group);
 /* Whether the file was read, or found not to be there. */

@@ -31,14 +31,14 @@ check_group(struct idl_dossier *dossier, enum idl_file group)
 {
 	const struct idl_dossier_file *file = &dossier->files[group];
 	bool listed = idl_dossier_lists(dossier, group);
-	bool not_given = dossier->live && file->trouble.error != IDL_OK && file->state != IDL_MISMATCH;
+	bool not_given = dossier->live && file->failure.error != IDL_OK && file->state != IDL_MISMATCH;
 
 	if (!listed && file->bytes.len > 0)
-		idl_findings_add(&dossier->findings, "group_unsigned", "%s", file->trouble.text);
+		idl_findings_add(&dossier->findings, "group_unsigned", "%s", file->failure.text);
 	else if (listed && not_given && file->state == IDL_LOCKED)
-		idl_findings_add(&dossier->findings, "group_locked", "%s", file->trouble.text);
+		idl_findings_add(&dossier->findings, "group_locked", "%s", file->failure.text);
 	else if (listed && not_given)
-		idl_findings_add(&dossier->findings, "group_unread", "%s", file->trouble.text);
+		idl_findings_add(&dossier->findings, "group_unread", "%s", file->failure.text);
 	else
 		compare_with_com(dossier, group);
 }

@@ -192,7 +192,7 @@ load_file(const char *folder, enum idl_file file, struct idl_dossier *dossier, s
 		r = idl_dossier_add(dossier, file, &bytes);
 	} else if (r == IDL_ERR_NOT_FOUND && file != IDL_EF_SOD) {
 		idl_fail(why, r, "the folder has no %s", name.text);
-		idl_dossier_lack(dossier, file, r, why->text);
+		idl_dossier_set_error(dossier, file, r, why->text);
 		r = IDL_OK;
 	}
 	idl_buf_free(&bytes);

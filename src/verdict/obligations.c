@@ -54,7 +54,7 @@ by_check(const struct idl_check *check, enum idl_cause if_failed, enum idl_cause
 static enum idl_cause
 cause_for_missing_file(const struct idl_dossier_file *file)
 {
-	return file->trouble.error == IDL_ERR_LIMIT ? IDL_CAUSE_UNSUPPORTED : IDL_CAUSE_INCOMPLETE;
+	return file->failure.error == IDL_ERR_LIMIT ? IDL_CAUSE_UNSUPPORTED : IDL_CAUSE_INCOMPLETE;
 }
 
 static struct idl_judgement
@@ -132,10 +132,10 @@ group_has_its_hash(const struct idl_dossier *dossier, enum idl_file group)
 	const struct idl_dossier_file *file = &dossier->files[group];
 	struct idl_check check;
 
-	if (file->state != IDL_UNREAD && file->trouble.error == IDL_OK)
+	if (file->state != IDL_UNREAD && file->failure.error == IDL_OK)
 		return met;
 	idl_check_set(&check, IDL_SKIPPED, "%s is required and not proven: %s", idl_files[group].name,
-		file->trouble.error != IDL_OK ? file->trouble.text : "it was not checked");
+		file->failure.error != IDL_OK ? file->failure.text : "it was not checked");
 	return without_evidence(&check, cause_for_missing_file(file));
 }
 

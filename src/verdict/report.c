@@ -69,7 +69,7 @@ list_files(struct idl_report *report)
 			.id = id,
 			.state = known ? file->state : IDL_UNSIGNED,
 			.size = file->bytes.len,
-			.reason = file->trouble.error != IDL_OK ? file->trouble.text : NULL,
+			.reason = file->failure.error != IDL_OK ? file->failure.text : NULL,
 		};
 	}
 }

@@ -122,7 +122,7 @@ idl_judge(struct idl_dossier *dossier, const struct idl_trust *trust, struct idl
 	dossier->reading = (struct idl_judgement){.check.result = IDL_PASSED};
 	idl_findings_free(&dossier->findings);
 	idl_findings_append(&dossier->findings, &dossier->noted);
-	if ((r = idl_dossier_seek_signers(dossier, trust)) != IDL_OK ||
+	if ((r = idl_dossier_find_signers(dossier, trust)) != IDL_OK ||
 		(r = check_signers(dossier, &validation)) != IDL_OK)
 		return r;
 	idl_check_hashes(dossier);

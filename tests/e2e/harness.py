@@ -218,10 +218,10 @@ def main():
     failed = False
     for number, test in enumerate(tests, 1):
         result = test.run(unittest.TestResult())
-        troubles = result.errors + result.failures
+        failures = result.errors + result.failures
         note = f" # SKIP {result.skipped[0][1]}" if result.skipped else ""
-        print(f"{'not ok' if troubles else 'ok'} {number} - {test.id().split('.', 1)[1]}{note}", flush=True)
-        for case, text in troubles:
+        print(f"{'not ok' if failures else 'ok'} {number} - {test.id().split('.', 1)[1]}{note}", flush=True)
+        for case, text in failures:
             print("".join(f"# {line}\n" for line in f"{case}\n{text}".splitlines()), end="", flush=True)
-        failed |= bool(troubles)
+        failed |= bool(failures)
     sys.exit(failed)

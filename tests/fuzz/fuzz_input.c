@@ -20,7 +20,7 @@ fuzz(struct idl_span input)
 	if (idl_input_parse(input, &parsed, &why) == IDL_OK)
 		REQUIRE(parsed.string.len > 0 && parsed.string.len <= IDL_MAX_INPUT);
 	idl_input_free(&parsed);
-	idl_mrz_goes_on(input);
+	idl_mrz_is_first_line(input);
 	idl_add_saved_text(&text, input);
 	if (idl_date_parse(idl_buf_text(&text), &date))
 		REQUIRE(idl_date_parse(idl_date_format(date, written), &again) && again == date);

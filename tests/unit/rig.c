@@ -213,7 +213,7 @@ rig_expect_authentic(struct rig *rig, unsigned int locked)
 
 		if (idl_dossier_lists(dossier, group) && dossier->files[group].state != expected)
 			assert_string_equal(
-				format("%s: %s", idl_files[group].name, dossier->files[group].trouble.text),
+				format("%s: %s", idl_files[group].name, dossier->files[group].failure.text),
 				"as expected");
 	}
 	rig_check_files(rig);

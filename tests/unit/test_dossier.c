@@ -111,7 +111,7 @@ a_sod_that_was_not_read_says_nothing_of_the_issuer(void **state)
 {
 	(void)state;
 	start("", GROUPS([IDL_DG1] = DG1));
-	idl_dossier_lack(&dossier, IDL_EF_SOD, IDL_ERR_TRANSMIT, "noise");
+	idl_dossier_set_error(&dossier, IDL_EF_SOD, IDL_ERR_TRANSMIT, "noise");
 	assert_string_equal(judge(), "unverified incomplete");
 }
 
@@ -149,7 +149,7 @@ the_portrait_is_taken_from_a_listed_group(void **state)
 	start("", GROUPS([IDL_DG1] = DG1, [IDL_DG4] = DG4, [IDL_DG6] = "00"));
 	add_signed(IDL_DG4);
 	assert_int_equal(idl_dossier_portrait_group(&dossier), IDL_DG4);
-	idl_dossier_lack(&dossier, IDL_DG4, IDL_ERR_LOCKED, "locked");
+	idl_dossier_set_error(&dossier, IDL_DG4, IDL_ERR_LOCKED, "locked");
 	assert_int_equal(idl_dossier_portrait_group(&dossier), IDL_DG6);
 }
 
@@ -255,7 +255,7 @@ a_group_that_is_not_there_is_a_finding(void **state)
 {
 	(void)state;
 	start("", GROUPS([IDL_DG1] = DG1, [IDL_DG5] = DG5));
-	idl_dossier_lack(&dossier, IDL_DG5, IDL_ERR_NOT_FOUND, "DG5 is not there");
+	idl_dossier_set_error(&dossier, IDL_DG5, IDL_ERR_NOT_FOUND, "DG5 is not there");
 	assert_true(has_finding("group_unread"));
 	dossier.live = false;
 	assert_true(has_finding("folder_incomplete"));

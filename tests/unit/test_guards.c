@@ -256,11 +256,11 @@ a_file_that_is_taken_back_proves_nothing(void **state)
 		if (way == 0)
 			assert_ok(idl_dossier_add(&dossier, IDL_DG14, &damaged));
 		else
-			idl_dossier_lack(&dossier, IDL_DG14, IDL_ERR_TRANSMIT, "noise");
+			idl_dossier_set_error(&dossier, IDL_DG14, IDL_ERR_TRANSMIT, "noise");
 		assert_true(!dossier.infos.has_chip_key && idl_dossier_has_tried(&dossier, IDL_DG14));
 		assert_false(idl_dossier_content(&dossier, IDL_DG14, &bytes));
-		idl_dossier_lack(&dossier, IDL_EF_CARD_SECURITY, IDL_ERR_TRANSMIT, "noise");
-		idl_dossier_lack(&dossier, IDL_EF_SOD, IDL_ERR_TRANSMIT, "noise");
+		idl_dossier_set_error(&dossier, IDL_EF_CARD_SECURITY, IDL_ERR_TRANSMIT, "noise");
+		idl_dossier_set_error(&dossier, IDL_EF_SOD, IDL_ERR_TRANSMIT, "noise");
 		assert_int_equal(dossier.card_security_check.result, IDL_SKIPPED);
 		assert_int_equal(dossier.checks[IDL_CHECK_SIGNATURE].result, IDL_SKIPPED);
 		idl_buf_free(&damaged);

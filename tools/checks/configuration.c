@@ -119,7 +119,7 @@ check_driver_lists(struct doctor *doctor)
 		doctor_say(doctor, FAULT, "Driver list", RUN_SETUP,
 			"the card_drivers that setup wrote cancel those of an application");
 	else if (survey.by_path)
-		doctor_say(doctor, ADVICE, "Driver list", TOOL_BY_PATH_MEND, TOOL_BY_PATH);
+		doctor_say(doctor, ADVICE, "Driver list", TOOL_BY_PATH_REMEDY, TOOL_BY_PATH);
 	else if (all_fine)
 		doctor_say(doctor, FINE, "Driver list", NULL,
 			IDL_DRIVER_NAME " comes before OpenSC's own drivers");
