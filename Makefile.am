@@ -189,8 +189,10 @@ compile_flags.txt: Makefile
 install-data-local:
 	$(MKDIR_P) "$(DESTDIR)$(confdir)/trust" "$(DESTDIR)$(confdir)/profiles"
 
+# Release 0.2.0 also installed libopensc-idl.so, which nothing uses now.
 install-exec-local: $(modules)
 	$(MKDIR_P) "$(DESTDIR)$(moduledir)"
+	rm -f "$(DESTDIR)$(moduledir)/libopensc-idl.so"
 	$(INSTALL_PROGRAM) $(modules) "$(DESTDIR)$(moduledir)"
 
 uninstall-local:

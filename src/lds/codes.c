@@ -17,7 +17,10 @@ struct glossary {
 	const char *profile;
 };
 
-/* A national code has its profile's name and a colon before it. Only the present profile's are removed. */
+/*
+ * The line of a national code starts with its profile's name and a colon. This skips them if they name the
+ * profile in use.
+ */
 static void
 skip_profile_name(const struct glossary *glossary, struct idl_span *line)
 {

@@ -26,7 +26,7 @@ enum {
 	IDL_TAG_CVC_FIRST_DAY = 0x5f25,
 	IDL_TAG_CVC_LAST_DAY = 0x5f24,
 	IDL_TAG_CVC_SIGNATURE = 0x5f37,
-	/* These are inside IDL_TAG_CVC_KEY. In an EC key, the tags 81 to 85 hold the curve's parameters. */
+	/* These are inside IDL_TAG_CVC_KEY. In an EC key, the tags 81 to 85 and 87 hold the curve. */
 	IDL_TAG_CVC_MODULUS = 0x81,
 	IDL_TAG_CVC_EXPONENT = 0x82,
 	IDL_TAG_CVC_POINT = 0x86,

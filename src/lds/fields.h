@@ -65,7 +65,7 @@ struct idl_walk {
 bool idl_walk_next(struct idl_problems *problems, struct idl_walk *walk, struct idl_tlv *tlv);
 
 bool idl_bcd_number(struct idl_span bcd, unsigned int *number);
-/* Decodes a date that is either BCD in the given order, or eight ASCII digits in any of the two orders. */
+/* Decodes a date that is either BCD in the given order, or eight ASCII digits in either order. */
 bool idl_card_date(struct idl_span value, enum idl_field_kind order, idl_date *date);
 
 /* Appends the field without a value, unless it has such a place already. Returns NULL if memory ran out. */

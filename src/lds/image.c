@@ -18,7 +18,7 @@
 #define FACE_LENGTHS_LEN 6
 #define IMAGE_INFORMATION_LEN 12
 
-/* The markers of JPEG from SOF0 to SOF15 start a frame, except for the three between them. */
+/* The markers of JPEG from SOF0 to SOF15 start a frame, except for DHT, JPG and DAC. */
 enum {
 	MARKER_SOF0 = 0xffc0,
 	MARKER_DHT = 0xffc4,

@@ -150,12 +150,13 @@ static bool
 is_blank(uint32_t c)
 {
 	static const uint32_t blanks[] = {
-		'-', 0x00a0, /* no-break space */
-		0x00ad,      /* soft hyphen */
-		0x200b,      /* zero-width space */
-		0x202f,      /* narrow no-break space */
-		0x2212,      /* minus sign */
-		0xfeff,      /* byte order mark */
+		'-',    /* hyphen-minus */
+		0x00a0, /* no-break space */
+		0x00ad, /* soft hyphen */
+		0x200b, /* zero-width space */
+		0x202f, /* narrow no-break space */
+		0x2212, /* minus sign */
+		0xfeff, /* byte order mark */
 	};
 
 	for (size_t i = 0; i < IDL_COUNT(blanks); i++)
@@ -199,7 +200,7 @@ is_first_of_three_lines(const struct idl_buf *line)
 	/* The line starts with a document code. A one-line MRZ has the digit for BAP in its second place. */
 	if (strchr("DACI", line->data[0]) == NULL || line->data[1] <= '9')
 		return false;
-	/* A one-line MRZ ends in a check digit, and starts with D. */
+	/* A one-line MRZ starts with D and ends in a check digit, so anything else rules it out. */
 	if (line->data[line->len - 1] == '<')
 		return true;
 	return line->data[0] != 'D' && strspn(idl_buf_text(line), MRZ_CHARACTERS) == LINE_LEN;
@@ -209,12 +210,12 @@ bool
 idl_mrz_is_first_line(struct idl_span typed)
 {
 	struct idl_buf line = {0};
-	bool goes_on;
+	bool is_first;
 
 	idl_mrz_compact(typed, &line);
-	goes_on = is_first_of_three_lines(&line);
+	is_first = is_first_of_three_lines(&line);
 	idl_buf_free(&line);
-	return goes_on;
+	return is_first;
 }
 
 /*

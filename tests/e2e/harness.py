@@ -80,7 +80,7 @@ class Case(unittest.TestCase):
         self.addCleanup(shutil.rmtree, self.folder)
         self.conf = self.folder / "opensc.conf"
         self.trace = self.folder / "trace"
-        self.env = {k: v for k, v in os.environ.items() if k not in ("IDL_INPUT", "OPENSC_DEBUG", "OPENSC_DRIVER")}
+        self.env = {k: v for k, v in os.environ.items() if k not in ("IDL_INPUT", "IDL_TESTS", "OPENSC_DEBUG", "OPENSC_DRIVER")}
         self.env.update(OPENSC_CONF=str(self.conf), HOME=str(self.folder), XDG_CACHE_HOME=str(self.folder / "cache"),
                         IDL_SIM_TRACE=str(self.trace), DBUS_SESSION_BUS_ADDRESS="disabled:")
         self.card = None

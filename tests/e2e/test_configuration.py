@@ -42,6 +42,11 @@ class Profiles(Case):
 
 
 class OpenscConf(Case):
+    def setUp(self):
+        """These files name no embedded reader, so the doctor has to be kept away from the machine's pcscd."""
+        super().setUp()
+        self.env["PCSCLITE_CSOCK_NAME"] = str(self.folder / "no-pcscd")
+
     def doctor(self, text):
         self.conf.write_bytes(text if isinstance(text, bytes) else text.encode())
         return self.tool("idl-tool", "doctor", status="any").text

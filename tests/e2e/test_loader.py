@@ -172,6 +172,7 @@ class Loader(Case):
 
     def test_the_configuration_is_the_one_that_the_library_names(self):
         del self.env["OPENSC_CONF"]
+        self.env["PCSCLITE_CSOCK_NAME"] = str(self.folder / "no-pcscd")
         path = re.search(rb"\0(/[ -~]*/opensc[^/\0]*\.conf)\0", LIBRARY.read_bytes())[1].decode()
         self.assertRegex(self.tool("idl-tool", "doctor", status="any").text, f"Configuration +{path}")
         moved = "/_" + path[2:]

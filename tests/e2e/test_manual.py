@@ -133,9 +133,9 @@ class Manual(Case):
     def test_names_functions_and_constants_that_exist(self):
         source = "".join(path.read_text(errors="replace") for folder in TOP_FOLDERS[1:] for path in (SOURCE / folder).rglob("*")
                          if path.suffix in (".c", ".h", ".m4", ".py"))
+        names = re.compile(r"(?:idl|sim|IDL)_\w+")
         for path in PAGES:
-            named = set(re.findall(r"\b(?:idl|sim|IDL)_\w+", path.read_text()))
-            self.assertEqual({name for name in named if name not in source}, set(), path)
+            self.assertEqual(set(names.findall(path.read_text())) - set(names.findall(source)), set(), path)
 
 
 if __name__ == "__main__":

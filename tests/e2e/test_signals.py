@@ -3,6 +3,7 @@
 import os
 import pty
 import re
+import select
 import signal
 import subprocess
 from pathlib import Path
@@ -48,6 +49,7 @@ class Inherited(Case):
     def await_text(self, text):
         shown = b""
         while not shown.endswith(text):
+            self.assertTrue(select.select([self.keyboard], [], [], 60)[0], shown)
             shown += os.read(self.keyboard, 1)
 
     def prompt(self, prepare, *arguments):

@@ -63,6 +63,9 @@ def run_isolated() -> int:
 def copy_with_switches() -> None:
     """Writes only the files that differ, so that a second run compiles little."""
     listing = subprocess.check_output(["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"], cwd=SOURCE, text=True)
+    for copied in COPY.rglob("*.[ch]"):
+        if not (SOURCE / copied.relative_to(COPY)).exists():
+            copied.unlink()
     for name in listing.split("\0"):
         original, target = SOURCE / name, COPY / name
         if not original.is_file():

@@ -27,7 +27,7 @@ class Arm(Release):
     def test_armhf(self):
         """size_t, long and time_t have 32 bits there, so the unit tests of lengths and dates run too."""
         self.run_smoke_test("armhf", "arm-linux-gnueabihf", "qemu-arm")
-        tests = "tests/unit/test_base tests/unit/test_decode tests/unit/test_pki"
+        tests = "tests/unit/test_base tests/unit/test_decode tests/unit/test_lengths tests/unit/test_pki tests/unit/test_transfer"
         self.shell(f"cd tree; make {JOBS} {tests}; for test in {tests}; do {self.qemu} $test; done")
 
     def test_arm64_without_the_patented_mapping(self):

@@ -10,8 +10,8 @@
 #include "tests/unit/rig.h"
 #include "verdict/verdict.h"
 
-/* Signatures vary in length, and the number of reads must not. */
-#define FIXED "sizes=EF.SOD:1500,EF.CardSecurity:1500"
+/* Signatures and encoded images vary in length, and the number of reads must not. */
+#define FIXED "sizes=EF.SOD:1500,EF.CardSecurity:1500,DG5:920"
 #define LONG_DG5 "sizes=EF.SOD:1500,DG5:9000 "
 #define EAC "terminal=ecdsa-sha256:12 "
 #define CAM "pace=ecdh-cam-aes128:12 "

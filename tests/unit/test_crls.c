@@ -10,7 +10,7 @@
 #include "tools/trust/crls.h"
 
 /* One CSCA. The first CRL is signed by the first root, and the others by no root. None revokes anything. */
-#define SCENE "root; root key=P-256#3 copies=9; crl; crl by=P-256#4 copies=10"
+#define SCENE "root; root key=P-256#3 copies=9; crl; crl by=P-256#4 from=-2 copies=10"
 #define ROOTS 10
 
 struct fixture {

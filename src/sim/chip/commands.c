@@ -146,7 +146,8 @@ protect_answer(struct sim_chip *chip, uint8_t ins, struct idl_answer *answer)
 
 /*
  * Returns 0 if the command may run, after removing its secure messaging. Otherwise it returns the status that
- * refuses the command, and the session ends.
+ * refuses the command. A refusal, or a plain command in a session, ends the session unless the switch "plain"
+ * says "keeps".
  */
 static uint16_t
 unwrap_or_refuse(struct sim_chip *chip, struct idl_apdu *apdu, struct idl_buf *storage)

@@ -145,9 +145,9 @@ recognise(struct inspection *inspection)
 	inspection->commands += (size_t)2 * SELECT_COMMANDS; /* the application, and the master file */
 	if (sim_has_extended_length(switches) && !sim_is(switches, SIM_EXTENDED, "atr"))
 		inspection->commands += one_read; /* EF.ATR/INFO */
+	/* One read finds that EF.CardAccess is absent, and one shows whether EF.SOD is locked. */
 	if (!sim_has_pace(switches))
-		inspection->commands +=
-			2 * one_read; /* to miss EF.CardAccess, and to see if EF.SOD is locked */
+		inspection->commands += 2 * one_read;
 }
 
 static void

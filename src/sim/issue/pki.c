@@ -87,7 +87,7 @@ set_random_serial(const struct sim_issuer *issuer, X509 *certificate)
 	return ASN1_INTEGER_set_uint64(X509_get_serialNumber(certificate), serial >> 2 | 1ULL << 62) == 1;
 }
 
-/* The certificate is valid from yesterday. With negative days, it expired so many days ago. */
+/* The certificate expires in so many days. With negative days, it has already expired. */
 static bool
 set_validity(X509 *certificate, int days)
 {
