@@ -19,6 +19,15 @@ record(void *arg, const char *message)
 	idl_buf_printf(&rig->log, "%s\n", message);
 }
 
+static void
+count_holder(void *arg, const struct idl_dossier *dossier)
+{
+	struct rig *rig = arg;
+
+	(void)dossier;
+	rig->holders++;
+}
+
 void
 rig_switch(struct rig *rig, const char *switches)
 {
@@ -122,7 +131,7 @@ rig_free(struct rig *rig)
 static int
 detect(struct rig *rig)
 {
-	struct idl_observer observer = {.log = record, .arg = rig};
+	struct idl_observer observer = {.log = record, .holder = count_holder, .arg = rig};
 	int r;
 
 	if ((r = idl_licence_new(&rig->settings, &rig->profiles, &observer, &rig->licence)) != IDL_OK)

@@ -24,6 +24,7 @@ struct rig {
 	struct idl_profiles profiles;
 	struct idl_licence *licence;
 	struct idl_buf log;
+	size_t holders; /* how often the observer was told of the holder */
 };
 
 /*

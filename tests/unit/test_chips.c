@@ -2,6 +2,7 @@
 
 /* Chips that stray from the standards in the ways that docs/chips.md lists. */
 
+#include "lds/tags.h"
 #include "tests/unit/rig.h"
 
 static const char *const odd_chips[] = {
@@ -257,6 +258,201 @@ reads_each_file_once_and_on_demand(void **state)
 	rig_free(rig);
 }
 
+static void
+a_card_that_takes_any_aid_is_no_licence_by_a_card_access_without_pace(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "any-aid=yes");
+
+	(void)state;
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_LOCKED);
+	/* The only entry is for Terminal Authentication. */
+	rig_replace(rig, IDL_EF_CARD_ACCESS, hex("310F 300D 060804007F0007020202 020101"));
+	rig_restart(rig);
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_NO_LICENCE);
+	rig_free(rig);
+}
+
+/* Each row changes one tag in the only template of EF.DIR. */
+static const struct directory_tag {
+	const char *name;
+	size_t offset;
+	uint8_t tag;
+	int result;
+} directory_tags[] = {
+	{"an application template", 0, IDL_TAG_APPLICATION, IDL_ERR_LOCKED},
+	{"a discretionary template", 0, 0x73, IDL_ERR_NO_LICENCE},
+	{"a label in the place of the AID", 2, 0x50, IDL_ERR_NO_LICENCE},
+};
+
+static void
+change_directory_tag(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	const struct directory_tag *const *row = arg;
+
+	(void)command;
+	if (answer->data.len > (*row)->offset && answer->data.data[0] == IDL_TAG_APPLICATION)
+		answer->data.data[(*row)->offset] = (*row)->tag;
+}
+
+static void
+ef_dir_names_a_licence_only_by_the_aid_of_an_application_template(void **state)
+{
+	const struct directory_tag *row = *state;
+	struct rig *rig = rig_new(RIG_QUICK "hidden=yes access=pace-only");
+
+	sim_chip_tamper(rig->chip, change_directory_tag, &row);
+	assert_int_equal(rig_login(rig, ""), row->result);
+	rig_free(rig);
+}
+
+static void
+lose_first_record(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	bool *lost = arg;
+
+	if (*lost || command->ins != IDL_INS_READ_RECORD)
+		return;
+	idl_buf_free(&answer->data);
+	answer->sw = IDL_SW_AUTHENTICATION_FAILED;
+	*lost = true;
+}
+
+static void
+a_status_that_a_reader_makes_up_does_not_end_ef_dir(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "hidden=yes access=pace-only dir-structure=records");
+	bool lost = false;
+
+	(void)state;
+	rig->detection = IDL_DETECT_QUICKLY;
+	sim_chip_tamper(rig->chip, lose_first_record, &lost);
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_LOCKED);
+	assert_true(lost);
+	rig_free(rig);
+}
+
+static void
+refuse_reads_and_forbid_records(void *unused, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	(void)unused;
+	assert_int_not_equal(command->ins, IDL_INS_READ_RECORD);
+	if (command->ins != IDL_INS_SELECT) {
+		idl_buf_free(&answer->data);
+		answer->sw = IDL_SW_WRONG_P1P2;
+	}
+}
+
+static void
+asks_for_records_only_if_ef_dir_is_refused_for_its_structure(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "hidden=yes access=pace-only");
+
+	(void)state;
+	sim_chip_tamper(rig->chip, refuse_reads_and_forbid_records, NULL);
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_NO_LICENCE);
+	rig_free(rig);
+}
+
+/* The EU's AID is the first that detection selects, and ISO's is the second. */
+static const struct denied_aid {
+	const char *name;
+	bool is_first;
+	size_t selects;
+} denied_aids[] = {{"the first", true, 3}, {"the second", false, 2}};
+
+struct aid_counter {
+	struct idl_span denied;
+	size_t selects;
+};
+
+static void
+deny_one_aid(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	struct aid_counter *counter = arg;
+
+	if (command->ins != IDL_INS_SELECT || command->p1 != IDL_P1_APPLICATION)
+		return;
+	counter->selects++;
+	if (idl_span_equal(command->data, counter->denied))
+		answer->sw = IDL_SW_DENIED;
+}
+
+/* Only the very first command can have been denied because it ended an old session. */
+static void
+a_denied_aid_is_selected_again_only_if_it_came_first(void **state)
+{
+	const struct denied_aid *row = *state;
+	struct rig *rig = rig_new(RIG_QUICK "aid=A00000099901");
+	struct aid_counter counter = {row->is_first ? idl_aid_eu : idl_aid_iso};
+
+	rig->detection = IDL_DETECT_QUICKLY;
+	sim_chip_tamper(rig->chip, deny_one_aid, &counter);
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_NO_LICENCE);
+	assert_int_equal(counter.selects, row->selects);
+	rig_free(rig);
+}
+
+static void
+sign_only_for_the_longest_le(void *unused, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	(void)unused;
+	if (command->ins == IDL_INS_INTERNAL_AUTHENTICATE && command->le != IDL_EXTENDED_LE) {
+		idl_buf_free(&answer->data);
+		answer->sw = IDL_SW_WRONG_LENGTH;
+	}
+}
+
+static void
+a_chip_may_sign_only_for_an_le_of_0000(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "chip=none active=rsa-sha256:2048 long-reader");
+
+	(void)state;
+	sim_chip_tamper(rig->chip, sign_only_for_the_longest_le, NULL);
+	rig_expect_authentic(rig, 0);
+	assert_int_equal(rig_check(rig, IDL_CHECK_ACTIVE)->result, IDL_PASSED);
+	rig_free(rig);
+}
+
+/* The reader is too short for this suite, so EF.CardAccess is read again before BAP runs. */
+static void
+reads_card_access_again_from_a_chip_that_refuses_every_select_mf(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "mf-forms=none pace=dh-gm-aes128:1");
+
+	(void)state;
+	rig_expect_authentic(rig, 0);
+	assert_int_equal(rig_dossier(rig)->access, IDL_ACCESS_BAP);
+	assert_int_equal(rig_check(rig, IDL_CHECK_CARD_ACCESS)->result, IDL_PASSED);
+	rig_free(rig);
+}
+
+static void
+a_chip_without_ef_com_does_not_withhold_it(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK);
+
+	(void)state;
+	rig_replace(rig, IDL_EF_COM, IDL_EMPTY);
+	rig_expect_authentic(rig, 0);
+	assert_false(rig_dossier(rig)->files[IDL_EF_COM].withheld);
+	assert_int_equal(rig_counts(rig).sessions, 1);
+	rig_free(rig);
+}
+
+/* The terminal has the right to both groups, and DG14 does not announce Terminal Authentication. */
+static void
+a_lock_on_dg7_or_dg8_costs_no_further_session(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "terminal=ecdsa-sha256:12 terminal-info=no locked=7,8");
+
+	(void)state;
+	rig_expect_authentic(rig, IDL_BIT(IDL_DG7) | IDL_BIT(IDL_DG8));
+	assert_int_equal(rig_check(rig, IDL_CHECK_TERMINAL)->result, IDL_PASSED);
+	assert_int_equal(rig_counts(rig).sessions, 1);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -271,5 +467,14 @@ main(void)
 	add_test(asks_for_no_signature_without_a_key);
 	add_cases(extends_length_as_set, length_settings);
 	add_test(reads_each_file_once_and_on_demand);
+	add_test(a_card_that_takes_any_aid_is_no_licence_by_a_card_access_without_pace);
+	add_cases(ef_dir_names_a_licence_only_by_the_aid_of_an_application_template, directory_tags);
+	add_test(a_status_that_a_reader_makes_up_does_not_end_ef_dir);
+	add_test(asks_for_records_only_if_ef_dir_is_refused_for_its_structure);
+	add_cases(a_denied_aid_is_selected_again_only_if_it_came_first, denied_aids);
+	add_test(a_chip_may_sign_only_for_an_le_of_0000);
+	add_test(reads_card_access_again_from_a_chip_that_refuses_every_select_mf);
+	add_test(a_chip_without_ef_com_does_not_withhold_it);
+	add_test(a_lock_on_dg7_or_dg8_costs_no_further_session);
 	return run_added_tests();
 }

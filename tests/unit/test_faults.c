@@ -276,6 +276,92 @@ gives_up_on_a_field_too_weak_for_pace(void **state)
 	rig_free(rig);
 }
 
+/* A step is a command or a reset. The card is gone from the step of that number on. */
+static size_t steps, gone_at;
+
+static int
+transmit_until_gone(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	return ++steps >= gone_at ? IDL_ERR_REMOVED : sim_chip_transmit(chip, command, answer);
+}
+
+static int
+reset_until_gone(void *chip)
+{
+	return ++steps >= gone_at ? IDL_ERR_REMOVED : sim_chip_reset(chip);
+}
+
+/* A link test goes on for hundreds of commands, which are all alike. */
+#define MAX_SWEPT_STEPS 64
+
+static const struct detour {
+	const char *name, *switches, *input;
+} detours[] = {
+	{"a wrong input", "access=bap", "1WRONG"},
+	{"a hidden application", "hidden=yes access=pace-only", ""},
+	{"BAP in its second form", "access=bap bap-le=00"},
+	{"PACE in every form", "pace-works=no"},
+	{"a change to PACE-CAM", "pace=ecdh-gm-aes128:12,ecdh-cam-aes128:12 card-access=first chip=none"},
+	{"EAP", "access=bap eap=yes chip=ecdh-3des:12"},
+	{"a link test in the clear", "access=none chip=none forge=altered-group"},
+};
+
+static void
+nothing_more_is_tried_once_the_card_is_gone(void **state)
+{
+	const struct detour *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "groups=1 %s", row->switches));
+
+	rig->transport.transmit = transmit_until_gone;
+	rig->transport.reset = reset_until_gone;
+	for (gone_at = 1; gone_at <= MAX_SWEPT_STEPS; gone_at++) {
+		int r;
+
+		steps = 0;
+		rig_restart(rig);
+		if ((r = rig_login(rig, row->input)) == IDL_OK)
+			r = rig_inspect(rig);
+		if (steps < gone_at)
+			break;
+		assert_int_equal(r, IDL_ERR_REMOVED);
+		assert_int_equal(steps, gone_at);
+	}
+	assert_true(gone_at > 1);
+	rig_free(rig);
+}
+
+static void
+note_last_select(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	size_t *last_select = arg;
+
+	(void)answer;
+	if (command->ins == IDL_INS_SELECT)
+		*last_select = steps;
+}
+
+/* When all else has failed, the master file is selected to ask whether the chip takes only its CAN. */
+static void
+a_card_that_goes_while_a_failure_is_explained_counts_as_removed(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "access=pace-only pace-works=no");
+	size_t last_select = 0;
+
+	(void)state;
+	rig->transport.transmit = transmit_until_gone;
+	rig->transport.reset = reset_until_gone;
+	steps = 0;
+	gone_at = SIZE_MAX;
+	sim_chip_tamper(rig->chip, note_last_select, &last_select);
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_UNSUPPORTED);
+	steps = 0;
+	gone_at = last_select;
+	rig_restart(rig);
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_REMOVED);
+	assert_int_equal(steps, gone_at);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -290,5 +376,7 @@ main(void)
 	add_cases(stops_at_a_limit, excesses);
 	add_test(refuses_a_replayed_signature);
 	add_test(a_file_that_ends_early_is_unread_and_no_forgery);
+	add_cases(nothing_more_is_tried_once_the_card_is_gone, detours);
+	add_test(a_card_that_goes_while_a_failure_is_explained_counts_as_removed);
 	return run_added_tests();
 }

@@ -280,6 +280,8 @@ static const struct denial {
 	{"DG13", "chip=none forge=withheld-dg13", NULL},
 	{"Active Authentication", "chip=none signature=refused", NULL},
 	{"Chip Authentication", "active=none access=bap", deny_chip_authentication},
+	{"Chip Authentication with a DH key that fits in a short APDU",
+		"active=none access=bap chip=dh-aes128:0", deny_chip_authentication},
 };
 
 static void

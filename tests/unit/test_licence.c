@@ -429,6 +429,8 @@ static const struct selection {
 	{"DG1 by its short EF identifier", {"00B0810001"}, "61 9000"},
 	{"DG1 by an odd read", {"00B1000103 540100 03"}, "61 9000"},
 	{"EF.CardAccess in the master file", {"00A4000C023F00", "00A4020C02011C"}, "31 9000"},
+	{"an odd read of an absent file whose P1 is that of SELECT by name", {"00B1040103 540100 03"},
+		"6986"},
 	{"no file", {NULL}, "6986"},
 };
 
@@ -492,6 +494,175 @@ a_login_starts_over_if_noise_had_changed_card_access(void **state)
 	rig_free(rig);
 }
 
+static void
+drop_leading_zero(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	struct idl_span signature = idl_buf_span(&answer->data);
+	struct idl_buf shorter = {0};
+	bool *dropped = arg;
+
+	if (command->ins != IDL_INS_INTERNAL_AUTHENTICATE || !idl_take_prefix(&signature, IDL_BYTES(0)))
+		return;
+	idl_buf_add(&shorter, signature);
+	idl_buf_free(&answer->data);
+	idl_buf_move(&answer->data, &shorter);
+	*dropped = true;
+}
+
+/* With a modulus of 1025 bits, at least every second signature starts with a zero byte. */
+static void
+an_rsa_signature_needs_no_leading_zero(void **state)
+{
+	struct rig *rig = rig_new(SMALL "chip=none active=rsa-sha256:1025");
+	bool dropped = false;
+
+	(void)state;
+	assert_ok(rig_inspect(rig));
+	sim_chip_tamper(rig->chip, drop_leading_zero, &dropped);
+	for (int tries = 0; tries < 64 && !dropped; tries++) {
+		sim_chip_restart_counts(rig->chip);
+		assert_ok(sign(rig, CHALLENGE));
+		assert_int_equal(rig_counts(rig).commands, 1);
+	}
+	assert_true(dropped);
+	rig_free(rig);
+}
+
+static void
+a_logout_that_gets_no_answer_resets_the_card(void **state)
+{
+	struct rig *rig = rig_new(SMALL);
+
+	(void)state;
+	assert_ok(rig_login(rig, NULL));
+	sim_chip_restart_counts(rig->chip);
+	rig_switch(rig, "fault=lost fault-at=1");
+	idl_licence_logout(rig->licence);
+	assert_int_equal(rig_counts(rig).resets, 1);
+	assert_false(rig_counts(rig).in_session);
+	rig_free(rig);
+}
+
+/* The licence keeps a copy of the transport, so a test changes the link after the login through this. */
+static int (*transmit)(void *chip, struct idl_span command, struct idl_answer *answer);
+
+static int
+transmit_as_set(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	return transmit(chip, command, answer);
+}
+
+static void
+log_in_over_changeable_link(struct rig *rig)
+{
+	transmit = sim_chip_transmit;
+	rig->transport.transmit = transmit_as_set;
+	assert_ok(rig_login(rig, NULL));
+}
+
+static int
+forbid_plain_reads(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	assert_false(idl_span_starts(command, IDL_BYTES(0, IDL_INS_READ_BINARY)));
+	return sim_chip_transmit(chip, command, answer);
+}
+
+static int
+run_out_of_memory(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	(void)chip;
+	(void)command;
+	(void)answer;
+	return IDL_ERR_MEMORY;
+}
+
+/* The error comes while the application is selected again, and takes the session keys with it. */
+static void
+no_file_is_read_in_the_clear_after_an_error_of_the_host(void **state)
+{
+	struct rig *rig = rig_new(SMALL "access=none plain=run");
+
+	(void)state;
+	log_in_over_changeable_link(rig);
+	pass_through(rig, "00A4000C023F00");
+	transmit = run_out_of_memory;
+	assert_int_equal(read_file(rig, IDL_DG11), IDL_ERR_MEMORY);
+	transmit = forbid_plain_reads;
+	assert_ok(read_file(rig, IDL_DG11));
+	rig_free(rig);
+}
+
+static void
+no_file_is_read_in_the_clear_after_terminal_authentication_ends_the_session(void **state)
+{
+	struct rig *rig = rig_new(SMALL "terminal=ecdsa-sha256:12");
+
+	(void)state;
+	log_in_over_changeable_link(rig);
+	rig_switch(rig, "binding=wrong errors=bare");
+	idl_licence_reacquired(rig->licence, true);
+	transmit = forbid_plain_reads;
+	assert_ok(read_file(rig, IDL_DG11));
+	assert_int_equal(rig_check(rig, IDL_CHECK_TERMINAL)->result, IDL_FAILED);
+	rig_free(rig);
+}
+
+static unsigned int selects_to_lose;
+
+static int
+lose_selects_of_files(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	int r = sim_chip_transmit(chip, command, answer);
+
+	if (selects_to_lose == 0 ||
+		!idl_span_starts(command, IDL_BYTES(IDL_CLA_SM, IDL_INS_SELECT, IDL_P1_FILE)))
+		return r;
+	selects_to_lose--;
+	return IDL_ERR_TRANSMIT;
+}
+
+static void
+a_chip_that_answers_under_a_mac_between_faults_is_not_reset(void **state)
+{
+	struct rig *rig = rig_new(SMALL "chip=none");
+
+	(void)state;
+	log_in_over_changeable_link(rig);
+	pass_through(rig, "00A4020C020001");
+	assert_ok(read_file(rig, IDL_DG11));
+	sim_chip_restart_counts(rig->chip);
+	selects_to_lose = IDL_FAULTS_BEFORE_RESET + 1;
+	transmit = lose_selects_of_files;
+	assert_span_equal(pass_through(rig, "00B0000001"), hex("61 9000"));
+	assert_int_equal(selects_to_lose, 0);
+	assert_int_equal(rig_counts(rig).resets, 0);
+	rig_free(rig);
+}
+
+static void
+refuse_application_in_first_session(void *rig, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	if (command->ins == IDL_INS_SELECT && command->p1 == IDL_P1_APPLICATION &&
+		rig_counts(rig).sessions == 1) {
+		idl_buf_free(&answer->data);
+		answer->sw = IDL_SW_NOT_FOUND;
+	}
+}
+
+static void
+a_refused_application_is_not_taken_for_a_refused_file(void **state)
+{
+	struct rig *rig = rig_new(SMALL);
+
+	(void)state;
+	assert_ok(rig_login(rig, NULL));
+	pass_through(rig, "00A4000C023F00");
+	sim_chip_tamper(rig->chip, refuse_application_in_first_session, rig);
+	assert_ok(read_file(rig, IDL_DG11));
+	assert_int_equal(rig_counts(rig).sessions, 2);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -516,5 +687,11 @@ main(void)
 	add_cases(a_users_selection_outlasts_our_own_commands, selections);
 	add_test(a_command_to_a_chip_without_keys_is_left_as_it_is);
 	add_test(a_login_starts_over_if_noise_had_changed_card_access);
+	add_test(an_rsa_signature_needs_no_leading_zero);
+	add_test(a_logout_that_gets_no_answer_resets_the_card);
+	add_test(no_file_is_read_in_the_clear_after_an_error_of_the_host);
+	add_test(no_file_is_read_in_the_clear_after_terminal_authentication_ends_the_session);
+	add_test(a_chip_that_answers_under_a_mac_between_faults_is_not_reset);
+	add_test(a_refused_application_is_not_taken_for_a_refused_file);
 	return run_added_tests();
 }

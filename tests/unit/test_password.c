@@ -156,6 +156,42 @@ names_no_can_where_pace_fails_for_any_password(void **state)
 	rig_free(rig);
 }
 
+static const struct late_pace {
+	const char *name;
+	uint16_t sw; /* the answer to BAP */
+	int error;
+	size_t passwords;
+} late_paces[] = {
+	{"BAP took one try", IDL_SW_NO_REFERENCE, IDL_ERR_REJECTED, 2},
+	{"BAP took all tries", IDL_SW_NO_INSTRUCTION, IDL_ERR_UNSUPPORTED, IDL_MAX_PASSWORD_TRIES},
+};
+
+static const struct late_pace *late_pace;
+
+static void
+show_card_access_only_after_bap(void *rig, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	if (command->ins == IDL_INS_EXTERNAL_AUTHENTICATE) {
+		answer->sw = late_pace->sw;
+	} else if (rig_counts(rig).attempts == 0 && command->ins != IDL_INS_GET_CHALLENGE &&
+		answer->data.len > 0) {
+		idl_buf_free(&answer->data);
+		answer->sw = IDL_SW_NOT_FOUND;
+	}
+}
+
+static void
+pace_after_bap_gets_only_the_tries_that_are_left(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK);
+
+	late_pace = *state;
+	sim_chip_tamper(rig->chip, show_card_access_only_after_bap, rig);
+	assert_int_equal(rig_login(rig, WRONG), late_pace->error);
+	assert_int_equal(rig_counts(rig).attempts, late_pace->passwords);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -166,5 +202,6 @@ main(void)
 	add_cases(names_the_can_where_a_chip_takes_only_that, can_only);
 	add_test(names_no_can_where_pace_fails_for_any_password);
 	add_cases(a_chip_that_lacks_the_last_step_gets_the_input_in_no_other_protocol, lacking_chips);
+	add_cases(pace_after_bap_gets_only_the_tries_that_are_left, late_paces);
 	return run_added_tests();
 }

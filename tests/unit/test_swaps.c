@@ -88,13 +88,14 @@ require_authentic_renews_the_verdict_after_further_commands(void **state)
 	rig_free(clone);
 }
 
+static const char *const with_and_without_dg13[] = {"active=ecdsa-sha256:12", "active=none"};
+
 static void
 a_chip_that_no_longer_passes_chip_authentication_is_another_card(void **state)
 {
-	struct rig *clone, *rig = licence_and_clone("active=none", &clone);
+	struct rig *clone, *rig = licence_and_clone(*(const char *const *)*state, &clone);
 	struct idl_span bytes;
 
-	(void)state;
 	inspect_dg1_as_genuine(rig);
 	swap_for(rig, clone);
 	assert_int_equal(idl_licence_read(rig->licence, IDL_DG11, &bytes), IDL_ERR_REMOVED);
@@ -193,16 +194,34 @@ a_licence_with_another_sod_gets_no_file_that_was_kept(void **state)
 	rig_free(rig);
 }
 
+static void
+the_holder_of_a_kept_dg1_is_not_shown_for_the_next_card(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK);
+	struct idl_resume resume = {0};
+
+	(void)state;
+	examine(rig, &resume);
+	assert_int_equal(rig->holders, 1);
+	rig_restart(rig);
+	examine(rig, &resume);
+	assert_true(idl_resume_has_restored(&resume, IDL_DG1));
+	assert_int_equal(rig->holders, 1);
+	idl_resume_free(&resume);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
 	at_end_of_tests(mint_forget);
 	add_cases(active_authentication_runs_again_after_a_reconnection, only_active_authentication);
 	add_cases(require_authentic_renews_the_verdict_after_further_commands, only_active_authentication);
-	add_test(a_chip_that_no_longer_passes_chip_authentication_is_another_card);
+	add_cases(a_chip_that_no_longer_passes_chip_authentication_is_another_card, with_and_without_dg13);
 	add_test(a_clone_gets_no_file_that_was_kept_of_the_genuine_licence);
 	add_test(a_copy_of_a_licence_without_keys_has_to_give_dg1_itself);
 	add_test(a_file_that_was_kept_of_a_forgery_does_not_fail_the_genuine_licence);
 	add_test(a_licence_with_another_sod_gets_no_file_that_was_kept);
+	add_test(the_holder_of_a_kept_dg1_is_not_shown_for_the_next_card);
 	return run_added_tests();
 }
