@@ -265,8 +265,8 @@ a_card_that_takes_any_aid_is_no_licence_by_a_card_access_without_pace(void **sta
 
 	(void)state;
 	assert_int_equal(rig_login(rig, ""), IDL_ERR_LOCKED);
-	/* The only entry is for Terminal Authentication. */
-	rig_replace(rig, IDL_EF_CARD_ACCESS, hex("310F 300D 060804007F0007020202 020101"));
+	/* The only entry is for Chip Authentication. */
+	rig_replace(rig, IDL_EF_CARD_ACCESS, hex("3111 300F 060A04007F00070202030202 020101"));
 	rig_restart(rig);
 	assert_int_equal(rig_login(rig, ""), IDL_ERR_NO_LICENCE);
 	rig_free(rig);
