@@ -212,11 +212,16 @@ idl_access_starts_pace(struct idl_context *ctx, struct idl_pace_choice choice, e
 		return false;
 	for (unsigned int i = 0; i < table->count; i++) {
 		struct idl_pace_choice offer = choice_in_form(choice, &table->forms[i]);
+		int r;
 
 		if ((table->forms[i].traits & moves_the_chip) != 0)
 			continue;
-		if (idl_pace_offer(&ctx->channel, &offer, reference) == IDL_OK)
+		if ((r = idl_pace_offer(&ctx->channel, &offer, reference)) == IDL_OK)
 			return true;
+		if (r == IDL_ERR_REMOVED) {
+			idl_session_lose_card(ctx);
+			break;
+		}
 	}
 	return false;
 }

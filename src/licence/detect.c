@@ -177,19 +177,21 @@ look_for_pace(const struct detection *detection, enum idl_depth depth)
 	return IDL_ERR_REFUSED;
 }
 
-static bool
-shows_a_licence_dg1(struct idl_context *ctx)
+/* Returns IDL_OK if the card shows the DG1 of a licence, and otherwise IDL_ERR_REFUSED unless it is gone. */
+static int
+look_for_dg1(struct idl_context *ctx)
 {
 	struct idl_transfer transfer;
-	struct idl_span content;
-	bool is_licence = false;
+	struct idl_span content = IDL_EMPTY;
+	int r;
 
 	idl_transfer_init(&transfer, &idl_files[IDL_DG1], false, IDL_NEED_PROBE);
-	if (idl_run_transfer(ctx, &transfer) == IDL_OK &&
-		idl_file_content(IDL_DG1, idl_buf_span(&transfer.bytes), &content))
-		is_licence = idl_dg1_is_licence(content);
+	if ((r = idl_run_transfer(ctx, &transfer)) == IDL_OK)
+		idl_file_content(IDL_DG1, idl_buf_span(&transfer.bytes), &content);
+	if (r != IDL_ERR_REMOVED)
+		r = idl_dg1_is_licence(content) ? IDL_OK : IDL_ERR_REFUSED;
 	idl_transfer_free(&transfer);
-	return is_licence;
+	return r;
 }
 
 /*
@@ -213,10 +215,9 @@ confirm(const struct detection *detection, struct candidate *candidate)
 	idl_session_set_place(ctx, IDL_SOMEWHERE);
 	if (!reads_files)
 		return IDL_ERR_REFUSED;
-	r = select_candidate(detection, candidate);
-	if (r == IDL_OK && shows_a_licence_dg1(ctx))
-		return IDL_OK;
-	if (r != IDL_OK && r != IDL_ERR_REFUSED)
+	if ((r = select_candidate(detection, candidate)) == IDL_OK)
+		r = look_for_dg1(ctx);
+	if (r != IDL_ERR_REFUSED)
 		return r;
 	idl_session_allow_any_reset(ctx, detection->thorough);
 	r = look_for_pace(detection, IDL_DEPTH_EVERY_FORM);

@@ -211,13 +211,14 @@ static int
 explain_failure(struct idl_context *ctx, const struct idl_access_state *access,
 	const struct idl_card_access *card_access, const struct idl_why *bap, const struct idl_why *pace)
 {
+	bool needs_the_can = takes_only_the_can(ctx, card_access);
 	int error = bap->error;
 
-	if (takes_only_the_can(ctx, card_access))
-		return idl_fail(&ctx->why, IDL_ERR_REJECTED,
-			"the chip takes only its CAN; give that as can:DIGITS (on a Dutch licence, the licence number)");
 	if (idl_card_is_gone(ctx))
 		return IDL_ERR_REMOVED;
+	if (needs_the_can)
+		return idl_fail(&ctx->why, IDL_ERR_REJECTED,
+			"the chip takes only its CAN; give that as can:DIGITS (on a Dutch licence, the licence number)");
 	if (pace->error == IDL_OK)
 		return idl_fail(&ctx->why, error, "%s", bap->text);
 	/*

@@ -70,7 +70,8 @@ class Suite:
     def programs(self) -> list[str]:
         listing = subprocess.run(["make", "-s", "--eval=list-tests: ; @echo $(TESTS)", "list-tests"], cwd=self.build,
                                  check=True, capture_output=True, text=True)
-        return listing.stdout.split()
+        # test_lists.py would look for the guards in the copy, where their switches have changed them.
+        return [program for program in listing.stdout.split() if not program.startswith("tests/guards/")]
 
     def command(self, program: str) -> list[str]:
         # In a PID namespace, all that a test has started ends with the test, even if that is killed.

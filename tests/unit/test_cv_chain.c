@@ -5,6 +5,7 @@
 #include <openssl/core_names.h>
 #include <openssl/evp.h>
 
+#include "base/file.h"
 #include "base/tlv.h"
 #include "lds/files.h"
 #include "lds/oids.h"
@@ -261,6 +262,25 @@ loads_all_credentials_or_none(void **state)
 	idl_list_free(&paths);
 }
 
+static void
+refuses_other_bytes_after_a_certificate(void **state)
+{
+	struct idl_credentials credentials;
+	struct idl_buf content = {0};
+	struct idl_list paths = {0};
+	struct idl_why why;
+
+	(void)state;
+	assert_ok(idl_file_read(certificate_file(0, 1), IDL_MAX_FILE, &content, &why));
+	idl_buf_add_text(&content, "\n");
+	assert_ok(idl_list_add(&paths, idl_span_text(scratch_file("longer", keep(&content)))));
+	assert_int_equal(
+		idl_credentials_load(test_crypto(), &paths, key_file(), &credentials, &why), IDL_ERR_FILE);
+	assert_contains(why.text, "not a CV certificate");
+	idl_credentials_free(&credentials);
+	idl_list_free(&paths);
+}
+
 int
 main(void)
 {
@@ -268,5 +288,6 @@ main(void)
 	add_test(a_chain_has_a_limit);
 	add_test(the_lowest_right_is_dg1_in_eap_and_dg7_in_eacv1);
 	add_cases(loads_all_credentials_or_none, loadings);
+	add_test(refuses_other_bytes_after_a_certificate);
 	return run_added_tests();
 }

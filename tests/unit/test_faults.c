@@ -302,6 +302,7 @@ static const struct detour {
 	{"BAP in its second form", "access=bap bap-le=00"},
 	{"PACE in every form", "pace-works=no"},
 	{"a change to PACE-CAM", "pace=ecdh-gm-aes128:12,ecdh-cam-aes128:12 card-access=first chip=none"},
+	{"a chip that takes any AID", "any-aid=yes access=bap"},
 	{"EAP", "access=bap eap=yes chip=ecdh-3des:12"},
 	{"a link test in the clear", "access=none chip=none forge=altered-group"},
 };
@@ -362,6 +363,25 @@ a_card_that_goes_while_a_failure_is_explained_counts_as_removed(void **state)
 	rig_free(rig);
 }
 
+/* The last command asks whether PACE starts with the input string, after it has started with the CAN. */
+static void
+a_card_that_goes_at_the_last_question_is_not_said_to_need_its_can(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "access=pace-only password=can");
+
+	(void)state;
+	rig->transport.transmit = transmit_until_gone;
+	rig->transport.reset = reset_until_gone;
+	steps = 0;
+	gone_at = SIZE_MAX;
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_REJECTED);
+	gone_at = steps;
+	steps = 0;
+	rig_restart(rig);
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_REMOVED);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -378,5 +398,6 @@ main(void)
 	add_test(a_file_that_ends_early_is_unread_and_no_forgery);
 	add_cases(nothing_more_is_tried_once_the_card_is_gone, detours);
 	add_test(a_card_that_goes_while_a_failure_is_explained_counts_as_removed);
+	add_test(a_card_that_goes_at_the_last_question_is_not_said_to_need_its_can);
 	return run_added_tests();
 }
