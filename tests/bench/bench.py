@@ -23,6 +23,8 @@ FRAME, FRAME_OVERHEAD, BITS_A_BYTE, TURNAROUND = 253, 3, 9, 0.005
 # The commands that open a chip: one for EF.CardAccess, five for PACE, one SELECT, and two for Chip Authentication.
 OPENING = 9
 DRAWN_CHIPS = 1000
+# The peak memory varies by 0.1 MB from run to run, which is more than its distance from the target.
+MEMORY_RUNS = 101
 GROUPS = ("EF.SOD", "DG1", "DG5", "DG6", "DG11", "DG12", "DG13", "DG14")
 
 
@@ -112,8 +114,8 @@ class Programs:
     def seconds(self, runs, *commands):
         return list(map(statistics.median, self.runs(runs, *commands)))
 
-    def megabytes(self, program, *arguments, **variables):
-        runs = [self.tool("/usr/bin/time", "-f", "%M", locate(program), *arguments, **variables).stderr.split()[-1] for _ in range(9)]
+    def megabytes(self, program, *arguments, count=9, **variables):
+        runs = [self.tool("/usr/bin/time", "-f", "%M", locate(program), *arguments, **variables).stderr.split()[-1] for _ in range(count)]
         return statistics.median(map(int, runs)) * 1024 / 1e6
 
     def another_card(self, reader):
@@ -197,13 +199,14 @@ class Excesses(Programs, Case):
 
 class ThroughPcscd(Programs, Daemon):
     def inspection(self):
-        return self.megabytes("pkcs11-tool", "--module", PKCS11, "-l", "-p", self.mrz, "-r", "-y", "data", "-a", "Verification", "-o", "out")
+        return self.megabytes("pkcs11-tool", "--module", PKCS11, "-l", "-p", self.mrz, "-r", "-y", "data", "-a", "Verification", "-o", "out",
+                              count=MEMORY_RUNS)
 
     def report(self):
         self.pull()
-        empty = self.megabytes("pkcs11-tool", "--module", PKCS11, "--list-slots")
+        empty = self.megabytes("pkcs11-tool", "--module", PKCS11, "--list-slots", count=MEMORY_RUNS)
         self.insert("benchmark")
-        locked = self.megabytes("pkcs11-tool", "--module", PKCS11, "--list-slots")
+        locked = self.megabytes("pkcs11-tool", "--module", PKCS11, "--list-slots", count=MEMORY_RUNS)
         full = self.inspection()
         table("Peak memory of `pkcs11-tool`, MB.", ["Empty reader", "Listing the locked token", "Full inspection", "Over the empty reader", "Target"],
               [[f"{empty:.1f}", f"{locked:.1f}", f"{full:.1f}", f"{full - empty:.1f}", target(full - empty, 4)]])
