@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -26,6 +27,8 @@ HINTS = WORK / "hints.json"
 STARTING_SECONDS = 0.02
 FIRST_ROUND_SECONDS = 0.2
 NEARBY_BONUS = 10
+# A listed guard is expected to pass all of its tests, which for some would take minutes.
+LISTED_SECONDS = 10
 
 
 @dataclass
@@ -40,8 +43,8 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help="only the guards whose names start like this")
     parser.add_argument("--tests", nargs="+", metavar="PROGRAM", help="only these programs, such as test_sm or test_web.py")
-    parser.add_argument("--seconds", type=float, default=10, help="of tests for each guard, at most (default: 10)")
-    parser.add_argument("--skip-listed", action="store_true", help="do not try the guards that are listed as survivors")
+    parser.add_argument("--seconds", type=float, default=math.inf, help="of tests for each guard, at most")
+    parser.add_argument("--skip-listed", action="store_true", help="try a listed survivor only with a test that held it before")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     return parser.parse_args()
 
@@ -151,7 +154,9 @@ def try_all(chosen: list[Guard], options: argparse.Namespace) -> int:
     counts: Counter[str] = Counter()
 
     def judge(guard: Guard) -> Trial:
-        seconds = 0 if options.skip_listed and guard.name in listed else options.seconds
+        seconds = options.seconds
+        if guard.name in listed:
+            seconds = 0 if options.skip_listed else min(seconds, LISTED_SECONDS)
         return try_without(suite, guard, refusing[guard.number], hints.copy(), seconds)
 
     with ThreadPoolExecutor(options.jobs) as pool:
