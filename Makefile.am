@@ -89,6 +89,7 @@ libcore_a_SOURCES = \
 	src/lds/licence_number.c src/lds/licence_number.h \
 	src/lds/mechanisms.c src/lds/mechanisms.h \
 	src/lds/mrz.c src/lds/mrz.h \
+	src/lds/node.c src/lds/node.h \
 	src/lds/oids.h \
 	src/lds/problems.c src/lds/problems.h \
 	src/lds/profile.c src/lds/profile.h \

@@ -26,7 +26,7 @@ card_idl_so_SOURCES = \
 
 # Each glue has its own copy of the core. A shared library would add its symbol table, and the code that only
 # idl-tool runs, to the memory of every program that reads a licence.
-GLUE_LIBS = libcore.a $(CRYPTO_LIBS) $(JSON_LIBS) $(OPENSC_LIBS)
+GLUE_LIBS = libcore.a $(CRYPTO_LIBS) $(OPENSC_LIBS)
 glue_sources = $(common_sources) $(driver_sources)
 driver_sources = \
 	drivers/card-idl.c drivers/card-idl.h \

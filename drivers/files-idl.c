@@ -11,7 +11,8 @@
 #include "verdict/json.h"
 
 static int
-make_json(struct idl_card *priv, void (*put)(struct idl_values *, json_object *, const struct idl_report *))
+make_json(
+	struct idl_card *priv, void (*put)(struct idl_values *, struct idl_node *, const struct idl_report *))
 {
 	struct idl_report_request request = {
 		idl_settings_view(&priv->config.settings, &priv->config.profiles)};

@@ -78,8 +78,7 @@ libsupport_a_SOURCES = \
 	tests/unit/script.c \
 	tests/unit/support.c tests/unit/support.h
 
-tests_unit_test_memory_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=calloc,--wrap=realloc \
-	-Wl,--wrap=json_object_new_object,--wrap=json_object_new_array,--wrap=json_object_new_string_len
+tests_unit_test_memory_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=calloc,--wrap=realloc
 
 tests_unit_test_hosts_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=EC_GROUP_new_by_curve_name_ex,--wrap=EVP_CIPHER_fetch,--wrap=EVP_DigestVerifyInit_ex,--wrap=EVP_DigestSignInit_ex

@@ -90,16 +90,16 @@ status_of(const struct idl_report *report)
 	return TOOL_AUTHENTIC;
 }
 
-/* Writes the object on one line, with the exit code that a single reading would have, and frees it. */
+/* Writes the object on one line, with the exit code that a single reading would have, and clears it. */
 static int
-finish_watch_line(struct idl_values *values, json_object *root, int status, struct idl_buf *out)
+finish_watch_line(struct idl_values *values, struct idl_node *root, int status, struct idl_buf *out)
 {
 	int r;
 
 	idl_put_number(values, root, "status", (size_t)status);
 	if ((r = idl_values_status(values)) == IDL_OK)
 		r = idl_value_serialize_line(root, out);
-	json_object_put(root);
+	idl_node_clear(root);
 	return r;
 }
 
@@ -108,15 +108,14 @@ format_report(const struct outcome *outcome, struct idl_buf *out)
 {
 	const struct tool_options *options = outcome->options;
 	struct idl_values values = {0};
-	json_object *root;
+	struct idl_node root = {0};
 
 	if (!options->json)
 		return render_text(&outcome->report, terminal_of_output(), out);
 	if (!options->watch)
 		return idl_report_serialize(&outcome->report, idl_put_report, out);
-	root = json_object_new_object();
-	idl_put_report(&values, root, &outcome->report);
-	return finish_watch_line(&values, root, status_of(&outcome->report), out);
+	idl_put_report(&values, &root, &outcome->report);
+	return finish_watch_line(&values, &root, status_of(&outcome->report), out);
 }
 
 /*
@@ -220,12 +219,12 @@ tool_conclude(const struct tool_options *options, const struct idl_config *confi
 static int
 format_failure_line(int error, const char *cause, struct idl_buf *out)
 {
-	json_object *root = json_object_new_object();
+	struct idl_node root = {0};
 	struct idl_values values = {0};
 
-	idl_put_number(&values, root, "format", IDL_JSON_FORMAT);
-	idl_put_text(&values, root, "error", cause);
-	return finish_watch_line(&values, root, tool_status_of(error), out);
+	idl_put_number(&values, &root, "format", IDL_JSON_FORMAT);
+	idl_put_text(&values, &root, "error", cause);
+	return finish_watch_line(&values, &root, tool_status_of(error), out);
 }
 
 static void

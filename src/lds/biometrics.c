@@ -7,9 +7,9 @@
 #include "lds/tags.h"
 
 static void
-describe_image(struct idl_values *values, json_object *parent, struct idl_span bytes)
+describe_image(struct idl_values *values, struct idl_node *parent, struct idl_span bytes)
 {
-	json_object *object = idl_put_object(values, parent, "image");
+	struct idl_node *object = idl_put_object(values, parent, "image");
 	struct idl_image image;
 
 	idl_image_probe(bytes, &image);
@@ -25,7 +25,7 @@ describe_image(struct idl_values *values, json_object *parent, struct idl_span b
 
 static void
 decode_image_template(
-	struct idl_values *values, json_object *object, struct idl_span template, uint32_t image_tag)
+	struct idl_values *values, struct idl_node *object, struct idl_span template, uint32_t image_tag)
 {
 	const struct idl_field fields[] = {
 		{IDL_TAG_IMAGE_TIME, "taken", IDL_FIELD_HEX},
@@ -43,8 +43,8 @@ decode_image_template(
 }
 
 /* Decodes the objects other than the templates, and returns the array that the templates go into. */
-static json_object *
-start_templates(struct idl_values *values, json_object *object, struct idl_span content, uint32_t tag)
+static struct idl_node *
+start_templates(struct idl_values *values, struct idl_node *object, struct idl_span content, uint32_t tag)
 {
 	const struct idl_field fields[] = {
 		{IDL_TAG_INTEGER, NULL, IDL_FIELD_IGNORED},
@@ -73,9 +73,9 @@ next_template(struct idl_walk *walk, uint32_t tag, struct idl_span *template)
 }
 
 void
-idl_decode_dg4(struct idl_values *values, json_object *object, struct idl_span content)
+idl_decode_dg4(struct idl_values *values, struct idl_node *object, struct idl_span content)
 {
-	json_object *list = start_templates(values, object, content, IDL_TAG_PORTRAIT_TEMPLATE);
+	struct idl_node *list = start_templates(values, object, content, IDL_TAG_PORTRAIT_TEMPLATE);
 	struct idl_walk walk = {content, 0};
 	struct idl_span template;
 
@@ -84,14 +84,14 @@ idl_decode_dg4(struct idl_values *values, json_object *object, struct idl_span c
 }
 
 void
-idl_decode_dg5(struct idl_values *values, json_object *object, struct idl_span content)
+idl_decode_dg5(struct idl_values *values, struct idl_node *object, struct idl_span content)
 {
 	decode_image_template(values, object, content, IDL_TAG_SIGNATURE_IMAGE);
 }
 
 static void
 decode_biometric_template(
-	struct idl_values *values, json_object *object, enum idl_file group, struct idl_span template)
+	struct idl_values *values, struct idl_node *object, enum idl_file group, struct idl_span template)
 {
 	static const struct idl_field header_fields[] = {
 		{0x80, "version", IDL_FIELD_HEX},
@@ -128,12 +128,12 @@ decode_biometric_template(
 
 void
 idl_decode_biometrics(
-	struct idl_values *values, json_object *object, enum idl_file group, struct idl_span content)
+	struct idl_values *values, struct idl_node *object, enum idl_file group, struct idl_span content)
 {
 	static const struct idl_field fields[] = {{IDL_TAG_BIOMETRIC_GROUP, NULL, IDL_FIELD_IGNORED}, {0}};
 	struct idl_walk walk = {IDL_EMPTY, 0};
 	struct idl_span template;
-	json_object *list;
+	struct idl_node *list;
 	int count, found = 0;
 
 	idl_describe_fields(values, object, fields, content);

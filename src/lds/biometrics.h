@@ -8,9 +8,9 @@
 #include "lds/files.h"
 #include "lds/value.h"
 
-void idl_decode_dg4(struct idl_values *values, json_object *object, struct idl_span content);
-void idl_decode_dg5(struct idl_values *values, json_object *object, struct idl_span content);
+void idl_decode_dg4(struct idl_values *values, struct idl_node *object, struct idl_span content);
+void idl_decode_dg5(struct idl_values *values, struct idl_node *object, struct idl_span content);
 void idl_decode_biometrics(
-	struct idl_values *values, json_object *object, enum idl_file group, struct idl_span content);
+	struct idl_values *values, struct idl_node *object, enum idl_file group, struct idl_span content);
 
 #endif

@@ -33,8 +33,8 @@ idl_dg12_reference(struct idl_span content, struct idl_reference *reference)
 }
 
 static void
-put_code(struct idl_values *values, json_object *object, const char *key, const char *const names[MAX_NAMES],
-	uint32_t code)
+put_code(struct idl_values *values, struct idl_node *object, const char *key,
+	const char *const names[MAX_NAMES], uint32_t code)
 {
 	if (code < MAX_NAMES && names[code] != NULL)
 		idl_put_text(values, object, key, names[code]);
@@ -43,7 +43,7 @@ put_code(struct idl_values *values, json_object *object, const char *key, const 
 }
 
 static void
-decode_position(struct idl_values *values, json_object *object, struct idl_span bcd)
+decode_position(struct idl_values *values, struct idl_node *object, struct idl_span bcd)
 {
 	static const char *const sides[MAX_NAMES] = {"portrait side", "other side"};
 	static const char *const keys[] = {"left_mm", "top_mm", "right_mm", "bottom_mm"};
@@ -58,7 +58,7 @@ decode_position(struct idl_values *values, json_object *object, struct idl_span 
 }
 
 static void
-decode_input_method(struct idl_values *values, json_object *object, struct idl_span in)
+decode_input_method(struct idl_values *values, struct idl_node *object, struct idl_span in)
 {
 	static const char *const sources[MAX_NAMES] = {
 		"existing field", "dedicated field", "barcode", NULL, "MRZ"};
@@ -82,7 +82,7 @@ decode_input_method(struct idl_values *values, json_object *object, struct idl_s
 }
 
 void
-idl_decode_dg12(struct idl_values *values, json_object *object, struct idl_span content, bool mask)
+idl_decode_dg12(struct idl_values *values, struct idl_node *object, struct idl_span content, bool mask)
 {
 	static const struct idl_field fields[] = {
 		{IDL_TAG_REFERENCE_STRING, NULL, IDL_FIELD_IGNORED},

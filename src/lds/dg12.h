@@ -15,6 +15,6 @@ struct idl_reference {
 
 /* Both functions take the content of the group. */
 bool idl_dg12_reference(struct idl_span content, struct idl_reference *reference);
-void idl_decode_dg12(struct idl_values *values, json_object *object, struct idl_span content, bool mask);
+void idl_decode_dg12(struct idl_values *values, struct idl_node *object, struct idl_span content, bool mask);
 
 #endif

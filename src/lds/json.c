@@ -47,11 +47,15 @@ open_container(struct writer *writer, const char *bracket)
 }
 
 static void
-start_item(struct writer *writer, size_t index)
+start_child(struct writer *writer, const struct idl_node *child, bool is_first)
 {
-	if (index > 0)
+	if (!is_first)
 		idl_buf_add_text(writer->out, ",");
 	add_line_break(writer);
+	if (child->key != NULL) {
+		add_string(writer, idl_span_text(child->key));
+		idl_buf_add_text(writer->out, ": ");
+	}
 }
 
 static void
@@ -62,58 +66,45 @@ close_container(struct writer *writer, const char *bracket)
 	idl_buf_add_text(writer->out, bracket);
 }
 
-/* NOLINTBEGIN(misc-no-recursion): our values have few levels */
+/* NOLINTBEGIN(misc-no-recursion): our trees have few levels */
 static void
-add_value(struct writer *writer, json_object *value)
+add_node(struct writer *writer, const struct idl_node *node)
 {
-	if (json_object_is_type(value, json_type_string)) {
-		add_string(writer, idl_value_text(value));
-	} else if (json_object_is_type(value, json_type_array)) {
-		open_container(writer, "[");
-		for (size_t i = 0; i < idl_array_len(value); i++) {
-			start_item(writer, i);
-			add_value(writer, idl_item(value, i));
-		}
-		close_container(writer, "]");
-	} else if (json_object_is_type(value, json_type_object)) {
-		size_t count = 0;
+	bool is_array = node->type == IDL_NODE_ARRAY;
 
-		open_container(writer, "{");
-		json_object_object_foreach(value, key, member)
-		{
-			start_item(writer, count++);
-			add_string(writer, idl_span_text(key));
-			idl_buf_add_text(writer->out, ": ");
-			add_value(writer, member);
-		}
-		close_container(writer, "}");
-	} else {
-		const char *text = json_object_to_json_string(value);
-
-		if (text == NULL)
-			writer->out->failed = true;
-		else
-			idl_buf_add_text(writer->out, text);
+	if (node->type == IDL_NODE_STRING) {
+		add_string(writer, idl_buf_span(&node->text));
+		return;
 	}
+	if (node->type == IDL_NODE_LITERAL) {
+		idl_buf_add_buf(writer->out, &node->text);
+		return;
+	}
+	open_container(writer, is_array ? "[" : "{");
+	for (const struct idl_node *child = node->first; child != NULL; child = child->next) {
+		start_child(writer, child, child == node->first);
+		add_node(writer, child);
+	}
+	close_container(writer, is_array ? "]" : "}");
 }
 /* NOLINTEND(misc-no-recursion) */
 
 static int
-serialize(struct writer writer, json_object *value)
+serialize(struct writer writer, const struct idl_node *root)
 {
-	add_value(&writer, value);
+	add_node(&writer, root);
 	idl_buf_add_text(writer.out, "\n");
 	return writer.malformed ? IDL_ERR_MALFORMED : idl_buf_status(writer.out);
 }
 
 int
-idl_value_serialize(json_object *value, struct idl_buf *out)
+idl_value_serialize(const struct idl_node *root, struct idl_buf *out)
 {
-	return serialize((struct writer){.out = out, .indented = true}, value);
+	return serialize((struct writer){.out = out, .indented = true}, root);
 }
 
 int
-idl_value_serialize_line(json_object *value, struct idl_buf *out)
+idl_value_serialize_line(const struct idl_node *root, struct idl_buf *out)
 {
-	return serialize((struct writer){.out = out}, value);
+	return serialize((struct writer){.out = out}, root);
 }

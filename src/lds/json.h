@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Writes values as JSON. The writer of json-c is not used, because it leaves copies of the text in freed
+ * Writes a tree as JSON. The writer of json-c is not used, because it leaves copies of the text in freed
  * memory and does not escape all control characters.
  */
 
@@ -11,7 +11,7 @@
 #include "lds/value.h"
 
 /* Both end the text with a line feed. The first indents it, and the second writes a single line. */
-int idl_value_serialize(json_object *value, struct idl_buf *out);
-int idl_value_serialize_line(json_object *value, struct idl_buf *out);
+int idl_value_serialize(const struct idl_node *root, struct idl_buf *out);
+int idl_value_serialize_line(const struct idl_node *root, struct idl_buf *out);
 
 #endif

@@ -9,7 +9,7 @@
 
 /* The version is two bytes on some cards, and four digits on others. */
 static void
-decode_com_version(struct idl_values *values, json_object *object, struct idl_span version)
+decode_com_version(struct idl_values *values, struct idl_node *object, struct idl_span version)
 {
 	bool is_first;
 
@@ -28,7 +28,7 @@ decode_com_version(struct idl_values *values, json_object *object, struct idl_sp
 }
 
 void
-idl_decode_com(struct idl_values *values, json_object *object, struct idl_span content)
+idl_decode_com(struct idl_values *values, struct idl_node *object, struct idl_span content)
 {
 	static const struct idl_field fields[] = {
 		{IDL_TAG_COM_VERSION, NULL, IDL_FIELD_IGNORED},
@@ -56,7 +56,7 @@ key_is_usable(struct idl_values *values, int error)
 }
 
 void
-idl_decode_dg13(struct idl_values *values, json_object *object, struct idl_span content,
+idl_decode_dg13(struct idl_values *values, struct idl_node *object, struct idl_span content,
 	const struct idl_crypto *crypto)
 {
 	struct idl_public_key key;
@@ -71,8 +71,8 @@ idl_decode_dg13(struct idl_values *values, json_object *object, struct idl_span 
 }
 
 static void
-describe_key(
-	struct idl_values *values, json_object *object, struct idl_span spki, const struct idl_crypto *crypto)
+describe_key(struct idl_values *values, struct idl_node *object, struct idl_span spki,
+	const struct idl_crypto *crypto)
 {
 	struct idl_group *group;
 	struct idl_span element;
@@ -86,7 +86,7 @@ describe_key(
 }
 
 static void
-describe_info(struct idl_values *values, json_object *object, const struct idl_info *info,
+describe_info(struct idl_values *values, struct idl_node *object, const struct idl_info *info,
 	const struct idl_crypto *crypto)
 {
 	static const char *const kinds[] = {
@@ -112,10 +112,10 @@ describe_info(struct idl_values *values, json_object *object, const struct idl_i
 }
 
 void
-idl_decode_dg14(struct idl_values *values, json_object *object, struct idl_span content,
+idl_decode_dg14(struct idl_values *values, struct idl_node *object, struct idl_span content,
 	const struct idl_crypto *crypto)
 {
-	json_object *list = idl_put_array(values, object, "infos");
+	struct idl_node *list = idl_put_array(values, object, "infos");
 	struct idl_security_infos infos;
 	int r = idl_security_infos_parse(content, &infos);
 

@@ -11,10 +11,10 @@
 #include "crypto/context.h"
 #include "lds/value.h"
 
-void idl_decode_com(struct idl_values *values, json_object *object, struct idl_span content);
-void idl_decode_dg13(struct idl_values *values, json_object *object, struct idl_span content,
+void idl_decode_com(struct idl_values *values, struct idl_node *object, struct idl_span content);
+void idl_decode_dg13(struct idl_values *values, struct idl_node *object, struct idl_span content,
 	const struct idl_crypto *crypto);
-void idl_decode_dg14(struct idl_values *values, json_object *object, struct idl_span content,
+void idl_decode_dg14(struct idl_values *values, struct idl_node *object, struct idl_span content,
 	const struct idl_crypto *crypto);
 
 #endif

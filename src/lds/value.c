@@ -7,94 +7,83 @@
 
 #include "base/text.h"
 
-static bool
-attach(struct idl_values *values, json_object *parent, const char *key, json_object *value)
+static struct idl_node *
+put(struct idl_values *values, struct idl_node *parent, const char *key, enum idl_node_type type)
 {
-	int error;
+	struct idl_node *node = idl_node_add(parent, key, type);
 
-	if (parent == NULL)
-		error = -1;
-	else if (key != NULL)
-		error = json_object_object_add(parent, key, value);
-	else
-		error = json_object_array_add(parent, value);
-	if (error != 0)
+	if (node == NULL)
 		values->failed = true;
-	return error == 0;
+	return node;
 }
 
-json_object *
-idl_put(struct idl_values *values, json_object *parent, const char *key, json_object *value)
+/* Moves the text into the new node. */
+static void
+put_leaf(struct idl_values *values, struct idl_node *parent, const char *key, enum idl_node_type type,
+	struct idl_buf *text)
 {
-	if (value != NULL && attach(values, parent, key, value))
-		return value;
-	values->failed = true;
-	json_object_put(value);
-	return NULL;
-}
+	struct idl_node *node = put(values, parent, key, type);
 
-json_object *
-idl_put_object(struct idl_values *values, json_object *parent, const char *key)
-{
-	return idl_put(values, parent, key, json_object_new_object());
-}
-
-json_object *
-idl_put_array(struct idl_values *values, json_object *parent, const char *key)
-{
-	return idl_put(values, parent, key, json_object_new_array());
-}
-
-void
-idl_put_null(struct idl_values *values, json_object *parent, const char *key)
-{
-	attach(values, parent, key, NULL);
-}
-
-void
-idl_put_bool(struct idl_values *values, json_object *parent, const char *key, bool value)
-{
-	idl_put(values, parent, key, json_object_new_boolean(value));
-}
-
-void
-idl_put_number(struct idl_values *values, json_object *parent, const char *key, size_t value)
-{
-	idl_put(values, parent, key, json_object_new_int64((int64_t)value));
+	if (text->failed)
+		values->failed = true;
+	if (node != NULL)
+		idl_buf_move(&node->text, text);
+	idl_buf_free(text);
 }
 
 static void
-wipe_string(json_object *string, void *unused)
+put_literal(struct idl_values *values, struct idl_node *parent, const char *key, const char *literal)
 {
-	(void)unused;
-	/* NOLINTNEXTLINE(performance-no-int-to-ptr): json-c gives its copy only as const */
-	idl_wipe((void *)(uintptr_t)json_object_get_string(string),
-		(size_t)json_object_get_string_len(string));
+	struct idl_buf text = {0};
+
+	idl_buf_add_text(&text, literal);
+	put_leaf(values, parent, key, IDL_NODE_LITERAL, &text);
+}
+
+struct idl_node *
+idl_put_object(struct idl_values *values, struct idl_node *parent, const char *key)
+{
+	return put(values, parent, key, IDL_NODE_OBJECT);
+}
+
+struct idl_node *
+idl_put_array(struct idl_values *values, struct idl_node *parent, const char *key)
+{
+	return put(values, parent, key, IDL_NODE_ARRAY);
 }
 
 void
-idl_put_buf(struct idl_values *values, json_object *parent, const char *key, struct idl_buf *utf8)
+idl_put_null(struct idl_values *values, struct idl_node *parent, const char *key)
 {
-	json_object *string = json_object_new_string_len(idl_buf_text(utf8), (int)utf8->len);
-
-	if (string != NULL)
-		json_object_set_userdata(string, NULL, wipe_string);
-	values->failed |= utf8->failed;
-	idl_put(values, parent, key, string);
-	idl_buf_free(utf8);
+	put_literal(values, parent, key, "null");
 }
 
 void
-idl_put_text(struct idl_values *values, json_object *parent, const char *key, const char *utf8)
+idl_put_bool(struct idl_values *values, struct idl_node *parent, const char *key, bool value)
+{
+	put_literal(values, parent, key, value ? "true" : "false");
+}
+
+void
+idl_put_number(struct idl_values *values, struct idl_node *parent, const char *key, size_t value)
+{
+	struct idl_buf text = {0};
+
+	idl_buf_printf(&text, "%zu", value);
+	put_leaf(values, parent, key, IDL_NODE_LITERAL, &text);
+}
+
+void
+idl_put_text(struct idl_values *values, struct idl_node *parent, const char *key, const char *utf8)
 {
 	struct idl_buf text = {0};
 
 	idl_add_printable(&text, idl_span_text(utf8));
-	idl_put_buf(values, parent, key, &text);
+	put_leaf(values, parent, key, IDL_NODE_STRING, &text);
 }
 
 void
-idl_put_format(struct idl_values *values, json_object *parent, const char *key, const char *format, ...)
+idl_put_format(struct idl_values *values, struct idl_node *parent, const char *key, const char *format, ...)
 {
 	char text[2 * IDL_WHY_LEN];
 	va_list args;
@@ -106,34 +95,34 @@ idl_put_format(struct idl_values *values, json_object *parent, const char *key, 
 }
 
 void
-idl_put_utf8(struct idl_values *values, json_object *parent, const char *key, const struct idl_buf *utf8)
+idl_put_utf8(struct idl_values *values, struct idl_node *parent, const char *key, const struct idl_buf *utf8)
 {
 	struct idl_buf copy = {0};
 
 	idl_buf_add_buf(&copy, utf8);
-	idl_put_buf(values, parent, key, &copy);
+	put_leaf(values, parent, key, IDL_NODE_STRING, &copy);
 }
 
 void
-idl_put_card_text(struct idl_values *values, json_object *parent, const char *key, struct idl_span text)
+idl_put_card_text(struct idl_values *values, struct idl_node *parent, const char *key, struct idl_span text)
 {
 	struct idl_buf utf8 = {0};
 
 	idl_add_card_text(&utf8, text);
-	idl_put_buf(values, parent, key, &utf8);
+	put_leaf(values, parent, key, IDL_NODE_STRING, &utf8);
 }
 
 void
-idl_put_hex(struct idl_values *values, json_object *parent, const char *key, struct idl_span bytes)
+idl_put_hex(struct idl_values *values, struct idl_node *parent, const char *key, struct idl_span bytes)
 {
 	struct idl_buf hex = {0};
 
 	idl_add_hex(&hex, bytes);
-	idl_put_buf(values, parent, key, &hex);
+	put_leaf(values, parent, key, IDL_NODE_STRING, &hex);
 }
 
 void
-idl_put_date(struct idl_values *values, json_object *parent, const char *key, idl_date date)
+idl_put_date(struct idl_values *values, struct idl_node *parent, const char *key, idl_date date)
 {
 	char text[IDL_DATE_LEN];
 
@@ -143,16 +132,16 @@ idl_put_date(struct idl_values *values, json_object *parent, const char *key, id
 		idl_put_text(values, parent, key, idl_date_format(date, text));
 }
 
-static json_object *
-find_unknown(struct idl_values *values, json_object *parent)
+static struct idl_node *
+find_unknown(struct idl_values *values, struct idl_node *parent)
 {
-	json_object *unknown = idl_member(parent, "unknown");
+	struct idl_node *unknown = idl_node_member(parent, "unknown");
 
 	return unknown != NULL ? unknown : idl_put_object(values, parent, "unknown");
 }
 
 void
-idl_put_fields(struct idl_values *values, json_object *parent, const struct idl_fields *fields)
+idl_put_fields(struct idl_values *values, struct idl_node *parent, const struct idl_fields *fields)
 {
 	for (size_t i = 0; i < fields->count; i++) {
 		const struct idl_field_value *field = &fields->items[i];
@@ -178,7 +167,7 @@ idl_put_fields(struct idl_values *values, json_object *parent, const struct idl_
 }
 
 void
-idl_describe_fields(struct idl_values *values, json_object *parent, const struct idl_field *table,
+idl_describe_fields(struct idl_values *values, struct idl_node *parent, const struct idl_field *table,
 	struct idl_span objects)
 {
 	struct idl_fields fields = {0};
@@ -189,56 +178,13 @@ idl_describe_fields(struct idl_values *values, json_object *parent, const struct
 }
 
 void
-idl_put_problems(struct idl_values *values, json_object *parent, const struct idl_problems *problems)
+idl_put_problems(struct idl_values *values, struct idl_node *parent, const struct idl_problems *problems)
 {
-	json_object *list;
+	struct idl_node *list;
 
 	if (problems->texts.count == 0)
 		return;
 	list = idl_put_array(values, parent, "problems");
 	for (size_t i = 0; i < problems->texts.count; i++)
 		idl_put_utf8(values, list, NULL, &problems->texts.items[i]);
-}
-
-json_object *
-idl_member(const json_object *object, const char *key)
-{
-	json_object *value = NULL;
-
-	json_object_object_get_ex(object, key, &value);
-	return value;
-}
-
-struct idl_span
-idl_value_text(json_object *value)
-{
-	const char *text = json_object_get_string(value);
-
-	if (json_object_is_type(value, json_type_string))
-		return idl_span(text, (size_t)json_object_get_string_len(value));
-	return idl_span_text(text != NULL ? text : "");
-}
-
-const char *
-idl_member_text(const json_object *object, const char *key)
-{
-	return (const char *)idl_value_text(idl_member(object, key)).data;
-}
-
-bool
-idl_member_is(const json_object *object, const char *key, const char *text)
-{
-	return idl_span_equal(idl_value_text(idl_member(object, key)), idl_span_text(text));
-}
-
-size_t
-idl_array_len(const json_object *array)
-{
-	return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
-}
-
-json_object *
-idl_item(const json_object *array, size_t index)
-{
-	return index < idl_array_len(array) ? json_object_array_get_idx(array, index) : NULL;
 }

@@ -82,7 +82,7 @@ static void
 check_formats(struct idl_dossier *dossier)
 {
 	struct idl_view view = {.profiles = &(const struct idl_profiles){0}};
-	json_object *unused = json_object_new_object();
+	struct idl_node unused = {0};
 	struct idl_values values = {0};
 	struct idl_decoded decoded;
 
@@ -91,12 +91,12 @@ check_formats(struct idl_dossier *dossier)
 	add_format_findings(dossier, &decoded.problems);
 	idl_decoded_free(&decoded);
 
-	idl_put_groups(&values, unused, dossier, view);
+	idl_put_groups(&values, &unused, dossier, view);
 	if (idl_values_status(&values) != IDL_OK)
 		dossier->findings.failed = true;
 	add_format_findings(dossier, &values.problems);
 	idl_list_free(&values.problems.texts);
-	json_object_put(unused);
+	idl_node_clear(&unused);
 }
 
 static void

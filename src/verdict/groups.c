@@ -7,14 +7,14 @@
 #include "lds/mechanisms.h"
 
 void
-idl_put_groups(
-	struct idl_values *values, json_object *root, const struct idl_dossier *dossier, struct idl_view view)
+idl_put_groups(struct idl_values *values, struct idl_node *root, const struct idl_dossier *dossier,
+	struct idl_view view)
 {
-	json_object *groups = idl_put_object(values, root, "groups");
+	struct idl_node *groups = idl_put_object(values, root, "groups");
 
 	for (enum idl_file file = IDL_EF_COM; file <= IDL_DG14; file++) {
 		struct idl_span content;
-		json_object *object;
+		struct idl_node *object;
 
 		if ((IDL_BIT(file) & IDL_TEXT_GROUPS) != 0 ||
 			!idl_open_for_decoding(dossier, view, file, &values->problems, &content))

@@ -9,7 +9,7 @@
 #include "verdict/decoded.h"
 
 /* Adds the member "groups". The caller frees the problems that are left in values. */
-void idl_put_groups(struct idl_values *values, json_object *root, const struct idl_dossier *dossier,
+void idl_put_groups(struct idl_values *values, struct idl_node *root, const struct idl_dossier *dossier,
 	struct idl_view view);
 
 #endif

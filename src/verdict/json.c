@@ -7,10 +7,10 @@
 #include "verdict/verdict.h"
 
 static void
-put_checks(struct idl_values *values, json_object *object, const struct idl_dossier *dossier)
+put_checks(struct idl_values *values, struct idl_node *object, const struct idl_dossier *dossier)
 {
 	for (enum idl_check_id i = 0; i < IDL_CHECK_COUNT; i++) {
-		json_object *check = idl_put_object(values, object, idl_check_name(i));
+		struct idl_node *check = idl_put_object(values, object, idl_check_name(i));
 
 		idl_put_text(values, check, "result", idl_result_name(dossier->checks[i].result));
 		idl_put_text(values, check, "reason", dossier->checks[i].reason);
@@ -18,11 +18,11 @@ put_checks(struct idl_values *values, json_object *object, const struct idl_doss
 }
 
 static void
-put_files(struct idl_values *values, json_object *object, const struct idl_report *report)
+put_files(struct idl_values *values, struct idl_node *object, const struct idl_report *report)
 {
 	for (size_t i = 0; i < report->file_count; i++) {
 		const struct idl_report_file *file = &report->files[i];
-		json_object *entry = idl_put_object(values, object, idl_files[file->id].name);
+		struct idl_node *entry = idl_put_object(values, object, idl_files[file->id].name);
 
 		idl_put_number(values, entry, "size", file->size);
 		idl_put_text(values, entry, "state", idl_file_state_name(file->state));
@@ -32,13 +32,13 @@ put_files(struct idl_values *values, json_object *object, const struct idl_repor
 }
 
 static void
-put_findings(struct idl_values *values, json_object *root, const struct idl_findings *findings)
+put_findings(struct idl_values *values, struct idl_node *root, const struct idl_findings *findings)
 {
-	json_object *warnings = idl_put_array(values, root, "warnings");
-	json_object *list = idl_put_array(values, root, "findings");
+	struct idl_node *warnings = idl_put_array(values, root, "warnings");
+	struct idl_node *list = idl_put_array(values, root, "findings");
 
 	for (size_t i = 0; i < findings->texts.count; i++) {
-		json_object *finding = idl_put_object(values, list, NULL);
+		struct idl_node *finding = idl_put_object(values, list, NULL);
 
 		idl_put_text(values, warnings, NULL, idl_buf_text(&findings->texts.items[i]));
 		idl_put_text(values, finding, "code", idl_buf_text(&findings->codes.items[i]));
@@ -47,10 +47,10 @@ put_findings(struct idl_values *values, json_object *root, const struct idl_find
 }
 
 static void
-put_unmet(struct idl_values *values, json_object *list, const struct idl_report *report)
+put_unmet(struct idl_values *values, struct idl_node *list, const struct idl_report *report)
 {
 	for (size_t i = 0; i < report->unmet_count; i++) {
-		json_object *entry = idl_put_object(values, list, NULL);
+		struct idl_node *entry = idl_put_object(values, list, NULL);
 
 		idl_put_text(values, entry, "condition", report->unmet[i].condition);
 		idl_put_text(values, entry, "reason", report->unmet[i].reason);
@@ -58,11 +58,11 @@ put_unmet(struct idl_values *values, json_object *list, const struct idl_report 
 }
 
 void
-idl_put_verification(struct idl_values *values, json_object *root, const struct idl_report *report)
+idl_put_verification(struct idl_values *values, struct idl_node *root, const struct idl_report *report)
 {
 	const struct idl_dossier *dossier = report->dossier;
 	char time[IDL_TIME_LEN];
-	json_object *access;
+	struct idl_node *access;
 
 	idl_put_number(values, root, "format", IDL_JSON_FORMAT);
 	idl_put_text(values, root, "verdict", idl_verdict_name(dossier->verdict));
@@ -87,9 +87,9 @@ idl_put_verification(struct idl_values *values, json_object *root, const struct 
 }
 
 static void
-put_period(struct idl_values *values, json_object *object, const struct idl_category_period *period)
+put_period(struct idl_values *values, struct idl_node *object, const struct idl_category_period *period)
 {
-	json_object *codes, *meanings;
+	struct idl_node *codes, *meanings;
 
 	idl_put_fields(values, object, &period->bad_dates);
 	idl_put_date(values, object, "issue_date", period->issue_date);
@@ -108,15 +108,15 @@ put_period(struct idl_values *values, json_object *object, const struct idl_cate
 }
 
 static void
-put_categories(struct idl_values *values, json_object *parent, const struct idl_categories *categories,
+put_categories(struct idl_values *values, struct idl_node *parent, const struct idl_categories *categories,
 	struct idl_days days)
 {
-	json_object *list = idl_put_array(values, parent, "categories");
+	struct idl_node *list = idl_put_array(values, parent, "categories");
 
 	for (size_t i = 0; i < categories->count; i++) {
 		const struct idl_category *category = &categories->items[i];
 		const struct idl_category_period *main_period = idl_main_period(category, days);
-		json_object *object = idl_put_object(values, list, NULL), *periods;
+		struct idl_node *object = idl_put_object(values, list, NULL), *periods;
 
 		idl_put_utf8(values, object, "category", &category->name);
 		put_period(values, object, main_period);
@@ -130,11 +130,12 @@ put_categories(struct idl_values *values, json_object *parent, const struct idl_
 }
 
 static void
-put_entitlements(struct idl_values *values, json_object *list, const struct idl_entitlements *entitlements)
+put_entitlements(
+	struct idl_values *values, struct idl_node *list, const struct idl_entitlements *entitlements)
 {
 	for (size_t i = 0; i < entitlements->count; i++) {
 		const struct idl_entitlement *entitlement = &entitlements->items[i];
-		json_object *object, *codes;
+		struct idl_node *object, *codes;
 
 		if (!idl_may_drive(entitlements, entitlement))
 			continue;
@@ -148,7 +149,7 @@ put_entitlements(struct idl_values *values, json_object *list, const struct idl_
 }
 
 static void
-put_dg1(struct idl_values *values, json_object *licence, const struct idl_report *report)
+put_dg1(struct idl_values *values, struct idl_node *licence, const struct idl_report *report)
 {
 	const struct idl_entitlements *entitlements = &report->entitlements;
 	const struct idl_dg1 *dg1 = &report->licence.dg1;
@@ -165,11 +166,11 @@ put_dg1(struct idl_values *values, json_object *licence, const struct idl_report
 }
 
 static void
-put_domestic(struct idl_values *values, json_object *list, const struct idl_report *report)
+put_domestic(struct idl_values *values, struct idl_node *list, const struct idl_report *report)
 {
 	for (size_t i = 0; i < report->licence.domestic.count; i++) {
 		const struct idl_domestic_value *field = &report->licence.domestic.items[i];
-		json_object *entry = idl_put_object(values, list, NULL);
+		struct idl_node *entry = idl_put_object(values, list, NULL);
 
 		if (field->tag != 0)
 			idl_put_format(values, entry, "tag", "%02X", (unsigned int)field->tag);
@@ -189,7 +190,7 @@ put_domestic(struct idl_values *values, json_object *list, const struct idl_repo
 }
 
 void
-idl_put_licence(struct idl_values *values, json_object *licence, const struct idl_report *report)
+idl_put_licence(struct idl_values *values, struct idl_node *licence, const struct idl_report *report)
 {
 	const struct idl_decoded *decoded = &report->licence;
 
@@ -208,7 +209,7 @@ idl_put_licence(struct idl_values *values, json_object *licence, const struct id
 }
 
 void
-idl_put_report(struct idl_values *values, json_object *root, const struct idl_report *report)
+idl_put_report(struct idl_values *values, struct idl_node *root, const struct idl_report *report)
 {
 	idl_put_verification(values, root, report);
 	idl_put_licence(values, idl_put_object(values, root, "licence"), report);
@@ -219,15 +220,15 @@ idl_put_report(struct idl_values *values, json_object *root, const struct idl_re
 
 int
 idl_report_serialize(const struct idl_report *report,
-	void (*put)(struct idl_values *, json_object *, const struct idl_report *), struct idl_buf *out)
+	void (*put)(struct idl_values *, struct idl_node *, const struct idl_report *), struct idl_buf *out)
 {
-	json_object *root = json_object_new_object();
-	struct idl_values values = {.failed = root == NULL};
+	struct idl_node root = {0};
+	struct idl_values values = {0};
 	int r;
 
-	put(&values, root, report);
+	put(&values, &root, report);
 	if ((r = idl_values_status(&values)) == IDL_OK)
-		r = idl_value_serialize(root, out);
-	json_object_put(root);
+		r = idl_value_serialize(&root, out);
+	idl_node_clear(&root);
 	return r;
 }

@@ -112,7 +112,7 @@ class Loader(Case):
             self.assertEqual(symbols, exported)
             headers = self.helper("readelf", "-Wdl", module, text=True)
             self.assertRegex(headers, r"(?s)GNU_STACK[^\n]* RW .*GNU_RELRO.*BIND_NOW")
-            self.assertNotRegex(headers, "libopenjp2|libpng|libp11-kit|libcurl|libedit")
+            self.assertNotRegex(headers, "libopenjp2|libpng|libp11-kit|libcurl|libedit|libjson-c")
             self.assertEqual("[libopensc.so" in headers, module.name == "glue.so")
 
     def test_an_unknown_release_is_declined(self):

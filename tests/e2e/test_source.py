@@ -17,8 +17,8 @@ class Source(Case):
 
     def test_only_the_writer_and_the_reader_of_folders_look_into_json(self):
         looking = {path.name for top in ("src", "drivers", "tools") for path in (SOURCE / top).rglob("*.c")
-                   if re.search(r"idl_member|idl_item|idl_array_len|idl_value_text|json_object_(get|object_get|array_get|is_type|object_foreach)", path.read_text())}
-        self.assertEqual(looking, {"value.c", "json.c", "record.c"})
+                   if re.search(r"idl_node_member|IDL_NODE_|json_object", path.read_text())}
+        self.assertEqual(looking, {"node.c", "value.c", "json.c", "record.c"})
 
     def test_no_files_call_each_other(self):
         uses, homes = {}, {}

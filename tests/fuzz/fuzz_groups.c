@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include <json.h>
+
 #include "base/text.h"
 #include "lds/eap.h"
 #include "licence/settings.h"

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include <json.h>
+
 #include "base/limits.h"
 #include "lds/image.h"
 #include "lds/jpeg2000.h"
@@ -18,16 +20,16 @@ static struct idl_profile profile = {.name = "test",
 			     {0x5f68, "Identity", "", true, IDL_DG3}},
 		5}};
 
-/* The JSON of a licence that has only this file, under a valid signature. */
+/* The JSON of a licence that has only this file, under a valid signature, as json-c prints it again. */
 static const char *
 decode(enum idl_file file, struct idl_span content)
 {
 	const struct idl_profiles profiles = {&profile, 1, &profile};
 	struct idl_view view = {&profiles, 20200101, .show_sensitive = file == IDL_DG12};
-	json_object *root = json_object_new_object();
 	static struct idl_dossier dossier;
-	struct idl_values values = {0};
+	struct idl_buf json = {0};
 	struct idl_report report;
+	json_object *root;
 	const char *text;
 
 	idl_dossier_init(&dossier, test_crypto(), false);
@@ -36,8 +38,9 @@ decode(enum idl_file file, struct idl_span content)
 	idl_buf_add(&dossier.files[file].bytes, content);
 	idl_tlv_wrap(&dossier.files[file].bytes, 0, idl_files[file].tag);
 	assert_ok(idl_report_make(&dossier, (struct idl_report_request){view}, &report));
-	idl_put_report(&values, root, &report);
-	assert_ok(idl_values_status(&values));
+	assert_ok(idl_report_serialize(&report, idl_put_report, &json));
+	root = json_tokener_parse((const char *)keep(&json).data);
+	assert_non_null(root);
 	text = format("%s", json_object_to_json_string_ext(root, JSON_C_TO_STRING_PLAIN));
 	json_object_put(root);
 	idl_report_free(&report);
@@ -235,14 +238,33 @@ static void
 escapes_every_control_character_in_json(void **state)
 {
 	struct idl_values values = {0};
-	json_object *list = json_object_new_array();
+	struct idl_node list = {.type = IDL_NODE_ARRAY};
 	struct idl_buf text = {0};
 
 	(void)state;
-	idl_put_card_text(&values, list, NULL, hex("00 1B 7F 9B 22 E9"));
-	assert_ok(idl_value_serialize(list, &text));
+	idl_put_card_text(&values, &list, NULL, hex("00 1B 7F 9B 22 E9"));
+	assert_ok(idl_value_serialize(&list, &text));
 	assert_contains((const char *)keep(&text).data, "\"\\u0000\\u001b\\u007f\\u009b\\\"\xc3\xa9\"");
-	json_object_put(list);
+	idl_node_clear(&list);
+}
+
+static void
+a_member_replaces_one_of_the_same_key_where_it_stands(void **state)
+{
+	struct idl_values values = {0};
+	struct idl_node root = {0};
+	struct idl_buf text = {0};
+
+	(void)state;
+	idl_put_text(&values, idl_put_object(&values, &root, "a"), "inner", "old");
+	idl_put_text(&values, &root, "b", "old");
+	idl_put_bool(&values, &root, "c", true);
+	idl_put_null(&values, idl_put_array(&values, &root, "a"), NULL);
+	idl_put_number(&values, &root, "b", 7);
+	assert_ok(idl_values_status(&values));
+	assert_ok(idl_value_serialize_line(&root, &text));
+	assert_string_equal(keep(&text).data, "{\"a\": [null],\"b\": 7,\"c\": true}\n");
+	idl_node_clear(&root);
 }
 
 int
@@ -255,5 +277,6 @@ main(void)
 	add_cases(bounds_what_a_decoder_would_allocate, code_streams);
 	add_cases(bounds_the_dimensions_of_a_code_stream, dimensions);
 	add_test(escapes_every_control_character_in_json);
+	add_test(a_member_replaces_one_of_the_same_key_where_it_stands);
 	return run_added_tests();
 }

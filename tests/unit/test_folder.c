@@ -4,8 +4,9 @@
 
 #include <unistd.h>
 
+#include <json.h>
+
 #include "base/file.h"
-#include "lds/value.h"
 #include "tests/unit/answer.h"
 #include "tests/unit/mint.h"
 #include "tests/unit/rig.h"
@@ -145,6 +146,12 @@ replace_signer_of_card_security(struct rig *rig)
 	idl_signed_data_free(&data);
 }
 
+static json_object *
+outcome_result(const json_object *record)
+{
+	return json_object_object_get(json_object_object_get(record, "outcome"), "result");
+}
+
 static void
 no_release_accepts_a_key_from_an_untrusted_signer(void **state)
 {
@@ -161,7 +168,7 @@ no_release_accepts_a_key_from_an_untrusted_signer(void **state)
 
 	/* Release 0.2.0 reads only this member, and does not check EF.CardSecurity itself. */
 	record = json_object_from_file(format("%s/" IDL_RECORD_FILE, folder));
-	assert_string_equal(idl_member_text(idl_member(record, "outcome"), "result"), "skipped");
+	assert_string_equal(json_object_get_string(outcome_result(record)), "skipped");
 	json_object_put(record);
 
 	assert_int_equal(unlink(format("%s/EF.CardSecurity.bin", folder)), 0);
@@ -193,7 +200,7 @@ infers_the_cause_that_an_earlier_record_lacks(void **state)
 
 	json_object_object_del(record, "observed");
 	if (rig_dossier(rig)->verdict == IDL_VERDICT_FAILED)
-		json_object_set_string(idl_member(idl_member(record, "outcome"), "result"), "failed");
+		json_object_set_string(outcome_result(record), "failed");
 	assert_int_equal(json_object_to_file(path, record), 0);
 	json_object_put(record);
 	assert_string_equal(verify(rig, folder, "trust/csca.pem"), row->answer);

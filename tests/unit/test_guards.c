@@ -278,7 +278,7 @@ report_after(const char *switches, const char *name, const char *content, const 
 	const char *folder = format("%s/saved", rig->folder);
 	struct idl_buf text = {0};
 	struct idl_trust trust;
-	json_object *root = json_object_new_object();
+	struct idl_node root = {0};
 	struct idl_values values = {0};
 	struct idl_report report;
 	struct idl_why why;
@@ -296,9 +296,9 @@ report_after(const char *switches, const char *name, const char *content, const 
 	assert_ok(idl_judge(&dossier, &trust, idl_period_of(0)));
 	assert_ok(idl_report_make(&dossier,
 		(struct idl_report_request){idl_settings_view(&rig->settings, &rig->profiles)}, &report));
-	idl_put_report(&values, root, &report);
-	assert_ok(idl_value_serialize_line(root, &text));
-	json_object_put(root);
+	idl_put_report(&values, &root, &report);
+	assert_ok(idl_value_serialize_line(&root, &text));
+	idl_node_clear(&root);
 	idl_report_free(&report);
 	idl_trust_free(&trust);
 	idl_dossier_free(&dossier);

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/*
- * Fails each of our allocations in turn. The linker sends calloc(), realloc() and json-c's constructors here.
- */
+/* Fails each of our allocations in turn. The linker sends calloc() and realloc() here. */
 
 #include <stdlib.h>
 
@@ -41,9 +39,6 @@ fails_now(void)
 
 WRAP(void *, calloc, (size_t count, size_t size), (count, size))
 WRAP(void *, realloc, (void *old, size_t size), (old, size))
-WRAP(json_object *, json_object_new_object, (void), ())
-WRAP(json_object *, json_object_new_array, (void), ())
-WRAP(json_object *, json_object_new_string_len, (const char *text, int len), (text, len))
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses) */
 
 /* The virtual chip's own allocations do not fail. */

@@ -151,7 +151,7 @@ print_entry(const struct entry *entry)
 }
 
 static void
-put_crl(struct idl_values *values, json_object *object, const struct newest_crl *crl)
+put_crl(struct idl_values *values, struct idl_node *object, const struct newest_crl *crl)
 {
 	idl_put_date(values, object, "this_update", crl->this_update);
 	if (crl->next_update != 0)
@@ -161,7 +161,7 @@ put_crl(struct idl_values *values, json_object *object, const struct newest_crl 
 }
 
 static void
-put_entry(struct idl_values *values, json_object *object, const struct entry *entry)
+put_entry(struct idl_values *values, struct idl_node *object, const struct entry *entry)
 {
 	static const char *const kinds[] = {[ROOT] = "root", [LINK] = "link", [SIGNER] = "signer"};
 
@@ -248,7 +248,7 @@ list_as_text(const struct store *store)
 }
 
 static int
-put_roots(struct idl_values *values, json_object *roots, const struct store *store)
+put_roots(struct idl_values *values, struct idl_node *roots, const struct store *store)
 {
 	for (size_t i = 0; i < store->trust.certificates.count; i++) {
 		struct entry entry = {0};
@@ -268,16 +268,16 @@ put_roots(struct idl_values *values, json_object *roots, const struct store *sto
 static int
 list_as_json(const struct store *store)
 {
-	json_object *list = json_object_new_object();
-	struct idl_values values = {.failed = list == NULL};
+	struct idl_node list = {0};
+	struct idl_values values = {0};
 	struct idl_buf text = {0};
 	int r;
 
-	idl_put_number(&values, list, "format", LIST_FORMAT);
-	if ((r = put_roots(&values, idl_put_array(&values, list, "roots"), store)) == IDL_OK &&
-		(r = idl_value_serialize(list, &text)) == IDL_OK)
+	idl_put_number(&values, &list, "format", LIST_FORMAT);
+	if ((r = put_roots(&values, idl_put_array(&values, &list, "roots"), store)) == IDL_OK &&
+		(r = idl_value_serialize(&list, &text)) == IDL_OK)
 		fputs(idl_buf_text(&text), stdout);
-	json_object_put(list);
+	idl_node_clear(&list);
 	idl_buf_free(&text);
 	return r;
 }
