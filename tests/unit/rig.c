@@ -168,6 +168,25 @@ rig_inspect(struct rig *rig)
 	return idl_licence_inspect(rig->licence, RIG_ALL_FILES);
 }
 
+struct idl_span
+rig_pass_through(struct rig *rig, const char *command)
+{
+	struct idl_answer answer = {0};
+	struct idl_buf wrapped = {0};
+	struct idl_apdu apdu;
+
+	assert_true(idl_apdu_decode(hex(command), &apdu));
+	assert_ok(idl_licence_wrap(rig->licence, &apdu, &wrapped));
+	if (wrapped.len > 0) {
+		assert_ok(sim_chip_transmit(rig->chip, keep(&wrapped), &answer));
+		assert_ok(idl_licence_unwrap(rig->licence, &answer));
+	} else {
+		assert_ok(sim_chip_transmit(rig->chip, hex(command), &answer));
+	}
+	idl_buf_add_uint(&answer.data, answer.sw, IDL_STATUS_LEN);
+	return keep(&answer.data);
+}
+
 const struct idl_dossier *
 rig_dossier(const struct rig *rig)
 {

@@ -44,6 +44,8 @@ void rig_restart(struct rig *rig);
 /* Detects the licence if that is still to do. NULL stands for the card's own MRZ, and "" for no input. */
 int rig_login(struct rig *rig, const char *typed);
 int rig_inspect(struct rig *rig);
+/* Sends a command of the user's own, as the driver does, and returns the plain answer with its status. */
+struct idl_span rig_pass_through(struct rig *rig, const char *command);
 
 const struct idl_dossier *rig_dossier(const struct rig *rig);
 const struct idl_check *rig_check(const struct rig *rig, enum idl_check_id id);

@@ -406,22 +406,6 @@ pace_cam_takes_no_key_from_an_altered_card_security(void **state)
 	rig_free(rig);
 }
 
-/* Sends a command of the user's own, as the driver does, and returns the plain answer with its status. */
-static struct idl_span
-pass_through(struct rig *rig, const char *command)
-{
-	struct idl_answer answer = {0};
-	struct idl_buf wrapped = {0};
-	struct idl_apdu apdu;
-
-	assert_true(idl_apdu_decode(hex(command), &apdu));
-	assert_ok(idl_licence_wrap(rig->licence, &apdu, &wrapped));
-	assert_ok(sim_chip_transmit(rig->chip, keep(&wrapped), &answer));
-	assert_ok(idl_licence_unwrap(rig->licence, &answer));
-	idl_buf_add_uint(&answer.data, answer.sw, IDL_STATUS_LEN);
-	return keep(&answer.data);
-}
-
 static const struct selection {
 	const char *name, *commands[2], *answer; /* to a read of one byte of the current file */
 } selections[] = {
@@ -443,12 +427,12 @@ a_users_selection_outlasts_our_own_commands(void **state)
 
 	assert_ok(rig_login(rig, NULL));
 	for (size_t i = 0; i < IDL_COUNT(row->commands) && row->commands[i] != NULL; i++)
-		pass_through(rig, row->commands[i]);
+		rig_pass_through(rig, row->commands[i]);
 	idl_licence_reacquired(rig->licence, true);
 	assert_ok(read_file(rig, IDL_DG11));
-	assert_span_equal(pass_through(rig, "00B0000001"), hex(row->answer));
+	assert_span_equal(rig_pass_through(rig, "00B0000001"), hex(row->answer));
 	commands = rig_counts(rig).commands;
-	pass_through(rig, "00B0000001");
+	rig_pass_through(rig, "00B0000001");
 	assert_int_equal(rig_counts(rig).commands, commands + 1);
 	rig_free(rig);
 }
@@ -584,7 +568,7 @@ no_file_is_read_in_the_clear_after_an_error_of_the_host(void **state)
 
 	(void)state;
 	log_in_over_changeable_link(rig);
-	pass_through(rig, "00A4000C023F00");
+	rig_pass_through(rig, "00A4000C023F00");
 	transmit = run_out_of_memory;
 	assert_int_equal(read_file(rig, IDL_DG11), IDL_ERR_MEMORY);
 	transmit = forbid_plain_reads;
@@ -628,12 +612,12 @@ a_chip_that_answers_under_a_mac_between_faults_is_not_reset(void **state)
 
 	(void)state;
 	log_in_over_changeable_link(rig);
-	pass_through(rig, "00A4020C020001");
+	rig_pass_through(rig, "00A4020C020001");
 	assert_ok(read_file(rig, IDL_DG11));
 	sim_chip_restart_counts(rig->chip);
 	selects_to_lose = IDL_FAULTS_BEFORE_RESET + 1;
 	transmit = lose_selects_of_files;
-	assert_span_equal(pass_through(rig, "00B0000001"), hex("61 9000"));
+	assert_span_equal(rig_pass_through(rig, "00B0000001"), hex("61 9000"));
 	assert_int_equal(selects_to_lose, 0);
 	assert_int_equal(rig_counts(rig).resets, 0);
 	rig_free(rig);
@@ -656,7 +640,7 @@ a_refused_application_is_not_taken_for_a_refused_file(void **state)
 
 	(void)state;
 	assert_ok(rig_login(rig, NULL));
-	pass_through(rig, "00A4000C023F00");
+	rig_pass_through(rig, "00A4000C023F00");
 	sim_chip_tamper(rig->chip, refuse_application_in_first_session, rig);
 	assert_ok(read_file(rig, IDL_DG11));
 	assert_int_equal(rig_counts(rig).sessions, 2);

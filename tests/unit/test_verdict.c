@@ -406,20 +406,9 @@ a_record_can_only_lower_the_verdict(void **state)
 }
 
 static struct idl_span
-send_raw(struct rig *rig, const char *digits)
+data_of(struct idl_span answer)
 {
-	struct idl_answer answer = {0};
-	struct idl_buf command = {0};
-	struct idl_apdu apdu;
-
-	assert_true(idl_apdu_decode(hex(digits), &apdu));
-	assert_ok(idl_licence_wrap(rig->licence, &apdu, &command));
-	assert_ok(sim_chip_transmit(
-		rig->chip, command.len > 0 ? idl_buf_span(&command) : hex(digits), &answer));
-	if (command.len > 0)
-		assert_ok(idl_licence_unwrap(rig->licence, &answer));
-	idl_buf_free(&command);
-	return keep(&answer.data);
+	return idl_span_first(answer, answer.len - IDL_STATUS_LEN);
 }
 
 static const char *const accesses[] = {"access=pace", "access=none chip=none", "access=none"};
@@ -432,13 +421,15 @@ a_raw_read_gives_the_file_that_the_user_selected(void **state)
 
 	rig_set(rig, "require_authentic", "true");
 	assert_ok(rig_login(rig, NULL));
-	assert_int_equal(send_raw(rig, "00B0000000").len, 0);
-	send_raw(rig, "00A4020C02000B");
+	assert_int_equal(data_of(rig_pass_through(rig, "00B0000000")).len, 0);
+	rig_pass_through(rig, "00A4020C02000B");
 	assert_ok(idl_licence_read(rig->licence, IDL_EF_COM, &bytes));
-	assert_span_equal(send_raw(rig, "00B0000000"), dg11);
-	assert_span_equal(send_raw(rig, "00B0810004"), idl_span_first(sim_card_file(&rig->card, IDL_DG1), 4));
+	assert_span_equal(data_of(rig_pass_through(rig, "00B0000000")), dg11);
+	assert_span_equal(data_of(rig_pass_through(rig, "00B0810004")),
+		idl_span_first(sim_card_file(&rig->card, IDL_DG1), 4));
 	idl_licence_reacquired(rig->licence, true);
-	assert_span_equal(send_raw(rig, "00B0000008"), idl_span_first(sim_card_file(&rig->card, IDL_DG1), 8));
+	assert_span_equal(data_of(rig_pass_through(rig, "00B0000008")),
+		idl_span_first(sim_card_file(&rig->card, IDL_DG1), 8));
 	rig_free(rig);
 }
 
