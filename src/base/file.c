@@ -79,19 +79,24 @@ idl_file_read_in(const char *folder, const char *name, size_t limit, struct idl_
 	return r;
 }
 
+bool
+idl_write_all(int fd, struct idl_span bytes)
+{
+	while (bytes.len > 0) {
+		ssize_t written = write(fd, bytes.data, bytes.len);
+
+		if (written <= 0)
+			return false;
+		idl_skip(&bytes, (size_t)written);
+	}
+	return true;
+}
+
 static bool
 write_and_close(int fd, struct idl_span content)
 {
-	bool ok;
+	bool ok = idl_write_all(fd, content) && fsync(fd) == 0;
 
-	while (content.len > 0) {
-		ssize_t written = write(fd, content.data, content.len);
-
-		if (written <= 0)
-			break;
-		idl_skip(&content, (size_t)written);
-	}
-	ok = content.len == 0 && fsync(fd) == 0;
 	return close(fd) == 0 && ok;
 }
 

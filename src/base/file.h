@@ -27,6 +27,9 @@ int idl_file_read(const char *path, size_t limit, struct idl_buf *out, struct id
 int idl_file_read_in(
 	const char *folder, const char *name, size_t limit, struct idl_buf *out, struct idl_why *why);
 
+/* Goes on after a partial write. Returns false if a write fails. */
+bool idl_write_all(int fd, struct idl_span bytes);
+
 /* Creates a file that only its owner can read and write. Fails if the file exists. */
 int idl_file_create_in(const char *folder, const char *name, struct idl_span content, struct idl_why *why);
 

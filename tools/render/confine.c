@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "tools/render/pictures.h"
 
 #define MAX_SECONDS 20
@@ -44,19 +45,6 @@ lower_limit(int resource, rlim_t most)
 	return setrlimit(resource, &limit) == 0;
 }
 
-static bool
-write_all(int fd, struct idl_span bytes)
-{
-	while (bytes.len > 0) {
-		ssize_t put = write(fd, bytes.data, bytes.len);
-
-		if (put <= 0)
-			return false;
-		idl_skip(&bytes, (size_t)put);
-	}
-	return true;
-}
-
 /* Runs in the child, which exits right afterwards and so frees nothing. */
 static bool
 convert_into(int fd, const struct idl_image *image)
@@ -74,7 +62,7 @@ convert_into(int fd, const struct idl_image *image)
 		return false;
 	if (render_jpeg2000_as_png(image, &png) != IDL_OK)
 		return false;
-	return write_all(fd, idl_buf_span(&png));
+	return idl_write_all(fd, idl_buf_span(&png));
 }
 
 int
