@@ -10,18 +10,6 @@
 #include "lds/oids.h"
 #include "sim/issue/issuer.h"
 
-static void
-put_integer(struct idl_buf *out, struct idl_span number)
-{
-	size_t start = out->len;
-
-	/* A leading zero keeps the number positive. */
-	if (number.len > 0 && number.data[0] >= 0x80)
-		idl_buf_add_uint(out, 0, 1);
-	idl_buf_add(out, number);
-	idl_tlv_wrap(out, start, IDL_TAG_INTEGER);
-}
-
 void
 sim_put_algorithm(struct idl_buf *out, struct idl_parameters numbers)
 {
@@ -33,18 +21,18 @@ sim_put_algorithm(struct idl_buf *out, struct idl_parameters numbers)
 		idl_tlv_put_int(out, 1);
 		inner = out->len;
 		idl_tlv_put(out, IDL_TAG_OID, idl_oid_of(NID_X9_62_prime_field));
-		put_integer(out, numbers.p);
+		idl_tlv_put_unsigned(out, numbers.p);
 		idl_tlv_wrap(out, inner, IDL_TAG_SEQUENCE);
 		inner = out->len;
 		idl_tlv_put(out, IDL_TAG_OCTET_STRING, numbers.a);
 		idl_tlv_put(out, IDL_TAG_OCTET_STRING, numbers.b);
 		idl_tlv_wrap(out, inner, IDL_TAG_SEQUENCE);
 		idl_tlv_put(out, IDL_TAG_OCTET_STRING, numbers.g);
-		put_integer(out, numbers.order);
+		idl_tlv_put_unsigned(out, numbers.order);
 		idl_tlv_put_int(out, 1);
 	} else {
-		put_integer(out, numbers.p);
-		put_integer(out, numbers.g);
+		idl_tlv_put_unsigned(out, numbers.p);
+		idl_tlv_put_unsigned(out, numbers.g);
 	}
 	idl_tlv_wrap(out, parameters, IDL_TAG_SEQUENCE);
 	idl_tlv_wrap(out, start, IDL_TAG_SEQUENCE);
@@ -65,7 +53,7 @@ put_key_info(struct idl_buf *out, struct idl_parameters numbers, struct idl_span
 	if (numbers.ec)
 		idl_buf_add(out, key);
 	else
-		put_integer(out, key);
+		idl_tlv_put_unsigned(out, key);
 	idl_tlv_wrap(out, bits, IDL_TAG_BIT_STRING);
 	idl_tlv_wrap(out, spki, IDL_TAG_SEQUENCE);
 	if (eap)
