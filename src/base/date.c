@@ -68,8 +68,8 @@ idl_instant_day(idl_instant instant)
 	return (idl_date)(instant / DAY_FACTOR);
 }
 
-static idl_instant
-instant_at(time_t time)
+idl_instant
+idl_instant_at(time_t time)
 {
 	struct tm tm = {0};
 
@@ -80,7 +80,7 @@ instant_at(time_t time)
 idl_date
 idl_date_of(time_t time)
 {
-	return idl_instant_day(instant_at(time));
+	return idl_instant_day(idl_instant_at(time));
 }
 
 const char *
@@ -111,6 +111,6 @@ idl_period_of(idl_date date)
 
 	if (date != 0)
 		return (struct idl_period){date * DAY_FACTOR, date * DAY_FACTOR + LAST_SECOND};
-	now = instant_at(time(NULL));
+	now = idl_instant_at(time(NULL));
 	return (struct idl_period){now, now};
 }

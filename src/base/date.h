@@ -31,6 +31,7 @@ bool idl_date_parse(const char *text, idl_date *date);
 const char *idl_date_format(idl_date date, char text[IDL_DATE_LEN]);
 idl_date idl_date_of(time_t time);
 idl_instant idl_instant_of(const struct tm *tm);
+idl_instant idl_instant_at(time_t time);
 idl_date idl_instant_day(idl_instant instant);
 
 /* An instant in UTC, in the form of RFC 3339. */

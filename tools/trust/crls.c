@@ -75,7 +75,7 @@ has_expired(const X509_CRL *crl)
 {
 	const ASN1_TIME *next = X509_CRL_get0_nextUpdate(crl);
 
-	return next != NULL && ASN1_TIME_cmp_time_t(next, time(NULL) - CLOCK_SKEW) < 0;
+	return next != NULL && !idl_time_is_at_or_after(next, idl_instant_at(time(NULL) - CLOCK_SKEW));
 }
 
 /*
@@ -102,10 +102,7 @@ find_root(const struct store *store, const STACK_OF(X509) * roots, struct offer 
 static int
 check_date(const X509_CRL *crl, struct idl_why *why)
 {
-	int starts = ASN1_TIME_cmp_time_t(X509_CRL_get0_lastUpdate(crl), time(NULL) + CLOCK_SKEW);
-
-	/* A date that cannot be read compares as -2, and is refused too. */
-	if (starts != 0 && starts != -1)
+	if (!idl_time_is_at_or_before(X509_CRL_get0_lastUpdate(crl), idl_instant_at(time(NULL) + CLOCK_SKEW)))
 		return idl_fail(why, IDL_ERR_FILE, "the CRL is dated in the future; is the clock right?");
 	return IDL_OK;
 }

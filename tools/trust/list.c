@@ -94,7 +94,7 @@ describe_crl(const X509_CRL *crl, struct newest_crl *newest)
 	if (next == NULL)
 		return;
 	newest->next_update = idl_day_of(next);
-	newest->outdated = ASN1_TIME_cmp_time_t(next, time(NULL)) < 0;
+	newest->outdated = !idl_time_is_at_or_after(next, idl_instant_at(time(NULL)));
 }
 
 static int
