@@ -97,7 +97,7 @@ store_open(const struct tool_options *options, struct store *store, struct idl_w
 	store->folder = choose_folder(&store->config.own.settings.trust);
 	r = store_reload(store, why);
 	for (size_t i = 0; i < store->trust.skipped.count; i++)
-		tool_warn("skipped %s", idl_buf_text(&store->trust.skipped.items[i]));
+		tool_warn("passed over %s", idl_buf_text(&store->trust.skipped.items[i]));
 	return r;
 }
 
