@@ -99,7 +99,7 @@ def in_conditional(tokens: Tokens, index: int) -> Iterator[tuple[Tokens, bool]]:
     start = next(i for i in outermost(tokens, range(index - 1, -1, -1)) if tokens[i][0] in BEFORE_CONDITION)
     colon = find_next(tokens, index + 1, {":"})
     arms = text_of(tokens[index + 1:colon]), text_of(tokens[colon + 1:find_next(tokens, colon + 1, CLOSING | {",", ";"})])
-    refusals = [re.match(FAILURE, arm) is not None and not HOST_FAILURE.search(arm) for arm in arms]
+    refusals = [re.match(FAILURE, arm) is not None for arm in arms]
     if refusals[0] != refusals[1] and not any(HOST_FAILURE.search(arm) for arm in arms):
         yield tokens[start + 1:index], refusals[0]
 
