@@ -277,7 +277,7 @@ fill_directory(struct sc_pkcs15_card *p15card, unsigned int directory)
 
 	/* idl_card_enter() may have carried out a logout that was pending. */
 	if (dossier == NULL)
-		return IDL_ERR_REMOVED;
+		return IDL_ERR_LOCKED;
 	switch (directory) {
 	case SC_PKCS15_PRKDF:
 		return add_key(p15card, add_private_key);

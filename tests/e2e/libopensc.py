@@ -125,6 +125,10 @@ class Program:
         """From 0.24, this is all that C_Logout does."""
         self.opensc.sc_pkcs15_pincache_clear(self.p15card)
 
+    def count_objects(self, kind):
+        """OpenSC first parses the directories for this kind of object, unless it has done so before."""
+        return self.opensc.sc_pkcs15_get_objects(self.p15card, self.constant(f"SC_PKCS15_TYPE_{kind}"), None, c_size_t(0))
+
     def select(self, path, aid="", kind="path"):
         structure = self.allocate("sc_path", type=PATH_TYPES[kind])
         for offset, name, value in ((0, "sc_path", path), (int(self.table["sc_path.aid"].split(":")[0]), "sc_aid", aid)):

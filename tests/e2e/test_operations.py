@@ -103,6 +103,12 @@ class PinAndKey(Connected):
         self.check((f"bind() or log_in('{self.mrz}') or select('0001') or read(0, 1)", [1, "61"]),
                    ("clear_pin_cache() or lock() or read(0, 1)", [SC_ERROR_SECURITY_STATUS_NOT_SATISFIED, ""]), is_open=False)
 
+    def test_a_logout_that_is_pending_when_a_directory_is_parsed_does_not_lose_the_card(self):
+        self.insert(*QUICK)
+        log_in = f"log_in('{self.mrz}')"
+        self.check((f"bind() or {log_in} or clear_pin_cache() or count_objects('CERT_X509')", 0), (f"{log_in} or count_objects('CERT_X509')", 1),
+                   is_open=False)
+
     def test_a_wrong_variable_is_not_blamed_after_a_login(self):
         self.insert(*QUICK, "terminal=ecdsa-sha256:12")
         values = evaluate(self, f"connect() or select('0001') or log_in('{self.mrz}') or select('0007') or read(0, 1)", IDL_INPUT="1WRONG")
