@@ -109,6 +109,11 @@ class Program:
     def connect(self):
         return self.opensc.sc_connect_card(self.reader, byref(self.card))
 
+    def finish(self):
+        """Calls the driver's finish(), which is the first half of sc_disconnect_card()."""
+        operations = self.member(self.card.value, "sc_card.ops").value
+        return ctypes.CFUNCTYPE(ctypes.c_int, c_void_p)(self.member(operations, "sc_card_operations.finish").value)(self.card)
+
     def lock(self):
         return self.opensc.sc_lock(self.card)
 

@@ -142,6 +142,10 @@ class LostCards(Connected):
         self.insert(*QUICK)
         self.check(("reader_calls() and fork()", None), ("lock()", SC_ERROR_CARD_REMOVED), ("reset()", SC_ERROR_CARD_REMOVED), ("reader_calls()", []))
 
+    def test_the_reader_still_works_between_the_drivers_finish_and_its_own_disconnect(self):
+        self.insert(*QUICK)
+        self.check(("finish()", 0), ("detect() > 0", True), ("lock()", 0))
+
     def test_the_lock_is_refused_and_given_back_if_the_card_turns_out_to_be_gone(self):
         self.insert(*QUICK)
         self.check((f"reader_calls() and fail('detect_card_presence', {SC_ERROR_TRANSMIT_FAILED}) or lock()", SC_ERROR_CARD_REMOVED),
