@@ -86,7 +86,7 @@ class Case(unittest.TestCase):
         self.card = None
         self.configure()
 
-    def configure(self, settings="", extended=False, embedded=True, framework="", module=MODULES / "card-idl.so"):
+    def configure(self, settings="", extended=False, embedded=True, framework="", module=MODULES / "card-idl.so", emulator=None):
         provider = f'provider_library = "{MODULES}/idl-sim-pcsc.so";' if embedded else ""
         sizes = "max_send_size = 65535; max_recv_size = 65536;" if extended else ""
         profiles = "" if PREFIX or "profile_folder" in settings else f'profile_folder = "{SOURCE}/profiles";'
@@ -94,7 +94,7 @@ class Case(unittest.TestCase):
             reader_driver pcsc {{ {provider} {sizes} }}
             card_drivers = idl, internal;
             card_driver idl {{ module = "{module}"; {profiles} {settings} }}
-            framework pkcs15 {{ {framework} emulate idl {{ module = "{module}"; }} }}
+            framework pkcs15 {{ {framework} emulate idl {{ module = "{emulator or module}"; }} }}
         }}\n""")
 
     def issue(self, *switches):

@@ -61,6 +61,10 @@ print(sum(map(bool, string_at(card.value + int(sys.argv[2]), int(sys.argv[3]))))
 SONAME = re.search(r"libopensc\.so\.\d+", LIBRARY.name)[0]
 
 
+def with_another_interface(glue):
+    return glue.replace(b"glue interface 1", b"glue interface 9")
+
+
 class WithoutSecureMessaging(StockTools, Case):
     """The library is a copy whose sc_sm_stop(NULL) fails, as it does in one that was built with --disable-sm."""
 
@@ -93,6 +97,27 @@ class Loader(Case):
         """A folder with a copy of libopensc that calls itself another release."""
         own = ".".join(map(str, self.release())).encode()
         return self.write(f"{version}/{SONAME}", LIBRARY.read_bytes().replace(own + b"\0", version.encode() + b"\0"))
+
+    def copy_modules(self, folder, change=lambda glue: glue):
+        """Copies the loader into a folder, with what change() makes of each glue. Returns the loader's path."""
+        for glue in MODULES.glob("glue*.so"):
+            self.write(f"{folder}/{glue.name}", change(glue.read_bytes()))
+        return shutil.copy(MODULES / "card-idl.so", self.folder / folder)
+
+    def loader_without_glue(self):
+        """This copy of the loader asks for its glue under another name, so it does not find an installed one either."""
+        loader = (MODULES / "card-idl.so").read_bytes()
+        return self.write("alone/card-idl.so", re.sub(rb"glue(?=(-\d+)?\.so\0)", b"gone", loader))
+
+    def assert_glue_is_refused(self, loader):
+        self.configure(module=loader)
+        self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
+        self.tool("opensc-tool", "-n", OPENSC_DRIVER="idl", status=None)
+
+    def assert_emulator_declines(self, loader):
+        self.configure(emulator=loader)
+        self.assertIn("driving licence", self.tool("opensc-tool", "-n").text)
+        self.assertIn(f"{loader} failed: Unsupported card", self.tool("pkcs15-tool", "--dump", OPENSC_DEBUG=3, status=None).text)
 
     def test_release_candidates_are_known_only_if_they_were_compared(self):
         if (MODULES / "glue.so").exists():
@@ -134,11 +159,39 @@ class Loader(Case):
         link.symlink_to(MODULES / "card-idl.so")
         self.configure(module=link)
         self.assertEqual(self.object("DG1"), self.file("DG1"))
-        for glue in MODULES.glob("glue*.so"):
-            self.write(f"mixed/{glue.name}", glue.read_bytes().replace(b"glue interface 1", b"glue interface 9"))
-        self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
-        self.tool("opensc-tool", "-n", OPENSC_DRIVER="idl", status=None)
-        self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
+        self.assert_glue_is_refused(self.copy_modules("mixed", with_another_interface))
+
+    def test_a_glue_that_is_missing(self):
+        self.insert(*QUICK)
+        self.assert_glue_is_refused(self.loader_without_glue())
+
+    def test_a_glue_that_is_another_library(self):
+        self.insert(*QUICK)
+        self.assert_glue_is_refused(self.copy_modules("mixed", lambda glue: (MODULES / "idl-sim-pcsc.so").read_bytes()))
+
+    def test_an_emulator_whose_glue_is_missing_declines_a_licence(self):
+        self.insert(*QUICK)
+        self.assert_emulator_declines(self.loader_without_glue())
+
+    def test_an_emulator_declines_a_licence_that_another_copy_of_the_glue_has_taken(self):
+        self.insert(*QUICK)
+        self.assert_emulator_declines(self.copy_modules("copy"))
+
+    def test_a_loader_whose_path_has_no_folder_takes_no_glue_from_the_library_path(self):
+        """The empty entry of the library path stands for the current folder, and a library that is found there gets no folder."""
+        self.insert(*QUICK)
+        os.unlink(self.copy_modules("decoys", with_another_interface))
+        (self.folder / "card-idl.so").symlink_to(MODULES / "card-idl.so")
+        self.configure(module="card-idl.so")
+        self.assertIn("driving licence", self.tool("opensc-tool", "-n", LD_LIBRARY_PATH=f"{self.folder}/decoys:").text)
+
+    def test_a_path_of_the_glue_that_is_too_long_is_not_cut(self):
+        """Slashes fill the loader's path up to the limit. Cut to that length, the glue's path would end in "glu"."""
+        self.insert(*QUICK)
+        self.write("glu", (MODULES / "idl-sim-pcsc.so").read_bytes())
+        (self.folder / "idl").symlink_to(MODULES / "card-idl.so")
+        self.configure(module=str(self.folder).ljust(os.pathconf(self.folder, "PC_PATH_MAX") - len("idl\0"), "/") + "idl")
+        self.assertIn("driving licence", self.tool("opensc-tool", "-n").text)
 
     def test_the_glue_of_another_abi_is_not_used(self):
         glues = sorted(MODULES.glob("glue-*.so"))
@@ -147,8 +200,7 @@ class Loader(Case):
         self.insert(*QUICK)
         for glue, other in zip(glues, glues[1:] + glues[:1]):
             self.write(f"mixed/{glue.name}", other.read_bytes())
-        self.configure(module=shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
-        self.assertRegex(self.tool("idl-tool", "doctor", status=1).text, "FAULT +Driver .* cannot load its glue")
+        self.assert_glue_is_refused(shutil.copy(MODULES / "card-idl.so", self.folder / "mixed"))
         self.tool("opensc-tool", "--card-driver", "idl", "-n", status=None)
 
     def test_a_library_that_is_no_libopensc(self):
