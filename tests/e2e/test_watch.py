@@ -76,6 +76,11 @@ class Embedded(Running, Case):
         done = self.tool("idl-tool", "read", "--input", self.mrz, IDL_SIM_SWITCHES="fault=removed fault-at=30", status=4)
         self.assertNotIn("lay it back", done.text)
 
+    def test_a_rejected_input_is_not_sent_again_although_the_card_is_lifted_at_once(self):
+        self.insert(*QUICK, "reader=queue")
+        self.assertNotIn("lay it back", self.tool("idl-tool", "read", "--wait", "--input", "1WRONG", status=3).text)
+        self.assertEqual(sum(command.startswith("0086") for command in self.commands()), 1)
+
     def test_one_result_for_each_line(self):
         self.insert(*QUICK, "reader=queue")
         lines = f"\ufeff{self.mrz}\r\n\r\n1WRONG\n{self.mrz.replace('UTO', 'UT0')}\r{'X' * 9000}\n\n{self.mrz.lower()}"
@@ -126,6 +131,13 @@ class Embedded(Running, Case):
         shutil.rmtree(page.parent)
         self.answer(tool, self.mrz + "\n")
         self.assertEqual(tool.wait(60), 2)
+
+    def test_a_signal_ends_it_while_it_waits_for_a_card(self):
+        self.env["IDL_SIM_CARD"] = ""
+        tool = self.start("--watch", "--input", "1WRONG")
+        self.await_message(tool, "there is no card")
+        tool.terminate()
+        self.assertEqual((tool.wait(60), tool.stdout.read()), (0, b""))
 
     def test_it_ends_without_a_pcsc_library(self):
         self.conf.write_text(f'app default {{ reader_driver pcsc {{ provider_library = "{self.folder}/missing.so"; }} }}')
