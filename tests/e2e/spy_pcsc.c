@@ -6,6 +6,7 @@
  */
 
 #include <dlfcn.h>
+#include <reader.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,6 +28,7 @@
 	memcpy(&next, &symbol, sizeof(symbol))
 
 static unsigned int commands, transactions, reconnections;
+static bool stopped;
 
 static bool
 mode_is(const char *mode)
@@ -40,6 +42,26 @@ static DWORD
 protocol(void)
 {
 	return mode_is("t0") ? SCARD_PROTOCOL_T0 : SCARD_PROTOCOL_T1;
+}
+
+LONG
+SCardEstablishContext(DWORD dwScope, LPCVOID pvReserved1, LPCVOID pvReserved2, LPSCARDCONTEXT phContext)
+{
+	NEXT(SCardEstablishContext);
+
+	if (!stopped)
+		return next(dwScope, pvReserved1, pvReserved2, phContext);
+	fputs("spy: no service\n", stderr);
+	return SCARD_E_NO_SERVICE;
+}
+
+LONG
+SCardReleaseContext(SCARDCONTEXT hContext)
+{
+	NEXT(SCardReleaseContext);
+
+	stopped = mode_is("refuse-and-stop");
+	return next(hContext);
 }
 
 LONG
@@ -96,6 +118,8 @@ SCardConnect(SCARDCONTEXT hContext, LPCSTR szReader, DWORD dwShareMode, DWORD dw
 
 	(void)szReader;
 	fprintf(stderr, "spy: connect %lu %lu\n", dwShareMode, dwPreferredProtocols);
+	if (mode_is("refuse-and-stop"))
+		return stopped ? SCARD_E_INVALID_HANDLE : SCARD_W_SECURITY_VIOLATION;
 	result = next(hContext, SLOT, dwShareMode, dwPreferredProtocols, phCard, pdwActiveProtocol);
 	*pdwActiveProtocol = protocol();
 	return mode_is("taken") ? SCARD_E_SHARING_VIOLATION : result;
@@ -127,6 +151,21 @@ SCardDisconnect(SCARDHANDLE hCard, DWORD dwDisposition)
 
 	fprintf(stderr, "spy: disconnect %lu\n", dwDisposition);
 	return next(hCard, dwDisposition);
+}
+
+/* The embedded reader's only property is its size, which gets the tag of another property here. */
+LONG
+SCardControl(SCARDHANDLE hCard, DWORD dwControlCode, LPCVOID pbSendBuffer, DWORD cbSendLength,
+	LPVOID pbRecvBuffer, DWORD cbRecvLength, LPDWORD lpBytesReturned)
+{
+	LONG result;
+	NEXT(SCardControl);
+
+	result = next(hCard, dwControlCode, pbSendBuffer, cbSendLength, pbRecvBuffer, cbRecvLength,
+		lpBytesReturned);
+	if (mode_is("no-size") && result == SCARD_S_SUCCESS && dwControlCode != CM_IOCTL_GET_FEATURE_REQUEST)
+		*(BYTE *)pbRecvBuffer = PCSCv2_PART10_PROPERTY_sFirmwareID;
+	return result;
 }
 
 /* The virtual chip speaks T=1, so a command gets back the Le that T=0 has no room for. */

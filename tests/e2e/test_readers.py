@@ -14,7 +14,7 @@ import threading
 from harness import MODULES, QUICK, SOURCE, Case, locate, main
 from pcscd import Daemon, isolate
 
-EXCLUSIVE, SHARED = 1, 2
+EXCLUSIVE, SHARED, DIRECT = 1, 2, 3
 T0, T1 = 1, 2
 LEAVE, RESET, UNPOWER = 0, 1, 2
 SCARD_CONNECT = 4  # in pcsc-lite's messages to pcscd
@@ -160,6 +160,17 @@ class Spied(Settings):
     def test_a_reader_that_cannot_be_connected_is_not_asked_for_its_size(self):
         self.insert("reader-length=extended")
         self.assertIn("short APDUs only", self.tool("idl-tool", "doctor", SPY_MODE="taken").text)
+
+    def test_a_reader_whose_properties_lack_its_size_gets_short_apdus(self):
+        self.insert("reader-length=extended")
+        self.assertIn("extended APDUs", self.tool("idl-tool", "doctor").text)
+        self.assertIn("short APDUs only", self.tool("idl-tool", "doctor", SPY_MODE="no-size").text)
+
+    def test_a_service_that_stops_after_one_refusal_is_not_asked_without_a_context(self):
+        self.insert()
+        text = self.run_read("refuse-and-stop", status=4).text
+        self.assertEqual(re.findall(r"spy: (.*)", text)[-2:], [f"connect {DIRECT} 0", "no service"])
+        self.assertNotIn("polkit", text)
 
     def test_a_cyberjack_has_the_size_that_opensc_gives_it(self):
         self.insert()
