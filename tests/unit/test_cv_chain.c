@@ -281,6 +281,59 @@ refuses_other_bytes_after_a_certificate(void **state)
 	idl_list_free(&paths);
 }
 
+#define TOKEN_REFUSAL "the terminal key's token does not sign"
+
+/*
+ * These take the place of crypto/token_key.c in this program. They are a token that accepts every login, and
+ * then refuses to sign.
+ */
+struct idl_token_key {
+	bool is_open;
+};
+
+int
+idl_token_key_open(const char *uri, struct idl_token_key **key, struct idl_why *why)
+{
+	static struct idl_token_key token;
+
+	(void)uri, (void)why;
+	token.is_open = true;
+	*key = &token;
+	return IDL_OK;
+}
+
+int
+idl_token_key_sign(const struct idl_crypto *crypto, struct idl_token_key *key, struct idl_scheme wanted,
+	struct idl_span message, struct idl_buf *signature, struct idl_why *why)
+{
+	(void)crypto, (void)wanted, (void)message, (void)signature;
+	assert_true(key->is_open);
+	return idl_fail(why, IDL_ERR_CREDENTIALS, TOKEN_REFUSAL);
+}
+
+void
+idl_token_key_close(struct idl_token_key **key)
+{
+	if (*key != NULL)
+		(*key)->is_open = false;
+	*key = NULL;
+}
+
+static void
+a_token_that_refuses_to_sign_is_not_said_to_have_the_wrong_key(void **state)
+{
+	struct idl_credentials credentials;
+	struct idl_list paths = {0};
+	struct idl_why why;
+
+	(void)state;
+	assert_ok(idl_list_add(&paths, idl_span_text(certificate_file(0, 1))));
+	assert_ok(idl_credentials_load(test_crypto(), &paths, "pkcs11:object=terminal", &credentials, &why));
+	assert_string_equal(build_chain(&credentials, "ROOT", false), TOKEN_REFUSAL);
+	idl_credentials_free(&credentials);
+	idl_list_free(&paths);
+}
+
 int
 main(void)
 {
@@ -289,5 +342,6 @@ main(void)
 	add_test(the_lowest_right_is_dg1_in_eap_and_dg7_in_eacv1);
 	add_cases(loads_all_credentials_or_none, loadings);
 	add_test(refuses_other_bytes_after_a_certificate);
+	add_test(a_token_that_refuses_to_sign_is_not_said_to_have_the_wrong_key);
 	return run_added_tests();
 }

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "tests/unit/mint.h"
 #include "tests/unit/rig.h"
 
 static const char *const faults[] = {"answer", "command", "status", "lost", "reset", "foreign"};
@@ -382,9 +383,199 @@ a_card_that_goes_at_the_last_question_is_not_said_to_need_its_can(void **state)
 	rig_free(rig);
 }
 
+static size_t stalls_left;
+
+/* While stalls are left, the chip wastes commands: it asks for GET RESPONSE as often as it may, without data.
+ */
+static int
+transmit_after_stalling(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	static struct idl_span held;
+	static size_t rounds;
+
+	if (!idl_span_starts(command, IDL_BYTES(0, IDL_INS_GET_RESPONSE))) {
+		struct idl_buf copy = {0};
+
+		idl_buf_add(&copy, command);
+		held = keep(&copy);
+		rounds = 0;
+	}
+	if (stalls_left == 0 || rounds == IDL_MAX_GET_RESPONSE)
+		return sim_chip_transmit(chip, held, answer);
+	stalls_left--;
+	rounds++;
+	answer->sw = IDL_SW_MORE;
+	return IDL_OK;
+}
+
+/* Logs in to a new chip that wastes so many commands once it has been detected. */
+static int
+log_in_with_stalls(struct rig *rig, size_t stalls)
+{
+	rig->transport.transmit = transmit_after_stalling;
+	rig_restart(rig);
+	stalls_left = 0;
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_LOCKED);
+	stalls_left = stalls;
+	return rig_login(rig, NULL);
+}
+
+/*
+ * A listing reads the key in DG13 with the commands that the login has left. Here it needs a new session
+ * first, and the budget ends at each of its commands in turn. The check goes on with the same login.
+ */
+static void
+spend_the_budget_at_each_command_of_a_new_session(void (*check)(struct rig *rig))
+{
+	struct rig *rig = rig_new(RIG_QUICK "groups=1,11 terminal=ecdsa-sha256:12");
+	size_t spare, left;
+
+	assert_ok(log_in_with_stalls(rig, 0));
+	spare = IDL_MAX_LISTING_COMMANDS - rig_counts(rig).commands;
+	for (left = 0; left < spare; left++) {
+		struct idl_public_key key;
+		int r;
+
+		assert_ok(log_in_with_stalls(rig, spare - left));
+		sim_chip_restart_counts(rig->chip);
+		idl_licence_reacquired(rig->licence, true);
+		r = idl_licence_active_key(rig->licence, &key);
+		idl_public_key_free(&key);
+		assert_int_equal(rig_counts(rig).commands, left);
+		if (r == IDL_OK)
+			break;
+		assert_int_equal(r, IDL_ERR_TRANSMIT);
+		assert_contains(rig_explain(rig, r), "more than the limit of");
+		check(rig);
+	}
+	assert_in_range(left, 1, MAX_SWEPT_STEPS);
+	rig_free(rig);
+}
+
+static void
+expect_all_rights(struct rig *rig)
+{
+	rig_expect_authentic(rig, 0);
+	assert_int_equal(rig_check(rig, IDL_CHECK_TERMINAL)->result, IDL_PASSED);
+}
+
+static void
+a_budget_that_ends_in_terminal_authentication_costs_no_rights(void **state)
+{
+	(void)state;
+	spend_the_budget_at_each_command_of_a_new_session(expect_all_rights);
+}
+
+static void
+expect_a_chip_without_the_key_to_be_noticed(struct rig *rig)
+{
+	struct idl_span bytes;
+
+	rig_switch(rig, "attack=old-keys");
+	assert_int_equal(idl_licence_read(rig->licence, IDL_DG11, &bytes), IDL_ERR_REMOVED);
+	assert_contains(rig_explain(rig, IDL_ERR_REMOVED), "no longer holds its key");
+	rig_switch(rig, "attack=none");
+}
+
+static void
+a_budget_that_ends_in_chip_authentication_spares_no_later_session_the_proof(void **state)
+{
+	(void)state;
+	spend_the_budget_at_each_command_of_a_new_session(expect_a_chip_without_the_key_to_be_noticed);
+}
+
+static const struct outage {
+	const char *name, *switches;
+} outages[] = {
+	{"EAP, whose cipher is named in EF.COM", "access=bap eap=yes eap-sm=2 chip=ecdh-3des:12 protected="},
+	{"a change to PACE-CAM", "pace=ecdh-cam-aes128:12,ecdh-gm-aes256:12 chip=none chip-info=no"},
+};
+
+/* The link is dead for as long as one step is tried, and then works again. No other key can prove the chip.
+ */
+static void
+a_login_leaves_out_no_step_for_which_the_link_was_dead(void **state)
+{
+	const struct outage *row = *state;
+	struct rig *rig = rig_new(format(RIG_QUICK "groups=1 active=none %s", row->switches));
+	size_t commands, failures = 0;
+
+	assert_ok(rig_login(rig, NULL));
+	commands = rig_counts(rig).commands;
+	for (size_t at = 1; at <= commands; at++) {
+		int r;
+
+		rig_switch(
+			rig, format("fault=lost fault-at=%zu fault-burst=%d", at, IDL_MAX_SILENT_FAULTS + 1));
+		rig_restart(rig);
+		if ((r = rig_login(rig, NULL)) != IDL_OK) {
+			assert_int_equal(r, IDL_ERR_TRANSMIT);
+			failures++;
+			continue;
+		}
+		rig_expect_authentic(rig, 0);
+		assert_int_equal(rig_check(rig, IDL_CHECK_CHIP)->result, IDL_PASSED);
+	}
+	assert_true(failures > 0);
+	rig_free(rig);
+}
+
+/* The issuer has signed the group as it is, so all its bytes have come before the chip is asked for more. */
+static void
+a_card_pulled_at_the_end_of_a_group_that_ends_early_counts_as_removed(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "chip=none");
+	struct idl_span bytes;
+	size_t commands;
+
+	(void)state;
+	rig_replace(rig, IDL_DG11, hex("6D09 800141"));
+	rig_sign_anew(rig, "");
+	assert_ok(rig_login(rig, NULL));
+	assert_ok(idl_licence_read(rig->licence, IDL_DG11, &bytes));
+	commands = rig_counts(rig).commands;
+	rig_switch(rig, format("fault=removed fault-at=%zu", commands));
+	rig_restart(rig);
+	assert_ok(rig_login(rig, NULL));
+	assert_int_equal(idl_licence_read(rig->licence, IDL_DG11, &bytes), IDL_ERR_REMOVED);
+	assert_null(idl_licence_dossier(rig->licence));
+	rig_free(rig);
+}
+
+static void
+deny_sod_once(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	bool *denied = arg;
+
+	if (*denied || command->ins != IDL_INS_READ_BINARY ||
+		command->p1 != (IDL_P1_SFI | idl_files[IDL_EF_SOD].sfi))
+		return;
+	idl_buf_free(&answer->data);
+	answer->sw = IDL_SW_DENIED;
+	*denied = true;
+}
+
+/* After the login, only the link test reads EF.SOD. */
+static void
+a_denial_during_a_link_test_in_the_clear_hides_no_altered_group(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "access=none chip=none groups=1 forge=altered-group");
+	bool denied = false;
+
+	(void)state;
+	assert_ok(rig_login(rig, NULL));
+	sim_chip_tamper(rig->chip, deny_sod_once, &denied);
+	assert_ok(rig_inspect(rig));
+	assert_true(denied);
+	assert_int_equal(rig_dossier(rig)->files[IDL_DG1].state, IDL_MISMATCH);
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_FAILED);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
+	at_end_of_tests(mint_forget);
 	add_cases(one_fault_anywhere_is_survived, licences);
 	add_cases(no_faults_make_a_clone_genuine, clones);
 	add_test(resumes_at_the_same_offset_with_the_same_rights);
@@ -399,5 +590,10 @@ main(void)
 	add_cases(nothing_more_is_tried_once_the_card_is_gone, detours);
 	add_test(a_card_that_goes_while_a_failure_is_explained_counts_as_removed);
 	add_test(a_card_that_goes_at_the_last_question_is_not_said_to_need_its_can);
+	add_test(a_budget_that_ends_in_terminal_authentication_costs_no_rights);
+	add_test(a_budget_that_ends_in_chip_authentication_spares_no_later_session_the_proof);
+	add_cases(a_login_leaves_out_no_step_for_which_the_link_was_dead, outages);
+	add_test(a_card_pulled_at_the_end_of_a_group_that_ends_early_counts_as_removed);
+	add_test(a_denial_during_a_link_test_in_the_clear_hides_no_altered_group);
 	return run_added_tests();
 }

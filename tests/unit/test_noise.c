@@ -209,6 +209,30 @@ a_trickling_chip_meets_a_budget(void **state)
 	rig_free(rig);
 }
 
+static const struct slow_search {
+	const char *name, *switches;
+} slow_searches[] = {
+	{"after the first form of SELECT MF", ""},
+	{"after every form of SELECT MF", "mf-stays=3f00-0c"},
+};
+
+/* If the file counted as absent, the next login would start with BAP, which protects the input less. */
+static void
+card_access_is_not_absent_because_the_budget_ended_while_it_was_read(void **state)
+{
+	const struct slow_search *row = *state;
+	struct rig *rig =
+		rig_new(format(RIG_QUICK "sizes=EF.CardAccess:3000 answer-limit=1 %s", row->switches));
+
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_TRANSMIT);
+	assert_contains(rig_explain(rig, IDL_ERR_TRANSMIT), "more than the limit of");
+	rig_switch(rig, "answer-limit=256");
+	assert_ok(rig_login(rig, NULL));
+	assert_int_equal(rig_dossier(rig)->access, IDL_ACCESS_PACE);
+	assert_int_equal(rig_counts(rig).attempts, 1);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -218,5 +242,6 @@ main(void)
 	add_test(a_lost_answer_is_no_silence_of_the_chip);
 	add_cases(a_bad_link_undoes_no_proof, proofs);
 	add_cases(a_trickling_chip_meets_a_budget, trickles);
+	add_cases(card_access_is_not_absent_because_the_budget_ended_while_it_was_read, slow_searches);
 	return run_added_tests();
 }

@@ -2,6 +2,8 @@
 
 /* What stays locked without the right credentials, and that all else still reads. */
 
+#include "tests/unit/edit.h"
+#include "tests/unit/mint.h"
 #include "tests/unit/rig.h"
 
 #define WITH_TERMINAL RIG_QUICK "terminal=ecdsa-sha256:12 "
@@ -141,9 +143,37 @@ credentials_do_not_matter_to_a_licence_without_trust_points(void **state)
 	rig_free(rig);
 }
 
+/* The chip has EF.CVCA at 011C, with the short EF identifier 1C. */
+static const struct cvca_place {
+	const char *name, *switches, *sfi, *findings;
+} cvca_places[] = {
+	{"the right one", "", "1C", ""},
+	{"a wrong one", "", "10", " trust_points"},
+	{"the right one, on a chip that reads no file that way", "sfi=6a82", "1C", ""},
+};
+
+static void
+dg14_names_a_short_identifier_for_ef_cvca(void **state)
+{
+	const struct cvca_place *row = *state;
+	struct rig *rig = rig_new(format(WITH_TERMINAL "terminal-info=no %s", row->switches));
+	struct idl_buf dg14 = {0};
+
+	idl_buf_add(&dg14, sim_card_file(&rig->card, IDL_DG14));
+	assert_true(
+		edit(&dg14, format("add:6E/31:3016060804007F000702020202010130070402011C0401%s", row->sfi)));
+	rig_replace(rig, IDL_DG14, keep(&dg14));
+	rig_sign_anew(rig, "");
+	rig_expect_authentic(rig, 0);
+	assert_int_equal(rig_check(rig, IDL_CHECK_TERMINAL)->result, IDL_PASSED);
+	assert_string_equal(finding_codes(rig_dossier(rig)), row->findings);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
+	at_end_of_tests(mint_forget);
 	add_cases(locks_groups, locks);
 	add_test(without_credentials);
 	add_test(credentials_do_not_matter_to_a_licence_without_trust_points);
@@ -152,5 +182,6 @@ main(void)
 	add_test(with_a_foreign_chain);
 	add_test(with_a_key_that_is_no_key);
 	add_test(finds_its_chain_among_others_in_any_order);
+	add_cases(dg14_names_a_short_identifier_for_ef_cvca, cvca_places);
 	return run_added_tests();
 }
