@@ -146,6 +146,9 @@ is_disproven(const struct idl_context *ctx, const struct idl_chip_auth_state *ch
 	 */
 	if (chip->choice.eap && (chip->choice.cipher != IDL_3DES || counts[IDL_AGREEMENT_UNDELIVERED] > 0))
 		return false;
+	/* EF.COM names EAP's cipher, so without that file 3DES is a guess too. */
+	if (chip->choice.eap && ctx->dossier.files[IDL_EF_COM].bytes.len == 0)
+		return false;
 	if (counts[IDL_AGREEMENT_SILENT] > 0)
 		return counts[IDL_AGREEMENT_UNCLEAR] == 0;
 	return counts[IDL_AGREEMENT_DENIED] == (unsigned int)__builtin_popcount(chip->usable) &&

@@ -264,6 +264,38 @@ the_chip_answers_what_was_recorded(void **state)
 	sim_card_free(&card);
 }
 
+/* The answers for EF.COM come as a bare status, as from a reader that makes one up. */
+static int
+lose_ef_com(void *chip, struct idl_span command, struct idl_answer *answer)
+{
+	int r = sim_chip_transmit(chip, command, answer);
+	uint8_t by_sfi = IDL_P1_SFI | idl_files[IDL_EF_COM].sfi;
+
+	/* This chip's other files are all read by their short EF identifiers. */
+	if (idl_span_starts(command, IDL_BYTES(IDL_CLA_SM, IDL_INS_READ_BINARY, by_sfi)) ||
+		idl_span_starts(command, IDL_BYTES(IDL_CLA_SM, IDL_INS_SELECT, IDL_P1_FILE))) {
+		idl_buf_free(&answer->data);
+		answer->sw = IDL_SW_FAULT;
+	}
+	return r;
+}
+
+static const char *const chips_without_ef_com[] = {"eap-sm=2", "forge=clone"};
+
+/* Only EF.COM names the cipher, so a genuine chip with AES cannot be told from a clone with 3DES. */
+static void
+a_silent_chip_is_unproven_if_the_link_has_lost_ef_com(void **state)
+{
+	struct rig *rig = rig_new(format(EAP "access=bap protected= %s", *(const char *const *)*state));
+
+	rig->transport.transmit = lose_ef_com;
+	assert_ok(rig_inspect(rig));
+	assert_int_equal(rig_dossier(rig)->files[IDL_EF_COM].state, IDL_UNREAD);
+	assert_int_equal(rig_dossier(rig)->verdict, IDL_VERDICT_UNVERIFIED);
+	assert_int_equal(rig_dossier(rig)->chip, IDL_CHIP_UNPROVEN);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -273,5 +305,6 @@ main(void)
 	add_test(selects_the_alternate_root);
 	add_cases(the_terminal_sends_what_was_recorded, recordings);
 	add_cases(the_chip_answers_what_was_recorded, recordings);
+	add_cases(a_silent_chip_is_unproven_if_the_link_has_lost_ef_com, chips_without_ef_com);
 	return run_added_tests();
 }
