@@ -366,10 +366,12 @@ idl_chip_auth_run(struct idl_context *ctx, struct idl_chip_auth_state *chip, uns
 		if ((r = idl_link_test_run(ctx, &chip->agreements[chip->present].silence)) != IDL_OK)
 			return r;
 		r = agree_on_key(ctx, chip, (flags & IDL_CHIP_AUTH_CONFIRM) != 0);
-		if (r == IDL_OK || idl_channel_is_spent(&ctx->channel))
+		if (r == IDL_OK)
 			return r;
 		if (idl_error_is_external(r) && !idl_error_is_retryable(r))
 			return r;
+		if (idl_channel_is_spent(&ctx->channel))
+			return IDL_ERR_TRANSMIT;
 		r = recover(ctx, chip, flags, r);
 	}
 	return r;

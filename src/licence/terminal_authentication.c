@@ -346,8 +346,10 @@ idl_terminal_auth_run(struct idl_context *ctx, struct idl_terminal_auth_state *t
 		record_success(ctx, terminal);
 		return IDL_OK;
 	}
-	if (idl_channel_is_spent(&ctx->channel) || (idl_error_is_external(r) && !idl_error_is_retryable(r)))
+	if (idl_error_is_external(r) && !idl_error_is_retryable(r))
 		return r;
+	if (idl_channel_is_spent(&ctx->channel))
+		return IDL_ERR_TRANSMIT;
 	if (terminal->chain.count > 0 && prepare_another_try(ctx, terminal, r))
 		return idl_fail(
 			&ctx->why, IDL_ERR_AGAIN, "Terminal Authentication: %s", idl_explain(&ctx->why, r));

@@ -484,6 +484,27 @@ a_budget_that_ends_in_chip_authentication_spares_no_later_session_the_proof(void
 	spend_the_budget_at_each_command_of_a_new_session(expect_a_chip_without_the_key_to_be_noticed);
 }
 
+/* Each of these chips refuses the first form: one of Chip Authentication, and one of Terminal Authentication.
+ */
+static const char *const refusing_chips[] = {
+	"chip=ecdh-3des:12 kat=no", "terminal=ecdsa-sha256:12 binding=static"};
+
+static void
+a_refused_form_at_the_end_of_the_budget_is_not_given_as_the_cause(void **state)
+{
+	struct rig *rig = rig_new(format(RIG_QUICK "groups=1 %s", *(const char *const *)*state));
+	size_t commands;
+
+	assert_ok(log_in_with_stalls(rig, 0));
+	commands = rig_counts(rig).commands;
+	for (size_t lacking = 1; lacking <= commands / 2; lacking++) {
+		assert_int_equal(log_in_with_stalls(rig, IDL_MAX_LISTING_COMMANDS - commands + lacking),
+			IDL_ERR_TRANSMIT);
+		assert_contains(rig_explain(rig, IDL_ERR_TRANSMIT), "more than the limit of");
+	}
+	rig_free(rig);
+}
+
 static const struct outage {
 	const char *name, *switches;
 } outages[] = {
@@ -592,6 +613,7 @@ main(void)
 	add_test(a_card_that_goes_at_the_last_question_is_not_said_to_need_its_can);
 	add_test(a_budget_that_ends_in_terminal_authentication_costs_no_rights);
 	add_test(a_budget_that_ends_in_chip_authentication_spares_no_later_session_the_proof);
+	add_cases(a_refused_form_at_the_end_of_the_budget_is_not_given_as_the_cause, refusing_chips);
 	add_cases(a_login_leaves_out_no_step_for_which_the_link_was_dead, outages);
 	add_test(a_card_pulled_at_the_end_of_a_group_that_ends_early_counts_as_removed);
 	add_test(a_denial_during_a_link_test_in_the_clear_hides_no_altered_group);
