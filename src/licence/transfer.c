@@ -117,7 +117,7 @@ keep_data(const struct idl_transfer_context *context, const struct idl_read_bina
 	if (!last->authenticated || idl_has_warning(last))
 		transfer->unconfirmed = true;
 	transfer->progress += data->len;
-	r = idl_transfer_append(context, data);
+	r = idl_transfer_append(context, read, data);
 	transfer->lengths_before = *context->lengths;
 	return r;
 }

@@ -87,7 +87,8 @@ measure_list(struct idl_transfer *transfer)
 }
 
 int
-idl_transfer_append(const struct idl_transfer_context *context, const struct idl_buf *data)
+idl_transfer_append(const struct idl_transfer_context *context, const struct idl_read_binary *read,
+	const struct idl_buf *data)
 {
 	struct idl_transfer *transfer = context->transfer;
 	struct idl_why *why = context->channel->why;
@@ -111,7 +112,7 @@ idl_transfer_append(const struct idl_transfer_context *context, const struct idl
 	if (is_list(transfer) && context->channel->last.sw == IDL_SW_END_OF_FILE)
 		end_here(transfer);
 	/* A short answer suggests that the list has ended. The shortest read shows that on every chip. */
-	if (is_list(transfer) && data->len < transfer->length.asked)
+	if (is_list(transfer) && data->len < idl_bytes_asked_for(read))
 		transfer->length.header_only = true;
 	return IDL_OK;
 }

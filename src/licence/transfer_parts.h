@@ -35,7 +35,8 @@ idl_transfer_reading_search(struct idl_transfer *transfer)
 /* transfer_end.c: where the file ends. */
 struct idl_read_position idl_transfer_position(const struct idl_transfer *transfer);
 /* Adds the data of the channel's latest exchange, and sees what they tell of the file's size. */
-int idl_transfer_append(const struct idl_transfer_context *context, const struct idl_buf *data);
+int idl_transfer_append(const struct idl_transfer_context *context, const struct idl_read_binary *read,
+	const struct idl_buf *data);
 /*
  * Returns true if a failed read is explained by the end of a file that states no size. It then ends the file
  * there, or keeps further reads from looking ahead.

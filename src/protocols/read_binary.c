@@ -40,9 +40,8 @@ send_odd(struct idl_channel *channel, const struct idl_read_binary *read, struct
 	return r;
 }
 
-/* With the odd instruction, Le also counts the header of the object around the data. */
-static size_t
-bytes_asked_for(const struct idl_read_binary *read)
+size_t
+idl_bytes_asked_for(const struct idl_read_binary *read)
 {
 	size_t len = read->le;
 
@@ -62,7 +61,7 @@ take_data(const struct idl_channel *channel, const struct idl_read_binary *read,
 		return idl_fail(
 			channel->why, IDL_ERR_MALFORMED, "READ BINARY: the chip's answer has no data");
 	/* Some chips send more than Le asks for, and the surplus need not be part of the file. */
-	return idl_buf_set(data, idl_span_first(answer, bytes_asked_for(read)));
+	return idl_buf_set(data, idl_span_first(answer, idl_bytes_asked_for(read)));
 }
 
 int

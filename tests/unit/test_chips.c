@@ -353,6 +353,48 @@ asks_for_records_only_if_ef_dir_is_refused_for_its_structure(void **state)
 	rig_free(rig);
 }
 
+/* This chip gives the rest of a long file only to odd reads. The licence is the last entry of its EF.DIR. */
+#define LONG_DIRECTORY_BY_ODD_READS \
+	RIG_QUICK "hidden=yes access=pace-only dir-entries=40 ef-forms=none sfi=forgets "
+
+static void
+finds_a_licence_at_the_end_of_a_long_ef_dir_by_odd_reads(void **state)
+{
+	struct rig *rig =
+		rig_new(format(LONG_DIRECTORY_BY_ODD_READS "end-of-file=%s", *(const char *const *)*state));
+
+	rig->detection = IDL_DETECT_QUICKLY;
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_LOCKED);
+	assert_in_range(rig_counts(rig).commands, 1, 50);
+	rig_free(rig);
+}
+
+static void
+refuse_second_odd_read(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	size_t *reads = arg;
+
+	assert_int_not_equal(command->ins, IDL_INS_READ_RECORD);
+	if (command->ins == IDL_INS_READ_BINARY_ODD && answer->data.len > 0 && ++*reads == 2) {
+		idl_buf_free(&answer->data);
+		answer->sw = IDL_SW_OTHER_STRUCTURE;
+	}
+}
+
+static void
+one_6981_for_a_read_that_has_worked_does_not_turn_ef_dir_into_records(void **state)
+{
+	struct rig *rig = rig_new(LONG_DIRECTORY_BY_ODD_READS);
+	size_t reads = 0;
+
+	(void)state;
+	rig->detection = IDL_DETECT_QUICKLY;
+	sim_chip_tamper(rig->chip, refuse_second_odd_read, &reads);
+	assert_int_equal(rig_login(rig, ""), IDL_ERR_LOCKED);
+	assert_true(reads > 2);
+	rig_free(rig);
+}
+
 /* The EU's AID is the first that detection selects, and ISO's is the second. */
 static const struct denied_aid {
 	const char *name;
@@ -471,6 +513,8 @@ main(void)
 	add_cases(ef_dir_names_a_licence_only_by_the_aid_of_an_application_template, directory_tags);
 	add_test(a_status_that_a_reader_makes_up_does_not_end_ef_dir);
 	add_test(asks_for_records_only_if_ef_dir_is_refused_for_its_structure);
+	add_cases(finds_a_licence_at_the_end_of_a_long_ef_dir_by_odd_reads, ends_of_file);
+	add_test(one_6981_for_a_read_that_has_worked_does_not_turn_ef_dir_into_records);
 	add_cases(a_denied_aid_is_selected_again_only_if_it_came_first, denied_aids);
 	add_test(a_chip_may_sign_only_for_an_le_of_0000);
 	add_test(reads_card_access_again_from_a_chip_that_refuses_every_select_mf);
