@@ -149,10 +149,9 @@ idl_card_access_find(struct idl_context *ctx, struct idl_card_access *card_acces
 		/*
 		 * A spent budget must not fail a listing: OpenSC would connect anew, and so get a new budget.
 		 */
-		if (!for_listing || !idl_channel_is_spent(&ctx->channel))
-			return r;
-		if (depth == IDL_DEPTH_DETECTION)
+		if (for_listing && idl_channel_is_spent(&ctx->channel))
 			return IDL_OK;
+		return r;
 	}
 	if (card_access->depth < depth)
 		card_access->depth = depth;
