@@ -48,7 +48,7 @@ read_security_files(struct idl_context *ctx, const struct idl_login_parts *parts
 	if (infos->eap && (r = idl_fetch(ctx, parts->connection, IDL_EF_COM)) != IDL_OK)
 		return r;
 	/* The ID_PICC of Terminal Authentication may be the licence number in DG1. */
-	if (infos->eap || ctx->settings->terminal_key.len > 0)
+	if (ctx->settings->terminal_key.len > 0)
 		return idl_fetch(ctx, parts->connection, IDL_DG1);
 	return IDL_OK;
 }
