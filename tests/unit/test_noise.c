@@ -233,6 +233,19 @@ card_access_is_not_absent_because_the_budget_ended_while_it_was_read(void **stat
 	rig_free(rig);
 }
 
+/* A locked chip that takes any AID can show only by its EF.CardAccess that it is a licence. */
+static void
+a_card_is_not_declined_because_the_budget_ended_in_its_card_access(void **state)
+{
+	struct rig *rig = rig_new(RIG_QUICK "any-aid=yes sizes=EF.CardAccess:3000 answer-limit=1");
+
+	(void)state;
+	rig->detection = IDL_DETECT_QUICKLY;
+	assert_int_equal(rig_login(rig, NULL), IDL_ERR_TRANSMIT);
+	assert_contains(rig_explain(rig, IDL_ERR_TRANSMIT), "more than the limit of");
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -243,5 +256,6 @@ main(void)
 	add_cases(a_bad_link_undoes_no_proof, proofs);
 	add_cases(a_trickling_chip_meets_a_budget, trickles);
 	add_cases(card_access_is_not_absent_because_the_budget_ended_while_it_was_read, slow_searches);
+	add_test(a_card_is_not_declined_because_the_budget_ended_in_its_card_access);
 	return run_added_tests();
 }
