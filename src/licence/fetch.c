@@ -154,10 +154,20 @@ fetch_again(struct idl_context *ctx, struct idl_connection *connection, enum idl
 }
 
 /*
+ * Whether noise in this file could change the verdict although no hash shows it. In EF.SOD it may hit the
+ * certificate, and show only as an unknown signer. In EF.COM it may hit the cipher of EAP, under which a
+ * genuine chip would be as silent as a clone.
+ */
+static bool
+hides_noise(const struct idl_context *ctx, enum idl_file id)
+{
+	return id == IDL_EF_SOD || (id == IDL_EF_COM && ctx->dossier.infos.eap);
+}
+
+/*
  * Without a MAC, or under a warning, damage looks like forgery. So a file that is not as signed counts
- * against the licence only if it comes the same way so often that noise cannot explain it. In EF.SOD, noise
- * may hit the certificate, where it would show only as an unknown signer, so that file has to come twice in
- * any case.
+ * against the licence only if it comes the same way so often that noise cannot explain it. A file that hides
+ * noise has to come the same way twice in any case.
  */
 static int
 fetch_until_stable(struct idl_context *ctx, struct idl_connection *connection, enum idl_file id)
@@ -178,7 +188,7 @@ fetch_until_stable(struct idl_context *ctx, struct idl_connection *connection, e
 			result = idl_link_test_count_miss(ctx, &link_test);
 		else
 			link_test = (struct idl_link_test){0};
-		if (id != IDL_EF_SOD && file->failure.error == IDL_OK)
+		if (!hides_noise(ctx, id) && file->failure.error == IDL_OK)
 			return IDL_OK;
 	}
 	if (result != IDL_SIGNIFICANT && file->state == IDL_MISMATCH) {
@@ -198,7 +208,9 @@ needs_second_reading(const struct idl_context *ctx, enum idl_file id)
 
 	if (file->state == IDL_MISMATCH || file->failure.error != IDL_OK)
 		return true;
-	return id == IDL_EF_SOD && !idl_resume_has_same_sod(ctx->resume) && !idl_sm_active(&ctx->channel.sm);
+	if (id == IDL_EF_SOD && idl_resume_has_same_sod(ctx->resume))
+		return false;
+	return hides_noise(ctx, id) && !idl_sm_active(&ctx->channel.sm);
 }
 
 /* DG1 names the issuer, whose profile may limit the reads, and the holder, whom the caller may show early. */

@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "base/tlv.h"
+#include "lds/oids.h"
 #include "protocols/eap.h"
 #include "protocols/terminal_auth.h"
 #include "tests/unit/rig.h"
@@ -296,6 +297,42 @@ a_silent_chip_is_unproven_if_the_link_has_lost_ef_com(void **state)
 	rig_free(rig);
 }
 
+struct noise {
+	size_t readings, damaged_reading;
+};
+
+/* In one reading of EF.COM, turns the cipher that it names from AES-128 into 3DES. */
+static void
+damage_cipher(void *arg, const struct idl_apdu *command, struct idl_answer *answer)
+{
+	struct idl_span oid = IDL_BYTES(IDL_OID_BAP, IDL_AES128);
+	struct noise *noise = arg;
+	uint8_t *found = memmem(idl_buf_text(&answer->data), answer->data.len, oid.data, oid.len);
+
+	(void)command;
+	if (found != NULL && ++noise->readings == noise->damaged_reading)
+		found[oid.len - 1] = IDL_3DES;
+}
+
+static const struct damaged_reading {
+	const char *name;
+	size_t number;
+} damaged_readings[] = {{"the first reading", 1}, {"the second reading", 2}};
+
+static void
+noise_in_a_plain_ef_com_does_not_change_the_cipher(void **state)
+{
+	const struct damaged_reading *row = *state;
+	struct rig *rig = rig_new(EAP "access=none protected= eap-sm=2");
+	struct noise noise = {.damaged_reading = row->number};
+
+	sim_chip_tamper(rig->chip, damage_cipher, &noise);
+	rig_expect_authentic(rig, 0);
+	assert_true(noise.readings >= row->number);
+	assert_int_equal(rig_dossier(rig)->chip, IDL_CHIP_GENUINE);
+	rig_free(rig);
+}
+
 int
 main(void)
 {
@@ -306,5 +343,6 @@ main(void)
 	add_cases(the_terminal_sends_what_was_recorded, recordings);
 	add_cases(the_chip_answers_what_was_recorded, recordings);
 	add_cases(a_silent_chip_is_unproven_if_the_link_has_lost_ef_com, chips_without_ef_com);
+	add_cases(noise_in_a_plain_ef_com_does_not_change_the_cipher, damaged_readings);
 	return run_added_tests();
 }
