@@ -24,8 +24,7 @@ struct idl_read_binary {
  * the command, and IDL_ERR_MALFORMED if it does but gives no data.
  */
 int idl_read_binary(struct idl_channel *channel, const struct idl_read_binary *read, struct idl_buf *data);
-/* With the odd instruction this is less than Le, which also counts the header of the object around the data.
- */
+/* With the odd instruction this is less than Le, which also counts the header around the data. */
 size_t idl_bytes_asked_for(const struct idl_read_binary *read);
 
 #endif

@@ -385,8 +385,7 @@ a_card_that_goes_at_the_last_question_is_not_said_to_need_its_can(void **state)
 
 static size_t stalls_left;
 
-/* While stalls are left, the chip wastes commands: it asks for GET RESPONSE as often as it may, without data.
- */
+/* While stalls are left, the chip wastes commands: it asks for GET RESPONSE, and gives no data. */
 static int
 transmit_after_stalling(void *chip, struct idl_span command, struct idl_answer *answer)
 {
@@ -484,8 +483,7 @@ a_budget_that_ends_in_chip_authentication_spares_no_later_session_the_proof(void
 	spend_the_budget_at_each_command_of_a_new_session(expect_a_chip_without_the_key_to_be_noticed);
 }
 
-/* Each of these chips refuses the first form: one of Chip Authentication, and one of Terminal Authentication.
- */
+/* These chips refuse the first form of Chip Authentication, or of Terminal Authentication. */
 static const char *const refusing_chips[] = {
 	"chip=ecdh-3des:12 kat=no", "terminal=ecdsa-sha256:12 binding=static"};
 
@@ -512,8 +510,7 @@ static const struct outage {
 	{"a change to PACE-CAM", "pace=ecdh-cam-aes128:12,ecdh-gm-aes256:12 chip=none chip-info=no"},
 };
 
-/* The link is dead for as long as one step is tried, and then works again. No other key can prove the chip.
- */
+/* The link is dead while one step is tried, and then works again. No other key can prove the chip. */
 static void
 a_login_leaves_out_no_step_for_which_the_link_was_dead(void **state)
 {
