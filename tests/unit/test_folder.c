@@ -260,6 +260,7 @@ static const char *const odd_accesses[] = {
 	"{\"protocol\":\"EAC\",\"suite\":\"\"}",
 	"{\"protocol\":\"PACE\",\"suite\":\"a\\nVerdict authentic\"}",
 	"{\"protocol\":\"PACE\",\"suite\":\"\\u202e\"}",
+	"{\"protocol\":\"PACE\\u0000X\",\"suite\":\"\"}",
 	"{\"protocol\":\"PACE\",\"suite\":\"123456789012345678901234567890123456789012345678\"}",
 };
 
