@@ -18,7 +18,7 @@ idl_wipe(void *data, size_t len)
 
 /* This does not use realloc(), which would free the old content without wiping it. */
 static bool
-reserve(struct idl_buf *buf, size_t more)
+grow(struct idl_buf *buf, size_t more)
 {
 	size_t capacity;
 	uint8_t *data;
@@ -40,13 +40,19 @@ reserve(struct idl_buf *buf, size_t more)
 	return true;
 }
 
+int
+idl_buf_reserve(struct idl_buf *buf, size_t more)
+{
+	if (!buf->failed && !grow(buf, more))
+		buf->failed = true;
+	return idl_buf_status(buf);
+}
+
 uint8_t *
 idl_buf_extend(struct idl_buf *buf, size_t len)
 {
-	if (buf->failed || !reserve(buf, len)) {
-		buf->failed = true;
+	if (idl_buf_reserve(buf, len) != IDL_OK)
 		return NULL;
-	}
 	buf->len += len;
 	return buf->data + buf->len - len;
 }

@@ -39,6 +39,8 @@ idl_buf_status(const struct idl_buf *buf)
 
 void idl_wipe(void *data, size_t len);
 
+/* Makes room for so many more bytes, so that the content is not copied again while they are appended. */
+int idl_buf_reserve(struct idl_buf *buf, size_t more);
 /* Appends len zero bytes and returns the first of them, or NULL. */
 uint8_t *idl_buf_extend(struct idl_buf *buf, size_t len);
 /* The bytes must not lie in the buffer itself. */

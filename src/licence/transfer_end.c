@@ -86,6 +86,14 @@ measure_list(struct idl_transfer *transfer)
 		end_here(transfer);
 }
 
+/* Cuts off the padding that may follow a file's object, or makes room for all that is still to come. */
+static int
+fit_to_size(struct idl_buf *bytes, size_t size)
+{
+	idl_buf_truncate(bytes, size);
+	return idl_buf_reserve(bytes, size - bytes->len);
+}
+
 int
 idl_transfer_append(const struct idl_transfer_context *context, const struct idl_read_binary *read,
 	const struct idl_buf *data)
@@ -105,9 +113,8 @@ idl_transfer_append(const struct idl_transfer_context *context, const struct idl
 		return idl_fail(why, r, "it exceeds the limit of %zu bytes, or of nesting", IDL_MAX_FILE);
 	if (r != IDL_OK)
 		return idl_fail(why, r, "%s", idl_strerror(r));
-	/* A file may be padded past its object. */
-	if (transfer->extent.exact)
-		idl_buf_truncate(&transfer->bytes, transfer->extent.len);
+	if (transfer->extent.exact && (r = fit_to_size(&transfer->bytes, transfer->extent.len)) != IDL_OK)
+		return r;
 	idl_length_succeed(context->lengths, idl_transfer_position(transfer), &transfer->length, data->len);
 	if (is_list(transfer) && context->channel->last.sw == IDL_SW_END_OF_FILE)
 		end_here(transfer);

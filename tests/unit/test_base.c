@@ -140,6 +140,22 @@ apdu_refuses_wrong_lengths(void **state)
 }
 
 static void
+buffer_does_not_move_while_its_reserve_lasts(void **state)
+{
+	struct idl_buf buf = {0};
+	const uint8_t *place;
+
+	(void)state;
+	idl_buf_add_text(&buf, "head");
+	assert_ok(idl_buf_reserve(&buf, 1000));
+	assert_string_equal(idl_buf_text(&buf), "head");
+	place = buf.data;
+	for (size_t i = 0; i < 10; i++)
+		assert_ptr_equal(idl_buf_extend(&buf, 100), place + 4 + 100 * i);
+	idl_buf_free(&buf);
+}
+
+static void
 buffer_wipes_what_it_cuts_and_keeps_a_failure(void **state)
 {
 	struct idl_buf buf = {0};
@@ -224,6 +240,7 @@ main(void)
 	add_test(tlv_writes_minimal_positive_integers);
 	add_cases(apdu_round_trips, apdus);
 	add_test(apdu_refuses_wrong_lengths);
+	add_test(buffer_does_not_move_while_its_reserve_lasts);
 	add_test(buffer_wipes_what_it_cuts_and_keeps_a_failure);
 	add_test(saved_text_becomes_utf8);
 	add_test(printable_text_has_no_control_characters);
