@@ -7,6 +7,9 @@ AC_REQUIRE_AUX_FILE([tap-driver.sh])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
 AM_SILENT_RULES([yes])
 
+dnl The time goes to the card and to OpenSSL, but all of the driver's code is mapped into the program that uses it.
+: ${CFLAGS="-g -Os"}
+
 AC_CANONICAL_HOST
 AC_PROG_CC
 AM_PROG_AR

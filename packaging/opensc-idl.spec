@@ -1,5 +1,7 @@
 # The modules are private.
 %global __provides_exclude_from ^%{_libdir}/%{name}/.*$
+# configure.ac gives the reason for optimizing for size.
+%global optflags %{optflags} -Os
 %{!?_unitdir:%global _unitdir /usr/lib/systemd/system}
 
 Name:           opensc-idl
