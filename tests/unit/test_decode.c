@@ -263,7 +263,7 @@ a_member_replaces_one_of_the_same_key_where_it_stands(void **state)
 	idl_put_number(&values, &root, "b", 7);
 	assert_ok(idl_values_status(&values));
 	assert_ok(idl_value_serialize_line(&root, &text));
-	assert_string_equal(keep(&text).data, "{\"a\": [null],\"b\": 7,\"c\": true}\n");
+	assert_string_equal((const char *)keep(&text).data, "{\"a\": [null],\"b\": 7,\"c\": true}\n");
 	idl_node_clear(&root);
 }
 
