@@ -357,7 +357,7 @@ int
 idl_chip_auth_run(struct idl_context *ctx, struct idl_chip_auth_state *chip, unsigned int flags)
 {
 	const struct idl_exchange *too_slow = idl_too_slow(ctx->resume, IDL_SLOW_CHIP_AUTHENTICATION);
-	int r = IDL_OK;
+	int r = IDL_OK, fatal;
 
 	chip->waiting = 0;
 	if (chip->due && too_slow != NULL)
@@ -368,10 +368,8 @@ idl_chip_auth_run(struct idl_context *ctx, struct idl_chip_auth_state *chip, uns
 		r = agree_on_key(ctx, chip, (flags & IDL_CHIP_AUTH_CONFIRM) != 0);
 		if (r == IDL_OK)
 			return r;
-		if (idl_error_is_external(r) && !idl_error_is_retryable(r))
-			return r;
-		if (idl_channel_is_spent(&ctx->channel))
-			return IDL_ERR_TRANSMIT;
+		if ((fatal = idl_fatal_error(ctx, r)) != IDL_OK)
+			return fatal;
 		r = recover(ctx, chip, flags, r);
 	}
 	return r;

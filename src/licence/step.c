@@ -16,6 +16,16 @@ idl_error_is_external(int error)
 		error == IDL_ERR_REMOVED || error == IDL_ERR_MEMORY || error == IDL_ERR_CRYPTO;
 }
 
+int
+idl_fatal_error(const struct idl_context *ctx, int failure)
+{
+	if (idl_error_is_external(failure) && !idl_error_is_retryable(failure))
+		return failure;
+	if (idl_channel_is_spent(&ctx->channel))
+		return IDL_ERR_TRANSMIT;
+	return IDL_OK;
+}
+
 static struct counters
 read_counters(const struct idl_context *ctx)
 {

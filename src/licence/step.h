@@ -19,5 +19,10 @@ int idl_run_transfer(struct idl_context *ctx, struct idl_transfer *transfer);
 
 /* Whether an error is the link's or the host's, and so says nothing about the chip. */
 bool idl_error_is_external(int error);
+/*
+ * Returns the error that a step must end with if the card is gone, the host has failed or the budget is
+ * spent. Otherwise it returns IDL_OK, and the step deals with its failure itself.
+ */
+int idl_fatal_error(const struct idl_context *ctx, int failure);
 
 #endif

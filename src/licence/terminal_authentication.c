@@ -326,7 +326,7 @@ prepare_another_try(struct idl_context *ctx, struct idl_terminal_auth_state *ter
 int
 idl_terminal_auth_run(struct idl_context *ctx, struct idl_terminal_auth_state *terminal)
 {
-	int r = IDL_OK;
+	int r = IDL_OK, fatal;
 
 	if (!terminal->due)
 		return IDL_OK;
@@ -346,10 +346,8 @@ idl_terminal_auth_run(struct idl_context *ctx, struct idl_terminal_auth_state *t
 		record_success(ctx, terminal);
 		return IDL_OK;
 	}
-	if (idl_error_is_external(r) && !idl_error_is_retryable(r))
-		return r;
-	if (idl_channel_is_spent(&ctx->channel))
-		return IDL_ERR_TRANSMIT;
+	if ((fatal = idl_fatal_error(ctx, r)) != IDL_OK)
+		return fatal;
 	if (terminal->chain.count > 0 && prepare_another_try(ctx, terminal, r))
 		return idl_fail(
 			&ctx->why, IDL_ERR_AGAIN, "Terminal Authentication: %s", idl_explain(&ctx->why, r));
