@@ -100,6 +100,7 @@ static const struct job {
 	{"long-reader extended=declared pace=ecdh-cam-aes128:12 active=none groups=1", read_chip},
 	{"long-reader extended=atr access=bap chip=none active=rsa-sha1:1024 groups=1 forge=revoked",
 		read_chip},
+	{"chip=none active=none groups=1", read_chip}, /* EF.SOD takes several short reads */
 	{"encoding=iso groups=1,2,3,4,5,6,11,12", read_folder},
 };
 
